@@ -1,17 +1,77 @@
 """Numba, set up once: loops are compiled at first use and cached, and call a model through its address."""
 
+import getpass
+import hashlib
 import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import config, njit, types
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
-# Division by zero gives inf or NaN, as in NumPy.
-compiled = njit(cache=True, error_model="numpy")
-# For small helpers. A real call would count references to every array passed, which costs more than they do.
-inlined = njit(cache=True, error_model="numpy", forceinline=True)
+_log = logging.getLogger("genbif")
+_modules = {__name__}
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A digest of a module, and of the modules whose compiled functions it imports."""
+    used = {getattr(value, "__module__", None) for value in vars(sys.modules[module]).values()} - {module}
+    parts = [_fingerprint(name).encode() for name in sorted(_modules & used)]
+    return hashlib.sha256(b"".join([Path(str(sys.modules[module].__file__)).read_bytes(), *parts])).hexdigest()
+
+
+class _Cache(FunctionCache):
+    """Numba's own cache overlooks a change to a function that is called from another file."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return super()._index_key(signature, codegen), _fingerprint(self._py_func.__module__)
+
+
+def _private_folder() -> str:
+    """A folder for the cache where the installation and the home folder are both read-only."""
+    owner = os.getuid() if hasattr(os, "getuid") else None
+    folder = Path(tempfile.gettempdir(), f"genbif-kernels-{getpass.getuser() if owner is None else owner}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    # Cached code is executed, so nobody else may have been able to write it.
+    is_private = owner is None or (status.st_uid == owner and not status.st_mode & 0o077)
+    return str(folder) if is_private else tempfile.mkdtemp(prefix="genbif-kernels-")
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile for calls from Python. Division by zero gives inf or NaN, as in NumPy."""
+    _modules.add(function.__module__)
+    dispatcher = njit(error_model="numpy", no_cfunc_wrapper=True)(function)
+    try:
+        dispatcher._cache = _Cache(function)
+    except RuntimeError:
+        config.CACHE_DIR = _private_folder()
+        dispatcher._cache = _Cache(function)
+    return dispatcher
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """For small helpers. A real call would count references to every array passed, which costs more than they do."""
+    _modules.add(function.__module__)
+    return njit(error_model="numpy", forceinline=True, no_cfunc_wrapper=True)(function)
+
+
+def _pointers(context: Any, builder: Any, signature: Any, args: Any, *which: int) -> list[Any]:
+    return [context.make_array(signature.args[k])(context, builder, args[k]).data for k in which]
+
+
+def _call(builder: Any, address: Any, arguments: list[Any]) -> None:
+    function = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+    builder.call(builder.inttoptr(address, function.as_pointer()), arguments)
 
 
 @intrinsic
@@ -19,13 +79,45 @@ def call_kernel(context: Any, address: Any, inputs: Any, outputs: Any) -> Any:
     """Evaluate, at one point, the `Kernel` without constants that is at `address`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        point, values = (context.make_array(signature.args[k])(context, builder, args[k]).data for k in (1, 2))
-        count = ir.Constant(ir.IntType(64), 1)
-        function = ir.FunctionType(ir.VoidType(), [point.type, point.type, point.type, count.type])
-        builder.call(builder.inttoptr(args[0], function.as_pointer()), [point, point, values, count])
+        point, values = _pointers(context, builder, signature, args, 1, 2)
+        _call(builder, args[0], [point, point, values, ir.Constant(ir.IntType(64), 1)])
         return context.get_dummy_value()
 
     return types.void(types.int64, inputs, outputs), generate
+
+
+@intrinsic
+def evaluate(context: Any, address: Any, inputs: Any, constants: Any, outputs: Any, count: Any) -> Any:
+    """Evaluate the `Kernel` at `address` at `count` points. The arrays must be contiguous."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        _call(builder, args[0], [*_pointers(context, builder, signature, args, 1, 2, 3), args[4]])
+        return context.get_dummy_value()
+
+    return types.void(types.int64, inputs, constants, outputs, types.int64), generate
+
+
+LANES = 4
+
+
+@intrinsic
+def subtract_lanes(context: Any, array: Any, target: Any, source: Any, factor: Any) -> Any:
+    """array.flat[target:][:LANES] -= factor * array.flat[source:][:LANES], as one vector instruction.
+
+    Our rows are so short that LLVM's own vectorizer spends more on its checks than it saves.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        (data,), vector = _pointers(context, builder, signature, args, 0), ir.VectorType(ir.DoubleType(), LANES)
+        to, of = (builder.bitcast(builder.gep(data, [args[k]]), vector.as_pointer()) for k in (1, 2))
+        factors = ir.Constant(vector, ir.Undefined)
+        for lane in range(LANES):
+            factors = builder.insert_element(factors, args[3], ir.Constant(ir.IntType(32), lane))
+        product = builder.fmul(factors, builder.load(of, align=8), flags=["contract"])
+        builder.store(builder.fsub(builder.load(to, align=8), product, flags=["contract"]), to, align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, types.int64, types.float64), generate
 
 
 class _Announcer(event.Listener):
@@ -34,7 +126,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self.announced and event.data["dispatcher"].py_func.__module__.startswith("genbif"):
             self.announced = True
-            logging.getLogger("genbif").info("compiling inner loops; this happens once per installation")
+            _log.info("compiling inner loops; this happens once per installation, and takes up to a minute")
 
     def on_end(self, event: Any) -> None:
         pass

@@ -1,23 +1,29 @@
 """Equilibria in one parameter, as a problem for the path follower. The unknown is u = (state, parameter)."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.algebraic import System
 from genbif_core.continuation.branch_points import BLUR, refine_branch_point
-from genbif_core.continuation.path import Arc, Event, Point, Rejected, correct, point_at
-from genbif_core.continuation.spectrum import spectrum
+from genbif_core.continuation.equilibrium_tests import ROUNDING, is_smooth, measure, wall_distances
+from genbif_core.continuation.path import Arc, Event, Point, Problem, Rejected, norm
+from genbif_core.continuation.spectrum import is_stiff, stiff_spectrum
 from genbif_core.continuation.window import Window
 from genbif_core.model.field import VectorField
 
-_ROUNDING = 1e-13
-_WALL_NOISE = 1e-10
-# Places along a step, and the matrix that leaves of values there what a quintic does not explain.
-_PLACES = np.linspace(0, 1, 65)[:, None]
-_POWERS = np.vander(_PLACES[:, 0] - 0.5, 6)
-_BEYOND_QUINTIC = np.eye(len(_PLACES)) - _POWERS @ np.linalg.pinv(_POWERS)
+_NO_GAUGES = np.zeros((0, 0))
+
+
+class Linearized(NamedTuple):
+    """The Jacobian with the state and the parameter in units of their scales, and its largest entry, `rate`."""
+
+    jacobian: Floats
+    eigenvalues: Complexes
+    rate: float
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Layout:
         return cls(slice(2, first_switch), slice(first_switch, walls), walls, walls + 1, walls + 2)
 
 
-class EquilibriumProblem:
+class EquilibriumProblem(Problem):
     """One smooth piece of a branch: the switches are held on `sides`, and `absent` species stay exactly zero.
 
     For `present` species Newton's method solves fᵢ/xᵢ = 0, and so cannot slip onto the face xᵢ = 0.
@@ -47,17 +53,17 @@ class EquilibriumProblem:
     the last cannot vanish at a neutral saddle, and they do change sign at a multiple eigenvalue.
     """
 
-    ends_of_range: tuple[int, ...] = (0, 1)
+    ends_of_range = (0, 1)
 
     def __init__(self, field: VectorField, window: Window, sides: Floats, absent: Bools, present: Bools) -> None:
         self.field, self.window, self.sides = field, window, sides
-        self.present = np.flatnonzero(present[~absent])
         self.layout = Layout.of(field)
         self.walls = self.layout.fold
-        self.rows = np.flatnonzero(~absent)
-        self.columns = np.append(self.rows, field.n)
-        in_effect = field.switches_in_effect(sides) if len(sides) else []
-        self.edge_signs = np.concatenate([np.ones(len(field.model.margins)), sides * in_effect])
+        rows, per_capita = np.flatnonzero(~absent), np.flatnonzero(present[~absent])
+        self.system = System(
+            field.linear_kernel, field.constants(sides), window.speeds, rows, np.append(rows, field.n), per_capita
+        )
+        self.edge_signs = field.edge_signs(sides)
 
     @classmethod
     def starting_at(
@@ -65,30 +71,41 @@ class EquilibriumProblem:
     ) -> tuple["EquilibriumProblem", Point]:
         """The problem for the piece through u, and its point there. Raises `Rejected` if there is none."""
         sides = field.sides_at(u) if sides is None else sides
-        u, absent = _snap_to_face(field, window, u, sides)
+        u, absent = snap_to_face(field, window, u, sides)
         problem = cls(field, window, sides, absent, field.populations(u, absent, sides))
-        local = problem.linearize(u, window.scale(u))
-        return problem, correct(problem, u, local.null_vector(), 0.0, 1e-3)
+        return problem, problem.correct(u, problem.system.null_vector(u, _NO_GAUGES, window.scale(u)), 0.0, 1e-3)
 
-    def scale(self, u: Floats) -> Floats:
-        return self.window.scale(u)
+    def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> Point:
+        scale = self.window.scale(guess)
+        u, tangent, values, error = self.system.correct(guess, direction, _NO_GAUGES, scale, scale, reach)
+        return self._point(u, tangent, scale, values, s, error)
 
-    def linearize(self, u: Floats, scale: Floats) -> "Linearized":
-        return Linearized(self, u, scale)
+    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
+        scale = self.window.scale(u)
+        return self._point(u, tangent / norm(tangent / scale), scale, self.system.values_at(u), s, error)
+
+    def _point(self, u: Floats, tangent: Floats, scale: Floats, values: Floats, s: float, error: float) -> Point:
+        blur, window = error if math.isfinite(error) else 0.0, self.window
+        jacobian, row_rates, eigenvalues, rate, tests, noise = measure(
+            values, tangent, scale, self.system.rows, window.rates, blur, self.walls
+        )
+        tests[0], tests[1] = window.range_distances(u)
+        wall_distances(self.field.edge_kernel.address, self.system.constants, self.edge_signs, u, scale, tests[2:])
+        if is_stiff(row_rates):
+            eigenvalues, rates = stiff_spectrum(jacobian[:, :-1], eigenvalues, row_rates)
+            tests[self.layout.real_parts :] = eigenvalues.real
+            noise[self.layout.real_parts :] = rates * (ROUNDING + 4 * blur)
+        return Point(u, tangent, scale, s, error, tests, noise, Linearized(jacobian, eigenvalues, rate))
 
     def resolution(self, arc: Arc) -> float:
         # An eigenvalue touches zero at a pitchfork, and tangents are too noisy to creep up on it.
         return 10 * BLUR if arc.crosses(self.layout.branch) else 0.0
 
-    @np.errstate(invalid="ignore", over="ignore")
     def is_smooth(self, arc: Arc) -> bool:
-        """A narrow peak shows in the Jacobian along the arc, and a step, however steep, in the rates."""
-        f, jacobians = self.field.linearize_many(arc.interpolate(_PLACES)[0], self.sides)
-        scale = arc.start.scale
-        values = np.concatenate([jacobians * scale, f[:, :, None] / (10 * arc.length)], axis=2)
-        sizes = np.abs(values).max(axis=(0, 2)) + 1e-3 * self.window.speeds
-        roughness = np.abs(_BEYOND_QUINTIC @ values.reshape(len(values), -1)).max(axis=0).reshape(self.field.n, -1)
-        return not np.any(roughness > 1e-3 * sizes[:, None])
+        system = self.system
+        return is_smooth(
+            system.kernel.address, system.constants, arc.cubic(), arc.start.scale, system.speeds, arc.length
+        )
 
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
         layout = self.layout
@@ -112,7 +129,8 @@ class EquilibriumProblem:
             return event
         # On a regular arc of a face, a zero eigenvalue is an absent species' growth rate. That is a branch point
         # even where a term such as x^1.3 makes the other branch tangent, and Moore's system singular.
-        is_regular = not (arc.crosses(layout.fold) or arc.crosses(layout.branch)) and len(self.rows) < self.field.n
+        is_on_face = len(self.system.rows) < self.field.n
+        is_regular = is_on_face and not (arc.crosses(layout.fold) or arc.crosses(layout.branch))
         if test >= layout.real_parts and is_regular and not eigenvalue.imag and arc.vanishes(test, zero):
             return Event("branch_point", zero)
         raise Rejected
@@ -129,81 +147,11 @@ class EquilibriumProblem:
         u = refine_branch_point(self.field, self.sides, near.u, near.scale, reach)
         if u is None:
             return None
-        u = _snap_to_face(self.field, self.window, u, self.sides)[0]
+        u = snap_to_face(self.field, self.window, u, self.sides)[0]
         direction = arc.interpolate((near.s - arc.start.s) / arc.length)[1]
-        return Event("branch_point", point_at(self, u, direction, near.s))
+        return Event("branch_point", self.point_at(u, direction, near.s))
 
 
-def _snap_to_face(field: VectorField, window: Window, u: Floats, sides: Floats) -> tuple[Floats, Bools]:
+def snap_to_face(field: VectorField, window: Window, u: Floats, sides: Floats) -> tuple[Floats, Bools]:
     absent = field.invariant_zeros(u, np.abs(u[:-1]) < 1e-11 * window.typical, sides)
     return np.where(np.append(absent, False), 0.0, u), absent
-
-
-class Linearized:
-    """The equations at one u, with the state and the parameter in units of their scales."""
-
-    def __init__(self, problem: EquilibriumProblem, u: Floats, scale: Floats) -> None:
-        self.problem, self.u, self.scale = problem, u, scale
-        f, jacobian = problem.field.linearize(u, problem.sides)
-        if not (np.isfinite(jacobian).all() and np.isfinite(f).all()):
-            raise Rejected(undefined=True)
-        self._unscaled = f, jacobian
-        self.jacobian = jacobian * (scale / scale[:-1, None])
-        self.residual = (f / scale[:-1])[problem.rows]
-        self.reduced = self.jacobian[problem.rows][:, problem.columns]
-        self.row_sizes = np.abs(self.reduced).max(axis=1, keepdims=True, initial=1e-300)
-        self.eigenvalues: Complexes
-        self.rate: float
-
-    def _bordered(self, border: Floats) -> Floats:
-        return np.concatenate([self.reduced / self.row_sizes, border[self.problem.columns][None]])
-
-    def _widen(self, vectors: Floats) -> Floats:
-        full = np.zeros((len(vectors), len(self.u)))
-        full[:, self.problem.columns] = vectors
-        return full * self.scale
-
-    def null_vector(self) -> Floats:
-        return self._widen(np.linalg.svd(self._bordered(np.zeros(len(self.u))))[2][-1:])[0]
-
-    def solve(self, normal: Floats) -> tuple[Floats, Floats]:
-        right = np.zeros((len(self.problem.columns), 2))
-        with np.errstate(all="ignore"):
-            right[:-1, 0], right[-1, 1] = -self.residual / self.row_sizes[:, 0], 1
-            matrix, present = self._bordered(normal * self.scale), self.problem.present
-            matrix[present, present] += right[present, 0] / (self.u / self.scale)[self.problem.rows[present]]
-        solution, singular = lapack.dgesv(matrix, right)[2:]
-        if singular or not np.abs(solution).max() < 1e100:
-            raise Rejected
-        change, tangent = self._widen(solution.T)
-        return change, tangent
-
-    def is_solved(self) -> bool:
-        return bool(self.problem.window.at_rest(self.u, *self._unscaled).all())
-
-    def tests(self, tangent: Floats, error: float) -> tuple[Floats, Floats]:
-        window, row_rates = self.problem.window, np.abs(self.jacobian).max(axis=1)
-        self.rate = float(row_rates.max())
-        # A row may be small because its terms cancel, so none counts as slower than its equation typically is.
-        row_rates = np.maximum(row_rates, np.minimum(window.speeds / window.typical, self.rate))
-        self.eigenvalues, rates = spectrum(self.jacobian[:, :-1], row_rates)
-        branch = 1.0
-        if len(self.reduced):
-            # The determinant's sign with the least singular value, which neither overflows nor underflows.
-            sign = np.linalg.slogdet(self._bordered(tangent / self.scale))[0]
-            branch = sign * lapack.dgesdd(self.reduced, compute_uv=0)[1][-1]
-        walls = self._walls()
-        values = np.concatenate([walls, [tangent[-1] / self.scale[-1], branch], self.eigenvalues.real])
-        noise = np.full(len(values), self.rate * (_ROUNDING + 4 * error))
-        noise[-len(rates) :] = rates * (_ROUNDING + 4 * error)
-        noise[: len(walls)] = _WALL_NOISE + 4 * error
-        noise[len(walls)] = _ROUNDING + 1e3 * error
-        return values, noise
-
-    def _walls(self) -> Floats:
-        problem, window = self.problem, self.problem.window
-        ends = np.array([self.u[-1] - window.low, window.high - self.u[-1]]) / (window.high - window.low)
-        if not len(problem.edge_signs):
-            return ends
-        distances = window.distances(*problem.field.edges(self.u[None], problem.sides), self.scale[None])[0]
-        return np.concatenate([ends, np.where(problem.edge_signs == 0, 1.0, problem.edge_signs * distances)])

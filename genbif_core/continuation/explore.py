@@ -12,7 +12,7 @@ from genbif_core.continuation.collect import collect
 from genbif_core.continuation.diagram import Diagram, End
 from genbif_core.continuation.equilibria import EquilibriumProblem
 from genbif_core.continuation.invariances import refuse_conserved, within_one_period
-from genbif_core.continuation.path import Arc, Rejected, correct, norm
+from genbif_core.continuation.path import Arc, Rejected, norm
 from genbif_core.continuation.search import find_equilibria
 from genbif_core.continuation.tracing import Sample, Trace, trace_branch
 from genbif_core.continuation.window import Window
@@ -137,7 +137,7 @@ class _Explorer:
         for direction in departures(self.field, sides, point.u, point.scale):
             for distance in (1e-3, 1e-4, 1e-5):
                 try:
-                    seed = correct(problem, point.u + distance * direction, direction, 0.0, 3 * distance)
+                    seed = problem.correct(point.u + distance * direction, direction, 0.0, 3 * distance)
                 except Rejected:
                     continue
                 if np.all(seed.signs[: problem.walls] >= 0):

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from genbif_core.continuation.path import Arc, Event, Point, Problem, Rejected, angle, correct
+from genbif_core.arrays import Floats
+from genbif_core.continuation.path import Arc, Event, Point, Problem, Rejected, angle
+from genbif_core.jit import compiled
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,14 @@ class Follower:
         self.problem, self.control = problem, control
         self.recent = deque([start], maxlen=3)
         # A sign counts only above the noise, so a zero may be confirmed some steps after it was crossed.
-        self.signs = start.signs
+        # The walls' signs are those that they should have, so that a start outside one is noticed.
+        self.signs = np.where(np.arange(len(start.signs)) < problem.walls, np.abs(start.signs), start.signs)
         self.crossed: dict[int, Arc] = {}
 
     def __iter__(self) -> Iterator[Step]:
         length, growth = self.control.first, 4.0
         while True:
+            length = min(length, self.problem.longest_step(self.recent[-1]))
             try:
                 step, turn = self._attempt(length)
             except Rejected:
@@ -73,34 +77,25 @@ class Follower:
     def _attempt(self, length: float) -> tuple[Step, float]:
         start = self.recent[-1]
         guess = start.u + length * start.tangent
-        end = correct(self.problem, guess, start.tangent, start.s + length, self.control.turn * length)
+        end = self.problem.correct(guess, start.tangent, start.s + length, self.control.turn * length)
         turn = angle(start.tangent, end.tangent, start.scale)
         arc = Arc(self.problem, start, end)
+        self.problem.check(arc)
         resolved = length < max(self.control.resolution, self.problem.resolution(arc))
         if turn > self.control.turn or not (resolved or (self._shows_every_zero(end) and self.problem.is_smooth(arc))):
             raise Rejected
+        if end.signs.tobytes() == self.signs.tobytes():
+            return Step(arc), turn
         step = self._up_to_wall(arc)
         self._find_events(step, can_shrink=length > self.control.resolution)
         return step, turn
 
     def _shows_every_zero(self, end: Point) -> bool:
-        """Whether each test function stays clear of zero on the step, or crosses or leaves it monotonically.
-
-        That is judged against `bend`, a generous estimate of how far the function can be from straight.
-        A pair of close zeros thus draws the steps down to its own width.
-        """
         if len(self.recent) < 2:
             return True
-        points = [*self.recent, end]
-        lengths = np.diff([point.s for point in points])[:, None]
-        slopes = np.diff([point.tests for point in points], axis=0) / lengths
-        kinks, length = np.abs(np.diff(slopes, axis=0)), lengths[-1]
-        bend = np.maximum(kinks[-1], (2 * kinks / (lengths[1:] + lengths[:-1])).max(axis=0) * length) * length
-        a, b = points[-2].tests, end.tests
-        clear = np.minimum(abs(a), abs(b))
-        leaving = (np.sign(slopes[-2:]) == np.sign(b)).all(axis=0)
-        room = np.where(np.sign(a) != np.sign(b), abs(b - a) / 2, np.maximum(clear, leaving * abs(b - a)))
-        return bool(np.all((room > bend) | (np.maximum(abs(a), abs(b)) < 4 * end.noise)))
+        first, second, third = self.recent[0], self.recent[-2], self.recent[-1]
+        steps = second.s - first.s, third.s - second.s, end.s - third.s
+        return _is_resolved(first.tests, second.tests, third.tests, end.tests, end.noise, *steps, self.problem.steep)
 
     def _up_to_wall(self, arc: Arc) -> Step:
         """The step, cut at the first wall that it crosses."""
@@ -122,7 +117,7 @@ class Follower:
         arc = step.arc
         for test in np.flatnonzero(arc.end.signs * self.signs < 0).tolist():
             bracket = arc if arc.crosses(test) else self.crossed.get(test)
-            if test < self.problem.walls or bracket is None:
+            if test < self.problem.walls or bracket is None or not self.problem.is_worth_locating(test, bracket):
                 continue
             try:
                 event = self.problem.identify(test, bracket.zero_of(test), bracket)
@@ -134,8 +129,10 @@ class Follower:
                 step.events += [event] if event else []
 
     def _remember(self, arc: Arc) -> None:
-        self.recent.append(arc.end)
+        self.recent.append(self.problem.adapted(arc.end))
         signs = arc.end.signs
+        if signs.tobytes() == self.signs.tobytes():
+            return
         for test in np.flatnonzero(signs == 0).tolist():
             if arc.crosses(test):
                 self.crossed[test] = arc
@@ -149,6 +146,29 @@ class Follower:
         if len(self.recent) < 2:
             return None
         before, now = self.recent[-2], self.recent[-1]
-        near = (now.tests < distance) & (now.tests < before.tests) & (before.signs > 0)
-        walls = np.flatnonzero(near[: self.problem.walls])
-        return int(walls[0]) if len(walls) else None
+        for wall, test in enumerate(now.tests[: self.problem.walls].tolist()):
+            if test < distance and test < before.tests[wall] and before.signs[wall] > 0:
+                return wall
+        return None
+
+
+@compiled
+def _is_resolved(
+    first: Floats, second: Floats, a: Floats, b: Floats, noise: Floats, h1: float, h2: float, h: float, steep: int
+) -> bool:
+    """Whether each test function stays clear of zero from a to b, or crosses or leaves it monotonically.
+
+    That is judged against `bend`, a generous estimate of how far the function can be from straight.
+    A pair of close zeros thus draws the steps down to its own width. h1, h2 and h are the last three steps.
+    """
+    for k in range(len(b) - steep):
+        before, slope = (a[k] - second[k]) / h2, (b[k] - a[k]) / h
+        curvature = 2 * abs(slope - before) / (h + h2)
+        if h1 > 0:
+            curvature = max(curvature, 2 * abs(before - (second[k] - first[k]) / h1) / (h1 + h2))
+        bend, rise = max(abs(slope - before), curvature * h) * h, abs(b[k] - a[k])
+        is_leaving = np.sign(before) == np.sign(slope) == np.sign(b[k])
+        room = rise / 2 if np.sign(a[k]) != np.sign(b[k]) else max(min(abs(a[k]), abs(b[k])), is_leaving * rise)
+        if not (room > bend or max(abs(a[k]), abs(b[k])) < 4 * noise[k]):
+            return False
+    return True

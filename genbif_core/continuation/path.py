@@ -1,20 +1,19 @@
 """Points and arcs of a curve F(u) = 0, where F has one component fewer than u.
 
-Lengths are measured in u/scale, with a scale that the problem gives at each point.
+Lengths are measured in u/scale, with a scale that the problem gives at each point. A component whose scale
+is infinite is carried along, and does not count.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from genbif_core.arrays import Floats
-
-_CONVERGED = 1e-13
-# Near a singular point rounding error stops Newton's method early. Below this, that is convergence too.
-_STAGNATED = 1e-8
-_MAX_ITERATIONS = 12
+from genbif_core.jit import compiled
 
 
 class Rejected(Exception):
@@ -24,49 +23,64 @@ class Rejected(Exception):
         self.undefined = undefined
 
 
-class Linearization(Protocol):
-    """F and its Jacobian A at one u."""
-
-    def solve(self, normal: Floats) -> tuple[Floats, Floats]:
-        """Newton's step (A d = -F, normal·d = 0) and a tangent (A t = 0, normal·t = 1). May raise `Rejected`."""
-
-    def is_solved(self) -> bool:
-        """Whether F is zero but for rounding. It is asked once Newton's step is tiny."""
-
-    def tests(self, tangent: Floats, error: float) -> tuple[Floats, Floats]:
-        """The test functions, and for each the size below which its sign is noise, if u is off by `error`."""
-
-
-class Problem(Protocol):
+class Problem(ABC):
     """What the path follower needs to know.
 
     The first `walls` test functions are distances from where the curve must stop, positive inside.
-    `ends_of_range` says which of them bound the parameters.
-    A zero of any other one may be a special point.
+    `ends_of_range` says which of them bound the parameters. A zero of any other one may be a special point.
+    The last `steep` ones may change as abruptly as they like: only their signs are watched.
+    Zeros are located to `precision`, as a part of the step.
     """
 
     walls: int
     ends_of_range: tuple[int, ...]
+    steep = 0
+    precision = 1e-14
 
-    def scale(self, u: Floats) -> Floats:
-        """What counts as a large change in each component."""
+    @abstractmethod
+    def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> "Point":
+        """Newton's method in the plane through `guess` across `direction`, moving no farther than `reach`.
 
-    def linearize(self, u: Floats, scale: Floats) -> Linearization:
-        """Raises `Rejected` where F is not defined."""
+        Raises `Rejected` if it fails.
+        """
 
-    def resolution(self, arc: "Arc") -> float:
-        """A length below which this arc should not be searched for hidden zeros, or 0."""
+    @abstractmethod
+    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> "Point":
+        """A point whose position and tangent are known by other means. Raises `Rejected` where F is not defined."""
 
-    def is_smooth(self, arc: "Arc") -> bool:
-        """False if F has a feature between the arc's ends that is too narrow to show at them."""
-
+    @abstractmethod
     def identify(self, test: int, zero: "Point", arc: "Arc") -> "Event | None":
         """What the zero of a test function is. None if nothing; raises `Rejected` if it cannot be confirmed."""
 
+    def adapted(self, point: "Point") -> "Point":
+        """The point in the form from which to take the next step, as on a better mesh."""
+        return point
 
-@dataclass(frozen=True, eq=False)
+    def longest_step(self, point: "Point") -> float:
+        return math.inf
+
+    def resolution(self, arc: "Arc") -> float:
+        """A length below which this arc should not be searched for hidden zeros, or 0."""
+        return 0.0
+
+    def check(self, arc: "Arc") -> None:  # noqa: B027
+        """Raise `Rejected` if the arc cannot stand, however short it is."""
+
+    def is_smooth(self, arc: "Arc") -> bool:
+        """False if F has a feature between the arc's ends that is too narrow to show at them."""
+        return True
+
+    def is_worth_locating(self, test: int, arc: "Arc") -> bool:
+        """False if this sign change is known to be that of another test, or of no special point."""
+        return True
+
+
+@dataclass(eq=False, slots=True)
 class Point:
-    """A point at arclength `s`. `error` is its distance from the curve; infinite if it is only a guess."""
+    """A point at arclength `s`. `error` is its distance from the curve; infinite if it is only a guess.
+
+    Below its `noise`, a test function has the sign 0. `local` is whatever else the problem knows here.
+    """
 
     u: Floats
     tangent: Floats
@@ -76,10 +90,19 @@ class Point:
     tests: Floats
     noise: Floats
     local: Any
+    signs: Floats = field(init=False)
 
-    @property
-    def signs(self) -> Floats:
-        return np.sign(self.tests) * (np.abs(self.tests) > self.noise)
+    def __post_init__(self) -> None:
+        self.signs = _signs(self.tests, self.noise)
+
+
+@compiled
+def _signs(tests: Floats, noise: Floats) -> Floats:
+    signs = np.zeros(len(tests))
+    for k in range(len(tests)):
+        if abs(tests[k]) > noise[k]:
+            signs[k] = 1 if tests[k] > 0 else -1
+    return signs
 
 
 @dataclass(frozen=True)
@@ -92,42 +115,31 @@ def norm(vector: Floats) -> float:
     return math.sqrt(vector @ vector)
 
 
-def point_at(problem: Problem, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
-    """A point whose position and tangent are known by other means than `correct`."""
-    scale = problem.scale(u)
-    return _point(problem.linearize(u, scale), u, tangent, scale, s, error)
-
-
-def _point(local: Linearization, u: Floats, tangent: Floats, scale: Floats, s: float, error: float) -> Point:
-    tangent = tangent / norm(tangent / scale)
-    tests, noise = local.tests(tangent, error if math.isfinite(error) else 0.0)
-    return Point(u, tangent, scale, s, error, tests, noise, local)
-
-
-def correct(problem: Problem, guess: Floats, direction: Floats, s: float, reach: float) -> Point:
-    """Newton's method in the plane through `guess` across `direction`, moving no farther than `reach`."""
-    u, scale, previous = guess, problem.scale(guess), math.inf
-    normal = direction / scale**2
-    for _ in range(_MAX_ITERATIONS):
-        local = problem.linearize(u, scale)
-        change, tangent = local.solve(normal)
-        size = norm(change / scale)
-        is_tiny = size < _CONVERGED or previous / 4 < size < _STAGNATED
-        if is_tiny and local.is_solved():
-            return _point(local, u, tangent, scale, s, size)
-        u = u + change
-        if not ((is_tiny or size < previous) and norm((u - guess) / scale) < reach + _STAGNATED):
-            break
-        previous = math.inf if is_tiny else size
-    raise Rejected
-
-
+@compiled
 def angle(a: Floats, b: Floats, scale: Floats) -> float:
-    a, b = a / scale, b / scale
-    return math.acos(max(-1.0, min(1.0, float(a @ b) / (norm(a) * norm(b)))))
+    ab = aa = bb = 0.0
+    for k in range(len(a)):
+        weight = 1 / scale[k] ** 2
+        ab, aa, bb = ab + weight * a[k] * b[k], aa + weight * a[k] ** 2, bb + weight * b[k] ** 2
+    return math.acos(max(-1.0, min(1.0, ab / math.sqrt(aa * bb))))
 
 
-@dataclass(frozen=True, eq=False)
+@compiled
+def hermite(start: Floats, end: Floats, leaving: Floats, arriving: Floats, scale: Floats) -> Floats:
+    """The coefficients of 1, t, t² and t³ of the cubic with these ends and tangents, shape (4, len(start))."""
+    size = speed = 0.0
+    for k in range(len(start)):
+        size += ((end[k] - start[k]) / scale[k]) ** 2
+        speed += (arriving[k] / scale[k]) ** 2
+    size, speed, cubic = math.sqrt(size), math.sqrt(speed), np.empty((4, len(start)))
+    for k in range(len(start)):
+        chord, first, last = end[k] - start[k], size * leaving[k], size * arriving[k] / speed
+        cubic[0, k], cubic[1, k] = start[k], first
+        cubic[2, k], cubic[3, k] = 3 * chord - 2 * first - last, first + last - 2 * chord
+    return cubic
+
+
+@dataclass(eq=False, slots=True)
 class Arc:
     """The curve between two neighbouring points."""
 
@@ -140,16 +152,16 @@ class Arc:
         return self.end.s - self.start.s
 
     def crosses(self, test: int) -> bool:
-        return bool(np.sign(self.start.tests[test]) != np.sign(self.end.tests[test]))
+        a, b = float(self.start.tests[test]), float(self.end.tests[test])
+        return (a > 0) != (b > 0) or (a < 0) != (b < 0)
 
-    def interpolate(self, t: float | Floats) -> tuple[Floats, Floats]:
-        """Position and velocity of the cubic Hermite interpolant at t in 0…1, or at a column of such values."""
-        scale, chord = self.start.scale, self.end.u - self.start.u
-        size = norm(chord / scale)
-        first = size * self.start.tangent
-        last = size * self.end.tangent / norm(self.end.tangent / scale)
-        square, cube = 3 * chord - 2 * first - last, first + last - 2 * chord
-        return self.start.u + t * (first + t * (square + t * cube)), first + t * (2 * square + 3 * t * cube)
+    def cubic(self) -> Floats:
+        return hermite(self.start.u, self.end.u, self.start.tangent, self.end.tangent, self.start.scale)
+
+    def interpolate(self, t: float) -> tuple[Floats, Floats]:
+        """Position and velocity of the cubic Hermite interpolant at t in 0…1."""
+        cubic = self.cubic()
+        return cubic[0] + np.dot((t, t * t, t**3), cubic[1:]), np.dot((1, 2 * t, 3 * t * t), cubic[1:])
 
     def at(self, t: float) -> Point:
         """The point at t in 0…1. Next to a branch point, where Newton's method fails, it is the interpolant's."""
@@ -157,18 +169,42 @@ class Arc:
             return self.end if t else self.start
         (guess, direction), s = self.interpolate(t), self.start.s + t * self.length
         try:
-            point = correct(self.problem, guess, direction, s, 0.05 * self.length)
+            point = self.problem.correct(guess, direction, s, 0.05 * self.length)
             if angle(point.tangent, direction, point.scale) < 0.1:
                 return point
         except Rejected:
             pass
-        return point_at(self.problem, guess, direction, s, math.inf)
+        return self.problem.point_at(guess, direction, s, math.inf)
 
     def zero_of(self, test: int) -> Point:
         """Where a test function that changes sign on the arc does so."""
-        from scipy.optimize import brentq
+        return self.root(lambda point: point.tests[test], self.problem.precision)
 
-        return self.at(brentq(lambda t: self.at(t).tests[test], 0, 1, xtol=1e-14, maxiter=60, disp=False))
+    def root(self, function: Callable[[Point], float], precision: float) -> Point:
+        """Where a function of the point changes sign, to `precision` in t, by Chandrupatla's method (1997).
+
+        SciPy's root finders take longer to import than a diagram takes to compute.
+        """
+        points = {0.0: self.start, 1.0: self.end}
+        a, b, fa, fb, part = 1.0, 0.0, float(function(self.end)), float(function(self.start)), 0.5
+        if fa != fb:
+            part = min(0.99, max(0.01, fa / (fa - fb)))
+        for _ in range(60):
+            if fa == 0 or fb == 0 or abs(b - a) <= 2 * precision:
+                break
+            t = a + part * (b - a)
+            points[t] = self.at(t)
+            ft = float(function(points[t]))
+            c, fc, b, fb = (a, fa, b, fb) if (ft > 0) == (fa > 0) else (b, fb, a, fa)
+            a, fa, part = t, ft, 0.5
+            xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
+            if phi * phi < xi and (1 - phi) ** 2 < 1 - xi:
+                part = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+                if abs(part * (b - a)) < precision:
+                    return points[a]
+            least = min(0.5, precision / abs(b - a))
+            part = min(1 - least, max(least, part))
+        return points[a if abs(fa) <= abs(fb) else b]
 
     def vanishes(self, test: int, point: Point) -> bool:
         """Whether the test function is zero at the point, and does not just jump there."""
@@ -178,10 +214,10 @@ class Arc:
     def passes(self, u: Floats, tolerance: float = 1e-7) -> float | None:
         """The t at which the curve goes through u, if it does."""
         scale = self.start.scale
+        if _is_far(self.start.u, self.end.u, u, scale, tolerance):
+            return None
         chord, offset = (self.end.u - self.start.u) / scale, (u - self.start.u) / scale
         size = norm(chord)
-        if size == 0 or norm(offset - chord / 2) > 0.55 * size + tolerance:
-            return None
         t = float(offset @ chord) / size**2
         for _ in range(2):
             guess, direction = self.interpolate(t)
@@ -192,10 +228,23 @@ class Arc:
         if norm((u - guess) / scale) > tolerance:
             # Another branch may run closer than the interpolant's error.
             try:
-                point = correct(self.problem, guess, direction, 0.0, 0.05 * size)
+                point = self.problem.correct(guess, direction, 0.0, 0.05 * size)
             except Rejected:
                 return None
             gap, along = (u - point.u) / point.scale, point.tangent / point.scale
             if norm(gap - (gap @ along) * along) > tolerance:
                 return None
         return min(1.0, max(0.0, t))
+
+
+@compiled
+def distance(a: Floats, b: Floats, scale: Floats) -> float:
+    squares = 0.0
+    for k in range(len(a)):
+        squares += ((a[k] - b[k]) / scale[k]) ** 2
+    return math.sqrt(squares)
+
+
+def _is_far(start: Floats, end: Floats, u: Floats, scale: Floats, tolerance: float) -> bool:
+    size = distance(start, end, scale)
+    return size == 0 or distance(start, u, scale) + distance(end, u, scale) > 1.2 * size + 2 * tolerance

@@ -1,22 +1,23 @@
 """Eigenvalues of a Jacobian, accurate also where some variables are far slower than others."""
 
 import numpy as np
-from scipy.linalg import eig, lapack
+from scipy.linalg import eig
 
 from genbif_core.arrays import Complexes, Floats
 
 _STIFF = 1e5
 
 
-def spectrum(jacobian: Floats, row_rates: Floats) -> tuple[Complexes, Floats]:
-    """The eigenvalues by falling real part, and for each the rate that its rounding error is relative to.
+def is_stiff(row_rates: Floats) -> bool:
+    """`row_rates` is the size of the terms in each row."""
+    rates = row_rates.tolist()
+    return 0 < _STIFF * min(rates) < max(rates)
 
-    `row_rates` is the size of the terms in each row.
-    """
-    real, imaginary = lapack.dgeev(jacobian, compute_vl=0, compute_vr=0)[:2]
-    eigenvalues, rates = real + 1j * imaginary, np.full(len(real), row_rates.max())
-    if 0 < _STIFF * row_rates.min() < row_rates.max():
-        _sharpen_slow(eigenvalues, rates, jacobian, row_rates)
+
+def stiff_spectrum(jacobian: Floats, rough: Complexes, row_rates: Floats) -> tuple[Complexes, Floats]:
+    """The eigenvalues by falling real part, and for each the rate that its rounding error is relative to."""
+    eigenvalues, rates = rough.copy(), np.full(len(rough), row_rates.max())
+    _sharpen_slow(eigenvalues, rates, jacobian, row_rates)
     order = np.lexsort((-eigenvalues.imag, -eigenvalues.real))
     return eigenvalues[order], rates[order]
 

@@ -12,7 +12,7 @@ from genbif_core.continuation.branch_points import refine_branch_point
 from genbif_core.continuation.diagram import End
 from genbif_core.continuation.equilibria import EquilibriumProblem
 from genbif_core.continuation.follower import Follower, Step, StepControl
-from genbif_core.continuation.path import Arc, Point, Rejected, norm, point_at
+from genbif_core.continuation.path import Arc, Point, Rejected, distance
 
 MAX_STEPS = 5000
 _ON_SWITCH = 2e-7
@@ -67,7 +67,7 @@ def _clear_of_zeros(problem: EquilibriumProblem, seed: Point) -> Point:
 
 
 def _reversed(problem: EquilibriumProblem, point: Point) -> Point:
-    return point_at(problem, point.u, -point.tangent, point.s, point.error)
+    return problem.point_at(point.u, -point.tangent, point.s, point.error)
 
 
 class _Walk:
@@ -105,7 +105,7 @@ class _Walk:
                 samples.append(Sample(stop, self.problem))
                 if end is not None:
                     return end
-                if np.any(np.abs(stop.u[:-1]) > self.problem.window.bound):
+                if (np.abs(stop.u[:-1]) > self.problem.window.bound).any():
                     return End.UNBOUNDED
                 if self.steps >= MAX_STEPS:
                     return End.BUDGET
@@ -117,14 +117,14 @@ class _Walk:
             u = refine_branch_point(self.problem.field, self.problem.sides, last.u, last.scale, 0.05)
             if u is None:
                 return End.STALLED
-            samples.append(Sample(point_at(self.problem, u, last.tangent, last.s + 0.05), self.problem, "branch_point"))
+            samples.append(Sample(self.problem.point_at(u, last.tangent, last.s + 0.05), self.problem, "branch_point"))
             return End.BRANCH_POINT
         return step
 
     def _is_singular(self, point: Point) -> bool:
         """Whether the formulas end just ahead, as sqrt(x) does at zero."""
         try:
-            self.problem.linearize(point.u + 1e-7 * point.tangent, point.scale)
+            self.problem.system.values_at(point.u + 1e-7 * point.tangent)
         except Rejected:
             return True
         return False
@@ -192,4 +192,4 @@ class _Walk:
 
 def _coincide(a: Sample, b: Sample) -> bool:
     distinct_kinds = a.kind and b.kind and a.kind != b.kind
-    return not distinct_kinds and norm((a.point.u - b.point.u) / a.point.scale) < 1e-9
+    return not distinct_kinds and distance(a.point.u, b.point.u, a.point.scale) < 1e-9

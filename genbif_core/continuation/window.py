@@ -1,6 +1,7 @@
 """The part of (state, parameter) space that a diagram looks at, and its units of length."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,13 +11,24 @@ from genbif_core.model.field import VectorField
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """The parameter's range, and for each variable its typical size and speed, and what counts as unbounded."""
+    """Each free parameter's range, and each variable's typical size and speed, and what counts as unbounded."""
 
-    low: float
-    high: float
+    ranges: tuple[tuple[float, float], ...]
     typical: Floats
     speeds: Floats
     bound: Floats
+
+    @property
+    def low(self) -> float:
+        return self.ranges[0][0]
+
+    @property
+    def high(self) -> float:
+        return self.ranges[0][1]
+
+    @cached_property
+    def rates(self) -> Floats:
+        return self.speeds / self.typical
 
     @classmethod
     def around(cls, field: VectorField, low: float, high: float, typical: Floats, bound: Floats) -> "Window":
@@ -27,7 +39,7 @@ class Window:
         rates = np.abs(field.linearize_many(np.column_stack([states, random.uniform(low, high, count)]))[0])
         usable = [column[np.isfinite(column) & (column > 0)] for column in rates.T]
         speeds = [np.quantile(column, 0.25) if len(column) else np.inf for column in usable]
-        return cls(low, high, typical, np.array(speeds), bound)
+        return cls(((low, high),), typical, np.array(speeds), bound)
 
     def at_rest(self, u: Floats, f: Floats, jacobian: Floats) -> Bools:
         """Which of the rates f are zero but for rounding. Shapes: u (…, m), f (…, n), jacobian (…, n, m).
@@ -38,12 +50,20 @@ class Window:
 
     def scale(self, u: Floats) -> Floats:
         """Steps are relative to a variable's own size, down to a part of the typical one. Shape as u."""
-        width = self.high - self.low
-        scale = np.abs(u)
-        scale[..., :-1] = 2 * scale[..., :-1] + 0.5 * self.typical
+        slope, floor, cap = self._scale_law
+        return np.minimum(slope * np.abs(u) + floor, cap)
+
+    @cached_property
+    def _scale_law(self) -> tuple[Floats, ...]:
         # Rates and capacities do most near zero, so a wide range is walked more slowly there.
-        scale[..., -1] = np.minimum(width, 6 * scale[..., -1] + 0.05 * width)
-        return scale
+        laws = [(2, 0.5 * size, np.inf) for size in self.typical]
+        laws += [(6, 0.05 * (high - low), high - low) for low, high in self.ranges]
+        return tuple(np.array(column, dtype=float) for column in zip(*laws, strict=True))
+
+    def range_distances(self, u: Floats) -> list[float]:
+        """How far the last components of u are inside both ends of their ranges, as parts of those."""
+        pairs = zip(u[-len(self.ranges) :].tolist(), self.ranges, strict=True)
+        return [gap / (high - low) for value, (low, high) in pairs for gap in (value - low, high - value)]
 
     def rounded(self, u: Floats, tolerance: float = 1e-14) -> Floats:
         """u with zeros where it has only rounding errors."""

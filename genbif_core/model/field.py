@@ -31,10 +31,10 @@ class VectorField:
         self._constants = [*fixed, *(switch.side for switch in self.switches)]
         self._values = np.array(list(fixed.values()))
         self.free_sides = np.zeros(len(self.switches))
-        self._field = self.with_gradients(self.equations)
+        self.linear_kernel = self.with_gradients(self.equations)
         self._rates = self.kernel(self.equations)
         self._jitter = np.random.default_rng(0).uniform(1e-4, 1e-3, self.m)
-        self._edges = self.with_gradients(
+        self.edge_kernel = self.with_gradients(
             without_removable_poles([*self.sided(model.margins), *(switch.test for switch in self.switches)])
         )
 
@@ -59,26 +59,28 @@ class VectorField:
 
     def linearize(self, u: Floats, sides: Floats) -> tuple[Floats, Floats]:
         """f, shape (n,), and ∂f/∂u, shape (n, m)."""
-        values = self._field(u, self.constants(sides))
+        values = self.linear_kernel(u, self.constants(sides))
         return values[: self.n], values[self.n :].reshape(self.n, self.m)
 
     def linearize_many(self, points: Floats, sides: Floats | None = None) -> tuple[Floats, Floats]:
         """f, shape (k, n), and ∂f/∂u, shape (k, n, m), at k points."""
-        values = self._field.many(points, self.constants(self.free_sides if sides is None else sides))
+        values = self.linear_kernel.many(points, self.constants(self.free_sides if sides is None else sides))
         return values[:, : self.n], values[:, self.n :].reshape(-1, self.n, self.m)
 
     def edges(self, points: Floats, sides: Floats) -> tuple[Floats, Floats]:
         """The domain's margins followed by the switches' tests, shape (k, e), and gradients (k, e, m)."""
         count = len(self.model.margins) + len(self.switches)
-        values = self._edges.many(points, self.constants(sides))
+        values = self.edge_kernel.many(points, self.constants(sides))
         return values[:, :count], values[:, count:].reshape(len(points), count, self.m)
 
     def sides_at(self, u: Floats) -> Floats:
         tests = self.edges(u[None], self.free_sides)[0][0, len(self.model.margins) :]
         return np.where(tests < 0, -1.0, 1.0)
 
-    def switches_in_effect(self, sides: Floats) -> list[bool]:
-        return in_effect(self._sided, self.switches, sides.tolist())
+    def edge_signs(self, sides: Floats) -> Floats:
+        """The sign that each of the `edges` has on these sides, or 0 for a switch that has no effect there."""
+        effective = in_effect(self._sided, self.switches, sides.tolist()) if len(sides) else []
+        return np.concatenate([np.ones(len(self.model.margins)), sides * effective])
 
     def describe_switch(self, index: int) -> str:
         """Which switch this is, in the user's names."""

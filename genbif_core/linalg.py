@@ -1,0 +1,158 @@
+"""Small dense linear algebra for compiled loops, where a call to LAPACK would cost more than the work.
+
+A system stands in one `tableau`: the matrix, and from the column `padded(n)` on its right-hand sides.
+"""
+
+import numpy as np
+from llvmlite.binding import add_symbol
+from numba import types
+from numba.extending import get_cython_function_address
+
+from genbif_core.arrays import Complexes, Floats
+from genbif_core.jit import LANES, compiled, inlined, subtract_lanes
+
+
+def _lapack(name: str, arguments: int) -> types.ExternalFunction:
+    """A routine of SciPy's LAPACK, under a name that cached code can link to."""
+    add_symbol(f"genbif_{name}", get_cython_function_address("scipy.linalg.cython_lapack", name))
+    return types.ExternalFunction(f"genbif_{name}", types.void(*[types.voidptr] * arguments))
+
+
+_dgeev, _dgesvd = _lapack("dgeev", 14), _lapack("dgesvd", 14)
+# The letter N in every byte of an integer.
+_NO_VECTORS = 0x4E4E4E4E
+
+
+@inlined
+def padded(width: int) -> int:
+    return (width + LANES - 1) & -LANES
+
+
+@inlined
+def tableau(rows: int, columns: int) -> Floats:
+    return np.zeros((rows, padded(columns)))
+
+
+@inlined
+def subtract_row(matrix: Floats, target: int, source: int, factor: float, first: int) -> None:
+    """Subtract a multiple of one row from another, from the column `first` on, or from a little before it."""
+    width = matrix.shape[1]
+    column = first & -LANES
+    while column < width:
+        subtract_lanes(matrix, target * width + column, source * width + column, factor)
+        column += LANES
+
+
+@compiled
+def triangulate(matrix: Floats, n: int) -> float:
+    """Gaussian elimination with partial pivoting. Returns the determinant's sign, which is 0 if it is singular."""
+    sign = 1.0
+    for k in range(n):
+        pivot, largest = k, abs(matrix[k, k])
+        for row in range(k + 1, n):
+            if abs(matrix[row, k]) > largest:
+                pivot, largest = row, abs(matrix[row, k])
+        if not largest > 0:
+            return 0.0
+        if pivot != k:
+            sign = -sign
+            for column in range(k, matrix.shape[1]):
+                matrix[k, column], matrix[pivot, column] = matrix[pivot, column], matrix[k, column]
+        inverse = 1 / matrix[k, k]
+        sign = -sign if inverse < 0 else sign
+        for row in range(k + 1, n):
+            if matrix[row, k] != 0:
+                subtract_row(matrix, row, k, matrix[row, k] * inverse, k + 1)
+    return sign
+
+
+@compiled
+def solve_in_place(matrix: Floats, n: int) -> bool:
+    """Replace a tableau's right-hand sides by the solutions. False if the matrix is singular."""
+    if triangulate(matrix, n) == 0:
+        return False
+    first = padded(n)
+    for k in range(n - 1, -1, -1):
+        inverse = 1 / matrix[k, k]
+        for column in range(first, matrix.shape[1]):
+            matrix[k, column] *= inverse
+        for row in range(k):
+            subtract_row(matrix, row, k, matrix[row, k], first)
+    return True
+
+
+@compiled
+def reflect(matrix: Floats, column: int, first: int, stop: int) -> None:
+    """Clear a column below the row `first`, up to `stop`, by a Householder reflection. The last row is scratch."""
+    scratch, squares = matrix.shape[0] - 1, 0.0
+    for row in range(first, stop):
+        squares += matrix[row, column] ** 2
+    if squares == 0:
+        return
+    top = matrix[first, column]
+    diagonal = -np.sqrt(squares) if top > 0 else np.sqrt(squares)
+    matrix[first, column] = top - diagonal
+    for k in range(matrix.shape[1]):
+        matrix[scratch, k] = 0
+    for row in range(first, stop):
+        subtract_row(matrix, scratch, row, -matrix[row, column], column)
+    inverse = 1 / (squares - top * diagonal)
+    for row in range(first, stop):
+        subtract_row(matrix, row, scratch, matrix[row, column] * inverse, column)
+        matrix[row, column] = 0
+    matrix[first, column] = diagonal
+
+
+@compiled
+def eigenvalues(matrix: Floats) -> Complexes:
+    """By falling real part, and NaN if the matrix is not finite. The matrix must be contiguous, and is destroyed."""
+    n = len(matrix)
+    real, imaginary, work = np.full(n, np.nan), np.zeros(n), np.empty(40 * n)
+    if n and is_finite(matrix.ravel()):
+        job, size, room, info = _integer(_NO_VECTORS), _integer(n), _integer(len(work)), _integer(0)
+        _dgeev(
+            job.ctypes, job.ctypes, size.ctypes, matrix.ctypes, size.ctypes, real.ctypes, imaginary.ctypes,
+            work.ctypes, size.ctypes, work.ctypes, size.ctypes, work.ctypes, room.ctypes, info.ctypes,
+        )  # fmt: skip
+    values = np.empty(n, np.complex128)
+    for k in range(n):
+        values[k] = complex(real[k], imaginary[k])
+    sort_falling(values)
+    return values
+
+
+@compiled
+def sort_falling(values: Complexes) -> None:
+    """Sort in place by falling real part, and then by falling imaginary part."""
+    for k in range(1, len(values)):
+        value = values[k]
+        while k and (values[k - 1].real, values[k - 1].imag) < (value.real, value.imag):
+            values[k] = values[k - 1]
+            k -= 1
+        values[k] = value
+
+
+@compiled
+def least_singular_value(matrix: Floats) -> float:
+    """Of a finite, contiguous matrix with no more rows than columns, which is destroyed."""
+    values, work = np.empty(len(matrix)), np.empty(40 * matrix.shape[1])
+    job, room, info = _integer(_NO_VECTORS), _integer(len(work)), _integer(0)
+    rows, columns = _integer(matrix.shape[1]), _integer(len(matrix))
+    _dgesvd(
+        job.ctypes, job.ctypes, rows.ctypes, columns.ctypes, matrix.ctypes, rows.ctypes, values.ctypes,
+        work.ctypes, rows.ctypes, work.ctypes, rows.ctypes, work.ctypes, room.ctypes, info.ctypes,
+    )  # fmt: skip
+    return values[-1]
+
+
+@compiled
+def is_finite(values: Floats) -> bool:
+    total = 0.0
+    for value in values:
+        total += 0 * value
+    return total == 0
+
+
+@inlined
+def _integer(value: int) -> np.ndarray:
+    return np.full(1, value, np.int32)
