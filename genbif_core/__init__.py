@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from genbif_core.analyses import diagram, load_result, mapping, surface
-    from genbif_core.continuation.diagram import Branch, Diagram, End, SpecialPoint
+    from genbif_core.analyses import diagram, follow_orbit, load_result, mapping, surface
+    from genbif_core.continuation.diagram import Branch, CycleBranch, Diagram, End, SpecialPoint
+    from genbif_core.continuation.orbit import Orbit
+    from genbif_core.continuation.scope import Scope
     from genbif_core.errors import ComputationError, InputError
     from genbif_core.generalized.combined import CombinedDiagram
     from genbif_core.generalized.model import GeneralizedModel
@@ -24,8 +26,10 @@ if TYPE_CHECKING:
     from genbif_core.study.runner import StudyRun, reproduce, run
 
 _MODULES = {
-    "analyses": ("diagram", "load_result", "mapping", "surface"),
-    "continuation.diagram": ("Branch", "Diagram", "End", "SpecialPoint"),
+    "analyses": ("diagram", "follow_orbit", "load_result", "mapping", "surface"),
+    "continuation.diagram": ("Branch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
+    "continuation.orbit": ("Orbit",),
+    "continuation.scope": ("Scope",),
     "errors": ("ComputationError", "InputError"),
     "generalized.combined": ("CombinedDiagram",),
     "generalized.model": ("GeneralizedModel",),
@@ -42,10 +46,10 @@ _MODULES = {
 }
 
 __all__ = [
-    "Backend", "Branch", "CombinedDiagram", "ComputationError", "Diagram", "End", "GeneralizedModel", "InputError",
-    "Model", "ModelFormat", "Result", "Schema", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue",
-    "check", "diagram", "hookimpl", "load_model", "load_result", "mapping", "plugin_manager", "reproduce", "run",
-    "surface",
+    "Backend", "Branch", "CombinedDiagram", "ComputationError", "CycleBranch", "Diagram", "End", "GeneralizedModel",
+    "InputError", "Model", "ModelFormat", "Orbit", "Result", "Schema", "Scope", "SpecialPoint", "Stage", "StudyRun",
+    "SurfaceSet", "catalogue", "check", "diagram", "follow_orbit", "hookimpl", "load_model", "load_result", "mapping",
+    "plugin_manager", "reproduce", "run", "surface",
 ]  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from genbif_core.continuation.diagram import Diagram
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.surface_set import SurfaceSet
+from genbif_core.interfaces import Stage
 from genbif_core.loading import ModelLike, class_of
 from genbif_core.registry import provided, stage_named
 from genbif_core.store.files import make_folder
@@ -23,15 +24,36 @@ PICTURE = "figure"
 
 
 def diagram(
-    model: ModelLike, vary: Ranges, *, set: Values = None, backend: str | None = None, out: Folder = None
+    model: ModelLike,
+    vary: Ranges,
+    *,
+    set: Values = None,
+    backend: str | None = None,
+    out: Folder = None,
+    cycles: bool | None = None,
+    doublings: int | None = None,
 ) -> Diagram:
-    """The bifurcation diagram of a specific model: `diagram("deb", {"N": (0, 8)})`.
+    """The bifurcation diagram of a specific model in one or two parameters: `diagram("deb", {"N": (0, 8)})`.
 
-    `set` changes parameters or the starting state. With `out`, the data and a picture are written there, and
-    so is whatever a failed computation had.
+    `set` changes parameters or the starting state. `cycles=False` keeps to equilibria, and `doublings` is how many
+    period doublings in a row to follow. With `out`, the data and a picture are written there, and so is whatever a
+    failed computation had.
     """
-    job = stage_named("continuation")({"model": model, "vary": vary, "set": set, "backend": backend})
+    job = _continuation(model, vary, set, backend, cycles=cycles, doublings=doublings)
     return cast(Diagram, _kept(lambda: job.run({}), out))
+
+
+def follow_orbit(model: ModelLike, vary: Ranges, *, set: Values = None, out: Folder = None) -> Diagram:
+    """Simulate from the model's starting state until it settles on a cycle, and follow that one branch."""
+    from genbif_core.continuation.stepwise import follow_simulation
+
+    job: Any = _continuation(model, vary, set, None)
+    return cast(Diagram, _kept(lambda: follow_simulation(job.model, job.vary), out))
+
+
+def _continuation(model: Any, vary: Ranges | None, values: Values, backend: str | None, **scope: Any) -> Stage:
+    given = {key: value for key, value in scope.items() if value is not None}
+    return stage_named("continuation")({"model": model, "vary": vary, "set": values, "backend": backend, **given})
 
 
 def surface(
@@ -60,6 +82,8 @@ def mapping(
     generalizes: ModelLike | None = None,
     backend: str | None = None,
     out: Folder = None,
+    cycles: bool | None = None,
+    doublings: int | None = None,
 ) -> CombinedDiagram:
     """A specific model's branches in the coordinates of its class, with the surfaces that they pass through.
 
@@ -77,7 +101,7 @@ def mapping(
         )
         return cast(CombinedDiagram, _kept(lambda: job.run(inputs), out))
 
-    first = stage_named("continuation")({"model": model, "vary": vary, "set": set, "backend": backend})
+    first = _continuation(model, vary, set, backend, cycles=cycles, doublings=doublings)
     job = stage_named("mapping")(settings | {"of": ["diagram"]})
     job.connect({"diagram": first})
     return cast(CombinedDiagram, _kept(lambda: job.run({"diagram": cast(Result, first.run({}))}), out))

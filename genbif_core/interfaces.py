@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
 from genbif_core.continuation.diagram import Diagram
+from genbif_core.continuation.scope import Scope
+from genbif_core.errors import InputError
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.inputs.schema import Schema, validate
 from genbif_core.inputs.source import NO_SOURCE, Source
@@ -66,6 +68,10 @@ class Backend(ABC):
     @abstractmethod
     def diagram(self, model: Model, vary: Mapping[str, tuple[float, float]]) -> Diagram:
         """Every branch in the ranges, with its special points."""
+
+    def diagram_within(self, model: Model, vary: Mapping[str, tuple[float, float]], scope: Scope) -> Diagram:
+        """The same, for a user who says how far to go. Override it to offer that."""
+        raise InputError(f"the {self.name} backend has no settings 'cycles' and 'doublings'")
 
 
 @dataclass(frozen=True)

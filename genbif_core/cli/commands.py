@@ -26,6 +26,8 @@ Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", he
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where to write; by default under results/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the table.")]
 Backend = Annotated[str | None, typer.Option(metavar="NAME", help="The continuation package; see 'genbif list'.")]
+Cycles = Annotated[bool | None, typer.Option("--cycles/--no-cycles", help="Follow cycles, as by default, or not.")]
+Doublings = Annotated[int | None, typer.Option(metavar="N", help="Period doublings in a row to follow; by default 3.")]
 Cores = Annotated[int | None, typer.Option(metavar="N", help="Jobs to run at once; by default one a core.")]
 Profile = Annotated[str | None, typer.Option(metavar="DIR", help="A Snakemake profile, as for a cluster.")]
 
@@ -63,11 +65,22 @@ def _run_studies(call: Callable[[], Any], as_json: bool) -> None:
 
 @app.command()
 def diagram(
-    model: Model, vary: Vary = None, values: Set = None, backend: Backend = None, out: Out = None, as_json: Json = False
+    model: Model,
+    vary: Vary = None,
+    values: Set = None,
+    cycles: Cycles = None,
+    doublings: Doublings = None,
+    backend: Backend = None,
+    out: Out = None,
+    as_json: Json = False,
 ) -> None:
-    """The bifurcation diagram of a specific model."""
+    """The bifurcation diagram of a specific model: its equilibria and cycles.
+
+    Give --vary twice for the curves of their bifurcations in a plane of parameters.
+    """
     with terminal.exit_status():
-        _analyse("diagram", genbif.diagram, model, vary, values, out, as_json, backend=backend)
+        more = {"backend": backend, "cycles": cycles, "doublings": doublings}
+        _analyse("diagram", genbif.diagram, model, vary, values, out, as_json, **more)
 
 
 @app.command()
@@ -96,13 +109,16 @@ def map_(
     axis: Annotated[
         list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help="A generalized axis; give three.")
     ] = None,
+    cycles: Cycles = None,
+    doublings: Doublings = None,
     backend: Backend = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """A specific model's branches among the surfaces of its class."""
     with terminal.exit_status():
-        _analyse("map", genbif.mapping, model, vary, values, out, as_json, axes=_pairs("--axis", axis), backend=backend)
+        more = {"axes": _pairs("--axis", axis), "backend": backend, "cycles": cycles, "doublings": doublings}
+        _analyse("map", genbif.mapping, model, vary, values, out, as_json, **more)
 
 
 @app.command()

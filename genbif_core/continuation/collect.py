@@ -8,6 +8,7 @@ import numpy as np
 from genbif_core.arrays import Complexes
 from genbif_core.continuation.branch_points import BLUR
 from genbif_core.continuation.diagram import Branch, Diagram, SpecialPoint
+from genbif_core.continuation.normal_forms import Expansion, at_fold, at_hopf
 from genbif_core.continuation.path import norm
 from genbif_core.continuation.tracing import Sample, Trace
 from genbif_core.continuation.window import Window
@@ -110,9 +111,10 @@ def _eigenvalues(sample: Sample) -> Complexes:
 
 def _special_point(field: VectorField, sample: Sample) -> SpecialPoint:
     *state, value = sample.problem.window.rounded(sample.point.u).tolist()
-    coefficients = {}
+    around = Expansion(field, sample.point.u, sample.problem.sides, sample.point.scale)
+    coefficients, remark = at_fold(around) if sample.kind == "fold" else {}, sample.remark
     if sample.kind == "hopf":
         pairs = [z for z in sample.point.local.eigenvalues if z.imag > 0]
-        coefficients["omega"] = float(min(pairs, key=lambda z: abs(z.real)).imag)
+        coefficients, remark = at_hopf(around, float(min(pairs, key=lambda z: abs(z.real)).imag))
     variables = dict(zip(field.model.variables, state, strict=True))
-    return SpecialPoint(sample.kind, {field.names[-1]: value}, variables, coefficients, sample.remark)
+    return SpecialPoint(sample.kind, {field.names[-1]: value}, variables, coefficients, remark)

@@ -1,101 +1,28 @@
 """The bifurcation diagram: what every backend returns."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from enum import StrEnum
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.branches import Branch, CycleBranch, SpecialPoint
+from genbif_core.continuation.ends import End
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 
-
-class End(StrEnum):
-    """Why a branch ends."""
-
-    RANGE = "range"
-    DOMAIN = "domain"
-    CLOSED = "closed"
-    JOINED = "joined"
-    UNBOUNDED = "unbounded"
-    SWITCH = "switch"
-    BRANCH_POINT = "branch_point"
-    BUDGET = "budget"
-    STALLED = "stalled"
-
-    @property
-    def message(self) -> str:
-        return _END_MESSAGES[self]
-
-
-_END_MESSAGES = {
-    End.RANGE: "reached the end of the range; widen the range to go on",
-    End.DOMAIN: "reached the edge of the model's domain, or of where its formulas are defined",
-    End.CLOSED: "came back to its start",
-    End.JOINED: "ran into a branch that was already followed",
-    End.UNBOUNDED: "a variable grows without bound; if it is only large, start it at a larger value",
-    End.SWITCH: "no regular branch leaves this switch of min, max or abs; smooth the switch to go on",
-    End.BRANCH_POINT: "ends at a degenerate branch point; the branches beyond it are listed on their own",
-    End.BUDGET: "used up its steps; narrow the range, or bound the variables with a domain",
-    End.STALLED: "Newton's method fails at the smallest step; look for a singularity, and exclude it by a domain",
-}
-
-
-@dataclass(frozen=True)
-class SpecialPoint:
-    """A bifurcation or a switch. `parameters` holds the varied ones; a Hopf point has the coefficient `omega`."""
-
-    kind: str
-    parameters: dict[str, float]
-    state: dict[str, float]
-    coefficients: dict[str, float] = field(default_factory=dict)
-    remark: str = ""
-
-    def summary(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value}
-
-
-@dataclass(frozen=True, eq=False)
-class Branch:
-    """A curve of k equilibria. A switch takes two rows, one with the eigenvalues of each side.
-
-    Shapes: `parameters` (k, varied), `states` (k, n), `eigenvalues` (k, n), by falling real part, with a
-    real part below rounding error stored as zero. `marks` maps a row to its index in `Diagram.points`.
-    """
-
-    parameters: Floats
-    states: Floats
-    eigenvalues: Complexes
-    ends: tuple[End, End]
-    backend: str
-    marks: dict[int, int] = field(default_factory=dict)
-    kind: str = "equilibrium"
-
-    @property
-    def stable(self) -> Bools:
-        """For each row, whether every eigenvalue has a negative real part."""
-        return self.eigenvalues.real.max(axis=1) < 0
-
-    def summary(self) -> dict[str, Any]:
-        return {
-            "kind": self.kind,
-            "ends": [end.value for end in self.ends],
-            "reasons": [end.message for end in self.ends],
-            "backend": self.backend,
-            "points": list(dict.fromkeys(self.marks.values())),
-        }
-
-
-_ARRAYS = ("parameters", "states", "eigenvalues")
+__all__ = ["Branch", "CycleBranch", "Diagram", "End", "SpecialPoint"]
 
 
 @dataclass(eq=False, repr=False)
 class Diagram(Result):
-    """The branches of a specific model over the ranges in `vary`, and their special points."""
+    """The branches of a specific model over the ranges in `vary`, and their special points.
+
+    In two parameters the branches are curves of bifurcations, and `scans` has the diagrams in one parameter that
+    they were started from.
+    """
 
     kind = "diagram"
 
@@ -104,6 +31,7 @@ class Diagram(Result):
     branches: list[Branch]
     points: list[SpecialPoint]
     notes: list[str] = field(default_factory=list)
+    scans: list["Diagram"] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Diagram of {self.model.name}: {len(self.branches)} branches, {len(self.points)} points>"
@@ -112,21 +40,57 @@ class Diagram(Result):
         """The model with the point's parameters and state, to continue from in another parameter."""
         return self.model.with_values(point.parameters | point.state)
 
+    def point(self, branch: int, row: int) -> SpecialPoint:
+        """Any row of a branch as a point, which `follow` can start from."""
+        return self.branches[branch].point(row, list(self.vary), list(self.model.variables))
+
+    def at(self, value: float) -> list[SpecialPoint]:
+        """The equilibria and cycles of a diagram in one parameter, solved for at exactly this value of it."""
+        from genbif_core.continuation.section import solutions_at
+
+        return solutions_at(self, value)
+
+    def follow(self, point: SpecialPoint, vary: Mapping[str, Any] | None = None) -> "Diagram":
+        """One step of the automatic diagram: follow what starts at a point of this one, and no more.
+
+        Without `vary`, the result is this diagram with the new branches. With one range, it has the branch through
+        the point in that parameter. With two, it has the curve of the point's bifurcation.
+        """
+        from genbif_core.continuation.stepwise import follow
+
+        return follow(self, point, vary)
+
     def table(self) -> list[Row]:
         return [
             labelled({"kind": point.kind, **point.coefficients, "remark": point.remark}, point.parameters | point.state)
             for point in self.points
         ]
 
+    def overview(self) -> list[Row]:
+        """What is known of a point stands first. The remark, which may be long, stands last."""
+        rows = [dict(row) for row in self.table()]
+        names = ["kind", *self.vary, *self.model.variables]
+        order = dict.fromkeys(["kind (genbif)", *names, *(key for row in rows for key in row if key != "remark")])
+        return [{key: row.get(key) for key in order} | row for row in rows]
+
     def branch_rows(self, index: int) -> list[Row]:
         branch, names = self.branches[index], [*self.vary, *self.model.variables]
         kinds = {row: self.points[point].kind for row, point in branch.marks.items()}
         values = np.hstack([branch.parameters, branch.states]).tolist()
+        more = dict(branch.coefficients)
+        if isinstance(branch, CycleBranch):
+            for name, low, high in zip(self.model.variables, branch.minima.T, branch.maxima.T, strict=True):
+                more |= {f"min {name}": low, f"max {name}": high}
+            for k, column in enumerate(branch.multipliers[:, :-1].T, 1):
+                more |= {f"multiplier {k} (real)": column.real, f"multiplier {k} (imaginary)": column.imag}
+            more |= {"multiplier error": branch.errors, "stability uncertain": branch.uncertain}
+        columns = {name: column.tolist() for name, column in more.items()}
         return [
             labelled(
-                {"branch": index, "stable": stable, "point": kinds.get(row, "")},
+                {"branch": index, "kind": branch.kind, "stable": stable, "point": kinds.get(row, "")},
                 dict(zip(names, values[row], strict=True)),
             )
+            | {f"{name} (genbif)" if name in names else name: column[row] for name, column in columns.items()}
             for row, stable in enumerate(branch.stable.tolist())
         ]
 
@@ -134,24 +98,33 @@ class Diagram(Result):
         return [row for index in range(len(self.branches)) for row in self.branch_rows(index)]
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
+        scans = [{"vary": scan.vary, "parameters": self._held(scan), **scan.summary()} for scan in self.scans]
         return {
             "points": [point.summary() for point in self.points],
             "branches": [branch.summary() for branch in self.branches],
             "notes": self.notes,
-        }
+        } | ({"scans": scans} if scans else {})
+
+    def _held(self, scan: "Diagram") -> dict[str, float]:
+        return {name: scan.model.parameters[name] for name in self.vary if name not in scan.vary}
 
     def entries(self) -> dict[str, Any]:
         entries: dict[str, Any] = {"model": self.model.document, "settings": {"vary": self.vary}, **self.summary()}
         for entry, branch in zip(entries["branches"], self.branches, strict=True):
-            entry["marks"] = list(branch.marks.items())
+            entry["marks"], entry["coefficients"] = list(branch.marks.items()), list(branch.coefficients)
+        for entry, scan in zip(entries.get("scans", []), self.scans, strict=True):
+            entry |= scan.entries()
         return entries
 
     def arrays(self, prefix: str = "") -> dict[str, Any]:
-        return {
-            f"{prefix}{name}_{index}": getattr(branch, name)
+        arrays = {
+            f"{prefix}{name}_{index}": array
             for index, branch in enumerate(self.branches)
-            for name in _ARRAYS
+            for name, array in branch.arrays().items()
         }
+        for index, scan in enumerate(self.scans):
+            arrays |= scan.arrays(f"{prefix}scan_{index}_")
+        return arrays
 
     def dump(self) -> tuple[dict[str, Any], dict[str, bytes]]:
         files = {"points.csv": to_csv(self.table()), "branches.csv": to_csv(self.numbers())}
@@ -159,19 +132,24 @@ class Diagram(Result):
 
     @classmethod
     def from_entries(cls, entries: Mapping[str, Any], arrays: Mapping[str, Any], prefix: str = "") -> Self:
-        branches = [
-            Branch(
-                **{name: arrays[f"{prefix}{name}_{index}"] for name in _ARRAYS},
-                ends=(End(entry["ends"][0]), End(entry["ends"][1])),
-                backend=entry["backend"],
-                marks=dict(entry["marks"]),
-                kind=entry["kind"],
-            )
-            for index, entry in enumerate(entries["branches"])
-        ]
+        model, branches = Model(**entries["model"]), []
         vary = {name: (low, high) for name, (low, high) in entries["settings"]["vary"].items()}
-        points = [SpecialPoint(**entry) for entry in entries["points"]]
-        return cls(Model(**entries["model"]), vary, branches, points, list(entries["notes"]))
+        keys = ("kind", "parameters", "state", "coefficients", "remark")
+        points = [SpecialPoint(**{key: entry[key] for key in keys if key in entry}) for entry in entries["points"]]
+        for index, entry in enumerate(entries["branches"]):
+            names = (key.removeprefix(prefix).rpartition("_") for key in arrays if key.startswith(prefix))
+            own = {name: arrays[f"{prefix}{name}_{index}"] for name, _, number in names if number == str(index)}
+            branches.append((CycleBranch if "nodes" in own else Branch).restore(entry, own))
+        # A cycle's own branch comes before those that only end on it.
+        for branch in reversed(branches):
+            for row, index in branch.marks.items():
+                there = branch.point(row, list(vary), list(model.variables))
+                if there.period and there.period == points[index].period:
+                    points[index] = replace(points[index], multipliers=there.multipliers, orbit=there.orbit)
+        scans = [
+            cls.from_entries(scan, arrays, f"{prefix}scan_{k}_") for k, scan in enumerate(entries.get("scans", []))
+        ]
+        return cls(model, vary, branches, points, list(entries["notes"]), list(scans))
 
     @classmethod
     def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:

@@ -2,6 +2,7 @@
 
 import logging
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,6 @@ from genbif_core.continuation.tracing import Sample, Trace, trace_branch
 from genbif_core.continuation.window import Window
 from genbif_core.errors import ComputationError
 from genbif_core.model.field import VectorField
-from genbif_core.model.specific import Model
 
 MAX_BRANCHES = 200
 MAX_TOTAL_STEPS = 50_000
@@ -26,15 +26,17 @@ MAX_TOTAL_STEPS = 50_000
 _log = logging.getLogger("genbif")
 
 
-def equilibrium_diagram(model: Model, parameter: str, low: float, high: float, backend: str) -> Diagram:
-    """Every branch of equilibria that can be found. `backend` is the name to record on each."""
-    field = VectorField(model, [parameter])
+def equilibrium_diagram(
+    field: VectorField, low: float, high: float, backend: str, seeds: Sequence[Floats] = ()
+) -> tuple[Diagram, Window]:
+    """Every branch of equilibria that can be found, by search and through the `seeds`, and a window that suits them."""
+    model, parameter = field.model, field.names[-1]
     refuse_conserved(field, low, high)
     field, notes = within_one_period(field, low, high)
     _log.info("searching for equilibria of %s", model.name)
     roots, window = find_equilibria(field, low, high)
     explorer = _Explorer(field, window)
-    explorer.run(roots)
+    explorer.run([*roots, *seeds])
     diagram = collect(field, window, explorer.traces, backend)
     diagram = replace(diagram, model=model, notes=notes + diagram.notes + explorer.notes())
     if not diagram.branches:
@@ -42,7 +44,7 @@ def equilibrium_diagram(model: Model, parameter: str, low: float, high: float, b
         raise ComputationError(
             f"no equilibrium of {model.name} could be followed for {parameter} in {low:g}:{high:g}. {cause}", diagram
         )
-    return diagram
+    return diagram, window
 
 
 class _Explorer:
@@ -56,7 +58,7 @@ class _Explorer:
         self.singular: list[Floats] = []
         self.left_out: Floats | None = None
 
-    def run(self, roots: Floats) -> None:
+    def run(self, roots: Sequence[Floats]) -> None:
         queue = deque(roots)
         while queue:
             u = queue.popleft()

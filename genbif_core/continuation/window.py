@@ -8,6 +8,9 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats
 from genbif_core.model.field import VectorField
 
+# Rates and capacities do most near zero, so a wide range is walked more slowly there.
+_SLOPE, _FLOOR = 6, 0.05
+
 
 @dataclass(frozen=True, eq=False)
 class Window:
@@ -55,10 +58,13 @@ class Window:
 
     @cached_property
     def _scale_law(self) -> tuple[Floats, ...]:
-        # Rates and capacities do most near zero, so a wide range is walked more slowly there.
         laws = [(2, 0.5 * size, np.inf) for size in self.typical]
-        laws += [(6, 0.05 * (high - low), high - low) for low, high in self.ranges]
+        laws += [(_SLOPE, _FLOOR * (high - low), high - low) for low, high in self.ranges]
         return tuple(np.array(column, dtype=float) for column in zip(*laws, strict=True))
+
+    def parameter_scales(self, values: Floats) -> list[float]:
+        pairs = zip(values.tolist(), self.ranges, strict=True)
+        return [min(high - low, _SLOPE * abs(value) + _FLOOR * (high - low)) for value, (low, high) in pairs]
 
     def range_distances(self, u: Floats) -> list[float]:
         """How far the last components of u are inside both ends of their ranges, as parts of those."""

@@ -1,12 +1,13 @@
 """A specific model compiled for continuation, as a function of u = (state, free parameters)."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.model.derivatives import flat, jacobian
+from genbif_core.model.derivatives import along, flat, jacobian
 from genbif_core.model.expression import Expr, in_order, substitute, symbol, total
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
@@ -33,6 +34,7 @@ class VectorField:
         self.free_sides = np.zeros(len(self.switches))
         self.linear_kernel = self.with_gradients(self.equations)
         self._rates = self.kernel(self.equations)
+        self._taylor_terms: dict[int, Kernel] = {}
         self._jitter = np.random.default_rng(0).uniform(1e-4, 1e-3, self.m)
         self.edge_kernel = self.with_gradients(
             without_removable_poles([*self.sided(model.margins), *(switch.test for switch in self.switches)])
@@ -101,6 +103,27 @@ class VectorField:
         weighted = total(symbol(w) * f for w, f in zip(weights, self.equations, strict=True))
         second = jacobian(jacobian([weighted], self.names)[0], self.names)
         return Kernel(flat(second), self.names, [*self._constants, *weights])
+
+    def taylor_term(self, u: Floats, sides: Floats, curves: Sequence[Floats]) -> Floats:
+        """The coefficient of εᵏ in f(x + εh₁ + … + εᵏ⁻¹hₖ₋₁), for several curves: each h has the shape (curves, n)."""
+        order = len(curves) + 1
+        if order not in self._taylor_terms:
+            self._taylor_terms[order] = self._taylor_kernel(order)
+        kernel, constants = self._taylor_terms[order], self.constants(sides)
+        points = np.empty((len(curves[0]), len(kernel.inputs)))
+        points[:, : self.m], points[:, self.m :] = u, np.concatenate(curves, axis=1)
+        terms = kernel.many(points, constants)
+        return terms if np.isfinite(terms.sum()) else np.array([kernel(point, constants) for point in points])
+
+    def _taylor_kernel(self, order: int) -> Kernel:
+        names = [[f"{name} {k}" if k else name for name in self.names[: self.n]] for k in range(order)]
+        # The derivative in ε of the Taylor coefficient hₖ, taken as a function of ε, is (k + 1)hₖ₊₁.
+        speeds = {a: (k + 1) * symbol(b) for k in range(order - 1) for a, b in zip(names[k], names[k + 1], strict=True)}
+        formulas = self.equations
+        for _ in range(order):
+            formulas = along(formulas, speeds)
+        inputs = [*self.names, *(name for group in names[1:] for name in group)]
+        return Kernel([formula / math.factorial(order) for formula in formulas], inputs, self._constants)
 
     def invariant_zeros(self, u: Floats, zeros: Bools, sides: Floats) -> Bools:
         """The largest part of `zeros` whose variables stay zero once they all are: absent species.

@@ -2,19 +2,22 @@
 
 from collections.abc import Mapping
 
-from genbif_core import Backend, Diagram, Model, hookimpl
+from genbif_core import Backend, Diagram, Model, Scope, hookimpl
 
 
 class Native(Backend):
     name = "native"
-    description = "Equilibria by pseudo-arclength continuation, with folds, Hopf points, branch points and switches"
+    description = "Equilibria, cycles and their bifurcations, in one or two parameters"
+    free_parameters = (1, 2)
     is_default = True
 
     def diagram(self, model: Model, vary: Mapping[str, tuple[float, float]]) -> Diagram:
-        from genbif_core.continuation.explore import equilibrium_diagram
+        return self.diagram_within(model, vary, Scope())
 
-        ((parameter, (low, high)),) = vary.items()
-        return equilibrium_diagram(model, parameter, low, high, self.name)
+    def diagram_within(self, model: Model, vary: Mapping[str, tuple[float, float]], scope: Scope) -> Diagram:
+        from genbif_core.continuation.automatic import automatic_diagram
+
+        return automatic_diagram(model, vary, scope, self.name)
 
 
 @hookimpl

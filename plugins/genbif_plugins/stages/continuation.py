@@ -1,11 +1,12 @@
 """The stage that computes a specific model's bifurcation diagram."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from pydantic import Field
 
-from genbif_core import ComputationError, Diagram, End, Result, Schema, Stage, hookimpl
+from genbif_core import ComputationError, Diagram, End, Result, Schema, Scope, Stage, hookimpl
 from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.loading import load_specific
@@ -22,10 +23,13 @@ class Continuation(Stage):
         vary: dict[Name, Range]
         set: dict[Name, Any] = Field(default_factory=dict)
         backend: str | None = None
+        cycles: bool = Scope.cycles
+        doublings: int = Field(Scope.doublings, ge=0, le=8)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
         self.vary: dict[str, tuple[float, float]] = self.settings.vary
+        self.scope = Scope(self.settings.cycles, self.settings.doublings)
         self.model = load_specific(self.settings.model, source.under("model"))
         for name, value in self.settings.set.items():
             with source.at("set", name):
@@ -38,7 +42,8 @@ class Continuation(Stage):
         if len(self.vary) not in self.backend.free_parameters:
             counts = " or ".join(map(str, self.backend.free_parameters))
             raise source.error(
-                f"the {self.backend.name} backend takes {counts} parameter to vary, not {len(self.vary)}", "vary"
+                f"the {self.backend.name} backend takes {counts} parameter{'s' * (counts != '1')} to vary, not {len(self.vary)}",
+                "vary",
             )
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
@@ -49,13 +54,17 @@ class Continuation(Stage):
         # The branches do not depend on the class, so an edit to its file must not compute them again.
         if not isinstance(model.get("generalizes"), str):
             model.pop("generalizes", None)
-        return {"model": model, "vary": self.vary, "backend": self.backend.name}
+        return {"model": model, "vary": self.vary, "backend": self.backend.name, **asdict(self.scope)}
 
     def run(self, inputs: Mapping[str, Result]) -> Diagram:
-        diagram = self.backend.diagram(self.model, self.vary)
+        if self.scope == Scope():
+            diagram = self.backend.diagram(self.model, self.vary)
+        else:
+            diagram = self.backend.diagram_within(self.model, self.vary, self.scope)
         for index, branch in enumerate(diagram.branches):
             for end, values in zip(branch.ends, branch.parameters[[0, -1]], strict=True):
-                if end is End.STALLED:
+                # Any other branch that stalls gets a note: the equilibria are a result without it.
+                if end is End.STALLED and branch.kind == "equilibrium":
                     place = ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.vary, values, strict=True))
                     raise ComputationError(f"branch {index} is incomplete. At {place} {end.message}", diagram)
         return diagram

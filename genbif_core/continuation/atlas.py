@@ -1,0 +1,193 @@
+"""What has been followed so far, and the diagram that it makes."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.branches import Branch, CycleBranch, SpecialPoint, multipliers_of
+from genbif_core.continuation.collocation.scheme import extremes_of
+from genbif_core.continuation.diagram import Diagram
+from genbif_core.continuation.ends import End
+from genbif_core.continuation.orbit import Orbit, from_logarithms
+from genbif_core.continuation.path import Point, distance
+from genbif_core.continuation.walk import MAX_STEPS, SAME, Family, Known, Row, Trace, signature, signature_scale, trace
+from genbif_core.continuation.window import Window
+
+MAX_BRANCHES = 100
+MAX_TOTAL_STEPS = 30_000
+# A branch stops short of the point that it shrinks onto, but by less than this.
+_NEAR = 0.02
+
+_log = logging.getLogger("genbif")
+
+
+def orbit_extremes(orbit: Orbit) -> Floats:
+    return np.sort(from_logarithms(extremes_of(orbit.nodes), orbit.signs), axis=0)
+
+
+def signature_of(point: SpecialPoint) -> Floats:
+    state = np.array(list(point.state.values()))
+    low, high = orbit_extremes(point.orbit) if point.orbit else (state, state)
+    return signature(low, high, np.array(list(point.parameters.values())), point.period or 1.0)
+
+
+class Atlas:
+    """It adds to a diagram, which it leaves unchanged. Each special point is held once, in `points`."""
+
+    def __init__(self, base: Diagram, window: Window, backend: str) -> None:
+        self.base, self.window, self.backend = base, window, backend
+        self.points, self.notes = list(base.points), list[str]()
+        self.signatures = [signature_of(point) for point in self.points]
+        self.traces: list[tuple[Trace, dict[int, int]]] = []
+        self.steps = 0
+        self._known: dict[tuple[str, bytes], Known] = {}
+        for branch in base.branches:
+            self._remember(branch)
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.traces) >= MAX_BRANCHES or self.steps >= MAX_TOTAL_STEPS
+
+    def place(self, parameters: Floats | dict[str, float]) -> str:
+        values = parameters.values() if isinstance(parameters, dict) else parameters
+        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.base.vary, values, strict=True))
+
+    def name(self, point: SpecialPoint) -> str:
+        return f"the {point.kind.replace('_', ' ').removesuffix(' point')} point at {self.place(point.parameters)}"
+
+    def known(self, kind: str, absent: Bools) -> Known:
+        width = 2 * len(absent) + len(self.base.vary) + 1
+        return self._known.get((kind, absent.tobytes()), Known(np.zeros((0, width)), np.zeros(0)))
+
+    def follow(self, family: Family, seed: Point, origin: End | None = None) -> Trace | None:
+        """Follow the branch through the seed and keep it, unless it is known."""
+        steps = max(10, min(MAX_STEPS, MAX_TOTAL_STEPS - self.steps))
+        found = trace(family, seed, self.known(family.kind, family.absent), origin, steps)
+        if found is None or len(found.rows) < 2:
+            return None
+        marks = {row: self.index_of(self._point(found.rows[row])) for row, one in enumerate(found.rows) if one.kind}
+        self.traces.append((found, marks))
+        self.steps += len(found.rows)
+        self._remember(self.branch_of(found, marks))
+        count = len(self.base.branches) + len(self.traces)
+        _log.info("branch %d (%s): %d points, ends: %s, %s", count, found.kind, len(found.rows), *found.ends)
+        return found
+
+    def index_of(self, point: SpecialPoint) -> int:
+        """The point's place among the `points`, to which it is added if it is new."""
+        own = signature_of(point)
+        scale = signature_scale(self.window, own)
+        for index, other in enumerate(self.points):
+            if other.kind == point.kind and distance(self.signatures[index], own, scale) < SAME:
+                return index
+        self.points.append(point)
+        self.signatures.append(own)
+        return len(self.points) - 1
+
+    def point_beyond(self, row: Row, end: End) -> int | None:
+        """The index of the point that a branch ends on, just past this row."""
+        own, best, nearest = row.signature, _NEAR, None
+        scale = signature_scale(self.window, own)
+        for index, (point, other) in enumerate(zip(self.points, self.signatures, strict=True)):
+            if point.kind == end.value:
+                omegas = [x for name, x in point.coefficients.items() if name.startswith("omega")]
+                periods = [2 * np.pi / omega for omega in omegas] if row.orbit else []
+                for period in periods or [(point.period or 1.0) * (1 + (end is End.PERIOD_DOUBLING))]:
+                    if (gap := distance(np.append(other[:-1], np.log(period)), own, scale)) < best:
+                        best, nearest = gap, index
+        return nearest
+
+    def diagram(self) -> Diagram:
+        branches, notes = list(self.base.branches), list(self.notes)
+        for found, marks in self.traces:
+            branches.append(self.branch_of(*self._with_end_points(found, marks)))
+            notes += self._notes_on(len(branches) - 1, branches[-1], found)
+        order = sorted(range(len(self.points)), key=lambda index: list(self.points[index].parameters.values()))
+        branches = [replace(b, marks={row: order.index(index) for row, index in b.marks.items()}) for b in branches]
+        points, notes = [self.points[index] for index in order], list(dict.fromkeys(self.base.notes + notes))
+        return replace(self.base, branches=branches, points=points, notes=notes)
+
+    def _notes_on(self, index: int, branch: Branch, found: Trace) -> list[str]:
+        notes = [
+            f"Branch {index} is incomplete. At {self.place(row)} {end.message}."
+            for end, row in zip(branch.ends, branch.parameters[[0, -1]], strict=True)
+            if end in (End.STALLED, End.BUDGET, End.UNRESOLVED)
+        ]
+        if places := list(dict.fromkeys(self.place(row.parameters) for row in found.doubts)):
+            where = "; ".join(places[:3]) + f"; and {len(places) - 3} more places" * (len(places) > 3)
+            notes.append(f"On branch {index} a test function changes sign, with no point confirmed, near {where}.")
+        if isinstance(branch, CycleBranch) and branch.kind == "cycle":
+            rows = np.flatnonzero(branch.uncertain[1:-1] & branch.uncertain[2:] & branch.uncertain[:-2]) + 1
+            if len(rows):
+                span = " to ".join(dict.fromkeys(f"{x:.6g}" for x in np.sort(branch.parameters[rows, 0])[[0, -1]]))
+                notes.append(
+                    f"On branch {index}, at {next(iter(self.base.vary))} = {span}, the stability of {len(rows)} cycles "
+                    "is uncertain: a multiplier is on the unit circle to within its error. They are shown as unstable."
+                )
+        return notes
+
+    def _with_end_points(self, found: Trace, marks: dict[int, int]) -> tuple[Trace, dict[int, int]]:
+        """A branch of cycles is singular where it meets the point that it ends on, so that row is added."""
+        rows = list(found.rows)
+        for side, end in zip((-1, 0), found.ends[::-1], strict=True):
+            if rows[side].orbit and (index := self.point_beyond(rows[side], end)) is not None:
+                row = _row_at(self.points[index], rows[side])
+                if side:
+                    rows, marks = [*rows, row], marks | {len(rows): index}
+                else:
+                    rows, marks = [row, *rows], {0: index} | {k + 1: point for k, point in marks.items()}
+        return replace(found, rows=rows), marks
+
+    def _point(self, row: Row) -> SpecialPoint:
+        parameters = dict(zip(self.base.vary, row.parameters.tolist(), strict=True))
+        state = dict(zip(self.base.model.variables, row.state.tolist(), strict=True))
+        multipliers = multipliers_of(row.eigenvalues * row.orbit.period).tolist() if row.orbit else ()
+        coefficients = row.coefficients if row.details is None else row.details
+        return SpecialPoint(row.kind, parameters, state, dict(coefficients), row.remark, tuple(multipliers), row.orbit)
+
+    def branch_of(self, found: Trace, marks: dict[int, int]) -> Branch:
+        rows = found.rows
+        parameters, states, extremes, eigenvalues, errors = (
+            np.array([getattr(row, name) for row in rows])
+            for name in ("parameters", "state", "extremes", "eigenvalues", "error")
+        )
+        coefficients = {name: np.array([row.coefficients[name] for row in rows]) for name in rows[0].coefficients}
+        parameters = np.clip(parameters, *np.transpose(self.window.ranges))
+        common = parameters, states, eigenvalues, found.ends, self.backend, marks, found.kind, coefficients
+        if orbits := [row.orbit for row in rows if row.orbit]:
+            return CycleBranch(*common, orbits=orbits, minima=extremes[:, 0], maxima=extremes[:, 1], errors=errors)
+        return Branch(*common)
+
+    def _remember(self, branch: Branch) -> None:
+        periods = branch.coefficients.get("period", np.ones(len(branch.states)))
+        rows = signature(*branch.extremes, branch.parameters, periods)
+        steps = np.linalg.norm(np.diff(rows, axis=0) / [signature_scale(self.window, row) for row in rows[1:]], axis=1)
+        spacings = np.maximum(np.append(steps, 0), np.append(0, steps))
+        # Other branches pass through special points and ends, unless the end is only where the walk gave up.
+        is_plain = ~np.isin(np.arange(len(rows)), list(branch.marks))
+        for row, end in zip((0, -1), branch.ends, strict=True):
+            is_plain[row], spacings[row] = end in (End.BUDGET, End.STALLED), 0
+        absent = ~np.any(branch.extremes, axis=(0, 1))
+        old = self.known(branch.kind, absent)
+        self._known[branch.kind, absent.tobytes()] = Known(
+            np.vstack([old.signatures, rows[is_plain]]), np.append(old.spacings, spacings[is_plain])
+        )
+
+
+def _row_at(point: SpecialPoint, near: Row) -> Row:
+    """The point as a row of the branch of cycles that ends on it. Its multipliers are those of the last row."""
+    assert near.orbit
+    own, n = signature_of(point), len(near.state)
+    omegas = [x for name, x in point.coefficients.items() if name.startswith("omega")]
+    periods = [2 * np.pi / omega for omega in omegas] or [k * float(point.period or 0) for k in (1, 2)]
+    period = min(periods, key=lambda period: abs(period - near.coefficients["period"]))
+    state, signs = np.array(list(point.state.values())), near.orbit.signs
+    widths = near.orbit.widths
+    times = near.orbit.times * period / near.orbit.period
+    states = point.orbit.at(times) if point.orbit else np.tile(state, (len(times), 1))
+    nodes = np.where(signs == 0, states, np.log(np.maximum(np.abs(states), 1e-320)))
+    error = max(near.error, float(np.abs(near.eigenvalues[:-1].real).min() * period))
+    orbit, coefficients = Orbit(period, widths, nodes, signs), near.coefficients | {"period": period}
+    return Row(own[2 * n : -1], state, own[: 2 * n].reshape(2, n), near.eigenvalues, coefficients, orbit, error)

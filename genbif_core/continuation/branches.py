@@ -1,0 +1,177 @@
+"""The parts of a diagram: special points, and branches of equilibria or of cycles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.ends import End
+from genbif_core.continuation.orbit import Orbit, packed, unpacked
+
+# A multiplier's logarithm has a sign if it is this many times its estimated error.
+MARGIN = 10
+
+
+@dataclass(frozen=True)
+class SpecialPoint:
+    """A bifurcation, a switch, or a plain `equilibrium` or `cycle`. `parameters` holds the varied ones.
+
+    A cycle has an `orbit`, of which `state` is one point, `multipliers` with the trivial one last, and the
+    coefficient `period`.
+    """
+
+    kind: str
+    parameters: dict[str, float]
+    state: dict[str, float]
+    coefficients: dict[str, float] = field(default_factory=dict)
+    remark: str = ""
+    multipliers: tuple[complex, ...] = field(default=(), compare=False)
+    orbit: Orbit | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def period(self) -> float | None:
+        return self.coefficients.get("period")
+
+    def summary(self) -> dict[str, Any]:
+        keys = ("kind", "parameters", "state", "period", "coefficients", "remark")
+        entries = {key: dict(x) if isinstance(x := getattr(self, key), dict) else x for key in keys}
+        entries["multipliers"] = [[z.real, z.imag] for z in self.multipliers]
+        return {key: value for key, value in entries.items() if value}
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """A curve of k equilibria. A switch takes two rows, one with the eigenvalues of each side.
+
+    Shapes: `parameters` (k, varied), `states` (k, n), `eigenvalues` (k, n), by falling real part, with a
+    real part below rounding error stored as zero. `marks` maps a row to its index in `Diagram.points`.
+    In two parameters `kind` is that of the bifurcation, and `coefficients` has a column such as `l1`.
+    """
+
+    parameters: Floats
+    states: Floats
+    eigenvalues: Complexes
+    ends: tuple[End, End]
+    backend: str
+    marks: dict[int, int] = field(default_factory=dict)
+    kind: str = "equilibrium"
+    coefficients: dict[str, Floats] = field(default_factory=dict)
+
+    @property
+    def stable(self) -> Bools:
+        """For each row, whether every eigenvalue has a negative real part."""
+        return self.eigenvalues.real.max(axis=1) < 0
+
+    @property
+    def extremes(self) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each variable over time, each of shape (k, n)."""
+        return self.states, self.states
+
+    def point(self, row: int, parameters: list[str], variables: list[str]) -> SpecialPoint:
+        values = (dict(zip(*pair, strict=True)) for pair in (
+            (parameters, self.parameters[row].tolist()), (variables, self.states[row].tolist())
+        ))  # fmt: skip
+        coefficients = {name: float(column[row]) for name, column in self.coefficients.items()}
+        return SpecialPoint(self.kind, next(values), next(values), coefficients, self.stability(row))
+
+    def stability(self, row: int) -> str:
+        return "" if self.kind != "equilibrium" else "stable" if self.stable[row] else "unstable"
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "ends": [end.value for end in self.ends],
+            "reasons": [end.message for end in self.ends],
+            "backend": self.backend,
+            "points": list(dict.fromkeys(self.marks.values())),
+        }
+
+    def arrays(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("parameters", "states", "eigenvalues")} | self.coefficients
+
+    @classmethod
+    def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
+        """From the summary with `marks` and the names of the `coefficients`, and the arrays."""
+        return cls(
+            arrays["parameters"],
+            arrays["states"],
+            arrays["eigenvalues"],
+            (End(entry["ends"][0]), End(entry["ends"][1])),
+            entry["backend"],
+            dict(entry["marks"]),
+            entry["kind"],
+            {name: arrays[name] for name in entry.get("coefficients", [])},
+            **more,
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CycleBranch(Branch):
+    """A curve of k cycles, or in two parameters of one of their bifurcations.
+
+    `states` has one point of each of the `orbits`. `eigenvalues` has the Floquet exponents, by falling real part
+    but with the trivial one last. `errors` (k,) estimates the multipliers' relative error.
+    """
+
+    orbits: list[Orbit]
+    minima: Floats
+    maxima: Floats
+    errors: Floats
+
+    @property
+    def periods(self) -> Floats:
+        return self.coefficients["period"]
+
+    @property
+    def multipliers(self) -> Complexes:
+        """Shape (k, n). One that is beyond the range of numbers is 0 or infinite."""
+        return multipliers_of(self.eigenvalues * self.periods[:, None])
+
+    @property
+    def stable(self) -> Bools:
+        """For each row, whether every multiplier but the trivial one is surely inside the unit circle."""
+        return self._growth < -MARGIN * self.errors
+
+    @property
+    def uncertain(self) -> Bools:
+        """For each row, whether the greatest multiplier is on the unit circle to within its error."""
+        return ~(np.abs(self._growth) > MARGIN * self.errors)
+
+    @property
+    def _growth(self) -> Floats:
+        return self.eigenvalues[:, :-1].real.max(axis=1) * self.periods
+
+    @property
+    def extremes(self) -> tuple[Floats, Floats]:
+        return self.minima, self.maxima
+
+    def point(self, row: int, parameters: list[str], variables: list[str]) -> SpecialPoint:
+        plain = vars(super().point(row, parameters, variables))
+        multipliers = multipliers_of(self.eigenvalues[row] * self.periods[row])
+        return SpecialPoint(**plain | {"multipliers": tuple(multipliers.tolist()), "orbit": self.orbits[row]})
+
+    def stability(self, row: int) -> str:
+        if self.kind != "cycle":
+            return ""
+        return "stability uncertain" if self.uncertain[row] else "stable" if self.stable[row] else "unstable"
+
+    def arrays(self) -> dict[str, Any]:
+        own = {name: getattr(self, name) for name in ("minima", "maxima", "errors")}
+        return super().arrays() | own | packed(self.orbits)
+
+    @classmethod
+    def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
+        own = {name: arrays[name] for name in ("minima", "maxima", "errors")}
+        return super().restore(entry, arrays, orbits=unpacked(arrays, arrays["period"]), **own)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def multipliers_of(logarithms: Complexes) -> Complexes:
+    """A real multiplier comes out exactly real."""
+    sizes, angles = np.exp(logarithms.real), logarithms.imag
+    multipliers = np.zeros(logarithms.shape, complex)
+    multipliers.real = sizes * np.cos(angles)
+    multipliers.imag = np.where(np.abs(np.sin(angles)) < 1e-14, 0.0, sizes * np.sin(angles))
+    return multipliers

@@ -1,0 +1,194 @@
+"""One Newton step for the collocation equations, at a cost that is linear in the number of intervals.
+
+    x₀ X₀ x₁ X₁ x₂ … p      The values X at the Gauss points are eliminated within each interval, which
+    ■  ■             ■      leaves δxⱼ₊₁ = Aⱼ δxⱼ + Bⱼ δp + rⱼ. The inner xⱼ are then eliminated one after
+    ■  ■  ■                 another by reflections, which unlike Gaussian elimination is stable for periodic
+          ■  ■       ■      conditions (Wright 1992, Stable parallel algorithms for two-point boundary value
+          ■  ■  ■           problems). A small dense system in both ends and p remains.
+    ■           ■    ■      boundary conditions
+    ■  ■  ■  ■  ■    ■      integral conditions
+
+All unknowns are taken in their `units`.
+"""
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.collocation.scheme import DEGREE, END_ROW, GAUSS, STRIDE
+from genbif_core.jit import compiled, inlined
+from genbif_core.linalg import padded, reflect, solve_in_place, subtract_row, tableau
+
+
+@compiled
+def newton_step(
+    values: Floats, boundary: Floats, nodes: Floats, widths: Floats, units: Floats, rows: Floats
+) -> tuple[float, Floats, Floats]:
+    """The step's largest component (NaN if there is none), the step and a tangent, and the matrices Aⱼ.
+
+    `values` has the rates and their derivatives in (x, p) at each node, and `boundary` the boundary conditions
+    and their derivatives in (x(0), x(1), p). Both results, shape (2, len(u)), are orthogonal to the `rows`, except
+    that the tangent's product with the last row is positive.
+    """
+    n, count = nodes.shape[1], len(widths)
+    inner, links = _condense(values, nodes, widths, units, rows)
+    kept, chain = _eliminate(links, n)
+    ends = _solve_ends(chain, boundary, units, rows, nodes.size, n)
+    steps, size = _substitute(ends, kept, inner, units, rows.shape[1])
+    transfers = np.empty((count, n, n))
+    for j in range(count):
+        for i in range(n):
+            for k in range(n):
+                transfers[j, i, k] = links[j, i, k]
+    return size, steps, transfers
+
+
+@inlined
+def fill_stages(matrix: Floats, scheme: Floats, n: int) -> None:
+    """Clear the tableau, and enter the derivatives at the collocation points and the value at the right end."""
+    entries = matrix.ravel()
+    for k in range(len(entries)):
+        entries[k] = 0
+    for stage in range(END_ROW + 1):
+        for other in range(DEGREE):
+            for i in range(n):
+                matrix[stage * n + i, other * n + i] = scheme[stage, other]
+
+
+@compiled
+def _condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """For each interval, as functions of (δxⱼ, δp, 1): δX - δxⱼ, and δxⱼ₊₁ followed by its part of each row."""
+    n, m, count = nodes.shape[1], len(units), len(widths)
+    size = DEGREE * n
+    right, extra = padded(size), n + len(rows)
+    matrix, ratios = tableau(size + extra, right + m + 1), np.empty((n, m))
+    inner, links = np.empty((count, size, m + 1)), np.empty((count, extra, m + 1))
+    for i in range(n):
+        for k in range(m):
+            ratios[i, k] = units[k] / units[i]
+    for j in range(count):
+        first, h = STRIDE * j, widths[j]
+        fill_stages(matrix, GAUSS, n)
+        for stage in range(DEGREE):
+            here = first + 1 + stage
+            for i in range(n):
+                row, defect = stage * n + i, h * values[here, i]
+                for other in range(DEGREE):
+                    defect -= GAUSS[stage, other] * (nodes[first + 1 + other, i] - nodes[first, i])
+                matrix[row, right + m] = defect / units[i]
+                for k in range(m):
+                    matrix[row, right + k] = h * values[here, n + i * m + k] * ratios[i, k]
+                for k in range(n):
+                    matrix[row, stage * n + k] -= matrix[row, right + k]
+        if not solve_in_place(matrix, size):
+            matrix[0, right + m] = np.nan
+        for i in range(n):
+            gap = nodes[first, i] - nodes[first + STRIDE, i]
+            for stage in range(DEGREE):
+                gap += GAUSS[END_ROW, stage] * (nodes[first + 1 + stage, i] - nodes[first, i])
+                subtract_row(matrix, size + i, stage * n + i, -GAUSS[END_ROW, stage], right)
+            matrix[size + i, right + i] += 1
+            matrix[size + i, right + m] += gap / units[i]
+            for r in range(len(rows)):
+                total = rows[r, first * n + i] * units[i]
+                for stage in range(DEGREE):
+                    weight = rows[r, (first + 1 + stage) * n + i] * units[i]
+                    subtract_row(matrix, size + n + r, stage * n + i, -weight, right)
+                    total += weight
+                matrix[size + n + r, right + i] += total
+        for k in range(m + 1):
+            for row in range(size):
+                inner[j, row, k] = matrix[row, right + k]
+            for row in range(extra):
+                links[j, row, k] = matrix[size + row, right + k]
+    return inner, links
+
+
+@compiled
+def _eliminate(links: Floats, n: int) -> tuple[Floats, Floats]:
+    """The rows that give each inner δxⱼ, and what remains. Columns: δxⱼ, δxⱼ₊₁, δx₀, δp, 1.
+
+    The rows of `chain` are n that are carried along, n for the next interval, the integral conditions, and scratch.
+    """
+    count, extra, width = links.shape
+    chain, kept = tableau(n + extra + 1, 2 * n + width), np.empty((count, n, 2 * n + width))
+    for j in range(count):
+        for row in range(extra):
+            for k in range(width):
+                chain[n + row, k if k < n and j else 2 * n + k] += links[j, row, k]
+        for i in range(n):
+            chain[n + i, n + i] = -1
+        for k in range(n if j else 0):
+            reflect(chain, k, k, 2 * n)
+            for row in range(2 * n, n + extra):
+                subtract_row(chain, row, k, chain[row, k] / chain[k, k], k)
+        for i in range(n):
+            for k in range(2 * n + width):
+                kept[j, i, k], chain[i, k], chain[n + i, k] = chain[i, k], chain[n + i, k], 0.0
+        for row in range(n + extra):
+            for k in range(n):
+                chain[row, k], chain[row, n + k] = chain[row, n + k], 0.0
+    return kept, chain
+
+
+@compiled
+def _solve_ends(chain: Floats, boundary: Floats, units: Floats, rows: Floats, offset: int, n: int) -> Floats:
+    """δx(1), δx(0) and δp of the step and of the tangent, shape (2, n + m)."""
+    m = len(units)
+    size, right = n + m, padded(n + m)
+    conditions, matrix, ends = m - len(rows), tableau(size, right + 2), np.full((2, size), np.nan)
+    for row in range(size):
+        r = row - n - conditions
+        for k in range(size):
+            unit = units[k if k < n else k - n]
+            if n <= row < n + conditions:
+                column = k + n if k < n else k - n if k < 2 * n else k
+                matrix[row, k] = boundary[conditions + (row - n) * size + column] * unit
+                continue
+            matrix[row, k] = chain[row if row < n else 2 * n + r, k if k < n else n + k]
+            if r >= 0 and not n <= k < 2 * n:
+                matrix[row, k] += rows[r, offset + (k - n if k < n else k - 2 * n)] * unit
+        is_boundary = n <= row < n + conditions
+        matrix[row, right] = -(boundary[row - n] if is_boundary else chain[row if row < n else 2 * n + r, n + size])
+        largest = 1e-300
+        for k in range(size):
+            largest = max(largest, abs(matrix[row, k]))
+        for k in range(right + 1):
+            matrix[row, k] /= largest
+    matrix[size - 1, right + 1] = 1
+    if solve_in_place(matrix, size):
+        for k in range(size):
+            ends[0, k], ends[1, k] = matrix[k, right], matrix[k, right + 1]
+    return ends
+
+
+@compiled
+def _substitute(ends: Floats, kept: Floats, inner: Floats, units: Floats, length: int) -> tuple[Floats, float]:
+    count, n, width = kept.shape
+    m, steps, known, size = len(units), np.zeros((2, length)), np.empty(width), 0.0
+    for which in range(2):
+        # δxⱼ, δxⱼ₊₁, δx₀, δp, and 1 for the step or 0 for the tangent.
+        for k in range(n + m):
+            known[n + k] = ends[which, k]
+        known[width - 1] = 1 - which
+        for k in range(m):
+            steps[which, STRIDE * count * n + k] = ends[which, k if k < n else n + k] * units[k]
+        for j in range(count - 1, -1, -1):
+            for i in range(n - 1, -1, -1):
+                total = 0.0
+                for k in range(i + 1, width):
+                    total += kept[j, i, k] * known[k]
+                known[i] = -total / kept[j, i, i] if j else known[2 * n + i]
+            for i in range(n):
+                steps[which, STRIDE * j * n + i] = known[i] * units[i]
+                for stage in range(DEGREE):
+                    total = known[i]
+                    for k in range(n):
+                        total += inner[j, stage * n + i, k] * known[k]
+                    for k in range(n, m + 1):
+                        total += inner[j, stage * n + i, k] * known[2 * n + k]
+                    steps[which, (STRIDE * j + 1 + stage) * n + i] = total * units[i]
+                    size = max(size, abs(total) * (1 - which)) + 0 * total
+                known[n + i] = known[i]
+    for k in range(n + m):
+        size = max(size, abs(ends[0, k]))
+    return steps, size

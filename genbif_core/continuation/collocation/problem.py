@@ -1,0 +1,165 @@
+"""A family of solutions of a boundary-value problem, as a curve for the path follower."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
+from genbif_core.continuation.collocation.scheme import slopes_of
+from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved
+from genbif_core.continuation.path import Arc, Point, Problem, Rejected, distance, norm
+from genbif_core.jit import compiled
+
+# A mesh is made for an error this much below the tolerance, so that it lasts for some steps.
+_RESERVE = 0.4
+_MAX_ALIGNMENTS = 6
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """`tolerance` bounds the error between mesh points, relative to each variable's span. At the mesh points, and
+    in parameters, it is about that to the power 8/5. The number of intervals is chosen within `intervals`."""
+
+    tolerance: float = 1e-6
+    intervals: tuple[int, int] = (16, 2000)
+    newton: float = 1e-9
+
+
+class Local(NamedTuple):
+    """What a point knows. `excess` is the error over its tolerance, and `shares` is from `mesh.assess`."""
+
+    widths: Floats
+    units: Floats
+    excess: float
+    shares: Floats
+    findings: Any
+
+
+class CollocationProblem(Problem):
+    """A subclass gives units, integral conditions and test functions. This keeps the mesh fit for the solution."""
+
+    precision = 1e-10
+    is_periodic = False
+
+    def __init__(self, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
+        self.system, self.accuracy = system, accuracy
+
+    @abstractmethod
+    def units(self, u: Floats) -> tuple[Floats, Floats]:
+        """What counts as a large change in each variable and parameter, and what each variable's error is part of."""
+
+    @abstractmethod
+    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+        """Functions, as nodes, to which Newton's steps from u must be orthogonal: the integral conditions."""
+
+    @abstractmethod
+    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Any]:
+        """The test functions, their noise, and whatever else is to be kept as `findings`."""
+
+    def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats) -> Floats:
+        gauges = self.gauges(u, widths)
+        rows = np.zeros((len(gauges) + 1, len(u)))
+        for row, gauge in zip(rows, [*gauges, direction], strict=True):
+            _weigh(gauge.ravel(), scale, row)
+        return rows
+
+    def correct(self, guess: Floats, direction: Floats, s: float, reach: float, damped: bool = False) -> Point:
+        system, solved = self.system, None
+        units, spans = self.units(guess)
+        # Collocation keeps its order only with a mesh point on each switch. Missing it by δ costs δ².
+        for _ in range(_MAX_ALIGNMENTS):
+            moved, move = system.misalignment(guess)
+            if solved is not None and move < 1e-6:
+                break
+            if move:
+                guess, direction = system.on_mesh(moved, guess, direction)
+            widths = system.widths(guess)
+            scale = scale_of(widths, units, system.n)
+            rows = self.rows(guess, direction, widths, scale)
+            solved = system.solve(guess, units, rows, self.accuracy.newton, damped)
+            # On a moving mesh the guess may be off by a shift in time, which is no sign of another branch.
+            if not distance(solved.u, guess, scale) < 3 * reach + self.accuracy.tolerance:
+                raise Rejected
+            guess = solved.u
+        assert solved is not None
+        let_mesh_move(solved.tangent, slopes_of(system.split(solved.u)[0], widths), widths, units, self.is_periodic)
+        return self._point(solved, widths, units, spans, scale, s)
+
+    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
+        (units, spans), widths = self.units(u), self.system.widths(u)
+        scale = scale_of(widths, units, self.system.n)
+        solved = self.system.linearize(u, widths, units, self.rows(u, tangent, widths, scale))
+        point = self._point(solved._replace(u=u, tangent=tangent, error=0.0), widths, units, spans, scale, s)
+        return replace(point, error=error)
+
+    def _point(self, solved: Solved, widths: Floats, units: Floats, spans: Floats, scale: Floats, s: float) -> Point:
+        nodes = self.system.split(solved.u)[0]
+        excess, shares = assess(solved.values, nodes, widths, self.accuracy.tolerance * spans)
+        tests, noise, findings = self.measure(solved, widths, units)
+        tangent, local = solved.tangent / norm(solved.tangent / scale), Local(widths, units, excess, shares, findings)
+        return Point(solved.u, tangent, scale, s, solved.error, tests, noise, local)
+
+    def settle(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
+        """From a rough guess on any mesh to a point on a mesh that suits it."""
+        point = self.correct(guess, direction, 0.0, reach, damped=True)
+        for _ in range(6):
+            if (widths := self._better_mesh(point)) is None:
+                break
+            guess, direction = self.system.on_mesh(widths, point.u, point.tangent)
+            point = self.correct(guess, direction, 0.0, reach, damped=True)
+        return point
+
+    def _better_mesh(self, point: Point) -> Floats | None:
+        local, (least, most) = point.local, self.accuracy.intervals
+        count, needed = len(local.widths), float(local.shares.sum())
+        wanted = min(most, max(least, math.ceil(needed * _RESERVE**-0.2)))
+        # Where the number of intervals is at its limit, only their spread can be improved.
+        is_too_coarse = local.shares.max() > max(1.0, 1.4 * needed / most)
+        if not (is_too_coarse or wanted < 0.7 * count):
+            return None
+        return equidistributed(local.widths, local.shares, wanted)
+
+    def adapted(self, point: Point) -> Point:
+        if (widths := self._better_mesh(point)) is None:
+            return point
+        try:
+            moved = self.correct(*self.system.on_mesh(widths, point.u, point.tangent), point.s, 0.01)
+        except Rejected:
+            return point
+        # The signs must stay as the follower has seen them.
+        return replace(moved, tests=point.tests, noise=point.noise)
+
+    def longest_step(self, point: Point) -> float:
+        """Lengths are integrals, and would let a step change a short stretch of the solution by any amount."""
+        nodes, _, stretch = self.system.split(point.tangent)
+        return 0.4 / _steepest(nodes, stretch, point.local.units)
+
+    def check(self, arc: Arc) -> None:
+        if arc.end.local.excess > 30 * max(1.0, arc.start.local.excess):
+            raise Rejected
+
+    def is_resolved(self, point: Point) -> bool:
+        """False if the greatest number of intervals is far too few."""
+        least, most = self.accuracy.intervals
+        return least == most or point.local.shares.sum() < 2 * most
+
+
+@compiled
+def _weigh(vector: Floats, scale: Floats, out: Floats) -> None:
+    for k in range(len(vector)):
+        out[k] = vector[k] / scale[k] ** 2
+
+
+@compiled
+def _steepest(nodes: Floats, stretch: Floats, units: Floats) -> float:
+    largest = 1e-300
+    for row in range(len(nodes)):
+        for i in range(nodes.shape[1]):
+            largest = max(largest, abs(nodes[row, i]) / units[i])
+    for rate in stretch:
+        largest = max(largest, abs(rate))
+    return largest

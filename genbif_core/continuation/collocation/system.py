@@ -1,0 +1,153 @@
+"""A boundary-value problem x′ = f(x, p) on 0…1 with b(x(0), x(1), p) = 0, and Newton's method for it.
+
+A solution is one vector u: its nodes (see `scheme.py`), the parameters p, and the logarithms of the widths.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.collocation.linear import newton_step
+from genbif_core.continuation.collocation.mesh import aligned
+from genbif_core.continuation.collocation.scheme import STRIDE, times_of, values_at
+from genbif_core.continuation.path import Rejected
+from genbif_core.jit import compiled, evaluate
+from genbif_core.linalg import is_finite
+from genbif_core.model.derivatives import flat, jacobian
+from genbif_core.model.expression import Expr, symbol
+from genbif_core.model.kernel import Kernel
+
+_MAX_ITERATIONS = 9
+_MAX_DAMPED_ITERATIONS = 30
+# Near a singular point rounding error stops Newton's method early. Below this, that is convergence too.
+_STAGNATED = 1e-7
+
+
+def at_start(name: str) -> Expr:
+    """A variable at t = 0, for a boundary condition."""
+    return symbol(f"{name} at 0")
+
+
+def at_end(name: str) -> Expr:
+    return symbol(f"{name} at 1")
+
+
+class Solved(NamedTuple):
+    """`values` has f and its derivatives at the nodes, and `transfers` the linearized map across each interval."""
+
+    u: Floats
+    tangent: Floats
+    values: Floats
+    transfers: Floats
+    error: float
+
+
+class BoundaryValueSystem:
+    """`switches` are formulas at whose zeros the rates have a kink. Linear integral conditions are given to `solve`."""
+
+    def __init__(
+        self,
+        rates: Mapping[str, Expr],
+        conditions: Sequence[Expr],
+        parameters: Sequence[str],
+        constants: Mapping[str, float],
+        switches: Sequence[Expr] = (),
+    ) -> None:
+        self.variables, self.n, self.q = list(rates), len(rates), len(parameters)
+        self._constants, self._values = [*parameters, *constants], np.array([0.0] * self.q + list(constants.values()))
+        formulas = list(rates.values())
+        self.rates = self.kernel([*formulas, *flat(jacobian(formulas, [*rates, *parameters]))])
+        ends = [place(name).value for place in (at_start, at_end) for name in rates]
+        self.conditions = Kernel(
+            [*conditions, *flat(jacobian(conditions, [*ends, *parameters]))], ends, self._constants
+        )
+        self.switches = self.kernel(switches) if switches else None
+
+    def kernel(self, formulas: Sequence[Expr]) -> Kernel:
+        """The formulas as a function of x. Call it with `constants`."""
+        return Kernel(formulas, self.variables, self._constants)
+
+    def constants(self, parameters: Floats) -> Floats:
+        values = self._values.copy()
+        values[: self.q] = parameters
+        return values
+
+    def split(self, u: Floats) -> tuple[Floats, Floats, Floats]:
+        """Views of the nodes, the parameters and the log widths."""
+        count = (len(u) - self.n - self.q) // (STRIDE * self.n + 1)
+        return u[: -count - self.q].reshape(-1, self.n), u[-count - self.q : -count], u[-count:]
+
+    def widths(self, u: Floats) -> Floats:
+        return _normalized_exp(self.split(u)[2])
+
+    @staticmethod
+    def join(nodes: Floats, parameters: Sequence[float] | Floats, widths: Floats) -> Floats:
+        return np.concatenate([nodes.ravel(), parameters, np.log(widths)])
+
+    def on_mesh(self, widths: Floats, u: Floats, direction: Floats) -> tuple[Floats, Floats]:
+        """A solution and a direction from it, on another mesh."""
+        old, times = self.widths(u), times_of(widths)
+        (nodes, parameters, _), (speeds, rates, stretch) = self.split(u), self.split(direction)
+        moved = self.join(values_at(nodes, old, times), parameters, widths)
+        stretch = np.interp(np.cumsum(widths) - widths / 2, np.cumsum(old) - old / 2, stretch)
+        return moved, np.concatenate([values_at(speeds, old, times).ravel(), rates, stretch])
+
+    def misalignment(self, u: Floats) -> tuple[Floats, float]:
+        """Widths that have a mesh point on every switch, and how far they are from those of u."""
+        if self.switches is None:
+            return u, 0.0
+        nodes, parameters, _ = self.split(u)
+        count = len(self.switches.outputs)
+        return aligned(self.switches.address, self.constants(parameters), count, nodes, self.widths(u))
+
+    def linearize(self, u: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats | None = None) -> Solved:
+        """The result of one Newton step, whose size is `error`. A `kick` is added to the boundary conditions."""
+        nodes, parameters, _ = self.split(u)
+        values, boundary = np.empty((len(nodes), len(self.rates.outputs))), np.empty(len(self.conditions.outputs))
+        _evaluate(self.rates.address, self.conditions.address, self.constants(parameters), nodes, values, boundary)
+        if kick is not None:
+            boundary[: len(kick)] += kick
+        size, steps, transfers = newton_step(values, boundary, nodes, widths, units, rows)
+        if not size < 1e100:
+            raise Rejected(undefined=not is_finite(values.ravel()))
+        return Solved(u + steps[0], steps[1], values, transfers, size)
+
+    def solve(self, guess: Floats, units: Floats, rows: Floats, tolerance: float, damped: bool = False) -> Solved:
+        """Newton's method on the guess's mesh, with every step orthogonal to the `rows`.
+
+        Unless it is `damped`, for a rough guess, it gives up as soon as a step grows.
+        """
+        u, widths, previous = guess, self.widths(guess), math.inf
+        for _ in range(_MAX_DAMPED_ITERATIONS if damped else _MAX_ITERATIONS):
+            solved = self.linearize(u, widths, units, rows)
+            size = solved.error
+            if size < tolerance or previous / 4 < size < _STAGNATED:
+                return solved
+            if not (damped or size < min(previous, 2.0)):
+                break
+            u, previous = u + (solved.u - u) / (2 * size) if damped and size > 0.5 else solved.u, size
+        raise Rejected
+
+
+@compiled
+def _normalized_exp(logarithms: Floats) -> Floats:
+    widths, total = np.empty(len(logarithms)), 0.0
+    for j in range(len(widths)):
+        widths[j] = np.exp(logarithms[j])
+        total += widths[j]
+    for j in range(len(widths)):
+        widths[j] /= total
+    return widths
+
+
+@compiled
+def _evaluate(rates: int, conditions: int, constants: Floats, nodes: Floats, values: Floats, boundary: Floats) -> None:
+    n = nodes.shape[1]
+    ends = np.empty(2 * n)
+    for i in range(n):
+        ends[i], ends[n + i] = nodes[0, i], nodes[-1, i]
+    evaluate(rates, nodes, constants, values, len(nodes))
+    evaluate(conditions, ends, constants, boundary, 1)

@@ -1,0 +1,1 @@
+"""Periodic orbits: their branches, their multipliers, and where they start."""

@@ -1,0 +1,87 @@
+"""Cycles in one parameter, and their bifurcations."""
+
+import math
+
+import numpy as np
+
+from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.branches import MARGIN
+from genbif_core.continuation.collocation.problem import Accuracy
+from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.cycles.family import CycleFamily, Findings
+from genbif_core.continuation.cycles.space import Space
+from genbif_core.continuation.path import Arc, Event, Point, Rejected
+from genbif_core.jit import compiled
+
+# A multiplier at a special point must be this near to the unit circle, and be known as well.
+_CONFIRMED = 1e-2
+
+
+class CycleProblem(CycleFamily):
+    """The test functions are the multipliers' sizes in order, and the signs of det(M - 1) and det(M + 1).
+
+    The sizes cannot vanish at a neutral saddle. The determinants show a multiplier that passes from far above 1
+    to far below -1 within one step. None depends on the tangent, whose parameter component is mere noise in a
+    canard explosion and beside a homoclinic orbit.
+    """
+
+    kind = "cycle"
+    steep = 2
+
+    def __init__(self, space: Space, accuracy: Accuracy | None = None) -> None:
+        super().__init__(space, space.system, accuracy or Accuracy())
+        self.plus_one = self.walls + space.field.n - 1
+
+    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
+        found = self.findings(solved, widths, units)
+        tests, noise = self.range_tests(solved.u, len(found.logarithms) + 2)
+        _multiplier_tests(found.logarithms, MARGIN * found.error, tests[self.walls :], noise[self.walls :])
+        return tests, noise, found
+
+    def is_worth_locating(self, test: int, arc: Arc) -> bool:
+        if test >= self.plus_one:
+            return True
+        angles = [point.local.findings.logarithms[test - self.walls].imag for point in (arc.start, arc.end)]
+        if max(angles) < 0:
+            return False
+        is_real = all(angle in (0, math.pi) for angle in angles)
+        return not (is_real and (arc.crosses(self.plus_one) or arc.crosses(self.plus_one + 1)))
+
+    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
+        if test < self.walls:
+            return None
+        found = zero.local.findings
+        if test < self.plus_one:
+            critical = found.logarithms[test - self.walls]
+        else:
+            angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
+            critical = found.logarithms[np.hypot(found.logarithms.real, angles).argmin()]
+        if not abs(critical.real) + found.error < _CONFIRMED:
+            raise Rejected
+        # Rounding splits a double real multiplier into a pair.
+        angle, blur = abs(critical.imag), min(0.05, 3 * math.sqrt(abs(critical.real) + found.error))
+        if angle > math.pi - blur:
+            return Event("period_doubling", zero)
+        if angle > blur:
+            return Event("torus", zero)
+        return Event("cycle_fold" if self._turns(arc) else "cycle_branch_point", zero)
+
+    def _turns(self, arc: Arc) -> bool:
+        """Whether the parameter turns back on the arc, or stands still."""
+        a, b = (self.system.split(point.tangent / point.scale)[1][1] for point in (arc.start, arc.end))
+        return bool(a * b <= 0 or min(abs(a), abs(b)) < max(1e-7, 0.1 * abs(a - b)))
+
+
+@compiled
+def _multiplier_tests(logarithms: Complexes, error: float, tests: Floats, noise: Floats) -> None:
+    """Each is bounded, and is near its zero half the logarithm of a multiplier's size."""
+    count = len(logarithms)
+    for which in range(2):
+        sign, least, target = 1.0, 1.0, np.pi * which
+        for k in range(count):
+            size, angle = np.tanh(logarithms[k].real / 2), abs(logarithms[k].imag)
+            tests[k], noise[k] = size, np.tanh(error / 2)
+            # |μ ∓ 1| / (|μ| + 1)
+            least = min(least, np.sqrt(size**2 + (1 - size**2) * np.sin((angle - target) / 2) ** 2))
+            sign = -sign if angle == target and size > 0 else sign
+        tests[count + which], noise[count + which] = sign * least, np.tanh(error / 2)

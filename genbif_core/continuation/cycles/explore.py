@@ -1,0 +1,186 @@
+"""All the cycles of a diagram in one parameter: those that start at its points, and those that simulation finds."""
+
+import contextlib
+import heapq
+import itertools
+import logging
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.atlas import MAX_BRANCHES, MAX_TOTAL_STEPS, Atlas, orbit_extremes
+from genbif_core.continuation.branches import MARGIN, SpecialPoint
+from genbif_core.continuation.collocation.scheme import times_of, values_at
+from genbif_core.continuation.cycles import starts
+from genbif_core.continuation.cycles.simulated import settled_orbit
+from genbif_core.continuation.cycles.space import Spaces
+from genbif_core.continuation.ends import End
+from genbif_core.continuation.orbit import Orbit
+from genbif_core.continuation.path import Rejected
+from genbif_core.continuation.walk import Row, Trace, signature, signature_scale
+
+ORIGINS = ("hopf", "period_doubling", "cycle_branch_point")
+_SLICES = 16
+DOUBLINGS_PER_DEPTH = 3
+
+_log = logging.getLogger("genbif")
+
+
+class CycleExplorer:
+    """A branch's depth is the number of period doublings that lead to it.
+
+    Beside a saddle-focus there are infinitely many doublings at every depth, so their number is limited too, and
+    those of the shortest period are followed first.
+    """
+
+    def __init__(self, atlas: Atlas, spaces: Spaces, doublings: int) -> None:
+        self.atlas, self.spaces, self.doublings = atlas, spaces, doublings
+        self.queue: list[tuple[float, int, int]] = []
+        self.doubled = 0
+        self.left_out: list[int] = []
+
+    def run(self) -> None:
+        self.queue = [(0.0, 0, index) for index, point in enumerate(self.atlas.points) if point.kind == "hopf"]
+        self._work_off()
+        _log.info("simulating, to find other cycles")
+        for orbit, parameters in self._simulations():
+            if not self.atlas.is_full and (depth := self._depth_if_new(orbit, parameters)) <= self.doublings:
+                with contextlib.suppress(Rejected):
+                    problem, seed = starts.from_orbit(self.spaces, orbit, parameters)
+                    found = seed.local.findings
+                    if found.logarithms[0].real < -MARGIN * found.error:
+                        self.follow((problem, seed), None, depth)
+                self._work_off()
+        self._note_left_out()
+
+    def start_at(self, point: SpecialPoint, depth: int = 0) -> None:
+        """Follow the branches that leave a point. Raises `Rejected` if none could be started."""
+        parameters = np.array(list(point.parameters.values()))
+        if point.orbit is None:
+            u = np.append(list(point.state.values()), parameters)
+            seeds = [starts.from_hopf(self.spaces, u, point.coefficients["omega"])]
+        elif point.kind == "period_doubling":
+            seeds = [starts.from_doubling(self.spaces, point.orbit, parameters)]
+        elif not (seeds := list(starts.from_branch_point(self.spaces, point.orbit, parameters))):
+            raise Rejected
+        for seed in seeds:
+            self.follow(seed, End(point.kind), depth)
+
+    def follow(self, start: starts.Start, origin: End | None, depth: int) -> None:
+        problem, seed = start
+        if (seed.signs[: problem.walls] < 0).any() or not problem.is_in_domain(seed.u):
+            return
+        count = len(self.atlas.points)
+        if (found := self.atlas.follow(problem, seed, origin)) is None:
+            return
+        for index, point in enumerate(self.atlas.points[count:], count):
+            if point.kind in ORIGINS:
+                is_doubling = point.kind == "period_doubling"
+                heapq.heappush(self.queue, (is_doubling * float(point.period or 0), depth + is_doubling, index))
+        self._follow_what_it_meets(found, depth)
+
+    def _follow_what_it_meets(self, found: Trace, depth: int) -> None:
+        """A branch may end on a cycle of half the period, or without some species, that nothing else has led to."""
+        for row, end in zip((found.rows[0], found.rows[-1]), found.ends, strict=True):
+            if end in (End.PERIOD_DOUBLING, End.CYCLE_BRANCH_POINT) and self.atlas.point_beyond(row, end) is None:
+                with contextlib.suppress(Rejected):
+                    simpler = _halved(row) if end is End.PERIOD_DOUBLING else self._without_traces(row)
+                    self.follow(starts.from_orbit(self.spaces, simpler, row.parameters), None, max(0, depth - 1))
+
+    def _without_traces(self, row: Row) -> Orbit:
+        assert row.orbit
+        kept = np.abs(row.extremes).max(axis=0) > 1e-4 * self.atlas.window.typical
+        return Orbit(row.orbit.period, row.orbit.widths, row.orbit.nodes * kept, row.orbit.signs * kept + 0.0)
+
+    def _work_off(self) -> None:
+        while self.queue:
+            period, depth, index = heapq.heappop(self.queue)
+            if self._is_reached(index):
+                continue
+            is_too_many = period > 0 and self.doubled >= DOUBLINGS_PER_DEPTH * self.doublings
+            if depth > self.doublings or is_too_many or self.atlas.is_full:
+                self.left_out.append(index)
+                continue
+            self.doubled += period > 0
+            try:
+                self.start_at(self.atlas.points[index], depth)
+            except Rejected:
+                name = self.atlas.name(self.atlas.points[index])
+                self.atlas.notes.append(f"No branch of cycles could be started from {name}; it may be degenerate.")
+
+    def _is_reached(self, index: int) -> bool:
+        """Whether the one branch that leaves this point has been followed from its other end."""
+        kind = self.atlas.points[index].kind
+        return kind != "cycle_branch_point" and any(
+            end == kind and self.atlas.point_beyond(row, end) == index
+            for found, _ in self.atlas.traces
+            for row, end in zip((found.rows[0], found.rows[-1]), found.ends, strict=True)
+        )
+
+    def _note_left_out(self) -> None:
+        points = [self.atlas.points[index] for index in self.left_out if not self._is_reached(index)]
+        if not points:
+            return
+        places = "; ".join(self.atlas.place(point.parameters) for point in points[:4])
+        places += f"; and {len(points) - 4} more places" * (len(points) > 4)
+        self.atlas.notes.append(
+            f"The budget of {MAX_BRANCHES} branches or {MAX_TOTAL_STEPS} steps ran out, and the cycles that start at "
+            f"{places} were left out. Narrow the range, or ask for fewer doublings."
+            if self.atlas.is_full
+            else f"The budget is {self.doublings} period doublings in a row, and {DOUBLINGS_PER_DEPTH * self.doublings} "
+            f"in all. The doubled cycles that start at {places} were left out; ask for more doublings to go on."
+        )
+
+    def _simulations(self) -> Iterator[tuple[Orbit, Floats]]:
+        window, n, random = self.atlas.window, self.spaces.field.n, np.random.default_rng(0)
+        # A step costs n³, so a large model gets fewer of them.
+        effort = min(1.0, 2000 / n**3)
+        slices = max(2, round(_SLICES * effort**0.25))
+        for part in (np.arange(slices) + 1 / np.sqrt(5)) / slices:
+            parameters = np.array([window.low + part * (window.high - window.low)])
+            for state in itertools.islice(self._starting_states(parameters[0], random), max(1, round(8 * effort**0.3))):
+                orbit = settled_orbit(self.spaces, state, parameters, max(500, int(2500 * effort**0.3)), 3)
+                if orbit is not None:
+                    yield orbit, parameters
+
+    def _starting_states(self, value: float, random: np.random.Generator) -> Iterator[Floats]:
+        """The user's guess, states beside unstable equilibria, on their faces too, and states all around."""
+        field, typical = self.spaces.field, self.atlas.window.typical
+        guess = np.array(list(field.model.variables.values()))
+        candidates = [guess]
+        for branch in self.atlas.base.branches:
+            gaps = branch.parameters[:, 0] - value
+            for row in np.flatnonzero((gaps[:-1] * gaps[1:] < 0) & ~branch.stable[1:]):
+                state = branch.states[row]
+                absent = field.invariant_zeros(np.append(state, value), state == 0, field.free_sides)
+                nudge = 0.05 * np.where(state == 0, typical, state) * random.uniform(0.5, 1, field.n)
+                candidates += [state + nudge * ~absent if np.count_nonzero(~absent) > 1 else state + nudge]
+        sizes = np.where(guess < 0, -typical, typical)
+        around = [sizes * np.exp(random.normal(0, spread, field.n)) for spread in (0.5, 1, 1, 1.5, 2, 2, 2)]
+        for state in (*candidates[:5], *around):
+            margins = field.edges(np.append(state, value)[None], field.free_sides)[0][0, : len(field.model.margins)]
+            if not (margins < 0).any():
+                yield state
+
+    def _depth_if_new(self, orbit: Orbit, parameters: Floats) -> float:
+        """Infinite if a known branch passes by. Otherwise, judged by the periods of the known cycles at this value."""
+        extremes = orbit_extremes(orbit)
+        own, known = signature(*extremes, parameters, orbit.period), self.atlas.known("cycle", ~extremes.any(axis=0))
+        offsets = (known.signatures - own) / signature_scale(self.atlas.window, own)
+        steps = np.diff(offsets, axis=0)
+        is_step = np.linalg.norm(steps, axis=1) < 3 * known.spacings[1:]
+        rows = np.flatnonzero((offsets[:-1, -2] * offsets[1:, -2] < 0) & is_step)
+        crossings = offsets[rows] - steps[rows] * (offsets[rows, -2] / steps[rows, -2])[:, None]
+        if (np.linalg.norm(crossings, axis=1) < 5e-3).any():
+            return math.inf
+        return max(0, round((own[-1] - known.signatures[rows, -1].min(initial=own[-1])) / math.log(2)))
+
+
+def _halved(row: Row) -> Orbit:
+    assert row.orbit
+    orbit, edges = row.orbit, np.cumsum(row.orbit.widths)
+    inner = edges[edges < 0.5][:-1]
+    widths = 2 * np.diff([0, *inner, 0.5])
+    return Orbit(orbit.period / 2, widths, values_at(orbit.nodes, orbit.widths, times_of(widths) / 2), orbit.signs)

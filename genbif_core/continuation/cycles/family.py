@@ -1,0 +1,236 @@
+"""What branches of cycles and curves of their bifurcations share: units, multipliers, and the ways they end."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.collocation.problem import Accuracy, CollocationProblem
+from genbif_core.continuation.collocation.scheme import STRIDE, extremes_of, slopes_of, values_at
+from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved
+from genbif_core.continuation.cycles.floquet import exponents_along, flow_factors
+from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
+from genbif_core.continuation.cycles.space import Space
+from genbif_core.continuation.ends import End
+from genbif_core.continuation.equilibrium_tests import WALL_NOISE
+from genbif_core.continuation.follower import StepControl
+from genbif_core.continuation.orbit import Orbit
+from genbif_core.continuation.path import Arc, Point, Rejected, norm
+from genbif_core.continuation.walk import PERIOD_UNIT, Family, Row
+from genbif_core.jit import compiled
+from genbif_core.linalg import sort_falling
+
+# How near a branch comes to where it is singular: to a Hopf point, to a cycle of half the period, or to a face.
+NEAR_SINGULAR = 1e-3
+TRACE_POPULATION = 1e-6
+# A change of the parameters below this, in their scale, while the period grows by a quarter, is no change.
+_STATIONARY = 1e-7
+_MAX_PERIOD_GROWTH = 1e5
+_NO_TRANSFERS = np.zeros((0, 0, 0))
+
+
+class Findings(NamedTuple):
+    """The logarithms of the multipliers, of the trivial one, and their error; and x(t) - x(t + ½) at the mesh points.
+
+    That `asymmetry` is weighted so that its length is an integral. It vanishes both where a cycle shrinks to a
+    point and where it meets one of half the period.
+    """
+
+    logarithms: Complexes
+    trivial: float
+    error: float
+    asymmetry: Floats
+
+
+class CycleFamily(CollocationProblem, Family):
+    """The cycle is in the system's first variables, and its parameters start with those of the `space`."""
+
+    is_periodic = True
+    control = StepControl(first=2e-4, largest=0.04, smallest=1e-8, turn=0.25, resolution=2e-5, touch=1e-6)
+    # The kind of point that a branch ends on when its cycle shrinks to nothing.
+    shrinks_onto = End.HOPF
+
+    def __init__(self, space: Space, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
+        super().__init__(system, accuracy)
+        self.space, self.window, self.absent = space, space.window, space.absent
+        self.size, self.free = len(space.present), len(space.parameters) - 1
+        self.walls = 2 * self.free
+        self.ends_of_range = tuple(range(self.walls))
+        self._is_on_face = bool(space.absent.any())
+
+    def units(self, u: Floats) -> tuple[Floats, Floats]:
+        nodes, parameters, _ = self.system.split(u)
+        units, spans = _units(nodes, self.space.signs, self.space.typical, len(parameters))
+        first = self.system.n + 1
+        units[first - 1] = PERIOD_UNIT
+        units[first : first + self.free] = self.window.parameter_scales(parameters[1 : 1 + self.free])
+        return units, spans
+
+    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+        """The phase condition: no step moves the cycle along itself."""
+        slopes = slopes_of(self.system.split(u)[0], widths)
+        slopes[:, self.size :] = 0
+        return [slopes]
+
+    def findings(self, solved: Solved, widths: Floats, units: Floats) -> Findings:
+        nodes, parameters, _ = self.system.split(solved.u)
+        constants, own = self.system.constants(parameters), units[: self.size]
+        logarithms, trivial, error = exponents_along(
+            self.system.rates.address, constants, solved.values, nodes, widths, own, solved.transfers
+        )
+        if self._is_on_face:
+            logarithms = np.concatenate([logarithms, self._transverse(nodes, parameters, widths)])
+            sort_falling(logarithms)
+        if not math.isfinite(error + logarithms.real.sum()):
+            raise Rejected
+        return Findings(logarithms, trivial, error + 3 * solved.error + 1e-10, _asymmetry(nodes, widths, own))
+
+    def _on_cycle(self, nodes: Floats, parameters: Floats) -> tuple[Floats, Floats]:
+        """The inputs and constants for the space's own kernels."""
+        own = self.space.system.constants(parameters[: 1 + self.free])
+        return np.ascontiguousarray(nodes[:, : self.size]), own
+
+    def _transverse(self, nodes: Floats, parameters: Floats, widths: Floats) -> Complexes:
+        kernel, units = self.space.transverse_kernel, self.window.typical[self.absent]
+        nodes, constants = self._on_cycle(nodes, parameters)
+        values, place = kernel.many(nodes, constants), (0, len(units))
+        factors = flow_factors(kernel.address, constants, values, place, nodes, widths, units, _NO_TRANSFERS)[0]
+        return log_eigenvalues(factors)
+
+    def range_tests(self, u: Floats, count: int) -> tuple[Floats, Floats]:
+        """The walls followed by room for `count` more tests, and their noise."""
+        tests = np.empty(self.walls + count)
+        tests[: self.walls] = self.window.range_distances(self.system.split(u)[1][1 : 1 + self.free])
+        return tests, np.full(len(tests), WALL_NOISE)
+
+    def is_in_domain(self, u: Floats) -> bool:
+        if self.space.margins is None:
+            return True
+        margins = self.space.margins.many(*self._on_cycle(*self.system.split(u)[:2]))
+        return not (margins.min(axis=0) < -1e-5 * np.median(np.abs(margins), axis=0)).any()
+
+    def check(self, arc: Arc) -> None:
+        super().check(arc)
+        before, after = arc.start.local.findings.asymmetry, arc.end.local.findings.asymmetry
+        # Past a zero of the asymmetry, the branch would run back over itself, half a period out of phase.
+        if before @ after < 0.3 * (before @ before):
+            raise Rejected
+        if not self.is_in_domain(arc.end.u):
+            raise Rejected(undefined=True)
+
+    def row(self, point: Point, kind: str = "") -> Row:
+        (nodes, parameters, _), found, signs = self.system.split(point.u), point.local.findings, self.space.all_signs
+        if self._is_on_face or self.system.n > self.size:
+            nodes = self.space.widen(nodes)
+        period = math.exp(parameters[0])
+        state, extremes, exponents = _outline(nodes, signs, found.logarithms, found.trivial, period)
+        orbit, free = Orbit(period, point.local.widths, nodes, signs), parameters[1 : 1 + self.free]
+        return Row(free, state, extremes, exponents, {"period": period}, orbit, found.error, kind)
+
+    def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
+        before, point = points[-2:]
+        was, now = (norm(one.local.findings.asymmetry) for one in (before, point))
+        if now < 2 * NEAR_SINGULAR and now * (point.s - before.s) < NEAR_SINGULAR * (was - now):
+            spans = (rows[-1].extremes[1] - rows[-1].extremes[0]) / (np.abs(rows[-1].state) + self.window.typical)
+            return self.shrinks_onto if spans.max() < 10 * now else End.PERIOD_DOUBLING
+        if self._is_dying_out(point, rows):
+            return End.CYCLE_BRANCH_POINT
+        if self._is_connecting(point, rows):
+            return End.PERIOD
+        return super().ending(points, rows) if self.is_resolved(point) else End.UNRESOLVED
+
+    def _is_dying_out(self, point: Point, rows: Sequence[Row]) -> bool:
+        """Whether a population's peak is tiny and falls, with nothing else changing."""
+        if not self._parameter_speed(point) < 1e-3:
+            return False
+        was, now = (np.abs(row.extremes).max(axis=0) for row in rows[-2:])
+        is_falling = (now < TRACE_POPULATION * self.window.typical) & (now < was) & (self.space.all_signs != 0)
+        return bool(is_falling.any()) and abs(math.log(_period(rows[-1]) / _period(rows[-2]))) < 1e-4
+
+    def _parameter_speed(self, point: Point) -> float:
+        first = len(point.u) - len(point.local.widths) - self.system.q + 1
+        return norm((point.tangent[first : first + self.free]) / point.scale[first : first + self.free])
+
+    def _is_connecting(self, point: Point, rows: Sequence[Row]) -> bool:
+        """Whether the period grows while the parameters stand still. So it does in a canard explosion, too, but
+        only a cycle near a connection spends much of its time at rest."""
+        period = _period(rows[-1])
+        if period > _MAX_PERIOD_GROWTH * _period(rows[0]):
+            return True
+        if not self._parameter_speed(point) < 100 * _STATIONARY:
+            return False
+        scales = self.window.parameter_scales(rows[-1].parameters)
+        for row in reversed(rows):
+            if norm((row.parameters - rows[-1].parameters) / scales) > _STATIONARY:
+                return False
+            if 1.25 * _period(row) < period:
+                break
+        else:
+            return False
+        orbit = rows[-1].orbit
+        assert orbit
+        moves = np.abs(np.diff(orbit.states[::STRIDE], axis=0)) / (np.ptp(rows[-1].extremes, axis=0) + 1e-300)
+        return bool(orbit.widths[moves.max(axis=1) < 0.1 * orbit.widths].sum() > 0.3)
+
+
+def _period(row: Row) -> float:
+    return row.coefficients["period"]
+
+
+@compiled
+def _units(nodes: Floats, signs: Floats, typical: Floats, parameters: int) -> tuple[Floats, Floats]:
+    """Further variables are an eigenfunction, whose size is its own measure. Parameters get the unit 1."""
+    n, size = nodes.shape[1], len(signs)
+    units, spans, largest, mode = np.ones(n + parameters), np.empty(n), 0.0, 1e-300
+    for i in range(n):
+        low = high = nodes[0, i]
+        for row in range(len(nodes)):
+            low, high = min(low, nodes[row, i]), max(high, nodes[row, i])
+        spans[i] = high - low
+        if i >= size:
+            units[i] = units[i % size] if (n - size) % size == 0 else 1.0
+            mode = max(mode, max(-low, high) / units[i])
+        elif signs[i]:
+            units[i] = 2 + 0.5 * (high - low) + max(0.0, np.log(typical[i]) - high)
+        else:
+            units[i] = 2 * max(-low, high) + 0.5 * typical[i]
+        largest = max(largest, spans[i] / units[i]) if i < size else largest
+    for i in range(n):
+        if i >= size:
+            units[i] *= 4 * mode
+            spans[i] = 2 * units[i]
+        else:
+            # A variable that hardly moves need not be resolved to a part of its own span.
+            spans[i] = min(max(spans[i], 0.01 * largest * units[i], 1e-7 * units[i]), 2.0 if signs[i] else np.inf)
+    return units, spans
+
+
+@compiled
+def _asymmetry(nodes: Floats, widths: Floats, units: Floats) -> Floats:
+    times, time = np.empty(len(widths)), 0.5
+    for j in range(len(widths)):
+        times[j], time = time % 1, time + widths[j]
+    later, gaps = values_at(nodes, widths, times), np.empty(len(widths) * len(units))
+    for j in range(len(widths)):
+        weight = np.sqrt((widths[j] + widths[j - 1]) / 2)
+        for i in range(len(units)):
+            gaps[j * len(units) + i] = weight * (nodes[STRIDE * j, i] - later[j, i]) / units[i]
+    return gaps
+
+
+@compiled
+def _outline(
+    nodes: Floats, signs: Floats, logarithms: Complexes, trivial: float, period: float
+) -> tuple[Floats, Floats, Complexes]:
+    """In the model's variables, the first node and the extremes; and the Floquet exponents."""
+    state, extremes, exponents = np.empty(len(signs)), extremes_of(nodes), np.empty(len(signs), np.complex128)
+    for i in range(len(signs)):
+        state[i] = signs[i] * np.exp(nodes[0, i]) if signs[i] else nodes[0, i]
+        if signs[i]:
+            a, b = signs[i] * np.exp(extremes[0, i]), signs[i] * np.exp(extremes[1, i])
+            extremes[0, i], extremes[1, i] = min(a, b), max(a, b)
+        logarithm = logarithms[i] if i < len(logarithms) else complex(trivial)
+        exponents[i] = complex(logarithm.real / period, logarithm.imag / period)
+    return state, extremes, exponents

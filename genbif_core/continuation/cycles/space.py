@@ -1,0 +1,111 @@
+"""The coordinates in which a cycle is computed: without absent species, and with populations as logarithms."""
+
+from functools import cached_property
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.collocation.system import BoundaryValueSystem, at_end, at_start
+from genbif_core.continuation.window import Window
+from genbif_core.model.derivatives import flat, jacobian
+from genbif_core.model.expression import Expr, apply, substitute, symbol
+from genbif_core.model.field import VectorField
+from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.kernel import Kernel
+
+LOG_PERIOD = "log period"
+# So far below its typical size, a population no longer changes any rate, its own per capita included.
+_DEPTH = 150.0
+
+
+class Space:
+    """`signs` is ±1 for a variable that is held as the logarithm of ± itself, and otherwise 0.
+
+    Time runs from 0 to 1 over a period, whose logarithm is the first parameter.
+    """
+
+    def __init__(self, field: VectorField, window: Window, absent: Bools, signs: Floats) -> None:
+        self.field, self.window, self.absent, self.all_signs = field, window, absent, signs
+        self.present = np.flatnonzero(~absent)
+        self.signs, self.typical = signs[self.present], window.typical[self.present]
+        self.names = [field.names[k] for k in self.present]
+        self.parameters = [LOG_PERIOD, *field.names[field.n :]]
+        self.constants = {name: x for name, x in field.model.parameters.items() if name not in field.names}
+        self._values: dict[str, Expr | int] = dict.fromkeys((switch.side for switch in field.switches), 0)
+        for name, is_absent, sign, size in zip(field.names, absent, signs, window.typical, strict=False):
+            floor = float(np.log(size)) - _DEPTH
+            if is_absent or sign:
+                self._values[name] = int(sign) * apply(
+                    "exp", apply("choose", symbol(name) - floor, symbol(name), floor)
+                )
+        rates = [field.equations[k] / symbol(field.names[k]) if signs[k] else field.equations[k] for k in self.present]
+        self.rates = dict(zip(self.names, self.per_period(without_removable_poles(rates)), strict=True))
+
+    def per_period(self, rates: list[Expr]) -> list[Expr]:
+        return [apply("exp", symbol(LOG_PERIOD)) * rate for rate in substitute(rates, self._values)]
+
+    @cached_property
+    def transverse(self) -> list[list[Expr]]:
+        """The linearization for the absent variables, whose multipliers say if they can invade."""
+        indices = np.flatnonzero(self.absent)
+        rows = jacobian([self.field.equations[k] for k in indices], [self.field.names[k] for k in indices])
+        return [self.per_period(row) for row in rows]
+
+    def system_with(
+        self, rates: dict[str, Expr], parameters: tuple[str, ...] = (), flip: bool = False
+    ) -> BoundaryValueSystem:
+        """The periodic problem with more variables and parameters. With `flip`, those change sign in a period."""
+        conditions = [at_end(name) - at_start(name) for name in self.rates]
+        conditions += [at_end(name) - (-1 if flip else 1) * at_start(name) for name in rates]
+        switches = substitute(without_removable_poles([switch.test for switch in self.field.switches]), self._values)
+        return BoundaryValueSystem(
+            self.rates | rates, conditions, [*self.parameters, *parameters], self.constants, switches
+        )
+
+    @cached_property
+    def system(self) -> BoundaryValueSystem:
+        return self.system_with({})
+
+    @cached_property
+    def transverse_kernel(self) -> Kernel:
+        return self.system.kernel(flat(self.transverse))
+
+    @cached_property
+    def margins(self) -> Kernel | None:
+        """Those margins of the domain that a cycle here can cross."""
+        kept = {symbol(self.field.names[k]) for k in np.flatnonzero(self.absent | (self.all_signs > 0))}
+        margins = without_removable_poles([margin for margin in self.field.model.margins if margin not in kept])
+        return self.system.kernel(substitute(margins, self._values)) if margins else None
+
+    def encode(self, states: Floats) -> Floats:
+        """From the model's variables, shape (k, n), to nodes."""
+        states = states[:, self.present]
+        return np.ascontiguousarray(np.where(self.signs == 0, states, np.log(np.maximum(np.abs(states), 1e-320))))
+
+    def widen(self, nodes: Floats) -> Floats:
+        """With a column of zeros for each absent variable, and without the columns of a larger system."""
+        wide = np.zeros((len(nodes), self.field.n))
+        wide[:, self.present] = nodes[:, : len(self.present)]
+        return wide
+
+
+class Spaces:
+    """The spaces of one field, each compiled once."""
+
+    def __init__(self, field: VectorField, window: Window) -> None:
+        self.field, self.window = field, window
+        self._made: dict[bytes, Space] = {}
+
+    def around(self, states: Floats, parameters: Floats) -> Space:
+        """The space of a cycle that passes through these states, shape (k, n)."""
+        field = self.field
+        u = np.append(states[np.abs(states / self.window.typical).min(axis=1).argmax()], parameters)
+        absent = field.invariant_zeros(u, ~states.any(axis=0), field.free_sides)
+        signs = (states >= 0).all(axis=0) * 1.0 - (states <= 0).all(axis=0)
+        return self.named(absent, signs * field.populations(u, absent, field.free_sides) + 0.0)
+
+    def named(self, absent: Bools, signs: Floats) -> Space:
+        key = absent.tobytes() + signs.tobytes()
+        if key not in self._made:
+            self._made[key] = Space(self.field, self.window, absent, signs)
+        return self._made[key]

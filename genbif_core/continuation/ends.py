@@ -1,0 +1,55 @@
+"""Why a branch ends."""
+
+from enum import StrEnum
+
+
+class End(StrEnum):
+    """Why a branch ends."""
+
+    RANGE = "range"
+    DOMAIN = "domain"
+    CLOSED = "closed"
+    JOINED = "joined"
+    UNBOUNDED = "unbounded"
+    SWITCH = "switch"
+    BRANCH_POINT = "branch_point"
+    BUDGET = "budget"
+    STALLED = "stalled"
+    PERIOD = "period"
+    UNRESOLVED = "unresolved"
+    RESONANCE = "resonance"
+    # These are named after the kind of point that the branch ends on.
+    HOPF = "hopf"
+    PERIOD_DOUBLING = "period_doubling"
+    CYCLE_BRANCH_POINT = "cycle_branch_point"
+    BOGDANOV_TAKENS = "bogdanov_takens"
+    BAUTIN = "bautin"
+    ZERO_HOPF = "zero_hopf"
+    DOUBLE_HOPF = "double_hopf"
+
+    @property
+    def message(self) -> str:
+        return _END_MESSAGES[self]
+
+
+_END_MESSAGES = {
+    End.RANGE: "reached the end of the range; widen the range to go on",
+    End.DOMAIN: "reached the edge of the model's domain, or of where its formulas are defined",
+    End.CLOSED: "came back to its start",
+    End.JOINED: "ran into a branch that was already followed",
+    End.UNBOUNDED: "a variable grows without bound; if it is only large, start it at a larger value",
+    End.SWITCH: "no regular branch leaves this switch of min, max or abs; smooth the switch to go on",
+    End.BRANCH_POINT: "ends at a degenerate branch point; the branches beyond it are listed on their own",
+    End.BUDGET: "used up its steps; narrow the range, or bound the variables with a domain",
+    End.STALLED: "Newton's method fails at the smallest step; look for a singularity, and exclude it by a domain",
+    End.PERIOD: "the period grows without bound, as it does towards a homoclinic or heteroclinic orbit",
+    End.UNRESOLVED: "the cycle needs more mesh intervals than are allowed; narrow the range",
+    End.RESONANCE: "the torus's multipliers meet at 1 or -1, on a curve of cycle folds or of period doublings",
+    End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",
+    End.PERIOD_DOUBLING: "the cycle meets one of half its period",
+    End.CYCLE_BRANCH_POINT: "the cycle meets another branch of cycles, as where a species dies out",
+    End.BOGDANOV_TAKENS: "the frequency falls to zero at a Bogdanov–Takens point",
+    End.BAUTIN: "the cycle shrinks onto an equilibrium at a Bautin point",
+    End.ZERO_HOPF: "meets a zero-Hopf point",
+    End.DOUBLE_HOPF: "the cycle shrinks onto an equilibrium at a double Hopf point",
+}

@@ -1,0 +1,11 @@
+"""How far the automatic diagram goes."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Whether to follow cycles, and through how many period doublings in a row."""
+
+    cycles: bool = True
+    doublings: int = 3
