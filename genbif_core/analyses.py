@@ -8,6 +8,7 @@ from typing import Any, cast
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.combined import CombinedDiagram
+from genbif_core.generalized.mapping import check_mappable
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.interfaces import Stage
 from genbif_core.loading import ModelLike, class_of
@@ -93,8 +94,13 @@ def mapping(
     settings = {"axes": axes, "generalizes": generalizes}
     if isinstance(model, Diagram | list | tuple):
         diagrams = [model] if isinstance(model, Diagram) else list(model)
-        if vary or set or backend or not diagrams or not all(isinstance(one, Diagram) for one in diagrams):
-            raise InputError("give either finished diagrams, or one model with vary, set and backend")
+        to_compute = vary or set or backend or (cycles, doublings) != (None, None)
+        if to_compute or not diagrams or not all(isinstance(one, Diagram) for one in diagrams):
+            raise InputError(
+                "give either finished diagrams, or one model with vary, set, backend, cycles and doublings"
+            )
+        for one in diagrams:
+            check_mappable(one.vary)
         inputs = {str(k): one for k, one in enumerate(diagrams)}
         job = stage_named("mapping")(
             settings | {"of": list(inputs), "generalizes": generalizes or class_of(diagrams[0].model)}
@@ -102,6 +108,7 @@ def mapping(
         return cast(CombinedDiagram, _kept(lambda: job.run(inputs), out))
 
     first = _continuation(model, vary, set, backend, cycles=cycles, doublings=doublings)
+    check_mappable(first.settings.vary)
     job = stage_named("mapping")(settings | {"of": ["diagram"]})
     job.connect({"diagram": first})
     return cast(CombinedDiagram, _kept(lambda: job.run({"diagram": cast(Result, first.run({}))}), out))

@@ -79,7 +79,7 @@ class CombinedDiagram(Result):
     def table(self) -> list[Row]:
         return [
             labelled(
-                {"model": point["model"], "kind": point["kind"]},
+                {key: point[key] for key in ("model", "kind", "period") if key in point},
                 _joined(point["parameters"] | point["state"], point.get("generalized", {})),
             )
             for point in self.points()

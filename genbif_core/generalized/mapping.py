@@ -1,6 +1,6 @@
 """A specific model's branches of equilibria in the coordinates of its class (Stiefs et al. 2010)."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -9,7 +9,7 @@ import numpy as np
 from genbif_core.arrays import Complexes, Floats, Ints
 from genbif_core.continuation.between import equilibrium_between
 from genbif_core.continuation.diagram import Branch, Diagram
-from genbif_core.errors import ComputationError
+from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.binding import Binding, bind
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.model.derivatives import flat
@@ -76,7 +76,17 @@ def typical_norm(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> 
     return float(np.nanmedian(np.abs(Kernel(flat(general.entries), list(plain)).many(values)).max(axis=1)))
 
 
+def check_mappable(parameters: Collection[str]) -> None:
+    if len(parameters) != 1:
+        raise InputError(
+            f"only a diagram in one parameter can be mapped, and this one varies {' and '.join(parameters)}; "
+            "vary one of them, or map one of its scans"
+        )
+
+
 def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
+    """Only equilibria are mapped: a cycle has no generalized parameters."""
+    check_mappable(diagram.vary)
     mapper = _Mapper(bind(diagram.model, general, diagram.vary))
     curves = [
         curve

@@ -1,41 +1,127 @@
-"""The bifurcation diagram of a specific model: one variable against the varied parameter."""
+"""A specific model's diagram in one parameter: one variable, or the period of the cycles, against that parameter."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.lines import Line2D
 
-from genbif_core.continuation.diagram import Branch, Diagram, End
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.diagram import Branch, CycleBranch, Diagram, End
 from genbif_core.plot import style
-from genbif_core.plot.panel import Panel, numbered, runs
+from genbif_core.plot.panel import Panel, numbered, padded, runs
 from genbif_core.plot.text import math
 
 # A label for each of a hundred points would hide the diagram.
 _MAX_LABELS = 24
+_MAX_CYCLE_LABELS = 10
+# The ratio of the longest period to the shortest, from which their axis is logarithmic.
+_DECADES = 12
+_BEAD: dict[str, Any] = {"marker": "o", "ms": 2.3, "mew": 0.5}
 
 
 def draw_diagram(panel: Panel, diagram: Diagram) -> None:
-    (parameter,), variables = diagram.vary, list(diagram.model.variables)
-    variable = panel.options.variable or variables[-1]
-    column = variables.index(variable)
-    across = panel.options.limits.get(parameter) or diagram.vary[parameter]
-    up = panel.options.limits.get(variable) or _limits(diagram, column)
-    panel.axes.set(xlim=across, ylim=up, xlabel=math(parameter), ylabel=math(variable))
+    (parameter,), variables, options = diagram.vary, list(diagram.model.variables), panel.options
+    across = options.limits.get(parameter) or diagram.vary[parameter]
+    if options.period:
+        heights = [np.atleast_2d(branch.coefficients.get("period", [])) for branch in diagram.branches]
+        panel.frame(math(parameter), "period", [across, _period_axis(panel, diagram)])
+        points = [[point.period] if point.period else [] for point in diagram.points]
+    else:
+        variable = options.variable or variables[-1]
+        heights = [_heights(branch, variables.index(variable)) for branch in diagram.branches]
+        points = [[point.state[variable]] for point in diagram.points]
+        up = options.limits.get(variable) or _limits(diagram, variable)
+        panel.frame(math(parameter), math(variable), [across, up])
 
-    faded = _on_boundary(diagram)
-    for branch, is_faded in zip(diagram.branches, faded, strict=True):
-        colour, width = (style.BOUNDARY_COLOUR, 1.1) if is_faded else ("k", style.LINE_WIDTH)
-        xy = np.column_stack([branch.parameters[:, 0], branch.states[:, column]])
-        for stable, run in runs(xy, (branch.stable[1:] | branch.stable[:-1]).tolist()):
-            order = 3 + (not is_faded) + stable / 10
-            # Branches can coincide in projection, and two dashed lines must not add up to a solid one.
-            panel.branch(run, stable, colour, linewidth=width, zorder=order, gapcolor="white")
-        if is_faded:
-            panel.legend["some variable is zero"] = Line2D([], [], color=colour, linewidth=width)
+    for branch, lines, is_faded in zip(diagram.branches, heights, _on_boundary(diagram), strict=True):
+        if isinstance(branch, CycleBranch):
+            _draw_cycles(panel, branch, lines, is_faded)
+            # A point of cycles stands at their extremes, and a Hopf point at the period that is born there.
+            for row, index in branch.marks.items():
+                if options.period != bool(diagram.points[index].period):
+                    points[index] = list(dict.fromkeys(lines[:, row].tolist()))
+        elif not options.period:
+            _draw_equilibria(panel, branch, lines[0], is_faded)
+    places = [
+        np.column_stack([np.full(len(values), point.parameters[parameter]), values])
+        for point, values in zip(diagram.points, points, strict=True)
+    ]
+    _draw_points(panel, diagram, [xy[panel.shows(xy)] for xy in places])
 
-    labelled = has_label(diagram)
-    for point, number, is_labelled in zip(diagram.points, numbered(diagram.points, labelled), labelled, strict=True):
-        x, y = point.parameters[parameter], point.state[variable]
-        if across[0] <= x <= across[1] and up[0] <= y <= up[1]:
-            panel.point(np.array([x, y]), point.kind, number, is_labelled and sum(labelled) <= _MAX_LABELS)
+
+def _heights(branch: Branch, column: int) -> Floats:
+    """One line for equilibria, and for cycles their maxima and their minima."""
+    low, high = branch.extremes
+    return np.array([high[:, column], low[:, column]] if isinstance(branch, CycleBranch) else [high[:, column]])
+
+
+def _draw_equilibria(panel: Panel, branch: Branch, values: Floats, is_faded: bool) -> None:
+    colour, width = (style.BOUNDARY_COLOUR, 1.1) if is_faded else ("k", style.LINE_WIDTH)
+    xy = np.column_stack([branch.parameters[:, 0], values])
+    for stable, run in runs(xy, (branch.stable[1:] | branch.stable[:-1]).tolist()):
+        order = 3 + (not is_faded) + stable / 10
+        # Branches can coincide in projection, and two dashed lines must not add up to a solid one.
+        panel.branch(run, stable, colour, linewidth=width, zorder=order, gapcolor="white")
+    if is_faded:
+        panel.legend["some variable is zero"] = Line2D([], [], color=colour, linewidth=width)
+
+
+def _draw_cycles(panel: Panel, branch: CycleBranch, lines: Floats, is_faded: bool) -> None:
+    """Thin lines with beads, which tell them from equilibria without colour: full if stable, and open if not."""
+    look: dict[str, Any]
+    colour, along = style.BOUNDARY_COLOUR if is_faded else style.CYCLE_COLOUR, branch.parameters[:, 0]
+    for values in lines[:1] if np.array_equal(lines[0], lines[-1]) else lines:
+        for stable, run in runs(np.column_stack([along, values]), _stable_segments(branch).tolist()):
+            order = (2.5 if is_faded else 3.5) + stable / 10
+            panel.axes.plot(*run.T, zorder=order, gapcolor="white", **_cycle_look(stable, colour))
+            panel.beads(run, color=colour, mfc=colour if stable else "white", zorder=order, **_BEAD)
+            panel.keep_clear(run)
+            look = _cycle_look(stable, style.CYCLE_COLOUR) | _BEAD | {"mfc": style.CYCLE_COLOUR if stable else "white"}
+            panel.legend["stable cycle" if stable else "unstable cycle"] = Line2D([], [], **look)
+    if is_faded:
+        panel.legend["some variable is zero"] = Line2D([], [], color=colour, linewidth=1.1)
+    for row, end in zip((0, len(along) - 1), branch.ends, strict=True):
+        if end is End.PERIOD and len(lines) > 1:
+            look = {"color": colour, "linewidth": 0.8, "linestyle": (0, (1, 2))}
+            panel.axes.plot(along[[row, row]], lines[:, row], zorder=2, **look)
+            panel.legend["period → ∞"] = Line2D([], [], **look | {"color": style.CYCLE_COLOUR})
+
+
+def _cycle_look(stable: bool, colour: str) -> dict[str, Any]:
+    return {"color": colour, "linewidth": 0.9 if stable else 0.7, "linestyle": "-" if stable else (0, (4, 2.4))}
+
+
+def _stable_segments(branch: CycleBranch) -> Bools:
+    """A multiplier is on the unit circle at a special point, so the row at a segment's other end decides."""
+    stable = branch.stable & ~np.isin(np.arange(len(branch.states)), list(branch.marks))
+    return stable[1:] | stable[:-1]
+
+
+def _draw_points(panel: Panel, diagram: Diagram, places: list[Floats]) -> None:
+    """In a cascade only some points of cycles are labelled: those that end the widest stretches of stable cycles."""
+    points, labelled = diagram.points, has_label(diagram)
+    numbers, shown = numbered(points, labelled), [index for index, xy in enumerate(places) if len(xy)]
+    weights = _stable_stretches(diagram)
+    of_cycles = sorted((k for k in shown if points[k].period), key=lambda k: (-weights[k], points[k].period))
+    others, minor = [k for k in shown if not points[k].period], of_cycles[_MAX_CYCLE_LABELS:]
+    has_room = sum(labelled[k] for k in others) <= _MAX_LABELS
+    for k in others + of_cycles[:_MAX_CYCLE_LABELS]:
+        panel.markers(places[k], points[k].kind)
+        if labelled[k] and (has_room or points[k].period):
+            panel.label(places[k], panel.letters(points[k].kind, numbers[k]))
+    for kind in dict.fromkeys(points[k].kind for k in minor):
+        panel.markers(np.vstack([places[k] for k in minor if points[k].kind == kind]), kind, is_minor=True)
+
+
+def _stable_stretches(diagram: Diagram) -> Floats:
+    """For each point, how far in the parameter the stable cycles reach that end at it."""
+    widths = np.zeros(len(diagram.points))
+    for branch in diagram.branches:
+        if isinstance(branch, CycleBranch):
+            for stable, rows in runs(np.arange(len(branch.states)), _stable_segments(branch).tolist()):
+                ends = [branch.marks[row] for row in rows[[0, -1]].tolist() if row in branch.marks]
+                widths[ends] = np.maximum(widths[ends], stable * np.ptp(branch.parameters[rows, 0]))
+    return widths
 
 
 def has_label(diagram: Diagram) -> list[bool]:
@@ -46,23 +132,47 @@ def has_label(diagram: Diagram) -> list[bool]:
 
 
 def _on_boundary(diagram: Diagram) -> list[bool]:
-    """Which branches have more variables that are zero throughout than others do."""
-    zeros = [int((branch.states == 0).all(axis=0).sum()) for branch in diagram.branches]
-    return [count > min(zeros) for count in zeros]
+    """Which branches have more variables that are zero throughout than others do.
+
+    Equilibria are compared only with one another, and those that give birth to inner cycles are inner ones too.
+    """
+    zeros = {branch: int(np.count_nonzero(~np.any(branch.extremes, axis=(0, 1)))) for branch in diagram.branches}
+    at_rest = min((count for branch, count in zeros.items() if not isinstance(branch, CycleBranch)), default=0)
+    fewest = min(zeros.values(), default=0)
+    inner = [branch for branch, count in zeros.items() if isinstance(branch, CycleBranch) and count == fewest]
+    births = {index for branch in inner for index in branch.marks.values()}
+    return [
+        zeros[branch] > (fewest if isinstance(branch, CycleBranch) else at_rest)
+        and (isinstance(branch, CycleBranch) or births.isdisjoint(branch.marks.values()))
+        for branch in diagram.branches
+    ]
 
 
-def _limits(diagram: Diagram, column: int) -> tuple[float, float]:
-    values = [list(point.state.values())[column] for point in diagram.points]
+def _period_axis(panel: Panel, diagram: Diagram) -> tuple[float, float]:
+    """Set its scale, and return its range."""
+    periods = [branch.periods for branch in diagram.branches if isinstance(branch, CycleBranch)]
+    given = panel.options.limits.get("period")
+    if not periods:
+        panel.axes.text(0.5, 0.5, "no cycles", ha="center", va="center", transform=panel.axes.transAxes)
+        return given or (0.0, 1.0)
+    low, high = given or (min(map(np.min, periods)), max(map(np.max, periods)))
+    if not 0 < _DECADES * low < high:
+        return given or padded(low, high)
+    panel.make_logarithmic(low, high)
+    return given or padded(low, high, is_logarithmic=True)
+
+
+def _limits(diagram: Diagram, variable: str) -> tuple[float, float]:
+    values = [point.state[variable] for point in diagram.points]
     for branch in diagram.branches:
-        values += _extent(branch, column)
-    low, high = min(values, default=0.0), max(values, default=0.0)
-    pad = 0.07 * (high - low) if high - low > 1e-9 * abs(high) else 0.1 * abs(high) or 1.0
-    return low - pad, high + pad
+        for extreme in branch.extremes:
+            values += _extent(branch, extreme[:, list(diagram.model.variables).index(variable)])
+    return padded(min(values, default=0.0), max(values, default=0.0))
 
 
-def _extent(branch: Branch, column: int) -> list[float]:
+def _extent(branch: Branch, values: Floats) -> list[float]:
     """The values to show. A branch that runs off to infinity is cut where it has crossed most of its range."""
-    values, along = branch.states[:, column], np.append(0, np.cumsum(np.abs(np.diff(branch.parameters[:, 0]))))
+    along = np.append(0, np.cumsum(np.abs(np.diff(branch.parameters[:, 0]))))
     first, last = (0.08 * along[-1] * (end is End.UNBOUNDED) for end in branch.ends)
     if End.UNBOUNDED in branch.ends and along[-1] <= 1e-9 * max(1, np.abs(branch.parameters).max()):
         return []

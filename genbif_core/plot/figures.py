@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.continuation.diagram import CycleBranch, Diagram
 from genbif_core.errors import InputError
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.mapping import MappedDiagram
@@ -18,6 +18,7 @@ from genbif_core.plot import style
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.page import Drawing, Page
+from genbif_core.plot.plane import draw_plane
 from genbif_core.plot.section import draw_section
 from genbif_core.plot.text import plain, statement
 from genbif_core.store.files import Row, labelled
@@ -34,20 +35,30 @@ def figure_of(result: Result, **options: Any) -> Figure:
 
 
 def default_rows(result: Result, options: PanelOptions) -> Rows:
-    """Each variable of a diagram, and surfaces from two sides, unless the options ask for one panel."""
-    if isinstance(result, Diagram) and not options.variable:
-        names = list(result.model.variables)[:_MAX_VARIABLES]
-        panels = [(result, options.model_copy(update={"variable": name})) for name in names]
-        width = 2 if len(panels) == 4 else 3
-        return [panels[k : k + width] for k in range(0, len(panels), width)]
+    """Each variable and the period of a diagram, and surfaces from two sides, unless the options ask for one panel."""
+    if isinstance(result, Diagram) and len(result.vary) == 1 and not (options.variable or options.period):
+        return _each_variable(result, options, any(isinstance(branch, CycleBranch) for branch in result.branches))
     if isinstance(result, SurfaceSet | CombinedDiagram) and not (options.view or options.section):
         rows: list[Any] = [[(result, options.model_copy(update={"view": view})) for view in _best_views(result)]]
         diagrams = [one.diagram for one in _parts(result)[1]]
         for diagram in diagrams[::-1]:
             title = diagram.model.name * (len(diagrams) > 1)
-            rows[:0] = default_rows(diagram, PanelOptions(labels=options.labels, title=title))
+            rows[:0] = _each_variable(diagram, PanelOptions(labels=options.labels, title=title))
         return rows
     return [[(result, options)]]
+
+
+def _each_variable(result: Diagram, options: PanelOptions, with_period: bool = False) -> Rows:
+    names = list(result.model.variables)
+    limits = {
+        name: ends for name, ends in options.limits.items() if not with_period or name != "period" or name in names
+    }
+    changes: list[dict[str, Any]] = [{"variable": name, "limits": limits} for name in names[:_MAX_VARIABLES]]
+    if with_period:
+        changes[_MAX_VARIABLES - 1 :] = [{"period": True}]
+    panels = [(result, options.model_copy(update=change)) for change in changes]
+    width = 2 if len(panels) == 4 else 3
+    return [panels[k : k + width] for k in range(0, len(panels), width)]
 
 
 def numbers_of(result: Result, options: PanelOptions) -> list[Row]:
@@ -75,7 +86,8 @@ def _best_views(result: SurfaceSet | CombinedDiagram) -> Sequence[tuple[float, f
 def _drawing(result: Result, options: PanelOptions) -> Drawing:
     if isinstance(result, Diagram):
         options.check_for_diagram(list(result.model.variables), list(result.vary), NO_SOURCE)
-        return Drawing(lambda panel: draw_diagram(panel, result), options, footnotes=[result.model.note])
+        draw = draw_diagram if len(result.vary) == 1 else draw_plane
+        return Drawing(lambda panel: draw(panel, result), options, footnotes=[result.model.note])
     if not isinstance(result, SurfaceSet | CombinedDiagram):
         if not hasattr(result, "draw"):
             raise InputError(f"a result of the kind '{result.kind}' has no picture; give it a method draw(axes)")

@@ -1,5 +1,6 @@
 """What a user can ask of a panel. Reading this needs no Matplotlib."""
 
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Annotated, Any
 
@@ -11,10 +12,18 @@ from genbif_core.inputs.source import Source
 from genbif_core.plot.style import POINTS
 
 
-def _to_view(value: Any) -> Any:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise InputError("expected [azimuth, elevation], in degrees")
-    return value
+def _pair(form: str) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise InputError(f"expected {form}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _to_text(value: Any) -> Any:
+    """Regions are often numbered."""
+    return str(value) if isinstance(value, int) else value
 
 
 def _to_kind(name: str) -> str:
@@ -25,35 +34,84 @@ def _to_kind(name: str) -> str:
 
 
 Labels = dict[Annotated[Name, AfterValidator(_to_kind)], str]
+Place = Annotated[tuple[Number, Number], _pair("a place such as [0.5, 2], across and up")]
+
+
+class Region(Schema):
+    """Text at a place in a panel. With `to`, it names a double arrow from there."""
+
+    text: Annotated[str, BeforeValidator(_to_text)]
+    at: Place
+    to: Place | None = None
 
 
 class PanelOptions(Schema):
     title: str = ""
-    # The variable on a diagram's vertical axis.
+    # The variable on the vertical axis of a diagram or a time series.
     variable: Name | None = None
+    # The period of the cycles, in place of a variable.
+    period: bool = False
+    # A logarithmic vertical axis for a time series.
+    log: bool = False
     # Azimuth and elevation of a 3-D view, in degrees.
-    view: Annotated[tuple[Number, Number], BeforeValidator(_to_view)] | None = None
+    view: Annotated[tuple[Number, Number], _pair("[azimuth, elevation], in degrees")] | None = None
     # One axis of a box and its value, for a plane section in place of the 3-D view.
     section: dict[Name, Number] = Field(default_factory=dict, max_length=1)
     limits: dict[Name, Range] = Field(default_factory=dict)
     # Other letters for kinds of points, such as {branch_point: TC}.
     labels: Labels = Field(default_factory=dict)
+    regions: list[Region] = Field(default_factory=list, max_length=50)
 
-    def check_for_diagram(self, variables: list[str], parameters: list[str], source: Source) -> None:
-        for key in ("view", "section"):
+    def check_for_diagram(self, variables: list[str], parameters: Sequence[str], source: Source) -> None:
+        self._refuse("a diagram of a specific model has no such option", source, "view", "section", "log")
+        if len(parameters) == 2:
+            self._refuse("a diagram in two parameters has those on its axes", source, "variable", "period")
+            self._check_axes([], parameters, source)
+            return
+        if self.period:
+            self._refuse("a panel shows either a variable or the period", source, "variable")
+        elif self.variable == "period" and "period" not in variables:
+            raise source.error("the period is not a variable; ask for it with 'period: true'", "variable")
+        self._check_axes(variables, [*parameters, *["period"] * self.period], source)
+
+    def check_for_series(self, variables: list[str], source: Source) -> None:
+        self._refuse("a time series has no such option", source, "view", "section", "period")
+        self._check_axes(variables, ["time"], source)
+        for name, (low, _) in self.limits.items():
+            if self.log and name in variables and low <= 0:
+                raise source.error("a logarithmic axis must start above zero", "limits", name)
+
+    def check_for_portrait(self, source: Source) -> None:
+        message = "a portrait has no such option; choose its variables and their ranges with its setting 'axes'"
+        self._refuse(message, source, "view", "section", "period", "log", "variable", "limits")
+
+    def check_regions(self, window: Mapping[str, tuple[float, float]], source: Source) -> None:
+        """`window` has the ranges of the two axes."""
+        for index, region in enumerate(self.regions):
+            for key in ("at", "to"):
+                for value, (name, (low, high)) in zip(getattr(region, key) or (), window.items(), strict=False):
+                    if not low <= value <= high:
+                        message = f"{name} = {value:g} is outside the panel, which shows {low:g}:{high:g}"
+                        raise source.error(message, "regions", index, key)
+
+    def _refuse(self, message: str, source: Source, *keys: str) -> None:
+        for key in keys:
             if getattr(self, key):
-                raise source.error("a diagram of a specific model has no such option", key)
+                raise source.error(message, key)
+
+    def _check_axes(self, variables: list[str], others: Sequence[str], source: Source) -> None:
         if self.variable and self.variable not in variables:
             raise source.error(unknown("variable", self.variable, variables), "variable")
         for name in self.limits:
-            if name not in variables + parameters:
-                raise source.error(unknown("axis", name, variables + parameters), "limits", name)
+            if name not in [*variables, *others]:
+                raise source.error(unknown("axis", name, [*variables, *others]), "limits", name)
 
     def check_for_box(self, box: dict[str, Any], source: Source) -> None:
         """`box` has each axis's range, or None where that is not known yet. Empty if the axes are not either."""
-        for key in ("variable", "limits"):
-            if getattr(self, key):
-                raise source.error("a picture of surfaces has no such option; it shows the whole box", key)
+        message = "a picture of surfaces has no such option; it shows the whole box"
+        self._refuse(message, source, "variable", "limits", "period", "log")
+        if not self.section:
+            self._refuse("a 3-D view has no regions; take a section", source, "regions")
         for name, value in self.section.items():
             if box and name not in box:
                 raise source.error(unknown("axis", name, box), "section", name)

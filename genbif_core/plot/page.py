@@ -28,6 +28,12 @@ class Drawing:
     footnotes: Sequence[str] = ()
 
 
+def _place_in_legend(label: str) -> tuple[int, bool, bool]:
+    """Stability first, then other lines, and marks last."""
+    first = ("stable", "unstable", "stable cycle", "unstable cycle")
+    return first.index(label) if label in first else len(first), ": " in label, not label.endswith(" curve")
+
+
 class Page:
     def __init__(self, width: float) -> None:
         self.figure = figure = Figure(figsize=(width, 1), dpi=100)
@@ -67,7 +73,7 @@ class Page:
 
     def add_legend(self) -> None:
         """In as few lines as fit the width."""
-        labels = sorted(self._legend, key=lambda label: (label != "stable", label != "unstable", ": " in label))
+        labels = sorted(self._legend, key=_place_in_legend)
         for lines in range(1, len(labels) + 1):
             legend = self.figure.legend(
                 [self._legend[label] for label in labels],
@@ -88,7 +94,7 @@ class Page:
         self.figure.set_size_inches(self.width, height)
         for panel, (left, bottom, wide, high) in self._panels:
             panel.axes.set_position((left / self.width, 1 - bottom / height, wide / self.width, high / height))
-            panel.place_labels()
+            panel.finish()
             # Ticks are made at first use, and must get our style, not that of whoever saves the figure.
             panel.axes.get_tightbbox()
         return self.figure

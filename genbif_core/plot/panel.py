@@ -2,26 +2,28 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby, product
-from typing import Any, TypeVar
+from itertools import groupby
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Bbox
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from numpy.typing import NDArray
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.diagram import SpecialPoint
+from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
+from genbif_core.plot.labels import Label, place_labels, resampled
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.text import plain
 
 T = TypeVar("T")
 
-# Where a label may stand, the best first.
-_GAPS = (3, 9, 17, 27, 40)
-_ANGLES = np.radians([120, 60, 90, 150, 30, 180, 0, 240, 300, 270, 210, 330])
+# In points.
+_BEAD_SPACING = 13
 
 
 class Panel:
@@ -29,7 +31,9 @@ class Panel:
 
     def __init__(self, axes: Axes, options: PanelOptions, legend: dict[str, Any]) -> None:
         self.axes, self.options, self.legend = axes, options, legend
-        self._labels: list[tuple[Floats, str]] = []
+        self._labels: list[Label] = []
+        self._beads: list[tuple[Floats, Line2D]] = []
+        self._markers: list[Floats] = []
         self._obstacles: list[Floats] = []
 
     def branch(self, xy: Floats, stable: bool, colour: str, **look: Any) -> None:
@@ -41,62 +45,86 @@ class Panel:
         )
         self.keep_clear(xy)
 
+    def beads(self, xy: Floats, **look: Any) -> None:
+        """Marks along a line, evenly spaced on the page."""
+        self._beads.append((xy, self.axes.plot([], [], linestyle="", **look)[0]))
+
     def keep_clear(self, xy: Floats) -> None:
         """Let no label lie on this line."""
         self._obstacles.append(xy)
 
     def point(self, xy: Floats, kind: str, number: int = 0, labelled: bool = True) -> None:
         """A special point. A `number` is the subscript of its label."""
+        self.markers(xy[None], kind)
+        if labelled:
+            self.label(xy[None], self.letters(kind, number))
+
+    def markers(self, places: Floats, kind: str, is_minor: bool = False) -> None:
+        """Special points of one kind, shape (k, 2). Minor ones are small, and lie under the others."""
         look = style.look_of(kind)
         marker: dict[str, Any] = {"marker": look.marker, "mfc": look.colour, "mec": "k", "mew": 0.6, "ls": ""}
-        marker["ms"] = {"*": 9, "D": 4.4, "s": 4.8}.get(look.marker, 5.5)
-        self.axes.plot(*xy, zorder=6, clip_on=False, **marker)
-        label = plain(self.options.labels.get(kind, look.label))
-        self.legend[f"{label}: {plain(look.name)}"] = Line2D([], [], **marker)
-        self.keep_clear(np.array([xy, xy]))
-        if labelled:
-            self._labels.append((xy, label + f"$_{{{number}}}$" * bool(number)))
+        marker["ms"] = {"*": 9, "D": 4.4, "s": 4.8, "P": 6, "X": 6.5}.get(look.marker, 5.5)
+        self.legend[f"{self.letters(kind)}: {plain(look.name)}"] = Line2D([], [], **marker)
+        if is_minor:
+            marker |= {"ms": 0.6 * marker["ms"], "mew": 0.3}
+        self.axes.plot(*places.T, zorder=6 - is_minor / 2, clip_on=False, **marker)
+        self._markers.append(places)
 
-    def place_labels(self) -> None:
-        """Put each label on the side of its point where it covers least, and never over other text."""
-        if not self._labels:
-            return
+    def letters(self, kind: str, number: int = 0, sign: str = "") -> str:
+        scripts = f"^{{{sign}}}" * bool(sign) + f"_{{{number}}}" * bool(number)
+        return plain(self.options.labels.get(kind, style.look_of(kind).label)) + f"${scripts}$" * bool(scripts)
+
+    def label(self, places: Floats, text: str, colour: str = "k") -> None:
+        """Text for any one of the places, shape (k, 2). Labels that are asked for earlier get the better room."""
+        self._labels.append(Label(places, text, colour))
+
+    def frame(self, across: str, up: str, limits: Sequence[tuple[float, float]]) -> None:
+        """The names and ranges of the axes."""
+        self.axes.set(xlim=limits[0], ylim=limits[1], xlabel=across, ylabel=up)
+
+    def make_logarithmic(self, low: float, high: float) -> None:
+        """Give the vertical axis a logarithmic scale for this range. A short one has plain numbers."""
+        self.axes.set_yscale("log")
+        self.axes.yaxis.set_minor_formatter(NullFormatter())
+        if high < 1e3 * low and low > 1e-3 and high < 1e5:
+            self.axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            self.axes.yaxis.set_major_formatter("{x:g}")
+
+    def shows(self, places: Floats) -> Bools:
+        """Which of the places, shape (k, 2), are within the axes."""
+        low, high = np.transpose([self.axes.get_xlim(), self.axes.get_ylim()])
+        return np.all((low <= places) & (places <= high), axis=1)
+
+    def finish(self) -> None:
+        """Write the text, which can be placed only once the panel has its size."""
         axes = self.axes
-        axes.apply_aspect()
-        unit = axes.figure.dpi / 72
-        spines = [axes.transAxes.transform([(0, 1), (0, 0), (1, 0)])] * axes.axison
-        lines = [*spines, *map(axes.transData.transform, self._obstacles)]
-        dots = np.vstack([resampled(line, unit) for line in lines])
-        scales = [*axes.get_xticklabels(), *axes.get_yticklabels()] if axes.axison else []
-        taken = [text.get_window_extent() for text in [*axes.texts, *scales]]
-        for xy, label in self._labels:
-            halo = [withStroke(linewidth=2, foreground="white", alpha=0.8)]
-            text = axes.annotate(label, (xy[0], xy[1]), (0, 0), textcoords="offset points", ha="center", va="center")
-            text.set(path_effects=halo, zorder=7, annotation_clip=False)
-            box = text.get_window_extent().padded(unit)
-            gap, offset = _best_offset(box, dots, taken, axes.bbox, unit)
-            text.set_position(tuple(offset / unit))
-            taken.append(box.translated(*offset))
-            if gap > _GAPS[0]:
-                tip = axes.transData.transform(xy) + offset * gap * unit / np.linalg.norm(offset)
-                leader = np.array([xy, axes.transData.inverted().transform(tip)])
-                axes.plot(*leader.T, "k", linewidth=0.4, clip_on=False, zorder=5)
+        self.options.check_regions({"across": axes.get_xlim(), "up": axes.get_ylim()}, NO_SOURCE)
+        for axis in (axes.xaxis, axes.yaxis):
+            if type(axis.get_major_formatter()) is ScalarFormatter and axis.isDefault_majfmt:
+                axis.set_major_formatter(_PlainTicks())
+        spacing = _BEAD_SPACING * axes.figure.dpi / 72
+        for xy, line in self._beads:
+            # A line that is shorter than a few points gets none.
+            pixels = resampled(axes.transData.transform(xy), spacing / 8)[5:-2:8]
+            line.set_data(*axes.transData.inverted().transform(pixels).T)
+        named = []
+        for region in self.options.regions:
+            if region.to is None:
+                axes.text(*region.at, plain(region.text), ha="center", va="center", style="italic", zorder=7)
+                continue
+            ends = np.array([region.at, region.to])
+            look = {"arrowstyle": "<|-|>", "mutation_scale": 8, "shrinkA": 0, "shrinkB": 0, "color": "k", "lw": 0.7}
+            axes.add_artist(FancyArrowPatch(region.at, region.to, zorder=5, **cast(Any, look)))
+            self.keep_clear(ends)
+            named.append(Label(np.linspace(ends[0], ends[1], 7)[[3, 2, 4, 1, 5]], plain(region.text), "k"))
+        place_labels(axes, named + self._labels, self._obstacles, self._markers)
 
 
-def _best_offset(box: Bbox, dots: Floats, taken: list[Bbox], frame: Bbox, unit: float) -> tuple[float, Floats]:
-    """The gap in points, and the shift in pixels, that moves a label's box clear of dots and of other boxes."""
-    choices, point = [], box.get_points().mean(axis=0)
-    for gap, angle in product(_GAPS, _ANGLES):
-        direction = np.array([np.cos(angle), np.sin(angle)])
-        offset = direction * (gap * unit + np.abs(direction) @ [box.width / 2, box.height / 2])
-        moved = box.translated(*offset)
-        covered = np.count_nonzero(np.all((moved.min < dots) & (dots < moved.max), axis=1))
-        outside = not (frame.contains(*moved.min) and frame.contains(*moved.max))
-        # A long leader must not run through another label.
-        leader = Bbox(np.sort([point, point + direction * gap * unit], axis=0))
-        clashes = 1000 * moved.count_overlaps(taken) + 100 * leader.count_overlaps(taken)
-        choices.append((covered + gap / 2 + 4 * outside + clashes, gap, offset))
-    return min(choices, key=lambda choice: choice[0])[1:]
+class _PlainTicks(ScalarFormatter):
+    """Only the power of ten is set as mathematics. Setting every number so is a fifth of the time of a picture."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
 
 
 def numbered(points: Sequence[SpecialPoint], shown: Sequence[bool]) -> list[int]:
@@ -106,7 +134,7 @@ def numbered(points: Sequence[SpecialPoint], shown: Sequence[bool]) -> list[int]
     return [kinds[: k + 1].count(kind) * (totals[kind] > 1) for k, kind in enumerate(kinds)]
 
 
-def runs(xy: Floats, styles: Sequence[T]) -> Iterator[tuple[T, Floats]]:
+def runs(xy: NDArray[Any], styles: Sequence[T]) -> Iterator[tuple[T, NDArray[Any]]]:
     """The stretches of a line whose segments have one style."""
     start = 0
     for key, group in groupby(styles):
@@ -115,11 +143,10 @@ def runs(xy: Floats, styles: Sequence[T]) -> Iterator[tuple[T, Floats]]:
         start = end
 
 
-def resampled(line: Floats, spacing: float, most: int = 4000) -> Floats:
-    """Evenly spaced points along a line."""
-    line = line[np.isfinite(line).all(axis=1)].clip(-1e5, 1e5)
-    if len(line) < 2:
-        return line
-    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
-    places = np.linspace(0, along[-1], min(most, int(along[-1] / spacing) + 4))
-    return np.column_stack([np.interp(places, along, column) for column in line.T])
+def padded(low: float, high: float, is_logarithmic: bool = False) -> tuple[float, float]:
+    """The range of an axis that shows these values."""
+    if is_logarithmic:
+        low, high = np.exp(np.clip(padded(np.log(low), np.log(high)), -700, 700))
+        return low, high
+    pad = 0.07 * (high - low) if high - low > 1e-9 * abs(high) else 0.1 * abs(high) or 1.0
+    return low - pad, high + pad

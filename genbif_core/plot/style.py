@@ -15,8 +15,42 @@ POINTS = {
     "fold": Look("S", "fold", "s", "#17408b"),
     "branch_point": Look("BP", "branch point", "D", "#ffffff"),
     "switch": Look("SW", "switch", "^", "#fdc544"),
+    "cycle_fold": Look("LPC", "cycle fold", "v", "#3fb0d0"),
+    "period_doubling": Look("PD", "period doubling", "P", "#b565c9"),
+    "torus": Look("NS", "torus bifurcation", "h", "#f08a24"),
+    "cycle_branch_point": Look("BPC", "cycle branch point", "d", "#b9e4bb"),
     "bogdanov_takens": Look("BT", "Bogdanov–Takens point", "*", "#000000"),
+    "cusp": Look("CP", "cusp", "<", "#17408b"),
+    "bautin": Look("GH", "Bautin point", "o", "#ffffff"),
+    "zero_hopf": Look("ZH", "zero-Hopf point", "X", "#000000"),
+    "double_hopf": Look("HH", "double Hopf point", ">", "#d7191c"),
 }
+
+
+class Stroke(NamedTuple):
+    colour: str
+    width: float
+    dashes: Any = "-"
+
+
+# In a plane of parameters. No two have both the same width and the same dashes.
+CURVES = {
+    "hopf": Stroke("#d7191c", 1.4),
+    "fold": Stroke("#17408b", 2.5),
+    "branch_point": Stroke("#000000", 0.8),
+    "switch": Stroke("#c98f00", 1.3, (0, (1, 1.4))),
+    "cycle_fold": Stroke("#1b8fb3", 1.3, (0, (6, 1.3, 1, 1.3))),
+    "period_doubling": Stroke("#8e3ba3", 1.0, (0, (9, 1.8))),
+    "torus": Stroke("#d96d00", 1.2, (0, (5, 1.2, 1, 1.2, 1, 1.2))),
+    "cycle_branch_point": Stroke("#1a7f37", 0.9, (0, (2.4, 1.8))),
+}
+# For kinds that are not listed above, in turn.
+OTHER_CURVES = (
+    Stroke("#6b4423", 2.0, (0, (4, 1, 1, 1))),
+    Stroke("#c51b7d", 2.0, (0, (1, 1))),
+    Stroke("#4d4d4d", 2.0, (0, (5, 1.2))),
+    Stroke("#6b8e00", 2.0, (0, (2, 1, 2, 2.5))),
+)
 
 
 class Sheet(NamedTuple):
@@ -32,6 +66,7 @@ SURFACES = {
 }
 
 MODEL_COLOURS = ("#000000", "#005a22", "#a04a00", "#7b3294", "#008b99")
+CYCLE_COLOUR = "#1a7f37"
 BOUNDARY_COLOUR = "#8c8c8c"
 HIDDEN_OPACITY = 0.5
 DASHES = (0, (3.0, 1.8))
@@ -63,6 +98,7 @@ RC: dict[Any, Any] = {
 
 
 def look_of(kind: str) -> Look:
-    return POINTS.get(kind) or Look(
-        "".join(word[:1] for word in kind.upper().split("_")), kind.replace("_", " "), "p", "k"
-    )
+    """A kind that is not listed goes by its initials, or if it is one word, by its first three letters."""
+    words = kind.split("_")
+    label = "".join(word[:1] for word in words).upper() if len(words) > 1 else kind[:3].capitalize()
+    return POINTS.get(kind) or Look(label, " ".join(words), "p", "k")

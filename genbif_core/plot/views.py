@@ -10,7 +10,7 @@ from genbif_core.arrays import Floats
 from genbif_core.generalized.mapping import MappedDiagram
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot.camera import REACH, Camera
-from genbif_core.plot.panel import resampled
+from genbif_core.plot.labels import resampled
 from genbif_core.plot.raster import Raster
 from genbif_core.surfaces.mesh import Mesh
 

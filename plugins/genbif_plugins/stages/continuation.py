@@ -41,13 +41,14 @@ class Continuation(Stage):
             self.backend = backend_named(self.settings.backend)
         if len(self.vary) not in self.backend.free_parameters:
             counts = " or ".join(map(str, self.backend.free_parameters))
-            raise source.error(
-                f"the {self.backend.name} backend takes {counts} parameter{'s' * (counts != '1')} to vary, not {len(self.vary)}",
-                "vary",
-            )
+            wanted = f"{counts} parameter{'s' * (counts != '1')}"
+            raise source.error(f"the {self.backend.name} backend takes {wanted} to vary, not {len(self.vary)}", "vary")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_diagram(list(self.model.variables), list(self.vary), source)
+        if options.period and not self.scope.cycles:
+            raise source.error("this analysis follows no cycles, so it has no period to show", "period")
+        options.check_regions({name: options.limits.get(name, ends) for name, ends in self.vary.items()}, source)
 
     def document(self) -> dict[str, Any]:
         model = self.model.document

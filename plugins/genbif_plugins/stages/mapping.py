@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 from genbif_core import CombinedDiagram, Diagram, InputError, Model, Result, Schema, Stage, hookimpl
 from genbif_core.generalized.axes import check_axes
 from genbif_core.generalized.binding import bind
+from genbif_core.generalized.mapping import check_mappable
 from genbif_core.inputs.schema import Name, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.loading import class_of, load_generalized
@@ -37,6 +38,8 @@ class ClassMapping(Stage):
             model, vary = getattr(job, "model", None), getattr(job, "vary", None)
             if not isinstance(model, Model) or vary is None:
                 raise self.source.error(f"'{name}' is a {job.name}, not the diagram of a specific model", "of")
+            with self.source.at("of"):
+                check_mappable(vary)
             if self.settings.generalizes is None:
                 with self.source.at("of"):
                     general = class_of(model)

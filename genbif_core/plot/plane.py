@@ -1,0 +1,120 @@
+"""A specific model's diagram in two parameters: curves of bifurcations, and the points where they meet."""
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.diagram import Branch, Diagram
+from genbif_core.plot import style
+from genbif_core.plot.labels import resampled
+from genbif_core.plot.panel import Panel, numbered, runs
+from genbif_core.plot.text import math, plain
+
+_MAX_LABELS = 16
+# Where along a curve its label may stand, the best first.
+_ALONG = (0.55, 0.7, 0.4, 0.85, 0.25, 0.1)
+_CRITICALITY = {"-": "supercritical ", "+": "subcritical ", "": ""}
+
+
+class _Piece(NamedTuple):
+    """A stretch of the branch numbered `branch`. `sign` is that of l1 on a Hopf curve, where it is known."""
+
+    branch: int
+    kind: str
+    sign: str
+    xy: Floats
+
+
+def draw_plane(panel: Panel, diagram: Diagram) -> None:
+    across, up = diagram.vary
+    limits = [panel.options.limits.get(name, ends) for name, ends in diagram.vary.items()]
+    panel.frame(math(across), math(up), limits)
+    panel.axes.spines[:].set_visible(True)
+    if not diagram.branches:
+        panel.axes.text(0.5, 0.5, "no bifurcation found", ha="center", va="center", transform=panel.axes.transAxes)
+    _draw_points(panel, diagram)
+
+    pieces = [
+        _Piece(index, branch.kind, sign, xy)
+        for index, branch in enumerate(diagram.branches)
+        for sign, xy in runs(branch.parameters, _signs(branch))
+    ]
+    others = list(dict.fromkeys(piece.kind for piece in pieces if piece.kind not in style.CURVES))
+    strokes = style.CURVES | {kind: style.OTHER_CURVES[k % len(style.OTHER_CURVES)] for k, kind in enumerate(others)}
+    shown = _distinct(panel, pieces, np.transpose(limits))
+    for piece, _ in shown:
+        _draw_curve(panel, piece, strokes[piece.kind])
+
+    # Curves of one kind are numbered in the order of the branches.
+    curves = list(dict.fromkeys((piece.kind, piece.branch) for piece, _ in shown))
+    totals = Counter(kind for kind, _ in curves)
+    with_room = sorted((pair for pair in shown if len(pair[1]) > 15), key=lambda pair: -len(pair[1]))
+    for piece, dots in with_room[:_MAX_LABELS]:
+        number = sum(kind == piece.kind and branch <= piece.branch for kind, branch in curves)
+        text = panel.letters(piece.kind, number * (totals[piece.kind] > 1), piece.sign)
+        panel.label(dots[[int(part * len(dots)) for part in _ALONG]], text, strokes[piece.kind].colour)
+
+
+def _signs(branch: Branch) -> list[str]:
+    """For each segment, the sign of l1. It is zero or has a pole at a special point, so other rows decide."""
+    l1 = branch.coefficients.get("l1") if branch.kind == "hopf" else None
+    segments = np.arange(len(branch.parameters) - 1)
+    if l1 is None:
+        return [""] * len(segments)
+    signs, marked = [], sorted(branch.marks)
+    known = np.setdiff1d(np.flatnonzero(~np.isnan(l1)), marked)
+    for stretch, segment in zip(np.searchsorted(marked, segments, "right"), segments, strict=True):
+        rows = known[np.searchsorted(marked, known) == stretch]
+        value = l1[rows[np.abs(rows - segment - 0.5).argmin()]] if len(rows) else 0
+        signs.append("-" if value < 0 else "+" if value > 0 else "")
+    return signs
+
+
+def _distinct(panel: Panel, pieces: list[_Piece], corners: Floats) -> list[tuple[_Piece, Floats]]:
+    """The pieces in view, each with evenly spaced dots on it, but for those that only repeat one of their kind.
+
+    Symmetric equilibria bifurcate on the same curve, which should have one label, and dashes that stay dashes.
+    """
+    kept: list[tuple[_Piece, Floats]] = []
+    size = corners[1] - corners[0]
+    for piece in pieces:
+        dots = corners[0] + size * resampled((piece.xy - corners[0]) / size, 0.004, 20_000)
+        dots = dots[panel.shows(dots)]
+        alike = (other / size for known, other in kept if (known.kind, known.sign) == (piece.kind, piece.sign))
+        if len(dots) and not any(_coincide(dots / size, other) for other in alike):
+            kept.append((piece, dots))
+    return kept
+
+
+def _coincide(a: Floats, b: Floats) -> bool:
+    return len(a) == len(b) and min(np.abs(a - b).max(), np.abs(a - b[::-1]).max()) < 2e-4
+
+
+def _draw_curve(panel: Panel, piece: _Piece, stroke: style.Stroke) -> None:
+    dashes = style.DASHES if piece.sign == "+" else stroke.dashes
+    look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": dashes}
+    # Curves often run side by side, so the thin ones lie on top.
+    panel.axes.plot(*piece.xy.T, zorder=5 - stroke.width, solid_capstyle="butt", **look)
+    panel.keep_clear(piece.xy)
+    name = _CRITICALITY[piece.sign] + plain(style.look_of(piece.kind).name).removesuffix(
+        " point" * (piece.kind == "hopf")
+    )
+    panel.legend[f"{panel.letters(piece.kind, sign=piece.sign)}: {name} curve"] = Line2D([], [], **look)
+
+
+def _draw_points(panel: Panel, diagram: Diagram) -> None:
+    """A point that is named like a curve, such as a corner at a switch, gets a mark but no label."""
+    places = np.reshape([[point.parameters[name] for name in diagram.vary] for point in diagram.points], (-1, 2))
+    size = np.ptp(list(diagram.vary.values()), axis=1)
+    kinds = np.array([point.kind for point in diagram.points])
+    is_first = [
+        not ((np.abs(places[:k] - xy) < 1e-7 * size).all(axis=1) & (kinds[:k] == kinds[k])).any()
+        for k, xy in enumerate(places)
+    ]
+    numbers, shown = numbered(diagram.points, is_first), np.flatnonzero(panel.shows(places) & is_first).tolist()
+    named = [k for k in shown if kinds[k] not in style.CURVES][:_MAX_LABELS]
+    for k in shown:
+        panel.point(places[k], diagram.points[k].kind, numbers[k], k in named)
