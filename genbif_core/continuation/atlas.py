@@ -1,12 +1,13 @@
 """What has been followed so far, and the diagram that it makes."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.branches import Branch, CycleBranch, SpecialPoint, multipliers_of
+from genbif_core.continuation.branches import CYCLE_KINDS, Branch, CycleBranch, SpecialPoint, multipliers_of
 from genbif_core.continuation.collocation.scheme import extremes_of
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End
@@ -54,12 +55,23 @@ class Atlas:
         values = parameters.values() if isinstance(parameters, dict) else parameters
         return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.base.vary, values, strict=True))
 
+    def places(self, points: Sequence[SpecialPoint | Row]) -> str:
+        places = list(dict.fromkeys(self.place(point.parameters) for point in points))
+        return "; ".join(places[:3]) + f"; and {len(places) - 3} more places" * (len(places) > 3)
+
     def name(self, point: SpecialPoint) -> str:
         return f"the {point.kind.replace('_', ' ').removesuffix(' point')} point at {self.place(point.parameters)}"
 
     def known(self, kind: str, absent: Bools) -> Known:
         width = 2 * len(absent) + len(self.base.vary) + 1
-        return self._known.get((kind, absent.tobytes()), Known(np.zeros((0, width)), np.zeros(0)))
+        return self._known.get(_key(kind, absent), Known(np.zeros((0, width)), np.zeros(0)))
+
+    def is_passed(self, point: SpecialPoint, kind: str = "") -> bool:
+        """Whether a curve of this kind, by default the point's own, seems to pass through the point."""
+        own = signature_of(point)
+        known = self.known(kind or point.kind, ~own[: 2 * len(point.state)].reshape(2, -1).any(axis=0))
+        gaps = ((known.signatures - own) / signature_scale(self.window, own))[:, : -1 if kind else None]
+        return bool((np.linalg.norm(gaps, axis=1) < known.spacings + _NEAR * bool(kind)).any())
 
     def follow(self, family: Family, seed: Point, origin: End | None = None) -> Trace | None:
         """Follow the branch through the seed and keep it, unless it is known."""
@@ -88,7 +100,7 @@ class Atlas:
 
     def point_beyond(self, row: Row, end: End) -> int | None:
         """The index of the point that a branch ends on, just past this row."""
-        own, best, nearest = row.signature, _NEAR, None
+        own, best, nearest = row.signature, _NEAR * len(self.base.vary) ** 2, None
         scale = signature_scale(self.window, own)
         for index, (point, other) in enumerate(zip(self.points, self.signatures, strict=True)):
             if point.kind == end.value:
@@ -115,8 +127,7 @@ class Atlas:
             for end, row in zip(branch.ends, branch.parameters[[0, -1]], strict=True)
             if end in (End.STALLED, End.BUDGET, End.UNRESOLVED)
         ]
-        if places := list(dict.fromkeys(self.place(row.parameters) for row in found.doubts)):
-            where = "; ".join(places[:3]) + f"; and {len(places) - 3} more places" * (len(places) > 3)
+        if where := self.places(found.doubts):
             notes.append(f"On branch {index} a test function changes sign, with no point confirmed, near {where}.")
         if isinstance(branch, CycleBranch) and branch.kind == "cycle":
             rows = np.flatnonzero(branch.uncertain[1:-1] & branch.uncertain[2:] & branch.uncertain[:-2]) + 1
@@ -171,9 +182,14 @@ class Atlas:
             is_plain[row], spacings[row] = end in (End.BUDGET, End.STALLED), 0
         absent = ~np.any(branch.extremes, axis=(0, 1))
         old = self.known(branch.kind, absent)
-        self._known[branch.kind, absent.tobytes()] = Known(
+        self._known[_key(branch.kind, absent)] = Known(
             np.vstack([old.signatures, rows[is_plain]]), np.append(old.spacings, spacings[is_plain])
         )
+
+
+def _key(kind: str, absent: Bools) -> tuple[str, bytes]:
+    """A cycle with a trace of an invader looks just like the one without it, and so they are kept apart."""
+    return kind, absent.tobytes() if kind in CYCLE_KINDS else b""
 
 
 def _row_at(point: SpecialPoint, near: Row) -> Row:

@@ -12,6 +12,7 @@ from genbif_core.continuation.orbit import Orbit, packed, unpacked
 
 # A multiplier's logarithm has a sign if it is this many times its estimated error.
 MARGIN = 10
+CYCLE_KINDS = ("cycle", "cycle_fold", "cycle_branch_point", "period_doubling", "torus")
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ class End(StrEnum):
     STALLED = "stalled"
     PERIOD = "period"
     UNRESOLVED = "unresolved"
+    UNCERTAIN = "uncertain"
     RESONANCE = "resonance"
     # These are named after the kind of point that the branch ends on.
     HOPF = "hopf"
@@ -44,12 +45,13 @@ _END_MESSAGES = {
     End.STALLED: "Newton's method fails at the smallest step; look for a singularity, and exclude it by a domain",
     End.PERIOD: "the period grows without bound, as it does towards a homoclinic or heteroclinic orbit",
     End.UNRESOLVED: "the cycle needs more mesh intervals than are allowed; narrow the range",
+    End.UNCERTAIN: "the multipliers can no longer be resolved, as happens beside a homoclinic orbit",
     End.RESONANCE: "the torus's multipliers meet at 1 or -1, on a curve of cycle folds or of period doublings",
     End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",
     End.PERIOD_DOUBLING: "the cycle meets one of half its period",
     End.CYCLE_BRANCH_POINT: "the cycle meets another branch of cycles, as where a species dies out",
     End.BOGDANOV_TAKENS: "the frequency falls to zero at a Bogdanov–Takens point",
     End.BAUTIN: "the cycle shrinks onto an equilibrium at a Bautin point",
-    End.ZERO_HOPF: "meets a zero-Hopf point",
+    End.ZERO_HOPF: "the cycle shrinks onto an equilibrium at a zero-Hopf point",
     End.DOUBLE_HOPF: "the cycle shrinks onto an equilibrium at a double Hopf point",
 }

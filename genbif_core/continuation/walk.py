@@ -103,12 +103,14 @@ class Trace:
 def trace(family: Family, seed: Point, known: Known, origin: End | None = None, steps: int = MAX_STEPS) -> Trace | None:
     """The branch through the seed, or None if it is a known one. From an `origin`, only along the seed's tangent."""
     forward = _Walk(family, seed, known, steps)
+    if forward.is_known:
+        return None
     if origin is not None or forward.end is End.CLOSED:
         ends = (origin or End.CLOSED, forward.end)
-        return None if forward.is_known else Trace(family.kind, family.absent, forward.rows, ends, forward.doubts)
+        return Trace(family.kind, family.absent, forward.rows, ends, forward.doubts)
     backward = _Walk(family, family.reversed(seed), known, steps)
-    walks = [walk for walk in (backward, forward) if not walk.is_known and len(walk.rows) > 1]
-    if not walks:
+    walks = [walk for walk in (backward, forward) if len(walk.rows) > 1]
+    if backward.is_known or not walks:
         return None
     at_seed = next((walk.rows[0] for walk in walks if walk.rows[0].kind), forward.rows[0])
     behind, ahead = (walk.rows[1:] * (walk in walks) for walk in (backward, forward))

@@ -1,5 +1,6 @@
 """The part of (state, parameter) space that a diagram looks at, and its units of length."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,6 +44,13 @@ class Window:
         usable = [column[np.isfinite(column) & (column > 0)] for column in rates.T]
         speeds = [np.quantile(column, 0.25) if len(column) else np.inf for column in usable]
         return cls(((low, high),), typical, np.array(speeds), bound)
+
+    @classmethod
+    def joining(cls, windows: Sequence["Window"], ranges: tuple[tuple[float, float], ...]) -> "Window":
+        """One for a plane, from those of scans across it."""
+        typical = np.exp(np.mean([np.log(window.typical) for window in windows], axis=0))
+        speeds = typical * np.min([window.rates for window in windows], axis=0)
+        return cls(ranges, typical, speeds, np.max([window.bound for window in windows], axis=0))
 
     def at_rest(self, u: Floats, f: Floats, jacobian: Floats) -> Bools:
         """Which of the rates f are zero but for rounding. Shapes: u (…, m), f (…, n), jacobian (…, n, m).

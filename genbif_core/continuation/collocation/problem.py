@@ -39,6 +39,16 @@ class Local(NamedTuple):
     findings: Any
 
 
+class Placed(NamedTuple):
+    """A solution on a mesh with these `widths`, and what it was measured by."""
+
+    solved: Solved
+    widths: Floats
+    units: Floats
+    spans: Floats
+    scale: Floats
+
+
 class CollocationProblem(Problem):
     """A subclass gives units, integral conditions and test functions. This keeps the mesh fit for the solution."""
 
@@ -60,14 +70,23 @@ class CollocationProblem(Problem):
     def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Any]:
         """The test functions, their noise, and whatever else is to be kept as `findings`."""
 
-    def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats) -> Floats:
-        gauges = self.gauges(u, widths)
+    def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats, held: Floats | None = None) -> Floats:
+        gauges = self.gauges(u, widths) + ([] if held is None else [held])
         rows = np.zeros((len(gauges) + 1, len(u)))
         for row, gauge in zip(rows, [*gauges, direction], strict=True):
             _weigh(gauge.ravel(), scale, row)
         return rows
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float, damped: bool = False) -> Point:
+        placed = self.place(guess, direction, reach, damped)
+        slopes = slopes_of(self.system.split(placed.solved.u)[0], placed.widths)
+        let_mesh_move(placed.solved.tangent, slopes, placed.widths, placed.units, self.is_periodic)
+        return self._point(*placed, s)
+
+    def place(
+        self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
+    ) -> Placed:
+        """The solution across from the guess. Where the solutions form a surface, a second direction is `held`."""
         system, solved = self.system, None
         units, spans = self.units(guess)
         # Collocation keeps its order only with a mesh point on each switch. Missing it by δ costs δ².
@@ -76,24 +95,29 @@ class CollocationProblem(Problem):
             if solved is not None and move < 1e-6:
                 break
             if move:
+                held = None if held is None else system.on_mesh(moved, guess, held)[1]
                 guess, direction = system.on_mesh(moved, guess, direction)
             widths = system.widths(guess)
             scale = scale_of(widths, units, system.n)
-            rows = self.rows(guess, direction, widths, scale)
+            rows = self.rows(guess, direction, widths, scale, held)
             solved = system.solve(guess, units, rows, self.accuracy.newton, damped)
             # On a moving mesh the guess may be off by a shift in time, which is no sign of another branch.
             if not distance(solved.u, guess, scale) < 3 * reach + self.accuracy.tolerance:
                 raise Rejected
             guess = solved.u
         assert solved is not None
-        let_mesh_move(solved.tangent, slopes_of(system.split(solved.u)[0], widths), widths, units, self.is_periodic)
-        return self._point(solved, widths, units, spans, scale, s)
+        return Placed(solved, widths, units, spans, scale)
 
-    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
+    def linearized(self, u: Floats, direction: Floats, held: Floats | None = None) -> Placed:
+        """One step of Newton's method from u."""
         (units, spans), widths = self.units(u), self.system.widths(u)
         scale = scale_of(widths, units, self.system.n)
-        solved = self.system.linearize(u, widths, units, self.rows(u, tangent, widths, scale))
-        point = self._point(solved._replace(u=u, tangent=tangent, error=0.0), widths, units, spans, scale, s)
+        solved = self.system.linearize(u, widths, units, self.rows(u, direction, widths, scale, held))
+        return Placed(solved, widths, units, spans, scale)
+
+    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
+        solved, *rest = self.linearized(u, tangent)
+        point = self._point(solved._replace(u=u, tangent=tangent, error=0.0), *rest, s)
         return replace(point, error=error)
 
     def _point(self, solved: Solved, widths: Floats, units: Floats, spans: Floats, scale: Floats, s: float) -> Point:

@@ -8,13 +8,10 @@ from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.branches import MARGIN
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import Solved
-from genbif_core.continuation.cycles.family import CycleFamily, Findings
+from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.path import Arc, Event, Point, Rejected
 from genbif_core.jit import compiled
-
-# A multiplier at a special point must be this near to the unit circle, and be known as well.
-_CONFIRMED = 1e-2
 
 
 class CycleProblem(CycleFamily):
@@ -29,7 +26,7 @@ class CycleProblem(CycleFamily):
     steep = 2
 
     def __init__(self, space: Space, accuracy: Accuracy | None = None) -> None:
-        super().__init__(space, space.system, accuracy or Accuracy())
+        super().__init__(space, accuracy)
         self.plus_one = self.walls + space.field.n - 1
 
     def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
@@ -56,7 +53,7 @@ class CycleProblem(CycleFamily):
         else:
             angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
             critical = found.logarithms[np.hypot(found.logarithms.real, angles).argmin()]
-        if not abs(critical.real) + found.error < _CONFIRMED:
+        if not abs(critical.real) + found.error < CONFIRMED:
             raise Rejected
         # Rounding splits a double real multiplier into a pair.
         angle, blur = abs(critical.imag), min(0.05, 3 * math.sqrt(abs(critical.real) + found.error))

@@ -123,8 +123,7 @@ class CycleExplorer:
         points = [self.atlas.points[index] for index in self.left_out if not self._is_reached(index)]
         if not points:
             return
-        places = "; ".join(self.atlas.place(point.parameters) for point in points[:4])
-        places += f"; and {len(points) - 4} more places" * (len(points) > 4)
+        places = self.atlas.places(points)
         self.atlas.notes.append(
             f"The budget of {MAX_BRANCHES} branches or {MAX_TOTAL_STEPS} steps ran out, and the cycles that start at "
             f"{places} were left out. Narrow the range, or ask for fewer doublings."

@@ -9,7 +9,7 @@ import numpy as np
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.collocation.problem import Accuracy, CollocationProblem
 from genbif_core.continuation.collocation.scheme import STRIDE, extremes_of, slopes_of, values_at
-from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved
+from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles.floquet import exponents_along, flow_factors
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
 from genbif_core.continuation.cycles.space import Space
@@ -24,6 +24,8 @@ from genbif_core.linalg import sort_falling
 
 # How near a branch comes to where it is singular: to a Hopf point, to a cycle of half the period, or to a face.
 NEAR_SINGULAR = 1e-3
+# A multiplier at a special point must be this near to the unit circle, and be known as well.
+CONFIRMED = 1e-2
 TRACE_POPULATION = 1e-6
 # A change of the parameters below this, in their scale, while the period grows by a quarter, is no change.
 _STATIONARY = 1e-7
@@ -42,18 +44,20 @@ class Findings(NamedTuple):
     trivial: float
     error: float
     asymmetry: Floats
+    # The multipliers of the variables that are present, and those of the absent ones.
+    within: Complexes
+    transverse: Complexes
 
 
 class CycleFamily(CollocationProblem, Family):
-    """The cycle is in the system's first variables, and its parameters start with those of the `space`."""
+    """Periodic solutions in the coordinates of a `space`."""
 
     is_periodic = True
     control = StepControl(first=2e-4, largest=0.04, smallest=1e-8, turn=0.25, resolution=2e-5, touch=1e-6)
-    # The kind of point that a branch ends on when its cycle shrinks to nothing.
-    shrinks_onto = End.HOPF
+    near_singular = NEAR_SINGULAR
 
-    def __init__(self, space: Space, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
-        super().__init__(system, accuracy)
+    def __init__(self, space: Space, accuracy: Accuracy | None = None) -> None:
+        super().__init__(space.system, accuracy or Accuracy())
         self.space, self.window, self.absent = space, space.window, space.absent
         self.size, self.free = len(space.present), len(space.parameters) - 1
         self.walls = 2 * self.free
@@ -63,16 +67,12 @@ class CycleFamily(CollocationProblem, Family):
     def units(self, u: Floats) -> tuple[Floats, Floats]:
         nodes, parameters, _ = self.system.split(u)
         units, spans = _units(nodes, self.space.signs, self.space.typical, len(parameters))
-        first = self.system.n + 1
-        units[first - 1] = PERIOD_UNIT
-        units[first : first + self.free] = self.window.parameter_scales(parameters[1 : 1 + self.free])
+        units[self.size :] = PERIOD_UNIT, *self.window.parameter_scales(parameters[1:])
         return units, spans
 
     def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
         """The phase condition: no step moves the cycle along itself."""
-        slopes = slopes_of(self.system.split(u)[0], widths)
-        slopes[:, self.size :] = 0
-        return [slopes]
+        return [slopes_of(self.system.split(u)[0], widths)]
 
     def findings(self, solved: Solved, widths: Floats, units: Floats) -> Findings:
         nodes, parameters, _ = self.system.split(solved.u)
@@ -80,21 +80,18 @@ class CycleFamily(CollocationProblem, Family):
         logarithms, trivial, error = exponents_along(
             self.system.rates.address, constants, solved.values, nodes, widths, own, solved.transfers
         )
+        within, transverse = logarithms, logarithms[:0]
         if self._is_on_face:
-            logarithms = np.concatenate([logarithms, self._transverse(nodes, parameters, widths)])
+            transverse = self._transverse(nodes, constants, widths)
+            logarithms = np.concatenate([within, transverse])
             sort_falling(logarithms)
         if not math.isfinite(error + logarithms.real.sum()):
             raise Rejected
-        return Findings(logarithms, trivial, error + 3 * solved.error + 1e-10, _asymmetry(nodes, widths, own))
+        error += 3 * solved.error + 1e-10
+        return Findings(logarithms, trivial, error, _asymmetry(nodes, widths, own), within, transverse)
 
-    def _on_cycle(self, nodes: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        """The inputs and constants for the space's own kernels."""
-        own = self.space.system.constants(parameters[: 1 + self.free])
-        return np.ascontiguousarray(nodes[:, : self.size]), own
-
-    def _transverse(self, nodes: Floats, parameters: Floats, widths: Floats) -> Complexes:
+    def _transverse(self, nodes: Floats, constants: Floats, widths: Floats) -> Complexes:
         kernel, units = self.space.transverse_kernel, self.window.typical[self.absent]
-        nodes, constants = self._on_cycle(nodes, parameters)
         values, place = kernel.many(nodes, constants), (0, len(units))
         factors = flow_factors(kernel.address, constants, values, place, nodes, widths, units, _NO_TRANSFERS)[0]
         return log_eigenvalues(factors)
@@ -102,13 +99,14 @@ class CycleFamily(CollocationProblem, Family):
     def range_tests(self, u: Floats, count: int) -> tuple[Floats, Floats]:
         """The walls followed by room for `count` more tests, and their noise."""
         tests = np.empty(self.walls + count)
-        tests[: self.walls] = self.window.range_distances(self.system.split(u)[1][1 : 1 + self.free])
+        tests[: 2 * self.free] = self.window.range_distances(self.system.split(u)[1])
         return tests, np.full(len(tests), WALL_NOISE)
 
     def is_in_domain(self, u: Floats) -> bool:
         if self.space.margins is None:
             return True
-        margins = self.space.margins.many(*self._on_cycle(*self.system.split(u)[:2]))
+        nodes, parameters, _ = self.system.split(u)
+        margins = self.space.margins.many(nodes, self.system.constants(parameters))
         return not (margins.min(axis=0) < -1e-5 * np.median(np.abs(margins), axis=0)).any()
 
     def check(self, arc: Arc) -> None:
@@ -122,24 +120,27 @@ class CycleFamily(CollocationProblem, Family):
 
     def row(self, point: Point, kind: str = "") -> Row:
         (nodes, parameters, _), found, signs = self.system.split(point.u), point.local.findings, self.space.all_signs
-        if self._is_on_face or self.system.n > self.size:
+        if self._is_on_face:
             nodes = self.space.widen(nodes)
         period = math.exp(parameters[0])
         state, extremes, exponents = _outline(nodes, signs, found.logarithms, found.trivial, period)
-        orbit, free = Orbit(period, point.local.widths, nodes, signs), parameters[1 : 1 + self.free]
+        orbit, free = Orbit(period, point.local.widths, nodes, signs), parameters[1:]
         return Row(free, state, extremes, exponents, {"period": period}, orbit, found.error, kind)
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         before, point = points[-2:]
         was, now = (norm(one.local.findings.asymmetry) for one in (before, point))
-        if now < 2 * NEAR_SINGULAR and now * (point.s - before.s) < NEAR_SINGULAR * (was - now):
+        if now < 2 * self.near_singular and now * (point.s - before.s) < self.near_singular * (was - now):
             spans = (rows[-1].extremes[1] - rows[-1].extremes[0]) / (np.abs(rows[-1].state) + self.window.typical)
-            return self.shrinks_onto if spans.max() < 10 * now else End.PERIOD_DOUBLING
+            return self.shrinks_onto(point) if spans.max() < 10 * now else End.PERIOD_DOUBLING
         if self._is_dying_out(point, rows):
             return End.CYCLE_BRANCH_POINT
         if self._is_connecting(point, rows):
             return End.PERIOD
         return super().ending(points, rows) if self.is_resolved(point) else End.UNRESOLVED
+
+    def shrinks_onto(self, point: Point) -> End:
+        return End.HOPF
 
     def _is_dying_out(self, point: Point, rows: Sequence[Row]) -> bool:
         """Whether a population's peak is tiny and falls, with nothing else changing."""
@@ -181,29 +182,21 @@ def _period(row: Row) -> float:
 
 @compiled
 def _units(nodes: Floats, signs: Floats, typical: Floats, parameters: int) -> tuple[Floats, Floats]:
-    """Further variables are an eigenfunction, whose size is its own measure. Parameters get the unit 1."""
-    n, size = nodes.shape[1], len(signs)
-    units, spans, largest, mode = np.ones(n + parameters), np.empty(n), 0.0, 1e-300
+    n = nodes.shape[1]
+    units, spans, largest = np.empty(n + parameters), np.empty(n), 0.0
     for i in range(n):
         low = high = nodes[0, i]
         for row in range(len(nodes)):
             low, high = min(low, nodes[row, i]), max(high, nodes[row, i])
         spans[i] = high - low
-        if i >= size:
-            units[i] = units[i % size] if (n - size) % size == 0 else 1.0
-            mode = max(mode, max(-low, high) / units[i])
-        elif signs[i]:
+        if signs[i]:
             units[i] = 2 + 0.5 * (high - low) + max(0.0, np.log(typical[i]) - high)
         else:
             units[i] = 2 * max(-low, high) + 0.5 * typical[i]
-        largest = max(largest, spans[i] / units[i]) if i < size else largest
+        largest = max(largest, spans[i] / units[i])
     for i in range(n):
-        if i >= size:
-            units[i] *= 4 * mode
-            spans[i] = 2 * units[i]
-        else:
-            # A variable that hardly moves need not be resolved to a part of its own span.
-            spans[i] = min(max(spans[i], 0.01 * largest * units[i], 1e-7 * units[i]), 2.0 if signs[i] else np.inf)
+        # A variable that hardly moves need not be resolved to a part of its own span.
+        spans[i] = min(max(spans[i], 0.01 * largest * units[i], 1e-7 * units[i]), 2.0 if signs[i] else np.inf)
     return units, spans
 
 

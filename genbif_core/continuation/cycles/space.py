@@ -51,20 +51,11 @@ class Space:
         rows = jacobian([self.field.equations[k] for k in indices], [self.field.names[k] for k in indices])
         return [self.per_period(row) for row in rows]
 
-    def system_with(
-        self, rates: dict[str, Expr], parameters: tuple[str, ...] = (), flip: bool = False
-    ) -> BoundaryValueSystem:
-        """The periodic problem with more variables and parameters. With `flip`, those change sign in a period."""
-        conditions = [at_end(name) - at_start(name) for name in self.rates]
-        conditions += [at_end(name) - (-1 if flip else 1) * at_start(name) for name in rates]
-        switches = substitute(without_removable_poles([switch.test for switch in self.field.switches]), self._values)
-        return BoundaryValueSystem(
-            self.rates | rates, conditions, [*self.parameters, *parameters], self.constants, switches
-        )
-
     @cached_property
     def system(self) -> BoundaryValueSystem:
-        return self.system_with({})
+        conditions = [at_end(name) - at_start(name) for name in self.rates]
+        switches = substitute(without_removable_poles([switch.test for switch in self.field.switches]), self._values)
+        return BoundaryValueSystem(self.rates, conditions, self.parameters, self.constants, switches)
 
     @cached_property
     def transverse_kernel(self) -> Kernel:
@@ -83,9 +74,9 @@ class Space:
         return np.ascontiguousarray(np.where(self.signs == 0, states, np.log(np.maximum(np.abs(states), 1e-320))))
 
     def widen(self, nodes: Floats) -> Floats:
-        """With a column of zeros for each absent variable, and without the columns of a larger system."""
+        """With a column of zeros for each absent variable."""
         wide = np.zeros((len(nodes), self.field.n))
-        wide[:, self.present] = nodes[:, : len(self.present)]
+        wide[:, self.present] = nodes
         return wide
 
 

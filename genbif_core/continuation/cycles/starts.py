@@ -27,8 +27,8 @@ def in_space(space: Space, state: Floats, vector: Complexes) -> Complexes:
     return vector[space.present] / np.where(space.signs == 0, 1, state[space.present])
 
 
-def small_cycle(spaces: Spaces, u: Floats, omega: float) -> tuple[Space, Floats, Floats, Complexes]:
-    """At a Hopf point u: the space of its cycles, the point as a cycle, the way they grow, and the eigenvector."""
+def small_cycle(spaces: Spaces, u: Floats, omega: float) -> tuple[Space, Floats, Floats]:
+    """At a Hopf point u: the space of its cycles, the point as a cycle, and the direction in which they grow."""
     field, scale = spaces.field, spaces.window.scale(u)
     state, q = u[: field.n], Expansion(field, u, field.sides_at(u), scale).eigenvectors(1j * omega)[0]
     sizes = np.abs(q / scale[: field.n])
@@ -37,14 +37,14 @@ def small_cycle(spaces: Spaces, u: Floats, omega: float) -> tuple[Space, Floats,
     reach = 0.5 * np.min(np.abs(state[state != 0]) / (np.abs(q[state != 0]) + 1e-300), initial=1e-6)
     space = spaces.around(state + reach * (CIRCLE * q).real, u[field.n :])
     rest = space.encode(np.tile(state, (len(CIRCLE), 1)))
-    return space, rest, (CIRCLE * in_space(space, state, q)).real, q
+    centre = space.system.join(rest, [np.log(2 * np.pi / omega), *u[field.n :]], FIRST_WIDTHS)
+    return space, centre, as_direction((CIRCLE * in_space(space, state, q)).real, centre)
 
 
 def from_hopf(spaces: Spaces, u: Floats, omega: float) -> Start:
-    space, rest, wave, _ = small_cycle(spaces, u, omega)
-    problem, parameters = CycleProblem(space), [np.log(2 * np.pi / omega), *u[spaces.field.n :]]
-    centre = problem.system.join(rest, parameters, FIRST_WIDTHS)
-    return problem, step_off(problem, centre, as_direction(wave, centre))
+    space, centre, wave = small_cycle(spaces, u, omega)
+    problem = CycleProblem(space)
+    return problem, step_off(problem, centre, wave)
 
 
 def as_direction(nodes: Floats, like: Floats) -> Floats:

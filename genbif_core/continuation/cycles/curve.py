@@ -1,0 +1,175 @@
+"""Curves of cycle folds, period doublings, torus points and invasions of a cycle, in two parameters.
+
+The cycles form a surface, and the curve is where a function of their multipliers vanishes on it. That function's
+gradient on the surface is taken by differences. A system extended by an eigenfunction would be up to 27 times as
+costly to solve, and its right-hand side would jump at a switch.
+"""
+
+import contextlib
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.collocation.problem import Placed
+from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.cycles import starts
+from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
+from genbif_core.continuation.cycles.space import Space, Spaces
+from genbif_core.continuation.ends import End
+from genbif_core.continuation.follower import Step, StepControl
+from genbif_core.continuation.orbit import Orbit
+from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
+from genbif_core.continuation.walk import Row
+
+_DIFFERENCE = 2e-5
+_MAX_SECANTS = 10
+_SHRINKS_ONTO = {"cycle_fold": End.BAUTIN, "cycle_branch_point": End.ZERO_HOPF}
+
+
+class CycleCurve(CycleFamily):
+    """A torus curve has one more wall, sin²θ, which is negative for the neutral saddles beyond a strong resonance."""
+
+    control = StepControl(first=2e-3, largest=0.04, smallest=1e-6, turn=0.25, resolution=1e-3, touch=1e-5)
+    precision = 1e-8
+    # The multipliers of a cycle of the size r differ from those of the Hopf point by r² or even r⁴.
+    near_singular = 1e-2
+
+    def __init__(self, space: Space, kind: str) -> None:
+        super().__init__(space)
+        self.kind, self.walls = kind, self.walls + 1
+        if kind == "cycle_branch_point" and not self.absent.any():
+            raise Rejected
+
+    def _critical(self, found: Findings) -> Complexes:
+        """The logarithms of the multipliers that may be the critical ones; for a torus, of the critical pair."""
+        if self.kind == "cycle_fold":
+            return found.within
+        if self.kind != "torus":
+            return found.transverse if self.kind == "cycle_branch_point" else found.logarithms
+        if len(found.logarithms) < 2:
+            raise Rejected
+        first, second = np.triu_indices(len(found.logarithms), 1)
+        sums = found.logarithms[first] + found.logarithms[second]
+        best = np.hypot(sums.real, np.sin(sums.imag / 2)).argmin()
+        return found.logarithms[[first[best], second[best]]]
+
+    def _condition(self, placed: Placed) -> complex:
+        """The logarithm of the function that vanishes: of det(M ∓ 1), or of the logarithm of the pair's product."""
+        critical = self._critical(self.findings(placed.solved, placed.widths, placed.units))
+        if self.kind == "torus":
+            return complex(np.log(critical.real.sum() + 1e-300 + 0j))
+        critical = critical + 1j * math.pi * (self.kind == "period_doubling")
+        is_large = critical.real > 0
+        rests = np.expm1(np.where(is_large, -critical, critical)) * np.where(is_large, -1, 1)
+        return complex((np.log(rests + 1e-300) + critical * is_large).sum())
+
+    def place(
+        self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
+    ) -> Placed:
+        on_surface = super().place
+        across = self._on_surface(guess, direction, self._generic(guess))
+        placed = on_surface(guess, across, reach, damped, direction)
+        across = _unit(placed.solved.tangent, placed.scale)
+        first = self._condition(placed)
+
+        def moved(origin: Placed, shift: Floats, held: Floats) -> tuple[Placed, float]:
+            there = on_surface(origin.solved.u + shift, shift, math.inf, damped, held)
+            logarithm = self._condition(there) - first.real
+            return there, math.exp(min(logarithm.real, 700)) * math.cos(logarithm.imag)
+
+        value = math.cos(first.imag)
+        slope = (moved(placed, _DIFFERENCE * across, direction)[1] - value) / _DIFFERENCE
+        travelled, previous = 0.0, math.inf
+        for _ in range(_MAX_SECANTS):
+            step = -value / slope if slope else math.inf
+            if abs(step) < self.accuracy.newton or abs(previous) / 2 < abs(step) < 1e-6:
+                break
+            step = max(-0.05, min(0.05, step)) if damped else step
+            if not abs(travelled + step) < 3 * reach + 1e-6 or not (damped or abs(step) < 2 * abs(previous)):
+                raise Rejected
+            placed, new = moved(placed, step * across, direction)
+            across = _unit(placed.solved.tangent, placed.scale) * math.copysign(1, step)
+            # Over a shorter way the difference is mostly rounding error.
+            slope = (new - value) / step if abs(step) > 0.1 * _DIFFERENCE else slope
+            value, travelled, previous = new, travelled + step, step
+        else:
+            raise Rejected
+        along = self._on_surface(placed.solved.u, across, direction)
+        slopes = [moved(placed, _DIFFERENCE * a, b)[1] - value for a, b in ((along, across), (across, along))]
+        if not slopes[1]:
+            raise Rejected
+        tangent = along - across * (slopes[0] / slopes[1])
+        return placed._replace(solved=placed.solved._replace(tangent=tangent))
+
+    def _generic(self, u: Floats) -> Floats:
+        """A direction to which none on the surface is likely to be orthogonal."""
+        (nodes, _, stretch), units = self.system.split(u), self.units(u)[0]
+        spread = (nodes - nodes.mean(axis=0)) * np.sqrt(np.arange(2, self.size + 2))
+        return np.concatenate([spread.ravel(), units[self.size :] * np.cos([1, 2, 4]), 0 * stretch])
+
+    def _on_surface(self, u: Floats, held: Floats, towards: Floats) -> Floats:
+        """The unit direction on the surface of cycles that is orthogonal to `held`."""
+        placed = self.linearized(u, towards, held)
+        return _unit(placed.solved.tangent, placed.scale)
+
+    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
+        raise Rejected
+
+    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
+        found = self.findings(solved, widths, units)
+        tests, noise = self.range_tests(solved.u, 0)
+        tests[-1] = 1.0
+        if self.kind == "torus":
+            a, b = self._critical(found)
+            tests[-1], noise[-1] = -(np.sinh(complex(np.clip((a - b).real, -9, 9), (a - b).imag) / 2) ** 2).real, 1e-9
+        return tests, noise, found
+
+    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
+        return None
+
+    def at_wall(self, step: Step) -> End:
+        return End.RANGE if step.wall in self.ends_of_range else End.RESONANCE
+
+    def is_confirmed(self, point: Point) -> bool:
+        found = point.local.findings
+        return bool(np.abs(self._critical(found).real).min() + found.error < CONFIRMED)
+
+    def shrinks_onto(self, point: Point) -> End:
+        if self.kind == "torus" and abs(self._critical(point.local.findings)[0].imag) < 0.3:
+            return End.ZERO_HOPF
+        return _SHRINKS_ONTO.get(self.kind, End.DOUBLE_HOPF)
+
+    def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
+        return super().ending(points, rows) or (None if self.is_confirmed(points[-1]) else End.UNCERTAIN)
+
+
+def _unit(vector: Floats, scale: Floats) -> Floats:
+    return vector / norm(vector / scale)
+
+
+def through(spaces: Spaces, kind: str, orbit: Orbit, parameters: Floats) -> tuple[CycleCurve, Point]:
+    """The curve through a bifurcation of a cycle. It is started across whichever parameter it changes more."""
+    problem, u = starts.stored(spaces, orbit, parameters)
+    curve, found = CycleCurve(problem.space, kind), list[Point]()
+    for which in range(2):
+        with contextlib.suppress(Rejected):
+            found.append(curve.correct(u, starts.along_parameter(curve, u, which), 0.0, 1e-3))
+    if not found:
+        raise Rejected
+    nearest = min(found, key=lambda point: distance(point.u, u, point.scale))
+    return curve, curve.settle(nearest.u, nearest.tangent, 1e-3)
+
+
+def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[CycleCurve, Point]:
+    """The curve that is born near this Hopf point. A small cycle keeps its size, and slides along the Hopf curve."""
+    space, centre, wave = starts.small_cycle(spaces, z, omega)
+    curve = CycleCurve(space, kind)
+    direction = starts.unit(curve, centre, wave)
+    for size in curve.near_singular * np.array([0.7, 0.2, 2.0]):
+        with contextlib.suppress(Rejected):
+            seed = curve.settle(centre + size * direction, direction, 0.02 if kind == "cycle_fold" else 1.0)
+            if (seed.signs > 0).all() and curve.is_in_domain(seed.u):
+                return curve, seed
+    raise Rejected
