@@ -7,10 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from genbif_core.analyses import diagram, follow_orbit, load_result, mapping, surface
+    from genbif_core.analyses import diagram, follow_orbit, load_result, mapping, portrait, simulate, surface
     from genbif_core.continuation.diagram import Branch, CycleBranch, Diagram, End, SpecialPoint
     from genbif_core.continuation.orbit import Orbit
     from genbif_core.continuation.scope import Scope
+    from genbif_core.dynamics.portrait import Portrait
+    from genbif_core.dynamics.simulation import Simulation
     from genbif_core.errors import ComputationError, InputError
     from genbif_core.generalized.combined import CombinedDiagram
     from genbif_core.generalized.model import GeneralizedModel
@@ -26,10 +28,12 @@ if TYPE_CHECKING:
     from genbif_core.study.runner import StudyRun, reproduce, run
 
 _MODULES = {
-    "analyses": ("diagram", "follow_orbit", "load_result", "mapping", "surface"),
+    "analyses": ("diagram", "follow_orbit", "load_result", "mapping", "portrait", "simulate", "surface"),
     "continuation.diagram": ("Branch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
     "continuation.orbit": ("Orbit",),
     "continuation.scope": ("Scope",),
+    "dynamics.portrait": ("Portrait",),
+    "dynamics.simulation": ("Simulation",),
     "errors": ("ComputationError", "InputError"),
     "generalized.combined": ("CombinedDiagram",),
     "generalized.model": ("GeneralizedModel",),
@@ -47,9 +51,9 @@ _MODULES = {
 
 __all__ = [
     "Backend", "Branch", "CombinedDiagram", "ComputationError", "CycleBranch", "Diagram", "End", "GeneralizedModel",
-    "InputError", "Model", "ModelFormat", "Orbit", "Result", "Schema", "Scope", "SpecialPoint", "Stage", "StudyRun",
-    "SurfaceSet", "catalogue", "check", "diagram", "follow_orbit", "hookimpl", "load_model", "load_result", "mapping",
-    "plugin_manager", "reproduce", "run", "surface",
+    "InputError", "Model", "ModelFormat", "Orbit", "Portrait", "Result", "Schema", "Scope", "Simulation",
+    "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue", "check", "diagram", "follow_orbit", "hookimpl",
+    "load_model", "load_result", "mapping", "plugin_manager", "portrait", "reproduce", "run", "simulate", "surface",
 ]  # fmt: skip
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from genbif_core.continuation.diagram import Diagram
+from genbif_core.dynamics.portrait import Portrait
+from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.mapping import check_mappable
@@ -55,6 +57,38 @@ def follow_orbit(model: ModelLike, vary: Ranges, *, set: Values = None, out: Fol
 def _continuation(model: Any, vary: Ranges | None, values: Values, backend: str | None, **scope: Any) -> Stage:
     given = {key: value for key, value in scope.items() if value is not None}
     return stage_named("continuation")({"model": model, "vary": vary, "set": values, "backend": backend, **given})
+
+
+def simulate(
+    model: ModelLike, time: float | str, *, steps: int | None = None, set: Values = None, out: Folder = None
+) -> Simulation:
+    """The orbit from the model's starting state, at `steps` + 1 equally spaced times from 0 to `time`.
+
+    `set` changes parameters or the starting state. `steps` is 1000 by default, and has no bearing on the accuracy.
+    """
+    job = stage_named("simulation")({"model": model, "time": time, "steps": steps, "set": set})
+    return cast(Simulation, _kept(lambda: job.run({}), out))
+
+
+def portrait(
+    model: ModelLike,
+    *,
+    set: Values = None,
+    axes: Ranges | Sequence[str] | None = None,
+    starts: Sequence[Mapping[str, Any]] | None = None,
+    time: float | str | None = None,
+    vary: Ranges | None = None,
+    out: Folder = None,
+) -> Portrait:
+    """The phase portrait of a specific model: equilibria, cycles and trajectories, and in a plane the nullclines.
+
+    `axes` names two variables, with or without ranges. Trajectories run from the `starts`, which need name only some
+    variables, for the `time`. With `vary`, the cycles of the diagram over that range are shown too: in three
+    variables and more, that is how to get the unstable ones.
+    """
+    settings = {"model": model, "set": set, "axes": axes, "starts": starts, "time": time, "vary": vary}
+    job = stage_named("portrait")(settings)
+    return cast(Portrait, _kept(lambda: job.run({}), out))
 
 
 def surface(

@@ -51,11 +51,12 @@ def _analyse(
     from genbif_core.store.files import default_folder
 
     ranges, changes = _pairs("--vary", vary, "NAME=LOW:HIGH"), _pairs("--set", values, "NAME=VALUE")
-    if not ranges and command != "surface":
+    if not ranges and command in ("diagram", "map"):
         raise InputError("say what to vary, as in --vary K=1:30")
+    more |= {"vary": ranges} if command != "simulate" else {}
     folder = out or default_folder(f"{Path(model).stem}_{command}")
     with terminal.showing_partial(lambda result, error: terminal.show_result(result, folder, as_json, error)):
-        terminal.show_result(call(model, ranges, set=changes, out=folder, **more), folder, as_json)
+        terminal.show_result(call(model, set=changes, out=folder, **more), folder, as_json)
 
 
 def _run_studies(call: Callable[[], Any], as_json: bool) -> None:
@@ -119,6 +120,44 @@ def map_(
     with terminal.exit_status():
         more = {"axes": _pairs("--axis", axis), "backend": backend, "cycles": cycles, "doublings": doublings}
         _analyse("map", genbif.mapping, model, vary, values, out, as_json, **more)
+
+
+@app.command()
+def simulate(
+    model: Model,
+    time: Annotated[str | None, typer.Option(metavar="T", help="How long to simulate.")] = None,
+    steps: Annotated[int | None, typer.Option(metavar="N", help="Report N + 1 times; by default N is 1000.")] = None,
+    values: Set = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """A specific model's orbit from its starting state, which --set can change."""
+    with terminal.exit_status():
+        if time is None:
+            raise InputError("say how long to simulate, as in --time 100")
+        _analyse("simulate", genbif.simulate, model, None, values, out, as_json, time=time, steps=steps)
+
+
+@app.command()
+def portrait(
+    model: Model,
+    values: Set = None,
+    axis: Annotated[list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help="A variable; give two.")] = None,
+    start: Annotated[
+        list[str] | None, typer.Option(metavar="X=1,Y=2", help="Where a trajectory starts. Repeatable.")
+    ] = None,
+    time: Annotated[str | None, typer.Option(metavar="T", help="How long each trajectory runs.")] = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="Add the cycles of the diagram over this range.")
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """A specific model's phase portrait, or its projection onto two variables."""
+    with terminal.exit_status():
+        starts = [_pairs("--start", item.split(","), "NAME=VALUE,NAME=VALUE") for item in start or []]
+        more = {"axes": _pairs("--axis", axis), "starts": starts, "time": time}
+        _analyse("portrait", genbif.portrait, model, vary, values, out, as_json, **more)
 
 
 @app.command()

@@ -82,9 +82,9 @@ def _draw_cycles(panel: Panel, branch: CycleBranch, lines: Floats, is_faded: boo
         panel.legend["some variable is zero"] = Line2D([], [], color=colour, linewidth=1.1)
     for row, end in zip((0, len(along) - 1), branch.ends, strict=True):
         if end is End.PERIOD and len(lines) > 1:
-            look = {"color": colour, "linewidth": 0.8, "linestyle": (0, (1, 2))}
+            look = {"color": style.CYCLE_COLOUR, "linewidth": 0.8, "linestyle": (0, (1, 2))}
             panel.axes.plot(along[[row, row]], lines[:, row], zorder=2, **look)
-            panel.legend["period → ∞"] = Line2D([], [], **look | {"color": style.CYCLE_COLOUR})
+            panel.legend["period → ∞"] = Line2D([], [], **look)
 
 
 def _cycle_look(stable: bool, colour: str) -> dict[str, Any]:

@@ -8,6 +8,8 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from genbif_core.continuation.diagram import CycleBranch, Diagram
+from genbif_core.dynamics.portrait import Portrait
+from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import InputError
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.mapping import MappedDiagram
@@ -19,7 +21,9 @@ from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.page import Drawing, Page
 from genbif_core.plot.plane import draw_plane
+from genbif_core.plot.portrait import draw_portrait
 from genbif_core.plot.section import draw_section
+from genbif_core.plot.series import draw_series
 from genbif_core.plot.text import plain, statement
 from genbif_core.store.files import Row, labelled
 from genbif_core.store.result import Result
@@ -38,6 +42,8 @@ def default_rows(result: Result, options: PanelOptions) -> Rows:
     """Each variable and the period of a diagram, and surfaces from two sides, unless the options ask for one panel."""
     if isinstance(result, Diagram) and len(result.vary) == 1 and not (options.variable or options.period):
         return _each_variable(result, options, any(isinstance(branch, CycleBranch) for branch in result.branches))
+    if isinstance(result, Simulation) and not (options.variable or options.period):
+        return _each_variable(result, options)
     if isinstance(result, SurfaceSet | CombinedDiagram) and not (options.view or options.section):
         rows: list[Any] = [[(result, options.model_copy(update={"view": view})) for view in _best_views(result)]]
         diagrams = [one.diagram for one in _parts(result)[1]]
@@ -48,7 +54,7 @@ def default_rows(result: Result, options: PanelOptions) -> Rows:
     return [[(result, options)]]
 
 
-def _each_variable(result: Diagram, options: PanelOptions, with_period: bool = False) -> Rows:
+def _each_variable(result: Diagram | Simulation, options: PanelOptions, with_period: bool = False) -> Rows:
     names = list(result.model.variables)
     limits = {
         name: ends for name, ends in options.limits.items() if not with_period or name != "period" or name in names
@@ -88,6 +94,14 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
         options.check_for_diagram(list(result.model.variables), list(result.vary), NO_SOURCE)
         draw = draw_diagram if len(result.vary) == 1 else draw_plane
         return Drawing(lambda panel: draw(panel, result), options, footnotes=[result.model.note])
+    if isinstance(result, Simulation):
+        options.check_for_series(list(result.model.variables), NO_SOURCE)
+        return Drawing(lambda panel: draw_series(panel, result), options, footnotes=[result.model.note])
+    if isinstance(result, Portrait):
+        options.check_for_portrait(NO_SOURCE)
+        count = len(result.model.variables)
+        notes = [result.model.note, f"A projection of {count} variables onto two." * (count > 2)]
+        return Drawing(lambda panel: draw_portrait(panel, result), options, footnotes=notes, is_square=True)
     if not isinstance(result, SurfaceSet | CombinedDiagram):
         if not hasattr(result, "draw"):
             raise InputError(f"a result of the kind '{result.kind}' has no picture; give it a method draw(axes)")

@@ -35,7 +35,7 @@ def place_labels(axes: Axes, labels: Sequence[Label], lines: Sequence[Floats], m
     for places, words, colour in labels:
         text = axes.annotate(words, tuple(places[0]), (0, 0), textcoords="offset points", ha="center", va="center")
         text.set(color=colour, path_effects=halo, zorder=7, annotation_clip=False)
-        half, points = text.get_window_extent().size / 2 + room.unit, axes.transData.transform(places)
+        half, points = np.divide(text.get_window_extent().size, 2) + room.unit, axes.transData.transform(places)
         # The centre of the text for each gap and direction, from the point that it names.
         offsets = _DIRECTIONS * (_GAPS * room.unit + np.abs(_DIRECTIONS) @ half)[:, None]
         costs = np.array([room.costs(point, offsets, half) + 2 * rank for rank, point in enumerate(points)])
@@ -79,14 +79,14 @@ class _Room:
         costs += 4 * (beyond > 0) + 200 * (beyond > 11)
         # A long leader must not run through another label.
         leaders = point + np.linspace(0, 1, 12)[:, None, None] * _DIRECTIONS * _GAPS[:, None] * self.unit
-        crossed = _within(leaders.reshape(-1, 2), self.texts[:, 0], self.texts[:, 1]).any(axis=0)
-        costs += 100 * crossed.reshape(12, -1).any(axis=0)
+        crossed = _within(leaders.reshape(-1, 2), self.texts[:, 0], self.texts[:, 1])
+        costs += 100 * crossed.reshape(-1, len(_GAPS)).any(axis=0)
         # Nor through another mark, which it would seem to point at.
         others = self.markers[np.abs(self.markers - point).max(axis=1) > 2 * margin] - point
         along, aside = _DIRECTIONS @ others.T, _DIRECTIONS @ (others[:, ::-1] * [1, -1]).T
         costs += 20 * ((along > 0) & (along < _GAPS[:, None] * self.unit) & (np.abs(aside) < 2 * margin)).any(axis=1)
-        overlaps = ((low[:, None] < self.texts[:, 1]) & (self.texts[:, 0] < high[:, None])).all(axis=2).any(axis=1)
-        return np.where(overlaps, np.inf, costs)
+        overlaps = ((low[:, None] < self.texts[:, 1]) & (self.texts[:, 0] < high[:, None])).all(axis=2)
+        return np.where(np.any(overlaps, axis=1), np.inf, costs)
 
     def take(self, centre: Floats, half: Floats, leader: Floats) -> None:
         self.texts = np.concatenate([self.texts, [[centre - half, centre + half]]])

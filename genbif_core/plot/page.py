@@ -26,6 +26,7 @@ class Drawing:
     is_solid: bool = False
     caption: str = ""
     footnotes: Sequence[str] = ()
+    is_square: bool = False
 
 
 def _place_in_legend(label: str) -> tuple[int, bool, bool]:
@@ -60,6 +61,8 @@ class Page:
         self.write(*(plain(drawing.options.title) for drawing in drawings), size=10)
         is_solid = any(drawing.is_solid for drawing in drawings)
         height = min(width, 4.8) * 0.92 if is_solid else min(0.72 * width, 3.1)
+        if any(drawing.is_square for drawing in drawings):
+            height = min(width, 4.8) - 0.18
         for k, drawing in enumerate(drawings):
             left, right, above, below = (0.02, 0.02, 0.02, 0.02) if drawing.is_solid else (0.68, 0.16, 0.16, 0.5)
             panel = Panel(self.figure.add_axes((0, 0, 1, 1)), drawing.options, self._legend)

@@ -52,6 +52,16 @@ OTHER_CURVES = (
     Stroke("#6b8e00", 2.0, (0, (2, 1, 2, 2.5))),
 )
 
+# The variables of a time series, in turn.
+SERIES = (
+    Stroke("#000000", 1.1),
+    Stroke("#1a7f37", 1.2, (0, (4, 1.5))),
+    Stroke("#d96d00", 1.5, (0, (1, 1))),
+    Stroke("#17408b", 1.2, (0, (6, 1.3, 1, 1.3))),
+    Stroke("#8e3ba3", 0.6),
+    Stroke("#1b8fb3", 2.0, (0, (3, 1))),
+)
+
 
 class Sheet(NamedTuple):
     name: str

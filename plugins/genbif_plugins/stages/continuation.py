@@ -9,9 +9,9 @@ from pydantic import Field
 from genbif_core import ComputationError, Diagram, End, Result, Schema, Scope, Stage, hookimpl
 from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
-from genbif_core.loading import load_specific
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named
+from genbif_plugins.stages.settings import model_of
 
 
 class Continuation(Stage):
@@ -30,10 +30,7 @@ class Continuation(Stage):
         super().__init__(settings, source)
         self.vary: dict[str, tuple[float, float]] = self.settings.vary
         self.scope = Scope(self.settings.cycles, self.settings.doublings)
-        self.model = load_specific(self.settings.model, source.under("model"))
-        for name, value in self.settings.set.items():
-            with source.at("set", name):
-                self.model = self.model.with_values({name: value})
+        self.model = model_of(self.settings, source)
         for name in self.vary:
             with source.at("vary", name):
                 self.model.check_parameter(name)

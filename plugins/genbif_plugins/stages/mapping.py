@@ -9,14 +9,11 @@ from genbif_core import CombinedDiagram, Diagram, InputError, Model, Result, Sch
 from genbif_core.generalized.axes import check_axes
 from genbif_core.generalized.binding import bind
 from genbif_core.generalized.mapping import check_mappable
-from genbif_core.inputs.schema import Name, Range, as_list
+from genbif_core.inputs.schema import as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.loading import class_of, load_generalized
 from genbif_core.plot.options import PanelOptions
-
-
-def _as_axes(value: Any) -> Any:
-    return dict.fromkeys(map(str, value)) if isinstance(value, list | tuple) else value
+from genbif_plugins.stages.settings import Axes
 
 
 class ClassMapping(Stage):
@@ -25,7 +22,7 @@ class ClassMapping(Stage):
 
     class Settings(Schema):
         of: Annotated[list[str], BeforeValidator(as_list)] = Field(min_length=1)
-        axes: Annotated[dict[Name, Range | None], BeforeValidator(_as_axes)] = Field(default_factory=dict)
+        axes: Axes = Field(default_factory=dict)
         generalizes: Any = None
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:

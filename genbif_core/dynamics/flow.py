@@ -1,0 +1,111 @@
+"""A model compiled for following its orbits, and what its formulas say of the signs of its variables."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats
+from genbif_core.model.derivatives import flat, jacobian
+from genbif_core.model.expression import ONE, Expr, apply, interpret, rebuild, substitute, symbol
+from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.kernel import Kernel
+from genbif_core.model.specific import Model
+
+# The rates treat any smaller logarithm as this one, whose exponential is still a number.
+_FLOOR = -700
+_PROBES = 200
+
+
+class Flow:
+    """The model at its own parameter values. With `direction` -1, time runs backwards."""
+
+    def __init__(self, model: Model, direction: int = 1) -> None:
+        self.model, self.names, self.n = model, list(model.variables), len(model.variables)
+        self.values = np.array(list(model.parameters.values()))
+        self.equations = without_removable_poles([direction * f for f in _without_cancellation(model.equations)])
+        self._rates = self.kernel(self.equations)
+        self._jacobian = self.kernel(flat(jacobian(self.equations, self.names)))
+        margins = without_removable_poles(model.margins)
+        self._margins = self.kernel(margins)
+        self._normals = self.kernel(flat(jacobian(margins, self.names)))
+        self._charts: dict[bytes, tuple[Kernel, Kernel]] = {}
+
+    def kernel(self, formulas: Sequence[Expr]) -> Kernel:
+        """The formulas as a function of the state. Call it with `values`."""
+        return Kernel(formulas, self.names, list(self.model.parameters))
+
+    def rates(self, states: Floats) -> Floats:
+        """Shape (k, n), as that of the states."""
+        return self._rates.many(states, self.values)
+
+    def jacobian(self, state: Floats) -> Floats:
+        return self._jacobian(state, self.values).reshape(self.n, self.n)
+
+    def is_inside(self, states: Floats) -> Bools:
+        """Which of the states, shape (k, n), are in the domain."""
+        return np.asarray(~np.any(self._margins.many(states, self.values) < 0, axis=1))
+
+    def objection(self, state: Floats) -> str:
+        """Why no orbit can start from the state, if none can."""
+        if self.has_left(state, 1e-12 * np.abs(state)):
+            return "is outside the model's domain"
+        return "" if np.isfinite(self._rates(state, self.values)).all() else "is where the formulas are not defined"
+
+    def describe(self, state: Floats) -> str:
+        pairs = [f"{name} = {value:.6g}" for name, value in zip(self.names, state, strict=True)]
+        return ", ".join(pairs[:6]) + ", …" * (self.n > 6)
+
+    def populations(self, near: Floats) -> Bools:
+        """The variables whose rate is zero wherever they are."""
+        return np.array([_all_zero(rates) for rates in self._rates_at_zero(near, np.zeros(self.n, bool))])
+
+    def chart(self, signs: Floats) -> tuple[Kernel, Kernel]:
+        """The rates and their Jacobian, with the logarithm of ± each variable whose sign is ±1."""
+        key = (signs + 0.0).tobytes()
+        if key not in self._charts:
+            held = {name: int(sign) for name, sign in zip(self.names, signs, strict=True) if sign}
+            rates = [f / symbol(x) if x in held else f for x, f in zip(self.names, self.equations, strict=True)]
+            powers = {x: sign * apply("exp", apply("max", symbol(x), _FLOOR)) for x, sign in held.items()}
+            rates = substitute(without_removable_poles(rates), powers)
+            self._charts[key] = self.kernel(rates), self.kernel(flat(jacobian(rates, self.names)))
+        return self._charts[key]
+
+    def stay_positive(self, start: Floats) -> Bools:
+        """The largest set of variables that start at zero or above, and keep one another there."""
+        kept = start >= 0
+        while np.any(leaving := kept & [np.any(rates < 0) for rates in self._rates_at_zero(start, kept)]):
+            kept &= ~leaving
+        return kept
+
+    def _rates_at_zero(self, near: Floats, positive: Bools) -> Iterator[Floats]:
+        """Each variable's rate where it is zero, and the others are scattered over many decades."""
+        random, shape = np.random.default_rng(0), (_PROBES, self.n)
+        flips = ~positive & (random.random(shape) < np.linspace(0, 0.7, _PROBES)[:, None])
+        decades = random.normal(size=shape) * random.uniform(0, 4, (_PROBES, 1))
+        probes = np.where(near == 0, 1, near) * 10**decades * np.where(flips, -1, 1)
+        for k in range(self.n):
+            yield self.rates(np.where(np.arange(self.n) == k, 0, probes))[:, k]
+
+    def has_left(self, state: Floats, errors: Floats) -> bool:
+        """Whether the state is outside the domain by more than these errors in the variables explain."""
+        if not self.model.margins or not np.any((margins := self._margins(state, self.values)) < 0):
+            return False
+        slopes = np.nan_to_num(np.abs(self._normals(state, self.values)), posinf=0).reshape(-1, self.n)
+        return bool(np.any(margins < -slopes @ errors))
+
+
+def _all_zero(rates: Floats) -> bool:
+    return not np.isnan(rates).all() and not np.nan_to_num(rates).any()
+
+
+def _without_cancellation(formulas: Sequence[Expr]) -> list[Expr]:
+    """exp(z) - 1 as tanh(z/2)(exp(z) + 1). As written it is zero for a tiny z, and a rare prey would not be eaten."""
+
+    def visit(node: Expr, args: list[Expr]) -> Expr:
+        if node.op == "sub" and ONE in args:
+            power, sign = (args[0], 1) if args[1] is ONE else (args[1], -1)
+            if power.op == "exp":
+                return sign * apply("tanh", power.args[0] / 2) * (power + 1)
+        return rebuild(node, args)
+
+    return interpret(formulas, visit)

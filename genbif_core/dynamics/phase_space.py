@@ -1,0 +1,136 @@
+"""A portrait around known equilibria and cycles: its window, and which trajectories to follow for how long."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.dynamics.flow import Flow
+from genbif_core.dynamics.integration import Integration
+from genbif_core.dynamics.nullclines import nullclines, rates_on_grid
+from genbif_core.dynamics.portrait import LimitSet, Line, Portrait
+from genbif_core.errors import ComputationError
+
+_TOLERANCE = 1e-9
+_MAX_STEPS = 20_000
+_MAX_SADDLES = 6
+# Lengths, as parts of the window: between two rows of a trajectory, and of all of it in a plane and in space.
+_FINE, _IN_PLANE, _IN_SPACE = 0.01, 5.0, 150.0
+# Where trajectories start in a plane, unless the user says.
+_STARTS = np.array([[0.92, 0.6], [0.55, 0.93], [0.12, 0.8], [0.3, 0.07]])
+
+
+def portrait_of(
+    flow: Flow,
+    limit_sets: list[LimitSet],
+    axes: Mapping[str, tuple[float, float] | None],
+    starts: Sequence[Floats],
+    time: float | None,
+) -> Portrait:
+    """A range of `axes` that is None is fitted. Without a `time`, a trajectory runs until it has shown its fate."""
+    own, is_plane = np.array(list(flow.model.variables.values())), flow.n == 2
+    first = list(starts) or [own] * (not flow.objection(own))
+    known = np.vstack([*(first or [own]), *(one.states for one in limit_sets)])
+    tracer = _Tracer(flow, limit_sets, _window(flow, known, axes))
+    first += [] if is_plane or starts else tracer.beside_unstable()
+    lines = [Line("trajectory", tracer.trace(flow, start, time, may_roam=True)) for start in first]
+    # An orbit that runs away must not shrink all else to a dot.
+    reach = np.vstack([known, *(line.states for line in lines if tracer.is_near(line.states[-1]))])
+    tracer = _Tracer(flow, limit_sets, corners := _window(flow, reach, axes))
+    arrows = np.zeros((0, 2, flow.n))
+    if is_plane:
+        spread = [] if starts else [x for x in corners[0] + _STARTS * tracer.size if not flow.objection(x)]
+        lines += [Line("trajectory", tracer.trace(flow, start, time, _IN_PLANE / 3)) for start in spread]
+        lines, arrows = nullclines(flow, corners) + tracer.manifolds() + lines, rates_on_grid(flow, corners)
+    ranges = dict(zip(flow.names, map(tuple, corners.T.tolist()), strict=True))
+    lines = [line for line in lines if len(line.states) > 1]
+    return Portrait(flow.model, {name: ranges[name] for name in axes}, limit_sets, lines, arrows, tracer.notes)
+
+
+def _window(flow: Flow, states: Floats, axes: Mapping[str, tuple[float, float] | None]) -> Floats:
+    """The least and the greatest state to show. A range stops at zero if the domain does, or the orbits do."""
+    low, high = states.min(axis=0), states.max(axis=0)
+    sizes = np.maximum(np.abs(low), np.abs(high))
+    # In a plane there must be room to see the flow around an outer equilibrium.
+    room = 0.25 if flow.n == 2 else 0.08
+    margins = np.where(high - low > 1e-6 * sizes, room * (high - low), np.where(sizes > 0, sizes, 1.0))
+    corners = np.array([low - margins, high + margins])
+    below = np.where(np.eye(flow.n, dtype=bool), corners[0], states.mean(axis=0))
+    corners[0, (low >= 0) & (corners[0] < 0) & (flow.populations(high) & (high > 0) | ~flow.is_inside(below))] = 0
+    for name, ends in axes.items():
+        corners[:, flow.names.index(name)] = ends or corners[:, flow.names.index(name)]
+    return corners
+
+
+class _Tracer:
+    def __init__(self, flow: Flow, limit_sets: list[LimitSet], corners: Floats) -> None:
+        self.flow, self.limit_sets, self.notes = flow, limit_sets, list[str]()
+        self.centre, self.size = corners.mean(axis=0), corners[1] - corners[0]
+        self.length = _IN_PLANE if flow.n == 2 else _IN_SPACE
+        self.equilibria = [one for one in limit_sets if one.period is None]
+        self.rests = np.reshape([one.states[0] for one in self.equilibria], (-1, flow.n))
+
+    def is_near(self, state: Floats) -> bool:
+        return bool(np.abs((state - self.centre) / self.size).max() < 3)
+
+    def trace(
+        self, flow: Flow, start: Floats, time: float | None = None, length: float = 0.0, may_roam: bool = False
+    ) -> Floats:
+        """States along the orbit, until the time is up, or else until it rests, runs away or is long enough.
+
+        One that `may_roam` is measured by its own extent where that is larger than the window, and may leave it.
+        """
+        rows, before, left, size = [start], 0.0, length or self.length, self.size
+        speed = np.abs(np.nan_to_num(flow.rates(start[None])) / self.size).max()
+        if speed == 0:
+            return start[None]
+        orbit = Integration(flow, start, time or min(1e7 / speed, 1e100), _TOLERANCE)
+        # An orbit that leaves the domain or blows up is drawn as far as it went.
+        with contextlib.suppress(ComputationError):
+            for count, now in enumerate(orbit):
+                size = np.maximum(size, may_roam * np.abs(orbit.state - start))
+                gap = float(np.linalg.norm((orbit.state - rows[-1]) / size))
+                if gap > _FINE:
+                    rows += list(orbit.at(np.linspace(before, now, min(50, int(gap / _FINE)) + 2)[1:-1]))
+                before = now
+                if gap > _FINE / 10 or now == time:
+                    left -= gap
+                    rows.append(orbit.state)
+                is_over = self._has_arrived(flow, orbit.state) or not (may_roam or self.is_near(orbit.state))
+                if not time and (is_over or left < 0 or count > _MAX_STEPS):
+                    break
+        return np.array(rows)
+
+    def _has_arrived(self, flow: Flow, state: Floats) -> bool:
+        arrived = np.flatnonzero(np.abs((self.rests - state) / self.size).max(axis=1) < 1e-3)
+        attracting = "stable" if flow is self.flow else "unstable"
+        return any(self.equilibria[k].stability == attracting for k in arrived)
+
+    def _departures(self, one: LimitSet, which: int) -> list[Floats]:
+        """States on both sides of an equilibrium, along the eigenvector of the least (0) or greatest (-1) rate."""
+        values, vectors = np.linalg.eig(self.flow.jacobian(one.states[0]) * self.size / self.size[:, None])
+        vector = vectors[:, np.argsort(values.real)[which]].real
+        nudge = 1e-4 * self.size * np.where(np.abs(vector) < 1e-12, 0, vector)
+        return [state for state in (one.states[0] + nudge, one.states[0] - nudge) if not self.flow.objection(state)]
+
+    def beside_unstable(self) -> list[Floats]:
+        """One start beside the innermost unstable equilibrium, if the model's own start is at rest."""
+        own = np.array(list(self.flow.model.variables.values()))
+        unstable = [one for one in self.equilibria if one.stability in ("saddle", "unstable")]
+        if not unstable or (np.any(self.flow.rates(own[None])) and not self.flow.objection(own)):
+            return []
+        return self._departures(max(unstable, key=lambda one: np.count_nonzero(one.states)), -1)[:1]
+
+    def manifolds(self) -> list[Line]:
+        """Those of the saddles in a plane. The stable ones part the basins of attraction."""
+        saddles = [one for one in self.equilibria if one.stability == "saddle" and self.is_near(one.states[0])]
+        if len(saddles) > _MAX_SADDLES:
+            self.notes.append(f"Manifolds are drawn for {_MAX_SADDLES} of {len(saddles)} saddles; narrow the axes.")
+        lines, backwards = [], Flow(self.flow.model, -1)
+        for one in saddles[:_MAX_SADDLES]:
+            # One that runs along an axis is a nullcline too, and is shown as that.
+            inward, outward = ([x for x in self._departures(one, which) if x.all()] for which in (0, -1))
+            lines += [Line("stable_manifold", self.trace(backwards, x)[::-1]) for x in inward]
+            lines += [Line("unstable_manifold", self.trace(self.flow, x)) for x in outward]
+        return lines

@@ -1,0 +1,33 @@
+"""A simulation: variables against time."""
+
+from itertools import cycle
+from typing import Any
+
+from matplotlib.lines import Line2D
+
+from genbif_core.dynamics.simulation import Simulation
+from genbif_core.plot import style
+from genbif_core.plot.panel import Panel, padded
+from genbif_core.plot.text import math
+
+_MAX_IN_LEGEND = 12
+
+
+def draw_series(panel: Panel, simulation: Simulation) -> None:
+    """One variable, or all of them."""
+    options, variables = panel.options, list(simulation.model.variables)
+    names = [options.variable] if options.variable else variables
+    values = simulation.states[:, [variables.index(name) for name in names]]
+    is_logarithmic = options.log and bool((values > 0).any())
+    shown = values[values > 0] if is_logarithmic else values
+    given = [options.limits[name] for name in names if name in options.limits]
+    up = (min(given)[0], max(high for _, high in given)) if given else padded(shown.min(), shown.max(), is_logarithmic)
+    if is_logarithmic:
+        panel.make_logarithmic(*up)
+    across = options.limits.get("time") or (0, simulation.time[-1] or 1)
+    panel.frame("time", ", ".join(map(math, names)) if len(names) <= 4 else "state", [across, up])
+    for name, column, stroke in zip(names, values.T, cycle(style.SERIES), strict=False):
+        look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": stroke.dashes}
+        panel.axes.plot(simulation.time, column, **look)
+        if 1 < len(names) <= _MAX_IN_LEGEND:
+            panel.legend[math(name)] = Line2D([], [], **look)

@@ -1,0 +1,127 @@
+"""The stages that look at a specific model at one setting of its parameters: in time, and in phase space."""
+
+import logging
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from genbif_core import InputError, Portrait, Result, Schema, Simulation, SpecialPoint, Stage, hookimpl
+from genbif_core.dynamics.flow import Flow
+from genbif_core.dynamics.simulation import simulate
+from genbif_core.errors import unknown
+from genbif_core.inputs.schema import Name, Number, Range
+from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.plot.options import PanelOptions
+from genbif_core.registry import backend_named
+from genbif_plugins.stages.settings import Axes, model_of
+
+_log = logging.getLogger("genbif")
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise InputError("expected a whole number")
+    return value
+
+
+def _check_start(flow: Flow, state: Mapping[str, float]) -> None:
+    start = np.array(list(state.values()))
+    if objection := flow.objection(start):
+        raise InputError(f"the starting state {flow.describe(start)} {objection}; set another")
+
+
+class TimeSeries(Stage):
+    name = "simulation"
+    description = "A specific model's orbit at equally spaced times"
+
+    class Settings(Schema):
+        model: Any
+        time: Number = Field(gt=0)
+        steps: Annotated[int, BeforeValidator(_whole)] = Field(1000, ge=1, le=1_000_000)
+        set: dict[Name, Any] = Field(default_factory=dict)
+
+    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
+        super().__init__(settings, source)
+        self.flow = Flow(model_of(self.settings, source))
+        with source.at("set" if self.settings.set else "model"):
+            _check_start(self.flow, self.flow.model.variables)
+
+    def check_panel(self, options: PanelOptions, source: Source) -> None:
+        options.check_for_series(self.flow.names, source)
+
+    def document(self) -> dict[str, Any]:
+        return {"model": self.flow.model.document, "time": self.settings.time, "steps": self.settings.steps}
+
+    def run(self, inputs: Mapping[str, Result]) -> Simulation:
+        _log.info("simulating %s", self.flow.model.name)
+        return simulate(self.flow, self.settings.time, self.settings.steps)
+
+
+class PhasePortrait(Stage):
+    name = "portrait"
+    description = "A specific model's equilibria, cycles, nullclines and trajectories"
+
+    class Settings(Schema):
+        model: Any
+        set: dict[Name, Any] = Field(default_factory=dict)
+        axes: Axes = Field(default_factory=dict)
+        starts: list[dict[Name, Number]] = Field(default_factory=list, max_length=100)
+        time: Annotated[Number, Field(gt=0)] | None = None
+        vary: dict[Name, Range] = Field(default_factory=dict)
+
+    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
+        super().__init__(settings, source)
+        model = model_of(self.settings, source)
+        if len(model.variables) < 2:
+            raise source.error(f"a portrait needs two variables, and {model.name} has one; simulate it", "model")
+        self.flow = Flow(model)
+        self.axes = self.settings.axes or dict.fromkeys(self.flow.names[:2])
+        self._check_variables(self.axes, source.under("axes"))
+        if len(self.axes) != 2:
+            raise source.error(f"a portrait has two axes, not {len(self.axes)}", "axes")
+        for index, start in enumerate(self.settings.starts):
+            self._check_variables(start, source.under("starts", index))
+            with source.at("starts", index):
+                _check_start(self.flow, model.variables | start)
+        if len(self.settings.vary) > 1:
+            raise source.error("a portrait takes its cycles from a diagram in one parameter, not more", "vary")
+        for name, (low, high) in self.settings.vary.items():
+            with source.at("vary", name):
+                model.check_parameter(name)
+                if not low <= model.parameters[name] <= high:
+                    raise InputError(f"the range must hold the portrait's own value, {model.parameters[name]:g}")
+
+    def _check_variables(self, names: Mapping[str, Any], source: Source) -> None:
+        for name in names:
+            if name not in self.flow.names:
+                raise source.error(unknown("variable", name, self.flow.names), name)
+
+    def check_panel(self, options: PanelOptions, source: Source) -> None:
+        options.check_for_portrait(source)
+        options.check_regions({name: ends or (-np.inf, np.inf) for name, ends in self.axes.items()}, source)
+
+    def document(self) -> dict[str, Any]:
+        own = self.settings.model_dump(mode="json", include={"starts", "time", "vary"})
+        return {"model": self.flow.model.document, "axes": self.axes, **own}
+
+    def run(self, inputs: Mapping[str, Result]) -> Portrait:
+        from genbif_core.dynamics.phase_space import portrait_of
+        from genbif_plugins.stages.limit_sets import limit_sets
+
+        model, known = self.flow.model, list[SpecialPoint]()
+        for name in self.settings.vary:
+            known = backend_named(None).diagram(model, self.settings.vary).at(model.parameters[name])
+        own = np.array(list(model.variables.values()))
+        starts = [np.array(list((model.variables | start).values())) for start in self.settings.starts]
+        _log.info("searching for equilibria and cycles of %s", model.name)
+        found, notes = limit_sets(self.flow, [own, *starts], known)
+        portrait = portrait_of(self.flow, found, self.axes, starts, self.settings.time)
+        portrait.notes[:0] = notes
+        return portrait
+
+
+@hookimpl
+def genbif_stages() -> list[type[Stage]]:
+    return [TimeSeries, PhasePortrait]
