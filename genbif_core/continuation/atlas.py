@@ -12,14 +12,16 @@ from genbif_core.continuation.collocation.scheme import extremes_of
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.orbit import Orbit, from_logarithms
-from genbif_core.continuation.path import Point, distance
+from genbif_core.continuation.path import Point, distance, norm
 from genbif_core.continuation.walk import MAX_STEPS, SAME, Family, Known, Row, Trace, signature, signature_scale, trace
 from genbif_core.continuation.window import Window
+from genbif_core.model.switches import with_sides
 
 MAX_BRANCHES = 100
 MAX_TOTAL_STEPS = 30_000
 # A branch stops short of the point that it shrinks onto, but by less than this.
 _NEAR = 0.02
+_SHRUNK = (End.HOPF, End.BAUTIN, End.ZERO_HOPF, End.DOUBLE_HOPF)
 
 _log = logging.getLogger("genbif")
 
@@ -98,6 +100,11 @@ class Atlas:
         self.signatures.append(own)
         return len(self.points) - 1
 
+    def is_near(self, row: Row, index: int) -> bool:
+        """In the parameters."""
+        gaps = row.parameters - list(self.points[index].parameters.values())
+        return norm(gaps / self.window.parameter_scales(row.parameters)) < _NEAR
+
     def point_beyond(self, row: Row, end: End) -> int | None:
         """The index of the point that a branch ends on, just past this row."""
         own, best, nearest = row.signature, _NEAR * len(self.base.vary) ** 2, None
@@ -112,44 +119,53 @@ class Atlas:
         return nearest
 
     def diagram(self) -> Diagram:
-        branches, notes = list(self.base.branches), list(self.notes)
-        for found, marks in self.traces:
-            branches.append(self.branch_of(*self._with_end_points(found, marks)))
-            notes += self._notes_on(len(branches) - 1, branches[-1], found)
+        branches = self.base.branches + [self.branch_of(*self._with_end_points(*pair)) for pair in self.traces]
+        notes = self.notes + self._notes_on(branches)
         order = sorted(range(len(self.points)), key=lambda index: list(self.points[index].parameters.values()))
         branches = [replace(b, marks={row: order.index(index) for row, index in b.marks.items()}) for b in branches]
         points, notes = [self.points[index] for index in order], list(dict.fromkeys(self.base.notes + notes))
         return replace(self.base, branches=branches, points=points, notes=notes)
 
-    def _notes_on(self, index: int, branch: Branch, found: Trace) -> list[str]:
+    def _notes_on(self, branches: list[Branch]) -> list[str]:
+        first = len(self.base.branches)
         notes = [
             f"Branch {index} is incomplete. At {self.place(row)} {end.message}."
+            for index, branch in enumerate(branches[first:], first)
             for end, row in zip(branch.ends, branch.parameters[[0, -1]], strict=True)
             if end in (End.STALLED, End.BUDGET, End.UNRESOLVED)
         ]
-        if where := self.places(found.doubts):
-            notes.append(f"On branch {index} a test function changes sign, with no point confirmed, near {where}.")
-        if isinstance(branch, CycleBranch) and branch.kind == "cycle":
-            rows = np.flatnonzero(branch.uncertain[1:-1] & branch.uncertain[2:] & branch.uncertain[:-2]) + 1
-            if len(rows):
-                span = " to ".join(dict.fromkeys(f"{x:.6g}" for x in np.sort(branch.parameters[rows, 0])[[0, -1]]))
+        doubts = [row for found, _ in self.traces for row in found.doubts if not self._is_beside_point(row)]
+        if doubts:
+            notes.append(f"A test function changes sign, with no point confirmed, near {self.places(doubts)}.")
+        for index, branch in enumerate(branches[first:], first):
+            if isinstance(branch, CycleBranch) and branch.kind == "cycle" and (span := _uncertain_span(branch)):
                 notes.append(
-                    f"On branch {index}, at {next(iter(self.base.vary))} = {span}, the stability of {len(rows)} cycles "
-                    "is uncertain: a multiplier is on the unit circle to within its error. They are shown as unstable."
+                    f"On branch {index}, at {next(iter(self.base.vary))} = {span}, stability is uncertain: a multiplier "
+                    "is on the unit circle to within its error. Those cycles are shown as unstable."
                 )
         return notes
 
+    def _is_beside_point(self, row: Row) -> bool:
+        scale = signature_scale(self.window, row.signature)
+        return any(distance(row.signature, other, scale) < 10 * SAME for other in self.signatures)
+
     def _with_end_points(self, found: Trace, marks: dict[int, int]) -> tuple[Trace, dict[int, int]]:
         """A branch of cycles is singular where it meets the point that it ends on, so that row is added."""
-        rows = list(found.rows)
+        rows, ends = list(found.rows), list(found.ends)
         for side, end in zip((-1, 0), found.ends[::-1], strict=True):
-            if rows[side].orbit and (index := self.point_beyond(rows[side], end)) is not None:
+            if not rows[side].orbit:
+                continue
+            if (index := self.point_beyond(rows[side], end)) is None:
+                # A cycle may also shrink onto an equilibrium that lies on a switch.
+                if end in _SHRUNK and with_sides(self.base.model.equations)[1]:
+                    ends[side] = End.SWITCH
+            else:
                 row = _row_at(self.points[index], rows[side])
                 if side:
                     rows, marks = [*rows, row], marks | {len(rows): index}
                 else:
                     rows, marks = [row, *rows], {0: index} | {k + 1: point for k, point in marks.items()}
-        return replace(found, rows=rows), marks
+        return replace(found, rows=rows, ends=(ends[0], ends[1])), marks
 
     def _point(self, row: Row) -> SpecialPoint:
         parameters = dict(zip(self.base.vary, row.parameters.tolist(), strict=True))
@@ -185,6 +201,17 @@ class Atlas:
         self._known[_key(branch.kind, absent)] = Known(
             np.vstack([old.signatures, rows[is_plain]]), np.append(old.spacings, spacings[is_plain])
         )
+
+
+def _uncertain_span(branch: CycleBranch) -> str:
+    """Beside a special point or a singular end a multiplier is bound to be near the circle, which needs no note."""
+    is_near_end = np.zeros(len(branch.states), dtype=bool)
+    for rows, end in zip((slice(None), slice(None, None, -1)), branch.ends, strict=True):
+        if end is End.CYCLE_BRANCH_POINT:
+            is_near_end[rows] |= np.logical_and.accumulate(branch.uncertain[rows])
+    uncertain = branch.uncertain & ~is_near_end
+    values = np.sort(branch.parameters[1:-1, 0][uncertain[1:-1] & uncertain[2:] & uncertain[:-2]])
+    return " to ".join(dict.fromkeys(f"{value:.6g}" for value in (*values[:1], *values[-1:])))
 
 
 def _key(kind: str, absent: Bools) -> tuple[str, bytes]:

@@ -57,7 +57,12 @@ def _solve(matrix: Complexes, right: Complexes) -> Complexes:
     try:
         return np.asarray(np.linalg.solve(matrix, right), complex)
     except np.linalg.LinAlgError:
-        return np.full(right.shape, np.nan, complex)
+        # An absent species may have no growth rate at all, and then takes no part.
+        kept = matrix.any(axis=1) | (right != 0)
+        solution = np.full(right.shape, np.nan if kept.all() else 0, complex)
+        if not kept.all():
+            solution[kept] = _solve(matrix[np.ix_(kept, kept)], right[kept])
+        return solution
 
 
 @cache

@@ -29,13 +29,15 @@ class Problem(ABC):
     The first `walls` test functions are distances from where the curve must stop, positive inside.
     `ends_of_range` says which of them bound the parameters. A zero of any other one may be a special point.
     The last `steep` ones may change as abruptly as they like: only their signs are watched.
-    Zeros are located to `precision`, as a part of the step.
+    Zeros are located to `precision`, as a part of the step. If a step `is_rediscretized`, the components of its two
+    ends do not correspond, and cannot be interpolated.
     """
 
     walls: int
     ends_of_range: tuple[int, ...]
     steep = 0
     precision = 1e-14
+    is_rediscretized = False
 
     @abstractmethod
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> "Point":
@@ -69,6 +71,10 @@ class Problem(ABC):
     def is_smooth(self, arc: "Arc") -> bool:
         """False if F has a feature between the arc's ends that is too narrow to show at them."""
         return True
+
+    def locator(self, test: int, arc: "Arc") -> "Callable[[Point], float]":
+        """A function with the test's sign, as nearly linear on the arc as can be."""
+        return lambda point: point.tests[test]
 
     def is_worth_locating(self, test: int, arc: "Arc") -> bool:
         """False if this sign change is known to be that of another test, or of no special point."""
@@ -167,7 +173,10 @@ class Arc:
         """The point at t in 0…1. Next to a branch point, where Newton's method fails, it is the interpolant's."""
         if t in (0, 1):
             return self.end if t else self.start
-        (guess, direction), s = self.interpolate(t), self.start.s + t * self.length
+        start, s = self.start, self.start.s + t * self.length
+        if self.problem.is_rediscretized:
+            return self.problem.correct(start.u + t * self.length * start.tangent, start.tangent, s, 0.3 * self.length)
+        guess, direction = self.interpolate(t)
         try:
             point = self.problem.correct(guess, direction, s, 0.05 * self.length)
             if angle(point.tangent, direction, point.scale) < 0.1:
@@ -178,7 +187,7 @@ class Arc:
 
     def zero_of(self, test: int) -> Point:
         """Where a test function that changes sign on the arc does so."""
-        return self.root(lambda point: point.tests[test], self.problem.precision)
+        return self.root(self.problem.locator(test, self), self.problem.precision)
 
     def root(self, function: Callable[[Point], float], precision: float) -> Point:
         """Where a function of the point changes sign, to `precision` in t, by Chandrupatla's method (1997).

@@ -70,6 +70,10 @@ class Family(Problem):
         """Why the walk stops after these steps, if it does. Only the last two points are sure to be there."""
         return End.UNBOUNDED if (np.abs(rows[-1].extremes) > self.window.bound).any() else None
 
+    def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
+        """The same, where no step succeeds or a special point cannot be confirmed."""
+        return None
+
     def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
         """Why the walk ends here, or how it goes on."""
         return End.RANGE
@@ -138,18 +142,20 @@ class _Walk:
             for step in Follower(family, start, family.control):
                 self.steps_left -= 1
                 stop, row, end = self._up_to_known(family, step.arc)
-                self.doubts += [family.row(point) for point in step.doubts]
                 for event in sorted(step.events, key=lambda event: event.point.s):
                     if event.point.s <= stop.s:
                         self._add(family.row(event.point, event.kind))
                 self._add(row)
                 points = [points[-1], stop]
+                if step.doubts and (end := end or family.ending_in_doubt(stop, self.rows)):
+                    return end
+                self.doubts += [family.row(point) for point in step.doubts]
                 if end or (step.wall is None and (end := family.ending(points, self.rows))):
                     return end
                 if self.steps_left <= 0:
                     return End.BUDGET
         except Rejected as rejection:
-            return End.DOMAIN if rejection.undefined else End.STALLED
+            return End.DOMAIN if rejection.undefined else family.ending_in_doubt(points[-1], self.rows) or End.STALLED
         return family.at_wall(step)
 
     def _add(self, row: Row) -> None:

@@ -57,6 +57,7 @@ class CollocationProblem(Problem):
 
     def __init__(self, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
         self.system, self.accuracy = system, accuracy
+        self.is_rediscretized = system.switches is not None
 
     @abstractmethod
     def units(self, u: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Cycles in one parameter, and their bifurcations."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from genbif_core.continuation.branches import MARGIN
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
+from genbif_core.continuation.cycles.floquet import log_determinant, relative_to
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.path import Arc, Event, Point, Rejected
 from genbif_core.jit import compiled
@@ -44,6 +46,14 @@ class CycleProblem(CycleFamily):
         is_real = all(angle in (0, math.pi) for angle in angles)
         return not (is_real and (arc.crosses(self.plus_one) or arc.crosses(self.plus_one + 1)))
 
+    def locator(self, test: int, arc: Arc) -> Callable[[Point], float]:
+        """A multiplier that changes its sign does so linearly, however large it is at both ends."""
+        if test < self.plus_one or not (arc.crosses(self.plus_one) and arc.crosses(self.plus_one + 1)):
+            return super().locator(test, arc)
+        target = 1 - 2 * (test - self.plus_one)
+        offset = log_determinant(arc.start.local.findings.logarithms, target)
+        return lambda point: relative_to(offset, log_determinant(point.local.findings.logarithms, target))
+
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
         if test < self.walls:
             return None
@@ -53,7 +63,8 @@ class CycleProblem(CycleFamily):
         else:
             angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
             critical = found.logarithms[np.hypot(found.logarithms.real, angles).argmin()]
-        if not abs(critical.real) + found.error < CONFIRMED:
+        # Only next to a branch point is Newton's method expected to fail.
+        if not abs(critical.real) + found.error < CONFIRMED or (math.isinf(zero.error) and self._turns(arc)):
             raise Rejected
         # Rounding splits a double real multiplier into a pair.
         angle, blur = abs(critical.imag), min(0.05, 3 * math.sqrt(abs(critical.real) + found.error))

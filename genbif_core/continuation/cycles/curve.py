@@ -16,6 +16,7 @@ from genbif_core.continuation.collocation.problem import Placed
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
+from genbif_core.continuation.cycles.floquet import log_determinant, relative_to
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.follower import Step, StepControl
@@ -60,10 +61,7 @@ class CycleCurve(CycleFamily):
         critical = self._critical(self.findings(placed.solved, placed.widths, placed.units))
         if self.kind == "torus":
             return complex(np.log(critical.real.sum() + 1e-300 + 0j))
-        critical = critical + 1j * math.pi * (self.kind == "period_doubling")
-        is_large = critical.real > 0
-        rests = np.expm1(np.where(is_large, -critical, critical)) * np.where(is_large, -1, 1)
-        return complex((np.log(rests + 1e-300) + critical * is_large).sum())
+        return log_determinant(critical, -1 if self.kind == "period_doubling" else 1)
 
     def place(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
@@ -76,10 +74,9 @@ class CycleCurve(CycleFamily):
 
         def moved(origin: Placed, shift: Floats, held: Floats) -> tuple[Placed, float]:
             there = on_surface(origin.solved.u + shift, shift, math.inf, damped, held)
-            logarithm = self._condition(there) - first.real
-            return there, math.exp(min(logarithm.real, 700)) * math.cos(logarithm.imag)
+            return there, relative_to(first, self._condition(there))
 
-        value = math.cos(first.imag)
+        value = relative_to(first, first)
         slope = (moved(placed, _DIFFERENCE * across, direction)[1] - value) / _DIFFERENCE
         travelled, previous = 0.0, math.inf
         for _ in range(_MAX_SECANTS):
@@ -142,7 +139,9 @@ class CycleCurve(CycleFamily):
         return _SHRINKS_ONTO.get(self.kind, End.DOUBLE_HOPF)
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
-        return super().ending(points, rows) or (None if self.is_confirmed(points[-1]) else End.UNCERTAIN)
+        if self.is_confirmed(points[-1]):
+            return super().ending(points, rows)
+        return self.ending_in_doubt(points[-1], rows) or End.UNCERTAIN
 
 
 def _unit(vector: Floats, scale: Floats) -> Floats:

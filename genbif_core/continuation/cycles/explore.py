@@ -12,7 +12,6 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.atlas import MAX_BRANCHES, MAX_TOTAL_STEPS, Atlas, orbit_extremes
 from genbif_core.continuation.branches import MARGIN, SpecialPoint
-from genbif_core.continuation.collocation.scheme import times_of, values_at
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.simulated import settled_orbit
 from genbif_core.continuation.cycles.space import Spaces
@@ -46,13 +45,14 @@ class CycleExplorer:
         self._work_off()
         _log.info("simulating, to find other cycles")
         for orbit, parameters in self._simulations():
-            if not self.atlas.is_full and (depth := self._depth_if_new(orbit, parameters)) <= self.doublings:
-                with contextlib.suppress(Rejected):
-                    problem, seed = starts.from_orbit(self.spaces, orbit, parameters)
-                    found = seed.local.findings
-                    if found.logarithms[0].real < -MARGIN * found.error:
-                        self.follow((problem, seed), None, depth)
-                self._work_off()
+            if self.atlas.is_full or self._depth_if_new(orbit, parameters) > self.doublings:
+                continue
+            with contextlib.suppress(Rejected):
+                problem, seed = starts.from_orbit(self.spaces, orbit, parameters)
+                found, depth = seed.local.findings, self._depth_if_new(problem.row(seed).orbit or orbit, parameters)
+                if depth <= self.doublings and found.logarithms[0].real < -MARGIN * found.error:
+                    self.follow((problem, seed), None, int(depth))
+            self._work_off()
         self._note_left_out()
 
     def start_at(self, point: SpecialPoint, depth: int = 0) -> None:
@@ -86,7 +86,8 @@ class CycleExplorer:
         for row, end in zip((found.rows[0], found.rows[-1]), found.ends, strict=True):
             if end in (End.PERIOD_DOUBLING, End.CYCLE_BRANCH_POINT) and self.atlas.point_beyond(row, end) is None:
                 with contextlib.suppress(Rejected):
-                    simpler = _halved(row) if end is End.PERIOD_DOUBLING else self._without_traces(row)
+                    assert row.orbit
+                    simpler = starts.one_of(row.orbit, 2) if end is End.PERIOD_DOUBLING else self._without_traces(row)
                     self.follow(starts.from_orbit(self.spaces, simpler, row.parameters), None, max(0, depth - 1))
 
     def _without_traces(self, row: Row) -> Orbit:
@@ -112,9 +113,9 @@ class CycleExplorer:
 
     def _is_reached(self, index: int) -> bool:
         """Whether the one branch that leaves this point has been followed from its other end."""
-        kind = self.atlas.points[index].kind
-        return kind != "cycle_branch_point" and any(
-            end == kind and self.atlas.point_beyond(row, end) == index
+        point = self.atlas.points[index]
+        return point.kind != "cycle_branch_point" and any(
+            end == point.kind and self.atlas.is_near(row, index) and self.atlas.point_beyond(row, end) == index
             for found, _ in self.atlas.traces
             for row, end in zip((found.rows[0], found.rows[-1]), found.ends, strict=True)
         )
@@ -175,11 +176,3 @@ class CycleExplorer:
         if (np.linalg.norm(crossings, axis=1) < 5e-3).any():
             return math.inf
         return max(0, round((own[-1] - known.signatures[rows, -1].min(initial=own[-1])) / math.log(2)))
-
-
-def _halved(row: Row) -> Orbit:
-    assert row.orbit
-    orbit, edges = row.orbit, np.cumsum(row.orbit.widths)
-    inner = edges[edges < 0.5][:-1]
-    widths = 2 * np.diff([0, *inner, 0.5])
-    return Orbit(orbit.period / 2, widths, values_at(orbit.nodes, orbit.widths, times_of(widths) / 2), orbit.signs)

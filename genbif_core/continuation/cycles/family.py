@@ -135,9 +135,18 @@ class CycleFamily(CollocationProblem, Family):
             return self.shrinks_onto(point) if spans.max() < 10 * now else End.PERIOD_DOUBLING
         if self._is_dying_out(point, rows):
             return End.CYCLE_BRANCH_POINT
-        if self._is_connecting(point, rows):
+        has_grown = _period(rows[-1]) > _MAX_PERIOD_GROWTH * _period(rows[0])
+        if has_grown or (self._parameter_speed(point) < 100 * _STATIONARY and self._is_connecting(rows, _STATIONARY)):
+            return End.PERIOD
+        # Beside a saddle-focus special points never end, and an orbit that passes a saddle twice is ill-conditioned.
+        is_crawling = len(rows) > 50 and abs(math.log(_period(rows[-1]) / _period(rows[-30]))) < 2e-3
+        if (is_crawling or any(row.kind for row in rows[-3:])) and self._is_connecting(rows, 100 * _STATIONARY):
             return End.PERIOD
         return super().ending(points, rows) if self.is_resolved(point) else End.UNRESOLVED
+
+    def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
+        """Beside a saddle-focus, folds and doublings come in ever closer pairs."""
+        return End.PERIOD if self._is_connecting(rows, 1e4 * _STATIONARY, 1.1) else None
 
     def shrinks_onto(self, point: Point) -> End:
         return End.HOPF
@@ -154,19 +163,15 @@ class CycleFamily(CollocationProblem, Family):
         first = len(point.u) - len(point.local.widths) - self.system.q + 1
         return norm((point.tangent[first : first + self.free]) / point.scale[first : first + self.free])
 
-    def _is_connecting(self, point: Point, rows: Sequence[Row]) -> bool:
+    def _is_connecting(self, rows: Sequence[Row], stationary: float, growth: float = 1.25) -> bool:
         """Whether the period grows while the parameters stand still. So it does in a canard explosion, too, but
         only a cycle near a connection spends much of its time at rest."""
         period = _period(rows[-1])
-        if period > _MAX_PERIOD_GROWTH * _period(rows[0]):
-            return True
-        if not self._parameter_speed(point) < 100 * _STATIONARY:
-            return False
         scales = self.window.parameter_scales(rows[-1].parameters)
         for row in reversed(rows):
-            if norm((row.parameters - rows[-1].parameters) / scales) > _STATIONARY:
+            if norm((row.parameters - rows[-1].parameters) / scales) > stationary:
                 return False
-            if 1.25 * _period(row) < period:
+            if growth * _period(row) < period:
                 break
         else:
             return False

@@ -5,6 +5,8 @@ which leaves the Poincaré map and keeps a canard's errors from growing. What is
 trivial multiplier, whose distance from 1 is the error estimate.
 """
 
+import math
+
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats, Ints
@@ -32,6 +34,19 @@ _MAX_FACTORS = 1500
 _STIFF = 10.0
 # Factors are multiplied as long as their steps add up to no more than this.
 _GROUP = 4.0
+
+
+def log_determinant(logarithms: Complexes, target: int) -> complex:
+    """The logarithm of det(±M - 1) for the target ±1, from those of the multipliers."""
+    shifted = logarithms + 1j * math.pi * (target < 0)
+    is_large = shifted.real > 0
+    rests = np.expm1(np.where(is_large, -shifted, shifted)) * np.where(is_large, -1, 1)
+    return complex((np.log(rests + 1e-300) + shifted * is_large).sum())
+
+
+def relative_to(reference: complex, logarithm: complex) -> float:
+    """A real number over the size of another, both given as logarithms."""
+    return math.exp(min(logarithm.real - reference.real, 300)) * math.cos(logarithm.imag)
 
 
 @compiled

@@ -7,7 +7,7 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.collocation.mesh import scale_of
-from genbif_core.continuation.collocation.scheme import STRIDE, times_of
+from genbif_core.continuation.collocation.scheme import STRIDE, times_of, values_at
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.family import NEAR_SINGULAR, TRACE_POPULATION, CycleFamily
 from genbif_core.continuation.cycles.space import Space, Spaces
@@ -88,9 +88,27 @@ def along_parameter(problem: CycleFamily, u: Floats, which: int = 0) -> Floats:
 
 
 def from_orbit(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
-    """The cycle near a rough orbit, at the same parameter value."""
+    """The cycle near a rough orbit, at the same parameter value. The orbit may run round it several times."""
     problem, guess = stored(spaces, orbit, parameters)
-    return problem, problem.settle(guess, along_parameter(problem, guess))
+    point = problem.settle(guess, along_parameter(problem, guess))
+    nodes, widths = problem.system.split(point.u)[0], point.local.widths
+    spans = np.ptp(nodes, axis=0) / point.local.units
+    # A spiral into a focus also all but closes, and Newton's method then finds the focus.
+    if spans.max() < 1e-6:
+        raise Rejected
+    for turns in (2, 3, 5, 7, 11, 13):
+        later = values_at(nodes, widths, (times_of(widths) + 1 / turns) % 1)
+        if (np.abs(later - nodes) / point.local.units).max() < 1e-4 * spans.max():
+            return from_orbit(spaces, one_of(problem.row(point).orbit or orbit, turns), parameters)
+    return problem, point
+
+
+def one_of(orbit: Orbit, turns: int) -> Orbit:
+    """The first turn of an orbit that runs round one cycle several times."""
+    edges = np.cumsum(orbit.widths)
+    widths = turns * np.diff([0, *edges[edges < 1 / turns][:-1], 1 / turns])
+    nodes = values_at(orbit.nodes, orbit.widths, times_of(widths) / turns)
+    return Orbit(orbit.period / turns, widths, nodes, orbit.signs)
 
 
 def null_directions(problem: CycleProblem, u: Floats, held: list[Floats]) -> list[Floats]:
