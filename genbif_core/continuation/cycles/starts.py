@@ -91,14 +91,14 @@ def from_orbit(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
     """The cycle near a rough orbit, at the same parameter value. The orbit may run round it several times."""
     problem, guess = stored(spaces, orbit, parameters)
     point = problem.settle(guess, along_parameter(problem, guess))
-    nodes, widths = problem.system.split(point.u)[0], point.local.widths
-    spans = np.ptp(nodes, axis=0) / point.local.units
+    nodes, widths, units = problem.system.split(point.u)[0], point.local.widths, point.local.units[: problem.size]
+    spans = np.ptp(nodes, axis=0) / units
     # A spiral into a focus also all but closes, and Newton's method then finds the focus.
     if spans.max() < 1e-6:
         raise Rejected
     for turns in (2, 3, 5, 7, 11, 13):
         later = values_at(nodes, widths, (times_of(widths) + 1 / turns) % 1)
-        if (np.abs(later - nodes) / point.local.units).max() < 1e-4 * spans.max():
+        if (np.abs(later - nodes) / units).max() < 1e-4 * spans.max():
             return from_orbit(spaces, one_of(problem.row(point).orbit or orbit, turns), parameters)
     return problem, point
 
