@@ -114,7 +114,7 @@ def _draw_points(panel: Panel, diagram: Diagram) -> None:
         not ((np.abs(places[:k] - xy) < 1e-7 * size).all(axis=1) & (kinds[:k] == kinds[k])).any()
         for k, xy in enumerate(places)
     ]
-    numbers, shown = numbered(diagram.points, is_first), np.flatnonzero(panel.shows(places) & is_first).tolist()
+    numbers, shown = numbered(diagram.points, is_first), [k for k in np.flatnonzero(panel.shows(places)).tolist() if is_first[k]]
     named = [k for k in shown if kinds[k] not in style.CURVES][:_MAX_LABELS]
     for k in shown:
         panel.point(places[k], diagram.points[k].kind, numbers[k], k in named)

@@ -84,7 +84,7 @@ LINE_WIDTH = 1.5
 SMALL = 7.5
 
 RC: dict[Any, Any] = {
-    "font.family": "STIXGeneral",
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
     "mathtext.fontset": "stix",
     "font.size": 9.5,
     "axes.labelsize": 11,

@@ -1,0 +1,27 @@
+description: "van Voorn's thesis, Fig. 2.1: weak stabilization without predator interference, and strong with it"
+analyses:
+  no_interference: {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 300], R: [0.001, 0.22]}, set: {T_I: 0}}
+  interference: {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 300], R: [0.001, 0.22]}, set: {T_I: 1}}
+figures:
+  vanvoorn_fig2_1:
+    labels: {branch_point: TC}
+    note: >-
+      The thesis has a sketch. These curves are computed from its Beddington–DeAngelis model, with the parameters of
+      its Table 2.1 and an interference time of 0 (above) and 1 (below). The predator is steady between the curves.
+      The gap A stays open however large K is, so the steady range B becomes the endless range C.
+    panels:
+      - - show: no_interference
+          title: Weak stabilization
+          limits: {K: [0, 300], R: [0, 0.22]}
+          regions:
+            - {text: no predator, at: [45, 0.205]}
+            - {text: cycles, at: [170, 0.08]}
+      - - show: interference
+          title: Strong stabilization
+          limits: {K: [0, 300], R: [0, 0.22]}
+          regions:
+            - {text: no predator, at: [45, 0.205]}
+            - {text: cycles, at: [170, 0.05]}
+            - {text: A, at: [260, 0.119], to: [260, 0.193]}
+            - {text: B, at: [3, 0.05], to: [40.5, 0.05]}
+            - {text: C, at: [36, 0.16], to: [300, 0.16]}
