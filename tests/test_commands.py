@@ -1,6 +1,7 @@
 """The commands' contract: output, JSON and exit status."""
 
 import json
+import math
 import subprocess
 import sys
 from pathlib import Path
@@ -22,6 +23,7 @@ def test_diagram_as_json(cli):
         ("hopf", pytest.approx({"K": 27}), pytest.approx({"X": 9, "Y": 12})),
     ]
     assert {"kind": "equilibrium", "ends": ["domain", "range"]}.items() <= document["branches"][0].items()
+    assert {"kind": "cycle", "ends": ["hopf", "range"]}.items() <= document["branches"][-1].items()
     assert {"result.json", "branches.csv", "figure.pdf", "figure.png"} <= {file.name for file in Path("a b").iterdir()}
     assert "searching" in result.stderr
 
@@ -30,6 +32,32 @@ def test_diagram_as_a_table(cli):
     result = cli("diagram", "deb", "--vary", "N=0:8")
     assert "1.217447171" in next(line for line in result.stdout.splitlines() if line.startswith("fold"))
     assert Path("results/deb_diagram/figure.png").exists()
+
+
+def test_a_plane_of_parameters_without_cycles(cli):
+    result = cli("diagram", "rosenzweig_macarthur", "--vary=K=1:30", "--vary=D=0.02:0.15", "--no-cycles", "--json")
+    document = json.loads(result.stdout)
+    assert sorted(branch["kind"] for branch in document["branches"]) == ["branch_point", "hopf"]
+    assert {branch["kind"] for scan in document["scans"] for branch in scan["branches"]} == {"equilibrium"}
+    assert Path("results/rosenzweig_macarthur_diagram/figure.png").exists()
+
+
+def test_simulate_as_json(cli, here):
+    (here / "m.yaml").write_text("variables: {X: 1}\nparameters: {r: 1}\nequations: {X: r*X}\n")
+    document = json.loads(cli("simulate", "m.yaml", "--time=2", "--steps=4", "--set=X=3", "--json").stdout)
+    assert document["time"] == [0, 0.5, 1, 1.5, 2]
+    assert document["states"] == {"X": pytest.approx([3 * math.exp(t) for t in document["time"]], rel=1e-10)}
+    assert {"states.csv", "figure.pdf"} <= {file.name for file in Path("results/m_simulate").iterdir()}
+
+
+def test_portrait_as_json(cli):
+    options = ["--set=K=25", "--axis=Y", "--axis=X=0:40", "--start=X=1,Y=2", "--start=X=30", "--out=p", "--json"]
+    document = json.loads(cli("portrait", "rosenzweig_macarthur", *options).stdout)
+    assert [point["stability"] for point in document["points"] if point["kind"] == "cycle"] == ["stable"]
+    assert (list(document["axes"]), document["axes"]["X"]) == (["Y", "X"], [0, 40])
+    starts = [line.states[0].tolist() for line in genbif.load_result("p").lines if line.kind == "trajectory"]
+    assert starts == [[1, 2], [30, 9]]
+    assert Path("p/figure.png").exists()
 
 
 def test_surface_as_json(cli, here):
@@ -50,7 +78,7 @@ def test_everything_that_is_listed_passes_the_check(cli):
     listing = json.loads(cli("list", "--json").stdout)
     names = [*listing["specific_models"], *listing["generalized_models"], *listing["studies"]]
     assert {"deb", "producer_grazer", "stiefs2010_fig3"} <= set(names)
-    assert {"continuation", "surface", "mapping", "render"} <= set(listing["stages"])
+    assert {"continuation", "surface", "mapping", "render", "simulation", "portrait"} <= set(listing["stages"])
     for name in names:
         assert f"{name} is a valid" in cli("check", name).stdout
 
@@ -75,6 +103,19 @@ def test_everything_that_is_listed_passes_the_check(cli):
         ("surface producer_grazer --vary r=0:1 --vary c_x=0:1 --vary sigma_x=0:1", "the same parameter"),
         ("surface producer_grazer --set c_y=1", "set: the Jacobian of producer_grazer is not finite"),
         ("map deb --vary N=0:8 --axis r", "three generalized parameters"),
+        ("map deb --vary N=0:8 --vary D=0:1", "only a diagram in one parameter"),
+        ("simulate deb", "say how long"),
+        ("simulate deb --time 0", "time: this should be greater than 0"),
+        ("simulate deb --time soon", "time: expected a number"),
+        ("simulate deb --time 1 --steps 0", "steps: this should be greater"),
+        ("simulate deb --time 1 --set X=-1", "outside the model's domain"),
+        ("portrait producer_grazer", "is a generalized model"),
+        ("portrait deb --axis X", "two axes, not 1"),
+        ("portrait deb --axis X --axis y", "did you mean 'Y'"),
+        ("portrait deb --start X", "expected NAME=VALUE"),
+        ("portrait deb --start N=1", "unknown variable 'N'"),
+        ("portrait deb --start X=-1", "outside the model's domain"),
+        ("portrait deb --vary N=7:8", "must hold the portrait's own value"),
         ("reproduce stiefs2010_fig9", "unknown study"),
         ("run missing.yaml", "cannot read missing.yaml"),
     ],

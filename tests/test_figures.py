@@ -1,5 +1,7 @@
 """What a reader sees: line styles, labels, captions, and which thing hides which."""
 
+from dataclasses import replace
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -17,6 +19,50 @@ from genbif_core.surfaces.mesh import Mesh
 
 def texts(figure):
     return " ".join(text.get_text() for text in figure.findobj(Text)).replace("\u00a0", " ")
+
+
+def labels(axes):
+    return [text for text in axes.texts if isinstance(text, Annotation)]
+
+
+def lines_of(axes, colour):
+    """The lines of a colour, without marks."""
+    return [line for line in axes.lines if line.get_color() == colour and line.get_linestyle() != "None"]
+
+
+def marks_of(axes, kind):
+    look = style.look_of(kind)
+    return np.vstack(
+        [m.get_xydata() for m in axes.lines if (m.get_marker(), m.get_mfc()) == (look.marker, look.colour)]
+    )
+
+
+def assert_labels_apart(figure, least):
+    figure.canvas.draw()
+    for axes in figure.axes:
+        boxes = [text.get_window_extent() for text in axes.texts]
+        assert len(labels(axes)) >= least
+        assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def bautin(**parameters):
+    """Circles of radius r and period 2π, where a + b r² - r⁴ = 0."""
+    return genbif.Model(
+        variables={"x": 1, "y": 0},
+        parameters={"a": 0.3, "b": 1} | parameters,
+        definitions={"g": "a + b*(x^2 + y^2) - (x^2 + y^2)^2"},
+        equations={"x": "g*x - y", "y": "g*y + x"},
+    )
+
+
+@cache
+def bautin_diagram():
+    return genbif.diagram(bautin(), {"a": (-1, 1)})
+
+
+@cache
+def bautin_plane():
+    return genbif.diagram(bautin(), {"a": (-1, 1), "b": (-1.5, 1.5)})
 
 
 def tilted_square(slope):
@@ -54,12 +100,127 @@ def test_stable_is_solid_and_unstable_dashed():
 
 @pytest.mark.parametrize("arguments", [("lke", "K", 0, 2), ("diehl", "z", 0.1, 50)])
 def test_no_label_lies_over_another(arguments):
-    figure = genbif.mapping(shipped_diagram(*arguments)).plot()
-    figure.canvas.draw()
-    for axes in figure.axes:
-        boxes = [text.get_window_extent() for text in axes.texts if isinstance(text, Annotation)]
-        assert len(boxes) >= 4
-        assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert_labels_apart(genbif.mapping(shipped_diagram(*arguments)).plot(), 4)
+
+
+def test_cycles_are_their_extremes_solid_if_stable_and_dashed_if_not():
+    (axes,) = bautin_diagram().plot(variable="x").axes
+    lines = lines_of(axes, style.CYCLE_COLOUR)
+    assert sorted((line.get_linestyle(), line.get_ydata().mean() > 0) for line in lines) == [
+        (dashes, is_upper) for dashes in ("-", "--") for is_upper in (False, True)
+    ]
+    for line in lines:
+        a, r = line.get_xydata().T
+        assert a + r**2 - r**4 == pytest.approx(0, abs=1e-3)
+        assert np.all((r**2 - 0.5) * (1 if line.get_linestyle() == "-" else -1) > -1e-3)
+    assert marks_of(axes, "cycle_fold") == pytest.approx(np.array([[-0.25, 0.5**0.5], [-0.25, -(0.5**0.5)]]), abs=1e-3)
+    assert axes.get_ylim()[1] > ((1 + 5**0.5) / 2) ** 0.5
+    assert {label.get_text() for label in labels(axes)} == {"H", "LPC"}
+
+
+def test_cycles_differ_from_equilibria_without_colour():
+    (axes,) = bautin_diagram().plot(variable="x").axes
+    # The equilibrium is zero throughout, and yet no boundary.
+    equilibria = [line for line in lines_of(axes, "k") if len(line.get_xydata()) > 2]
+    widest = max(line.get_linewidth() for line in lines_of(axes, style.CYCLE_COLOUR))
+    assert len(equilibria) == 2
+    assert all(line.get_linewidth() > 1.5 * widest for line in equilibria)
+    beads = [line for line in axes.lines if line.get_color() == style.CYCLE_COLOUR and line.get_marker() == "o"]
+    assert {line.get_mfc() for line in beads if len(line.get_xdata()) > 2} == {style.CYCLE_COLOUR, "white"}
+
+
+def test_only_a_diagram_with_cycles_has_a_panel_for_the_period():
+    with_cycles = shipped_diagram("rosenzweig_macarthur", "K", 1, 30)
+    *_, period = with_cycles.plot(limits={"period": (40, 70)}).axes
+    assert (period.get_ylabel(), period.get_yscale(), period.get_ylim()) == ("period", "linear", (40, 70))
+    assert marks_of(period, "hopf")[0] == pytest.approx([21, 2 * np.pi / with_cycles.points[1].coefficients["omega"]])
+    without = genbif.diagram("rosenzweig_macarthur", {"K": (1, 30)}, cycles=False)
+    assert [axes.get_ylabel() for axes in without.plot().axes] == ["$X$", "$Y$"]
+    assert without.plot().axes[1].get_ylim() == pytest.approx((-0.84, 12.84))
+    assert "no cycles" in texts(without.plot(period=True))
+
+
+def test_periods_over_decades_are_logarithmic_and_their_end_is_shown():
+    figure = shipped_diagram("deb", "N", 0, 8).plot()
+    assert figure.axes[-1].get_yscale() == "log"
+    assert "period → ∞" in texts(figure)
+
+
+def test_a_cascade_keeps_its_labels_apart():
+    diagram = genbif.diagram("adaptive_control", {"alpha": (0.5, 3)})
+    assert_labels_apart(diagram.plot(), 5)
+    doublings = [point for point in diagram.points if point.kind == "period_doubling"]
+    crowded = replace(diagram, points=diagram.points + 20 * doublings)
+    figure = crowded.plot(period=True)
+    assert_labels_apart(figure, 8)
+    # The first doubling, which ends the widest stretch of stable cycles, is among those that keep their label.
+    assert f"PD$_{{{len(doublings)}}}$" in texts(figure)
+    assert len(marks_of(figure.axes[0], "period_doubling")) == 21 * len(doublings)
+
+
+def test_a_plane_tells_the_two_kinds_of_hopf_curve_apart():
+    figure = bautin_plane().plot()
+    (axes,) = figure.axes
+    halves = {line.get_linestyle(): line.get_ydata() for line in lines_of(axes, style.CURVES["hopf"].colour)}
+    assert [(b.min(), b.max()) for b in (halves["-"], halves["--"])] == [
+        pytest.approx(ends, abs=1e-6) for ends in [(-1.5, 0), (0, 1.5)]
+    ]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("$a$", "$b$")
+    assert {label.get_text() for label in labels(axes)} == {"GH", "H$^{-}$", "H$^{+}$", "LPC"}
+    assert all(name in texts(figure) for name in ("subcritical Hopf", "supercritical Hopf", "Bautin", "cycle fold"))
+    assert_labels_apart(figure, 4)
+
+
+def test_no_two_kinds_of_curve_differ_in_colour_alone():
+    strokes = [*style.CURVES.values(), *style.OTHER_CURVES, style.CURVES["hopf"]._replace(dashes=style.DASHES)]
+    assert not any(a.dashes == b.dashes and abs(a.width - b.width) < 0.5 for a, b in combinations(strokes, 2))
+
+
+def test_a_hopf_curve_is_drawn_whole_where_l1_is_not_a_number():
+    hopf = next(branch for branch in bautin_plane().branches if branch.kind == "hopf")
+    l1 = hopf.coefficients["l1"] * 1e300
+    l1[::3] = np.nan
+    for values, styles in [(l1, ["-", "--"]), (np.nan * l1, ["-"])]:
+        diagram = replace(bautin_plane(), branches=[replace(hopf, coefficients={"l1": values})])
+        lines = lines_of(diagram.plot().axes[0], style.CURVES["hopf"].colour)
+        assert sorted(line.get_linestyle() for line in lines) == styles
+        assert sum(np.ptp(line.get_ydata()) for line in lines) == pytest.approx(3)
+
+
+def test_unknown_kinds_get_their_own_letters_and_lines():
+    plane = bautin_plane()
+    branches = [replace(b, kind=kind) for b, kind in zip(plane.branches, ["homoclinic", "heteroclinic"], strict=True)]
+    figure = replace(plane, branches=branches, points=[replace(plane.points[0], kind="$new_point")]).plot()
+    assert {label.get_text() for label in labels(figure.axes[0])} == {"Hom", "Het", r"\$P"}
+    assert all(len(lines_of(figure.axes[0], stroke.colour)) == 1 for stroke in style.OTHER_CURVES[:2])
+
+
+def test_an_empty_plane_says_so():
+    assert "no bifurcation found" in texts(replace(bautin_plane(), branches=[], points=[]).plot())
+
+
+def test_regions_are_named_in_the_users_words(tmp_path):
+    regions = [{"text": "$5 or $6", "at": (0.5, 0)}, {"text": 2, "at": (-0.5, -1), "to": (0, -1)}]
+    figure = bautin_plane().plot(regions=regions)
+    Picture(figure).save(tmp_path / "figure")
+    assert {r"\$5 or \$6", "2"} <= {text.get_text() for text in figure.axes[0].texts}
+    assert_labels_apart(figure, 5)
+
+
+@pytest.mark.parametrize(
+    ("result", "options", "cause"),
+    [
+        (bautin_plane, {"variable": "x"}, "variable: a diagram in two parameters"),
+        (bautin_plane, {"limits": {"x": (0, 1)}}, "unknown axis 'x'"),
+        (bautin_plane, {"regions": [{"text": "A", "at": (3, 0)}]}, "3 is outside the panel"),
+        (bautin_plane, {"regions": [{"text": "A", "at": 3}]}, "regions.at: expected a place"),
+        (bautin_diagram, {"variable": "period"}, "ask for it with 'period: true'"),
+        (bautin_diagram, {"variable": "x", "period": True}, "either a variable or the period"),
+    ],
+)
+def test_an_option_that_does_not_fit_is_refused(result, options, cause):
+    with pytest.raises(genbif.InputError, match=cause):
+        result().plot(**options)
 
 
 def test_a_combined_figure_states_what_was_held_and_the_models_note():

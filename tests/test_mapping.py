@@ -136,6 +136,23 @@ def test_a_binding_that_is_wrong_only_at_other_parameter_values(here):
         genbif.mapping("m.yaml", {"K": (1, 30)})
 
 
+def test_cycles_have_no_generalized_parameters():
+    result = combined("diehl")
+    (diagram,), (mapped,) = result.diagrams, result.mapped
+    of_cycles = [point for point in result.points() if "period" in point]
+    assert {point["kind"] for point in of_cycles} == {"cycle_fold"}
+    assert not any("generalized" in point for point in of_cycles)
+    assert {diagram.branches[curve.branch].kind for curve in mapped.curves} == {"equilibrium"}
+    assert all(row["period"] and "gamma" not in row for row in result.table() if row["kind"] == "cycle_fold")
+
+
+def test_a_diagram_in_two_parameters_is_refused_but_its_scans_are_not():
+    plane = genbif.diagram("rosenzweig_macarthur", {"K": (1, 30), "D": (0.02, 0.15)}, cycles=False)
+    with pytest.raises(genbif.InputError, match="only a diagram in one parameter"):
+        genbif.mapping(plane)
+    assert mapped_point(genbif.mapping(plane.scans[0]), "hopf")["generalized"]["gamma"] == pytest.approx(0.6)
+
+
 def test_a_missing_process(here):
     (here / "m.yaml").write_text(GRAZING.replace("S", "growth"))
     with pytest.raises(genbif.InputError, match=r"has the process S\(X, Y\); add a definition"):

@@ -1,10 +1,12 @@
 """Studies through Snakemake: what runs, what does not, and what a failure or an interruption leaves."""
 
+import csv
 import signal
 import subprocess
 import sys
 import time
 
+import numpy as np
 import psutil
 import pytest
 from filelock import FileLock
@@ -108,6 +110,8 @@ def test_two_runs_cannot_share_a_folder(study, here):
         ("grazing.yaml", "gone.yaml", 2, "there is no file"),
         ("variable: X", "variable: Z", 8, "unknown variable 'Z'"),
         ("{show: other}", "{show: other, labels: {hpof: Q}}", 9, "did you mean 'hopf'"),
+        ("variable: X", "regions: [{text: A, at: [50, 1]}]", 8, "K = 50 is outside the panel"),
+        ("{K: [1, 30]}", "{K: [1, 30], D: [0, 1]}", 4, "only a diagram in one parameter"),
         ("  other: {show", "  ../other: {show", 9, "becomes a file name"),
     ],
 )
@@ -120,12 +124,63 @@ def test_a_mistake_is_found_before_any_job_runs(cli, study, here, old, new, line
     assert not (here / "results").exists()
 
 
-def test_every_shipped_figure_is_made_without_a_doubt():
+def test_dynamics_and_periods_through_the_workflow(study):
+    study.write_text(
+        """\
+analyses:
+  orbit: {stage: simulation, model: grazing.yaml, set: {K: 25}, time: 100, steps: 10}
+  phases: {stage: portrait, model: grazing.yaml, set: {K: 25}, axes: [Y, X], starts: [{X: 3}], time: 10}
+  mine: {stage: continuation, model: grazing.yaml, vary: {K: [1, 30]}}
+figures:
+  all:
+    panels: [[{show: orbit, log: true}, phases, {show: mine, period: true}]]
+"""
+    )
+    run = genbif.run(study, out="out", cores=1)
+    assert (list(run.result("phases").axes), len(run.result("orbit").time)) == (["Y", "X"], 11)
+    with (run.folder / "figures" / "all.csv").open() as stream:
+        assert {row["analysis"] for row in csv.DictReader(stream)} == {"orbit", "phases", "mine"}
+
+
+def run_shipped():
+    """The results and the pictures, by name."""
     # In one process, for speed. The tests of the installation take a shipped study through Snakemake.
     results, figures = {}, {}
     for job in merged(map(read_study, provided("studies").values())):
         output = job.stage.run({name: results[name] for name in job.stage.needs()})
         (results if job.group == "analyses" else figures)[job.name] = output
+    return results, figures
+
+
+def crossings(plane, kind, axis, value):
+    """The other parameter where the curves of a kind have this value of one."""
+    found = []
+    for branch in plane.branches:
+        gaps, others = branch.parameters[:, axis] - value, branch.parameters[:, 1 - axis]
+        for k in np.flatnonzero(((gaps[:-1] < 0) != (gaps[1:] < 0)) & (branch.kind == kind)):
+            found.append((others[k] * gaps[k + 1] - others[k + 1] * gaps[k]) / (gaps[k + 1] - gaps[k]))
+    return sorted(found)
+
+
+def test_every_shipped_figure_is_made_without_a_doubt_and_shows_what_it_says():
+    results, figures = run_shipped()
     assert not [note for result in results.values() for note in result.notes]
     assert set(figures) == set(provided("studies"))
     assert all(picture.figure.axes and len(picture.numbers) > 50 for picture in figures.values())
+    for name in ("stiefs2010_fig2", "stiefs2010_fig3", "stiefs2010_fig4", "vanvoorn_fig1_8", "vanvoorn_fig1_13"):
+        assert "stable cycle" in [text.get_text() for text in figures[name].figure.legends[0].texts]
+    assert [len(results[name].cycles) for name in ("enrichment_at_rest", "enrichment_cycling")] == [0, 1]
+
+    # The notes on the chemostat state these values.
+    assert_points(results["chemostat"], branch_point=[8 / 3, 37.1182257], hopf=[121.8565131])
+    found = [x for kind in ("branch_point", "hopf") for x in crossings(results["chemostat_plane"], kind, 1, 0.1)]
+    assert found == pytest.approx([8 / 3, 37.1182257, 121.8565131], rel=2e-3)
+    settling, cycling = (np.ptp(results[f"chemostat_{name}"].states[-200:], axis=0) for name in ("settling", "cycling"))
+    assert settling.max() < 0.01 < 10 < cycling.min()
+
+    # The arrows A, B and C end on the curves.
+    for kind, (a, b) in {"branch_point": (0.193, 3), "hopf": (0.119, 40.5)}.items():
+        assert crossings(results["interference"], kind, 0, 260) == pytest.approx([a], abs=1e-3)
+        assert crossings(results["interference"], kind, 1, 0.05) == pytest.approx([b], abs=0.1)
+    assert crossings(results["interference"], "hopf", 1, 0.16) == []
+    assert crossings(results["no_interference"], "hopf", 1, 0.16) == pytest.approx([81], abs=0.2)

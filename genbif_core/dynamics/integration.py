@@ -33,7 +33,7 @@ class Integration:
         self.time, self.state, self.pause = 0.0, start, 0.0
         self._signs, self._is_relative = np.sign(start) * flow.populations(start), flow.stay_positive(start)
         self._peaks, self._is_relaxed = np.abs(start), False
-        self._count, self._judged = 0, (0, 0.0)
+        self._count, self._judged, self._burst = 0, (0, 0.0), _BURST
         self._restart(np.log(np.abs(start), where=self._signs != 0, out=start.astype(float)))
 
     def at(self, times: Floats) -> Floats:
@@ -42,14 +42,18 @@ class Integration:
 
     def __iter__(self) -> Iterator[float]:
         while self.time < self.end:
-            solver = self._solver
+            solver, before = self._solver, (self.time, self.state, self._solver.y.copy())
             if not self._advance():
                 if solver.t == 0:
                     self._relax()
                 self._restart(solver.y)
                 continue
             if self._has_left(self.state):
-                yield from self._last_inside()
+                if self._burst > 1:  # Go over it again, step by step.
+                    self.time, self.state, self._burst = *before[:2], 1
+                    self._restart(before[2])
+                    continue
+                yield self._go_back_to_edge()
                 raise ComputationError(f"the orbit leaves the domain {self._place()}")
             if not np.abs(self.state).max() < _HUGE:
                 raise self._stuck()
@@ -65,7 +69,7 @@ class Integration:
         """Whether the steps succeeded."""
         solver, pause = self._solver, self.pause - self._origin
         with warnings.catch_warnings(action="ignore"):  # SciPy warns of a failure that the status tells us, too.
-            for _ in range(_BURST):
+            for _ in range(self._burst):
                 solver.step()
                 self._count += 1
                 if solver.status != "running" or solver.t >= pause:
@@ -132,11 +136,12 @@ class Integration:
         self._is_relaxed, self._is_relative = True, np.zeros_like(self._is_relative)
 
     def _has_left(self, state: Floats) -> bool:
-        return self.flow.has_left(state, 1e4 * self.tolerance * self._peaks)
+        sizes = np.where(self._signs == 0, self._peaks, np.abs(state))
+        return self.flow.has_left(state, 1e4 * self.tolerance * sizes)
 
-    def _last_inside(self) -> Iterator[float]:
-        """Go back to where the last step left the domain, and stop there if it began inside."""
-        first = inside = self._origin + self._solver.t_old
+    def _go_back_to_edge(self) -> float:
+        """To the time at which the last step left the domain."""
+        inside = self._origin + self._solver.t_old
         for _ in range(50):
             middle = (inside + self.time) / 2
             if self._has_left(self.at(np.array([middle]))[0]):
@@ -144,8 +149,7 @@ class Integration:
             else:
                 inside = middle
         self.state = self.at(np.array([self.time]))[0]
-        if inside > first:
-            yield self.time
+        return self.time
 
     def _decode(self, y: Floats) -> Floats:
         return np.where(self._signs == 0, y, self._signs * np.exp(np.minimum(y, 700)))

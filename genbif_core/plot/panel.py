@@ -110,7 +110,9 @@ class Panel:
         named = []
         for region in self.options.regions:
             if region.to is None:
-                axes.text(*region.at, plain(region.text), ha="center", va="center", style="italic", zorder=7)
+                axes.text(
+                    *region.at, plain(region.text), ha="center", va="center", style="italic", linespacing=1, zorder=7
+                )
                 continue
             ends = np.array([region.at, region.to])
             look = {"arrowstyle": "<|-|>", "mutation_scale": 8, "shrinkA": 0, "shrinkB": 0, "color": "k", "lw": 0.7}

@@ -55,7 +55,16 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
     for piece, dots in with_room[:_MAX_LABELS]:
         number = sum(kind == piece.kind and branch <= piece.branch for kind, branch in curves)
         text = panel.letters(piece.kind, number * (totals[piece.kind] > 1), piece.sign)
-        panel.label(dots[[int(part * len(dots)) for part in _ALONG]], text, strokes[piece.kind].colour)
+        neighbours = [other[::3] for one, other in shown if one is not piece]
+        panel.label(_label_places(dots, neighbours, np.ptp(limits, axis=1)), text, strokes[piece.kind].colour)
+
+
+def _label_places(dots: Floats, neighbours: list[Floats], size: Floats) -> Floats:
+    """Places on a curve, those first at which no other curve is near enough to be taken for it."""
+    places = dots[[int(part * len(dots)) for part in _ALONG]]
+    others = np.vstack([np.full((1, 2), np.inf), *neighbours])
+    clearances = np.linalg.norm((places[:, None] - others) / size, axis=2).min(axis=1)
+    return places[np.argsort(-clearances.clip(0, 0.12), kind="stable")]
 
 
 def _signs(branch: Branch) -> list[str]:
@@ -96,8 +105,10 @@ def _coincide(a: Floats, b: Floats) -> bool:
 def _draw_curve(panel: Panel, piece: _Piece, stroke: style.Stroke) -> None:
     dashes = style.DASHES if piece.sign == "+" else stroke.dashes
     look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": dashes}
-    # Curves often run side by side, so the thin ones lie on top.
-    panel.axes.plot(*piece.xy.T, zorder=5 - stroke.width, solid_capstyle="butt", **look)
+    # Curves often run side by side, so Hopf curves and the thin ones lie on top.
+    panel.axes.plot(
+        *piece.xy.T, zorder=4.5 if piece.kind == "hopf" else 5 - stroke.width, solid_capstyle="butt", **look
+    )
     panel.keep_clear(piece.xy)
     name = _CRITICALITY[piece.sign] + plain(style.look_of(piece.kind).name).removesuffix(
         " point" * (piece.kind == "hopf")
@@ -114,7 +125,10 @@ def _draw_points(panel: Panel, diagram: Diagram) -> None:
         not ((np.abs(places[:k] - xy) < 1e-7 * size).all(axis=1) & (kinds[:k] == kinds[k])).any()
         for k, xy in enumerate(places)
     ]
-    numbers, shown = numbered(diagram.points, is_first), [k for k in np.flatnonzero(panel.shows(places)).tolist() if is_first[k]]
+    numbers, shown = (
+        numbered(diagram.points, is_first),
+        [k for k in np.flatnonzero(panel.shows(places)).tolist() if is_first[k]],
+    )
     named = [k for k in shown if kinds[k] not in style.CURVES][:_MAX_LABELS]
     for k in shown:
         panel.point(places[k], diagram.points[k].kind, numbers[k], k in named)

@@ -38,7 +38,7 @@ CURVES = {
     "hopf": Stroke("#d7191c", 1.4),
     "fold": Stroke("#17408b", 2.5),
     "branch_point": Stroke("#000000", 0.8),
-    "switch": Stroke("#c98f00", 1.3, (0, (1, 1.4))),
+    "switch": Stroke("#a87400", 1.3, (0, (1, 1.4))),
     "cycle_fold": Stroke("#1b8fb3", 1.3, (0, (6, 1.3, 1, 1.3))),
     "period_doubling": Stroke("#8e3ba3", 1.0, (0, (9, 1.8))),
     "torus": Stroke("#d96d00", 1.2, (0, (5, 1.2, 1, 1.2, 1, 1.2))),

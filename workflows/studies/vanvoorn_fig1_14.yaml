@@ -13,5 +13,5 @@ figures:
         regions:
           - {text: washout, at: [30, 0.47]}
           - {text: prey only, at: [130, 0.3]}
-          - {text: "steady\ncoexistence", at: [52, 0.06]}
+          - {text: "steady\ncoexistence", at: [46, 0.052]}
           - {text: cycles, at: [170, 0.05]}
