@@ -148,7 +148,11 @@ class Curve(Family):
         edges = self.field.edge_kernel.address, self.system.constants, self.edge_signs
         wall_distances(*edges, u, scale[: self.m], tests[_RANGES:])
         tests[first - len(own) : first], tests[first:] = own, spectrum.others.real
-        noise[: self.walls], noise[self.walls], noise[first:] = WALL_NOISE + blur, 100 * blur * size, blur * spectrum.rate
+        noise[: self.walls], noise[self.walls], noise[first:] = (
+            WALL_NOISE + blur,
+            100 * blur * size,
+            blur * spectrum.rate,
+        )
         if not math.isfinite(own[-1] + size):
             tests[self.walls], noise[self.walls] = 0.0, math.inf
         if not math.isfinite(spectrum.rate):

@@ -107,7 +107,9 @@ class HopfCurve(Curve):
             c1 = (c1 + self._resonant_term(-omega, *arguments)[0]) / 2
         v, w = float(v @ v), float(w @ w)
         factor = pole_remover(others, math.sqrt(w / v)) * kappa**2 / (abs(kappa) * v + w) / (w / v) ** 1.5
-        l1 = c1.real / (vectors[0] @ vectors[0] + vectors[1] @ vectors[1] / kappa) if kappa > 1e-12 * w / v else math.nan
+        l1 = (
+            c1.real / (vectors[0] @ vectors[0] + vectors[1] @ vectors[1] / kappa) if kappa > 1e-12 * w / v else math.nan
+        )
         spectrum = Spectrum(np.array([1j * omega, -1j * omega]), others, rate, {"omega": omega.real, "l1": l1})
         return spectrum, [kappa * v / w, factor * c1.real], abs(factor) * size
 
@@ -122,7 +124,12 @@ class HopfCurve(Curve):
         double = _solve(2j * omega * self._identity - square, with_q @ q)
         terms = np.array([np.array([1, t, -t * t, -(t**3)]) @ cubics, with_q @ mean, with_conjugate @ double])
         bordered, last = np.zeros((n + 1, n + 1), complex), np.zeros(n + 1, complex)
-        bordered[:n, :n], bordered[:n, n], bordered[n, :n], last[n] = (1j * omega * self._identity - square).T, q.conj(), q, 1
+        bordered[:n, :n], bordered[:n, n], bordered[n, :n], last[n] = (
+            (1j * omega * self._identity - square).T,
+            q.conj(),
+            q,
+            1,
+        )
         p = _solve(bordered, last)[:n]
         a, b, c = (terms @ p).tolist()
         return (a - 2 * b + c) / 2, float((np.abs(terms) @ np.abs(p)).sum())

@@ -52,7 +52,9 @@ class Plane:
         """The absent variables in groups that can only appear together, as the stages of one species do."""
         generic = z + 1e-4 * self.window.scale(z) * np.append(~absent, [1, 1]) * np.sqrt(np.arange(2, len(z) + 2))
         indices = np.flatnonzero(absent)
-        feeds = (self.field.linearize(generic, sides)[1][np.ix_(indices, indices)] != 0) | np.eye(len(indices), dtype=bool)
+        feeds = (self.field.linearize(generic, sides)[1][np.ix_(indices, indices)] != 0) | np.eye(
+            len(indices), dtype=bool
+        )
         for _ in range(len(indices).bit_length()):
             feeds = feeds @ feeds
         return list({row.tobytes(): indices[row] for row in feeds & feeds.T}.values())

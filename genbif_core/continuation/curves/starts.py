@@ -30,7 +30,9 @@ def curves_through(plane: Plane, point: SpecialPoint, is_codimension_two: bool) 
     omegas += [0.0] * (is_codimension_two and point.kind in ("bogdanov_takens", "branch_point"))
     for sides in _sides_around(plane, exact):
         z, absent = plane.on_face(exact, sides)
-        blocks = [block for block in plane.invaders(z, sides, absent) if has_zero and plane.is_singular(z, sides, block)]
+        blocks = [
+            block for block in plane.invaders(z, sides, absent) if has_zero and plane.is_singular(z, sides, block)
+        ]
         for curve in _candidates(plane, z, sides, absent, has_zero, blocks, omegas):
             with contextlib.suppress(Rejected):
                 yield curve, _cleared(curve, curve.start(z))
