@@ -1,40 +1,91 @@
 """Whole commands against the project's limits of time and memory."""
 
+import itertools
 import os
 import resource
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.timing import Row
+from benchmarks.timing import Row, alternately
 
 GENBIF = str(Path(sys.executable).with_name("genbif"))
 SURFACE = [sys.executable, "-c", "import genbif_core; genbif_core.surface('producer_grazer')"]
+EVERY_KERNEL = """
+import genbif_core as g
+g.diagram("catalytic_oscillator", {"q2": (0.5, 2), "k": (0.1, 1.2)})
+g.diagram("lke", {"K": (0, 2)})
+g.diagram("lorenz", {"r": (0, 30)})
+g.simulate("deb", 100)
+g.portrait("rosenzweig_macarthur")
+g.surface("producer_grazer")
+"""
+# Each run gets its own number, so that no cache can know the model.
+WITH_CYCLES = """
+variables: {{x: 1, y: 1}}
+parameters: {{K: 2}}
+equations: {{x: x*(1 - x/K) - x*y/(1.{0} + x), y: 0.6*x*y/(1.{0} + x) - 0.3*y - 0.01*y^2}}
+domain: [x >= 0, y >= 0]
+"""
+WITHOUT_CYCLES = """
+variables: {{x: 1, y: 1}}
+parameters: {{K: 2}}
+equations: {{x: K/(1.{0} + y^2) - x, y: 3/(1 + x^3) - y}}
+domain: [x >= 0, y >= 0]
+"""
+
+
+class Installation:
+    """A folder to run commands in, whose caches are empty at first."""
+
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir()
+        self.folder, self.numbers = folder, itertools.count(1)
+        self.environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/numba", "MPLCONFIGDIR": f"{folder}/matplotlib"}
+
+    def command(self, *words: str) -> Callable[[], object]:
+        return lambda: subprocess.run(words, cwd=self.folder, env=self.environment, check=True, capture_output=True)
+
+    def diagram_of_new(self, template: str, *options: str) -> Callable[[], object]:
+        def run() -> None:
+            (self.folder / "new.yaml").write_text(template.format(next(self.numbers)))
+            self.command(GENBIF, "diagram", "new.yaml", "--vary", "K=0.1:10", *options)()
+
+        return run
+
+
+def timed(case: str, call: Callable[[], object], limit: float | None, repeats: int) -> Row:
+    return {"case": case, "measured": alternately(call, repeats=repeats)[0], "limit": limit, "unit": "s"}
+
+
+def figures(fresh: Installation) -> Iterator[Row]:
+    reproduce = fresh.command(GENBIF, "reproduce", "all", "--cores", "2")
+    yield timed("figures_first_run", reproduce, 180, 1)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    yield {"case": "largest_job", "measured": peak / 1e6, "limit": 1000, "unit": "MB"}
+    yield timed("figures_second_run", reproduce, None, 1)
+
+
+def commands(fresh: Installation) -> Iterator[Row]:
+    everything = fresh.command(sys.executable, "-c", EVERY_KERNEL)
+    first, again = alternately(everything, everything, repeats=1)
+    yield {"case": "compiling_kernels", "measured": first - again, "limit": 60, "unit": "s"}
+    yield timed("surface_in_a_new_process", fresh.command(*SURFACE), 2, 5)
+    yield timed("surface_command_with_picture", fresh.command(GENBIF, "surface", "producer_grazer"), None, 3)
+    yield timed("new_model_equilibria_only", fresh.diagram_of_new(WITH_CYCLES, "--no-cycles"), 3, 5)
+    yield timed("new_model_without_cycles", fresh.diagram_of_new(WITHOUT_CYCLES), 3, 5)
+    for model, vary, limit in [("rosenzweig_macarthur", "K=1:30", 5), ("deb", "N=0:8", None)]:
+        yield timed(f"diagram_of_{model}", fresh.command(GENBIF, "diagram", model, "--vary", vary), limit, 3)
+    yield timed("help", fresh.command(GENBIF, "--help"), 0.3, 5)
 
 
 def cases() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        # Empty caches, as after an installation.
-        environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/numba", "MPLCONFIGDIR": f"{folder}/matplotlib"}
+        yield from figures(Installation(Path(folder, "figures")))
+        yield from commands(Installation(Path(folder, "commands")))
+    # Only now, since a child process inherits its parent's peak memory.
+    from benchmarks import scaling
 
-        def timed(case: str, command: list[str], limit: float | None, repeats: int) -> Row:
-            times = []
-            for _ in range(repeats):
-                start = time.perf_counter()
-                subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-                times.append(time.perf_counter() - start)
-            return {"case": case, "measured": statistics.median(times), "limit": limit, "unit": "s"}
-
-        figures = [GENBIF, "reproduce", "all", "--cores", "2"]
-        yield timed("figures_first_run", figures, 180, 1)
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        yield {"case": "largest_job", "measured": peak / 1e6, "limit": 1000, "unit": "MB"}
-        yield timed("figures_second_run", figures, None, 1)
-        yield timed("surface_in_a_new_process", SURFACE, 2, 5)
-        yield timed("surface_command_with_picture", [GENBIF, "surface", "producer_grazer"], None, 3)
-        yield timed("diagram_command_with_picture", [GENBIF, "diagram", "deb", "--vary", "N=0:8"], None, 3)
-        yield timed("help", [GENBIF, "--help"], 0.3, 5)
+    yield from scaling.cases()

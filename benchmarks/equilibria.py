@@ -1,17 +1,13 @@
-"""One branch of a food chain's equilibria, with stability and its Hopf point, from a given start."""
+"""One branch of equilibria, with stability and its Hopf points, from a given start."""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 from scipy.optimize import brentq, root
 
+from benchmarks import auto, models
+from benchmarks.race import Outcome, Race, match_steps, rows_of
 from benchmarks.timing import Row, beside
 from genbif_core import Model
 from genbif_core.arrays import Floats
@@ -20,51 +16,38 @@ from genbif_core.continuation.tracing import trace_branch
 from genbif_core.continuation.window import Window
 from genbif_core.model.field import VectorField
 
-LOW, HIGH = 0.6, 1.5
-CHAIN = Model(
-    variables={"x": 0.5, "y": 0.1, "z": 5},
-    parameters={"K": LOW},
-    definitions={"f": "5*x*y/(1 + 3*x)", "g": "0.1*y*z/(1 + 2*y)"},
-    equations={"x": "x*(1 - x/K) - f", "y": "f - g - 0.4*y", "z": "g - 0.01*z"},
-)
-
-FORTRAN = """
-subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
-  integer ndim, icp(*), ijac
-  double precision u(ndim), par(*), f(ndim), dfdu(ndim, *), dfdp(ndim, *), a, b
-  a = 5*u(1)*u(2)/(1 + 3*u(1))
-  b = 0.1d0*u(2)*u(3)/(1 + 2*u(2))
-  f = [u(1)*(1 - u(1)/par(1)) - a, a - b - 0.4d0*u(2), b - 0.01d0*u(3)]
-end
-subroutine stpnt
-end
-subroutine bcnd
-end
-subroutine icnd
-end
-subroutine fopt
-end
-subroutine pvls
-end
-"""
+CHAIN_END = 1.5
 
 
-def rates(u: Floats, capacity: float) -> Floats:
+def walker(model: Model, parameter: str, high: float) -> Callable[[], Outcome]:
+    """Compiles the model, and returns the work that is timed."""
+    field, low, start = VectorField(model, [parameter]), model.parameters[parameter], models.equilibrium(model)
+    window = Window.around(field, low, high, start, 1e9 * start)
+
+    def walk() -> Outcome:
+        samples = trace_branch(*EquilibriumProblem.starting_at(field, window, np.append(start, low)), []).samples
+        points = [(sample.kind, sample.point.u[-1]) for sample in samples if sample.kind]
+        return Outcome(points, samples[-1].point.u[[-1, 0]], len(samples) - len(points) - 1)
+
+    return walk
+
+
+def chain_rates(u: Floats, capacity: float) -> Floats:
     x, y, z = u
     f, g = 5 * x * y / (1 + 3 * x), 0.1 * y * z / (1 + 2 * y)
     return np.array([x * (1 - x / capacity) - f, f - g - 0.4 * y, g - 0.01 * z])
 
 
-def by_scipy(start: Floats, steps: int) -> list[float]:
+def by_scipy(start: Floats, grid: Floats) -> list[float]:
     """The usual private script: step the parameter, solve, take eigenvalues, and bisect."""
 
     def solved(capacity: float, guess: Floats) -> tuple[Floats, float]:
-        u = root(rates, guess, args=(capacity,), tol=1e-12).x
-        jacobian = np.array([rates(u + 1e-30j * unit, capacity).imag * 1e30 for unit in np.eye(3)]).T
+        u = root(chain_rates, guess, args=(capacity,), tol=1e-12).x
+        jacobian = np.array([chain_rates(u + 1e-30j * unit, capacity).imag * 1e30 for unit in np.eye(3)]).T
         return u, np.linalg.eigvals(jacobian).real.max()
 
-    grid, found = np.linspace(LOW, HIGH, steps), []
-    u, growth = solved(LOW, start)
+    found = []
+    u, growth = solved(grid[0], start)
     for before, now in pairwise(grid):
         last, (u, growth) = growth, solved(now, u)
         if last * growth < 0:
@@ -72,46 +55,26 @@ def by_scipy(start: Floats, steps: int) -> list[float]:
     return found
 
 
-def build_auto(folder: Path, start: Floats, steps: int) -> bool:
-    objects = sorted(Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p"), "lib").glob("*.o"))
-    if not objects or not shutil.which("gfortran"):
-        return False
-    (folder / "chain.f90").write_text(FORTRAN)
-    subprocess.run(["gfortran", "-O2", "-fopenmp", "chain.f90", *objects, "-o", "chain"], cwd=folder, check=True)
-    end = root(rates, [1.3, 0.12, 13], args=(HIGH,)).x
-    step = np.linalg.norm([*(end - start), HIGH - LOW]) / steps
-    state = ", ".join(f"{k}: {x!r}" for k, x in enumerate(start.tolist(), 1))
-    (folder / "fort.2").write_text(
-        f"NDIM=3, IPS=1, IRS=0, ILP=1, ICP=[1], ISP=2, ISW=1, MXBF=0, NMX=1000, NPR=1000, IID=0, JAC=0\n"
-        f"EPSL=1e-10, EPSU=1e-10, EPSS=1e-8, DS={step}, DSMAX={step}, DSMIN=1e-9\n"
-        f"UZSTOP={{1: {HIGH}}}\nPAR={{1: {LOW}}}\nU={{{state}}}\n"
-    )
-    return True
+def beside_scipy() -> Row:
+    chain = models.food_chain()
+    walk, start = walker(chain, "K", CHAIN_END), models.equilibrium(chain)
+    grid = np.linspace(chain.parameters["K"], CHAIN_END, walk().steps + 1)
+    row = beside("food_chain", "scipy", lambda: [x for _, x in walk().points], lambda: by_scipy(start, grid), 1e-9)
+    return row | {"ours_steps": len(grid) - 1, "peer_steps": len(grid) - 1}
 
 
-def by_auto(folder: Path) -> list[float]:
-    subprocess.run(["./chain"], cwd=folder, check=True, capture_output=True)
-    rows = [line.split() for line in (folder / "fort.7").read_text().splitlines()]
-    return [float(row[4]) for row in rows if row[0] != "0" and row[2] == "3"]
+def races() -> Iterator[Race]:
+    for case, model, parameter, high in [
+        ("food_chain", models.food_chain(), "K", CHAIN_END),
+        ("brusselator_100_variables", models.brusselator(50), "b", 7.0),
+    ]:
+        walk = walker(model, parameter, high)
+        with auto.built(model, [parameter]) as peer:
+            peer.start_at_equilibrium(high)
+            match_steps(peer.steps_with, walk().steps, 0.1)
+            yield Race(case, walk, peer, [0, 2])
 
 
 def cases() -> Iterator[Row]:
-    start = root(rates, list(CHAIN.variables.values()), args=(LOW,), tol=1e-13).x
-    # Compiling is left out for everyone.
-    field = VectorField(CHAIN, ["K"])
-    window = Window.around(field, LOW, HIGH, start, 1e9 * start)
-
-    def samples() -> list:
-        return trace_branch(*EquilibriumProblem.starting_at(field, window, np.append(start, LOW)), []).samples
-
-    def ours() -> list[float]:
-        return [sample.point.u[-1] for sample in samples() if sample.kind == "hopf"]
-
-    steps = len(samples())
-    assert len(ours()) == 1
-    yield beside("food_chain", "scipy", ours, lambda: by_scipy(start, steps), 1e-9) | {"points": steps}
-    with tempfile.TemporaryDirectory() as folder:
-        if build_auto(Path(folder), start, steps):
-            yield beside("food_chain", "auto", ours, lambda: by_auto(Path(folder)), 1e-6) | {"points": steps}
-        else:
-            print("AUTO is left out: install auto-07p and gfortran, or set AUTO_DIR", file=sys.stderr)
+    yield from rows_of(races())
+    yield beside_scipy()

@@ -1,9 +1,44 @@
 """The benchmarks use the library's inner parts, and must keep up with them. No time is judged here."""
 
-from benchmarks import equilibria
+import json
+
+import pytest
+
+from benchmarks import auto, curves, cycles, equilibria
+from benchmarks.records import replace_group
+
+needs_auto = pytest.mark.skipif(not auto.is_installed(), reason="needs auto-07p and gfortran")
 
 
-def test_the_equilibria_group_runs_and_its_peers_agree():
-    rows = list(equilibria.cases())
-    assert "scipy" in {row["peer"] for row in rows}
-    assert all({"case", "peer", "ours_s", "peer_s"} <= set(row) for row in rows)
+def kinds_found(race):
+    ours, _ = race.check()
+    return [kind for kind, _ in ours.points]
+
+
+@needs_auto
+def test_auto_finds_the_same_equilibria():
+    races = equilibria.races()
+    assert kinds_found(next(races)) == ["hopf"]
+
+
+@needs_auto
+def test_auto_finds_the_same_curves():
+    assert [kinds_found(race) for race in curves.races()] == [[], ["bogdanov_takens", "cusp", "bogdanov_takens"]]
+
+
+@needs_auto
+def test_auto_finds_the_same_cycles():
+    races = cycles.races()
+    kinds = kinds_found(next(races))
+    assert (kinds.count("period_doubling"), kinds.count("cycle_fold")) == (4, 3)
+
+
+def test_scipy_finds_the_same_hopf_point():
+    assert {"case", "peer", "ours_s", "peer_s"} <= set(equilibria.beside_scipy())
+
+
+def test_a_group_replaces_only_its_own_rows(tmp_path):
+    path = tmp_path / "results" / "benchmarks.json"
+    for group, case in [("cycles", "old"), ("curves", "kept"), ("cycles", "new")]:
+        replace_group(path, group, [{"group": group, "case": case}])
+    assert [row["case"] for row in json.loads(path.read_text())] == ["kept", "new"]

@@ -1,0 +1,71 @@
+"""One curve of Hopf points and one of folds, with their points of codimension two, from a located point."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks import auto, models
+from benchmarks.race import Outcome, Race, match_steps, rows_of
+from benchmarks.timing import Row
+from genbif_core import Model, load_model
+from genbif_core.continuation import walk
+from genbif_core.continuation.curves.hopf import HopfCurve
+from genbif_core.continuation.curves.plane import Plane
+from genbif_core.continuation.curves.zero_eigenvalue import FoldCurve
+from genbif_core.continuation.ends import End
+from genbif_core.continuation.explore import equilibrium_diagram
+from genbif_core.continuation.window import Window
+from genbif_core.model.field import VectorField
+
+STEPS = 100
+
+Ranges = dict[str, tuple[float, float]]
+
+
+def walker(model: Model, kind: str, ranges: Ranges) -> Callable[[], Outcome]:
+    """The timed work: from the last such point on a scan of the first parameter, towards less of the second."""
+    first, second = ranges
+    diagram, window = equilibrium_diagram(VectorField(model, [first]), *ranges[first], "native")
+    points = (point for point in diagram.points if point.kind == kind and all(point.state.values()))
+    point = max(points, key=lambda point: point.parameters[first])
+    z = np.array([*point.state.values(), point.parameters[first], model.parameters[second]])
+    plane = Plane(VectorField(model, list(ranges)), Window.joining([window], tuple(ranges.values())))
+    arguments = plane, z, plane.field.sides_at(z), np.zeros(plane.field.n, dtype=bool)
+    control = HopfCurve.control
+
+    def follow() -> Outcome:
+        curve = HopfCurve(*arguments, point.coefficients["omega"]) if kind == "hopf" else FoldCurve(*arguments)
+        curve.control, seed = control, curve.start(z)
+        seed = seed if seed.tangent[len(z) - 1] < 0 else curve.reversed(seed)
+        nothing = walk.Known(np.zeros((0, len(curve.row(seed).signature))), np.zeros(0))
+        found = walk.trace(curve, seed, nothing, End.RANGE)
+        assert found
+        special = [(row.kind, row.parameters[1]) for row in found.rows if row.kind]
+        return Outcome(special, found.rows[-1].parameters[::-1], len(found.rows) - len(special) - 1)
+
+    def steps_with(largest: float) -> int:
+        nonlocal control
+        control = replace(control, largest=largest)
+        return follow().steps
+
+    match_steps(steps_with, STEPS, control.largest)
+    return follow
+
+
+def races() -> Iterator[Race]:
+    catalyst = load_model("catalytic_oscillator").with_values({"q2": 0.5, "k": 1.1, "x": 0.3, "y": 0.05})
+    for case, kind, model, ranges in [
+        ("hopf_food_chain", "hopf", models.food_chain(), {"K": (0.6, 1.5), "d1": (0.1, 0.5)}),
+        ("fold_catalytic_oscillator", "fold", catalyst, {"q2": (0.5, 2.0), "k": (0.1, 1.2)}),
+    ]:
+        follow, (first, second) = walker(model, kind, ranges), ranges.values()
+        with auto.built(model, list(ranges)) as peer:
+            peer.start_at_equilibrium(first[1])
+            peer.start_at_first(kind, IPS=1, ISW=2, ICP=[2, 1], DS=-0.01, UZSTOP={1: list(first), 2: list(second)})
+            match_steps(peer.steps_with, follow().steps, 0.05)
+            yield Race(case, follow, peer, [0, -1])
+
+
+def cases() -> Iterator[Row]:
+    return rows_of(races())

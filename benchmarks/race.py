@@ -1,0 +1,85 @@
+"""One branch, followed by us and by AUTO in about the same number of steps."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks import auto
+from benchmarks.timing import Row, alternately
+from genbif_core.arrays import Floats
+
+# AUTO locates special points to about this.
+AGREEMENT = 100 * auto.TOLERANCE
+
+
+class Outcome(NamedTuple):
+    """The special points in order, by kind and first parameter; the last point's coordinates; the number of steps."""
+
+    points: list[tuple[str, float]]
+    end: Floats
+    steps: int
+
+
+@dataclass
+class Race:
+    """`columns` are those of AUTO's table that hold the coordinates of our `Outcome.end`."""
+
+    case: str
+    ours: Callable[[], Outcome]
+    peer: auto.Auto
+    columns: list[int]
+
+    def theirs(self) -> Outcome:
+        self.peer.run()
+        kinds, _, values = self.peer.table()
+        points = [(kind, row[0]) for kind, row in zip(kinds, values, strict=True) if kind]
+        return Outcome(points, values[-1, self.columns], len(kinds) - 1)
+
+    def check(self) -> tuple[Outcome, Outcome]:
+        """Both sides must get the same answer, for about the same number of steps."""
+        ours, theirs = self.ours(), self.theirs()
+        message = f"{self.case}: AUTO disagrees\nours: {ours}\nAUTO: {theirs}"
+        assert [kind for kind, _ in ours.points] == [kind for kind, _ in theirs.points], message
+        answers = ([*(value for _, value in side.points), *side.end] for side in (ours, theirs))
+        np.testing.assert_allclose(*answers, rtol=AGREEMENT, err_msg=message)
+        assert abs(theirs.steps / ours.steps - 1) < 0.1, message
+        return ours, theirs
+
+    def timed(self) -> Row:
+        """AUTO gets exact derivatives or differences, whichever is faster for it."""
+        by_choice = alternately(*(lambda choice=choice: self._run_with(choice) for choice in (0, 1)), repeats=3)
+        self.peer.configure(JAC=int(np.argmin(by_choice)))
+        ours, theirs = self.check()
+        ours_s, peer_s = alternately(self.ours, self.peer.run, repeats=5 if min(by_choice) > 0.1 else 25)
+        self.peer.configure(NMX=1)
+        (launch,) = alternately(self.peer.run)
+        self.peer.configure(NMX=auto.MAX_STEPS)
+        return {
+            **{"case": self.case, "peer": "auto", "ours_s": ours_s, "peer_s": peer_s, "ratio": ours_s / peer_s},
+            **{"ours_steps": ours.steps, "peer_steps": theirs.steps, "special_points": len(ours.points)},
+            "peer_jacobian": "exact" if self.peer.constants["JAC"] else "differences",
+            "peer_launch_s": launch,
+        }
+
+    def _run_with(self, jacobian: int) -> None:
+        self.peer.configure(JAC=jacobian)
+        self.peer.run()
+
+
+def rows_of(races: Iterable[Race]) -> Iterator[Row]:
+    if auto.is_installed():
+        yield from (race.timed() for race in races)
+    else:
+        print("AUTO is left out: install auto-07p and gfortran, or set AUTO_DIR", file=sys.stderr)
+
+
+def match_steps(steps_with: Callable[[float], int], wanted: int, largest: float) -> None:
+    """Call `steps_with` on bounds for the step's length until it takes about the wanted number of steps."""
+    for _ in range(10):
+        steps = steps_with(largest)
+        if abs(steps / wanted - 1) < 0.02:
+            return
+        largest *= steps / wanted

@@ -1,0 +1,15 @@
+"""The files of results. Running one group leaves the rows of the others, so each row says when it was measured."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.timing import Row
+
+
+def replace_group(path: Path, group: str, rows: Sequence[Row]) -> None:
+    earlier = json.loads(path.read_text()) if path.exists() else []
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_suffix(".partial")
+    partial.write_text(json.dumps([*(row for row in earlier if row["group"] != group), *rows], indent=1) + "\n")
+    partial.replace(path)
