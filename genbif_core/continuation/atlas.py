@@ -13,7 +13,7 @@ from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.orbit import Orbit, from_logarithms
 from genbif_core.continuation.path import Point, distance, norm
-from genbif_core.continuation.walk import MAX_STEPS, SAME, Family, Known, Row, Trace, signature, signature_scale, trace
+from genbif_core.continuation.walk import SAME, Family, Known, Row, Trace, signature, signature_scale, trace
 from genbif_core.continuation.window import Window
 from genbif_core.model.switches import with_sides
 
@@ -77,7 +77,7 @@ class Atlas:
 
     def follow(self, family: Family, seed: Point, origin: End | None = None) -> Trace | None:
         """Follow the branch through the seed and keep it, unless it is known."""
-        steps = max(10, min(MAX_STEPS, MAX_TOTAL_STEPS - self.steps))
+        steps = max(10, min(family.max_steps, MAX_TOTAL_STEPS - self.steps))
         found = trace(family, seed, self.known(family.kind, family.absent), origin, steps)
         if found is None or len(found.rows) < 2:
             return None
@@ -88,6 +88,18 @@ class Atlas:
         count = len(self.base.branches) + len(self.traces)
         _log.info("branch %d (%s): %d points, ends: %s, %s", count, found.kind, len(found.rows), *found.ends)
         return found
+
+    def include(self, equilibria: Diagram) -> None:
+        """Add those branches of equilibria that are not known."""
+        new = []
+        for number, branch in enumerate(equilibria.branches):
+            rows = [row for row in range(1, len(branch.states) - 1) if row not in branch.marks]
+            samples = [equilibria.point(number, row) for row in rows]
+            if not (samples and all(self.is_passed(sample) for sample in samples)):
+                marks = {row: self.index_of(equilibria.points[index]) for row, index in branch.marks.items()}
+                new.append(replace(branch, marks=marks))
+        self.base = replace(self.base, branches=self.base.branches + new)
+        self.notes += equilibria.notes * (len(new) == len(self.base.branches))
 
     def index_of(self, point: SpecialPoint) -> int:
         """The point's place among the `points`, to which it is added if it is new."""

@@ -117,7 +117,7 @@ class EquilibriumProblem(Problem):
             if smallest <= 1e-6 * zero.local.rate:
                 return Event("fold", zero)
         if test >= layout.real_parts:
-            eigenvalue = zero.local.eigenvalues[test - layout.real_parts]
+            eigenvalue = self._crossing_eigenvalue(test, zero, arc)
             # Rounding alone splits a double zero eigenvalue into a pair of size √ε.
             is_pair = abs(eigenvalue.imag) > max(1e4 * abs(eigenvalue.real), 1e6 * zero.noise[test])
             if is_pair and arc.vanishes(test, zero):
@@ -134,6 +134,15 @@ class EquilibriumProblem(Problem):
         if test >= layout.real_parts and is_regular and not eigenvalue.imag and arc.vanishes(test, zero):
             return Event("branch_point", zero)
         raise Rejected
+
+    def _crossing_eigenvalue(self, test: int, zero: Point, arc: Arc) -> complex:
+        """A pair that passes an eigenvalue which is always zero may have any place in the order as it does so."""
+        first, eigenvalues = self.layout.real_parts, zero.local.eigenvalues
+        if not (arc.start.signs[first:].all() or arc.end.signs[first:].all()):
+            change = abs(arc.end.tests[test] - arc.start.tests[test])
+            for pair in eigenvalues[(eigenvalues.imag > 0) & (np.abs(eigenvalues.real) < 1e-6 * change)]:
+                return complex(pair)
+        return complex(eigenvalues[test - first])
 
     def _at_wall(self, wall: int, zero: Point, arc: Arc) -> Event | None:
         """A branch that leaves the domain often does so at a branch point, where a species dies out."""

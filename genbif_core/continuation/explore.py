@@ -15,7 +15,7 @@ from genbif_core.continuation.equilibria import EquilibriumProblem
 from genbif_core.continuation.invariances import refuse_conserved, within_one_period
 from genbif_core.continuation.path import Arc, Rejected, norm
 from genbif_core.continuation.search import find_equilibria
-from genbif_core.continuation.tracing import Sample, Trace, trace_branch
+from genbif_core.continuation.tracing import Trace, trace_branch
 from genbif_core.continuation.window import Window
 from genbif_core.errors import ComputationError
 from genbif_core.model.field import VectorField
@@ -47,6 +47,17 @@ def equilibrium_diagram(
     return diagram, window
 
 
+def branches_through(field: VectorField, window: Window, u: Floats, backend: str, switches: bool) -> Diagram:
+    """The one branch through the equilibrium u, or all those through a branch point."""
+    explorer = _Explorer(field, window)
+    explorer.run(explorer.seeds_around(u, field.sides_at(u)) if switches else [u], switches=False)
+    if not explorer.traces:
+        explorer.run(explorer.seeds_around(u, field.sides_at(u)), switches=False)
+    if not explorer.traces:
+        raise Rejected
+    return collect(field, window, explorer.traces, backend)
+
+
 class _Explorer:
     def __init__(self, field: VectorField, window: Window) -> None:
         self.field, self.window = field, window
@@ -58,7 +69,7 @@ class _Explorer:
         self.singular: list[Floats] = []
         self.left_out: Floats | None = None
 
-    def run(self, roots: Sequence[Floats]) -> None:
+    def run(self, roots: Sequence[Floats], switches: bool = True) -> None:
         queue = deque(roots)
         while queue:
             u = queue.popleft()
@@ -68,9 +79,9 @@ class _Explorer:
                 self.left_out = u
                 return
             trace = self._follow(u)
-            for sample in trace.samples if trace else []:
+            for sample in trace.samples if trace and switches else []:
                 if sample.kind == "branch_point":
-                    queue.extendleft(self._seeds_around(sample))
+                    queue.extendleft(self.seeds_around(sample.point.u, sample.problem.sides))
 
     def notes(self) -> list[str]:
         notes, width = [], self.window.high - self.window.low
@@ -127,19 +138,19 @@ class _Explorer:
         _log.info("branch %d: %d points, ends: %s, %s", len(self.traces), len(trace.samples), *trace.ends)
         return trace
 
-    def _seeds_around(self, sample: Sample) -> list[Floats]:
+    def seeds_around(self, u: Floats, sides: Floats) -> list[Floats]:
         """Equilibria a short way from a branch point along each branch that leaves it."""
-        point, sides = sample.point, sample.problem.sides
-        if any(norm((point.u - other) / point.scale) < 1e-7 for other in self.branch_points):
+        scale = self.window.scale(u)
+        if any(norm((u - other) / scale) < 1e-7 for other in self.branch_points):
             return []
-        self.branch_points.append(point.u)
+        self.branch_points.append(u)
         none = np.zeros(self.field.n, dtype=bool)
         problem = EquilibriumProblem(self.field, self.window, sides, absent=none, present=none)
         seeds = []
-        for direction in departures(self.field, sides, point.u, point.scale):
+        for direction in departures(self.field, sides, u, scale):
             for distance in (1e-3, 1e-4, 1e-5):
                 try:
-                    seed = problem.correct(point.u + distance * direction, direction, 0.0, 3 * distance)
+                    seed = problem.correct(u + distance * direction, direction, 0.0, 3 * distance)
                 except Rejected:
                     continue
                 if np.all(seed.signs[: problem.walls] >= 0):

@@ -58,7 +58,7 @@ def _solve(matrix: Complexes, right: Complexes) -> Complexes:
         return np.asarray(np.linalg.solve(matrix, right), complex)
     except np.linalg.LinAlgError:
         # An absent species may have no growth rate at all, and then takes no part.
-        kept = matrix.any(axis=1) | (right != 0)
+        kept = matrix.any(axis=1) | (np.abs(right) > 1e-14 * np.abs(right).max())
         solution = np.full(right.shape, np.nan if kept.all() else 0, complex)
         if not kept.all():
             solution[kept] = _solve(matrix[np.ix_(kept, kept)], right[kept])

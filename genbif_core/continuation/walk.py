@@ -61,6 +61,7 @@ class Family(Problem):
     absent: Bools
     window: Window
     control: StepControl
+    max_steps = MAX_STEPS
 
     @abstractmethod
     def row(self, point: Point, kind: str = "") -> Row:

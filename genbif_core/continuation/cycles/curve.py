@@ -34,6 +34,7 @@ class CycleCurve(CycleFamily):
 
     control = StepControl(first=2e-3, largest=0.04, smallest=1e-6, turn=0.25, resolution=1e-3, touch=1e-5)
     precision = 1e-8
+    max_steps = 500
     # The multipliers of a cycle of the size r differ from those of the Hopf point by r² or even r⁴.
     near_singular = 1e-2
 
@@ -131,14 +132,21 @@ class CycleCurve(CycleFamily):
 
     def is_confirmed(self, point: Point) -> bool:
         found = point.local.findings
-        return bool(np.abs(self._critical(found).real).min() + found.error < CONFIRMED)
+        return bool(np.abs(self._critical(found).real).min() + found.error < CONFIRMED / 10)
 
     def shrinks_onto(self, point: Point) -> End:
         if self.kind == "torus" and abs(self._critical(point.local.findings)[0].imag) < 0.3:
             return End.ZERO_HOPF
         return _SHRINKS_ONTO.get(self.kind, End.DOUBLE_HOPF)
 
+    def _has_all_but_stopped(self, rows: Sequence[Row]) -> bool:
+        """Steps are dear here, and what is left of the curve is too short to be seen."""
+        is_long = rows[-1].coefficients["period"] > 50 * rows[0].coefficients["period"]
+        return self.is_connecting(rows, 1e-4) or (is_long and self.stands_still(rows, 1e-2, 2))
+
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
+        if self._has_all_but_stopped(rows):
+            return End.PERIOD
         if self.is_confirmed(points[-1]):
             return super().ending(points, rows)
         return self.ending_in_doubt(points[-1], rows) or End.UNCERTAIN

@@ -136,17 +136,17 @@ class CycleFamily(CollocationProblem, Family):
         if self._is_dying_out(point, rows):
             return End.CYCLE_BRANCH_POINT
         has_grown = _period(rows[-1]) > _MAX_PERIOD_GROWTH * _period(rows[0])
-        if has_grown or (self._parameter_speed(point) < 100 * _STATIONARY and self._is_connecting(rows, _STATIONARY)):
+        if has_grown or (self._parameter_speed(point) < 100 * _STATIONARY and self.is_connecting(rows, _STATIONARY)):
             return End.PERIOD
         # Beside a saddle-focus special points never end, and an orbit that passes a saddle twice is ill-conditioned.
         is_crawling = len(rows) > 50 and abs(math.log(_period(rows[-1]) / _period(rows[-30]))) < 2e-3
-        if (is_crawling or any(row.kind for row in rows[-3:])) and self._is_connecting(rows, 100 * _STATIONARY):
+        if (is_crawling or any(row.kind for row in rows[-3:])) and self.is_connecting(rows, 100 * _STATIONARY):
             return End.PERIOD
         return super().ending(points, rows) if self.is_resolved(point) else End.UNRESOLVED
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """Beside a saddle-focus, folds and doublings come in ever closer pairs."""
-        return End.PERIOD if self._is_connecting(rows, 1e4 * _STATIONARY, 1.1) else None
+        return End.PERIOD if self.is_connecting(rows, 1e4 * _STATIONARY, 1.1) else None
 
     def shrinks_onto(self, point: Point) -> End:
         return End.HOPF
@@ -163,22 +163,31 @@ class CycleFamily(CollocationProblem, Family):
         first = len(point.u) - len(point.local.widths) - self.system.q + 1
         return norm((point.tangent[first : first + self.free]) / point.scale[first : first + self.free])
 
-    def _is_connecting(self, rows: Sequence[Row], stationary: float, growth: float = 1.25) -> bool:
-        """Whether the period grows while the parameters stand still. So it does in a canard explosion, too, but
-        only a cycle near a connection spends much of its time at rest."""
+    def stands_still(self, rows: Sequence[Row], stationary: float, growth: float) -> bool:
+        """Whether the parameters have changed by no more than that, while the period has grown by this factor."""
         period = _period(rows[-1])
         scales = self.window.parameter_scales(rows[-1].parameters)
         for row in reversed(rows):
             if norm((row.parameters - rows[-1].parameters) / scales) > stationary:
                 return False
             if growth * _period(row) < period:
-                break
-        else:
-            return False
-        orbit = rows[-1].orbit
-        assert orbit
-        moves = np.abs(np.diff(orbit.states[::STRIDE], axis=0)) / (np.ptp(rows[-1].extremes, axis=0) + 1e-300)
-        return bool(orbit.widths[moves.max(axis=1) < 0.1 * orbit.widths].sum() > 0.3)
+                return True
+        return False
+
+    def is_connecting(self, rows: Sequence[Row], stationary: float, growth: float = 1.25) -> bool:
+        """The parameters stand still in a canard explosion, too, but only near a connection does the cycle rest."""
+        return self.stands_still(rows, stationary, growth) and _rests(rows[-1])
+
+
+def _rests(row: Row) -> bool:
+    """Whether the cycle spends much of its time all but at rest."""
+    orbit = row.orbit
+    assert orbit
+    states = orbit.states[::STRIDE] / (np.ptp(row.extremes, axis=0) + 1e-300)
+    speeds = np.abs(np.diff(states, axis=0)).max(axis=1) / orbit.widths
+    # A spiral into a saddle-focus is still brisk where it is already small.
+    is_near = np.abs(states[1:] - states[speeds.argmin()]).max(axis=1) < 0.02
+    return bool(orbit.widths[(speeds < 0.1) | is_near].sum() > 0.3)
 
 
 def _period(row: Row) -> float:

@@ -103,6 +103,19 @@ def from_orbit(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
     return problem, point
 
 
+def through(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
+    """A cycle a short way along the branch through a known one, which may be a fold or another special point."""
+    problem, u = stored(spaces, orbit, parameters)
+    tangent = problem.linearized(u, along_parameter(problem, u)).solved.tangent
+    point = problem.settle(u, unit(problem, u, tangent), NEAR_SINGULAR)
+    for length in NEAR_SINGULAR * np.array([1, -1, 0.01, -0.01]):
+        with contextlib.suppress(Rejected):
+            seed = problem.correct(point.u + length * point.tangent, point.tangent, 0.0, abs(length))
+            if (seed.signs[: problem.walls] > 0).all():
+                return problem, seed
+    raise Rejected
+
+
 def one_of(orbit: Orbit, turns: int) -> Orbit:
     """The first turn of an orbit that runs round one cycle several times."""
     edges = np.cumsum(orbit.widths)

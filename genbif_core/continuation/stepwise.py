@@ -1,0 +1,109 @@
+"""The steps of the automatic diagram, one at a time, from any point of a diagram or from a simulation."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.atlas import Atlas
+from genbif_core.continuation.curves.explore import PlaneExplorer
+from genbif_core.continuation.curves.plane import Plane
+from genbif_core.continuation.cycles import starts
+from genbif_core.continuation.cycles.explore import ORIGINS, CycleExplorer
+from genbif_core.continuation.cycles.simulated import settled_orbit
+from genbif_core.continuation.cycles.space import Spaces
+from genbif_core.continuation.diagram import Diagram, SpecialPoint
+from genbif_core.continuation.explore import branches_through
+from genbif_core.continuation.path import Rejected
+from genbif_core.continuation.search import find_equilibria
+from genbif_core.continuation.window import Window
+from genbif_core.errors import ComputationError, InputError
+from genbif_core.inputs.schema import Name, Range, Schema, validate
+from genbif_core.inputs.source import NO_SOURCE
+from genbif_core.model.field import VectorField
+from genbif_core.model.specific import Model
+
+Ranges = dict[str, tuple[float, float]]
+
+_BACKEND = "native"
+_CODIMENSION_TWO = ("cusp", "bogdanov_takens", "bautin", "zero_hopf", "double_hopf")
+
+
+class _Settings(Schema):
+    vary: dict[Name, Range]
+
+
+def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None) -> Diagram:
+    if not isinstance(point, SpecialPoint) or list(point.state) != list(diagram.model.variables):
+        raise InputError("follow takes one of this diagram's points, or one from its methods 'at' and 'point'")
+    model = diagram.model_at(point)
+    base = diagram if vary is None else Diagram(model, validate(_Settings, {"vary": vary}, NO_SOURCE).vary, [], [])
+    _check_ranges(model, base.vary)
+    is_codimension_two = point.kind in _CODIMENSION_TWO or (len(diagram.vary) == 2 and point in diagram.points)
+    point = replace(point, parameters={name: model.parameters[name] for name in base.vary})
+    field, window = VectorField(model, list(base.vary)), _window(model, base.vary)
+    atlas = Atlas(base, window, _BACKEND)
+    try:
+        if len(base.vary) == 2:
+            _in_plane(atlas, field, point, is_codimension_two)
+        elif vary is None and point.kind in ORIGINS:
+            CycleExplorer(atlas, Spaces(field, window), 0).start_at(point)
+        elif point.orbit is not None:
+            atlas.follow(*starts.through(Spaces(field, window), point.orbit, _values(point.parameters)))
+        else:
+            u = _values(point.state | point.parameters)
+            atlas.include(branches_through(field, window, u, _BACKEND, vary is None and point.kind == "branch_point"))
+    except Rejected:
+        raise ComputationError(f"nothing could be started from {atlas.name(point)}; it may be degenerate") from None
+    result = atlas.diagram()
+    if not result.branches:
+        raise ComputationError(" ".join([f"nothing could be followed from {atlas.name(point)}.", *result.notes]))
+    return result
+
+
+def follow_simulation(model: Model, vary: Ranges) -> Diagram:
+    if len(vary) != 1:
+        raise InputError(f"a simulated orbit is followed in one parameter, not {len(vary)}")
+    _check_ranges(model, vary)
+    spaces = Spaces(VectorField(model, list(vary)), _window(model, vary))
+    atlas = Atlas(Diagram(model, vary, [], []), spaces.window, _BACKEND)
+    value = np.array([model.parameters[name] for name in vary])
+    orbit = settled_orbit(spaces, _values(model.variables), value, steps=20_000, rounds=10)
+    try:
+        if orbit is None:
+            raise Rejected
+        atlas.follow(*starts.from_orbit(spaces, orbit, value))
+    except Rejected:
+        raise ComputationError(
+            f"the orbit of {model.name} at {atlas.place(value)} does not settle on a cycle; "
+            "look at it with simulate, and set another starting state or parameter value"
+        ) from None
+    return atlas.diagram()
+
+
+def _values(named: Mapping[str, float]) -> Floats:
+    return np.array(list(named.values()))
+
+
+def _check_ranges(model: Model, vary: Ranges) -> None:
+    if len(vary) not in (1, 2):
+        raise InputError(f"vary takes 1 or 2 parameters, not {len(vary)}")
+    for name, (low, high) in vary.items():
+        model.check_parameter(name)
+        if not low <= model.parameters[name] <= high:
+            raise InputError(f"the start is at {name} = {model.parameters[name]:g}, outside the range {low:g}:{high:g}")
+
+
+def _window(model: Model, vary: Ranges) -> Window:
+    windows = [find_equilibria(VectorField(model, [name]), *ends)[1] for name, ends in vary.items()]
+    return Window.joining(windows, tuple(vary.values()))
+
+
+def _in_plane(atlas: Atlas, field: VectorField, point: SpecialPoint, is_codimension_two: bool) -> None:
+    if point.kind in ("equilibrium", "cycle"):
+        raise InputError(f"a plain {point.kind} is followed in one parameter; a curve in two needs a bifurcation")
+    explorer = PlaneExplorer(atlas, Plane(field, atlas.window), cycles=True)
+    explorer.start_at(point, is_codimension_two)
+    explorer.finish()
