@@ -1,4 +1,4 @@
-"""Names for array types."""
+"""Names for array types, and small typed helpers."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +7,7 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def zero_columns(rows: Floats) -> Bools:
+    return np.asarray(~rows.any(axis=0))

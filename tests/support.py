@@ -40,6 +40,10 @@ def diagram_of(equations, p, guess=1.0, domain=(), **definitions):
     return genbif.diagram(model, {"p": p})
 
 
+def branches_of(diagram, kind="equilibrium"):
+    return [branch for branch in diagram.branches if branch.kind == kind]
+
+
 def values_by_kind(diagram):
     found = {}
     for point in diagram.points:
@@ -54,9 +58,9 @@ def assert_points(diagram, rel=1e-8, **expected):
 
 
 def crossings(diagram, value):
-    """Each (state, stable) at which a branch crosses the parameter value, by linear interpolation, in order."""
+    """Each (state, stable) of the equilibria at the parameter value, by linear interpolation, in order."""
     found = []
-    for branch in diagram.branches:
+    for branch in branches_of(diagram):
         p = branch.parameters[:, 0] - value
         for k in np.flatnonzero((p[:-1] < 0) != (p[1:] < 0)):
             state = (branch.states[k] * p[k + 1] - branch.states[k + 1] * p[k]) / (p[k + 1] - p[k])

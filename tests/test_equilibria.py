@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
-from support import assert_points, crossings, diagram_of
+from support import assert_points, branches_of, crossings, diagram_of
 
 import genbif_core as genbif
 
@@ -125,7 +125,7 @@ def test_a_neutral_saddle_is_no_hopf_point():
 def test_lorenz():
     diagram = diagram_of({"x": "10*(y - x)", "y": "p*x - y - x*z", "z": "x*y - 8/3*z"}, (0, 40))
     assert_points(diagram, branch_point=[1], hopf=[470 / 19] * 2)
-    assert len(diagram.branches) == 2
+    assert len(branches_of(diagram)) == 2
 
 
 def test_spruce_budworm():
@@ -151,7 +151,7 @@ def test_a_huge_exponential_makes_no_false_equilibria(domain):
     # Sal'nikov's reaction has the one equilibrium y = p, where the trace is p - 1 - 0.05·exp(p).
     diagram = diagram_of({"x": "p - R", "y": "R - y"}, (0, 6), 1, domain, R="0.05*x*exp(y)")
     assert_points(diagram, hopf=[brentq(lambda p: p - 1 - 0.05 * np.exp(p), *ends) for ends in ((0, 3), (3, 6))])
-    (branch,) = diagram.branches
+    (branch,) = branches_of(diagram)
     assert branch.states[:, 1] == pytest.approx(branch.parameters[:, 0])
 
 

@@ -72,4 +72,5 @@ def test_the_manuals_stage_runs_in_a_study_beside_a_broken_plugin(here, monkeypa
     command = [sys.executable, "-c", "from genbif_core.cli import main; main()", "run", "study.yaml", "--json"]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "the plugin 'bad' is left out" in result.stderr
-    assert len(genbif.load_result(json.loads(result.stdout)["folder"] + "/analyses/stable").branches) == 2
+    kept = genbif.load_result(json.loads(result.stdout)["folder"] + "/analyses/stable")
+    assert [branch.kind for branch in kept.branches] == ["equilibrium", "equilibrium", "cycle"]

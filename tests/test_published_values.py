@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq, fsolve
-from support import shipped_diagram, values_by_kind
+from support import branches_of, shipped_diagram, values_by_kind
 
 import genbif_core as genbif
 
@@ -98,6 +98,8 @@ CASES = {
         {},
         {
             "hopf": close(4.4252826034, 31.1862226493),
+            # The second is not published. It is confirmed by shooting in test_cycles.py.
+            "cycle_fold": close(4.01376, 4.5131985, rel=1e-6),
             "switch": close(diehl_switch(), diehl_depth(5 / 0.04, 0)),
             "branch_point": close(42.015266, diehl_depth(1e-12, 0), rel=1e-6),
         },
@@ -109,7 +111,8 @@ CASES = {
 def test_every_point_and_no_other(arguments, values, expected):
     diagram = shipped_diagram(*arguments, **values)
     assert values_by_kind(diagram) == expected
-    assert {end for branch in diagram.branches for end in branch.ends} <= {"range", "domain"}
+    assert {end for branch in branches_of(diagram) for end in branch.ends} <= {"range", "domain"}
+    assert {end for branch in branches_of(diagram, "cycle") for end in branch.ends} <= {"hopf", "range", "period"}
     assert not diagram.notes
 
 
@@ -129,7 +132,7 @@ def test_deb_branches_solve_the_equations_and_keep_to_the_domain():
         return [0.25 * m / (0.15 + m) - uptake * y / x, efficiency * uptake - 0.005]
 
     checked = 0
-    for branch in shipped_diagram("deb", "N", 0, 8).branches:
+    for branch in branches_of(shipped_diagram("deb", "N", 0, 8)):
         for (n,), (x, y) in zip(branch.parameters, branch.states, strict=True):
             assert n - 0.25 * y - 0.15 * x > -1e-9
             if min(x, y) > 1e-3:

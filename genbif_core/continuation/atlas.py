@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.branches import CYCLE_KINDS, Branch, CycleBranch, SpecialPoint, multipliers_of
 from genbif_core.continuation.collocation.scheme import extremes_of
 from genbif_core.continuation.diagram import Diagram
@@ -71,7 +71,7 @@ class Atlas:
     def is_passed(self, point: SpecialPoint, kind: str = "") -> bool:
         """Whether a curve of this kind, by default the point's own, seems to pass through the point."""
         own = signature_of(point)
-        known = self.known(kind or point.kind, ~own[: 2 * len(point.state)].reshape(2, -1).any(axis=0))
+        known = self.known(kind or point.kind, zero_columns(own[: 2 * len(point.state)].reshape(2, -1)))
         gaps = ((known.signatures - own) / signature_scale(self.window, own))[:, : -1 if kind else None]
         return bool((np.linalg.norm(gaps, axis=1) < known.spacings + _NEAR * bool(kind)).any())
 
@@ -152,8 +152,8 @@ class Atlas:
         for index, branch in enumerate(branches[first:], first):
             if isinstance(branch, CycleBranch) and branch.kind == "cycle" and (span := _uncertain_span(branch)):
                 notes.append(
-                    f"On branch {index}, at {next(iter(self.base.vary))} = {span}, stability is uncertain: a multiplier "
-                    "is on the unit circle to within its error. Those cycles are shown as unstable."
+                    f"On branch {index}, at {next(iter(self.base.vary))} = {span}, stability is uncertain: "
+                    "a multiplier is on the unit circle to within its error. Those cycles are shown as unstable."
                 )
         return notes
 

@@ -1,7 +1,7 @@
 """The parts of a diagram: special points, and branches of equilibria or of cycles."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -149,9 +149,9 @@ class CycleBranch(Branch):
         return self.minima, self.maxima
 
     def point(self, row: int, parameters: list[str], variables: list[str]) -> SpecialPoint:
-        plain = vars(super().point(row, parameters, variables))
+        plain = super().point(row, parameters, variables)
         multipliers = multipliers_of(self.eigenvalues[row] * self.periods[row])
-        return SpecialPoint(**plain | {"multipliers": tuple(multipliers.tolist()), "orbit": self.orbits[row]})
+        return replace(plain, multipliers=tuple(multipliers.tolist()), orbit=self.orbits[row])
 
     def stability(self, row: int) -> str:
         if self.kind != "cycle":

@@ -77,7 +77,7 @@ class Diagram(Result):
         branch, names = self.branches[index], [*self.vary, *self.model.variables]
         kinds = {row: self.points[point].kind for row, point in branch.marks.items()}
         values = np.hstack([branch.parameters, branch.states]).tolist()
-        more = dict(branch.coefficients)
+        more: dict[str, Any] = dict(branch.coefficients)
         if isinstance(branch, CycleBranch):
             for name, low, high in zip(self.model.variables, branch.minima.T, branch.maxima.T, strict=True):
                 more |= {f"min {name}": low, f"max {name}": high}

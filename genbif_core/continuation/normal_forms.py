@@ -44,7 +44,7 @@ class Expansion:
         largest = q[np.argmax(np.abs(q))]
         return q * (abs(largest) / largest) / np.linalg.norm(q), left[:, -1].conj() / sizes
 
-    def bordered(self, shift: complex, q: Complexes, right: Complexes) -> tuple[Complexes, complex]:
+    def bordered(self, shift: complex, q: Complexes | Floats, right: Complexes | Floats) -> tuple[Complexes, complex]:
         """h and c with (shift - A)h + cq = right and ⟨q, h⟩ = 0."""
         n = self.field.n
         matrix = np.zeros((n + 1, n + 1), complex)
@@ -100,7 +100,8 @@ def hopf_coefficients(around: Expansion, omega: float, q: Complexes, count: int 
                 harmonics[order][mode] = _solve(1j * mode * omega * np.eye(n) - around.jacobian, right)
         if order % 2:
             coefficients.append(complex(resonant))
-        curves.append(sum((1 + bool(k)) * np.outer(circle[:, k], h).real for k, h in harmonics[order].items()))
+        waves = [(1 + bool(k)) * np.outer(circle[:, k], h).real for k, h in harmonics[order].items()]
+        curves.append(np.sum(waves, axis=0))
     return coefficients, size
 
 
@@ -123,15 +124,15 @@ def at_bautin(around: Expansion, omega: float) -> dict[str, float]:
 def at_fold(around: Expansion) -> dict[str, float]:
     """`a` of w′ = a·w²."""
     q = around.eigenvectors(0)[0].real
-    return _finite(a=around.bordered(0, q + 0j, around.term(q[None])[0] + 0j)[1].real)
+    return _finite(a=around.bordered(0, q, around.term(q[None])[0])[1].real)
 
 
 @np.errstate(all="ignore")
 def at_cusp(around: Expansion) -> dict[str, float]:
     """`c` of w′ = c·w³."""
     q = around.eigenvectors(0)[0].real
-    second = around.bordered(0, q + 0j, around.term(q[None])[0] + 0j)[0].real
-    return _finite(c=around.bordered(0, q + 0j, around.term(q[None], second[None])[0] + 0j)[1].real)
+    second = around.bordered(0, q, around.term(q[None])[0])[0].real
+    return _finite(c=around.bordered(0, q, around.term(q[None], second[None])[0])[1].real)
 
 
 @np.errstate(all="ignore")
@@ -149,7 +150,7 @@ def at_bogdanov_takens(around: Expansion) -> dict[str, float]:
     """`a` and `b` of w₀′ = w₁, w₁′ = a·w₀² + b·w₀w₁."""
     q0, q1, p0, p1 = jordan_chains(around)
     square, mixed = around.bilinear(q0, q0).real, around.bilinear(q0, q1).real
-    return _finite(a=p1 @ square / 2, b=p0 @ square + p1 @ mixed)
+    return _finite(a=float(p1 @ square) / 2, b=float(p0 @ square + p1 @ mixed))
 
 
 def _finite(**coefficients: float) -> dict[str, float]:

@@ -74,7 +74,11 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
     try:
         if orbit is None:
             raise Rejected
-        atlas.follow(*starts.from_orbit(spaces, orbit, value))
+        problem, seed = starts.from_orbit(spaces, orbit, value)
+        # A chaotic orbit all but closes, too, whenever it passes an unstable cycle.
+        if seed.local.findings.within[0].real > 0.1:
+            raise Rejected
+        atlas.follow(problem, seed)
     except Rejected:
         raise ComputationError(
             f"the orbit of {model.name} at {atlas.place(value)} does not settle on a cycle; "

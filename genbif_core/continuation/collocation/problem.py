@@ -82,7 +82,7 @@ class CollocationProblem(Problem):
         placed = self.place(guess, direction, reach, damped)
         slopes = slopes_of(self.system.split(placed.solved.u)[0], placed.widths)
         let_mesh_move(placed.solved.tangent, slopes, placed.widths, placed.units, self.is_periodic)
-        return self._point(*placed, s)
+        return self._point(placed, s)
 
     def place(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
@@ -117,11 +117,12 @@ class CollocationProblem(Problem):
         return Placed(solved, widths, units, spans, scale)
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
-        solved, *rest = self.linearized(u, tangent)
-        point = self._point(solved._replace(u=u, tangent=tangent, error=0.0), *rest, s)
-        return replace(point, error=error)
+        placed = self.linearized(u, tangent)
+        solved = placed.solved._replace(u=u, tangent=tangent, error=0.0)
+        return replace(self._point(placed._replace(solved=solved), s), error=error)
 
-    def _point(self, solved: Solved, widths: Floats, units: Floats, spans: Floats, scale: Floats, s: float) -> Point:
+    def _point(self, placed: Placed, s: float) -> Point:
+        solved, widths, units, spans, scale = placed
         nodes = self.system.split(solved.u)[0]
         excess, shares = assess(solved.values, nodes, widths, self.accuracy.tolerance * spans)
         tests, noise, findings = self.measure(solved, widths, units)

@@ -96,7 +96,7 @@ class HopfCurve(Curve):
         square, omega, rate = scaled[:, :-2], cmath.sqrt(kappa), float(np.abs(scaled).max())
         rest = eigenvalues(square.copy()).tolist()
         for critical in (1j * omega, -1j * omega):
-            rest.remove(min(rest, key=lambda value: abs(value - critical)))  # noqa: B023
+            rest.remove(min(rest, key=lambda value: abs(value - critical)))
         others, vectors = np.array(rest, complex), u[self.m : -1].reshape(2, -1)
         forms = self._forms.many(u[None], self.system.constants)[0]
         bilinear = forms[: 2 * self.n**2].reshape(2, self.n, -1) * (own / own[:, None])

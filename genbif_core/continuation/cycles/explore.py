@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, zero_columns
 from genbif_core.continuation.atlas import MAX_BRANCHES, MAX_TOTAL_STEPS, Atlas, orbit_extremes
-from genbif_core.continuation.branches import MARGIN, SpecialPoint
+from genbif_core.continuation.branches import SpecialPoint
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.simulated import settled_orbit
 from genbif_core.continuation.cycles.space import Spaces
@@ -37,7 +37,7 @@ class CycleExplorer:
     def __init__(self, atlas: Atlas, spaces: Spaces, doublings: int) -> None:
         self.atlas, self.spaces, self.doublings = atlas, spaces, doublings
         self.queue: list[tuple[float, int, int]] = []
-        self.doubled = 0
+        self.doubled, self.most_doubled = 0, DOUBLINGS_PER_DEPTH * doublings
         self.left_out: list[int] = []
 
     def run(self) -> None:
@@ -49,8 +49,8 @@ class CycleExplorer:
                 continue
             with contextlib.suppress(Rejected):
                 problem, seed = starts.from_orbit(self.spaces, orbit, parameters)
-                found, depth = seed.local.findings, self._depth_if_new(problem.row(seed).orbit or orbit, parameters)
-                if depth <= self.doublings and found.logarithms[0].real < -MARGIN * found.error:
+                depth = self._depth_if_new(problem.row(seed).orbit or orbit, parameters)
+                if depth <= self.doublings and seed.local.findings.is_stable:
                     self.follow((problem, seed), None, int(depth))
             self._work_off()
         self._note_left_out()
@@ -100,7 +100,7 @@ class CycleExplorer:
             period, depth, index = heapq.heappop(self.queue)
             if self._is_reached(index):
                 continue
-            is_too_many = period > 0 and self.doubled >= DOUBLINGS_PER_DEPTH * self.doublings
+            is_too_many = period > 0 and self.doubled >= self.most_doubled
             if depth > self.doublings or is_too_many or self.atlas.is_full:
                 self.left_out.append(index)
                 continue
@@ -129,8 +129,8 @@ class CycleExplorer:
             f"The budget of {MAX_BRANCHES} branches or {MAX_TOTAL_STEPS} steps ran out, and the cycles that start at "
             f"{places} were left out. Narrow the range, or ask for fewer doublings."
             if self.atlas.is_full
-            else f"The budget is {self.doublings} period doublings in a row, and {DOUBLINGS_PER_DEPTH * self.doublings} "
-            f"in all. The doubled cycles that start at {places} were left out; ask for more doublings to go on."
+            else f"The budget is {self.doublings} period doublings in a row, and {self.most_doubled} in all. "
+            f"The doubled cycles that start at {places} were left out; ask for more doublings to go on."
         )
 
     def _simulations(self) -> Iterator[tuple[Orbit, Floats]]:
@@ -167,7 +167,8 @@ class CycleExplorer:
     def _depth_if_new(self, orbit: Orbit, parameters: Floats) -> float:
         """Infinite if a known branch passes by. Otherwise, judged by the periods of the known cycles at this value."""
         extremes = orbit_extremes(orbit)
-        own, known = signature(*extremes, parameters, orbit.period), self.atlas.known("cycle", ~extremes.any(axis=0))
+        own = signature(extremes[0], extremes[1], parameters, orbit.period)
+        known = self.atlas.known("cycle", zero_columns(extremes))
         offsets = (known.signatures - own) / signature_scale(self.atlas.window, own)
         steps = np.diff(offsets, axis=0)
         is_step = np.linalg.norm(steps, axis=1) < 3 * known.spacings[1:]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.branches import MARGIN
 from genbif_core.continuation.collocation.problem import Accuracy, CollocationProblem
 from genbif_core.continuation.collocation.scheme import STRIDE, extremes_of, slopes_of, values_at
 from genbif_core.continuation.collocation.system import Solved
@@ -47,6 +48,10 @@ class Findings(NamedTuple):
     # The multipliers of the variables that are present, and those of the absent ones.
     within: Complexes
     transverse: Complexes
+
+    @property
+    def is_stable(self) -> bool:
+        return bool(self.logarithms[0].real < -MARGIN * self.error)
 
 
 class CycleFamily(CollocationProblem, Family):

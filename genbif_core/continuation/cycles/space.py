@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, at_end, at_start
 from genbif_core.continuation.window import Window
 from genbif_core.model.derivatives import flat, jacobian
@@ -91,7 +91,7 @@ class Spaces:
         """The space of a cycle that passes through these states, shape (k, n)."""
         field = self.field
         u = np.append(states[np.abs(states / self.window.typical).min(axis=1).argmax()], parameters)
-        absent = field.invariant_zeros(u, ~states.any(axis=0), field.free_sides)
+        absent = field.invariant_zeros(u, zero_columns(states), field.free_sides)
         signs = (states >= 0).all(axis=0) * 1.0 - (states <= 0).all(axis=0)
         return self.named(absent, signs * field.populations(u, absent, field.free_sides) + 0.0)
 

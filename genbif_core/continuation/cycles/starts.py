@@ -125,7 +125,7 @@ def one_of(orbit: Orbit, turns: int) -> Orbit:
 
 
 def null_directions(problem: CycleProblem, u: Floats, held: list[Floats]) -> list[Floats]:
-    """Where the linearization is singular, inverse iteration gives a null vector that is orthogonal to each of `held`."""
+    """Null vectors of a singular linearization, by inverse iteration: one orthogonal to each of `held`."""
     units, widths = problem.units(u)[0], problem.system.widths(u)
     scale, kick = scale_of(widths, units, problem.size), np.random.default_rng(0).normal(size=problem.size)
     steps = (
