@@ -217,12 +217,13 @@ class Atlas:
 
 def _uncertain_span(branch: CycleBranch) -> str:
     """Beside a special point or a singular end a multiplier is bound to be near the circle, which needs no note."""
-    is_near_end = np.zeros(len(branch.states), dtype=bool)
+    uncertain = branch.uncertain
     for rows, end in zip((slice(None), slice(None, None, -1)), branch.ends, strict=True):
-        if end is End.CYCLE_BRANCH_POINT:
-            is_near_end[rows] |= np.logical_and.accumulate(branch.uncertain[rows])
-    uncertain = branch.uncertain & ~is_near_end
-    values = np.sort(branch.parameters[1:-1, 0][uncertain[1:-1] & uncertain[2:] & uncertain[:-2]])
+        run = np.logical_and.accumulate(branch.uncertain[rows])
+        if end is End.CYCLE_BRANCH_POINT or (end in (End.HOPF, End.PERIOD_DOUBLING) and run.sum() < 8):
+            uncertain[rows] &= ~run
+    middles = np.flatnonzero(uncertain[1:-1] & uncertain[2:] & uncertain[:-2])
+    values = np.sort(branch.parameters[middles[:, None] + np.arange(3), 0], axis=None)
     return " to ".join(dict.fromkeys(f"{value:.6g}" for value in (*values[:1], *values[-1:])))
 
 

@@ -26,6 +26,8 @@ from genbif_core.continuation.walk import Row
 
 _DIFFERENCE = 2e-5
 _MAX_SECANTS = 10
+# Steps times intervals, in one direction.
+_MAX_WORK = 50_000
 _SHRINKS_ONTO = {"cycle_fold": End.BAUTIN, "cycle_branch_point": End.ZERO_HOPF}
 
 
@@ -147,6 +149,8 @@ class CycleCurve(CycleFamily):
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         if self._has_all_but_stopped(rows):
             return End.PERIOD
+        if sum(len(row.orbit.widths) for row in rows if row.orbit) > _MAX_WORK:
+            return End.BUDGET
         if self.is_confirmed(points[-1]):
             return super().ending(points, rows)
         return self.ending_in_doubt(points[-1], rows) or End.UNCERTAIN

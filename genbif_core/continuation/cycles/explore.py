@@ -88,7 +88,8 @@ class CycleExplorer:
                 with contextlib.suppress(Rejected):
                     assert row.orbit
                     simpler = starts.one_of(row.orbit, 2) if end is End.PERIOD_DOUBLING else self._without_traces(row)
-                    self.follow(starts.from_orbit(self.spaces, simpler, row.parameters), None, max(0, depth - 1))
+                    start = starts.beside(*starts.from_orbit(self.spaces, simpler, row.parameters))
+                    self.follow(start, None, max(0, depth - 1))
 
     def _without_traces(self, row: Row) -> Orbit:
         assert row.orbit

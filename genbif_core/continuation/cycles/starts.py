@@ -107,7 +107,11 @@ def through(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
     """A cycle a short way along the branch through a known one, which may be a fold or another special point."""
     problem, u = stored(spaces, orbit, parameters)
     tangent = problem.linearized(u, along_parameter(problem, u)).solved.tangent
-    point = problem.settle(u, unit(problem, u, tangent), NEAR_SINGULAR)
+    return beside(problem, problem.settle(u, unit(problem, u, tangent), NEAR_SINGULAR))
+
+
+def beside(problem: CycleProblem, point: Point) -> Start:
+    """A neighbour on the branch. A zero of a test function at the seed would be seen from neither side."""
     for length in NEAR_SINGULAR * np.array([1, -1, 0.01, -0.01]):
         with contextlib.suppress(Rejected):
             seed = problem.correct(point.u + length * point.tangent, point.tangent, 0.0, abs(length))
