@@ -141,7 +141,7 @@ class Atlas:
     def _notes_on(self, branches: list[Branch]) -> list[str]:
         first = len(self.base.branches)
         notes = [
-            f"Branch {index} is incomplete. At {self.place(row)} {end.message}."
+            f"Branch {index} is incomplete, and stops at {self.place(row)}: {end.message}."
             for index, branch in enumerate(branches[first:], first)
             for end, row in zip(branch.ends, branch.parameters[[0, -1]], strict=True)
             if end in (End.STALLED, End.BUDGET, End.UNRESOLVED)
@@ -223,7 +223,7 @@ def _uncertain_span(branch: CycleBranch) -> str:
         if end is End.CYCLE_BRANCH_POINT or (end in (End.HOPF, End.PERIOD_DOUBLING) and run.sum() < 8):
             uncertain[rows] &= ~run
     middles = np.flatnonzero(uncertain[1:-1] & uncertain[2:] & uncertain[:-2])
-    values = np.sort(branch.parameters[middles[:, None] + np.arange(3), 0], axis=None)
+    values = np.sort(branch.parameters[middles[:, None] + np.arange(3), 0].round(13) + 0.0, axis=None)
     return " to ".join(dict.fromkeys(f"{value:.6g}" for value in (*values[:1], *values[-1:])))
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from genbif_core.arrays import Complexes
+from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.branch_points import BLUR
 from genbif_core.continuation.diagram import Branch, Diagram, SpecialPoint
 from genbif_core.continuation.normal_forms import Expansion, at_fold, at_hopf
@@ -55,7 +55,8 @@ def collect(field: VectorField, window: Window, traces: Sequence[Trace], backend
         for index, branch in enumerate(branches)
         if (span := _undecided(branch, window))
     ]
-    points = [_special_point(field, sample) for sample in special]
+    singular = places[[sample.kind in ("fold", "branch_point") for sample in special]]
+    points = [_special_point(field, sample, singular) for sample in special]
     return Diagram(field.model, {parameter: (window.low, window.high)}, branches, points, notes)
 
 
@@ -109,12 +110,17 @@ def _eigenvalues(sample: Sample) -> Complexes:
     return np.where(significant, eigenvalues, 1j * eigenvalues.imag)
 
 
-def _special_point(field: VectorField, sample: Sample) -> SpecialPoint:
+def _special_point(field: VectorField, sample: Sample, singular: Floats) -> SpecialPoint:
+    """`singular` has the places of all folds and branch points. On one of those, l1 has a pole."""
     *state, value = sample.problem.window.rounded(sample.point.u).tolist()
     around = Expansion(field, sample.point.u, sample.problem.sides, sample.point.scale)
     coefficients, remark = at_fold(around) if sample.kind == "fold" else {}, sample.remark
     if sample.kind == "hopf":
         pairs = [z for z in sample.point.local.eigenvalues if z.imag > 0]
-        coefficients, remark = at_hopf(around, float(min(pairs, key=lambda z: abs(z.real)).imag))
+        omega = float(min(pairs, key=lambda z: abs(z.real)).imag)
+        if np.any(np.linalg.norm((singular - sample.point.u) / sample.point.scale, axis=1) < 100 * _SAME):
+            coefficients, remark = {"omega": omega}, "degenerate: another eigenvalue is zero"
+        else:
+            coefficients, remark = at_hopf(around, omega)
     variables = dict(zip(field.model.variables, state, strict=True))
     return SpecialPoint(sample.kind, {field.names[-1]: value}, variables, coefficients, remark)

@@ -95,7 +95,8 @@ class Follower:
             return True
         first, second, third = self.recent[0], self.recent[-2], self.recent[-1]
         steps = second.s - first.s, third.s - second.s, end.s - third.s
-        return _is_resolved(first.tests, second.tests, third.tests, end.tests, end.noise, *steps, self.problem.steep)
+        noise = np.maximum(third.noise, end.noise)
+        return _is_resolved(first.tests, second.tests, third.tests, end.tests, noise, *steps, self.problem.steep)
 
     def _up_to_wall(self, arc: Arc) -> Step:
         """The step, cut at the first wall that it crosses."""

@@ -63,8 +63,11 @@ class CycleProblem(CycleFamily):
         else:
             angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
             critical = found.logarithms[np.hypot(found.logarithms.real, angles).argmin()]
+        # In a canard explosion the multiplier is sure to cross, and the parameter is known wherever it does so.
+        is_canard = critical.imag == 0 and np.abs(self._slopes(arc)).max() < 1e-9
+        miss = abs(critical.real) + (-found.error if is_canard else found.error)
         # Only next to a branch point is Newton's method expected to fail.
-        if not abs(critical.real) + found.error < CONFIRMED or (math.isinf(zero.error) and self._turns(arc)):
+        if not miss < CONFIRMED or (math.isinf(zero.error) and self._turns(arc)):
             raise Rejected
         # Rounding splits a double real multiplier into a pair.
         angle, blur = abs(critical.imag), min(0.05, 3 * math.sqrt(abs(critical.real) + found.error))
@@ -74,9 +77,13 @@ class CycleProblem(CycleFamily):
             return Event("torus", zero)
         return Event("cycle_fold" if self._turns(arc) else "cycle_branch_point", zero)
 
+    def _slopes(self, arc: Arc) -> list[float]:
+        """Those of the parameter at both ends."""
+        return [self.system.split(point.tangent / point.scale)[1][1] for point in (arc.start, arc.end)]
+
     def _turns(self, arc: Arc) -> bool:
         """Whether the parameter turns back on the arc, or stands still."""
-        a, b = (self.system.split(point.tangent / point.scale)[1][1] for point in (arc.start, arc.end))
+        a, b = self._slopes(arc)
         return bool(a * b <= 0 or min(abs(a), abs(b)) < max(1e-7, 0.1 * abs(a - b)))
 
 

@@ -24,7 +24,6 @@ from genbif_core.continuation.orbit import Orbit
 from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.walk import Row
 
-_DIFFERENCE = 2e-5
 _MAX_SECANTS = 10
 # Steps times intervals, in one direction.
 _MAX_WORK = 50_000
@@ -74,30 +73,35 @@ class CycleCurve(CycleFamily):
         placed = on_surface(guess, across, reach, damped, direction)
         across = _unit(placed.solved.tangent, placed.scale)
         first = self._condition(placed)
+        # The smaller the cycle, the less its multipliers say about where it is.
+        nodes = self.system.split(placed.solved.u)[0]
+        size = float((np.ptp(nodes, axis=0) / placed.units[: self.size]).max())
+        blur = min(5e-5, max(1e-6, 2e-9 / (size**2 + 1e-300)))
+        difference = 20 * blur
 
         def moved(origin: Placed, shift: Floats, held: Floats) -> tuple[Placed, float]:
             there = on_surface(origin.solved.u + shift, shift, math.inf, damped, held)
             return there, relative_to(first, self._condition(there))
 
         value = relative_to(first, first)
-        slope = (moved(placed, _DIFFERENCE * across, direction)[1] - value) / _DIFFERENCE
+        slope = (moved(placed, difference * across, direction)[1] - value) / difference
         travelled, previous = 0.0, math.inf
         for _ in range(_MAX_SECANTS):
             step = -value / slope if slope else math.inf
-            if abs(step) < self.accuracy.newton or abs(previous) / 2 < abs(step) < 1e-6:
+            if abs(step) < self.accuracy.newton or abs(previous) / 2 < abs(step) < blur:
                 break
             step = max(-0.05, min(0.05, step)) if damped else step
-            if not abs(travelled + step) < 3 * reach + 1e-6 or not (damped or abs(step) < 2 * abs(previous)):
+            if not abs(travelled + step) < 3 * reach + blur or not (damped or abs(step) < 2 * abs(previous)):
                 raise Rejected
             placed, new = moved(placed, step * across, direction)
             across = _unit(placed.solved.tangent, placed.scale) * math.copysign(1, step)
             # Over a shorter way the difference is mostly rounding error.
-            slope = (new - value) / step if abs(step) > 0.1 * _DIFFERENCE else slope
+            slope = (new - value) / step if abs(step) > 2 * blur else slope
             value, travelled, previous = new, travelled + step, step
         else:
             raise Rejected
         along = self._on_surface(placed.solved.u, across, direction)
-        slopes = [moved(placed, _DIFFERENCE * a, b)[1] - value for a, b in ((along, across), (across, along))]
+        slopes = [moved(placed, difference * a, b)[1] - value for a, b in ((along, across), (across, along))]
         if not slopes[1]:
             raise Rejected
         tangent = along - across * (slopes[0] / slopes[1])
@@ -140,6 +144,11 @@ class CycleCurve(CycleFamily):
         if self.kind == "torus" and abs(self._critical(point.local.findings)[0].imag) < 0.3:
             return End.ZERO_HOPF
         return _SHRINKS_ONTO.get(self.kind, End.DOUBLE_HOPF)
+
+    def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
+        if norm(point.local.findings.asymmetry) < 2 * self.near_singular:
+            return self.singular_end(point, rows[-1])
+        return super().ending_in_doubt(point, rows)
 
     def _has_all_but_stopped(self, rows: Sequence[Row]) -> bool:
         """Steps are dear here, and what is left of the curve is too short to be seen."""

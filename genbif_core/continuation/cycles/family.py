@@ -136,8 +136,7 @@ class CycleFamily(CollocationProblem, Family):
         before, point = points[-2:]
         was, now = (norm(one.local.findings.asymmetry) for one in (before, point))
         if now < 2 * self.near_singular and now * (point.s - before.s) < self.near_singular * (was - now):
-            spans = (rows[-1].extremes[1] - rows[-1].extremes[0]) / (np.abs(rows[-1].state) + self.window.typical)
-            return self.shrinks_onto(point) if spans.max() < 10 * now else End.PERIOD_DOUBLING
+            return self.singular_end(point, rows[-1])
         if self._is_dying_out(point, rows):
             return End.CYCLE_BRANCH_POINT
         has_grown = _period(rows[-1]) > _MAX_PERIOD_GROWTH * _period(rows[0])
@@ -152,6 +151,12 @@ class CycleFamily(CollocationProblem, Family):
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """Beside a saddle-focus, folds and doublings come in ever closer pairs."""
         return End.PERIOD if self.is_connecting(rows, 1e4 * _STATIONARY, 1.1) else None
+
+    def singular_end(self, point: Point, row: Row) -> End:
+        """Where the asymmetry vanishes."""
+        spans = np.ptp(row.extremes, axis=0) / (np.abs(row.state) + self.window.typical)
+        is_small = spans.max() < 10 * norm(point.local.findings.asymmetry)
+        return self.shrinks_onto(point) if is_small else End.PERIOD_DOUBLING
 
     def shrinks_onto(self, point: Point) -> End:
         return End.HOPF
@@ -170,18 +175,24 @@ class CycleFamily(CollocationProblem, Family):
 
     def stands_still(self, rows: Sequence[Row], stationary: float, growth: float) -> bool:
         """Whether the parameters have changed by no more than that, while the period has grown by this factor."""
+        return self._before_growth(rows, stationary, growth) is not None
+
+    def _before_growth(self, rows: Sequence[Row], stationary: float, growth: float) -> Row | None:
         period = _period(rows[-1])
         scales = self.window.parameter_scales(rows[-1].parameters)
         for row in reversed(rows):
             if norm((row.parameters - rows[-1].parameters) / scales) > stationary:
-                return False
+                return None
             if growth * _period(row) < period:
-                return True
-        return False
+                return row
+        return None
 
     def is_connecting(self, rows: Sequence[Row], stationary: float, growth: float = 1.25) -> bool:
-        """The parameters stand still in a canard explosion, too, but only near a connection does the cycle rest."""
-        return self.stands_still(rows, stationary, growth) and _rests(rows[-1])
+        """The parameters stand still in a canard explosion, too, but there the cycle changes its size."""
+        if (before := self._before_growth(rows, stationary, growth)) is None:
+            return False
+        now, limit = rows[-1].extremes, min(0.01, 3 * math.sqrt(stationary))
+        return bool((np.abs(now - before.extremes) <= limit * np.ptp(now, axis=0)).all()) and _rests(rows[-1])
 
 
 def _rests(row: Row) -> bool:

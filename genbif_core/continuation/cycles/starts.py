@@ -63,7 +63,9 @@ def step_off(problem: CycleFamily, singular: Floats, direction: Floats, leeway: 
         with contextlib.suppress(Rejected):
             guess = singular + length * direction
             point = problem.correct(guess, direction, 0.0, 10 * length)
-            if distance(point.u, guess, point.scale) < leeway * length + 0.1 * problem.accuracy.tolerance:
+            # The mesh may have followed a switch.
+            reached = problem.system.on_mesh(problem.system.widths(guess), point.u, point.tangent)[0]
+            if distance(reached, guess, point.scale) < leeway * length + 0.1 * problem.accuracy.tolerance:
                 return problem.adapted(point)
     raise Rejected
 
