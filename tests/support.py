@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 import genbif_core as genbif
 
@@ -26,18 +27,43 @@ generalizes: producer_grazer
 """
 
 
+def model_of(equations, parameters, guess=1.0, domain=(), **definitions):
+    """With one starting value for all variables, or one for each."""
+    start = dict(zip(equations, np.broadcast_to(guess, len(equations)), strict=True))
+    return genbif.Model(
+        variables=start, parameters=parameters, equations=equations, domain=domain, definitions=definitions
+    )
+
+
 @cache
 def shipped_diagram(name, parameter, low, high, **values):
     return genbif.diagram(name, {parameter: (low, high)}, set=values)
 
 
 def diagram_of(equations, p, guess=1.0, domain=(), **definitions):
-    """The diagram in the parameter p, with one starting value for all variables, or one for each."""
-    start = dict(zip(equations, np.broadcast_to(guess, len(equations)), strict=True))
-    model = genbif.Model(
-        variables=start, parameters={"p": sum(p) / 2}, equations=equations, domain=domain, definitions=definitions
-    )
-    return genbif.diagram(model, {"p": p})
+    """The diagram in the parameter p."""
+    return genbif.diagram(model_of(equations, {"p": sum(p) / 2}, guess, domain, **definitions), {"p": p})
+
+
+def points_of(diagram, kind):
+    return [point for point in diagram.points if point.kind == kind]
+
+
+def places_of(diagram, kind):
+    """The parameters of each point of this kind, as rows."""
+    return np.array([list(point.parameters.values()) for point in points_of(diagram, kind)])
+
+
+def shoot(model, point):
+    """By SciPy's integrator: the state after one period of the cycle, and the monodromy matrix."""
+    model, n = model.with_values(point.parameters), len(point.state)
+
+    def rates(_, u):
+        return np.append(model.rhs(u[:n]), model.jacobian(u[:n]) @ u[n:].reshape(n, n))
+
+    start = np.append(list(point.state.values()), np.eye(n))
+    end = solve_ivp(rates, (0, point.period), start, "DOP853", rtol=1e-11, atol=1e-13).y[:, -1]
+    return end[:n], end[n:].reshape(n, n)
 
 
 def branches_of(diagram, kind="equilibrium"):

@@ -98,7 +98,7 @@ CASES = {
         {},
         {
             "hopf": close(4.4252826034, 31.1862226493),
-            # The second is not published. It is confirmed by shooting in test_cycles.py.
+            # The second is not published. It is confirmed by shooting in test_published_cycles.py.
             "cycle_fold": close(4.01376, 4.5131985, rel=1e-6),
             "switch": close(diehl_switch(), diehl_depth(5 / 0.04, 0)),
             "branch_point": close(42.015266, diehl_depth(1e-12, 0), rel=1e-6),

@@ -88,7 +88,8 @@ class InvasionCurve(_ZeroEigenvalue):
         z, block, rest = u[: self.m], self.block, self._rest
         scaled, vector = self.plane.jacobian(z, self.sides, scale), np.zeros(self.field.n)
         vector[block] = u[self.m :] / scale[block]
-        vector, rate = vector / norm(vector), float(np.abs(scaled).max())
+        # With no variable present, the whole Jacobian may be zero.
+        vector, rate = vector / norm(vector), max(float(np.abs(scaled).max()), min(1.0, *self.window.rates))
         spectrum, factor = self.spectrum(scaled, vector[block], rate), 1.0
         if len(rest):
             factor = pole_remover(eigenvalues(scaled[self._in_rest]), rate)
