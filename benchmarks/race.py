@@ -49,9 +49,13 @@ class Race:
         return ours, theirs
 
     def timed(self) -> Row:
-        """AUTO gets exact derivatives or differences, whichever is faster for it."""
+        """AUTO gets exact derivatives, or differences if they are faster and give the same answer."""
         by_choice = alternately(*(lambda choice=choice: self._run_with(choice) for choice in (0, 1)), repeats=3)
         self.peer.configure(JAC=int(np.argmin(by_choice)))
+        try:
+            self.check()
+        except AssertionError:
+            self.peer.configure(JAC=1)
         ours, theirs = self.check()
         ours_s, peer_s = alternately(self.ours, self.peer.run, repeats=5 if min(by_choice) > 0.1 else 25)
         self.peer.configure(NMX=1)

@@ -1,7 +1,5 @@
 """The parts below a branch of cycles: the boundary-value solver, and eigenvalues of products."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -63,10 +61,11 @@ def test_the_fold_of_bratus_problem():
 def test_the_number_of_intervals_follows_from_the_tolerance():
     times, counts = 1 - np.geomspace(1e-5, 1, 500), []
     for tolerance in (1e-4, 1e-7, 1e-10):
-        problem = Dirichlet(P**2 * Y, 1, replace(Accuracy(), tolerance=tolerance))
+        problem = Dirichlet(P**2 * Y, 1, Accuracy(tolerance))
         point = problem.solved_at(200.0)
-        heights = values_at(problem.system.split(point.u)[0], point.local.widths, times)[:, 0]
-        assert heights == pytest.approx(np.sinh(200 * times) / np.sinh(200), abs=3 * tolerance)
+        nodes, (p,), _ = problem.system.split(point.u)
+        heights = values_at(nodes, point.local.widths, times)[:, 0]
+        assert heights == pytest.approx(np.sinh(p * times) / np.sinh(p), abs=tolerance)
         counts.append(len(point.local.widths))
     assert counts == sorted(set(counts))
     assert counts[-1] < 400

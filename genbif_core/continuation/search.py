@@ -25,7 +25,8 @@ def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats
     # The second round starts at the sizes that the first one found, and avoids its roots.
     for _ in range(2):
         found = converge(field, window, search.starts(window, roots))
-        roots = np.vstack([roots, found[_inside(field, window, found)]])
+        found = found[_inside(field, window, found)]
+        roots = np.vstack([roots, found[~_are_cancellations(field, found, sizes)]])
         # Iterations with a drifting parameter gather at singular points, whose sizes are not typical.
         on_slice = np.isin(roots[:, -1], search.slices)
         window = _fitted(field, window, roots[on_slice] if on_slice.any() else roots, sizes)
@@ -40,6 +41,17 @@ def _inside(field: VectorField, window: Window, points: Floats) -> Bools:
     margin = 1e-6 * (window.high - window.low)
     in_range = (window.low + margin < points[:, -1]) & (points[:, -1] < window.high - margin)
     return in_range & (distances[:, : len(field.model.margins)] > -1e-9).all(axis=1)
+
+
+def _are_cancellations(field: VectorField, roots: Floats, sizes: Floats) -> Bools:
+    """Far out, huge terms may cancel to within rounding error. Such a false root has a singular Jacobian."""
+    are_false = (np.abs(roots[:, :-1]) > 1e4 * sizes).any(axis=1)
+    far = roots[are_false]
+    jacobians = np.nan_to_num(field.linearize_many(far)[1][:, :, :-1] * (np.abs(far[:, None, :-1]) + sizes))
+    for axis in (2, 1):
+        jacobians /= np.abs(jacobians).max(axis=axis, keepdims=True) + 1e-300
+    are_false[are_false] = np.linalg.svd(jacobians, compute_uv=False)[:, -1] < 1e-13
+    return are_false
 
 
 def _fitted(field: VectorField, window: Window, roots: Floats, guessed: Floats) -> Window:
