@@ -15,6 +15,7 @@ from llvmlite import ir
 from numba import config, njit, types
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 _log = logging.getLogger("genbif")
@@ -34,6 +35,12 @@ class _Cache(FunctionCache):
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         return super()._index_key(signature, codegen), _fingerprint(self._py_func.__module__)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import everything that it needs to compile, which takes longer than most diagrams."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 def _private_folder() -> str:
