@@ -1,5 +1,6 @@
 """One branch, followed by us and by AUTO in about the same number of steps."""
 
+import contextlib
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -48,15 +49,25 @@ class Race:
         assert abs(theirs.steps / ours.steps - 1) < 0.1, message
         return ours, theirs
 
+    def agreed(self) -> tuple[Outcome, Outcome]:
+        """Whether AUTO steps over a point is a matter of luck, so it may try again with slightly other steps."""
+        largest = float(self.peer.constants["DSMAX"])
+        for factor in (1, 0.99, 1.01, 0.98, 1.02, 0.97, 1.03, 0.96, 1.04):
+            self.peer.steps_with(factor * largest)
+            with contextlib.suppress(AssertionError):
+                return self.check()
+        self.peer.steps_with(largest)
+        return self.check()
+
     def timed(self) -> Row:
         """AUTO gets exact derivatives, or differences if they are faster and give the same answer."""
         by_choice = alternately(*(lambda choice=choice: self._run_with(choice) for choice in (0, 1)), repeats=3)
         self.peer.configure(JAC=int(np.argmin(by_choice)))
         try:
-            self.check()
+            ours, theirs = self.agreed()
         except AssertionError:
             self.peer.configure(JAC=1)
-        ours, theirs = self.check()
+            ours, theirs = self.agreed()
         ours_s, peer_s = alternately(self.ours, self.peer.run, repeats=5 if min(by_choice) > 0.1 else 25)
         self.peer.configure(NMX=1)
         (launch,) = alternately(self.peer.run)

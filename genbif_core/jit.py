@@ -54,16 +54,25 @@ def _private_folder() -> str:
     return str(folder) if is_private else tempfile.mkdtemp(prefix="genbif-kernels-")
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile for calls from Python. Division by zero gives inf or NaN, as in NumPy."""
     _modules.add(function.__module__)
-    dispatcher = njit(error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     try:
         dispatcher._cache = _Cache(function)
     except RuntimeError:
         config.CACHE_DIR = _private_folder()
         dispatcher._cache = _Cache(function)
     return dispatcher
+
+
+def in_place(function: Callable[..., Any], **options: Any) -> Any:
+    """For inner loops that make no array and are called by compiled code alone. They count no references."""
+    return compiled(function, _nrt=False, no_cpython_wrapper=True, **options)
+
+
+def inlined_in_place(function: Callable[..., Any]) -> Any:
+    return in_place(function, forceinline=True)
 
 
 def inlined(function: Callable[..., Any]) -> Any:

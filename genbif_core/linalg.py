@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import get_cython_function_address
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.jit import LANES, compiled, inlined, subtract_lanes
+from genbif_core.jit import LANES, compiled, in_place, inlined, inlined_in_place, subtract_lanes
 
 
 def _lapack(name: str, arguments: int) -> types.ExternalFunction:
@@ -21,6 +21,8 @@ def _lapack(name: str, arguments: int) -> types.ExternalFunction:
 _dgeev, _dgesvd = _lapack("dgeev", 14), _lapack("dgesvd", 14)
 # The letter N in every byte of an integer.
 _NO_VECTORS = 0x4E4E4E4E
+# A pivot that is this part of the largest one will do, and saves a swap.
+_THRESHOLD = 0.15
 
 
 @inlined
@@ -33,7 +35,7 @@ def tableau(rows: int, columns: int) -> Floats:
     return np.zeros((rows, padded(columns)))
 
 
-@inlined
+@inlined_in_place
 def subtract_row(matrix: Floats, target: int, source: int, factor: float, first: int) -> None:
     """Subtract a multiple of one row from another, from the column `first` on, or from a little before it."""
     width = matrix.shape[1]
@@ -43,12 +45,12 @@ def subtract_row(matrix: Floats, target: int, source: int, factor: float, first:
         column += LANES
 
 
-@compiled
+@in_place
 def triangulate(matrix: Floats, n: int) -> float:
-    """Gaussian elimination with partial pivoting. Returns the determinant's sign, which is 0 if it is singular."""
+    """Gaussian elimination with threshold pivoting. Returns the determinant's sign, which is 0 if it is singular."""
     sign = 1.0
     for k in range(n):
-        pivot, largest = k, abs(matrix[k, k])
+        pivot, largest = k, abs(matrix[k, k]) / _THRESHOLD
         for row in range(k + 1, n):
             if abs(matrix[row, k]) > largest:
                 pivot, largest = row, abs(matrix[row, k])
@@ -66,22 +68,55 @@ def triangulate(matrix: Floats, n: int) -> float:
     return sign
 
 
-@compiled
+@in_place
 def solve_in_place(matrix: Floats, n: int) -> bool:
     """Replace a tableau's right-hand sides by the solutions. False if the matrix is singular."""
     if triangulate(matrix, n) == 0:
         return False
-    first = padded(n)
-    for k in range(n - 1, -1, -1):
-        inverse = 1 / matrix[k, k]
-        for column in range(first, matrix.shape[1]):
-            matrix[k, column] *= inverse
-        for row in range(k):
-            subtract_row(matrix, row, k, matrix[row, k], first)
+    substitute_back(matrix, n)
     return True
 
 
-@compiled
+@in_place
+def substitute_back(matrix: Floats, n: int) -> None:
+    """The second half of `solve_in_place`."""
+    width = matrix.shape[1]
+    for k in range(n - 1, -1, -1):
+        inverse, column = 1 / matrix[k, k], padded(n)
+        while column < width:
+            for row in range(k):
+                subtract_lanes(matrix, row * width + column, k * width + column, matrix[row, k] * inverse)
+            for lane in range(LANES):
+                matrix[k, column + lane] *= inverse
+            column += LANES
+
+
+@in_place
+def solve_complex(matrix: Complexes, n: int) -> None:
+    """The same for n complex rows with one right-hand side, in the column n. If they are singular, it is not finite."""
+    for k in range(n):
+        pivot = k
+        for row in range(k + 1, n):
+            pivot = row if _size(matrix[row, k]) > _size(matrix[pivot, k]) else pivot
+        inverse = matrix[pivot, k].conjugate() * (1 / (matrix[pivot, k].real ** 2 + matrix[pivot, k].imag ** 2))
+        for column in range(k, n + 1):
+            entry = matrix[pivot, column] * inverse
+            matrix[pivot, column] = matrix[k, column]
+            matrix[k, column] = entry
+        for row in range(k + 1, n):
+            for column in range(k + 1, n + 1 if _size(matrix[row, k]) else 0):
+                matrix[row, column] -= matrix[row, k] * matrix[k, column]
+    for k in range(n - 1, 0, -1):
+        for row in range(k):
+            matrix[row, n] -= matrix[row, k] * matrix[k, n]
+
+
+@inlined
+def _size(value: complex) -> float:
+    return abs(value.real) + abs(value.imag)
+
+
+@in_place
 def reflect(matrix: Floats, column: int, first: int, stop: int) -> None:
     """Clear a column below the row `first`, up to `stop`, by a Householder reflection. The last row is scratch."""
     scratch, squares = matrix.shape[0] - 1, 0.0

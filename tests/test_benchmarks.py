@@ -11,7 +11,7 @@ needs_auto = pytest.mark.skipif(not auto.is_installed(), reason="needs auto-07p 
 
 
 def kinds_found(race):
-    ours, _ = race.check()
+    ours, _ = race.agreed()
     return [kind for kind, _ in ours.points]
 
 

@@ -48,6 +48,7 @@ class Follower:
         # The walls' signs are those that they should have, so that a start outside one is noticed.
         self.signs = np.where(np.arange(len(start.signs)) < problem.walls, np.abs(start.signs), start.signs)
         self.crossed: dict[int, Arc] = {}
+        self.last: Arc | None = None
 
     def __iter__(self) -> Iterator[Step]:
         length, growth = self.control.first, 4.0
@@ -77,6 +78,8 @@ class Follower:
     def _attempt(self, length: float) -> tuple[Step, float]:
         start = self.recent[-1]
         guess = start.u + length * start.tangent
+        if self.problem.is_extrapolated and (last := self.last) and last.end is start and length < 3 * last.length:
+            guess += length**2 / (2 * last.length) * (start.tangent - last.start.tangent)
         end = self.problem.correct(guess, start.tangent, start.s + length, self.control.turn * length)
         turn = angle(start.tangent, end.tangent, start.scale)
         arc = Arc(self.problem, start, end)
@@ -131,7 +134,7 @@ class Follower:
 
     def _remember(self, arc: Arc) -> None:
         self.recent.append(self.problem.adapted(arc.end))
-        signs = arc.end.signs
+        self.last, signs = arc, arc.end.signs
         if signs.tobytes() == self.signs.tobytes():
             return
         for test in np.flatnonzero(signs == 0).tolist():

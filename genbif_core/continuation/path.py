@@ -30,7 +30,8 @@ class Problem(ABC):
     `ends_of_range` says which of them bound the parameters. A zero of any other one may be a special point.
     The last `steep` ones may change as abruptly as they like: only their signs are watched.
     Zeros are located to `precision`, as a part of the step. If a step `is_rediscretized`, the components of its two
-    ends do not correspond, and cannot be interpolated.
+    ends do not correspond, and cannot be interpolated. If it `is_extrapolated`, the guess follows the last step's bend,
+    which pays where Newton's method is dear.
     """
 
     walls: int
@@ -38,6 +39,7 @@ class Problem(ABC):
     steep = 0
     precision = 1e-14
     is_rediscretized = False
+    is_extrapolated = False
 
     @abstractmethod
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> "Point":

@@ -45,7 +45,7 @@ def _inside(field: VectorField, window: Window, points: Floats) -> Bools:
 
 def _are_cancellations(field: VectorField, roots: Floats, sizes: Floats) -> Bools:
     """Far out, huge terms may cancel to within rounding error. Such a false root has a singular Jacobian."""
-    are_false = (np.abs(roots[:, :-1]) > 1e4 * sizes).any(axis=1)
+    are_false = (np.abs(roots[:, :-1]) / sizes).max(axis=1) > 1e4
     far = roots[are_false]
     jacobians = np.nan_to_num(field.linearize_many(far)[1][:, :, :-1] * (np.abs(far[:, None, :-1]) + sizes))
     for axis in (2, 1):

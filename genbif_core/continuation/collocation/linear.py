@@ -15,7 +15,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.scheme import DEGREE, END_ROW, GAUSS, STRIDE
-from genbif_core.jit import compiled, inlined
+from genbif_core.jit import compiled, inlined_in_place
 from genbif_core.linalg import padded, reflect, solve_in_place, subtract_row, tableau
 
 
@@ -42,12 +42,12 @@ def newton_step(
     return size, steps, transfers
 
 
-@inlined
+@inlined_in_place
 def fill_stages(matrix: Floats, scheme: Floats, n: int) -> None:
     """Clear the tableau, and enter the derivatives at the collocation points and the value at the right end."""
-    entries = matrix.ravel()
-    for k in range(len(entries)):
-        entries[k] = 0
+    for row in range(matrix.shape[0]):
+        for column in range(matrix.shape[1]):
+            matrix[row, column] = 0
     for stage in range(END_ROW + 1):
         for other in range(DEGREE):
             for i in range(n):
@@ -164,31 +164,39 @@ def _solve_ends(chain: Floats, boundary: Floats, units: Floats, rows: Floats, of
 @compiled
 def _substitute(ends: Floats, kept: Floats, inner: Floats, units: Floats, length: int) -> tuple[Floats, float]:
     count, n, width = kept.shape
-    m, steps, known, size = len(units), np.zeros((2, length)), np.empty(width), 0.0
-    for which in range(2):
-        # δxⱼ, δxⱼ₊₁, δx₀, δp, and 1 for the step or 0 for the tangent.
-        for k in range(n + m):
-            known[n + k] = ends[which, k]
-        known[width - 1] = 1 - which
-        for k in range(m):
-            steps[which, STRIDE * count * n + k] = ends[which, k if k < n else n + k] * units[k]
-        for j in range(count - 1, -1, -1):
-            for i in range(n - 1, -1, -1):
-                total = 0.0
-                for k in range(i + 1, width):
-                    total += kept[j, i, k] * known[k]
-                known[i] = -total / kept[j, i, i] if j else known[2 * n + i]
-            for i in range(n):
-                steps[which, STRIDE * j * n + i] = known[i] * units[i]
-                for stage in range(DEGREE):
-                    total = known[i]
-                    for k in range(n):
-                        total += inner[j, stage * n + i, k] * known[k]
-                    for k in range(n, m + 1):
-                        total += inner[j, stage * n + i, k] * known[2 * n + k]
-                    steps[which, (STRIDE * j + 1 + stage) * n + i] = total * units[i]
-                    size = max(size, abs(total) * (1 - which)) + 0 * total
-                known[n + i] = known[i]
+    m, steps, size = len(units), np.zeros((2, length)), 0.0
+    # δxⱼ, δxⱼ₊₁, δx₀, δp, and 1 for the step or 0 for the tangent.
+    step, tangent = np.ones(width), np.zeros(width)
     for k in range(n + m):
-        size = max(size, abs(ends[0, k]))
+        step[n + k], tangent[n + k], size = ends[0, k], ends[1, k], max(size, abs(ends[0, k]))
+    for k in range(m):
+        for which in range(2):
+            steps[which, STRIDE * count * n + k] = ends[which, k if k < n else n + k] * units[k]
+    for j in range(count - 1, -1, -1):
+        for i in range(n - 1, -1, -1):
+            a, b = _products(kept, j, i, i + 1, width, step, tangent, 0)
+            inverse = -1 / kept[j, i, i]
+            step[i], tangent[i] = (a * inverse, b * inverse) if j else (step[2 * n + i], tangent[2 * n + i])
+        for i in range(n):
+            place = STRIDE * j * n + i
+            steps[0, place], steps[1, place] = step[i] * units[i], tangent[i] * units[i]
+            for stage in range(DEGREE):
+                a, b = _products(inner, j, stage * n + i, 0, n, step, tangent, 0)
+                c, d = _products(inner, j, stage * n + i, n, m + 1, step, tangent, 2 * n)
+                a, b, place = step[i] + a + c, tangent[i] + b + d, place + n
+                steps[0, place], steps[1, place] = a * units[i], b * units[i]
+                size = max(size, abs(a)) + 0 * (a + b)
+            step[n + i], tangent[n + i] = step[i], tangent[i]
     return steps, size
+
+
+@inlined_in_place
+def _products(
+    blocks: Floats, block: int, row: int, first: int, stop: int, a: Floats, b: Floats, shift: int
+) -> tuple[float, float]:
+    """Part of a row times two vectors. Unsigned indices spare the checks for negative ones."""
+    with_a = with_b = 0.0
+    while first < stop:
+        entry, k = blocks[block, row, np.uint64(first)], np.uint64(first + shift)
+        with_a, with_b, first = with_a + entry * a[k], with_b + entry * b[k], first + 1
+    return with_a, with_b

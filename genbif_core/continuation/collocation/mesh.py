@@ -4,7 +4,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.scheme import DEGREE, PLACES, STRIDE, WEIGHTS, slope_at, value_in
-from genbif_core.jit import compiled, evaluate
+from genbif_core.jit import compiled, evaluate, in_place
 
 # The greatest error in an interval over the defect at its end, for a polynomial of one degree more.
 _ERROR_PER_DEFECT = 0.037
@@ -15,7 +15,7 @@ _FLOOR = 6.0
 STIFFNESS = 0.15
 
 
-@compiled
+@in_place
 def fastest_rate(values: Floats, offset: int, stride: int, n: int) -> float:
     """About the spectral radius of the matrix that starts at `offset`, whatever the variables' units."""
     largest = 0.0

@@ -58,6 +58,7 @@ class CollocationProblem(Problem):
     def __init__(self, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
         self.system, self.accuracy = system, accuracy
         self.is_rediscretized = system.switches is not None
+        self.is_extrapolated = not self.is_rediscretized
 
     @abstractmethod
     def units(self, u: Floats) -> tuple[Floats, Floats]:
@@ -101,7 +102,7 @@ class CollocationProblem(Problem):
             widths = system.widths(guess)
             scale = scale_of(widths, units, system.n)
             rows = self.rows(guess, direction, widths, scale, held)
-            solved = system.solve(guess, units, rows, self.accuracy.newton, damped)
+            solved = system.solve(guess, widths, units, rows, self.accuracy.newton, damped)
             # On a moving mesh the guess may be off by a shift in time, which is no sign of another branch.
             if not distance(solved.u, guess, scale) < 3 * reach + self.accuracy.tolerance:
                 raise Rejected

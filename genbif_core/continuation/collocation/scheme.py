@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from genbif_core.arrays import Floats
-from genbif_core.jit import compiled, inlined
+from genbif_core.jit import compiled, in_place, inlined_in_place
 
 DEGREE = 4
 STRIDE = DEGREE + 1
@@ -43,7 +43,7 @@ def times_of(widths: Floats) -> Floats:
     return np.append(starts[:, None] + widths[:, None] * PLACES, 1.0)
 
 
-@compiled
+@in_place
 def value_in(nodes: Floats, interval: int, place: float, out: Floats) -> None:
     """The polynomial of one interval at `place` in 0…1."""
     first = STRIDE * interval
@@ -57,7 +57,7 @@ def value_in(nodes: Floats, interval: int, place: float, out: Floats) -> None:
             out[i] += weight * (nodes[first + k, i] - nodes[first, i])
 
 
-@inlined
+@inlined_in_place
 def slope_at(nodes: Floats, interval: int, node: int, variable: int) -> float:
     """dx/dτ at one of an interval's nodes, or for node 5 at its right end."""
     first, slope = STRIDE * interval, 0.0

@@ -24,6 +24,7 @@ _MAX_ITERATIONS = 9
 _MAX_DAMPED_ITERATIONS = 30
 # Near a singular point rounding error stops Newton's method early. Below this, that is convergence too.
 _STAGNATED = 1e-7
+_NO_KICK = np.zeros(0)
 
 
 def at_start(name: str) -> Expr:
@@ -105,31 +106,41 @@ class BoundaryValueSystem:
 
     def linearize(self, u: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats | None = None) -> Solved:
         """The result of one Newton step, whose size is `error`. A `kick` is added to the boundary conditions."""
-        nodes, parameters, _ = self.split(u)
-        values, boundary = np.empty((len(nodes), len(self.rates.outputs))), np.empty(len(self.conditions.outputs))
-        _evaluate(self.rates.address, self.conditions.address, self.constants(parameters), nodes, values, boundary)
-        if kick is not None:
-            boundary[: len(kick)] += kick
-        size, steps, transfers = newton_step(values, boundary, nodes, widths, units, rows)
-        if not size < 1e100:
-            raise Rejected(undefined=not is_finite(values.ravel()))
-        return Solved(u + steps[0], steps[1], values, transfers, size)
+        return self._iterated(u, widths, units, rows, _NO_KICK if kick is None else kick, math.inf, False)
 
-    def solve(self, guess: Floats, units: Floats, rows: Floats, tolerance: float, damped: bool = False) -> Solved:
+    def solve(
+        self, guess: Floats, widths: Floats, units: Floats, rows: Floats, tolerance: float, damped: bool = False
+    ) -> Solved:
         """Newton's method on the guess's mesh, with every step orthogonal to the `rows`.
 
         Unless it is `damped`, for a rough guess, it gives up as soon as a step grows.
         """
-        u, widths, previous = guess, self.widths(guess), math.inf
-        for _ in range(_MAX_DAMPED_ITERATIONS if damped else _MAX_ITERATIONS):
-            solved = self.linearize(u, widths, units, rows)
-            size = solved.error
-            if size < tolerance or previous / 4 < size < _STAGNATED:
-                return solved
-            if not (damped or size < min(previous, 2.0)):
-                break
-            u, previous = u + (solved.u - u) / (2 * size) if damped and size > 0.5 else solved.u, size
-        raise Rejected
+        return self._iterated(guess, widths, units, rows, _NO_KICK, tolerance, damped)
+
+    def _iterated(
+        self, guess: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats, tolerance: float, damped: bool
+    ) -> Solved:
+        u, addresses = guess.copy(), (self.rates.address, self.conditions.address)
+        nodes, parameters, _ = self.split(u)
+        values, boundary = np.empty((len(nodes), len(self.rates.outputs))), np.empty(len(self.conditions.outputs))
+        size, steps, transfers = _iterate(
+            addresses,
+            self._values,
+            u,
+            nodes,
+            parameters,
+            widths,
+            units,
+            rows,
+            kick,
+            tolerance,
+            damped,
+            values,
+            boundary,
+        )
+        if not size < 1e100:
+            raise Rejected(undefined=not is_finite(values.ravel()))
+        return Solved(u, steps[1], values, transfers, size)
 
 
 @compiled
@@ -144,10 +155,40 @@ def _normalized_exp(logarithms: Floats) -> Floats:
 
 
 @compiled
-def _evaluate(rates: int, conditions: int, constants: Floats, nodes: Floats, values: Floats, boundary: Floats) -> None:
-    n = nodes.shape[1]
+def _iterate(
+    addresses: tuple[int, int],
+    constants: Floats,
+    u: Floats,
+    nodes: Floats,
+    parameters: Floats,
+    widths: Floats,
+    units: Floats,
+    rows: Floats,
+    kick: Floats,
+    tolerance: float,
+    damped: bool,
+    values: Floats,
+    boundary: Floats,
+) -> tuple[float, Floats, Floats]:
+    """The last `newton_step`, with no finite size if it fails. Changes u and its two views, and the last arguments."""
+    n, previous, left = nodes.shape[1], np.inf, _MAX_DAMPED_ITERATIONS if damped else _MAX_ITERATIONS
     ends = np.empty(2 * n)
-    for i in range(n):
-        ends[i], ends[n + i] = nodes[0, i], nodes[-1, i]
-    evaluate(rates, nodes, constants, values, len(nodes))
-    evaluate(conditions, ends, constants, boundary, 1)
+    while True:
+        for i in range(n):
+            ends[i], ends[n + i] = nodes[0, i], nodes[-1, i]
+        for k in range(len(parameters)):
+            constants[k] = parameters[k]
+        evaluate(addresses[0], nodes, constants, values, len(nodes))
+        evaluate(addresses[1], ends, constants, boundary, 1)
+        for k in range(len(kick)):
+            boundary[k] += kick[k]
+        size, steps, transfers = newton_step(values, boundary, nodes, widths, units, rows)
+        is_done, left = size < tolerance or previous / 4 < size < _STAGNATED, left - 1
+        if not (is_done or (left and size < (1e100 if damped else min(previous, 2.0)))):
+            return np.inf, steps, transfers
+        part = 0.5 / size if damped and size > 0.5 else 1.0
+        for k in range(len(u)):
+            u[k] += part * steps[0, k]
+        if is_done:
+            return size, steps, transfers
+        previous = size

@@ -228,10 +228,3 @@ class Curve(Family):
         details, remark = describe(self.plane, kind, z, self.sides, np.append(spectrum.critical, spectrum.others))
         extremes = np.array([z[:-2], z[:-2]])
         return Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)
-
-
-def pole_remover(eigenvalues: Complexes, rate: float) -> float:
-    """A bounded function with the sign of the eigenvalues' product, which vanishes as the least of them does."""
-    values = eigenvalues.tolist()
-    least = min(map(abs, values), default=math.inf)
-    return (-1) ** sum(value.real < 0 for value in values) * (least / (least + rate) if values else 1.0)

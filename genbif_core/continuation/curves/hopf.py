@@ -5,17 +5,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg.lapack import zgesv
 
-from genbif_core.arrays import Bools, Complexes, Floats
-from genbif_core.continuation.curves.family import Curve, Spectrum, pole_remover
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.curves.family import Curve, Spectrum
+from genbif_core.continuation.curves.measures import examine_hopf
 from genbif_core.continuation.curves.plane import ON_EDGE, Plane
 from genbif_core.continuation.curves.points import kind_of_double_zero
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.follower import Step
 from genbif_core.continuation.path import Point, Rejected, norm
 from genbif_core.continuation.walk import Family
-from genbif_core.linalg import eigenvalues
 from genbif_core.model.derivatives import along, flat, jacobian
 from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.kernel import Kernel
@@ -36,7 +35,6 @@ class HopfCurve(Curve):
         self.v, self.w = ({x: symbol(f"{which} of {x}") for x in plane.field.names[: self.n]} for which in "vw")
         super().__init__(plane, z, sides, absent)
         self._forms = plane.kernel("forms on the critical plane", self._compile_forms)
-        self._identity = np.eye(self.n)
 
     def unknowns(self) -> list[str]:
         return [component.value for component in (*self.v.values(), *self.w.values())] + ["omega squared"]
@@ -91,48 +89,13 @@ class HopfCurve(Curve):
         return replace(fresh, tests=point.tests, noise=point.noise)
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
-        own, kappa = scale[:-2], float(u[-1])
-        scaled = self.plane.jacobian(u[: self.m], self.sides, scale)
-        square, omega, rate = scaled[:, :-2], cmath.sqrt(kappa), float(np.abs(scaled).max())
-        rest = eigenvalues(square.copy()).tolist()
-        for critical in (1j * omega, -1j * omega):
-            rest.remove(min(rest, key=lambda value: abs(value - critical)))
-        others, vectors = np.array(rest, complex), u[self.m : -1].reshape(2, -1)
-        forms = self._forms.many(u[None], self.system.constants)[0]
-        bilinear = forms[: 2 * self.n**2].reshape(2, self.n, -1) * (own / own[:, None])
-        v, w = in_scale = vectors / own
-        arguments = square, in_scale, bilinear, forms[2 * self.n**2 :].reshape(4, -1) / own
-        c1, size = self._resonant_term(omega, *arguments) if kappa else (math.nan, math.nan)
-        if kappa < 0:
-            c1 = (c1 + self._resonant_term(-omega, *arguments)[0]) / 2
-        v, w = float(v @ v), float(w @ w)
-        factor = pole_remover(others, math.sqrt(w / v)) * kappa**2 / (abs(kappa) * v + w) / (w / v) ** 1.5
-        l1 = (
-            c1.real / (vectors[0] @ vectors[0] + vectors[1] @ vectors[1] / kappa) if kappa > 1e-12 * w / v else math.nan
+        scaled, omega = self.plane.jacobian(u[: self.m], self.sides, scale), cmath.sqrt(u[-1])
+        forms = np.empty(len(self._forms.outputs))
+        others, rate, l1, wall, coefficient, size = examine_hopf(
+            self._forms.address, self.system.constants, forms, scaled, u, scale, omega
         )
         spectrum = Spectrum(np.array([1j * omega, -1j * omega]), others, rate, {"omega": omega.real, "l1": l1})
-        return spectrum, [kappa * v / w, factor * c1.real], abs(factor) * size
-
-    def _resonant_term(
-        self, omega: complex, square: Floats, vectors: Floats, bilinear: Floats, cubics: Floats
-    ) -> tuple[complex, float]:
-        """c₁ of `hopf_coefficients` for q = v - iw/ω, from derivatives that are at hand, and the size of its terms."""
-        n, t = self.n, -1j / omega
-        q, with_w = vectors[0] + t * vectors[1], t * bilinear[1]
-        with_q, with_conjugate = bilinear[0] + with_w, bilinear[0] - with_w
-        mean = _solve(square, with_conjugate @ q)
-        double = _solve(2j * omega * self._identity - square, with_q @ q)
-        terms = np.array([np.array([1, t, -t * t, -(t**3)]) @ cubics, with_q @ mean, with_conjugate @ double])
-        bordered, last = np.zeros((n + 1, n + 1), complex), np.zeros(n + 1, complex)
-        bordered[:n, :n], bordered[:n, n], bordered[n, :n], last[n] = (
-            (1j * omega * self._identity - square).T,
-            q.conj(),
-            q,
-            1,
-        )
-        p = _solve(bordered, last)[:n]
-        a, b, c = (terms @ p).tolist()
-        return (a - 2 * b + c) / 2, float((np.abs(terms) @ np.abs(p)).sum())
+        return spectrum, [wall, coefficient], size
 
     def kind_where(self, eigenvalue: complex, z: Floats) -> str:
         return "double_hopf" if eigenvalue else "zero_hopf"
@@ -147,9 +110,3 @@ class HopfCurve(Curve):
             is_generic = self.kind_at_wall(step.wall, step.arc.end) == "bogdanov_takens"
             return End.BOGDANOV_TAKENS if is_generic else End.DOMAIN
         return super().at_wall(step)
-
-
-def _solve(matrix: Complexes | Floats, right: Complexes) -> Complexes:
-    """NumPy's `solve` spends ten times as long on its checks."""
-    solution, is_singular = zgesv(matrix, right)[2:]
-    return solution * math.nan if is_singular else solution

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from genbif_core.arrays import Bools, Complexes, Floats, Ints
-from genbif_core.continuation.curves.family import Curve, Spectrum, pole_remover
+from genbif_core.arrays import Bools, Floats, Ints
+from genbif_core.continuation.curves.family import Curve, Spectrum
+from genbif_core.continuation.curves.measures import deflated, fold_coefficient, outside_range, pole_remover
 from genbif_core.continuation.curves.plane import Plane
 from genbif_core.continuation.curves.points import kind_of_double_zero
 from genbif_core.continuation.path import Point, Rejected, norm
@@ -41,7 +42,7 @@ class _ZeroEigenvalue(Curve):
         return gauges, np.concatenate([scale, norm(vector) * own])
 
     def spectrum(self, square: Floats, vector: Floats, rate: float) -> Spectrum:
-        others = _deflated(square[self._in_block], vector)
+        others = deflated(square, self.block, vector)
         if len(self._rest):
             others = np.sort(np.append(others, eigenvalues(square[self._in_rest])))[::-1]
         return Spectrum(_ZERO, others, rate, {})
@@ -59,14 +60,8 @@ class FoldCurve(_ZeroEigenvalue):
         return [*balances, *along(balances, self.vector)]
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
-        count, own = len(self.block), scale[self.block]
-        vector, scaled = u[self.m :] / own, self.plane.jacobian(u[: self.m], self.sides, scale)
-        unit = vector / norm(vector)
-        # The rows of the balances, and those of their derivative along v.
-        first, second = values[2 * count :].reshape(2, count, -1)[:, :, : self.m] * scale
-        sizes = np.abs(first).max(axis=1) + np.abs(second).max(axis=1) / norm(vector)
-        bend = second[:, self.block] @ unit / (sizes * norm(vector))
-        coefficient = _outside_range(first[:, self.block] / sizes[:, None], unit, bend)
+        vector, scaled = u[self.m :] / scale[self.block], self.plane.jacobian(u[: self.m], self.sides, scale)
+        coefficient = fold_coefficient(values, self.block, vector, scale)
         return self.spectrum(scaled, vector, float(np.abs(scaled).max())), [coefficient], 1.0
 
     def kind_at_wall(self, wall: int, zero: Point) -> str:
@@ -95,7 +90,7 @@ class InvasionCurve(_ZeroEigenvalue):
             factor = pole_remover(eigenvalues(scaled[self._in_rest]), rate)
             vector[rest] = dgesv(scaled[self._in_rest], -scaled[rest, :-2] @ vector)[2]
         bend = self.field.taylor_term(z, self.sides, [vector[None] * scale[:-2]])[0, block] / scale[block]
-        coefficient = _outside_range(scaled[self._in_block] / rate, vector[block], bend / rate)
+        coefficient = outside_range(scaled[self._in_block] / rate, vector[block], bend / rate)
         return spectrum, [factor * coefficient], abs(factor) * norm(vector)
 
 
@@ -151,21 +146,8 @@ class CrossingCurve(_ZeroEigenvalue):
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
         scaled = self.plane.jacobian(u[: self.m], self.sides, scale)
-        return self.spectrum(scaled.T, u[self.m + 3 :] * self._weights(scale), float(np.abs(scaled).max())), [1.0], 1.0
-
-
-def _deflated(matrix: Floats, vector: Floats) -> Complexes:
-    """The eigenvalues other than the vector's (Wielandt). A second zero among them is as accurate as a simple one."""
-    pivot = int(np.abs(vector).argmax())
-    kept = np.arange(len(vector)) != pivot
-    return eigenvalues(np.ascontiguousarray((matrix - np.outer(vector, matrix[pivot] / vector[pivot]))[kept][:, kept]))
-
-
-def _outside_range(singular: Floats, null: Floats, vector: Floats) -> float:
-    """⟨p, vector⟩ for the unit left null vector p, whose sign follows that of the right one."""
-    n = len(null)
-    bordered, last = np.zeros((n + 1, n + 1)), np.zeros(n + 1)
-    bordered[:n, :n], bordered[:n, n], bordered[n, :n], last[n] = singular.T, null, vector, 1
-    factors, pivots, left, is_singular = dgesv(bordered, last)
-    flips = sum(k != pivot for k, pivot in enumerate(pivots.tolist())) + sum(x < 0 for x in factors.diagonal().tolist())
-    return 0.0 if is_singular else (-1) ** flips / norm(left[:n])
+        return (
+            self.spectrum(scaled.T.copy(), u[self.m + 3 :] * self._weights(scale), float(np.abs(scaled).max())),
+            [1.0],
+            1.0,
+        )

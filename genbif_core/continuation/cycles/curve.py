@@ -6,7 +6,9 @@ costly to solve, and its right-hand side would jump at a switch.
 """
 
 import contextlib
+import itertools
 import math
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,7 +21,7 @@ from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findi
 from genbif_core.continuation.cycles.floquet import log_determinant, relative_to
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.ends import End
-from genbif_core.continuation.follower import Step, StepControl
+from genbif_core.continuation.follower import Follower, Step, StepControl
 from genbif_core.continuation.orbit import Orbit
 from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.walk import Row
@@ -187,9 +189,11 @@ def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[Cyc
     space, centre, wave = starts.small_cycle(spaces, z, omega)
     curve = CycleCurve(space, kind)
     direction = starts.unit(curve, centre, wave)
-    for size in curve.near_singular * np.array([0.7, 0.2, 2.0]):
+    for size in curve.near_singular * np.array([0.7, 0.2, 2.0, 4.0]):
         with contextlib.suppress(Rejected):
             seed = curve.settle(centre + size * direction, direction, 0.02 if kind == "cycle_fold" else 1.0)
             if (seed.signs > 0).all() and curve.is_in_domain(seed.u):
+                # Where the curve is too flat to be followed, it must start from a larger cycle.
+                deque(itertools.islice(Follower(curve, seed, curve.control), 4), maxlen=0)
                 return curve, seed
     raise Rejected

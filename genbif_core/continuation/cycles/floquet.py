@@ -23,7 +23,7 @@ from genbif_core.continuation.collocation.scheme import (
     value_in,
 )
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues, multiply
-from genbif_core.jit import compiled, evaluate
+from genbif_core.jit import compiled, evaluate, in_place
 from genbif_core.linalg import padded, solve_in_place, tableau
 
 # The step times the fastest rate. A Gauss step of this size is off by 2e-7 in that mode.
@@ -100,7 +100,7 @@ def flow_factors(
     return factors, pieces, sizes, divergence, is_rough
 
 
-@compiled
+@in_place
 def _step(
     scheme: Floats, rates: Floats, place: tuple[int, int], h: float, units: Floats, matrix: Floats, out: Floats
 ) -> None:
@@ -208,7 +208,7 @@ def _directions(factors: Floats, pieces: Ints, sizes: Floats, values: Floats, no
     return directions
 
 
-@compiled
+@in_place
 def _normalize(vector: Floats) -> None:
     squares = 0.0
     for entry in vector:
@@ -219,7 +219,7 @@ def _normalize(vector: Floats) -> None:
         vector[i] /= np.sqrt(squares)
 
 
-@compiled
+@in_place
 def _reflected(matrix: Floats, direction: Floats, mirror: Floats, out: Floats) -> None:
     """(matrix·H)ᵀ, for the reflection H that takes the first axis to ± the direction."""
     n = len(direction)

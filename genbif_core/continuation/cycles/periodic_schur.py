@@ -8,7 +8,7 @@ within a block, whose eigenvalues are of like size, are the factors multiplied.
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.jit import compiled
+from genbif_core.jit import compiled, in_place
 from genbif_core.linalg import eigenvalues, sort_falling
 
 _MAX_SWEEPS = 40
@@ -17,7 +17,7 @@ _DECOUPLED = 1e-12
 _SPREAD = np.log(1e5)
 
 
-@compiled
+@in_place
 def multiply(a: Floats, b: Floats, out: Floats) -> None:
     for i in range(a.shape[0]):
         for k in range(b.shape[1]):
@@ -58,7 +58,7 @@ def log_eigenvalues(factors: Floats) -> Complexes:
     return logarithms
 
 
-@compiled
+@in_place
 def _dots(a: Floats, b: Floats, out: Floats) -> None:
     """a bᵀ."""
     for i in range(len(a)):
@@ -69,7 +69,7 @@ def _dots(a: Floats, b: Floats, out: Floats) -> None:
             out[i, k] = total
 
 
-@compiled
+@in_place
 def _orthonormalize(rows: Floats, triangle: Floats) -> None:
     """Gram–Schmidt in place, twice over, which is as good as reflections."""
     n = len(rows)
@@ -91,7 +91,7 @@ def _orthonormalize(rows: Floats, triangle: Floats) -> None:
             rows[i, j] /= triangle[i, i]
 
 
-@compiled
+@in_place
 def _find_blocks(turn: Floats, sizes: Floats, ends: np.ndarray) -> bool:
     """Note at each block's first index where it ends. True if the sizes within every block are alike."""
     n, first, reach, is_done = len(sizes), 0, 0, True
