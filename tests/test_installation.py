@@ -62,3 +62,22 @@ def test_the_main_job_runs_outside_the_checkout(tmp_path, requirement):
     points = genbif.load_result(tmp_path / "results/analyses/smooth_analogue_mapped").points()
     assert [p["parameters"]["C"] for p in points if p["kind"] == "hopf"] == pytest.approx([0.6652585314], rel=1e-7)
     assert (tmp_path / "results/figures/stiefs_fig3_12.pdf").exists()
+
+
+def test_loops_compile_once_where_nothing_but_the_temporary_folder_can_be_written(tmp_path):
+    # A file in the place of each cache folder stops even the superuser.
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "temporary").mkdir()
+    (tmp_path / "genbif_loop.py").write_text(
+        "from genbif_core.jit import compiled\ntwice = compiled(lambda x: 2 * x)\n"
+    )
+    blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "__pycache__"))
+    environment = os.environ | blocked | {"TMPDIR": str(tmp_path / "temporary")}
+    script = "import logging, genbif_loop; logging.basicConfig(level='INFO'); print(genbif_loop.twice(21))"
+    first, second = (
+        subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+        for _ in range(2)
+    )
+    assert first.stdout == second.stdout == "42\n"
+    assert "once per installation" in first.stderr
+    assert not second.stderr

@@ -29,6 +29,14 @@ def test_working_with_a_result(here):
     assert names["again"].table() == names["rows"]
 
 
+def test_going_step_by_step(here):
+    names = run_example(here, "docs/diagrams.md")
+    assert_points(names["doubled"], 1e-6, hopf=[1], period_doubling=[0.6303020, 0.5796299])
+    assert [branch.kind for branch in names["curve"].branches] == ["period_doubling"]
+    assert names["cycle"].remark == "stable"
+    assert_points(names["simulated"], 1e-6, period_doubling=[0.6303020])
+
+
 def test_the_model_files(here):
     specific, structure, jacobian = (here / f"{k}.yaml" for k in range(3))
     for file, text in zip((specific, structure, jacobian), manual_blocks("docs/models.md", "yaml"), strict=True):

@@ -13,6 +13,7 @@ import genbif_core as genbif
 from genbif_core.store.files import to_csv, to_json
 
 SAMPLES = ROOT / "tests" / "samples" / "format_1"
+SAMPLES_2 = SAMPLES.with_name("format_2")
 
 
 def enrichment():
@@ -21,8 +22,13 @@ def enrichment():
 
 @pytest.mark.parametrize(
     "compute",
-    [enrichment, lambda: genbif.surface("producer_grazer"), lambda: genbif.mapping("lke", {"K": (0, 2)})],
-    ids=["diagram", "surfaces", "combined"],
+    [
+        enrichment,
+        lambda: genbif.diagram("rosenzweig_macarthur", {"K": (1, 30), "D": (0.02, 0.1)}),
+        lambda: genbif.surface("producer_grazer"),
+        lambda: genbif.mapping("lke", {"K": (0, 2)}),
+    ],
+    ids=["diagram", "plane", "surfaces", "combined"],
 )
 def test_a_saved_result_comes_back_whole(tmp_path, compute):
     result = compute()
@@ -60,6 +66,30 @@ def test_the_stored_combined_diagram_of_format_1():
 def test_the_stored_study_and_models_of_format_1():
     assert genbif.check(SAMPLES / "study.yaml")["analyses"] == ["diagram", "surfaces", "combined"]
     assert genbif.check(SAMPLES / "specific.yaml")["generalizes"] == "structure"
+
+
+def test_a_diagram_of_format_1_goes_on_to_its_cycles():
+    diagram = genbif.load_result(SAMPLES / "diagram")
+    assert diagram.follow(diagram.points[1]).branches[-1].ends == ("hopf", "range")
+
+
+def test_the_stored_plane_of_format_2():
+    plane = genbif.load_result(SAMPLES_2 / "plane")
+    assert [point.kind for point in plane.points] == ["bautin"]
+    assert [branch.kind for branch in plane.branches] == ["hopf", "cycle_fold"]
+    assert plane.branches[1].parameters[:, 0] == pytest.approx(-(plane.branches[1].parameters[:, 1] ** 2) / 4, abs=1e-8)
+    scan = plane.scans[0]
+    assert_points(scan, cycle_fold=[-0.04], hopf=[0])
+    assert np.hypot(*scan.points[0].orbit.at([0, 1, 2]).T) == pytest.approx(np.sqrt(0.2), rel=1e-5)
+    assert scan.follow(scan.points[0], plane.vary).branches[0].kind == "cycle_fold"
+    assert len(plane.plot().axes) == 1
+
+
+def test_the_stored_orbit_portrait_and_study_of_format_2():
+    radius = np.sqrt(0.2 + np.sqrt(0.14))
+    assert np.hypot(*genbif.load_result(SAMPLES_2 / "orbit").states[-1]) == pytest.approx(radius)
+    assert [row["stability"] for row in genbif.load_result(SAMPLES_2 / "portrait").table()] == ["unstable", "stable"]
+    assert genbif.check(SAMPLES_2 / "study.yaml")["analyses"] == ["plane", "orbit", "portrait"]
 
 
 @pytest.mark.parametrize(

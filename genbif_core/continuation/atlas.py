@@ -62,7 +62,8 @@ class Atlas:
         return "; ".join(places[:3]) + f"; and {len(places) - 3} more places" * (len(places) > 3)
 
     def name(self, point: SpecialPoint) -> str:
-        return f"the {point.kind.replace('_', ' ').removesuffix(' point')} point at {self.place(point.parameters)}"
+        kind = point.kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf")
+        return f"the {kind} point at {self.place(point.parameters)}"
 
     def known(self, kind: str, absent: Bools) -> Known:
         width = 2 * len(absent) + len(self.base.vary) + 1
@@ -85,8 +86,8 @@ class Atlas:
         self.traces.append((found, marks))
         self.steps += len(found.rows)
         self._remember(self.branch_of(found, marks))
-        count = len(self.base.branches) + len(self.traces)
-        _log.info("branch %d (%s): %d points, ends: %s, %s", count, found.kind, len(found.rows), *found.ends)
+        number = len(self.base.branches) + len(self.traces) - 1
+        _log.info("branch %d (%s): %d points, ends: %s, %s", number, found.kind, len(found.rows), *found.ends)
         return found
 
     def include(self, equilibria: Diagram) -> None:

@@ -135,7 +135,7 @@ class _Explorer:
         # A seed beyond the point where an earlier walk gave up leads over the same ground, and farther.
         self.traces = [*(other for other in self.traces if not _covers(trace, other)), trace]
         self.tips = np.vstack([self.tips, trace.samples[0].point.u, trace.samples[-1].point.u])
-        _log.info("branch %d: %d points, ends: %s, %s", len(self.traces), len(trace.samples), *trace.ends)
+        _log.info("branch %d: %d points, ends: %s, %s", len(self.traces) - 1, len(trace.samples), *trace.ends)
         return trace
 
     def seeds_around(self, u: Floats, sides: Floats) -> list[Floats]:
