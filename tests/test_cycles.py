@@ -151,6 +151,17 @@ def test_van_der_pols_canard_explosions(epsilon):
     assert canards == pytest.approx(series, abs=epsilon**4 + 1e-9)
 
 
+def test_a_fold_among_canards_is_no_branch_point():
+    diagram = diagram_of({"v": "v - v^3/3 - w + 0.5", "w": "0.08*(v + 0.7 - p*w)"}, (0, 4))
+    assert [point.kind for point in diagram.points] == ["fold", "hopf", "cycle_fold", "hopf"]
+
+
+def test_van_der_pols_hopf_point_is_degenerate_and_his_cycle_passes_by_it():
+    diagram = diagram_of({"x": "y", "y": "p*(1 - x^2)*y - x"}, (-1, 100))
+    assert points_of(diagram, "hopf")[0].remark == "degenerate"
+    assert [cycle.period for p in (1, 10) for cycle in cycles_at(diagram, p)] == pytest.approx([6.66328686, 19.0783696])
+
+
 def test_a_stiff_canard_explosion_is_not_taken_for_a_homoclinic_orbit():
     oregonator = {"x": "(q*y - x*y + x*(1 - x))/0.0099", "y": "(p*z - q*y - x*y)/1.98e-5", "z": "x - z"}
     diagram = diagram_of(oregonator, (0.1, 3), 0.1, ["x >= 0", "y >= 0", "z >= 0"], q="7.62e-5")

@@ -107,7 +107,10 @@ def hopf_coefficients(around: Expansion, omega: float, q: Complexes, count: int 
 
 def at_hopf(around: Expansion, omega: float) -> tuple[dict[str, float], str]:
     """The coefficients `omega` and `l1`, and what they say of the cycles that are born."""
-    (c1,), size = hopf_coefficients(around, omega, around.eigenvectors(1j * omega)[0])
+    q = around.eigenvectors(1j * omega)[0]
+    (c1,), size = hopf_coefficients(around, omega, q)
+    # All the terms may be proportional to a parameter that is zero but for rounding.
+    size += 1e-2 * omega * float(np.linalg.norm(q / around.scale)) ** 2
     if not math.isfinite(c1.real):
         return {"omega": omega}, ""
     if abs(c1.real) <= 1e-11 * size:

@@ -15,6 +15,9 @@ from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.path import Arc, Event, Point, Rejected
 from genbif_core.jit import compiled
 
+# A slope of the parameter below this may be the mesh's error alone.
+_STILL = 1e-6
+
 
 class CycleProblem(CycleFamily):
     """The test functions are the multipliers' sizes in order, and the signs of det(M - 1) and det(M + 1).
@@ -64,7 +67,7 @@ class CycleProblem(CycleFamily):
             angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
             critical = found.logarithms[np.hypot(found.logarithms.real, angles).argmin()]
         # In a canard explosion the multiplier is sure to cross, and the parameter is known wherever it does so.
-        is_canard = critical.imag == 0 and np.abs(self._slopes(arc)).max() < 1e-9
+        is_canard = critical.imag == 0 and np.abs(self._slopes(arc)).max() < _STILL
         miss = abs(critical.real) + (-found.error if is_canard else found.error)
         # Only next to a branch point is Newton's method expected to fail.
         if not miss < CONFIRMED or (math.isinf(zero.error) and self._turns(arc)):
@@ -84,7 +87,8 @@ class CycleProblem(CycleFamily):
     def _turns(self, arc: Arc) -> bool:
         """Whether the parameter turns back on the arc, or stands still."""
         a, b = self._slopes(arc)
-        return bool(a * b <= 0 or min(abs(a), abs(b)) < max(1e-7, 0.1 * abs(a - b)))
+        noise = max(_STILL, min(arc.end.local.findings.error, 100 * _STILL))
+        return bool(a * b <= 0 or min(abs(a), abs(b)) < max(noise, 0.1 * abs(a - b)))
 
 
 @compiled
