@@ -68,7 +68,7 @@ class Race:
         except AssertionError:
             self.peer.configure(JAC=1)
             ours, theirs = self.agreed()
-        ours_s, peer_s = alternately(self.ours, self.peer.run, repeats=5 if min(by_choice) > 0.1 else 25)
+        ours_s, peer_s = alternately(self.ours, self.peer.run, repeats=5 if min(by_choice) > 0.4 else 25)
         self.peer.configure(NMX=1)
         (launch,) = alternately(self.peer.run)
         self.peer.configure(NMX=auto.MAX_STEPS)

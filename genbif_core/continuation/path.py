@@ -120,7 +120,7 @@ class Event:
 
 
 def norm(vector: Floats) -> float:
-    return math.sqrt(vector @ vector)
+    return math.sqrt(vector.dot(vector))
 
 
 @compiled

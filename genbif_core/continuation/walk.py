@@ -69,7 +69,7 @@ class Family(Problem):
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         """Why the walk stops after these steps, if it does. Only the last two points are sure to be there."""
-        return End.UNBOUNDED if (np.abs(rows[-1].extremes) > self.window.bound).any() else None
+        return End.UNBOUNDED if _exceeds(rows[-1].extremes, self.window.bound) else None
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """The same, where no step succeeds or a special point cannot be confirmed."""
@@ -199,6 +199,14 @@ class _Walk:
             return arc.end, row, None
         self.is_known = bool(spacing > 0)
         return point, there, End.CLOSED if index == len(self.known.spacings) - 1 else End.JOINED
+
+
+@compiled
+def _exceeds(extremes: Floats, bound: Floats) -> bool:
+    exceeds = False
+    for i in range(len(bound)):
+        exceeds |= max(-extremes[0, i], extremes[1, i]) > bound[i]
+    return exceeds
 
 
 @compiled

@@ -28,13 +28,13 @@ def fastest_rate(values: Floats, offset: int, stride: int, n: int) -> float:
 
 
 @compiled
-def assess(values: Floats, nodes: Floats, widths: Floats, tolerances: Floats) -> tuple[float, Floats]:
-    """The greatest error over its tolerance, and how many intervals each interval should be.
+def assess(values: Floats, nodes: Floats, widths: Floats, tolerances: Floats) -> tuple[float, Floats, float, float]:
+    """The greatest error over its tolerance; how many intervals each interval should be; their sum and greatest.
 
     The error follows from the defect x′ - f(x) at both ends, and falls as the fifth power of the width. No
     neighbour enters, so a kink on a mesh point does no harm.
     """
-    n, shares, worst = nodes.shape[1], np.empty(len(widths)), 0.0
+    n, shares, worst, total, largest = nodes.shape[1], np.empty(len(widths)), 0.0, 0.0, 0.0
     m = values.shape[1] // n - 1
     for j in range(len(widths)):
         error, h = 0.0, widths[j]
@@ -48,7 +48,8 @@ def assess(values: Floats, nodes: Floats, widths: Floats, tolerances: Floats) ->
                 )
         fast = min(fastest_rate(values[STRIDE * j + 2], n, m, n) / 2.5, _FOR_FAST_MODES)
         shares[j], worst = max(error ** (1 / STRIDE), h * max(fast, _FLOOR)), max(worst, error)
-    return worst, shares
+        total, largest = total + shares[j], max(largest, shares[j])
+    return worst, shares, total, largest
 
 
 def equidistributed(widths: Floats, shares: Floats, count: int) -> Floats:

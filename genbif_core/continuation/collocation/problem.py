@@ -11,7 +11,7 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
 from genbif_core.continuation.collocation.scheme import slopes_of
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved
-from genbif_core.continuation.path import Arc, Point, Problem, Rejected, distance, norm
+from genbif_core.continuation.path import Arc, Point, Problem, Rejected, distance
 from genbif_core.jit import compiled
 
 # A mesh is made for an error this much below the tolerance, so that it lasts for some steps.
@@ -30,12 +30,14 @@ class Accuracy:
 
 
 class Local(NamedTuple):
-    """What a point knows. `excess` is the error over its tolerance, and `shares` is from `mesh.assess`."""
+    """What a point knows. `excess` and the three that follow it are from `mesh.assess`."""
 
     widths: Floats
     units: Floats
     excess: float
     shares: Floats
+    needed: float
+    largest_share: float
     findings: Any
 
 
@@ -75,8 +77,8 @@ class CollocationProblem(Problem):
     def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats, held: Floats | None = None) -> Floats:
         gauges = self.gauges(u, widths) + ([] if held is None else [held])
         rows = np.zeros((len(gauges) + 1, len(u)))
-        for row, gauge in zip(rows, [*gauges, direction], strict=True):
-            _weigh(gauge.ravel(), scale, row)
+        for k, gauge in enumerate([*gauges, direction]):
+            _weigh(gauge.ravel(), scale, rows, k)
         return rows
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float, damped: bool = False) -> Point:
@@ -125,10 +127,10 @@ class CollocationProblem(Problem):
     def _point(self, placed: Placed, s: float) -> Point:
         solved, widths, units, spans, scale = placed
         nodes = self.system.split(solved.u)[0]
-        excess, shares = assess(solved.values, nodes, widths, self.accuracy.tolerance * spans)
+        excess, shares, needed, largest_share = assess(solved.values, nodes, widths, self.accuracy.tolerance * spans)
         tests, noise, findings = self.measure(solved, widths, units)
-        tangent, local = solved.tangent / norm(solved.tangent / scale), Local(widths, units, excess, shares, findings)
-        return Point(solved.u, tangent, scale, s, solved.error, tests, noise, local)
+        local = Local(widths, units, excess, shares, needed, largest_share, findings)
+        return Point(solved.u, _normalized(solved.tangent, scale), scale, s, solved.error, tests, noise, local)
 
     def settle(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
         """From a rough guess on any mesh to a point on a mesh that suits it."""
@@ -142,10 +144,10 @@ class CollocationProblem(Problem):
 
     def _better_mesh(self, point: Point) -> Floats | None:
         local, (least, most) = point.local, self.accuracy.intervals
-        count, needed = len(local.widths), float(local.shares.sum())
+        count, needed = len(local.widths), local.needed
         wanted = min(most, max(least, math.ceil(needed * _RESERVE**-0.2)))
         # Where the number of intervals is at its limit, only their spread can be improved.
-        is_too_coarse = local.shares.max() > max(1.0, 1.4 * needed / most)
+        is_too_coarse = local.largest_share > max(1.0, 1.4 * needed / most)
         if not (is_too_coarse or wanted < 0.7 * count):
             return None
         return equidistributed(local.widths, local.shares, wanted)
@@ -172,13 +174,24 @@ class CollocationProblem(Problem):
     def is_resolved(self, point: Point) -> bool:
         """False if the greatest number of intervals is far too few."""
         least, most = self.accuracy.intervals
-        return least == most or point.local.shares.sum() < 2 * most
+        return least == most or point.local.needed < 2 * most
 
 
 @compiled
-def _weigh(vector: Floats, scale: Floats, out: Floats) -> None:
+def _weigh(vector: Floats, scale: Floats, rows: Floats, row: int) -> None:
     for k in range(len(vector)):
-        out[k] = vector[k] / scale[k] ** 2
+        rows[row, k] = vector[k] / scale[k] ** 2
+
+
+@compiled
+def _normalized(vector: Floats, scale: Floats) -> Floats:
+    squares, unit = 0.0, np.empty(len(vector))
+    for k in range(len(vector)):
+        squares += (vector[k] / scale[k]) ** 2
+    factor = 1 / np.sqrt(squares)
+    for k in range(len(vector)):
+        unit[k] = factor * vector[k]
+    return unit
 
 
 @compiled

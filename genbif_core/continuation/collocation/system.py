@@ -24,7 +24,7 @@ _MAX_ITERATIONS = 9
 _MAX_DAMPED_ITERATIONS = 30
 # Near a singular point rounding error stops Newton's method early. Below this, that is convergence too.
 _STAGNATED = 1e-7
-_NO_KICK = np.zeros(0)
+_EMPTY = np.zeros(0)
 
 
 def at_start(name: str) -> Expr:
@@ -66,6 +66,7 @@ class BoundaryValueSystem:
             [*conditions, *flat(jacobian(conditions, [*ends, *parameters]))], ends, self._constants
         )
         self.switches = self.kernel(switches) if switches else None
+        self._last_split: tuple[Floats, tuple[Floats, Floats, Floats]] = _EMPTY, (_EMPTY, _EMPTY, _EMPTY)
 
     def kernel(self, formulas: Sequence[Expr]) -> Kernel:
         """The formulas as a function of x. Call it with `constants`."""
@@ -78,8 +79,13 @@ class BoundaryValueSystem:
 
     def split(self, u: Floats) -> tuple[Floats, Floats, Floats]:
         """Views of the nodes, the parameters and the log widths."""
-        count = (len(u) - self.n - self.q) // (STRIDE * self.n + 1)
-        return u[: -count - self.q].reshape(-1, self.n), u[-count - self.q : -count], u[-count:]
+        # A step asks for those of its new point a dozen times.
+        last, views = self._last_split
+        if u is not last:
+            count = (len(u) - self.n - self.q) // (STRIDE * self.n + 1)
+            views = u[: -count - self.q].reshape(-1, self.n), u[-count - self.q : -count], u[-count:]
+            self._last_split = u, views
+        return views
 
     def widths(self, u: Floats) -> Floats:
         return _normalized_exp(self.split(u)[2])
@@ -106,7 +112,7 @@ class BoundaryValueSystem:
 
     def linearize(self, u: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats | None = None) -> Solved:
         """The result of one Newton step, whose size is `error`. A `kick` is added to the boundary conditions."""
-        return self._iterated(u, widths, units, rows, _NO_KICK if kick is None else kick, math.inf, False)
+        return self._iterated(u, widths, units, rows, _EMPTY if kick is None else kick, math.inf, False)
 
     def solve(
         self, guess: Floats, widths: Floats, units: Floats, rows: Floats, tolerance: float, damped: bool = False
@@ -115,7 +121,7 @@ class BoundaryValueSystem:
 
         Unless it is `damped`, for a rough guess, it gives up as soon as a step grows.
         """
-        return self._iterated(guess, widths, units, rows, _NO_KICK, tolerance, damped)
+        return self._iterated(guess, widths, units, rows, _EMPTY, tolerance, damped)
 
     def _iterated(
         self, guess: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats, tolerance: float, damped: bool

@@ -90,7 +90,7 @@ class CycleFamily(CollocationProblem, Family):
             transverse = self._transverse(nodes, constants, widths)
             logarithms = np.concatenate([within, transverse])
             sort_falling(logarithms)
-        if not math.isfinite(error + logarithms.real.sum()):
+        if not math.isfinite(error + sum(logarithms.real.tolist())):
             raise Rejected
         error += 3 * solved.error + 1e-10
         return Findings(logarithms, trivial, error, _asymmetry(nodes, widths, own), within, transverse)
@@ -105,7 +105,7 @@ class CycleFamily(CollocationProblem, Family):
         """The walls followed by room for `count` more tests, and their noise."""
         tests = np.empty(self.walls + count)
         tests[: 2 * self.free] = self.window.range_distances(self.system.split(u)[1])
-        return tests, np.full(len(tests), WALL_NOISE)
+        return tests, np.array([WALL_NOISE] * len(tests))
 
     def is_in_domain(self, u: Floats) -> bool:
         if self.space.margins is None:
@@ -118,7 +118,7 @@ class CycleFamily(CollocationProblem, Family):
         super().check(arc)
         before, after = arc.start.local.findings.asymmetry, arc.end.local.findings.asymmetry
         # Past a zero of the asymmetry, the branch would run back over itself, half a period out of phase.
-        if before @ after < 0.3 * (before @ before):
+        if before.dot(after) < 0.3 * before.dot(before):
             raise Rejected
         if not self.is_in_domain(arc.end.u):
             raise Rejected(undefined=True)
@@ -137,10 +137,11 @@ class CycleFamily(CollocationProblem, Family):
         was, now = (norm(one.local.findings.asymmetry) for one in (before, point))
         if now < 2 * self.near_singular and now * (point.s - before.s) < self.near_singular * (was - now):
             return self.singular_end(point, rows[-1])
-        if self._is_dying_out(point, rows):
+        speed = self._parameter_speed(point)
+        if speed < 1e-3 and self._is_dying_out(rows):
             return End.CYCLE_BRANCH_POINT
         has_grown = _period(rows[-1]) > _MAX_PERIOD_GROWTH * _period(rows[0])
-        if has_grown or (self._parameter_speed(point) < 100 * _STATIONARY and self.is_connecting(rows, _STATIONARY)):
+        if has_grown or (speed < 100 * _STATIONARY and self.is_connecting(rows, _STATIONARY)):
             return End.PERIOD
         # Beside a saddle-focus special points never end, and an orbit that passes a saddle twice is ill-conditioned.
         is_crawling = len(rows) > 50 and abs(math.log(_period(rows[-1]) / _period(rows[-30]))) < 2e-3
@@ -161,10 +162,8 @@ class CycleFamily(CollocationProblem, Family):
     def shrinks_onto(self, point: Point) -> End:
         return End.HOPF
 
-    def _is_dying_out(self, point: Point, rows: Sequence[Row]) -> bool:
-        """Whether a population's peak is tiny and falls, with nothing else changing."""
-        if not self._parameter_speed(point) < 1e-3:
-            return False
+    def _is_dying_out(self, rows: Sequence[Row]) -> bool:
+        """Whether a population's peak is tiny and falls, while the period stays."""
         was, now = (np.abs(row.extremes).max(axis=0) for row in rows[-2:])
         is_falling = (now < TRACE_POPULATION * self.window.typical) & (now < was) & (self.space.all_signs != 0)
         return bool(is_falling.any()) and abs(math.log(_period(rows[-1]) / _period(rows[-2]))) < 1e-4
