@@ -61,11 +61,12 @@ class Window:
 
     def scale(self, u: Floats) -> Floats:
         """Steps are relative to a variable's own size, down to a part of the typical one. Shape as u."""
-        slope, floor, cap = self._scale_law
+        slope, floor, cap = self.scale_law
         return np.minimum(slope * np.abs(u) + floor, cap)
 
     @cached_property
-    def _scale_law(self) -> tuple[Floats, ...]:
+    def scale_law(self) -> tuple[Floats, ...]:
+        """The slope, floor and cap of `scale`."""
         laws = [(2, 0.5 * size, np.inf) for size in self.typical]
         laws += [(_SLOPE, _FLOOR * (high - low), high - low) for low, high in self.ranges]
         return tuple(np.array(column, dtype=float) for column in zip(*laws, strict=True))

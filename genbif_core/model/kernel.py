@@ -47,7 +47,7 @@ class Kernel:
         self._function(*self._addresses, 1)
         values = self._buffers[2].copy()
         undefined = np.isnan(values)
-        if undefined.any() and np.isfinite(self._buffers[0]).all():
+        if np.count_nonzero(undefined) and np.isfinite(self._buffers[0]).all():
             values[undefined] = limits(
                 [self.outputs[index] for index in np.flatnonzero(undefined)],
                 dict(zip(self.inputs, self._buffers[0].tolist(), strict=True)),

@@ -15,6 +15,7 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.algebraic import System
+from genbif_core.continuation.curves.measures import extended_scale
 from genbif_core.continuation.curves.plane import ON_EDGE, Plane
 from genbif_core.continuation.curves.points import describe
 from genbif_core.continuation.ends import End
@@ -22,6 +23,7 @@ from genbif_core.continuation.equilibrium_tests import ROUNDING, WALL_NOISE, is_
 from genbif_core.continuation.follower import Step, StepControl
 from genbif_core.continuation.path import Arc, Event, Point, Rejected, norm
 from genbif_core.continuation.walk import Family, Row
+from genbif_core.linalg import sort_falling
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ZERO, Expr, symbol
 from genbif_core.model.fractions import without_removable_poles
@@ -126,9 +128,7 @@ class Curve(Family):
         return self.correct(u, np.append(direction, np.zeros(len(u) - len(z))), 0.0, reach)
 
     def _scale(self, u: Floats) -> Floats:
-        scale = np.full(len(u), np.inf)
-        scale[: self.m] = self.window.scale(u[: self.m])
-        return scale
+        return extended_scale(u, *self.window.scale_law)
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> Point:
         scale = self._scale(guess)
@@ -142,17 +142,11 @@ class Curve(Family):
 
     def _point(self, u: Floats, tangent: Floats, scale: Floats, values: Floats, s: float, error: float) -> Point:
         spectrum, own, size = self.examine(u, scale[: self.m], values)
-        blur, first = ROUNDING + (4 * error if math.isfinite(error) else 0.0), self.walls + 1
-        tests, noise = np.empty(first + len(spectrum.others)), np.empty(first + len(spectrum.others))
-        tests[:_RANGES] = self.window.range_distances(u[: self.m])
+        blur, others = ROUNDING + (4 * error if math.isfinite(error) else 0.0), spectrum.others.real.tolist()
+        tests = np.array([*self.window.range_distances(u[: self.m]), *[0.0] * len(self.edge_signs), *own, *others])
         edges = self.field.edge_kernel.address, self.system.constants, self.edge_signs
         wall_distances(*edges, u, scale[: self.m], tests[_RANGES:])
-        tests[first - len(own) : first], tests[first:] = own, spectrum.others.real
-        noise[: self.walls], noise[self.walls], noise[first:] = (
-            WALL_NOISE + blur,
-            100 * blur * size,
-            blur * spectrum.rate,
-        )
+        noise = np.array([WALL_NOISE + blur] * self.walls + [100 * blur * size] + [blur * spectrum.rate] * len(others))
         if not math.isfinite(own[-1] + size):
             tests[self.walls], noise[self.walls] = 0.0, math.inf
         if not math.isfinite(spectrum.rate):
@@ -221,7 +215,8 @@ class Curve(Family):
 
     def row(self, point: Point, kind: str = "") -> Row:
         spectrum, z = point.local, point.u[: self.m]
-        eigenvalues = np.sort(np.concatenate([spectrum.critical, spectrum.others])[: self.field.n])[::-1]
+        eigenvalues = np.concatenate([spectrum.critical, spectrum.others])[: self.field.n]
+        sort_falling(eigenvalues)
         if not kind:
             return Row(z[-2:], z[:-2], np.array([z[:-2], z[:-2]]), eigenvalues, spectrum.coefficients)
         z = self.window.rounded(self.plane.on_face(z, self.sides)[0])

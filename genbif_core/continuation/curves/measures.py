@@ -8,6 +8,26 @@ from genbif_core.linalg import eigenvalues, padded, solve_complex, substitute_ba
 
 
 @compiled
+def extended_scale(u: Floats, slope: Floats, floor: Floats, cap: Floats) -> Floats:
+    """`Window.scale`, and no weight for the eigenvectors that follow the parameters in u."""
+    scale = np.empty(len(u))
+    for k in range(len(u)):
+        scale[k] = min(slope[k] * abs(u[k]) + floor[k], cap[k]) if k < len(slope) else np.inf
+    return scale
+
+
+@compiled
+def in_scale(jacobian: Floats, scale: Floats) -> tuple[Floats, float]:
+    """The Jacobian with all variables in units of the scale, and its largest entry."""
+    scaled, largest = np.empty(jacobian.shape), 0.0
+    for i in range(len(scaled)):
+        for k in range(len(scale)):
+            scaled[i, k] = jacobian[i, k] * scale[k] / scale[i]
+            largest = max(largest, abs(scaled[i, k])) + 0 * scaled[i, k]
+    return scaled, largest
+
+
+@compiled
 def pole_remover(values: Complexes, rate: float) -> float:
     """A bounded function with the sign of the eigenvalues' product, which vanishes as the least of them does."""
     sign, least = 1.0, np.inf

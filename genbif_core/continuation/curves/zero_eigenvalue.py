@@ -7,7 +7,7 @@ from scipy.linalg.lapack import dgesv
 
 from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.continuation.curves.family import Curve, Spectrum
-from genbif_core.continuation.curves.measures import deflated, fold_coefficient, outside_range, pole_remover
+from genbif_core.continuation.curves.measures import deflated, fold_coefficient, in_scale, outside_range, pole_remover
 from genbif_core.continuation.curves.plane import Plane
 from genbif_core.continuation.curves.points import kind_of_double_zero
 from genbif_core.continuation.path import Point, Rejected, norm
@@ -60,9 +60,10 @@ class FoldCurve(_ZeroEigenvalue):
         return [*balances, *along(balances, self.vector)]
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
-        vector, scaled = u[self.m :] / scale[self.block], self.plane.jacobian(u[: self.m], self.sides, scale)
+        vector = u[self.m :] / scale[self.block]
+        scaled, rate = in_scale(self.field.linearize(u[: self.m], self.sides)[1], scale)
         coefficient = fold_coefficient(values, self.block, vector, scale)
-        return self.spectrum(scaled, vector, float(np.abs(scaled).max())), [coefficient], 1.0
+        return self.spectrum(scaled, vector, rate), [coefficient], 1.0
 
     def kind_at_wall(self, wall: int, zero: Point) -> str:
         return "branch_point" if self.dies_out(zero) else super().kind_at_wall(wall, zero)
