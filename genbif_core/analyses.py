@@ -14,6 +14,7 @@ from genbif_core.generalized.mapping import check_mappable
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.interfaces import Stage
 from genbif_core.loading import ModelLike, class_of
+from genbif_core.plot.painter import PICTURE, has_drawn
 from genbif_core.registry import provided, stage_named
 from genbif_core.store.files import make_folder
 from genbif_core.store.result import Result
@@ -22,8 +23,6 @@ from genbif_core.store.result import Result
 Ranges = Mapping[str, Any]
 Values = Mapping[str, Any] | None
 Folder = str | os.PathLike[str] | None
-
-PICTURE = "figure"
 
 
 def diagram(
@@ -169,7 +168,8 @@ def _kept(compute: Callable[[], Any], out: Folder) -> Result:
 
 
 def _write(result: Result, folder: Path) -> None:
-    from genbif_core.plot.picture import Picture
-
     result.save(folder)
-    Picture(result.plot()).save(folder / PICTURE)
+    if not has_drawn(folder):
+        from genbif_core.plot.picture import Picture
+
+        Picture(result.plot()).save(folder / PICTURE)

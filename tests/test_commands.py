@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 from support import GRAZING
 
 import genbif_core as genbif
+from genbif_core.plot import painter
 
 BOX = ["--vary", "a=0:1", "--vary", "b=0.1:1", "--vary", "c=0.1:1"]
 
@@ -156,3 +158,13 @@ def test_help_imports_no_numerical_package():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "typer" in loaded
     assert not {"numpy", "pydantic", "matplotlib", "snakemake"} & set(loaded)
+
+
+@pytest.mark.skipif(len(getattr(os, "sched_getaffinity", lambda _: [])(0)) < 2, reason="needs two cores")
+def test_a_second_process_draws_the_same_picture(here):
+    genbif.diagram("rosenzweig_macarthur", {"K": (1, 30)}, out="own").save("a 'b'")
+    with painter.standing_by():
+        assert painter.has_drawn(Path("a 'b'"))
+    assert (here / "a 'b'/figure.png").read_bytes() == (here / "own/figure.png").read_bytes()
+    with painter.standing_by():
+        assert not painter.has_drawn(Path("nothing"))
