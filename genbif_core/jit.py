@@ -145,7 +145,7 @@ class _Compiling(event.Listener):
 
     def on_start(self, event: Any) -> None:
         self.settings.append((config.OPT, config.LOOP_VECTORIZE))
-        if not event.data["dispatcher"].py_func.__module__.startswith("genbif_core"):
+        if not event.data["dispatcher"].py_func.__module__.startswith("genbif"):
             return
         # This saves a fifth of the time, and our short loops run no slower.
         config.OPT, config.LOOP_VECTORIZE = type(config.OPT)(min(2, config.OPT)), False

@@ -184,6 +184,13 @@ def test_a_cycle_that_crosses_switches_doubles():
         assert np.linalg.eigvals(monodromy).real.min() == pytest.approx(-1, abs=1e-4)
 
 
+@pytest.mark.parametrize("high", [8.3, 8.35, 8.4, 8.45, 8.5])
+def test_a_cycle_goes_on_where_it_grazes_a_switch(high):
+    chua = {"x": "p*(y - 2/7*x + 3/14*(abs(x + 1) - abs(x - 1)))", "y": "x - y + z", "z": "-14.286*y"}
+    diagram = genbif.diagram(model_of(chua, {"p": 7}), {"p": (6, high)}, cycles=False)
+    assert diagram.follow(diagram.points[0]).branches[-1].ends == ("hopf", "range")
+
+
 def test_the_budget_of_doublings_is_kept_and_stated():
     rossler = model_of({"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - c)"}, {"c": 2})
     diagram = genbif.diagram(rossler, {"c": (0.1, 4.19)}, doublings=1)

@@ -1,5 +1,6 @@
 """The path follower: pseudo-arclength continuation (Keller 1977), with steps chosen so that no zero hides."""
 
+import contextlib
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,6 +10,9 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.path import Arc, Event, Point, Problem, Rejected, angle
 from genbif_core.jit import compiled
+
+# The lengths that are tried across a corner, and the greatest turn there.
+_LEAPS, _CORNER = (1e-3, 4e-3), 1.3
 
 
 @dataclass(frozen=True)
@@ -49,13 +53,14 @@ class Follower:
         self.signs = np.where(np.arange(len(start.signs)) < problem.walls, np.abs(start.signs), start.signs)
         self.crossed: dict[int, Arc] = {}
         self.last: Arc | None = None
+        self.leapt: Point | None = None
 
     def __iter__(self) -> Iterator[Step]:
         length, growth = self.control.first, 4.0
         while True:
             length = min(length, self.problem.longest_step(self.recent[-1]))
             try:
-                step, turn = self._attempt(length)
+                step, turn = self._attempt_or_leap(length)
             except Rejected:
                 if (wall := self._wall_touched(self.control.touch)) is not None:
                     yield self._stop(wall)
@@ -72,20 +77,34 @@ class Follower:
             if self._wall_touched(self.control.touch / 100) in self.problem.ends_of_range:
                 yield self._stop(self._wall_touched(self.control.touch))
                 return
+            length = max(length, step.arc.length) if turn == 0 else length
             length = min(self.control.largest, length * min(growth, 0.6 * self.control.turn / (turn + 1e-9)))
             growth = min(4.0, 1.5 * growth)
 
-    def _attempt(self, length: float) -> tuple[Step, float]:
-        start = self.recent[-1]
+    def _attempt_or_leap(self, length: float) -> tuple[Step, float]:
+        """Where an orbit grazes a switch, the curve bends too sharply for any step, and must be cut short."""
+        try:
+            return self._attempt(length)
+        except Rejected:
+            if not (self.problem.is_rediscretized and length < _LEAPS[0] / 10 and self.leapt is not self.recent[-1]):
+                raise
+            self.leapt = self.recent[-1]
+            for leap in _LEAPS:
+                with contextlib.suppress(Rejected):
+                    return self._attempt(leap, is_leap=True)[0], 0.0
+            raise
+
+    def _attempt(self, length: float, is_leap: bool = False) -> tuple[Step, float]:
+        start, greatest_turn = self.recent[-1], _CORNER if is_leap else self.control.turn
         guess = start.u + length * start.tangent
         if self.problem.is_extrapolated and (last := self.last) and last.end is start and length < 3 * last.length:
             guess += length**2 / (2 * last.length) * (start.tangent - last.start.tangent)
-        end = self.problem.correct(guess, start.tangent, start.s + length, self.control.turn * length)
+        end = self.problem.correct(guess, start.tangent, start.s + length, greatest_turn * length)
         turn = angle(start.tangent, end.tangent, start.scale)
         arc = Arc(self.problem, start, end)
         self.problem.check(arc)
-        resolved = length < max(self.control.resolution, self.problem.resolution(arc))
-        if turn > self.control.turn or not (resolved or (self._shows_every_zero(end) and self.problem.is_smooth(arc))):
+        resolved = is_leap or length < max(self.control.resolution, self.problem.resolution(arc))
+        if turn > greatest_turn or not (resolved or (self._shows_every_zero(end) and self.problem.is_smooth(arc))):
             raise Rejected
         if end.signs.tobytes() == self.signs.tobytes():
             return Step(arc), turn

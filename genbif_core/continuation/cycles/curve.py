@@ -148,9 +148,11 @@ class CycleCurve(CycleFamily):
         return _SHRINKS_ONTO.get(self.kind, End.DOUBLE_HOPF)
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
-        if norm(point.local.findings.asymmetry) < 2 * self.near_singular:
-            return self.singular_end(point, rows[-1])
-        return super().ending_in_doubt(point, rows)
+        return self.singular_end(point, rows[-1]) if self.is_flat(point) else super().ending_in_doubt(point, rows)
+
+    def is_flat(self, point: Point) -> bool:
+        """Whether the curve is so near a singular end that rounding error may stop it."""
+        return norm(point.local.findings.asymmetry) < 5 * self.near_singular
 
     def _has_all_but_stopped(self, rows: Sequence[Row]) -> bool:
         """Steps are dear here, and what is left of the curve is too short to be seen."""
@@ -194,6 +196,7 @@ def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[Cyc
             seed = curve.settle(centre + size * direction, direction, 0.02 if kind == "cycle_fold" else 1.0)
             if (seed.signs > 0).all() and curve.is_in_domain(seed.u):
                 # Where the curve is too flat to be followed, it must start from a larger cycle.
-                deque(itertools.islice(Follower(curve, seed, curve.control), 4), maxlen=0)
+                steps = itertools.islice(Follower(curve, seed, curve.control), 40 if kind == "cycle_fold" else 4)
+                deque(itertools.takewhile(lambda step: curve.is_flat(step.arc.end), steps), maxlen=0)
                 return curve, seed
     raise Rejected
