@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.timing import Row
+from genbif_core.store.files import write_atomically
 
 
 def replace_group(path: Path, group: str, rows: Sequence[Row]) -> None:
     earlier = json.loads(path.read_text()) if path.exists() else []
-    path.parent.mkdir(exist_ok=True)
-    partial = path.with_suffix(".partial")
-    partial.write_text(json.dumps([*(row for row in earlier if row["group"] != group), *rows], indent=1) + "\n")
-    partial.replace(path)
+    text = json.dumps([*(row for row in earlier if row["group"] != group), *rows], indent=1) + "\n"
+    write_atomically(path, text.encode())

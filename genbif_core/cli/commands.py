@@ -79,7 +79,9 @@ def diagram(
 
     Give --vary twice for the curves of their bifurcations in a plane of parameters.
     """
-    with terminal.exit_status():
+    from genbif_core.plot.painter import standing_by
+
+    with terminal.exit_status(), standing_by():
         more = {"backend": backend, "cycles": cycles, "doublings": doublings}
         _analyse("diagram", genbif.diagram, model, vary, values, out, as_json, **more)
 

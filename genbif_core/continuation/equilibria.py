@@ -10,7 +10,7 @@ from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.algebraic import System
 from genbif_core.continuation.branch_points import BLUR, refine_branch_point
 from genbif_core.continuation.equilibrium_tests import ROUNDING, is_smooth, measure, wall_distances
-from genbif_core.continuation.path import Arc, Event, Point, Problem, Rejected, norm
+from genbif_core.continuation.path import Arc, Event, Point, Problem, Rejected, normalized
 from genbif_core.continuation.spectrum import is_stiff, stiff_spectrum
 from genbif_core.continuation.window import Window
 from genbif_core.model.field import VectorField
@@ -82,7 +82,7 @@ class EquilibriumProblem(Problem):
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         scale = self.window.scale(u)
-        return self._point(u, tangent / norm(tangent / scale), scale, self.system.values_at(u), s, error)
+        return self._point(u, normalized(tangent, scale), scale, self.system.values_at(u), s, error)
 
     def _point(self, u: Floats, tangent: Floats, scale: Floats, values: Floats, s: float, error: float) -> Point:
         blur, window = error if math.isfinite(error) else 0.0, self.window

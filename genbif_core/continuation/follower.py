@@ -60,7 +60,7 @@ class Follower:
         while True:
             length = min(length, self.problem.longest_step(self.recent[-1]))
             try:
-                step, turn = self._attempt_or_leap(length)
+                step, turn, length = self._attempt_or_leap(length)
             except Rejected:
                 if (wall := self._wall_touched(self.control.touch)) is not None:
                     yield self._stop(wall)
@@ -77,21 +77,23 @@ class Follower:
             if self._wall_touched(self.control.touch / 100) in self.problem.ends_of_range:
                 yield self._stop(self._wall_touched(self.control.touch))
                 return
-            length = max(length, step.arc.length) if turn == 0 else length
             length = min(self.control.largest, length * min(growth, 0.6 * self.control.turn / (turn + 1e-9)))
             growth = min(4.0, 1.5 * growth)
 
-    def _attempt_or_leap(self, length: float) -> tuple[Step, float]:
-        """Where an orbit grazes a switch, the curve bends too sharply for any step, and must be cut short."""
+    def _attempt_or_leap(self, length: float) -> tuple[Step, float, float]:
+        """The step, and the turn and length by which to size the next one.
+
+        Where an orbit grazes a switch, the curve bends too sharply for any step, and must be cut short.
+        """
         try:
-            return self._attempt(length)
+            return *self._attempt(length), length
         except Rejected:
             if not (self.problem.is_rediscretized and length < _LEAPS[0] / 10 and self.leapt is not self.recent[-1]):
                 raise
             self.leapt = self.recent[-1]
             for leap in _LEAPS:
                 with contextlib.suppress(Rejected):
-                    return self._attempt(leap, is_leap=True)[0], 0.0
+                    return self._attempt(leap, is_leap=True)[0], 0.0, leap
             raise
 
     def _attempt(self, length: float, is_leap: bool = False) -> tuple[Step, float]:

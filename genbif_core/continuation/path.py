@@ -124,6 +124,18 @@ def norm(vector: Floats) -> float:
 
 
 @compiled
+def normalized(vector: Floats, scale: Floats) -> Floats:
+    """The vector with length 1 in the scale."""
+    squares, unit = 0.0, np.empty(len(vector))
+    for k in range(len(vector)):
+        squares += (vector[k] / scale[k]) ** 2
+    factor = 1 / np.sqrt(squares)
+    for k in range(len(vector)):
+        unit[k] = factor * vector[k]
+    return unit
+
+
+@compiled
 def angle(a: Floats, b: Floats, scale: Floats) -> float:
     ab = aa = bb = 0.0
     for k in range(len(a)):

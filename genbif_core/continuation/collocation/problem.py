@@ -11,7 +11,7 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
 from genbif_core.continuation.collocation.scheme import slopes_of
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved
-from genbif_core.continuation.path import Arc, Point, Problem, Rejected, distance
+from genbif_core.continuation.path import Arc, Point, Problem, Rejected, distance, normalized
 from genbif_core.jit import compiled
 
 # A mesh is made for an error this much below the tolerance, so that it lasts for some steps.
@@ -130,7 +130,7 @@ class CollocationProblem(Problem):
         excess, shares, needed, largest_share = assess(solved.values, nodes, widths, self.accuracy.tolerance * spans)
         tests, noise, findings = self.measure(solved, widths, units)
         local = Local(widths, units, excess, shares, needed, largest_share, findings)
-        return Point(solved.u, _normalized(solved.tangent, scale), scale, s, solved.error, tests, noise, local)
+        return Point(solved.u, normalized(solved.tangent, scale), scale, s, solved.error, tests, noise, local)
 
     def settle(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
         """From a rough guess on any mesh to a point on a mesh that suits it."""
@@ -181,17 +181,6 @@ class CollocationProblem(Problem):
 def _weigh(vector: Floats, scale: Floats, rows: Floats, row: int) -> None:
     for k in range(len(vector)):
         rows[row, k] = vector[k] / scale[k] ** 2
-
-
-@compiled
-def _normalized(vector: Floats, scale: Floats) -> Floats:
-    squares, unit = 0.0, np.empty(len(vector))
-    for k in range(len(vector)):
-        squares += (vector[k] / scale[k]) ** 2
-    factor = 1 / np.sqrt(squares)
-    for k in range(len(vector)):
-        unit[k] = factor * vector[k]
-    return unit
 
 
 @compiled

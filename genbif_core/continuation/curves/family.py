@@ -21,7 +21,7 @@ from genbif_core.continuation.curves.points import describe
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.equilibrium_tests import ROUNDING, WALL_NOISE, is_smooth, wall_distances
 from genbif_core.continuation.follower import Step, StepControl
-from genbif_core.continuation.path import Arc, Event, Point, Rejected, norm
+from genbif_core.continuation.path import Arc, Event, Point, Rejected, normalized
 from genbif_core.continuation.walk import Family, Row
 from genbif_core.linalg import sort_falling
 from genbif_core.model.derivatives import jacobian
@@ -138,7 +138,7 @@ class Curve(Family):
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         scale = self._scale(u)
-        return self._point(u, tangent / norm(tangent / scale), scale, self.system.values_at(u), s, error)
+        return self._point(u, normalized(tangent, scale), scale, self.system.values_at(u), s, error)
 
     def _point(self, u: Floats, tangent: Floats, scale: Floats, values: Floats, s: float, error: float) -> Point:
         spectrum, own, size = self.examine(u, scale[: self.m], values)

@@ -55,7 +55,7 @@ class HopfCurve(Curve):
         from scipy.linalg import schur
 
         scale = self.window.scale(z)
-        square, omega = self.plane.jacobian(z, self.sides, scale)[:, :-2], self.omega
+        square, omega = self.plane.jacobian(z, self.sides, scale)[0][:, :-2], self.omega
         if not np.isfinite(square).all():
             raise Rejected(undefined=True)
         gaps = np.sort([abs(complex(value.real, abs(value.imag) - omega)) for value in np.linalg.eigvals(square)])
@@ -89,9 +89,9 @@ class HopfCurve(Curve):
         return replace(fresh, tests=point.tests, noise=point.noise)
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
-        scaled, omega = self.plane.jacobian(u[: self.m], self.sides, scale), cmath.sqrt(u[-1])
+        (scaled, rate), omega = self.plane.jacobian(u[: self.m], self.sides, scale), cmath.sqrt(u[-1])
         forms = np.empty(len(self._forms.outputs))
-        others, rate, l1, wall, coefficient, size = examine_hopf(
+        others, l1, wall, coefficient, size = examine_hopf(
             self._forms.address, self.system.constants, forms, scaled, u, scale, omega
         )
         spectrum = Spectrum(np.array([1j * omega, -1j * omega]), others, rate, {"omega": omega.real, "l1": l1})

@@ -90,19 +90,17 @@ def fold_coefficient(values: Floats, block: Ints, vector: Floats, scale: Floats)
 @compiled
 def examine_hopf(
     address: int, constants: Floats, forms: Floats, scaled: Floats, u: Floats, scale: Floats, omega: complex
-) -> tuple[Complexes, float, float, float, float, float]:
-    """The other eigenvalues, the rate, l1, the own wall, l1 without its poles, and the size of the terms of that.
+) -> tuple[Complexes, float, float, float, float]:
+    """The other eigenvalues, l1, the own wall, l1 without its poles, and the size of the terms of that.
 
     `forms` is filled by the kernel at `address`, which is `HopfCurve._compile_forms`.
     """
-    n, kappa, rate = len(scaled), u[-1], 0.0
+    n, kappa = len(scaled), u[-1]
     evaluate(address, u, constants, forms, 1)
     square, v, w, length = np.empty((n, n)), 0.0, 0.0, 0.0
     for i in range(n):
         a, b = u[n + 2 + i], u[2 * n + 2 + i]
         v, w, length = v + (a / scale[i]) ** 2, w + (b / scale[i]) ** 2, length + a * a + b * b / kappa
-        for k in range(n + 2):
-            rate = max(rate, abs(scaled[i, k])) + 0 * scaled[i, k]
         for k in range(n):
             square[i, k] = scaled[i, k]
     others = _without(_without(eigenvalues(square), 1j * omega), -1j * omega)
@@ -110,14 +108,8 @@ def examine_hopf(
     if kappa < 0:
         c1 = (c1 + _resonant_term(-omega, scaled, u, scale, forms)[0]) / 2
     factor = pole_remover(others, np.sqrt(w / v)) * kappa**2 / (abs(kappa) * v + w) / (w / v) ** 1.5
-    return (
-        others,
-        rate,
-        c1 / length if kappa > 1e-12 * w / v else np.nan,
-        kappa * v / w,
-        factor * c1,
-        abs(factor) * size,
-    )
+    l1 = c1 / length if kappa > 1e-12 * w / v else np.nan
+    return others, l1, kappa * v / w, factor * c1, abs(factor) * size
 
 
 @compiled

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, Ints
+from genbif_core.continuation.curves.measures import in_scale
 from genbif_core.continuation.window import Window
 from genbif_core.model.field import VectorField
 from genbif_core.model.kernel import Kernel
@@ -26,13 +27,13 @@ class Plane:
             self._kernels[key] = make()
         return self._kernels[key]
 
-    def jacobian(self, z: Floats, sides: Floats, scale: Floats) -> Floats:
-        """∂f/∂z, shape (n, n + 2), with z in units of the scale."""
-        return self.field.linearize(z, sides)[1] * scale / scale[:-2, None]
+    def jacobian(self, z: Floats, sides: Floats, scale: Floats) -> tuple[Floats, float]:
+        """∂f/∂z, shape (n, n + 2), with z in units of the scale; and its largest entry, the rate."""
+        return in_scale(self.field.linearize(z, sides)[1], scale)
 
     def balanced(self, z: Floats, sides: Floats) -> Floats:
         """The Jacobian with each row in units of its own rate, but no row that is all but zero blown up."""
-        jacobian = self.jacobian(z, sides, self.window.scale(z))
+        jacobian = self.jacobian(z, sides, self.window.scale(z))[0]
         sizes = np.abs(jacobian).max(axis=1)
         floors = np.where(np.isfinite(self.window.rates), self.window.rates, 1.0)
         return np.nan_to_num(jacobian / np.maximum(sizes, np.minimum(floors, sizes.max() or 1.0))[:, None])

@@ -40,7 +40,7 @@ class SwitchCurve(Curve):
         return np.zeros((0, len(u))), scale
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
-        both = [self.plane.jacobian(u, sides, scale) for sides in (self.sides, self._opposite)]
+        both = [self.plane.jacobian(u, sides, scale)[0] for sides in (self.sides, self._opposite)]
         others = np.concatenate([eigenvalues(scaled[:, :-2].copy()) for scaled in both])
         return Spectrum(others[:0], others, float(np.abs(both).max()), {}), [1.0], 1.0
 

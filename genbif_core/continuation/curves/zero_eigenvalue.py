@@ -7,7 +7,7 @@ from scipy.linalg.lapack import dgesv
 
 from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.continuation.curves.family import Curve, Spectrum
-from genbif_core.continuation.curves.measures import deflated, fold_coefficient, in_scale, outside_range, pole_remover
+from genbif_core.continuation.curves.measures import deflated, fold_coefficient, outside_range, pole_remover
 from genbif_core.continuation.curves.plane import Plane
 from genbif_core.continuation.curves.points import kind_of_double_zero
 from genbif_core.continuation.path import Point, Rejected, norm
@@ -61,7 +61,7 @@ class FoldCurve(_ZeroEigenvalue):
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
         vector = u[self.m :] / scale[self.block]
-        scaled, rate = in_scale(self.field.linearize(u[: self.m], self.sides)[1], scale)
+        scaled, rate = self.plane.jacobian(u[: self.m], self.sides, scale)
         coefficient = fold_coefficient(values, self.block, vector, scale)
         return self.spectrum(scaled, vector, rate), [coefficient], 1.0
 
@@ -82,10 +82,10 @@ class InvasionCurve(_ZeroEigenvalue):
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
         z, block, rest = u[: self.m], self.block, self._rest
-        scaled, vector = self.plane.jacobian(z, self.sides, scale), np.zeros(self.field.n)
+        (scaled, rate), vector = self.plane.jacobian(z, self.sides, scale), np.zeros(self.field.n)
         vector[block] = u[self.m :] / scale[block]
         # With no variable present, the whole Jacobian may be zero.
-        vector, rate = vector / norm(vector), max(float(np.abs(scaled).max()), min(1.0, *self.window.rates))
+        vector, rate = vector / norm(vector), max(rate, min(1.0, *self.window.rates))
         spectrum, factor = self.spectrum(scaled, vector[block], rate), 1.0
         if len(rest):
             factor = pole_remover(eigenvalues(scaled[self._in_rest]), rate)
@@ -126,7 +126,7 @@ class CrossingCurve(_ZeroEigenvalue):
 
     def completed(self, z: Floats) -> Floats:
         scale = self.window.scale(z)
-        rows = self.plane.jacobian(z, self.sides, scale)[self.block] * self._weights(scale)[:, None]
+        rows = self.plane.jacobian(z, self.sides, scale)[0][self.block] * self._weights(scale)[:, None]
         left = np.linalg.svd(rows[:, np.append(self.block, [-2, -1])])[0][:, -1]
         return np.concatenate([z, scale[-2:] * [np.cos(1), np.sin(1)], [0.0], left])
 
@@ -146,9 +146,5 @@ class CrossingCurve(_ZeroEigenvalue):
         return point
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
-        scaled = self.plane.jacobian(u[: self.m], self.sides, scale)
-        return (
-            self.spectrum(scaled.T.copy(), u[self.m + 3 :] * self._weights(scale), float(np.abs(scaled).max())),
-            [1.0],
-            1.0,
-        )
+        scaled, rate = self.plane.jacobian(u[: self.m], self.sides, scale)
+        return self.spectrum(scaled.T.copy(), u[self.m + 3 :] * self._weights(scale), rate), [1.0], 1.0

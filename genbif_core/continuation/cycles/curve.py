@@ -8,7 +8,6 @@ costly to solve, and its right-hand side would jump at a switch.
 import contextlib
 import itertools
 import math
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,7 +22,7 @@ from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.follower import Follower, Step, StepControl
 from genbif_core.continuation.orbit import Orbit
-from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
+from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm, normalized
 from genbif_core.continuation.walk import Row
 
 _MAX_SECANTS = 10
@@ -73,7 +72,7 @@ class CycleCurve(CycleFamily):
         on_surface = super().place
         across = self._on_surface(guess, direction, self._generic(guess))
         placed = on_surface(guess, across, reach, damped, direction)
-        across = _unit(placed.solved.tangent, placed.scale)
+        across = normalized(placed.solved.tangent, placed.scale)
         first = self._condition(placed)
         # The smaller the cycle, the less its multipliers say about where it is.
         nodes = self.system.split(placed.solved.u)[0]
@@ -96,7 +95,7 @@ class CycleCurve(CycleFamily):
             if not abs(travelled + step) < 3 * reach + blur or not (damped or abs(step) < 2 * abs(previous)):
                 raise Rejected
             placed, new = moved(placed, step * across, direction)
-            across = _unit(placed.solved.tangent, placed.scale) * math.copysign(1, step)
+            across = normalized(placed.solved.tangent, placed.scale) * math.copysign(1, step)
             # Over a shorter way the difference is mostly rounding error.
             slope = (new - value) / step if abs(step) > 2 * blur else slope
             value, travelled, previous = new, travelled + step, step
@@ -118,7 +117,7 @@ class CycleCurve(CycleFamily):
     def _on_surface(self, u: Floats, held: Floats, towards: Floats) -> Floats:
         """The unit direction on the surface of cycles that is orthogonal to `held`."""
         placed = self.linearized(u, towards, held)
-        return _unit(placed.solved.tangent, placed.scale)
+        return normalized(placed.solved.tangent, placed.scale)
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         raise Rejected
@@ -169,10 +168,6 @@ class CycleCurve(CycleFamily):
         return self.ending_in_doubt(points[-1], rows) or End.UNCERTAIN
 
 
-def _unit(vector: Floats, scale: Floats) -> Floats:
-    return vector / norm(vector / scale)
-
-
 def through(spaces: Spaces, kind: str, orbit: Orbit, parameters: Floats) -> tuple[CycleCurve, Point]:
     """The curve through a bifurcation of a cycle. It is started across whichever parameter it changes more."""
     problem, u = starts.stored(spaces, orbit, parameters)
@@ -196,7 +191,8 @@ def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[Cyc
             seed = curve.settle(centre + size * direction, direction, 0.02 if kind == "cycle_fold" else 1.0)
             if (seed.signs > 0).all() and curve.is_in_domain(seed.u):
                 # Where the curve is too flat to be followed, it must start from a larger cycle.
-                steps = itertools.islice(Follower(curve, seed, curve.control), 40 if kind == "cycle_fold" else 4)
-                deque(itertools.takewhile(lambda step: curve.is_flat(step.arc.end), steps), maxlen=0)
+                for step in itertools.islice(Follower(curve, seed, curve.control), 40 if kind == "cycle_fold" else 4):
+                    if not curve.is_flat(step.arc.end):
+                        break
                 return curve, seed
     raise Rejected

@@ -13,7 +13,7 @@ from genbif_core.continuation.cycles.family import NEAR_SINGULAR, TRACE_POPULATI
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.normal_forms import Expansion
 from genbif_core.continuation.orbit import Orbit
-from genbif_core.continuation.path import Point, Rejected, distance, norm
+from genbif_core.continuation.path import Point, Rejected, distance, normalized
 
 Start = tuple[CycleProblem, Point]
 
@@ -53,7 +53,7 @@ def as_direction(nodes: Floats, like: Floats) -> Floats:
 
 
 def unit(problem: CycleFamily, u: Floats, direction: Floats) -> Floats:
-    return direction / norm(direction / scale_of(problem.system.widths(u), problem.units(u)[0], problem.system.n))
+    return normalized(direction, scale_of(problem.system.widths(u), problem.units(u)[0], problem.system.n))
 
 
 def step_off(problem: CycleFamily, singular: Floats, direction: Floats, leeway: float = 0.05) -> Point:
