@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, zero_columns
-from genbif_core.continuation.branches import CYCLE_KINDS, Branch, CycleBranch, SpecialPoint, multipliers_of
+from genbif_core.continuation.branches import CONNECTION_KINDS, CYCLE_KINDS, Branch, ConnectionBranch, CycleBranch, SpecialPoint, multipliers_of
 from genbif_core.continuation.collocation.scheme import extremes_of
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End
@@ -33,6 +33,8 @@ def orbit_extremes(orbit: Orbit) -> Floats:
 def signature_of(point: SpecialPoint) -> Floats:
     state = np.array(list(point.state.values()))
     low, high = orbit_extremes(point.orbit) if point.orbit else (state, state)
+    if point.connection:
+        low, high = point.connection.extremes
     return signature(low, high, np.array(list(point.parameters.values())), point.period or 1.0)
 
 
@@ -63,6 +65,7 @@ class Atlas:
 
     def name(self, point: SpecialPoint) -> str:
         kind = point.kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf")
+        kind = kind.replace("bogdanov takens", "Bogdanov–Takens")
         return f"the {kind} point at {self.place(point.parameters)}"
 
     def known(self, kind: str, absent: Bools) -> Known:
@@ -82,7 +85,7 @@ class Atlas:
         found = trace(family, seed, self.known(family.kind, family.absent), origin, steps)
         if found is None or len(found.rows) < 2:
             return None
-        marks = {row: self.index_of(self._point(found.rows[row])) for row, one in enumerate(found.rows) if one.kind}
+        marks = {row: self.index_of(self.point_of(found.rows[row])) for row, one in enumerate(found.rows) if one.kind}
         self.traces.append((found, marks))
         self.steps += len(found.rows)
         self._remember(self.branch_of(found, marks))
@@ -109,9 +112,15 @@ class Atlas:
         for index, other in enumerate(self.points):
             if other.kind == point.kind and distance(self.signatures[index], own, scale) < SAME:
                 return index
+        return self.add_point(point)
+
+    def add_point(self, point: SpecialPoint) -> int:
         self.points.append(point)
-        self.signatures.append(own)
+        self.signatures.append(signature_of(point))
         return len(self.points) - 1
+
+    def replace_point(self, index: int, point: SpecialPoint) -> None:
+        self.points[index], self.signatures[index] = point, signature_of(point)
 
     def is_near(self, row: Row, index: int) -> bool:
         """In the parameters."""
@@ -135,7 +144,7 @@ class Atlas:
         branches = self.base.branches + [self.branch_of(*self._with_end_points(*pair)) for pair in self.traces]
         notes = self.notes + self._notes_on(branches)
         order = sorted(range(len(self.points)), key=lambda index: list(self.points[index].parameters.values()))
-        branches = [replace(b, marks={row: order.index(index) for row, index in b.marks.items()}) for b in branches]
+        branches = [branch.renumbered(order) for branch in branches]
         points, notes = [self.points[index] for index in order], list(dict.fromkeys(self.base.notes + notes))
         return replace(self.base, branches=branches, points=points, notes=notes)
 
@@ -146,6 +155,13 @@ class Atlas:
             for index, branch in enumerate(branches[first:], first)
             for end, row in zip(branch.ends, branch.parameters[[0, -1]], strict=True)
             if end in (End.STALLED, End.BUDGET, End.UNRESOLVED)
+        ]
+        notes += [
+            f"Branch {index} ends at {self.place(row)}. {limit.tried}."
+            for index, branch in enumerate(branches[first:], first)
+            if isinstance(branch, CycleBranch)
+            for limit, row in zip(branch.limits, branch.parameters[[0, -1]], strict=True)
+            if limit.tried
         ]
         doubts = [row for found, _ in self.traces for row in found.doubts if not self._is_beside_point(row)]
         if doubts:
@@ -163,29 +179,33 @@ class Atlas:
         return any(distance(row.signature, other, scale) < 10 * SAME for other in self.signatures)
 
     def _with_end_points(self, found: Trace, marks: dict[int, int]) -> tuple[Trace, dict[int, int]]:
-        """A branch of cycles is singular where it meets the point that it ends on, so that row is added."""
+        """A branch of orbits is singular where it meets the point that it ends on, so that row is added."""
         rows, ends = list(found.rows), list(found.ends)
         for side, end in zip((-1, 0), found.ends[::-1], strict=True):
-            if not rows[side].orbit:
+            if rows[side].connection and end in (End.SHRUNK, End.BOGDANOV_TAKENS):
+                end = End.BOGDANOV_TAKENS
+            elif not rows[side].orbit or end in CONNECTION_KINDS:
                 continue
             if (index := self.point_beyond(rows[side], end)) is None:
                 # A cycle may also shrink onto an equilibrium that lies on a switch.
                 if end in _SHRUNK and with_sides(self.base.model.equations)[1]:
                     ends[side] = End.SWITCH
             else:
-                row = _row_at(self.points[index], rows[side])
+                ends[side] = end
+                row = (_row_at if rows[side].orbit else _shrunk_row)(self.points[index], rows[side])
                 if side:
                     rows, marks = [*rows, row], marks | {len(rows): index}
                 else:
                     rows, marks = [row, *rows], {0: index} | {k + 1: point for k, point in marks.items()}
         return replace(found, rows=rows, ends=(ends[0], ends[1])), marks
 
-    def _point(self, row: Row) -> SpecialPoint:
+    def point_of(self, row: Row) -> SpecialPoint:
         parameters = dict(zip(self.base.vary, row.parameters.tolist(), strict=True))
         state = dict(zip(self.base.model.variables, row.state.tolist(), strict=True))
         multipliers = multipliers_of(row.eigenvalues * row.orbit.period).tolist() if row.orbit else ()
         coefficients = row.coefficients if row.details is None else row.details
-        return SpecialPoint(row.kind, parameters, state, dict(coefficients), row.remark, tuple(multipliers), row.orbit)
+        orbits = tuple(multipliers), row.orbit, row.connection
+        return SpecialPoint(row.kind, parameters, state, dict(coefficients), row.remark, *orbits)
 
     def branch_of(self, found: Trace, marks: dict[int, int]) -> Branch:
         rows = found.rows
@@ -197,7 +217,10 @@ class Atlas:
         parameters = np.clip(parameters, *np.transpose(self.window.ranges))
         common = parameters, states, eigenvalues, found.ends, self.backend, marks, found.kind, coefficients
         if orbits := [row.orbit for row in rows if row.orbit]:
-            return CycleBranch(*common, orbits=orbits, minima=extremes[:, 0], maxima=extremes[:, 1], errors=errors)
+            low, high, limits = extremes[:, 0], extremes[:, 1], (found.limits[0], found.limits[1])
+            return CycleBranch(*common, orbits=orbits, minima=low, maxima=high, errors=errors, limits=limits)
+        if connections := [row.connection for row in rows if row.connection]:
+            return ConnectionBranch(*common, connections=connections)
         return Branch(*common)
 
     def _remember(self, branch: Branch) -> None:
@@ -230,7 +253,19 @@ def _uncertain_span(branch: CycleBranch) -> str:
 
 def _key(kind: str, absent: Bools) -> tuple[str, bytes]:
     """A cycle with a trace of an invader looks just like the one without it, and so they are kept apart."""
-    return kind, absent.tobytes() if kind in CYCLE_KINDS else b""
+    return kind, absent.tobytes() if kind in CYCLE_KINDS + CONNECTION_KINDS else b""
+
+
+def _shrunk_row(point: SpecialPoint, near: Row) -> Row:
+    """The Bogdanov–Takens point as a row of its homoclinic curve. Its other eigenvalues are those of the last row."""
+    assert near.connection
+    state, signs = np.array(list(point.state.values())), near.connection.signs
+    node = np.where(signs == 0, state, np.log(np.maximum(np.abs(state), 1e-320)))
+    connection = replace(near.connection, nodes=0 * near.connection.nodes + node, source=state, target=state)
+    eigenvalues = near.eigenvalues.copy()
+    eigenvalues[np.abs(eigenvalues).argsort()[:2]] = 0
+    parameters, coefficients = np.array(list(point.parameters.values())), dict.fromkeys(near.coefficients, 0.0)
+    return Row(parameters, state, connection.extremes, eigenvalues, coefficients, connection=connection)
 
 
 def _row_at(point: SpecialPoint, near: Row) -> Row:

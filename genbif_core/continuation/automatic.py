@@ -103,11 +103,15 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, back
         diagram, window = equilibrium_diagram(field, *ends, backend, missed)
         if not scope.cycles or field.n < 2:
             return diagram, window
+        from genbif_core.continuation.connections.explore import ConnectionExplorer
         from genbif_core.continuation.cycles.explore import CycleExplorer
         from genbif_core.continuation.cycles.space import Spaces
 
         atlas = Atlas(diagram, window, backend)
-        CycleExplorer(atlas, Spaces(field, window), scope.doublings).run()
+        cycles = CycleExplorer(atlas, Spaces(field, window), scope.doublings)
+        cycles.run()
+        ConnectionExplorer(atlas, cycles).run()
+        cycles.note_left_out()
         # A cycle may shrink onto equilibria that the search has missed.
         missed = [
             np.append(row.extremes.mean(axis=0), row.parameters)

@@ -2,17 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.connection import Connection, packed_connections, unpacked_connections
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.orbit import Orbit, packed, unpacked
 
 # A multiplier's logarithm has a sign if it is this many times its estimated error.
 MARGIN = 10
 CYCLE_KINDS = ("cycle", "cycle_fold", "cycle_branch_point", "period_doubling", "torus")
+CONNECTION_KINDS = ("homoclinic", "saddle_node_homoclinic", "heteroclinic")
+
+
+class Limit(NamedTuple):
+    """Where the period of a branch of cycles grows: the indices of the connections it tends to, or else what was tried."""
+
+    points: tuple[int, ...] = ()
+    tried: str = ""
 
 
 @dataclass(frozen=True)
@@ -20,7 +29,7 @@ class SpecialPoint:
     """A bifurcation, a switch, or a plain `equilibrium` or `cycle`. `parameters` holds the varied ones.
 
     A cycle has an `orbit`, of which `state` is one point, `multipliers` with the trivial one last, and the
-    coefficient `period`.
+    coefficient `period`. A homoclinic or heteroclinic orbit is a `connection`, and `state` is the equilibrium it leaves.
     """
 
     kind: str
@@ -30,6 +39,7 @@ class SpecialPoint:
     remark: str = ""
     multipliers: tuple[complex, ...] = field(default=(), compare=False)
     orbit: Orbit | None = field(default=None, compare=False, repr=False)
+    connection: Connection | None = field(default=None, compare=False, repr=False)
 
     @property
     def period(self) -> float | None:
@@ -39,6 +49,8 @@ class SpecialPoint:
         keys = ("kind", "parameters", "state", "period", "coefficients", "remark")
         entries = {key: dict(x) if isinstance(x := getattr(self, key), dict) else x for key in keys}
         entries["multipliers"] = [[z.real, z.imag] for z in self.multipliers]
+        if self.kind == "heteroclinic" and self.connection:
+            entries["target"] = dict(zip(self.state, self.connection.target.tolist(), strict=True))
         return {key: value for key, value in entries.items() if value}
 
 
@@ -77,6 +89,10 @@ class Branch:
         coefficients = {name: float(column[row]) for name, column in self.coefficients.items()}
         return SpecialPoint(self.kind, next(values), next(values), coefficients, self.stability(row))
 
+    def renumbered(self, order: list[int]) -> Self:
+        """For a diagram whose points are put in this order."""
+        return replace(self, marks={row: order.index(index) for row, index in self.marks.items()})
+
     def stability(self, row: int) -> str:
         return "" if self.kind != "equilibrium" else "stable" if self.stable[row] else "unstable"
 
@@ -113,13 +129,14 @@ class CycleBranch(Branch):
     """A curve of k cycles, or in two parameters of one of their bifurcations.
 
     `states` has one point of each of the `orbits`. `eigenvalues` has the Floquet exponents, by falling real part
-    but with the trivial one last. `errors` (k,) estimates the multipliers' relative error.
+    but with the trivial one last. `errors` (k,) estimates the multipliers' relative error. `limits` are those of both ends.
     """
 
     orbits: list[Orbit]
     minima: Floats
     maxima: Floats
     errors: Floats
+    limits: tuple[Limit, Limit] = (Limit(), Limit())
 
     @property
     def periods(self) -> Floats:
@@ -158,6 +175,16 @@ class CycleBranch(Branch):
             return ""
         return "stability uncertain" if self.uncertain[row] else "stable" if self.stable[row] else "unstable"
 
+    def renumbered(self, order: list[int]) -> Self:
+        first, last = (limit._replace(points=tuple(map(order.index, limit.points))) for limit in self.limits)
+        return replace(super().renumbered(order), limits=(first, last))
+
+    def summary(self) -> dict[str, Any]:
+        entry, (first, last) = super().summary(), self.limits
+        entry["reasons"] = [". ".join(filter(None, [why, limit.tried])) for why, limit in zip(entry["reasons"], self.limits, strict=True)]
+        entry["points"] = list(dict.fromkeys([*first.points, *entry["points"], *last.points]))
+        return entry | ({"limits": [limit._asdict() for limit in self.limits]} if any(first + last) else {})
+
     def arrays(self) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("minima", "maxima", "errors")}
         return super().arrays() | own | packed(self.orbits)
@@ -165,7 +192,31 @@ class CycleBranch(Branch):
     @classmethod
     def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
         own = {name: arrays[name] for name in ("minima", "maxima", "errors")}
+        if "limits" in entry:
+            own["limits"] = tuple(Limit(tuple(limit["points"]), limit["tried"]) for limit in entry["limits"])
         return super().restore(entry, arrays, orbits=unpacked(arrays, arrays["period"]), **own)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ConnectionBranch(Branch):
+    """A curve of k `connections` in two parameters. `states` and `eigenvalues` are those of the equilibria they leave."""
+
+    connections: list[Connection]
+
+    @property
+    def extremes(self) -> tuple[Floats, Floats]:
+        both = np.array([one.extremes for one in self.connections])
+        return both[:, 0], both[:, 1]
+
+    def point(self, row: int, parameters: list[str], variables: list[str]) -> SpecialPoint:
+        return replace(super().point(row, parameters, variables), connection=self.connections[row])
+
+    def arrays(self) -> dict[str, Any]:
+        return super().arrays() | packed_connections(self.connections)
+
+    @classmethod
+    def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
+        return super().restore(entry, arrays, connections=unpacked_connections(arrays))
 
 
 @np.errstate(over="ignore", invalid="ignore")

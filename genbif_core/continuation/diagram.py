@@ -7,13 +7,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from genbif_core.continuation.branches import Branch, CycleBranch, SpecialPoint
+from genbif_core.continuation.branches import Branch, ConnectionBranch, CycleBranch, SpecialPoint
+from genbif_core.continuation.connection import packed_connections, unpacked_connections
 from genbif_core.continuation.ends import End
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 
-__all__ = ["Branch", "CycleBranch", "Diagram", "End", "SpecialPoint"]
+__all__ = ["Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"]
 
 
 @dataclass(eq=False, repr=False)
@@ -78,9 +79,10 @@ class Diagram(Result):
         kinds = {row: self.points[point].kind for row, point in branch.marks.items()}
         values = np.hstack([branch.parameters, branch.states]).tolist()
         more: dict[str, Any] = dict(branch.coefficients)
-        if isinstance(branch, CycleBranch):
-            for name, low, high in zip(self.model.variables, branch.minima.T, branch.maxima.T, strict=True):
+        if isinstance(branch, CycleBranch | ConnectionBranch):
+            for name, low, high in zip(self.model.variables, *np.swapaxes(branch.extremes, 1, 2), strict=True):
                 more |= {f"min {name}": low, f"max {name}": high}
+        if isinstance(branch, CycleBranch):
             for k, column in enumerate(branch.multipliers[:, :-1].T, 1):
                 more |= {f"multiplier {k} (real)": column.real, f"multiplier {k} (imaginary)": column.imag}
             more |= {"multiplier error": branch.errors, "stability uncertain": branch.uncertain}
@@ -122,6 +124,9 @@ class Diagram(Result):
             for index, branch in enumerate(self.branches)
             for name, array in branch.arrays().items()
         }
+        for index, point in enumerate(self.points):
+            own = packed_connections([point.connection]) if point.connection else {}
+            arrays |= {f"{prefix}point_{index}_{name}": array for name, array in own.items()}
         for index, scan in enumerate(self.scans):
             arrays |= scan.arrays(f"{prefix}scan_{index}_")
         return arrays
@@ -136,10 +141,15 @@ class Diagram(Result):
         vary = {name: (low, high) for name, (low, high) in entries["settings"]["vary"].items()}
         keys = ("kind", "parameters", "state", "coefficients", "remark")
         points = [SpecialPoint(**{key: entry[key] for key in keys if key in entry}) for entry in entries["points"]]
+        for index, point in enumerate(points):
+            start = f"{prefix}point_{index}_"
+            if own := {key.removeprefix(start): arrays[key] for key in arrays if key.startswith(start)}:
+                points[index] = replace(point, connection=unpacked_connections(own)[0])
         for index, entry in enumerate(entries["branches"]):
             names = (key.removeprefix(prefix).rpartition("_") for key in arrays if key.startswith(prefix))
             own = {name: arrays[f"{prefix}{name}_{index}"] for name, _, number in names if number == str(index)}
-            branches.append((CycleBranch if "nodes" in own else Branch).restore(entry, own))
+            kind = ConnectionBranch if "source" in own else CycleBranch if "nodes" in own else Branch
+            branches.append(kind.restore(entry, own))
         # A cycle's own branch comes before those that only end on it.
         for branch in reversed(branches):
             for row, index in branch.marks.items():

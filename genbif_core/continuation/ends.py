@@ -19,6 +19,9 @@ class End(StrEnum):
     UNRESOLVED = "unresolved"
     UNCERTAIN = "uncertain"
     RESONANCE = "resonance"
+    NONHYPERBOLIC = "nonhyperbolic"
+    LINGERS = "lingers"
+    SHRUNK = "shrunk"
     # These are named after the kind of point that the branch ends on.
     HOPF = "hopf"
     PERIOD_DOUBLING = "period_doubling"
@@ -27,6 +30,10 @@ class End(StrEnum):
     BAUTIN = "bautin"
     ZERO_HOPF = "zero_hopf"
     DOUBLE_HOPF = "double_hopf"
+    HOMOCLINIC = "homoclinic"
+    SADDLE_NODE_HOMOCLINIC = "saddle_node_homoclinic"
+    HETEROCLINIC = "heteroclinic"
+    NONCENTRAL_HOMOCLINIC = "noncentral_homoclinic"
 
     @property
     def message(self) -> str:
@@ -44,14 +51,21 @@ _END_MESSAGES = {
     End.BUDGET: "used up its steps; narrow the range, or bound the variables with a domain",
     End.STALLED: "Newton's method fails at the smallest step; look for a singularity, and exclude it by a domain",
     End.PERIOD: "the period grows without bound, as it does towards a homoclinic or heteroclinic orbit",
-    End.UNRESOLVED: "the cycle needs more mesh intervals than are allowed; narrow the range",
+    End.UNRESOLVED: "the orbit needs more mesh intervals than are allowed; narrow the range",
     End.UNCERTAIN: "the multipliers can no longer be resolved, as happens beside a homoclinic orbit",
     End.RESONANCE: "the torus's multipliers meet at 1 or -1, on a curve of cycle folds or of period doublings",
+    End.NONHYPERBOLIC: "an eigenvalue of the connection's saddle reaches the imaginary axis",
+    End.LINGERS: "the connection comes ever nearer to another equilibrium, and breaks into two there",
+    End.SHRUNK: "the connection shrinks to a point",
     End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",
     End.PERIOD_DOUBLING: "the cycle meets one of half its period",
     End.CYCLE_BRANCH_POINT: "the cycle meets another branch of cycles, as where a species dies out",
-    End.BOGDANOV_TAKENS: "the frequency falls to zero at a Bogdanov–Takens point",
+    End.BOGDANOV_TAKENS: "the frequency, or the size of the orbit, falls to zero at a Bogdanov–Takens point",
     End.BAUTIN: "the cycle shrinks onto an equilibrium at a Bautin point",
     End.ZERO_HOPF: "the cycle shrinks onto an equilibrium at a zero-Hopf point",
     End.DOUBLE_HOPF: "the cycle shrinks onto an equilibrium at a double Hopf point",
+    End.HOMOCLINIC: "the period grows without bound, and the cycle becomes a homoclinic orbit of a saddle",
+    End.SADDLE_NODE_HOMOCLINIC: "the period grows without bound, as a fold of equilibria appears on the cycle",
+    End.HETEROCLINIC: "the period grows without bound, and the cycle becomes a loop of orbits between saddles",
+    End.NONCENTRAL_HOMOCLINIC: "the orbit meets a fold off its centre manifold, and goes on as the other kind",
 }

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.branches import Limit
+from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.follower import Follower, Step, StepControl
 from genbif_core.continuation.orbit import Orbit
@@ -37,6 +39,7 @@ class Row:
     kind: str = ""
     remark: str = ""
     details: dict[str, float] | None = None
+    connection: Connection | None = None
 
     @property
     def signature(self) -> Floats:
@@ -103,6 +106,7 @@ class Trace:
     rows: list[Row]
     ends: tuple[End, End]
     doubts: list[Row] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=lambda: [Limit(), Limit()])
 
 
 def trace(family: Family, seed: Point, known: Known, origin: End | None = None, steps: int = MAX_STEPS) -> Trace | None:

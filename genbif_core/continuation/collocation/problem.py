@@ -147,7 +147,7 @@ class CollocationProblem(Problem):
         count, needed = len(local.widths), local.needed
         wanted = min(most, max(least, math.ceil(needed * _RESERVE**-0.2)))
         # Where the number of intervals is at its limit, only their spread can be improved.
-        is_too_coarse = local.largest_share > max(1.0, 1.4 * needed / most)
+        is_too_coarse = count < least or local.largest_share > max(1.0, 1.4 * needed / most)
         if not (is_too_coarse or wanted < 0.7 * count):
             return None
         return equidistributed(local.widths, local.shares, wanted)

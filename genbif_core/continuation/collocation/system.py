@@ -77,6 +77,9 @@ class BoundaryValueSystem:
         values[: self.q] = parameters
         return values
 
+    def set_last_constants(self, values: Floats) -> None:
+        self._values[len(self._values) - len(values) :] = values
+
     def split(self, u: Floats) -> tuple[Floats, Floats, Floats]:
         """Views of the nodes, the parameters and the log widths."""
         # A step asks for those of its new point a dozen times.

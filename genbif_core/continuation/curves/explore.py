@@ -10,6 +10,7 @@ import numpy as np
 
 from genbif_core.continuation.atlas import MAX_BRANCHES, MAX_TOTAL_STEPS, Atlas
 from genbif_core.continuation.branches import SpecialPoint
+from genbif_core.continuation.connections.plane import ConnectionCurves
 from genbif_core.continuation.curves.hopf import HopfCurve
 from genbif_core.continuation.curves.plane import ON_EDGE, Plane
 from genbif_core.continuation.curves.starts import curves_through
@@ -31,6 +32,7 @@ class PlaneExplorer:
     def __init__(self, atlas: Atlas, plane: Plane, cycles: bool) -> None:
         self.atlas, self.plane, self.cycles = atlas, plane, cycles
         self.spaces = Spaces(plane.field, plane.window)
+        self.connections = ConnectionCurves(atlas, self.spaces)
         self._waiting: list[tuple[float, int, SpecialPoint, Callable[[], None]]] = []
         self._tickets = itertools.count()
         self._left_out: list[SpecialPoint] = []
@@ -45,7 +47,11 @@ class PlaneExplorer:
         self.finish()
 
     def start_at(self, point: SpecialPoint, is_codimension_two: bool) -> None:
-        """Follow the curves of equilibria through a point. Those of cycles wait for `finish`."""
+        """Follow the curves of equilibria through a point. Those of connections and of cycles wait for `finish`."""
+        if point.connection is not None or (point.kind == "bogdanov_takens" and self.cycles):
+            self.connections.postpone(point)
+        if point.connection is not None:
+            return
         if point.orbit is not None:
             self._postpone(point.orbit.period, point, partial(self._through_cycle, point))
             return
@@ -62,6 +68,7 @@ class PlaneExplorer:
                 self._postpone(0.0, point, partial(self._from_small_cycle, kind, point, seed))
 
     def finish(self) -> None:
+        self.connections.finish()
         before = len(self.atlas.traces)
         while self._waiting:
             *_, point, follow = heapq.heappop(self._waiting)

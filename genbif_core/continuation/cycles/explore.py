@@ -42,7 +42,7 @@ class CycleExplorer:
 
     def run(self) -> None:
         self.queue = [(0.0, 0, index) for index, point in enumerate(self.atlas.points) if point.kind == "hopf"]
-        self._work_off()
+        self.work_off()
         _log.info("simulating, to find other cycles")
         for orbit, parameters in self._simulations():
             if self.atlas.is_full or self._depth_if_new(orbit, parameters) > self.doublings:
@@ -52,8 +52,7 @@ class CycleExplorer:
                 depth = self._depth_if_new(problem.row(seed).orbit or orbit, parameters)
                 if depth <= self.doublings and seed.local.findings.is_stable:
                     self.follow((problem, seed), None, int(depth))
-            self._work_off()
-        self._note_left_out()
+            self.work_off()
 
     def start_at(self, point: SpecialPoint, depth: int = 0) -> None:
         """Follow the branches that leave a point. Raises `Rejected` if none could be started."""
@@ -96,7 +95,7 @@ class CycleExplorer:
         kept = np.abs(row.extremes).max(axis=0) > 1e-4 * self.atlas.window.typical
         return Orbit(row.orbit.period, row.orbit.widths, row.orbit.nodes * kept, row.orbit.signs * kept + 0.0)
 
-    def _work_off(self) -> None:
+    def work_off(self) -> None:
         while self.queue:
             period, depth, index = heapq.heappop(self.queue)
             if self._is_reached(index):
@@ -121,7 +120,7 @@ class CycleExplorer:
             for row, end in zip((found.rows[0], found.rows[-1]), found.ends, strict=True)
         )
 
-    def _note_left_out(self) -> None:
+    def note_left_out(self) -> None:
         points = [self.atlas.points[index] for index in self.left_out if not self._is_reached(index)]
         if not points:
             return

@@ -71,7 +71,7 @@ class CycleFamily(CollocationProblem, Family):
 
     def units(self, u: Floats) -> tuple[Floats, Floats]:
         nodes, parameters, _ = self.system.split(u)
-        units, spans = _units(nodes, self.space.signs, self.space.typical, len(parameters))
+        units, spans = self.space.units(nodes, len(parameters))
         units[self.size :] = PERIOD_UNIT, *self.window.parameter_scales(parameters[1:])
         return units, spans
 
@@ -108,11 +108,7 @@ class CycleFamily(CollocationProblem, Family):
         return tests, np.array([WALL_NOISE] * len(tests))
 
     def is_in_domain(self, u: Floats) -> bool:
-        if self.space.margins is None:
-            return True
-        nodes, parameters, _ = self.system.split(u)
-        margins = self.space.margins.many(nodes, self.system.constants(parameters))
-        return not (margins.min(axis=0) < -1e-5 * np.median(np.abs(margins), axis=0)).any()
+        return self.space.contains(*self.system.split(u)[:2])
 
     def check(self, arc: Arc) -> None:
         super().check(arc)
@@ -191,10 +187,10 @@ class CycleFamily(CollocationProblem, Family):
         if (before := self._before_growth(rows, stationary, growth)) is None:
             return False
         now, limit = rows[-1].extremes, min(0.01, 3 * math.sqrt(stationary))
-        return bool((np.abs(now - before.extremes) <= limit * np.ptp(now, axis=0)).all()) and _rests(rows[-1])
+        return bool((np.abs(now - before.extremes) <= limit * np.ptp(now, axis=0)).all()) and rests(rows[-1])
 
 
-def _rests(row: Row) -> bool:
+def rests(row: Row) -> bool:
     """Whether the cycle spends much of its time all but at rest."""
     orbit = row.orbit
     assert orbit
@@ -207,26 +203,6 @@ def _rests(row: Row) -> bool:
 
 def _period(row: Row) -> float:
     return row.coefficients["period"]
-
-
-@compiled
-def _units(nodes: Floats, signs: Floats, typical: Floats, parameters: int) -> tuple[Floats, Floats]:
-    n = nodes.shape[1]
-    units, spans, largest = np.empty(n + parameters), np.empty(n), 0.0
-    for i in range(n):
-        low = high = nodes[0, i]
-        for row in range(len(nodes)):
-            low, high = min(low, nodes[row, i]), max(high, nodes[row, i])
-        spans[i] = high - low
-        if signs[i]:
-            units[i] = 2 + 0.5 * (high - low) + max(0.0, np.log(typical[i]) - high)
-        else:
-            units[i] = 2 * max(-low, high) + 0.5 * typical[i]
-        largest = max(largest, spans[i] / units[i])
-    for i in range(n):
-        # A variable that hardly moves need not be resolved to a part of its own span.
-        spans[i] = min(max(spans[i], 0.01 * largest * units[i], 1e-7 * units[i]), 2.0 if signs[i] else np.inf)
-    return units, spans
 
 
 @compiled

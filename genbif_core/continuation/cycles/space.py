@@ -7,6 +7,7 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, at_end, at_start
 from genbif_core.continuation.window import Window
+from genbif_core.jit import compiled
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr, apply, substitute, symbol
 from genbif_core.model.field import VectorField
@@ -52,21 +53,44 @@ class Space:
         return [self.per_period(row) for row in rows]
 
     @cached_property
+    def switches(self) -> list[Expr]:
+        return substitute(without_removable_poles([switch.test for switch in self.field.switches]), self._values)
+
+    @cached_property
     def system(self) -> BoundaryValueSystem:
         conditions = [at_end(name) - at_start(name) for name in self.rates]
-        switches = substitute(without_removable_poles([switch.test for switch in self.field.switches]), self._values)
-        return BoundaryValueSystem(self.rates, conditions, self.parameters, self.constants, switches)
+        return BoundaryValueSystem(self.rates, conditions, self.parameters, self.constants, self.switches)
+
+    def kernel(self, formulas: list[Expr]) -> Kernel:
+        """The formulas as a function of a node. Call it with `values`."""
+        return Kernel(formulas, self.names, [*self.parameters, *self.constants])
+
+    def values(self, parameters: Floats) -> Floats:
+        return np.concatenate([parameters, list(self.constants.values())])
 
     @cached_property
     def transverse_kernel(self) -> Kernel:
-        return self.system.kernel(flat(self.transverse))
+        return self.kernel(flat(self.transverse))
 
     @cached_property
-    def margins(self) -> Kernel | None:
-        """Those margins of the domain that a cycle here can cross."""
+    def _margins(self) -> Kernel | None:
+        """Those margins of the domain that an orbit here can cross."""
         kept = {symbol(self.field.names[k]) for k in np.flatnonzero(self.absent | (self.all_signs > 0))}
         margins = without_removable_poles([margin for margin in self.field.model.margins if margin not in kept])
-        return self.system.kernel(substitute(margins, self._values)) if margins else None
+        return self.kernel(substitute(margins, self._values)) if margins else None
+
+    def contains(self, nodes: Floats, parameters: Floats) -> bool:
+        """Whether the orbit is in the model's domain."""
+        if self._margins is None:
+            return True
+        margins = self._margins.many(nodes, self.values(parameters))
+        least = margins.min(axis=0)
+        return bool((least >= 0).all()) or not (least < -1e-5 * np.median(np.abs(margins), axis=0)).any()
+
+    def units(self, nodes: Floats, parameters: int) -> tuple[Floats, Floats]:
+        """A large change of each variable, with room for the parameters' after them; and what its error is part of."""
+        units, spans = _units(nodes, self.signs, self.typical, parameters)
+        return units, spans
 
     def encode(self, states: Floats) -> Floats:
         """From the model's variables, shape (k, n), to nodes."""
@@ -100,3 +124,23 @@ class Spaces:
         if key not in self._made:
             self._made[key] = Space(self.field, self.window, absent, signs)
         return self._made[key]
+
+
+@compiled
+def _units(nodes: Floats, signs: Floats, typical: Floats, parameters: int) -> tuple[Floats, Floats]:
+    n = nodes.shape[1]
+    units, spans, largest = np.empty(n + parameters), np.empty(n), 0.0
+    for i in range(n):
+        low = high = nodes[0, i]
+        for row in range(len(nodes)):
+            low, high = min(low, nodes[row, i]), max(high, nodes[row, i])
+        spans[i] = high - low
+        if signs[i]:
+            units[i] = 2 + 0.5 * (high - low) + max(0.0, np.log(typical[i]) - high)
+        else:
+            units[i] = 2 * max(-low, high) + 0.5 * typical[i]
+        largest = max(largest, spans[i] / units[i])
+    for i in range(n):
+        # A variable that hardly moves need not be resolved to a part of its own span.
+        spans[i] = min(max(spans[i], 0.01 * largest * units[i], 1e-7 * units[i]), 2.0 if signs[i] else np.inf)
+    return units, spans

@@ -1,0 +1,81 @@
+"""An orbit that joins two equilibria, as a function of time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.orbit import Orbit, from_logarithms, packed, unpacked
+
+
+@dataclass(frozen=True, eq=False)
+class Connection:
+    """An orbit from the equilibrium `source` to `target`, cut to a `duration` that leaves it very near both.
+
+    `times` and `states`, shapes (k,) and (k, n), are as in an `Orbit`, and so is the way it is held. `dimensions` are
+    those of the subspaces in which it leaves and arrives, among the variables that are present on it.
+    """
+
+    duration: float
+    widths: Floats
+    nodes: Floats
+    signs: Floats
+    source: Floats
+    target: Floats
+    dimensions: tuple[int, int]
+
+    @property
+    def _cut(self) -> Orbit:
+        return Orbit(self.duration, self.widths, self.nodes, self.signs)
+
+    @property
+    def times(self) -> Floats:
+        return self._cut.times
+
+    @property
+    def states(self) -> Floats:
+        return self._cut.states
+
+    def at(self, times: ArrayLike) -> Floats:
+        """The states at any times, shape (…, n). Before 0 and after the duration they are those of the ends."""
+        return self._cut.at(np.clip(np.asarray(times, dtype=float), 0, self.duration * (1 - 1e-15)))
+
+    @property
+    def path(self) -> Floats:
+        """The states from one equilibrium to the other, close enough together to be drawn."""
+        times = self.times
+        fine = np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
+        return np.vstack([self.source, self.at(fine), self.target])
+
+    @cached_property
+    def extremes(self) -> Floats:
+        """The least and the greatest value of each variable, shape (2, n)."""
+        from genbif_core.continuation.collocation.scheme import extremes_of  # Loads Numba.
+
+        values = np.vstack([from_logarithms(extremes_of(self.nodes), self.signs), self.source, self.target])
+        return np.array([values.min(axis=0), values.max(axis=0)])
+
+    @property
+    def length(self) -> float:
+        """In units of its own extent. It tells an orbit with two loops from the one with a single loop beside it."""
+        steps = np.diff(self.states, axis=0) / (np.ptp(self.extremes, axis=0) + 1e-300)
+        return float(np.linalg.norm(steps, axis=1).sum())
+
+
+def packed_connections(connections: Sequence[Connection]) -> dict[str, Any]:
+    """Connections with the same `signs` as a few plain arrays."""
+    names = ("duration", "source", "target", "dimensions")
+    own = {name: np.array([getattr(one, name) for one in connections]) for name in names}
+    return own | packed([one._cut for one in connections])
+
+
+def unpacked_connections(arrays: Mapping[str, Any]) -> list[Connection]:
+    ends = zip(arrays["source"], arrays["target"], arrays["dimensions"].tolist(), strict=True)
+    return [
+        Connection(cut.period, cut.widths, cut.nodes, cut.signs, source, target, (leaving, arriving))
+        for cut, (source, target, (leaving, arriving)) in zip(unpacked(arrays, arrays["duration"]), ends, strict=True)
+    ]

@@ -1,0 +1,252 @@
+"""Curves of connections in two parameters, with their neutral saddles, changes to a focus, and non-central points."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.collocation.problem import Accuracy
+from genbif_core.continuation.collocation.scheme import slopes_of, times_of
+from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.connections.link import Link, Links, Shape
+from genbif_core.continuation.connections.problem import ConnectionProblem
+from genbif_core.continuation.connections.saddle import realness, saddle_quantity
+from genbif_core.continuation.connections.tails import Goal, Tail
+from genbif_core.continuation.ends import End
+from genbif_core.continuation.equilibrium_tests import WALL_NOISE
+from genbif_core.continuation.follower import Step, StepControl
+from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
+from genbif_core.continuation.walk import Family, Row
+
+# The ends are cut to the first goal, and cut anew when they miss the second or are far too long. No step may miss the third.
+_AIMED, _KEPT, _ALLOWED = Goal(3e-11, 8e-3), Goal(1e-9, 2e-2), Goal(3e-8, 5e-2)
+# The size of an orbit, in its units, below which it counts as a point.
+SMALL = 1e-3
+_KINDS = ("neutral_saddle", "saddle_to_focus", "saddle_to_focus")
+# Steps times intervals, in one direction.
+_MAX_WORK = 100_000
+# A spiral that shrinks by less than this in a radian is not followed to its focus.
+_WEAK_FOCUS = 0.01
+# Every so many steps the parameters' error is measured, and it must be below this part of their scale.
+_AUDITS, _ACCURATE = 8, 1e-7
+_OFFSETS = (1e-3, 1e-4, 1e-5)
+
+Start = tuple["ConnectionCurve", Point]
+
+
+class ConnectionCurve(ConnectionProblem, Family):
+    """After the range, the walls are the four eigenvalues next to the axis: two at the source, two at the target.
+
+    At a fold the last two are the ends' places on the centre manifold, which are zero at a non-central point.
+    """
+
+    control = StepControl(first=1e-3, largest=0.04, smallest=1e-7, turn=0.25, resolution=1e-4, touch=1e-5)
+    precision = 1e-9
+    max_steps = 1000
+    walls, ends_of_range = 8, (0, 1, 2, 3)
+
+    def __init__(self, links: Links, link: Link, accuracy: Accuracy | None = None) -> None:
+        super().__init__(link, accuracy)
+        self.links = links
+        self._noise = np.array([WALL_NOISE] * 4 + [1e-12] * 7)
+        self._special: dict[Point, Row] = {}
+        self._least, self._steps, self._error = self.accuracy.intervals[0], 0, 0.0
+
+    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+        """No step stretches the orbit in time either, so the duration follows the model's own time scale."""
+        slopes = slopes_of(self.system.split(u)[0], widths)
+        return [slopes, slopes * times_of(widths)[:, None]]
+
+    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, tuple[Tail, Tail]]:
+        tails, shape = self.tails(solved.u, widths), self.link.shape
+        source, target = tails[0].saddle.rates, tails[1].saddle.rates
+        tests, own = self.window.range_distances(self.parameters(solved.u)), [1.0] * 3
+        if shape.is_fold:
+            critical = shape.leaving - 1
+            tests += [_rate(source, critical - 1), -_rate(source, critical + 1), *self.sides(solved.u, tails)]
+        else:
+            for rates, unstable in ((source, shape.leaving), (target, self.size - shape.arriving)):
+                tests += [_rate(rates, unstable - 1), -_rate(rates, unstable)]
+        if self.kind == "homoclinic":
+            up, down = source[: shape.leaving][::-1], source[shape.leaving :]
+            own = [saddle_quantity(up[0], down[0]) / (abs(up[0]) + abs(down[0])), realness(up), realness(down)]
+        return np.array(tests + own), self._noise, tails
+
+    def size_of(self, point: Point) -> float:
+        """The orbit's greatest extent in a variable, in that variable's units."""
+        nodes, units = self.system.split(point.u)[0], point.local.units[: self.size]
+        low, high = nodes.min(axis=0), nodes.max(axis=0)
+        sizes = (high - low) / units
+        if self.kind == "heteroclinic":
+            is_rare = np.any(self.link.shape.vanishing, axis=0)
+            sizes[is_rare] = np.exp(high[is_rare]) / self.space.typical[is_rare]
+        return float(sizes.max())
+
+    def longest_step(self, point: Point) -> float:
+        """An orbit that shrinks must not be stepped through zero."""
+        longest = super().longest_step(point)
+        if (size := self.size_of(point)) > 0.2:
+            return longest
+        growth = np.ptp(self.system.split(point.tangent)[0], axis=0) / point.local.units[: self.size]
+        return min(longest, 0.3 * size / (growth[~np.any(self.link.shape.vanishing, axis=0)].max(initial=0) + 1e-9))
+
+    def check(self, arc: Arc) -> None:
+        super().check(arc)
+        if not all(tail.meets(_ALLOWED) for tail in arc.end.local.findings):
+            raise Rejected
+        nodes, parameters, _ = self.system.split(arc.end.u)
+        if not self.space.contains(nodes, parameters[: self.link.first]):
+            raise Rejected(undefined=True)
+
+    def adapted(self, point: Point) -> Point:
+        self._steps += 1
+        if self._steps % _AUDITS == 0 or self._error > _ACCURATE:
+            self._audit(point)
+        tails = point.local.findings
+        if all(tail.meets(_KEPT) and not tail.is_too_long(_AIMED) for tail in tails):
+            return super().adapted(point)
+        try:
+            moved = replace(self.fitted(point.u, point.tangent, _AIMED, 0.02), s=point.s)
+        except Rejected:
+            return super().adapted(point)
+        # The signs must stay as the follower has seen them.
+        return moved if np.array_equal(moved.signs, point.signs) else replace(moved, tests=point.tests)
+
+    def _audit(self, point: Point) -> None:
+        """Measure the parameters' error on a mesh twice as fine, and ask for more intervals if it is large.
+
+        The mesh's own estimate is blind where an orbit creeps along a slow manifold, exponentially near to it.
+        """
+        (least, most), widths = self.accuracy.intervals, point.local.widths
+        if self._least == most:
+            return
+        try:
+            finer = self.place(*self.system.on_mesh(np.repeat(widths / 2, 2), point.u, point.tangent), 0.02).solved.u
+        except Rejected:
+            return
+        gaps = self.parameters(finer) - self.parameters(point.u)
+        slopes, units = self.parameters(point.tangent), point.local.units[self.size :][self.free]
+        # Only the part across the curve is an error.
+        self._error = abs(gaps[0] * slopes[1] - gaps[1] * slopes[0]) / units.prod() / (norm(slopes / units) + 1e-6)
+        if self._error > _ACCURATE:
+            least = min(most, 2 * len(widths))
+        elif self._error < _ACCURATE / 1000:
+            least = max(self._least, least // 2)
+        self.accuracy = replace(self.accuracy, intervals=(least, most))
+
+    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
+        if test in self.ends_of_range or not arc.vanishes(test, zero):
+            return None
+        if test >= self.walls:
+            row = replace(self.located(zero.u, zero.tangent), kind=_KINDS[test - self.walls])
+            self._special[zero] = replace(self.plain_row(zero), kind=row.kind, details=row.details)
+            return Event(row.kind, zero)
+        if (shape := self._noncentral(test, zero)) is not None:
+            with contextlib.suppress(Rejected):
+                row = ConnectionProblem(self.links.of(self.space, shape)).located(zero.u)
+                gaps = (row.parameters - self.parameters(zero.u)) / self.window.parameter_scales(row.parameters)
+                if norm(gaps) < 1e-4:
+                    self._special[zero] = replace(row, coefficients=self.plain_row(zero).coefficients)
+                    return Event(row.kind, zero)
+        return None
+
+    def _noncentral(self, wall: int, zero: Point) -> Shape | None:
+        """The shape of the orbit at this wall, if it may be a non-central point."""
+        shape = self.link.shape
+        if shape.is_fold and wall >= 6:
+            return shape._replace(leaving=shape.leaving - (wall == 6), arriving=shape.arriving - (wall == 7))
+        saddle = zero.local.findings[0].saddle
+        is_real = not saddle.rates[shape.leaving - 1 + wall % 2].imag if self.kind == "homoclinic" else False
+        return shape._replace(is_fold=True) if is_real else None
+
+    def row(self, point: Point, kind: str = "") -> Row:
+        return self._special[point] if kind else self.plain_row(point)
+
+    def at_wall(self, step: Step) -> End:
+        if step.wall in self.ends_of_range:
+            return End.RANGE
+        if any(event.kind == "noncentral_homoclinic" for event in step.events):
+            return End.NONCENTRAL_HOMOCLINIC
+        return End.SWITCH if self._is_at_switch(step.arc.end, 1e-3) else End.NONHYPERBOLIC
+
+    def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
+        before, point = points[-2:]
+        if (size := self.size_of(point)) < SMALL and size < self.size_of(before):
+            return self._shrunk(point)
+        if any(abs(t.leading.real) < _WEAK_FOCUS * abs(t.leading.imag) for t in point.local.findings):
+            return End.NONHYPERBOLIC
+        if self._lingers(rows, 1e-7):
+            return End.LINGERS
+        if len(rows) * len(point.local.widths) > 2 * _MAX_WORK:
+            return End.BUDGET
+        is_lost = self._error > _ACCURATE and len(point.local.widths) == self.accuracy.intervals[1]
+        return super().ending(points, rows) if self.is_resolved(point) and not is_lost else End.UNRESOLVED
+
+    def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
+        if self.size_of(point) < 10 * SMALL:
+            return self._shrunk(point)
+        if self._is_at_switch(point, 1e-3):
+            return End.SWITCH
+        if point.tests[4 : self.walls].min() < 1e-3:
+            return End.NONHYPERBOLIC
+        return End.LINGERS if self._lingers(rows, 1e-4) else None
+
+    def _shrunk(self, point: Point) -> End:
+        return End.SWITCH if self._is_at_switch(point, 10 * self.size_of(point)) else End.SHRUNK
+
+    def _is_at_switch(self, point: Point, reach: float) -> bool:
+        field = self.space.field
+        z = np.array([np.append(tail.saddle.state, tail.saddle.parameters) for tail in point.local.findings])
+        distances = self.window.distances(*field.edges(z, field.free_sides), self.window.scale(z))
+        return bool((np.abs(distances[:, len(field.model.margins) :]) < reach).any())
+
+    def _lingers(self, rows: Sequence[Row], stationary: float) -> bool:
+        """Whether the parameters have stood still while the duration grew by half."""
+        last, scales = rows[-1], self.window.parameter_scales(rows[-1].parameters)
+        for row in reversed(rows):
+            if not (row.connection and last.connection) or norm((row.parameters - last.parameters) / scales) > stationary:
+                return False
+            if 1.5 * row.connection.duration < last.connection.duration:
+                return True
+        return False
+
+    def seed(self, u: Floats, direction: Floats, reach: float = math.inf) -> Point:
+        return self.fitted(u, direction, _AIMED, reach)
+
+    def beside(self, u: Floats) -> Start:
+        """A point within the walls near a solution. A zero of a test function at the seed would be seen by no step."""
+        found = list[Point]()
+        for index in (1, 2):
+            with contextlib.suppress(Rejected):
+                # At a non-central point the equilibrium moves, while the parameters may not.
+                tangent = self._tangent(u, self.along(u, index))
+                found.append(self.seed(u, tangent, 0.05))
+        for point in sorted(found, key=lambda point: distance(self.parameters(point.u), self.parameters(u), np.ones(2))):
+            for length in (sign * offset for offset in _OFFSETS for sign in (1, -1)):
+                with contextlib.suppress(Rejected):
+                    seed = self.correct(point.u + length * point.tangent, point.tangent, 0.0, abs(length))
+                    if (seed.signs[: self.walls] > 0).all():
+                        return self, self.adapted(seed)
+        raise Rejected
+
+    def _tangent(self, u: Floats, towards: Floats) -> Floats:
+        self.link.aim(*self.link.saddles(u))
+        return self.linearized(u, towards).solved.tangent
+
+
+def _rate(rates: list[complex], index: int) -> float:
+    """The real part of one eigenvalue, as a part of the largest one's size. If there is none, it is clear of zero."""
+    if not 0 <= index < len(rates):
+        return 1.0 if index < 0 else -1.0
+    return rates[index].real / (max(abs(rates[0]), abs(rates[-1])) + 1e-300)
+
+
+def shapes_through(link: Link, u: Floats) -> list[Shape]:
+    """The curves that pass through a connection. At a non-central point one of each kind ends."""
+    shape = link.shape
+    if shape.codimension == 1:
+        return [shape]
+    return [shape._replace(is_fold=False), Shape.at_fold(link.saddles(u)[0])]

@@ -1,0 +1,76 @@
+"""The small homoclinic orbit beside a Bogdanov–Takens point (Bogdanov 1975; Takens 1974).
+
+In the normal form w₀′ = w₁, w₁′ = β₁ + β₂w₁ + a·w₀² + b·w₀w₁ it is w₀ = (2 - 6 sech²εt)·ε²/a, at β₁ = -4ε⁴/a and
+β₂ = 10bε²/7a. So its saddle's two small eigenvalues have the product -4ε² and the sum 24bε²/7a. Those are coordinates
+on the model's own surface of equilibria, and no map from the normal form's parameters is needed.
+"""
+
+import contextlib
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.collocation.scheme import times_of
+from genbif_core.continuation.connections.curve import SMALL, ConnectionCurve, Start
+from genbif_core.continuation.connections.link import Links, Shape
+from genbif_core.continuation.connections.saddle import Saddle
+from genbif_core.continuation.normal_forms import Expansion, at_bogdanov_takens, jordan_chains
+from genbif_core.continuation.path import Rejected
+
+_WIDTHS = np.diff(np.sinh(np.linspace(-1.5, 1.5, 31))) / (2 * np.sinh(1.5))
+# εt at the ends.
+_SPAN = 6.0
+
+
+def beside_bogdanov_takens(links: Links, z: Floats) -> Start:
+    """z is the state and both parameters."""
+    for size in SMALL * np.array([2, 0.4, 8, 0.05]):
+        with contextlib.suppress(Rejected, np.linalg.LinAlgError):
+            return _of_size(links, z, size)
+    raise Rejected
+
+
+def _of_size(links: Links, z: Floats, size: float) -> Start:
+    field, window = links.spaces.field, links.spaces.window
+    n, sides, scale = field.n, field.sides_at(z), window.scale(z)
+    around = Expansion(field, z, sides, scale)
+    (q0, q1, p0, p1), form = jordan_chains(around), at_bogdanov_takens(around)
+    if not (form.get("a") and form.get("b")):
+        raise Rejected
+    q0 = np.where(np.abs(q0 / scale[:n]) < 1e-12 * np.abs(q0 / scale[:n]).max(), 0, q0)
+    reach = 1e-3 * np.min(np.abs(z[:n][z[:n] != 0]) / (np.abs(q0[z[:n] != 0]) + 1e-300), initial=1.0)
+    space = links.spaces.around(z[:n] + reach * np.outer([1, -1], q0), z[n:])
+    present, units = space.present, np.where(space.all_signs == 0, scale[:n], 2 * np.abs(z[:n]))
+    height = size / np.abs(q0[present] / units[present]).max()
+    epsilon = np.sqrt(height * abs(form["a"]) / 6)
+    # The saddle's eigenvalues must also be all but opposite.
+    shrinking = min(1.0, 0.1 * (size / SMALL) ** 0.5 * abs(form["a"] / form["b"]) / epsilon)
+    epsilon, height, size = shrinking * epsilon, shrinking**2 * height, shrinking**2 * size
+
+    def gradient(p: Floats, q: Floats) -> Floats:
+        return q @ field.hessian(z, p, sides)[:n]
+
+    columns = np.append(present, [n, n + 1])
+    rows = [field.linearize(z, sides)[1][present], gradient(p0, q0) + gradient(p1, q1), -gradient(p1, q0)]
+    matrix, u = np.vstack(rows)[:, columns], z.copy()
+    u[columns] += np.linalg.solve(matrix, np.append(0.0 * present, [24 / 7 * form["b"] / form["a"], -4])) * epsilon**2
+    for _ in range(3):
+        u[columns] -= np.linalg.solve(matrix, np.append(field.rates(u)[present], [0, 0]))
+
+    saddle = Saddle.at(space, u[:n], u[n:])
+    shape = Shape.between(saddle, saddle)
+    curve = ConnectionCurve(links, links.of(space, shape))
+    phases = _SPAN * (2 * times_of(_WIDTHS) - 1)[:, None]
+    bump = -np.sign(form["a"]) * height / np.cosh(phases) ** 2
+    offsets = bump * (q0[present] - 2 * epsilon * np.tanh(phases) * q1[present]) / saddle.sizes
+    guess = curve.link.join(saddle.displaced(offsets), _WIDTHS, 2 * _SPAN / epsilon, saddle, saddle)
+    # The orbit's height above its saddle is held, and it grows from here on.
+    growth = np.zeros(len(guess))
+    nodes, parameters, _ = curve.system.split(growth)
+    nodes[:] = curve.system.split(guess)[0] - saddle.centre
+    weights = np.diff(times_of(_WIDTHS), prepend=0)[:, None]
+    parameters[curve.link.first :] = -(nodes * weights).sum(axis=0)
+    seed = curve.seed(guess, growth)
+    if not (0.3 < curve.size_of(seed) / size < 3 and (seed.signs[4 : curve.walls] > 0).all()):
+        raise Rejected
+    return curve, seed

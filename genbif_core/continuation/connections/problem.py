@@ -1,0 +1,183 @@
+"""A connection as a solution of its boundary-value problem, and the search for the length that it needs."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.collocation.problem import Accuracy, CollocationProblem, Placed
+from genbif_core.continuation.collocation.scheme import slopes_of
+from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.connection import Connection
+from genbif_core.continuation.connections.link import Link
+from genbif_core.continuation.connections.saddle import describe, meets_shilnikov, saddle_quantity
+from genbif_core.continuation.connections.tails import Goal, Tail, recut, tails_of
+from genbif_core.continuation.path import Arc, Event, Point, Rejected
+from genbif_core.continuation.walk import PERIOD_UNIT, Row
+
+# Each is a longer interval and a finer mesh than the one before.
+_ROUNDS = (
+    (Goal(1e-8, 1e-2), 1e-6),
+    (Goal(1e-11, 5e-3), 2e-7),
+    (Goal(1e-14, 2e-3), 4e-8),
+    (Goal(1e-17, 1e-3), 1e-8),
+)
+ROUGH = _ROUNDS[0][0]
+# Changes of a parameter in its scale: one that ends the rounds, and the largest that still confirms a connection.
+_STILL, _CONFIRMED = 1e-10, 1e-7
+# The subspaces are taken anew while a solve moves the equilibria by more than this.
+_MOVED, _MOVED_AT_FOLD = 1e-2, 1e-5
+_MAX_AIMS, _MAX_CUTS = 8, 6
+_NO_TESTS = np.zeros(0)
+
+
+class ConnectionProblem(CollocationProblem):
+    """With as many free parameters as its codimension, the solutions differ in their duration alone.
+
+    The `findings` of a point are its two tails.
+    """
+
+    walls, ends_of_range = 0, tuple[int, ...]()
+
+    def __init__(self, link: Link, accuracy: Accuracy | None = None) -> None:
+        super().__init__(link.system, accuracy or Accuracy())
+        self.link, self.space, self.window, self.kind = link, link.space, link.space.window, link.shape.kind
+        self.absent, self.size, self.free = link.space.absent, link.n, slice(1, link.first)
+
+    def units(self, u: Floats) -> tuple[Floats, Floats]:
+        nodes, parameters, _ = self.system.split(u)
+        units, spans = self.space.units(nodes, len(parameters))
+        first = self.size + self.link.first
+        units[self.size : first] = PERIOD_UNIT, *self.window.parameter_scales(parameters[self.free])
+        units[first:] = self.link.unknown_units(units)
+        return units, spans
+
+    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+        """The phase condition: no step moves the orbit along itself."""
+        return [slopes_of(self.system.split(u)[0], widths)]
+
+    def place(
+        self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
+    ) -> Placed:
+        limit = _MOVED_AT_FOLD if self.link.shape.is_fold or damped else _MOVED
+        for _ in range(_MAX_AIMS):
+            before = self.system.split(guess)[1]
+            self.link.aim(*self.link.saddles(guess))
+            placed = super().place(guess, direction, reach, damped, held)
+            guess = placed.solved.u
+            moves = (self.system.split(guess)[1] - before)[1:] / placed.units[self.size + 1 :]
+            if moves.dot(moves) < limit**2:
+                return placed
+        raise Rejected
+
+    def tails(self, u: Floats, widths: Floats | None = None) -> tuple[Tail, Tail]:
+        return tails_of(self.link, u, self.system.widths(u) if widths is None else widths, self.link.saddles(u))
+
+    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, tuple[Tail, Tail]]:
+        return _NO_TESTS, _NO_TESTS, self.tails(solved.u, widths)
+
+    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
+        return None
+
+    def parameters(self, u: Floats) -> Floats:
+        return self.system.split(u)[1][self.free]
+
+    def along(self, u: Floats, index: int = 0) -> Floats:
+        """The direction of the duration, or from 1 on of a free parameter."""
+        direction = np.zeros(len(u))
+        self.system.split(direction)[1][index] = 1
+        return direction
+
+    def fitted(self, u: Floats, direction: Floats, goal: Goal, reach: float = math.inf) -> Point:
+        """The solution near u whose ends just meet the goal."""
+        tails = self.tails(u)
+        changes = [-float(tail.spare(goal)) for tail in tails]
+        for _ in range(_MAX_CUTS):
+            if len(self.system.widths(u)) + sum(min(0, change) for change in changes) < 4:
+                break
+            point = self.settle(*recut(self.link, u, direction, tails, changes), reach=reach)
+            u, direction, tails = point.u, point.tangent, point.local.findings
+            if all(tail.meets(goal) for tail in tails):
+                return point
+            if not (max(tail.gap for tail in tails) < 0.5 and self.is_resolved(point)):
+                break
+            stricter = Goal(goal.error / 4, goal.gap / 1.3)
+            changes = [0.0 if tail.meets(goal) else tail.lack(stricter) for tail in tails]
+        raise Rejected
+
+    def settle(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
+        is_isolated = self.link.shape.codimension == self.link.first - 1
+        return super().settle(guess, self.along(guess) if is_isolated else direction, reach)
+
+    def sides(self, u: Floats, tails: tuple[Tail, Tail]) -> list[float]:
+        """At a fold: how far each end is along the centre manifold, positive on the side where it belongs."""
+        fold, field, nodes = tails[0].saddle, self.space.field, self.system.split(u)[0]
+        right, left = fold.eigenvectors(fold.critical)
+        states = np.tile(np.append(fold.state, fold.parameters), (2, 1))
+        states[:, self.space.present] += np.outer([1e-4, -1e-4], right * fold.sizes)
+        bend = left @ (field.linearize_many(states)[0].sum(axis=0)[self.space.present] / fold.sizes)
+        along = fold.offsets(nodes) @ left
+        return (np.sign(bend) * along[[0, -1]] * [1, -1] / np.abs(along).max()).tolist()
+
+    def is_genuine(self, point: Point) -> bool:
+        """Whether the ends do tend to their equilibria, and the orbit is one that the model has."""
+        (nodes, parameters, _), shape = self.system.split(point.u), self.link.shape
+        tails = point.local.findings
+        size = (np.ptp(nodes, axis=0) / point.local.units[: self.size]).max()
+        if size < 1e-7 or not self.space.contains(nodes, parameters[: self.link.first]):
+            return False
+        source, target = (tail.saddle for tail in tails)
+        if shape.is_fold:
+            sides = self.sides(point.u, tails)
+            return bool(min(sides) > 0 if shape.codimension == 1 else max(sides) > 0)
+        return bool(source.unstable == shape.leaving and self.size - target.unstable == shape.arriving)
+
+    def located(self, u: Floats, direction: Floats | None = None) -> Row:
+        """The connection near u, on longer and longer intervals until its parameters stop moving.
+
+        Their last change is reported as `parameter_error`. On a curve, the `direction` is held.
+        """
+        exact, change, before = ConnectionProblem(self.link) if direction is None else self, math.inf, None
+        direction, accuracy = self.along(u) if direction is None else direction, self.accuracy
+        try:
+            for goal, tolerance in _ROUNDS:
+                exact.accuracy = replace(accuracy, tolerance=tolerance)
+                point = exact.fitted(u, direction, goal)
+                now, scales = self.parameters(point.u), point.local.units[self.size :][self.free]
+                if before is not None and (change := float((np.abs(now - before) / scales).max())) < _STILL:
+                    break
+                u, direction, before = point.u.copy(), point.tangent, now
+                # An orbit that persists, as in a conservative model, would not find its way back.
+                if exact is not self:
+                    self.parameters(u)[:] += 10 * _CONFIRMED * scales
+        finally:
+            self.accuracy = accuracy
+        if not (change < _CONFIRMED and self.is_genuine(point)):
+            raise Rejected
+        row = self.plain_row(point)
+        error = max(change, 1e-14) * float(scales.max())
+        return replace(row, kind=self.kind, details=row.coefficients | {"parameter_error": error})
+
+    def plain_row(self, point: Point) -> Row:
+        (nodes, parameters, _), shape, space = self.system.split(point.u), self.link.shape, self.space
+        departure, arrival = point.local.findings
+        source, target = departure.saddle, arrival.saddle
+        nodes = nodes if self.size == len(source.state) else space.widen(nodes)
+        connection = Connection(
+            math.exp(parameters[0]), point.local.widths, nodes, space.all_signs, source.state, target.state, shape[1:3]
+        )
+        coefficients, remark = self._character(departure, arrival)
+        common = parameters[self.free], source.state, connection.extremes, source.eigenvalues, coefficients
+        return Row(*common, remark=remark, connection=connection)
+
+    def _character(self, departure: Tail, arrival: Tail) -> tuple[dict[str, float], str]:
+        if self.kind == "heteroclinic":
+            return {}, ""
+        if self.link.shape.is_fold:
+            fold = departure.saddle
+            others = [rate.real for k, rate in enumerate(fold.rates) if k != fold.critical]
+            return {"saddle_quantity": min(others, key=abs)}, ""
+        leading = departure.leading, arrival.leading
+        coefficients = {"saddle_quantity": saddle_quantity(*leading), "shilnikov": float(meets_shilnikov(*leading))}
+        return coefficients, describe(*leading)

@@ -1,0 +1,135 @@
+"""An equilibrium at the end of a connection: its invariant subspaces, and what its eigenvalues say of the orbit."""
+
+import math
+
+import numpy as np
+from scipy.linalg.lapack import dgees, dtrsen
+
+from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.cycles.space import Space
+from genbif_core.continuation.orbit import from_logarithms
+from genbif_core.continuation.path import Rejected
+
+# The logarithm of a population that is absent at the equilibrium, though not along the orbit.
+VANISHED = -1000.0
+
+
+class Saddle:
+    """An equilibrium, of any type, at `centre` in the coordinates of a space.
+
+    `matrix` is the linearization for the `offsets` from it, and `rates` has its eigenvalues by falling real part.
+    """
+
+    def __init__(self, space: Space, centre: Floats, parameters: Floats) -> None:
+        field = space.field
+        self.space, self.centre, self.parameters = space, centre, parameters
+        self.vanishing: Bools = centre == VANISHED
+        own = from_logarithms(centre, space.signs)
+        self.state = np.zeros(field.n)
+        self.state[space.present] = own
+        self.jacobian = field.linearize(np.concatenate([self.state, parameters]), field.free_sides)[1][:, : field.n]
+        # A change of the variable for a unit of its offset.
+        self.sizes = np.where(space.signs == 0, space.typical, own + self.vanishing * space.signs * space.typical)
+        block = self.jacobian if len(own) == field.n else self.jacobian[np.ix_(space.present, space.present)]
+        self.matrix = block * self.sizes / self.sizes[:, None]
+        if not math.isfinite(self.matrix.sum()):
+            raise Rejected(undefined=True)
+        # Unlike eigenvectors, Schur vectors stay a basis where two eigenvalues meet.
+        self._schur, _, self._real, imaginary, self._vectors, _, _ = dgees(lambda *_: False, self.matrix.T)
+        pairs = sorted(zip(self._real.tolist(), imaginary.tolist(), strict=True), reverse=True)
+        self.rates = [complex(*pair) for pair in pairs]
+
+    @classmethod
+    def at(cls, space: Space, state: Floats, parameters: Floats) -> "Saddle":
+        """From the model's variables. Raises `Rejected` if no orbit in the space can come near the state."""
+        own = state[space.present]
+        if state[space.absent].any() or (own * space.signs < 0).any():
+            raise Rejected
+        return cls(space, np.where((own == 0) & (space.signs != 0), VANISHED, space.encode(state[None])[0]), parameters)
+
+    @property
+    def eigenvalues(self) -> Complexes:
+        """Those of the whole model, by falling real part."""
+        if len(self.rates) == len(self.state):
+            return np.array(self.rates)
+        transverse = np.linalg.eigvals(self.jacobian[np.ix_(self.space.absent, self.space.absent)])
+        return np.sort(np.append(self.rates, transverse))[::-1]
+
+    @property
+    def unstable(self) -> int:
+        return sum(rate.real > 0 for rate in self.rates)
+
+    @property
+    def critical(self) -> int:
+        """The place among the `rates` of the one nearest to zero."""
+        return min(range(len(self.rates)), key=lambda k: abs(self.rates[k]))
+
+    def offsets(self, nodes: Floats) -> Floats:
+        """Local coordinates in which the equilibrium is the origin. Shape as the nodes."""
+        space = self.space
+        gaps = (nodes - self.centre) / np.where(space.signs == 0, space.typical, 1)
+        return np.where(self.vanishing, np.exp(np.minimum(nodes, 300)) / space.typical, gaps)
+
+    def displaced(self, offsets: Floats) -> Floats:
+        """The nodes that have these offsets."""
+        space = self.space
+        nodes = self.centre + offsets * np.where(space.signs == 0, space.typical, 1)
+        return np.where(self.vanishing, np.log(np.abs(offsets) * space.typical + 1e-300), nodes)
+
+    def across(self, dimension: int, direction: int) -> Floats:
+        """Orthonormal rows that annihilate the most unstable (direction 1) or stable (-1) subspace of this dimension.
+
+        The dimension is held along a curve, not the signs of the real parts. So the subspace goes on smoothly where
+        an eigenvalue reaches zero, and where two of its own meet.
+        """
+        count = len(self.rates) - dimension
+        if count == 0:
+            return np.zeros((0, dimension))
+        inside, outside = self.rates[::direction][dimension - 1 : dimension + 1]
+        if inside.real == outside.real:
+            raise Rejected
+        chosen = direction * self._real < direction * (inside.real + outside.real) / 2
+        return np.asarray(dtrsen(chosen, self._schur, self._vectors, job="N")[1][:, :count].T)
+
+    def eigenvectors(self, index: int) -> tuple[Floats, Floats]:
+        """For a real one of the `rates`: the right eigenvector, of length 1, and the left one with the product 1."""
+        left, _, right = np.linalg.svd(self.matrix - self.rates[index].real * np.eye(len(self.rates)))
+        return right[-1], left[:, -1] / (left[:, -1] @ right[-1])
+
+    def lets_pass(self, direction: int) -> bool:
+        """Whether the populations that vanish here all grow (direction 1), or all decay (-1)."""
+        return bool((direction * self.matrix.diagonal()[self.vanishing] > 0).all())
+
+
+def saddle_quantity(unstable: complex, stable: complex) -> float:
+    """Of the two leading eigenvalues. Where it is negative, the orbit attracts on the whole."""
+    return unstable.real + stable.real
+
+
+def meets_shilnikov(unstable: complex, stable: complex) -> bool:
+    """Whether the leading eigenvalue nearest to the axis is complex: then infinitely many cycles lie by the orbit.
+
+    Shil'nikov 1965, A case of the existence of a countable number of periodic motions.
+    """
+    return (stable if -stable.real < unstable.real else unstable).imag != 0
+
+
+def describe(unstable: complex, stable: complex) -> str:
+    if not (unstable.imag or stable.imag):
+        return "saddle"
+    kind = "focus-focus" if unstable.imag and stable.imag else "saddle-focus"
+    return f"{kind}; Shil'nikov's condition {'holds' if meets_shilnikov(unstable, stable) else 'fails'}"
+
+
+def realness(rates: list[complex]) -> float:
+    """For one side's eigenvalues, from the axis outwards: positive if the leading one is real, else negative.
+
+    It passes zero where two real ones meet (Belyakov 1980), and where a complex pair overtakes a real one.
+    """
+    if len(rates) < 2:
+        return 1.0
+    first, size = rates[0], abs(rates[0]) + abs(rates[1]) + 1e-300
+    if not first.imag:
+        return ((rates[1].real - first.real) / size) ** 2
+    room = abs(rates[2].real - first.real) if len(rates) > 2 else math.inf
+    return -((min(2 * abs(first.imag), room) / size) ** 2)
