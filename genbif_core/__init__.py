@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from genbif_core.analyses import diagram, follow_orbit, load_result, mapping, portrait, simulate, surface
-    from genbif_core.continuation.diagram import Branch, CycleBranch, Diagram, End, SpecialPoint
+    from genbif_core.continuation.connection import Connection
+    from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End, SpecialPoint
     from genbif_core.continuation.orbit import Orbit
     from genbif_core.continuation.scope import Scope
     from genbif_core.dynamics.portrait import Portrait
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "analyses": ("diagram", "follow_orbit", "load_result", "mapping", "portrait", "simulate", "surface"),
-    "continuation.diagram": ("Branch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
+    "continuation.connection": ("Connection",),
+    "continuation.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
     "continuation.orbit": ("Orbit",),
     "continuation.scope": ("Scope",),
     "dynamics.portrait": ("Portrait",),
@@ -50,10 +52,11 @@ _MODULES = {
 }
 
 __all__ = [
-    "Backend", "Branch", "CombinedDiagram", "ComputationError", "CycleBranch", "Diagram", "End", "GeneralizedModel",
-    "InputError", "Model", "ModelFormat", "Orbit", "Portrait", "Result", "Schema", "Scope", "Simulation",
-    "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue", "check", "diagram", "follow_orbit", "hookimpl",
-    "load_model", "load_result", "mapping", "plugin_manager", "portrait", "reproduce", "run", "simulate", "surface",
+    "Backend", "Branch", "CombinedDiagram", "ComputationError", "Connection", "ConnectionBranch", "CycleBranch",
+    "Diagram", "End", "GeneralizedModel", "InputError", "Model", "ModelFormat", "Orbit", "Portrait", "Result", "Schema",
+    "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue", "check", "diagram",
+    "follow_orbit", "hookimpl", "load_model", "load_result", "mapping", "plugin_manager", "portrait", "reproduce",
+    "run", "simulate", "surface",
 ]  # fmt: skip
 
 

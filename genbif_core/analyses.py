@@ -78,14 +78,16 @@ def portrait(
     time: float | str | None = None,
     vary: Ranges | None = None,
     out: Folder = None,
+    at: str | None = None,
 ) -> Portrait:
     """The phase portrait of a specific model: equilibria, cycles and trajectories, and in a plane the nullclines.
 
     `axes` names two variables, with or without ranges. Trajectories run from the `starts`, which need name only some
     variables, for the `time`. With `vary`, the cycles of the diagram over that range are shown too: in three
-    variables and more, that is how to get the unstable ones.
+    variables and more, that is how to get the unstable ones. `at` names a kind of point of that diagram, such as
+    `homoclinic`, and the portrait is then taken there.
     """
-    settings = {"model": model, "set": set, "axes": axes, "starts": starts, "time": time, "vary": vary}
+    settings = {"model": model, "set": set, "axes": axes, "starts": starts, "time": time, "vary": vary, "at": at}
     job = stage_named("portrait")(settings)
     return cast(Portrait, _kept(lambda: job.run({}), out))
 

@@ -152,13 +152,16 @@ def portrait(
     vary: Annotated[
         list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="Add the cycles of the diagram over this range.")
     ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="KIND", help="Take it at that diagram's point of this kind, as homoclinic.")
+    ] = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """A specific model's phase portrait, or its projection onto two variables."""
     with terminal.exit_status():
         starts = [_pairs("--start", item.split(","), "NAME=VALUE,NAME=VALUE") for item in start or []]
-        more = {"axes": _pairs("--axis", axis), "starts": starts, "time": time}
+        more = {"axes": _pairs("--axis", axis), "starts": starts, "time": time, "at": at}
         _analyse("portrait", genbif.portrait, model, vary, values, out, as_json, **more)
 
 

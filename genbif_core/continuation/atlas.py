@@ -7,7 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, zero_columns
-from genbif_core.continuation.branches import CONNECTION_KINDS, CYCLE_KINDS, Branch, ConnectionBranch, CycleBranch, SpecialPoint, multipliers_of
+from genbif_core.continuation.branches import (
+    CONNECTION_KINDS,
+    CYCLE_KINDS,
+    Branch,
+    ConnectionBranch,
+    CycleBranch,
+    SpecialPoint,
+    multipliers_of,
+)
 from genbif_core.continuation.collocation.scheme import extremes_of
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End

@@ -110,7 +110,7 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, back
         atlas = Atlas(diagram, window, backend)
         cycles = CycleExplorer(atlas, Spaces(field, window), scope.doublings)
         cycles.run()
-        ConnectionExplorer(atlas, cycles).run()
+        ConnectionExplorer(cycles).run()
         cycles.note_left_out()
         # A cycle may shrink onto equilibria that the search has missed.
         missed = [

@@ -181,7 +181,10 @@ class CycleBranch(Branch):
 
     def summary(self) -> dict[str, Any]:
         entry, (first, last) = super().summary(), self.limits
-        entry["reasons"] = [". ".join(filter(None, [why, limit.tried])) for why, limit in zip(entry["reasons"], self.limits, strict=True)]
+        entry["reasons"] = [
+            ". ".join(filter(None, [why, limit.tried]))
+            for why, limit in zip(entry["reasons"], self.limits, strict=True)
+        ]
         entry["points"] = list(dict.fromkeys([*first.points, *entry["points"], *last.points]))
         return entry | ({"limits": [limit._asdict() for limit in self.limits]} if any(first + last) else {})
 

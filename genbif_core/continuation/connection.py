@@ -60,6 +60,13 @@ class Connection:
         return np.array([values.min(axis=0), values.max(axis=0)])
 
     @property
+    def transit(self) -> float:
+        """The time from leaving the source's neighbourhood to reaching the target's, whatever the cut."""
+        states, sizes = self.states, 0.1 * np.ptp(self.extremes, axis=0)
+        left, arriving = ((np.abs(states - end) > sizes).any(axis=1) for end in (self.source, self.target))
+        return float(self.times[::-1][arriving[::-1].argmax()] - self.times[left.argmax()])
+
+    @property
     def length(self) -> float:
         """In units of its own extent. It tells an orbit with two loops from the one with a single loop beside it."""
         steps = np.diff(self.states, axis=0) / (np.ptp(self.extremes, axis=0) + 1e-300)

@@ -55,7 +55,7 @@ _END_MESSAGES = {
     End.UNCERTAIN: "the multipliers can no longer be resolved, as happens beside a homoclinic orbit",
     End.RESONANCE: "the torus's multipliers meet at 1 or -1, on a curve of cycle folds or of period doublings",
     End.NONHYPERBOLIC: "an eigenvalue of the connection's saddle reaches the imaginary axis",
-    End.LINGERS: "the connection comes ever nearer to another equilibrium, and breaks into two there",
+    End.LINGERS: "the connection comes ever nearer to an equilibrium on its way, and breaks into two there",
     End.SHRUNK: "the connection shrinks to a point",
     End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",
     End.PERIOD_DOUBLING: "the cycle meets one of half its period",

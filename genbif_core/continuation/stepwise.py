@@ -8,6 +8,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.atlas import Atlas
+from genbif_core.continuation.connections.explore import ConnectionExplorer
 from genbif_core.continuation.curves.explore import PlaneExplorer
 from genbif_core.continuation.curves.plane import Plane
 from genbif_core.continuation.cycles import starts
@@ -48,10 +49,8 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
     try:
         if len(base.vary) == 2:
             _in_plane(atlas, field, point, is_codimension_two)
-        elif vary is None and point.kind in ORIGINS:
-            CycleExplorer(atlas, Spaces(field, window), 0).start_at(point)
-        elif point.orbit is not None:
-            atlas.follow(*starts.through(Spaces(field, window), point.orbit, _values(point.parameters)))
+        elif point.orbit or point.connection or (vary is None and point.kind in ORIGINS):
+            _cycles(CycleExplorer(atlas, Spaces(field, window), 0), point, vary is None)
         else:
             u = _values(point.state | point.parameters)
             atlas.include(branches_through(field, window, u, _BACKEND, vary is None and point.kind == "branch_point"))
@@ -79,12 +78,27 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
         if seed.local.findings.within[0].real > 0.1:
             raise Rejected
         atlas.follow(problem, seed)
+        ConnectionExplorer(CycleExplorer(atlas, spaces, 0)).end_cycles()
     except Rejected:
         raise ComputationError(
             f"the orbit of {model.name} at {atlas.place(value)} does not settle on a cycle; "
             "look at it with simulate, and set another starting state or parameter value"
         ) from None
     return atlas.diagram()
+
+
+def _cycles(cycles: CycleExplorer, point: SpecialPoint, is_origin: bool) -> None:
+    """The branch of cycles that starts at the point, or else passes through it; and the connections that it ends on."""
+    connections = ConnectionExplorer(cycles)
+    if point.kind == "heteroclinic":
+        raise InputError("a heteroclinic orbit is followed in two parameters; no cycle is born from it alone")
+    if point.connection:
+        connections.start_at(point)
+    elif is_origin and point.kind in ORIGINS:
+        cycles.start_at(point)
+    elif point.orbit:
+        cycles.atlas.follow(*starts.through(cycles.spaces, point.orbit, _values(point.parameters)))
+    connections.end_cycles()
 
 
 def _values(named: Mapping[str, float]) -> Floats:

@@ -27,11 +27,12 @@ def portrait_of(
     axes: Mapping[str, tuple[float, float] | None],
     starts: Sequence[Floats],
     time: float | None,
+    connections: Sequence[Line] = (),
 ) -> Portrait:
     """A range of `axes` that is None is fitted. Without a `time`, a trajectory runs until it has shown its fate."""
     own, is_plane = np.array(list(flow.model.variables.values())), flow.n == 2
     first = list(starts) or [own] * (not flow.objection(own))
-    known = np.vstack([*(first or [own]), *(one.states for one in limit_sets)])
+    known = np.vstack([*(first or [own]), *(one.states for one in limit_sets), *(line.states for line in connections)])
     tracer = _Tracer(flow, limit_sets, _window(flow, known, axes))
     first += [] if is_plane or starts else tracer.beside_unstable()
     lines = [Line("trajectory", tracer.trace(flow, start, time, may_roam=True)) for start in first]
@@ -43,8 +44,10 @@ def portrait_of(
         spread = [] if starts else [x for x in corners[0] + _STARTS * tracer.size if not flow.objection(x)]
         lines += [Line("trajectory", tracer.trace(flow, start, time, _IN_PLANE / 3)) for start in spread]
         lines, arrows = nullclines(flow, corners) + tracer.manifolds() + lines, rates_on_grid(flow, corners)
+    else:
+        lines += tracer.manifolds()
     ranges = dict(zip(flow.names, map(tuple, corners.T.tolist()), strict=True))
-    lines = [line for line in lines if len(line.states) > 1]
+    lines = [line for line in (*lines, *connections) if len(line.states) > 1]
     return Portrait(flow.model, {name: ranges[name] for name in axes}, limit_sets, lines, arrows, tracer.notes)
 
 
@@ -123,14 +126,22 @@ class _Tracer:
         return self._departures(max(unstable, key=lambda one: np.count_nonzero(one.states)), -1)[:1]
 
     def manifolds(self) -> list[Line]:
-        """Those of the saddles in a plane. The stable ones part the basins of attraction."""
-        saddles = [one for one in self.equilibria if one.stability == "saddle" and self.is_near(one.states[0])]
+        """The separatrices: those manifolds of saddles that have one dimension. In a plane a fold has them too."""
+        saddles = [one for one in self.equilibria if self._separatrices(one) and self.is_near(one.states[0])]
         if len(saddles) > _MAX_SADDLES:
             self.notes.append(f"Manifolds are drawn for {_MAX_SADDLES} of {len(saddles)} saddles; narrow the axes.")
         lines, backwards = [], Flow(self.flow.model, -1)
         for one in saddles[:_MAX_SADDLES]:
-            # One that runs along an axis is a nullcline too, and is shown as that.
-            inward, outward = ([x for x in self._departures(one, which) if x.all()] for which in (0, -1))
-            lines += [Line("stable_manifold", self.trace(backwards, x)[::-1]) for x in inward]
-            lines += [Line("unstable_manifold", self.trace(self.flow, x)) for x in outward]
+            for which in self._separatrices(one):
+                # In a plane, one that runs along an axis is a nullcline too, and is shown as that.
+                for x in (x for x in self._departures(one, which) if np.count_nonzero(x) > 1):
+                    states = self.trace(self.flow if which else backwards, x, length=_IN_PLANE)
+                    lines.append(Line("unstable_manifold", states) if which else Line("stable_manifold", states[::-1]))
         return lines
+
+    def _separatrices(self, one: LimitSet) -> list[int]:
+        """0 if the equilibrium has a stable one, and -1 if it has an unstable one."""
+        rates = one.spectrum.real
+        counts = [np.count_nonzero(sign * rates > 1e-6 * np.abs(one.spectrum).max()) for sign in (-1, 1)]
+        is_saddle = min(counts) > 0 or (self.flow.n == 2 and sum(counts) == 1)
+        return [which for which, count in zip((0, -1), counts, strict=True) if count == 1 and is_saddle]

@@ -34,7 +34,7 @@ class LimitSet:
 @dataclass(frozen=True, eq=False)
 class Line:
     """States, shape (k, n), along a `nullcline` of the variable `of`, or in the order of time along a `trajectory`,
-    a `stable_manifold` or an `unstable_manifold`.
+    a `stable_manifold`, an `unstable_manifold`, or a connection such as a `homoclinic` orbit.
     """
 
     kind: str
@@ -47,7 +47,7 @@ class Portrait(Result):
     """`axes` has the two variables that are shown, with their ranges.
 
     `flow`, shape (k, 2, n), holds states on a grid and their rates. It is empty for more than two variables, and
-    then the only `lines` are trajectories.
+    then there are no nullclines.
     """
 
     kind = "portrait"

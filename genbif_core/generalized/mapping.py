@@ -1,7 +1,7 @@
 """A specific model's branches of equilibria in the coordinates of its class (Stiefs et al. 2010)."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import numpy as np
@@ -92,7 +92,7 @@ def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
         curve
         for index, branch in enumerate(diagram.branches)
         if branch.kind == "equilibrium"
-        for curve in mapper.curves(index, branch)
+        for curve in mapper.curves(index, mapper.with_saddles(branch, diagram))
     ]
     name = diagram.model.name
     if not curves:
@@ -119,6 +119,34 @@ class _Mapper:
     def __init__(self, binding: Binding) -> None:
         self.binding, self.field = binding, binding.field
         self.mismatch, self.failures = 0.0, 0
+
+    def with_saddles(self, branch: Branch, diagram: Diagram) -> Branch:
+        """With a marked row wherever a connection leaves or reaches it. That equilibrium is its place in the class."""
+        for index, point in enumerate(diagram.points):
+            ends = [point.connection.source, point.connection.target] if point.connection else []
+            for state in ends[: 1 + (point.kind == "heteroclinic")]:
+                u = np.append(state, list(point.parameters.values()))
+                if (row := self._row_after(branch, u)) is not None:
+                    eigenvalues = np.linalg.eigvals(self.field.linearize(u, self.field.sides_at(u))[1][:, :-1])
+                    eigenvalues.real[np.abs(eigenvalues.real) < 1e-9 * np.abs(eigenvalues).max()] = 0
+                    branch = replace(
+                        branch,
+                        parameters=np.insert(branch.parameters, row, u[-1], axis=0),
+                        states=np.insert(branch.states, row, state, axis=0),
+                        eigenvalues=np.insert(branch.eigenvalues, row, eigenvalues, axis=0),
+                        marks={k + (k >= row): mark for k, mark in branch.marks.items()} | {row: index},
+                    )
+        return branch
+
+    def _row_after(self, branch: Branch, u: Floats) -> int | None:
+        """The row that follows the equilibrium u, if the branch passes through it."""
+        rows = np.hstack([branch.states, branch.parameters])
+        if len(rows) < 2:
+            return None
+        offsets = (rows - u) / (np.abs(u) + 1e-3 * np.ptp(rows, axis=0) + 1e-300)
+        distances, steps = np.linalg.norm(offsets, axis=1), np.linalg.norm(np.diff(offsets, axis=0), axis=1)
+        detours = (distances[1:] + distances[:-1]) / (steps + 1e-300)
+        return int(detours.argmin()) + 1 if detours.min() < 1.02 else None
 
     def curves(self, index: int, branch: Branch) -> list[Curve]:
         u, curves = np.hstack([branch.states, branch.parameters]), []

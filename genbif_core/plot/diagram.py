@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.diagram import Branch, CycleBranch, Diagram, End
+from genbif_core.continuation.quantity import Quantity
 from genbif_core.plot import style
 from genbif_core.plot.panel import Panel, numbered, padded, runs
 from genbif_core.plot.text import math
@@ -27,10 +28,10 @@ def draw_diagram(panel: Panel, diagram: Diagram) -> None:
         panel.frame(math(parameter), "period", [across, _period_axis(panel, diagram)])
         points = [[point.period] if point.period else [] for point in diagram.points]
     else:
-        variable = options.variable or variables[-1]
-        heights = [_heights(branch, variables.index(variable)) for branch in diagram.branches]
-        points = [[point.state[variable]] for point in diagram.points]
-        up = options.limits.get(variable) or _limits(diagram, variable)
+        quantity = Quantity(diagram, variable := options.variable or variables[-1])
+        heights = [quantity.along(branch) for branch in diagram.branches]
+        points = [quantity.at(point) for point in diagram.points]
+        up = options.limits.get(variable) or _limits(diagram, heights, points)
         panel.frame(math(parameter), math(variable), [across, up])
 
     for branch, lines, is_faded in zip(diagram.branches, heights, _on_boundary(diagram), strict=True):
@@ -42,6 +43,9 @@ def draw_diagram(panel: Panel, diagram: Diagram) -> None:
                     points[index] = list(dict.fromkeys(lines[:, row].tolist()))
         elif not options.period:
             _draw_equilibria(panel, branch, lines[0], is_faded)
+    for point, values in zip(diagram.points, points, strict=True):
+        if point.connection:
+            _draw_connection(panel, point.parameters[parameter], values)
     places = [
         np.column_stack([np.full(len(values), point.parameters[parameter]), values])
         for point, values in zip(diagram.points, points, strict=True)
@@ -49,10 +53,13 @@ def draw_diagram(panel: Panel, diagram: Diagram) -> None:
     _draw_points(panel, diagram, [xy[panel.shows(xy)] for xy in places])
 
 
-def _heights(branch: Branch, column: int) -> Floats:
-    """One line for equilibria, and for cycles their maxima and their minima."""
-    low, high = branch.extremes
-    return np.array([high[:, column], low[:, column]] if isinstance(branch, CycleBranch) else [high[:, column]])
+def _draw_connection(panel: Panel, value: float, heights: list[float]) -> None:
+    """A line over the values that the orbit takes. Its period is infinite, so there it is an asymptote."""
+    look: dict[str, Any] = {"color": style.CONNECTION_COLOUR, "linewidth": 0.9, "linestyle": (0, (1, 1.3))}
+    xy = np.column_stack([[value] * 2, [heights[0], heights[-1]] if heights else panel.axes.get_ylim()])
+    panel.axes.plot(*xy.T, zorder=2, **look)
+    panel.keep_clear(xy)
+    panel.legend["connection"] = Line2D([], [], **look)
 
 
 def _draw_equilibria(panel: Panel, branch: Branch, values: Floats, is_faded: bool) -> None:
@@ -71,7 +78,7 @@ def _draw_cycles(panel: Panel, branch: CycleBranch, lines: Floats, is_faded: boo
     look: dict[str, Any]
     colour, along = style.BOUNDARY_COLOUR if is_faded else style.CYCLE_COLOUR, branch.parameters[:, 0]
     for values in lines[:1] if np.array_equal(lines[0], lines[-1]) else lines:
-        for stable, run in runs(np.column_stack([along, values]), _stable_segments(branch).tolist()):
+        for stable, run in runs(np.column_stack([along, values]), stable_segments(branch).tolist()):
             order = (2.5 if is_faded else 3.5) + stable / 10
             panel.axes.plot(*run.T, zorder=order, gapcolor="white", **_cycle_look(stable, colour))
             panel.beads(run, color=colour, mfc=colour if stable else "white", zorder=order, **_BEAD)
@@ -91,7 +98,7 @@ def _cycle_look(stable: bool, colour: str) -> dict[str, Any]:
     return {"color": colour, "linewidth": 0.9 if stable else 0.7, "linestyle": "-" if stable else (0, (4, 2.4))}
 
 
-def _stable_segments(branch: CycleBranch) -> Bools:
+def stable_segments(branch: CycleBranch) -> Bools:
     """A multiplier is on the unit circle at a special point, so the row at a segment's other end decides."""
     stable = branch.stable & ~np.isin(np.arange(len(branch.states)), list(branch.marks))
     return stable[1:] | stable[:-1]
@@ -106,9 +113,10 @@ def _draw_points(panel: Panel, diagram: Diagram, places: list[Floats]) -> None:
     others, minor = [k for k in shown if not points[k].period], of_cycles[_MAX_CYCLE_LABELS:]
     has_room = sum(labelled[k] for k in others) <= _MAX_LABELS
     for k in others + of_cycles[:_MAX_CYCLE_LABELS]:
-        panel.markers(places[k], points[k].kind)
+        # A connection's line shows its extent, and its saddle has a branch of its own.
+        panel.markers(places[k][:1] if points[k].connection else places[k], points[k].kind)
         if labelled[k] and (has_room or points[k].period):
-            panel.label(places[k], panel.letters(points[k].kind, numbers[k]))
+            panel.label(places[k][:1] if points[k].connection else places[k], panel.letters(points[k].kind, numbers[k]))
     for kind in dict.fromkeys(points[k].kind for k in minor):
         panel.markers(np.vstack([places[k] for k in minor if points[k].kind == kind]), kind, is_minor=True)
 
@@ -118,7 +126,7 @@ def _stable_stretches(diagram: Diagram) -> Floats:
     widths = np.zeros(len(diagram.points))
     for branch in diagram.branches:
         if isinstance(branch, CycleBranch):
-            for stable, rows in runs(np.arange(len(branch.states)), _stable_segments(branch).tolist()):
+            for stable, rows in runs(np.arange(len(branch.states)), stable_segments(branch).tolist()):
                 ends = [branch.marks[row] for row in rows[[0, -1]].tolist() if row in branch.marks]
                 widths[ends] = np.maximum(widths[ends], stable * np.ptp(branch.parameters[rows, 0]))
     return widths
@@ -162,11 +170,15 @@ def _period_axis(panel: Panel, diagram: Diagram) -> tuple[float, float]:
     return given or padded(low, high, is_logarithmic=True)
 
 
-def _limits(diagram: Diagram, variable: str) -> tuple[float, float]:
-    values = [point.state[variable] for point in diagram.points]
-    for branch in diagram.branches:
-        for extreme in branch.extremes:
-            values += _extent(branch, extreme[:, list(diagram.model.variables).index(variable)])
+def limits_of(diagram: Diagram, variable: str) -> tuple[float, float]:
+    quantity = Quantity(diagram, variable)
+    return _limits(diagram, [quantity.along(one) for one in diagram.branches], [quantity.at(p) for p in diagram.points])
+
+
+def _limits(diagram: Diagram, heights: list[Floats], points: list[list[float]]) -> tuple[float, float]:
+    values = [value for point in points for value in point if np.isfinite(value)]
+    for branch, lines in zip(diagram.branches, heights, strict=True):
+        values += [value for line in lines for value in _extent(branch, line)]
     return padded(min(values, default=0.0), max(values, default=0.0))
 
 
@@ -176,5 +188,5 @@ def _extent(branch: Branch, values: Floats) -> list[float]:
     first, last = (0.08 * along[-1] * (end is End.UNBOUNDED) for end in branch.ends)
     if End.UNBOUNDED in branch.ends and along[-1] <= 1e-9 * max(1, np.abs(branch.parameters).max()):
         return []
-    shown = values[(along >= first) & (along <= along[-1] - last)]
+    shown = values[(along >= first) & (along <= along[-1] - last) & np.isfinite(values)]
     return [float(shown.min()), float(shown.max())] if len(shown) else []

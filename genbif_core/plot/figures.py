@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import matplotlib.style
@@ -17,6 +18,9 @@ from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
+from genbif_core.plot.connection import connection_numbers, draw_connection
+from genbif_core.plot.solid import draw_solid
+from genbif_core.continuation.quantity import Quantity
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.page import Drawing, Page
@@ -31,6 +35,7 @@ from genbif_core.store.result import Result
 Rows = Sequence[Sequence[tuple[Result, PanelOptions]]]
 
 _MAX_VARIABLES = 9
+_MAX_CONNECTIONS = 2
 _MAX_HELD = 24
 
 
@@ -39,9 +44,11 @@ def figure_of(result: Result, **options: Any) -> Figure:
 
 
 def default_rows(result: Result, options: PanelOptions) -> Rows:
-    """Each variable and the period of a diagram, and surfaces from two sides, unless the options ask for one panel."""
-    if isinstance(result, Diagram) and len(result.vary) == 1 and not (options.variable or options.period):
-        return _each_variable(result, options, any(isinstance(branch, CycleBranch) for branch in result.branches))
+    """A diagram's variables, period and connections, and surfaces from two sides, unless one panel is asked for."""
+    is_one = options.variable or options.period or options.connection or options.view
+    if isinstance(result, Diagram) and len(result.vary) == 1 and not is_one:
+        has_cycles = any(isinstance(branch, CycleBranch) for branch in result.branches)
+        return _each_variable(result, options, has_cycles, _simplest_connections(result))
     if isinstance(result, Simulation) and not (options.variable or options.period):
         return _each_variable(result, options)
     if isinstance(result, SurfaceSet | CombinedDiagram) and not (options.view or options.section):
@@ -54,7 +61,15 @@ def default_rows(result: Result, options: PanelOptions) -> Rows:
     return [[(result, options)]]
 
 
-def _each_variable(result: Diagram | Simulation, options: PanelOptions, with_period: bool = False) -> Rows:
+def _simplest_connections(diagram: Diagram) -> list[int]:
+    """The numbers of the few with the shortest orbits."""
+    lengths = [point.connection.length for point in diagram.points if point.connection]
+    return sorted(sorted(range(1, len(lengths) + 1), key=lambda number: lengths[number - 1])[:_MAX_CONNECTIONS])
+
+
+def _each_variable(
+    result: Diagram | Simulation, options: PanelOptions, with_period: bool = False, connections: Sequence[int] = ()
+) -> Rows:
     names = list(result.model.variables)
     limits = {
         name: ends for name, ends in options.limits.items() if not with_period or name != "period" or name in names
@@ -63,12 +78,23 @@ def _each_variable(result: Diagram | Simulation, options: PanelOptions, with_per
     if with_period:
         changes[_MAX_VARIABLES - 1 :] = [{"period": True}]
     panels = [(result, options.model_copy(update=change)) for change in changes]
+    panels += [(result, PanelOptions(connection=number, labels=options.labels)) for number in connections]
     width = 2 if len(panels) == 4 else 3
     return [panels[k : k + width] for k in range(0, len(panels), width)]
 
 
+def subject_of(result: Result, options: PanelOptions) -> tuple[int, str]:
+    """Panels with one subject have the same numbers."""
+    is_defined = isinstance(result, Diagram) and options.variable in result.model.definitions
+    return id(result), str([options.section, options.connection, is_defined and options.variable])
+
+
 def numbers_of(result: Result, options: PanelOptions) -> list[Row]:
     """What a panel shows, one dict a row. In a section, each pair of rows is a segment."""
+    if isinstance(result, Diagram) and options.connection:
+        return connection_numbers(result, options)
+    if isinstance(result, Diagram) and options.variable in result.model.definitions:
+        return Quantity(result, str(options.variable)).numbers()
     if not (options.section and isinstance(result, SurfaceSet | CombinedDiagram)):
         return result.numbers()
     surfaces, ((name, value),) = _parts(result)[0], options.section.items()
@@ -91,8 +117,14 @@ def _best_views(result: SurfaceSet | CombinedDiagram) -> Sequence[tuple[float, f
 
 def _drawing(result: Result, options: PanelOptions) -> Drawing:
     if isinstance(result, Diagram):
-        options.check_for_diagram(list(result.model.variables), list(result.vary), NO_SOURCE)
-        draw = draw_diagram if len(result.vary) == 1 else draw_plane
+        options.check_for_diagram(
+            list(result.model.variables), list(result.vary), NO_SOURCE, list(result.model.definitions)
+        )
+        if options.view:
+            return Drawing(
+                partial(draw_solid, diagram=result, view=options.view), options, True, "", [result.model.note]
+            )
+        draw = draw_connection if options.connection else draw_diagram if len(result.vary) == 1 else draw_plane
         return Drawing(lambda panel: draw(panel, result), options, footnotes=[result.model.note])
     if isinstance(result, Simulation):
         options.check_for_series(list(result.model.variables), NO_SOURCE)

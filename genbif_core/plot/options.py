@@ -33,7 +33,8 @@ def _to_kind(name: str) -> str:
     return name
 
 
-Labels = dict[Annotated[Name, AfterValidator(_to_kind)], str]
+Kind = Annotated[Name, AfterValidator(_to_kind)]
+Labels = dict[Kind, str]
 Place = Annotated[tuple[Number, Number], _pair("a place such as [0.5, 2], across and up")]
 
 
@@ -43,14 +44,22 @@ class Region(Schema):
     text: Annotated[str, BeforeValidator(_to_text)]
     at: Place
     to: Place | None = None
+    # In a plane of parameters, a grey from 0 (white) to 1 for all that the curves enclose with this place.
+    shade: Number = Field(0, ge=0, le=1)
 
 
 class PanelOptions(Schema):
     title: str = ""
-    # The variable on the vertical axis of a diagram or a time series.
+    # The variable on the vertical axis of a time series, or the variable or definition on that of a diagram.
     variable: Name | None = None
     # The period of the cycles, in place of a variable.
     period: bool = False
+    # The number of a diagram's connection, from 1 on, to show that orbit.
+    connection: int = Field(0, ge=0)
+    # The two variables of such an orbit, or of a diagram's 3-D view.
+    variables: Annotated[tuple[Name, Name], _pair("two variables, such as [X, Y]")] | None = None
+    # Kinds of curves and points that a plane of parameters leaves out.
+    hide: list[Kind] = Field(default_factory=list)
     # A logarithmic vertical axis for a time series.
     log: bool = False
     # Azimuth and elevation of a 3-D view, in degrees.
@@ -62,19 +71,54 @@ class PanelOptions(Schema):
     labels: Labels = Field(default_factory=dict)
     regions: list[Region] = Field(default_factory=list, max_length=50)
 
-    def check_for_diagram(self, variables: list[str], parameters: Sequence[str], source: Source) -> None:
-        self._refuse("a diagram of a specific model has no such option", source, "view", "section", "log")
+    def check_for_diagram(
+        self, variables: list[str], parameters: Sequence[str], source: Source, definitions: Sequence[str] = ()
+    ) -> None:
+        self._refuse("a diagram of a specific model has no such option", source, "section", "log")
+        if self.connection or (self.view and len(parameters) == 1):
+            self._check_two_variables(variables, parameters, source)
+            return
+        self._refuse("two variables are shown with 'connection' or with 'view'", source, "variables")
         if len(parameters) == 2:
-            self._refuse("a diagram in two parameters has those on its axes", source, "variable", "period")
+            self._refuse("a diagram in two parameters has those on its axes", source, "variable", "period", "view")
             self._check_axes([], parameters, source)
             return
+        self._refuse_plane("a diagram in one parameter", source)
+        variables = [*variables, *definitions]
         if self.period:
             self._refuse("a panel shows either a variable or the period", source, "variable")
         elif self.variable == "period" and "period" not in variables:
             raise source.error("the period is not a variable; ask for it with 'period: true'", "variable")
         self._check_axes(variables, [*parameters, *["period"] * self.period], source)
 
+    def _check_two_variables(self, variables: list[str], parameters: Sequence[str], source: Source) -> None:
+        what, key = ("an orbit", "connection") if self.connection else ("a 3-D view", "view")
+        other = "view" if self.connection else "regions"
+        self._refuse(f"{what} has no such option", source, "variable", "period", other)
+        self._refuse_plane(what, source)
+        if len(variables) < 2:
+            raise source.error(f"{what} needs two variables", key)
+        for name in self.variables or ():
+            if name not in variables:
+                raise source.error(unknown("variable", name, variables), "variables")
+        if self.variables and self.variables[0] == self.variables[1]:
+            raise source.error("name two different variables", "variables")
+        self._check_axes(variables, [] if self.connection else parameters, source)
+
+    def _refuse_plane(self, what: str, source: Source) -> None:
+        self._refuse(f"only a plane of parameters hides kinds, and this is {what}", source, "hide")
+        for index, region in enumerate(self.regions):
+            if region.shade:
+                raise source.error(
+                    f"only a plane of parameters is shaded, and this is {what}", "regions", index, "shade"
+                )
+
+    def _refuse_diagram(self, what: str, source: Source) -> None:
+        self._refuse(f"{what} has no such option", source, "connection", "variables")
+        self._refuse_plane(what, source)
+
     def check_for_series(self, variables: list[str], source: Source) -> None:
+        self._refuse_diagram("a time series", source)
         self._refuse("a time series has no such option", source, "view", "section", "period")
         self._check_axes(variables, ["time"], source)
         for name, (low, _) in self.limits.items():
@@ -82,6 +126,7 @@ class PanelOptions(Schema):
                 raise source.error("a logarithmic axis must start above zero", "limits", name)
 
     def check_for_portrait(self, source: Source) -> None:
+        self._refuse_diagram("a portrait", source)
         message = "a portrait has no such option; choose its variables and their ranges with its setting 'axes'"
         self._refuse(message, source, "view", "section", "period", "log", "variable", "limits")
 
@@ -108,6 +153,7 @@ class PanelOptions(Schema):
 
     def check_for_box(self, box: dict[str, Any], source: Source) -> None:
         """`box` has each axis's range, or None where that is not known yet. Empty if the axes are not either."""
+        self._refuse_diagram("a picture of surfaces", source)
         message = "a picture of surfaces has no such option; it shows the whole box"
         self._refuse(message, source, "variable", "limits", "period", "log")
         if not self.section:

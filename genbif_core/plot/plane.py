@@ -11,6 +11,7 @@ from genbif_core.continuation.diagram import Branch, Diagram
 from genbif_core.plot import style
 from genbif_core.plot.labels import resampled
 from genbif_core.plot.panel import Panel, numbered, runs
+from genbif_core.plot.shading import shade_regions
 from genbif_core.plot.text import math, plain
 
 _MAX_LABELS = 16
@@ -41,7 +42,9 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
         _Piece(index, branch.kind, sign, xy)
         for index, branch in enumerate(diagram.branches)
         for sign, xy in runs(branch.parameters, _signs(branch))
+        if branch.kind not in panel.options.hide
     ]
+    shade_regions(panel, [piece.xy for piece in pieces], np.transpose(limits))
     others = list(dict.fromkeys(piece.kind for piece in pieces if piece.kind not in style.CURVES))
     strokes = style.CURVES | {kind: style.OTHER_CURVES[k % len(style.OTHER_CURVES)] for k, kind in enumerate(others)}
     shown = _distinct(panel, pieces, np.transpose(limits))
@@ -107,11 +110,11 @@ def _draw_curve(panel: Panel, piece: _Piece, stroke: style.Stroke) -> None:
     look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": dashes}
     # Curves often run side by side, so Hopf curves and the thin ones lie on top.
     panel.axes.plot(
-        *piece.xy.T, zorder=4.5 if piece.kind == "hopf" else 5 - stroke.width, solid_capstyle="butt", **look
+        *piece.xy.T, zorder=4.5 if piece.kind == "hopf" else max(1, 5 - stroke.width), solid_capstyle="butt", **look
     )
     panel.keep_clear(piece.xy)
     name = _CRITICALITY[piece.sign] + plain(style.look_of(piece.kind).name).removesuffix(
-        " point" * (piece.kind == "hopf")
+        " point" if piece.kind == "hopf" else " orbit"
     )
     panel.legend[f"{panel.letters(piece.kind, sign=piece.sign)}: {name} curve"] = Line2D([], [], **look)
 
@@ -127,7 +130,7 @@ def _draw_points(panel: Panel, diagram: Diagram) -> None:
     ]
     numbers, shown = (
         numbered(diagram.points, is_first),
-        [k for k in np.flatnonzero(panel.shows(places)).tolist() if is_first[k]],
+        [k for k in np.flatnonzero(panel.shows(places)).tolist() if is_first[k] and kinds[k] not in panel.options.hide],
     )
     named = [k for k in shown if kinds[k] not in style.CURVES][:_MAX_LABELS]
     for k in shown:

@@ -1,5 +1,6 @@
 """A phase portrait, or its projection onto two variables."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -30,21 +31,23 @@ _HEAD = [(1, 0), (-0.9, 0.55), (-0.5, 0), (-0.9, -0.55), (1, 0)]
 
 
 def draw_portrait(panel: Panel, portrait: Portrait) -> None:
-    scene = _Scene(panel, portrait)
+    scene = PhasePlane(panel, list(portrait.model.variables), portrait.axes)
     scene.draw_flow(portrait.flow)
     for line in portrait.lines:
         scene.draw_line(line)
     for cycle in portrait.cycles:
         scene.draw_cycle(cycle)
     for equilibrium in portrait.equilibria:
-        scene.draw_equilibrium(equilibrium)
+        scene.draw_equilibrium(equilibrium.states[0], equilibrium.stability)
 
 
-class _Scene:
-    def __init__(self, panel: Panel, portrait: Portrait) -> None:
-        self.panel, self.axes, self.names = panel, panel.axes, list(portrait.axes)
-        self.columns = [list(portrait.model.variables).index(name) for name in self.names]
-        self.low, high = np.transpose(list(portrait.axes.values()))
+class PhasePlane:
+    """A panel with two of the variables on its `axes`."""
+
+    def __init__(self, panel: Panel, variables: list[str], axes: Mapping[str, tuple[float, float]]) -> None:
+        self.panel, self.axes, self.names = panel, panel.axes, list(axes)
+        self.columns = [variables.index(name) for name in self.names]
+        self.low, high = np.transpose(list(axes.values()))
         self.size = high - self.low
         # An axis is often a nullcline, which must not hide in the frame.
         limits = [(low - 0.025 * size, low + size) for low, size in zip(self.low, self.size, strict=True)]
@@ -65,10 +68,18 @@ class _Scene:
         if line.kind == "nullcline":
             self._stroke(xy, f"{math(line.of)} nullcline", _NULLCLINES[self.names.index(line.of)], 3)
             return
+        if line.kind not in _ORBITS:
+            self.draw_connection(line.states, line.kind)
+            return
         (name, stroke), is_inward = _ORBITS[line.kind], line.kind == "stable_manifold"
         self._stroke(xy, name, stroke, 2)
         # The head stands near the end that is best seen: the start, or the saddle.
         self._head(xy[::-1] if is_inward else xy, stroke.colour, 6, is_inward)
+
+    def draw_connection(self, states: Floats, kind: str) -> None:
+        xy = states[:, self.columns]
+        self._stroke(xy, style.look_of(kind).name, style.Stroke(style.CONNECTION_COLOUR, 1.7), 4)
+        self._head(xy, style.CONNECTION_COLOUR, 9)
 
     def draw_cycle(self, cycle: LimitSet) -> None:
         xy, is_stable = cycle.states[:, self.columns], cycle.stability == "stable"
@@ -76,12 +87,12 @@ class _Scene:
         self._stroke(xy, "stable cycle" if is_stable else "unstable cycle", stroke, 4)
         self._head(xy, stroke.colour, 10.5)
 
-    def draw_equilibrium(self, equilibrium: LimitSet) -> None:
-        xy = equilibrium.states[:, self.columns]
+    def draw_equilibrium(self, state: Floats, stability: str) -> None:
+        xy = state[None, self.columns]
         if self.panel.shows(xy).all():
-            name, fill = _EQUILIBRIA[equilibrium.stability]
+            name, fill = _EQUILIBRIA[stability]
             look: dict[str, Any] = {"marker": "o", "ms": 6, "mec": "k", "mew": 0.7, "linestyle": "", **fill}
-            self.axes.plot(*xy.T, zorder=6 + (equilibrium.stability == "stable"), clip_on=False, **look)
+            self.axes.plot(*xy.T, zorder=6 + (stability == "stable"), clip_on=False, **look)
             self.panel.legend[name] = Line2D([], [], **look)
 
     def _stroke(self, xy: Floats, name: str, stroke: style.Stroke, order: float) -> None:

@@ -24,6 +24,12 @@ POINTS = {
     "bautin": Look("GH", "Bautin point", "o", "#ffffff"),
     "zero_hopf": Look("ZH", "zero-Hopf point", "X", "#000000"),
     "double_hopf": Look("HH", "double Hopf point", ">", "#d7191c"),
+    "homoclinic": Look("HOM", "homoclinic orbit", "8", "#c51b7d"),
+    "saddle_node_homoclinic": Look("SNH", "saddle-node homoclinic orbit", "H", "#f4b6d8"),
+    "heteroclinic": Look("HET", "heteroclinic orbit", "p", "#a6611a"),
+    "noncentral_homoclinic": Look("NCH", "non-central homoclinic orbit", "X", "#c51b7d"),
+    "neutral_saddle": Look("NSS", "neutral saddle", "d", "#ffffff"),
+    "saddle_to_focus": Look("SF", "change to a saddle-focus", "^", "#c51b7d"),
 }
 
 
@@ -43,11 +49,15 @@ CURVES = {
     "period_doubling": Stroke("#8e3ba3", 1.0, (0, (9, 1.8))),
     "torus": Stroke("#d96d00", 1.2, (0, (5, 1.2, 1, 1.2, 1, 1.2))),
     "cycle_branch_point": Stroke("#1a7f37", 0.9, (0, (2.4, 1.8))),
+    "homoclinic": Stroke("#c51b7d", 1.9),
+    # It lies on a fold curve, and shows as beads around that.
+    "saddle_node_homoclinic": Stroke("#e878b8", 5.0, (0, (0.55, 0.55))),
+    "heteroclinic": Stroke("#a6611a", 1.9, (0, (7, 0.8, 1, 0.8))),
 }
 # For kinds that are not listed above, in turn.
 OTHER_CURVES = (
     Stroke("#6b4423", 2.0, (0, (4, 1, 1, 1))),
-    Stroke("#c51b7d", 2.0, (0, (1, 1))),
+    Stroke("#008b99", 2.0, (0, (1, 1))),
     Stroke("#4d4d4d", 2.0, (0, (5, 1.2))),
     Stroke("#6b8e00", 2.0, (0, (2, 1, 2, 2.5))),
 )
@@ -75,6 +85,7 @@ SURFACES = {
     "fold": Sheet("fold", "#4273c4", "#132f66", 0.84),
 }
 
+CONNECTION_COLOUR = "#c51b7d"
 MODEL_COLOURS = ("#000000", "#005a22", "#a04a00", "#7b3294", "#008b99")
 CYCLE_COLOUR = "#1a7f37"
 BOUNDARY_COLOUR = "#8c8c8c"

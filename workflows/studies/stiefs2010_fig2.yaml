@@ -6,7 +6,7 @@ analyses:
   deb_mapped: {stage: mapping, of: deb}
 figures:
   stiefs2010_fig2:
-    labels: {branch_point: TC, switch: T}
+    labels: {branch_point: TC, switch: T, homoclinic: G}
     panels:
       - [{show: sdeb, variable: Y, title: SDEB}, {show: deb, variable: Y, title: DEB}]
       - [{show: sdeb_mapped, view: [55, 25]}, {show: deb_mapped, view: [55, 25]}]

@@ -6,7 +6,7 @@ analyses:
   smooth_analogue_mapped: {stage: mapping, of: smooth_analogue}
 figures:
   stiefs2010_fig3:
-    labels: {branch_point: TC, switch: T}
+    labels: {branch_point: TC, switch: T, homoclinic: G, saddle_node_homoclinic: G}
     panels:
       - - {show: lke, variable: Y, title: LKE}
         - {show: smooth_analogue, variable: Y, title: "Smooth analogue, D = 0.27"}

@@ -4,6 +4,6 @@ analyses:
   smooth_analogue_mapped: {stage: mapping, of: smooth_analogue}
 figures:
   stiefs_fig3_12:
-    labels: {branch_point: TC, fold: T}
+    labels: {branch_point: TC, fold: T, homoclinic: G}
     panels:
       - [{show: smooth_analogue_mapped, view: [125, 25]}]

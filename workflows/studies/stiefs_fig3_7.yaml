@@ -5,6 +5,6 @@ analyses:
   both_deb_mapped: {stage: mapping, of: [sdeb, deb]}
 figures:
   stiefs_fig3_7:
-    labels: {branch_point: TC, fold: T}
+    labels: {branch_point: TC, fold: T, homoclinic: G}
     panels:
       - [{show: both_deb_mapped, view: [70, 55]}, {show: both_deb_mapped, view: [55, 15]}]

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,13 +26,14 @@ from genbif_core.continuation.walk import Family, Row
 _AIMED, _KEPT, _ALLOWED = Goal(3e-11, 8e-3), Goal(1e-9, 2e-2), Goal(3e-8, 5e-2)
 # The size of an orbit, in its units, below which it counts as a point.
 SMALL = 1e-3
-_KINDS = ("neutral_saddle", "saddle_to_focus", "saddle_to_focus")
 # Steps times intervals, in one direction.
-_MAX_WORK = 100_000
+_MAX_WORK = 200_000
 # A spiral that shrinks by less than this in a radian is not followed to its focus.
 _WEAK_FOCUS = 0.01
 # Every so many steps the parameters' error is measured, and it must be below this part of their scale.
-_AUDITS, _ACCURATE = 8, 1e-7
+_AUDITS, _ACCURATE = 5, 1e-7
+# So many tiny steps in a row are as good as a failure.
+_CRAWL = 30
 _OFFSETS = (1e-3, 1e-4, 1e-5)
 
 Start = tuple["ConnectionCurve", Point]
@@ -51,8 +53,9 @@ class ConnectionCurve(ConnectionProblem, Family):
     def __init__(self, links: Links, link: Link, accuracy: Accuracy | None = None) -> None:
         super().__init__(link, accuracy)
         self.links = links
-        self._noise = np.array([WALL_NOISE] * 4 + [1e-12] * 7)
+        self._noise = np.array([WALL_NOISE] * 4 + [1e-12] * 4 + [_ACCURATE, 1e-12, 1e-12])
         self._special: dict[Point, Row] = {}
+        self._lengths = deque[float](maxlen=_CRAWL)
         self._least, self._steps, self._error = self.accuracy.intervals[0], 0, 0.0
 
     def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
@@ -103,7 +106,7 @@ class ConnectionCurve(ConnectionProblem, Family):
 
     def adapted(self, point: Point) -> Point:
         self._steps += 1
-        if self._steps % _AUDITS == 0 or self._error > _ACCURATE:
+        if self._steps % _AUDITS == 0 or self._error > _ACCURATE / 10:
             self._audit(point)
         tails = point.local.findings
         if all(tail.meets(_KEPT) and not tail.is_too_long(_AIMED) for tail in tails):
@@ -126,6 +129,9 @@ class ConnectionCurve(ConnectionProblem, Family):
         try:
             finer = self.place(*self.system.on_mesh(np.repeat(widths / 2, 2), point.u, point.tangent), 0.02).solved.u
         except Rejected:
+            self.accuracy = replace(
+                self.accuracy, intervals=(min(most, max(least, round(3 * point.local.needed))), most)
+            )
             return
         gaps = self.parameters(finer) - self.parameters(point.u)
         slopes, units = self.parameters(point.tangent), point.local.units[self.size :][self.free]
@@ -141,9 +147,8 @@ class ConnectionCurve(ConnectionProblem, Family):
         if test in self.ends_of_range or not arc.vanishes(test, zero):
             return None
         if test >= self.walls:
-            row = replace(self.located(zero.u, zero.tangent), kind=_KINDS[test - self.walls])
-            self._special[zero] = replace(self.plain_row(zero), kind=row.kind, details=row.details)
-            return Event(row.kind, zero)
+            self._special[zero] = self._change_of_saddle(test - self.walls, zero)
+            return Event(self._special[zero].kind, zero)
         if (shape := self._noncentral(test, zero)) is not None:
             with contextlib.suppress(Rejected):
                 row = ConnectionProblem(self.links.of(self.space, shape)).located(zero.u)
@@ -152,6 +157,19 @@ class ConnectionCurve(ConnectionProblem, Family):
                     self._special[zero] = replace(row, coefficients=self.plain_row(zero).coefficients)
                     return Event(row.kind, zero)
         return None
+
+    def _change_of_saddle(self, which: int, zero: Point) -> Row:
+        """A neutral saddle (0), or where the leading unstable (1) or stable (2) eigenvalue turns complex."""
+        row, error = self.plain_row(zero), (self.located(zero.u, zero.tangent).details or {})["parameter_error"]
+        quantity = row.coefficients["saddle_quantity"]
+        if which == 0:
+            details, remark = {"saddle_quantity": 0.0}, row.remark.partition(";")[0]
+        else:
+            holds = (quantity > 0) == (which == 2)
+            details = {"saddle_quantity": quantity, "shilnikov": float(holds)}
+            remark = f"as a saddle-focus, Shil'nikov's condition {'holds' if holds else 'fails'}"
+        kind = "saddle_to_focus" if which else "neutral_saddle"
+        return replace(row, kind=kind, remark=remark, details=details | {"parameter_error": error})
 
     def _noncentral(self, wall: int, zero: Point) -> Shape | None:
         """The shape of the orbit at this wall, if it may be a non-central point."""
@@ -176,11 +194,18 @@ class ConnectionCurve(ConnectionProblem, Family):
         before, point = points[-2:]
         if (size := self.size_of(point)) < SMALL and size < self.size_of(before):
             return self._shrunk(point)
+        # A saddle may near a face for ever, as the curve does one of branch points.
+        if max(one.tests[4 : self.walls].min() for one in (before, point)) < self.control.touch:
+            return End.NONHYPERBOLIC
         if any(abs(t.leading.real) < _WEAK_FOCUS * abs(t.leading.imag) for t in point.local.findings):
             return End.NONHYPERBOLIC
         if self._lingers(rows, 1e-7):
             return End.LINGERS
-        if len(rows) * len(point.local.widths) > 2 * _MAX_WORK:
+        self._lengths.append(point.s - before.s)
+        if len(rows) > len(self._lengths) == _CRAWL and sum(self._lengths) < 50 * self.control.resolution:
+            if end := self.ending_in_doubt(point, rows):
+                return end
+        if len(rows) * len(point.local.widths) > _MAX_WORK:
             return End.BUDGET
         is_lost = self._error > _ACCURATE and len(point.local.widths) == self.accuracy.intervals[1]
         return super().ending(points, rows) if self.is_resolved(point) and not is_lost else End.UNRESOLVED
@@ -192,7 +217,8 @@ class ConnectionCurve(ConnectionProblem, Family):
             return End.SWITCH
         if point.tests[4 : self.walls].min() < 1e-3:
             return End.NONHYPERBOLIC
-        return End.LINGERS if self._lingers(rows, 1e-4) else None
+        is_split = min(tail.nearest_pass for tail in point.local.findings) < 1e-3
+        return End.LINGERS if is_split or self._lingers(rows, 1e-4) else None
 
     def _shrunk(self, point: Point) -> End:
         return End.SWITCH if self._is_at_switch(point, 10 * self.size_of(point)) else End.SHRUNK
@@ -204,12 +230,15 @@ class ConnectionCurve(ConnectionProblem, Family):
         return bool((np.abs(distances[:, len(field.model.margins) :]) < reach).any())
 
     def _lingers(self, rows: Sequence[Row], stationary: float) -> bool:
-        """Whether the parameters have stood still while the duration grew by half."""
+        """Whether the parameters have stood still while the time between the equilibria grew by half."""
         last, scales = rows[-1], self.window.parameter_scales(rows[-1].parameters)
         for row in reversed(rows):
-            if not (row.connection and last.connection) or norm((row.parameters - last.parameters) / scales) > stationary:
+            if (
+                not (row.connection and last.connection)
+                or norm((row.parameters - last.parameters) / scales) > stationary
+            ):
                 return False
-            if 1.5 * row.connection.duration < last.connection.duration:
+            if row is not last and 1.5 * row.connection.transit < last.connection.transit:
                 return True
         return False
 
@@ -224,7 +253,9 @@ class ConnectionCurve(ConnectionProblem, Family):
                 # At a non-central point the equilibrium moves, while the parameters may not.
                 tangent = self._tangent(u, self.along(u, index))
                 found.append(self.seed(u, tangent, 0.05))
-        for point in sorted(found, key=lambda point: distance(self.parameters(point.u), self.parameters(u), np.ones(2))):
+        for point in sorted(
+            found, key=lambda point: distance(self.parameters(point.u), self.parameters(u), np.ones(2))
+        ):
             for length in (sign * offset for offset in _OFFSETS for sign in (1, -1)):
                 with contextlib.suppress(Rejected):
                     seed = self.correct(point.u + length * point.tangent, point.tangent, 0.0, abs(length))

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from genbif_core.continuation.atlas import Atlas
 from genbif_core.continuation.branches import Limit, SpecialPoint
 from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.connections.from_cycle import Unconfirmed, limits_of
@@ -29,8 +28,8 @@ _log = logging.getLogger("genbif")
 
 
 class ConnectionExplorer:
-    def __init__(self, atlas: Atlas, cycles: CycleExplorer) -> None:
-        self.atlas, self.cycles, self.links = atlas, cycles, Links(cycles.spaces)
+    def __init__(self, cycles: CycleExplorer) -> None:
+        self.atlas, self.cycles, self.links = cycles.atlas, cycles, Links(cycles.spaces)
         self._examined = 0
 
     def run(self) -> None:
@@ -71,7 +70,9 @@ class ConnectionExplorer:
             rows = limits_of(self.links, found.rows[-side])
         except Unconfirmed as failure:
             period = found.rows[-side].coefficients["period"]
-            found.limits[side] = Limit((), f"The period grew to {period:.4g}, and no connection was confirmed: {failure}")
+            found.limits[side] = Limit(
+                (), f"The period grew to {period:.4g}, and no connection was confirmed: {failure}"
+            )
             return
         indices = tuple(dict.fromkeys(self._add(rows)))
         found.limits[side], end = Limit(indices), End(rows[0].kind) if indices else End.RANGE
@@ -105,5 +106,9 @@ def _shadows(simple: Connection, other: Connection) -> bool:
     sizes = np.ptp(other.extremes, axis=0) + 1e-300
     margins = (simple.extremes - other.extremes) * [[1], [-1]] / sizes
     ends = np.array([simple.source - other.source, simple.target - other.target]) / sizes
+    # A manifold of one dimension has two halves, and the mirror image of an orbit may fill the same box.
+    for dimension, row, end in zip(simple.dimensions, (0, -1), (simple.source, simple.target), strict=True):
+        if dimension == 1 and ((simple.states[row] - end) / sizes) @ ((other.states[row] - end) / sizes) < 0:
+            return False
     is_inside = margins.min() > -0.02 and other.length > 0.9 * simple.length and np.abs(ends).max() < 1e-3
     return bool(is_inside and (margins.max() < 0.02 or other.length > 1.3 * simple.length))

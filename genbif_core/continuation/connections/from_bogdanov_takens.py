@@ -41,11 +41,11 @@ def _of_size(links: Links, z: Floats, size: float) -> Start:
     reach = 1e-3 * np.min(np.abs(z[:n][z[:n] != 0]) / (np.abs(q0[z[:n] != 0]) + 1e-300), initial=1.0)
     space = links.spaces.around(z[:n] + reach * np.outer([1, -1], q0), z[n:])
     present, units = space.present, np.where(space.all_signs == 0, scale[:n], 2 * np.abs(z[:n]))
-    height = size / np.abs(q0[present] / units[present]).max()
-    epsilon = np.sqrt(height * abs(form["a"]) / 6)
-    # The saddle's eigenvalues must also be all but opposite.
-    shrinking = min(1.0, 0.1 * (size / SMALL) ** 0.5 * abs(form["a"] / form["b"]) / epsilon)
-    epsilon, height, size = shrinking * epsilon, shrinking**2 * height, shrinking**2 * size
+    a, (wide, high) = abs(form["a"]), (np.abs(q[present] / units[present]).max() for q in (q0, q1))
+    # The orbit must be small both ways, and its saddle's eigenvalues all but opposite.
+    opposite = 0.15 * np.sqrt(size / SMALL) * a / abs(form["b"])
+    epsilon = min(np.sqrt(size * a / (6 * wide)), np.cbrt(size * a / (9 * high)), opposite)
+    height = 6 * epsilon**2 / a
 
     def gradient(p: Floats, q: Floats) -> Floats:
         return q @ field.hessian(z, p, sides)[:n]
@@ -71,6 +71,7 @@ def _of_size(links: Links, z: Floats, size: float) -> Start:
     weights = np.diff(times_of(_WIDTHS), prepend=0)[:, None]
     parameters[curve.link.first :] = -(nodes * weights).sum(axis=0)
     seed = curve.seed(guess, growth)
-    if not (0.3 < curve.size_of(seed) / size < 3 and (seed.signs[4 : curve.walls] > 0).all()):
+    spans = [np.ptp(curve.system.split(u)[0], axis=0) / seed.local.units[: curve.size] for u in (seed.u, guess)]
+    if not (0.3 < spans[0].max() / spans[1].max() < 3 and (seed.signs[4 : curve.walls] > 0).all()):
         raise Rejected
     return curve, seed

@@ -81,7 +81,9 @@ class Link:
         self.system = BoundaryValueSystem(space.rates, conditions, parameters, constants, space.switches)
 
     def _centre(self, which: int, vanishing: Sequence[bool]) -> dict[str, Expr | None]:
-        names = {name: f"{name} at rest {which}" for name, no in zip(self.space.names, vanishing, strict=True) if not no}
+        names = {
+            name: f"{name} at rest {which}" for name, no in zip(self.space.names, vanishing, strict=True) if not no
+        }
         self._unknowns += names.values()
         return {name: symbol(names[name]) if name in names else None for name in self.space.names}
 

@@ -106,7 +106,9 @@ class ManifoldSearch:
             for sign in (1, -1):
                 rows = self._integrate(fold, sign * _FIRST_AT_FOLD * way, direction)
                 distances = np.linalg.norm(fold.offsets(rows[:, 1:]), axis=1)
-                back = np.flatnonzero((np.maximum.accumulate(distances) > 10 * _FIRST_AT_FOLD) & (distances < _FIRST_AT_FOLD))
+                back = np.flatnonzero(
+                    (np.maximum.accumulate(distances) > 10 * _FIRST_AT_FOLD) & (distances < _FIRST_AT_FOLD)
+                )
                 if len(back):
                     problem, u = self._guess(shape, rows[: back[0] + 1], direction, fold, fold)
                     yield problem.located(u)
@@ -122,7 +124,12 @@ class ManifoldSearch:
         """The smallest invariant one that holds the equilibrium and a step from it."""
         typical, u = self.links.spaces.window.typical, np.append(state, parameters)
         moved = np.where(state == 0, 1e-6 * way * typical, state)
-        if (self.field.edges(np.append(moved, u[-1])[None], self.field.free_sides)[0][0, : len(self.field.model.margins)] < 0).any():
+        if (
+            self.field.edges(np.append(moved, u[-1])[None], self.field.free_sides)[0][
+                0, : len(self.field.model.margins)
+            ]
+            < 0
+        ).any():
             raise Rejected
         return self.links.spaces.around(moved[None], parameters)
 
@@ -202,7 +209,9 @@ class ManifoldSearch:
             with contextlib.suppress(Rejected):
                 target = source if other is stretch else Saddle.at(space, other.state(value), parameters)
                 left = target.eigenvectors(index)[1]
-                left = left * np.copysign(1, left @ before.targets[other][1] if before and other in before.targets else 1)
+                left = left * np.copysign(
+                    1, left @ before.targets[other][1] if before and other in before.targets else 1
+                )
                 shot.targets[other] = target, left
                 passes = _passes(target.offsets(shot.rows[:, 1:]), left)
                 shot.passes |= {(other, k): one for k, one in enumerate(passes)}
@@ -216,7 +225,9 @@ class ManifoldSearch:
         relative = _TOLERANCE * (space.signs == 0)
         absolute = _TOLERANCE * np.where(space.signs == 0, 0.01 * space.typical, 1.0)
         constants, start = space.values(np.append(0.0, saddle.parameters)), saddle.displaced(offsets)
-        rows = integrate(self.flow(space, direction).address, constants, n, start, absolute, relative, np.inf, _MAX_STEPS)
+        rows = integrate(
+            self.flow(space, direction).address, constants, n, start, absolute, relative, np.inf, _MAX_STEPS
+        )
         return np.asarray(rows[:, : 1 + n])
 
     def _guess(

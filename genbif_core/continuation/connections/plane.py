@@ -58,7 +58,9 @@ class ConnectionCurves:
 
     def _from_bogdanov_takens(self, point: SpecialPoint) -> None:
         try:
-            curve, seed = beside_bogdanov_takens(self.links, np.array([*point.state.values(), *point.parameters.values()]))
+            curve, seed = beside_bogdanov_takens(
+                self.links, np.array([*point.state.values(), *point.parameters.values()])
+            )
         except Rejected:
             self._note_degenerate("homoclinic", point)
         else:
@@ -69,7 +71,9 @@ class ConnectionCurves:
         """Whether a curve of this kind ends on the point."""
         atlas = self.atlas
         ends = (
-            marks.get(row) if end is End.NONCENTRAL_HOMOCLINIC else atlas.point_beyond(found.rows[row], End.BOGDANOV_TAKENS)
+            marks.get(row)
+            if end is End.NONCENTRAL_HOMOCLINIC
+            else atlas.point_beyond(found.rows[row], End.BOGDANOV_TAKENS)
             for found, marks in atlas.traces
             for row, end in zip((0, len(found.rows) - 1), found.ends, strict=True)
             if found.kind == kind and end in (End.NONCENTRAL_HOMOCLINIC, End.SHRUNK, End.BOGDANOV_TAKENS)
@@ -78,4 +82,6 @@ class ConnectionCurves:
 
     def _note_degenerate(self, kind: str, point: SpecialPoint) -> None:
         name = kind.replace("_", " ")
-        self.atlas.notes.append(f"No {name} curve could be started from {self.atlas.name(point)}; it may be degenerate.")
+        self.atlas.notes.append(
+            f"No {name} curve could be started from {self.atlas.name(point)}; it may be degenerate."
+        )

@@ -19,7 +19,9 @@ def equilibrium_near(space: Space, state: Floats, parameters: Floats) -> Saddle:
         u[present] -= step
         if np.abs(step / space.window.scale(u)[present]).max() < 1e-12:
             is_tiny = np.abs(u[: field.n]) <= 1e-9 * np.minimum(np.abs(state), 1e-3 * space.window.typical)
-            is_absent = field.invariant_zeros(u, is_tiny | (np.abs(u[: field.n]) < 1e-16 * space.window.typical), field.free_sides)
+            is_absent = field.invariant_zeros(
+                u, is_tiny | (np.abs(u[: field.n]) < 1e-16 * space.window.typical), field.free_sides
+            )
             return Saddle.at(space, np.where(is_absent, 0, u[: field.n]), parameters)
     raise Rejected
 

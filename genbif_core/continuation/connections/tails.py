@@ -46,6 +46,12 @@ class Tail(NamedTuple):
     def gap(self) -> float:
         return float(self.distances[0])
 
+    @property
+    def nearest_pass(self) -> float:
+        """How near the orbit comes to this equilibrium between its first and its last time far away."""
+        away = np.flatnonzero(self.distances > 5 * _NEAR)
+        return float(self.distances[away[0] : away[-1] + 1].min()) if len(away) else 1.0
+
     def meets(self, goal: Goal) -> bool:
         gap = self.gap
         return gap <= goal.gap and gap * gap * math.exp(-self.damping * self.stay) <= goal.error
@@ -60,8 +66,10 @@ class Tail(NamedTuple):
         return max(0, int(meets.argmin()) - 1)
 
     def is_too_long(self, goal: Goal) -> bool:
-        """Whether a third of the whole duration could be spared."""
+        """Whether a third of the whole duration could be spared, or the end is lost in rounding errors."""
         gap, third = self.gap, self.times[-1] / 3
+        if gap < 1e-9:
+            return self.spare(goal) > 0
         return bool(gap < goal.gap / 3 and self.stay > third and self.times[self.spare(goal)] > third)
 
     def time_to(self, part: float) -> float:

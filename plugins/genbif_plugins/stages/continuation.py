@@ -42,10 +42,13 @@ class Continuation(Stage):
             raise source.error(f"the {self.backend.name} backend takes {wanted} to vary, not {len(self.vary)}", "vary")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
-        options.check_for_diagram(list(self.model.variables), list(self.vary), source)
+        options.check_for_diagram(list(self.model.variables), list(self.vary), source, list(self.model.definitions))
         if options.period and not self.scope.cycles:
             raise source.error("this analysis follows no cycles, so it has no period to show", "period")
-        options.check_regions({name: options.limits.get(name, ends) for name, ends in self.vary.items()}, source)
+        if options.connection and not self.scope.cycles:
+            raise source.error("this analysis keeps to equilibria, so it has no connection to show", "connection")
+        if not options.connection:
+            options.check_regions({name: options.limits.get(name, ends) for name, ends in self.vary.items()}, source)
 
     def document(self) -> dict[str, Any]:
         model = self.model.document

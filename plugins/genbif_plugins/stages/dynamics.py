@@ -7,13 +7,26 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from genbif_core import InputError, Portrait, Result, Schema, Simulation, SpecialPoint, Stage, hookimpl
+from genbif_core import (
+    ComputationError,
+    Diagram,
+    InputError,
+    Portrait,
+    Result,
+    Schema,
+    Simulation,
+    SpecialPoint,
+    Stage,
+    hookimpl,
+)
 from genbif_core.dynamics.flow import Flow
+from genbif_core.dynamics.portrait import LimitSet, Line
 from genbif_core.dynamics.simulation import simulate
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import Name, Number, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
+from genbif_core.plot.style import POINTS
 from genbif_core.registry import backend_named
 from genbif_plugins.stages.settings import Axes, model_of
 
@@ -70,6 +83,7 @@ class PhasePortrait(Stage):
         starts: list[dict[Name, Number]] = Field(default_factory=list, max_length=100)
         time: Annotated[Number, Field(gt=0)] | None = None
         vary: dict[Name, Range] = Field(default_factory=dict)
+        at: Name | None = None
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
@@ -87,10 +101,14 @@ class PhasePortrait(Stage):
                 _check_start(self.flow, model.variables | start)
         if len(self.settings.vary) > 1:
             raise source.error("a portrait takes its cycles from a diagram in one parameter, not more", "vary")
+        if self.settings.at and not self.settings.vary:
+            raise source.error("'at' names a point of a diagram; give its range with 'vary'", "at")
+        if self.settings.at and self.settings.at not in POINTS:
+            raise source.error(unknown("kind of point", self.settings.at, POINTS), "at")
         for name, (low, high) in self.settings.vary.items():
             with source.at("vary", name):
                 model.check_parameter(name)
-                if not low <= model.parameters[name] <= high:
+                if not (self.settings.at or low <= model.parameters[name] <= high):
                     raise InputError(f"the range must hold the portrait's own value, {model.parameters[name]:g}")
 
     def _check_variables(self, names: Mapping[str, Any], source: Source) -> None:
@@ -104,22 +122,50 @@ class PhasePortrait(Stage):
 
     def document(self) -> dict[str, Any]:
         own = self.settings.model_dump(mode="json", include={"starts", "time", "vary"})
-        return {"model": self.flow.model.document, "axes": self.axes, **own}
+        return {"model": self.flow.model.document, "axes": self.axes, **own} | (
+            {"at": at} if (at := self.settings.at) else {}
+        )
 
     def run(self, inputs: Mapping[str, Result]) -> Portrait:
         from genbif_core.dynamics.phase_space import portrait_of
         from genbif_plugins.stages.limit_sets import limit_sets
 
-        model, known = self.flow.model, list[SpecialPoint]()
+        flow, known, connections, remarks = self.flow, list[SpecialPoint](), list[Line](), list[str]()
         for name in self.settings.vary:
-            known = backend_named(None).diagram(model, self.settings.vary).at(model.parameters[name])
+            diagram = backend_named(None).diagram(flow.model, self.settings.vary)
+            if self.settings.at:
+                there = _points_at(diagram, self.settings.at, remarks)
+                flow = Flow(flow.model.with_values(there[0].parameters))
+                connections = [Line(point.kind, point.connection.path) for point in there if point.connection]
+            known = diagram.at(flow.model.parameters[name])
+        model = flow.model
         own = np.array(list(model.variables.values()))
         starts = [np.array(list((model.variables | start).values())) for start in self.settings.starts]
         _log.info("searching for equilibria and cycles of %s", model.name)
-        found, notes = limit_sets(self.flow, [own, *starts], known)
-        portrait = portrait_of(self.flow, found, self.axes, starts, self.settings.time)
-        portrait.notes[:0] = notes
+        found, notes = limit_sets(flow, [own, *starts], known)
+        found = [one for one in found if not any(_is_beside(one, line) for line in connections)]
+        portrait = portrait_of(flow, found, self.axes, starts, self.settings.time, connections)
+        portrait.notes[:0] = remarks + notes
         return portrait
+
+
+def _points_at(diagram: Diagram, kind: str, notes: list[str]) -> list[SpecialPoint]:
+    """The first point of this kind, and all others at the same value of the parameter."""
+    ((name, (low, high)),), own = diagram.vary.items(), [point for point in diagram.points if point.kind == kind]
+    if not own:
+        kinds = ", ".join(dict.fromkeys(point.kind for point in diagram.points)) or "none"
+        raise ComputationError(f"the diagram over {name} = {low:g}:{high:g} has no {kind} point; its kinds: {kinds}")
+    value = own[0].parameters[name]
+    there = [point for point in diagram.points if abs(point.parameters[name] - value) < 1e-8 * (high - low)]
+    if any(point not in there for point in own):
+        notes.append(f"This is the first {kind} point, at {name} = {value:.7g}; narrow the range for another.")
+    return [own[0], *(point for point in there if point is not own[0])]
+
+
+def _is_beside(cycle: LimitSet, connection: Line) -> bool:
+    """A parameter is exact only to rounding, so there may be a cycle that no picture tells from the connection."""
+    a, b = (np.array([one.states.min(axis=0), one.states.max(axis=0)]) for one in (cycle, connection))
+    return bool((np.abs(a - b) <= 0.01 * (b[1] - b[0])).all())
 
 
 @hookimpl

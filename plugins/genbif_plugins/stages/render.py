@@ -51,7 +51,7 @@ class Render(Stage):
                 upstream[panel.show].check_panel(panel, self.source.under("panels", i, j))
 
     def run(self, inputs: Mapping[str, Result]) -> Output:
-        from genbif_core.plot.figures import compose, default_rows, numbers_of
+        from genbif_core.plot.figures import compose, default_rows, numbers_of, subject_of
         from genbif_core.plot.picture import Picture
 
         labels = self.settings.labels
@@ -61,7 +61,7 @@ class Render(Stage):
         ]
         rows = rows or default_rows(inputs[self.settings.show], PanelOptions(labels=labels))
         names = {id(result): name for name, result in inputs.items()}
-        shown = {(id(result), str(options.section)): (result, options) for row in rows for result, options in row}
+        shown = {subject_of(result, options): (result, options) for row in rows for result, options in row}
         numbers: list[Row] = [
             labelled({"analysis": names.get(id(result), self.settings.show)}, row)
             for result, options in shown.values()

@@ -1,0 +1,17 @@
+description: "van Voorn's thesis, Fig. 6.7: bacteria and ciliates without toxicant"
+analyses:
+  unstressed_chain_plane:
+    stage: continuation
+    model: toxicant_immune_predator
+    vary: {N_r: [0, 200], D: [0, 0.5]}
+    set: {c_r: 0}
+    cycles: false
+figures:
+  vanvoorn_fig6_7:
+    labels: {branch_point: TC}
+    panels:
+      - show: unstressed_chain_plane
+        regions:
+          - {text: washout, at: [30, 0.47]}
+          - {text: prey only, at: [110, 0.3]}
+          - {text: cycles, at: [120, 0.05]}
