@@ -47,12 +47,13 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
     shade_regions(panel, [piece.xy for piece in pieces], np.transpose(limits))
     others = list(dict.fromkeys(piece.kind for piece in pieces if piece.kind not in style.CURVES))
     strokes = style.CURVES | {kind: style.OTHER_CURVES[k % len(style.OTHER_CURVES)] for k, kind in enumerate(others)}
-    shown = _distinct(panel, pieces, np.transpose(limits))
+    shown = _distinct(pieces, np.transpose(limits))
     for piece, _ in shown:
         _draw_curve(panel, piece, strokes[piece.kind])
 
-    # Curves of one kind are numbered in the order of the branches.
-    curves = list(dict.fromkeys((piece.kind, piece.branch) for piece, _ in shown))
+    # Curves of one kind are numbered in the order of the branches, and keep their numbers in a detail.
+    whole = _distinct(pieces, np.transpose(list(diagram.vary.values()))) if panel.options.limits else []
+    curves = sorted({(piece.kind, piece.branch) for piece, _ in (*whole, *shown)})
     totals = Counter(kind for kind, _ in curves)
     with_room = sorted((pair for pair in shown if len(pair[1]) > 15), key=lambda pair: -len(pair[1]))
     for piece, dots in with_room[:_MAX_LABELS]:
@@ -85,7 +86,7 @@ def _signs(branch: Branch) -> list[str]:
     return signs
 
 
-def _distinct(panel: Panel, pieces: list[_Piece], corners: Floats) -> list[tuple[_Piece, Floats]]:
+def _distinct(pieces: list[_Piece], corners: Floats) -> list[tuple[_Piece, Floats]]:
     """The pieces in view, each with evenly spaced dots on it, but for those that only repeat one of their kind.
 
     Symmetric equilibria bifurcate on the same curve, which should have one label, and dashes that stay dashes.
@@ -94,7 +95,7 @@ def _distinct(panel: Panel, pieces: list[_Piece], corners: Floats) -> list[tuple
     size = corners[1] - corners[0]
     for piece in pieces:
         dots = corners[0] + size * resampled((piece.xy - corners[0]) / size, 0.004, 20_000)
-        dots = dots[panel.shows(dots)]
+        dots = dots[((corners[0] <= dots) & (dots <= corners[1])).all(axis=1)]
         alike = (other / size for known, other in kept if (known.kind, known.sign) == (piece.kind, piece.sign))
         if len(dots) and not any(_coincide(dots / size, other) for other in alike):
             kept.append((piece, dots))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.errors import InputError
 from genbif_core.plot.labels import resampled
 from genbif_core.plot.panel import Panel
 
@@ -31,6 +32,9 @@ def shade_regions(panel: Panel, curves: Sequence[Floats], corners: Floats) -> No
     nearest = ndimage.distance_transform_edt(is_curve, return_distances=False, return_indices=True)
     parts, greys = ndimage.label(~is_curve)[0][tuple(nearest)], np.zeros(is_curve.shape)
     for region in shaded:
-        greys[parts == parts[cells((np.array([region.at]) - corners[0]) / size)]] = region.shade
+        part = parts == parts[cells((np.array([region.at]) - corners[0]) / size)]
+        if greys[part][0] not in (0, region.shade):
+            raise InputError(f"no curve parts the region '{region.text}' from one with another shade; change the limits")
+        greys[part] = region.shade
     extent = (corners[0, 0], corners[1, 0], corners[0, 1], corners[1, 1])
     panel.axes.imshow(greys, cmap="gray_r", vmin=0, vmax=1, extent=extent, origin="lower", aspect="auto", zorder=0)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 class Look(NamedTuple):
     label: str
     name: str
-    marker: str
+    marker: Any
     colour: str
 
 
@@ -24,9 +24,9 @@ POINTS = {
     "bautin": Look("GH", "Bautin point", "o", "#ffffff"),
     "zero_hopf": Look("ZH", "zero-Hopf point", "X", "#000000"),
     "double_hopf": Look("HH", "double Hopf point", ">", "#d7191c"),
-    "homoclinic": Look("HOM", "homoclinic orbit", "8", "#c51b7d"),
+    "homoclinic": Look("HOM", "homoclinic orbit", "p", "#c51b7d"),
     "saddle_node_homoclinic": Look("SNH", "saddle-node homoclinic orbit", "H", "#f4b6d8"),
-    "heteroclinic": Look("HET", "heteroclinic orbit", "p", "#a6611a"),
+    "heteroclinic": Look("HET", "heteroclinic orbit", (6, 1, 0), "#a6611a"),
     "noncentral_homoclinic": Look("NCH", "non-central homoclinic orbit", "X", "#c51b7d"),
     "neutral_saddle": Look("NSS", "neutral saddle", "d", "#ffffff"),
     "saddle_to_focus": Look("SF", "change to a saddle-focus", "^", "#c51b7d"),
@@ -51,7 +51,7 @@ CURVES = {
     "cycle_branch_point": Stroke("#1a7f37", 0.9, (0, (2.4, 1.8))),
     "homoclinic": Stroke("#c51b7d", 1.9),
     # It lies on a fold curve, and shows as beads around that.
-    "saddle_node_homoclinic": Stroke("#e878b8", 5.0, (0, (0.55, 0.55))),
+    "saddle_node_homoclinic": Stroke("#dd5fa8", 5.0, (0, (0.55, 0.55))),
     "heteroclinic": Stroke("#a6611a", 1.9, (0, (7, 0.8, 1, 0.8))),
 }
 # For kinds that are not listed above, in turn.
@@ -122,4 +122,4 @@ def look_of(kind: str) -> Look:
     """A kind that is not listed goes by its initials, or if it is one word, by its first three letters."""
     words = kind.split("_")
     label = "".join(word[:1] for word in words).upper() if len(words) > 1 else kind[:3].capitalize()
-    return POINTS.get(kind) or Look(label, " ".join(words), "p", "k")
+    return POINTS.get(kind) or Look(label, " ".join(words), "8", "k")

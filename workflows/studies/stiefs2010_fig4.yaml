@@ -6,5 +6,5 @@ figures:
   stiefs2010_fig4:
     labels: {branch_point: TC, switch: T}
     panels:
-      - [{show: diehl, variable: X}, {show: diehl, variable: Y}]
+      - [{show: diehl, variable: X, limits: {X: [-70, 450]}}, {show: diehl, variable: Y}]
       - [{show: diehl_mapped, view: [55, 25]}, {show: diehl_mapped, view: [125, 25]}]

@@ -12,7 +12,7 @@ figures:
       - show: allee_plane
         hide: [hopf]
         regions:
-          - {text: 1, at: [0.5, 1.1], shade: 0.25}
+          - {text: 1, at: [0.25, 1.1], shade: 0.25}
           - {text: 2, at: [0.25, 0.85], shade: 0.42}
           - {text: 0, at: [0.3, 0.45], shade: 0.1}
           - {text: 0, at: [0.7, 0.3], shade: 0.1}

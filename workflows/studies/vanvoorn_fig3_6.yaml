@@ -11,8 +11,9 @@ figures:
       - show: prey_flux_plane
       - show: prey_flux_plane
         hide: [hopf]
+        limits: {d: [0.06, 1.2]}
         regions:
-          - {text: 1, at: [0, 1.1], shade: 0.25}
+          - {text: 1, at: [-0.5, 1.1], shade: 0.25}
           - {text: 2, at: [-0.4, 0.6], shade: 0.42}
           - {text: 0, at: [0.22, 0.4], shade: 0.1}
           - {text: 0, at: [0.7, 0.3], shade: 0.1}

@@ -11,4 +11,5 @@ figures:
     labels: {branch_point: TC, fold: T, homoclinic: G, heteroclinic: G≠, bautin: B, cycle_branch_point: TCc, zero_hopf: M}
     note: Toxicant inflow 9.
     panels:
-      - [{show: immune_predator_plane}, {show: immune_predator_plane, limits: {D: [0, 0.14]}}]
+      - {show: immune_predator_plane, hide: [cycle_fold, neutral_saddle, bautin, homoclinic]}
+      - {show: immune_predator_plane, hide: [cycle_fold, neutral_saddle], limits: {D: [0, 0.04]}}

@@ -1,6 +1,6 @@
 description: "van Voorn's thesis, Fig. 6.3: bistability over the dilution rate"
 analyses:
-  low_stress: {stage: continuation, model: toxicant_chemostat, vary: {D: [0, 0.5]}, set: {c_r: 1}}
+  low_stress: {stage: continuation, model: toxicant_chemostat, vary: {D: [0.001, 0.5]}, set: {c_r: 1}}
 figures:
   vanvoorn_fig6_3:
     labels: {branch_point: TC, fold: T}

@@ -6,6 +6,7 @@ figures:
     labels: {branch_point: TC, fold: T, homoclinic: G, bautin: B}
     note: Toxicant inflow 9. The curve of cycle folds from B is not in the thesis.
     panels:
-      - [{show: high_stress_plane}, {show: high_stress_plane, limits: {N_r: [15, 160], D: [0, 0.08]}}]
+      - - {show: high_stress_plane, hide: [cycle_fold, neutral_saddle]}
+        - {show: high_stress_plane, limits: {N_r: [20, 45], D: [0.02, 0.08]}}
       - - {show: high_stress_plane, limits: {N_r: [120, 160], D: [0, 0.008]}}
-        - {show: high_stress_plane, limits: {N_r: [127.85, 128], D: [0.00055, 0.0006]}}
+        - {show: high_stress_plane, limits: {N_r: [127.947, 127.95], D: [0.00057, 0.000595]}, hide: [fold]}

@@ -6,6 +6,6 @@ figures:
     labels: {branch_point: TC, fold: T, homoclinic: G}
     note: Nutrient inflow 150, toxicant inflow 9. The last panel has the toxicant within the bacteria.
     panels:
-      - {show: high_stress, variable: R, limits: {D: [0.004, 0.007], R: [-2, 45]}}
+      - {show: high_stress, variable: R, limits: {D: [0.004, 0.007]}}
       - {show: high_stress, variable: N, limits: {D: [0.004, 0.007]}}
       - {show: high_stress, variable: c_R, limits: {D: [0.004, 0.007]}}

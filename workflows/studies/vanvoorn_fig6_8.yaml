@@ -1,6 +1,6 @@
 description: "van Voorn's thesis, Fig. 6.8: the same under enrichment"
 analyses:
-  unstressed_chain: {stage: continuation, model: toxicant_immune_predator, vary: {N_r: [0, 50]}, set: {c_r: 0}}
+  unstressed_chain: {stage: continuation, model: toxicant_immune_predator, vary: {N_r: [0, 100]}, set: {c_r: 0}}
 figures:
   vanvoorn_fig6_8:
     labels: {branch_point: TC}

@@ -6,4 +6,5 @@ figures:
     labels: {branch_point: TC, fold: T, homoclinic: G, bautin: B}
     note: Toxicant inflow 9.
     panels:
-      - [{show: stressed_chain_plane}, {show: stressed_chain_plane, limits: {D: [0, 0.08]}}]
+      - {show: stressed_chain_plane, hide: [cycle_fold, neutral_saddle, bautin, homoclinic]}
+      - {show: stressed_chain_plane, hide: [cycle_fold, neutral_saddle], limits: {D: [0, 0.04]}}
