@@ -8,7 +8,8 @@ from pathlib import Path
 
 # Each group's file. A budget has a limit in place of a peer. Budgets go first, as a child process inherits
 # its parent's peak memory.
-GROUPS = {"budgets": "budgets.json"} | dict.fromkeys(["equilibria", "curves", "cycles", "surfaces"], "benchmarks.json")
+_WITH_PEERS = ["equilibria", "curves", "cycles", "connections", "surfaces"]
+GROUPS = {"budgets": "budgets.json"} | dict.fromkeys(_WITH_PEERS, "benchmarks.json")
 
 
 def main(names: list[str]) -> None:

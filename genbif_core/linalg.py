@@ -19,8 +19,9 @@ def _lapack(name: str, arguments: int) -> types.ExternalFunction:
 
 
 _dgeev, _dgesvd = _lapack("dgeev", 14), _lapack("dgesvd", 14)
-# The letter N in every byte of an integer.
-_NO_VECTORS = 0x4E4E4E4E
+_dgees, _dtrsen = _lapack("dgees", 15), _lapack("dtrsen", 18)
+# The letters N and V in every byte of an integer.
+_NO_VECTORS, _VECTORS = 0x4E4E4E4E, 0x56565656
 # A pivot that is this part of the largest one will do, and saves a swap.
 _THRESHOLD = 0.15
 
@@ -154,6 +155,35 @@ def eigenvalues(matrix: Floats) -> Complexes:
         values[k] = complex(real[k], imaginary[k])
     sort_falling(values)
     return values
+
+
+@compiled
+def left_subspace(matrix: Floats, bound: float, side: int) -> Floats:
+    """Orthonormal rows that span the left eigenvectors whose real parts are above (side 1) or below (-1) the bound.
+
+    They are Schur vectors, which unlike eigenvectors stay a basis where two eigenvalues meet. If LAPACK fails, there
+    are none.
+    """
+    n = len(matrix)
+    form, vectors, real, imaginary = np.empty((n, n)), np.empty((n, n)), np.empty(n), np.empty(n)
+    for i in range(n):
+        for k in range(n):
+            form[i, k] = matrix[i, k]
+    work, chosen = np.empty(40 * n), np.full(n, 0, np.int32)
+    no, yes, size = _integer(_NO_VECTORS).ctypes, _integer(_VECTORS).ctypes, _integer(n).ctypes
+    room, count, info = _integer(len(work)).ctypes, _integer(0), _integer(0)
+    # LAPACK reads the rows as columns, and so sees the transpose.
+    _dgees(
+        yes, no, work.ctypes, size, form.ctypes, size, count.ctypes, real.ctypes, imaginary.ctypes, vectors.ctypes,
+        size, work.ctypes, room, chosen.ctypes, info.ctypes,
+    )  # fmt: skip
+    for k in range(n):
+        chosen[k] = info[0] == 0 and side * (real[k] - bound) > 0
+    _dtrsen(
+        no, yes, chosen.ctypes, size, form.ctypes, size, vectors.ctypes, size, real.ctypes, imaginary.ctypes,
+        count.ctypes, work.ctypes, work.ctypes, work.ctypes, room, _integer(0).ctypes, size, info.ctypes,
+    )  # fmt: skip
+    return vectors[: 0 if info[0] else count[0]]
 
 
 @compiled

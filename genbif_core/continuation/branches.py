@@ -18,7 +18,7 @@ CONNECTION_KINDS = ("homoclinic", "saddle_node_homoclinic", "heteroclinic")
 
 
 class Limit(NamedTuple):
-    """Where the period of a branch of cycles grows: the indices of the connections it tends to, or else what was tried."""
+    """Where the period of a branch grows: the indices of the connections that it tends to, or else what was tried."""
 
     points: tuple[int, ...] = ()
     tried: str = ""
@@ -29,7 +29,7 @@ class SpecialPoint:
     """A bifurcation, a switch, or a plain `equilibrium` or `cycle`. `parameters` holds the varied ones.
 
     A cycle has an `orbit`, of which `state` is one point, `multipliers` with the trivial one last, and the
-    coefficient `period`. A homoclinic or heteroclinic orbit is a `connection`, and `state` is the equilibrium it leaves.
+    coefficient `period`. A homoclinic or heteroclinic orbit is a `connection`, which leaves from `state`.
     """
 
     kind: str
@@ -129,7 +129,8 @@ class CycleBranch(Branch):
     """A curve of k cycles, or in two parameters of one of their bifurcations.
 
     `states` has one point of each of the `orbits`. `eigenvalues` has the Floquet exponents, by falling real part
-    but with the trivial one last. `errors` (k,) estimates the multipliers' relative error. `limits` are those of both ends.
+    but with the trivial one last. `errors` (k,) estimates the multipliers' relative error.
+    `limits` are those of both ends.
     """
 
     orbits: list[Orbit]
@@ -202,7 +203,7 @@ class CycleBranch(Branch):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ConnectionBranch(Branch):
-    """A curve of k `connections` in two parameters. `states` and `eigenvalues` are those of the equilibria they leave."""
+    """A curve of k `connections` in two parameters. `states` and `eigenvalues` are those of their sources."""
 
     connections: list[Connection]
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.orbit import Orbit, from_logarithms, packed, unpacked
+from genbif_core.continuation.orbit import Orbit, packed, unpacked
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +54,9 @@ class Connection:
     @cached_property
     def extremes(self) -> Floats:
         """The least and the greatest value of each variable, shape (2, n)."""
-        from genbif_core.continuation.collocation.scheme import extremes_of  # Loads Numba.
+        from genbif_core.continuation.collocation.scheme import extremes_between  # Loads Numba.
 
-        values = np.vstack([from_logarithms(extremes_of(self.nodes), self.signs), self.source, self.target])
-        return np.array([values.min(axis=0), values.max(axis=0)])
+        return np.asarray(extremes_between(self.nodes, self.signs, self.source, self.target))
 
     @property
     def transit(self) -> float:

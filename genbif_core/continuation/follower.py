@@ -98,9 +98,10 @@ class Follower:
 
     def _attempt(self, length: float, is_leap: bool = False) -> tuple[Step, float]:
         start, greatest_turn = self.recent[-1], _CORNER if is_leap else self.control.turn
-        guess = start.u + length * start.tangent
         if self.problem.is_extrapolated and (last := self.last) and last.end is start and length < 3 * last.length:
-            guess += length**2 / (2 * last.length) * (start.tangent - last.start.tangent)
+            guess = _bent(start.u, start.tangent, last.start.tangent, length, last.length)
+        else:
+            guess = start.u + length * start.tangent
         end = self.problem.correct(guess, start.tangent, start.s + length, greatest_turn * length)
         turn = angle(start.tangent, end.tangent, start.scale)
         arc = Arc(self.problem, start, end)
@@ -175,6 +176,15 @@ class Follower:
             if test < distance and test < before.tests[wall] and before.signs[wall] > 0:
                 return wall
         return None
+
+
+@compiled
+def _bent(u: Floats, tangent: Floats, before: Floats, length: float, last_length: float) -> Floats:
+    """A step along the parabola that had the tangent `before` one step ago."""
+    guess, bend = np.empty(len(u)), length**2 / (2 * last_length)
+    for k in range(len(u)):
+        guess[k] = u[k] + length * tangent[k] + bend * (tangent[k] - before[k])
+    return guess
 
 
 @compiled

@@ -41,7 +41,7 @@ class Quantity:
         return list(dict.fromkeys([float(values.max()), float(values.min())]))
 
     def numbers(self) -> list[Row]:
-        rows = []
+        rows = list[Row]()
         for index, branch in enumerate(self.diagram.branches):
             names = [f"{which} {self.name}" for which in ("max", "min")] if branch.kind == "cycle" else [self.name]
             for values in np.vstack([branch.parameters.T, self.along(branch)]).T.tolist():

@@ -90,18 +90,23 @@ def _literal(value: float) -> str:
 
 
 class _Writer:
-    """Writes LLVM's intermediate representation: one loop over the points, one instruction a node."""
+    """Writes LLVM's intermediate representation: one loop over the points, one instruction a node.
+
+    What depends on the constants alone is computed before the loop.
+    """
 
     def __init__(self, inputs: Sequence[str], constants: Sequence[str]) -> None:
         self.width = len(inputs)
         self.slots = {name: ("%constants", index) for index, name in enumerate(constants)}
         self.slots |= {name: ("%in", index) for index, name in enumerate(inputs)}
-        self.lines: list[str] = []
+        self.before, self.loop, self.varying = list[str](), list[str](), set[str]()
+        self.lines = self.loop
 
     def module(self, outputs: Sequence[Expr]) -> str:
-        for index, value in enumerate(interpret(outputs, self.node)):
+        values, self.lines = interpret(outputs, self.placed), self.loop
+        for index, value in enumerate(values):
             if outputs[index] is not ZERO:
-                self.lines.append(f"store double {value}, ptr {self.slot('%out', index)}")
+                self.loop.append(f"store double {value}, ptr {self.slot('%out', index)}")
         declared = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES)]
         return "\n".join(
             [
@@ -109,12 +114,14 @@ class _Writer:
                 "declare double @pow(double, double)",
                 "declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)",
                 "define void @kernel(ptr %inputs, ptr %constants, ptr %outputs, i64 %points) {",
-                "entry: br label %loop",
+                "entry:",
+                *self.before,
+                "br label %loop",
                 "loop: %point = phi i64 [0, %entry], [%next, %loop]",
                 f"%in = getelementptr [{self.width} x double], ptr %inputs, i64 %point",
                 f"%out = getelementptr [{len(outputs)} x double], ptr %outputs, i64 %point",
                 f"call void @llvm.memset.p0.i64(ptr %out, i8 0, i64 {8 * len(outputs)}, i1 false)",
-                *self.lines,
+                *self.loop,
                 "%next = add i64 %point, 1",
                 "%more = icmp slt i64 %next, %points",
                 "br i1 %more, label %loop, label %done",
@@ -123,12 +130,20 @@ class _Writer:
         )
 
     def emit(self, instruction: str) -> str:
-        register = f"%r{len(self.lines)}"
+        register = f"%r{len(self.before) + len(self.loop)}"
         self.lines.append(f"{register} = {instruction}")
         return register
 
     def slot(self, array: str, index: int) -> str:
         return self.emit(f"getelementptr double, ptr {array}, i64 {index}")
+
+    def placed(self, node: Expr, args: list[str]) -> str:
+        varies = self.slots[node.value][0] == "%in" if node.op == "symbol" else not self.varying.isdisjoint(args)
+        self.lines = self.loop if varies else self.before
+        register = self.node(node, args)
+        if varies:
+            self.varying.add(register)
+        return register
 
     def node(self, node: Expr, args: list[str]) -> str:
         match node.op:

@@ -9,6 +9,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from genbif_core.continuation.diagram import CycleBranch, Diagram
+from genbif_core.continuation.quantity import Quantity
 from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import InputError
@@ -19,8 +20,6 @@ from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
 from genbif_core.plot.connection import connection_numbers, draw_connection
-from genbif_core.plot.solid import draw_solid
-from genbif_core.continuation.quantity import Quantity
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.page import Drawing, Page
@@ -28,6 +27,7 @@ from genbif_core.plot.plane import draw_plane
 from genbif_core.plot.portrait import draw_portrait
 from genbif_core.plot.section import draw_section
 from genbif_core.plot.series import draw_series
+from genbif_core.plot.solid import draw_solid
 from genbif_core.plot.text import plain, statement
 from genbif_core.store.files import Row, labelled
 from genbif_core.store.result import Result

@@ -45,7 +45,7 @@ class Region(Schema):
     at: Place
     to: Place | None = None
     # In a plane of parameters, a grey from 0 (white) to 1 for all that the curves enclose with this place.
-    shade: Number = Field(0, ge=0, le=1)
+    shade: Number = Field(default=0, ge=0, le=1)
 
 
 class PanelOptions(Schema):
@@ -55,7 +55,7 @@ class PanelOptions(Schema):
     # The period of the cycles, in place of a variable.
     period: bool = False
     # The number of a diagram's connection, from 1 on, to show that orbit.
-    connection: int = Field(0, ge=0)
+    connection: int = Field(default=0, ge=0)
     # The two variables of such an orbit, or of a diagram's 3-D view.
     variables: Annotated[tuple[Name, Name], _pair("two variables, such as [X, Y]")] | None = None
     # Kinds of curves and points that a plane of parameters leaves out.

@@ -34,7 +34,9 @@ def shade_regions(panel: Panel, curves: Sequence[Floats], corners: Floats) -> No
     for region in shaded:
         part = parts == parts[cells((np.array([region.at]) - corners[0]) / size)]
         if greys[part][0] not in (0, region.shade):
-            raise InputError(f"no curve parts the region '{region.text}' from one with another shade; change the limits")
+            raise InputError(
+                f"no curve parts the region '{region.text}' from one with another shade; change the limits"
+            )
         greys[part] = region.shade
     extent = (corners[0, 0], corners[1, 0], corners[0, 1], corners[1, 1])
     panel.axes.imshow(greys, cmap="gray_r", vmin=0, vmax=1, extent=extent, origin="lower", aspect="auto", zorder=0)

@@ -56,6 +56,8 @@ class CollocationProblem(Problem):
 
     precision = 1e-10
     is_periodic = False
+    # A bound for Newton's method. It must stay infinite if test functions use the last linearization.
+    nonlinearity = math.inf
 
     def __init__(self, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
         self.system, self.accuracy = system, accuracy
@@ -75,10 +77,10 @@ class CollocationProblem(Problem):
         """The test functions, their noise, and whatever else is to be kept as `findings`."""
 
     def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats, held: Floats | None = None) -> Floats:
-        gauges = self.gauges(u, widths) + ([] if held is None else [held])
-        rows = np.zeros((len(gauges) + 1, len(u)))
-        for k, gauge in enumerate([*gauges, direction]):
-            _weigh(gauge.ravel(), scale, rows, k)
+        vectors = self.gauges(u, widths) + ([direction] if held is None else [held, direction])
+        rows = np.zeros((len(vectors), len(u)))
+        for k, vector in enumerate(vectors):
+            _weigh(vector.ravel(), scale, rows, k)
         return rows
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float, damped: bool = False) -> Point:
@@ -104,7 +106,9 @@ class CollocationProblem(Problem):
             widths = system.widths(guess)
             scale = scale_of(widths, units, system.n)
             rows = self.rows(guess, direction, widths, scale, held)
-            solved = system.solve(guess, widths, units, rows, self.accuracy.newton, damped)
+            solved = system.solve(
+                guess, widths, units, rows, self.accuracy.newton, damped, math.inf if damped else self.nonlinearity
+            )
             # On a moving mesh the guess may be off by a shift in time, which is no sign of another branch.
             if not distance(solved.u, guess, scale) < 3 * reach + self.accuracy.tolerance:
                 raise Rejected
@@ -148,7 +152,7 @@ class CollocationProblem(Problem):
         wanted = min(most, max(least, math.ceil(needed * _RESERVE**-0.2)))
         # Where the number of intervals is at its limit, only their spread can be improved.
         is_too_coarse = count < least or local.largest_share > max(1.0, 1.4 * needed / most)
-        if not (is_too_coarse or wanted < 0.7 * count):
+        if not (is_too_coarse or count > most or wanted < 0.7 * count):
             return None
         return equidistributed(local.widths, local.shares, wanted)
 
@@ -180,7 +184,7 @@ class CollocationProblem(Problem):
 @compiled
 def _weigh(vector: Floats, scale: Floats, rows: Floats, row: int) -> None:
     for k in range(len(vector)):
-        rows[row, k] = vector[k] / scale[k] ** 2
+        rows[row, k] = vector[k] / (scale[k] * scale[k])
 
 
 @compiled

@@ -39,8 +39,9 @@ SLOPES = np.arange(1, STRIDE) * np.vander(np.append(PLACES, 1), DEGREE, increasi
 
 def times_of(widths: Floats) -> Floats:
     """The time of each node."""
-    starts = np.cumsum(widths) - widths
-    return np.append(starts[:, None] + widths[:, None] * PLACES, 1.0)
+    times = np.ones(STRIDE * len(widths) + 1)
+    times[:-1] = ((widths.cumsum() - widths)[:, None] + widths[:, None] * PLACES).ravel()
+    return times
 
 
 @in_place
@@ -75,6 +76,18 @@ def slopes_of(nodes: Floats, widths: Floats) -> Floats:
         for i in range(nodes.shape[1]):
             slopes[row, i] = slope_at(nodes, interval, row - STRIDE * interval, i) / widths[interval]
     return slopes
+
+
+@compiled
+def times_time(nodes: Floats, widths: Floats) -> Floats:
+    """t·x(t)."""
+    products, start = np.empty(nodes.shape), 0.0
+    for row in range(len(nodes)):
+        interval, node = row // STRIDE, row % STRIDE
+        start += widths[interval - 1] if row and not node else 0.0
+        for i in range(nodes.shape[1]):
+            products[row, i] = nodes[row, i] * (start + widths[interval] * PLACES[node] if node else start)
+    return products
 
 
 @compiled
@@ -118,4 +131,16 @@ def extremes_of(nodes: Floats) -> Floats:
                 turn = value + terms[0] + t * (terms[1] + t * (terms[2] + t * (terms[3] + t * terms[4])))
                 low, high = min(low, turn), max(high, turn)
         extremes[0, i], extremes[1, i] = low, high
+    return extremes
+
+
+@compiled
+def extremes_between(nodes: Floats, signs: Floats, first: Floats, last: Floats) -> Floats:
+    """The same for an orbit with these limits. Where `signs` is not 0, the nodes alone are logarithms."""
+    extremes = extremes_of(nodes)
+    for i in range(len(signs)):
+        a, b = extremes[0, i], extremes[1, i]
+        if signs[i]:
+            a, b = signs[i] * np.exp(a), signs[i] * np.exp(b)
+        extremes[0, i], extremes[1, i] = min(a, b, first[i], last[i]), max(a, b, first[i], last[i])
     return extremes

@@ -37,13 +37,17 @@ def at_end(name: str) -> Expr:
 
 
 class Solved(NamedTuple):
-    """`values` has f and its derivatives at the nodes, and `transfers` the linearized map across each interval."""
+    """`values` has f and its derivatives at the nodes, and `transfers` the linearized map across each interval.
+
+    `nonlinearity` is the size of Newton's last step over the square of the one before, if there were two.
+    """
 
     u: Floats
     tangent: Floats
     values: Floats
     transfers: Floats
     error: float
+    nonlinearity: float = math.inf
 
 
 class BoundaryValueSystem:
@@ -77,8 +81,9 @@ class BoundaryValueSystem:
         values[: self.q] = parameters
         return values
 
-    def set_last_constants(self, values: Floats) -> None:
-        self._values[len(self._values) - len(values) :] = values
+    def last_constants(self, count: int) -> Floats:
+        """A view, through which they can be changed."""
+        return self._values[len(self._values) - count :]
 
     def split(self, u: Floats) -> tuple[Floats, Floats, Floats]:
         """Views of the nodes, the parameters and the log widths."""
@@ -118,13 +123,23 @@ class BoundaryValueSystem:
         return self._iterated(u, widths, units, rows, _EMPTY if kick is None else kick, math.inf, False)
 
     def solve(
-        self, guess: Floats, widths: Floats, units: Floats, rows: Floats, tolerance: float, damped: bool = False
+        self,
+        guess: Floats,
+        widths: Floats,
+        units: Floats,
+        rows: Floats,
+        tolerance: float,
+        damped: bool = False,
+        nonlinearity: float = math.inf,
     ) -> Solved:
         """Newton's method on the guess's mesh, with every step orthogonal to the `rows`.
 
-        Unless it is `damped`, for a rough guess, it gives up as soon as a step grows.
+        Unless it is `damped`, for a rough guess, it gives up as soon as a step grows. Given a bound on the
+        `nonlinearity`, it spares the step that would only confirm the one before (Deuflhard 2004, Newton methods for
+        nonlinear problems).
         """
-        return self._iterated(guess, widths, units, rows, _EMPTY, tolerance, damped)
+        last_step = max(tolerance, math.sqrt(tolerance / nonlinearity))
+        return self._iterated(guess, widths, units, rows, _EMPTY, last_step, damped)
 
     def _iterated(
         self, guess: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats, tolerance: float, damped: bool
@@ -132,7 +147,7 @@ class BoundaryValueSystem:
         u, addresses = guess.copy(), (self.rates.address, self.conditions.address)
         nodes, parameters, _ = self.split(u)
         values, boundary = np.empty((len(nodes), len(self.rates.outputs))), np.empty(len(self.conditions.outputs))
-        size, steps, transfers = _iterate(
+        size, previous, steps, transfers = _iterate(
             addresses,
             self._values,
             u,
@@ -149,7 +164,7 @@ class BoundaryValueSystem:
         )
         if not size < 1e100:
             raise Rejected(undefined=not is_finite(values.ravel()))
-        return Solved(u, steps[1], values, transfers, size)
+        return Solved(u, steps[1], values, transfers, size, size / previous**2 if previous < math.inf else math.inf)
 
 
 @compiled
@@ -178,8 +193,11 @@ def _iterate(
     damped: bool,
     values: Floats,
     boundary: Floats,
-) -> tuple[float, Floats, Floats]:
-    """The last `newton_step`, with no finite size if it fails. Changes u and its two views, and the last arguments."""
+) -> tuple[float, float, Floats, Floats]:
+    """The last `newton_step`, with the size of the one before after its own, which is not finite if it fails.
+
+    Changes u and its two views, and the last arguments.
+    """
     n, previous, left = nodes.shape[1], np.inf, _MAX_DAMPED_ITERATIONS if damped else _MAX_ITERATIONS
     ends = np.empty(2 * n)
     while True:
@@ -194,10 +212,10 @@ def _iterate(
         size, steps, transfers = newton_step(values, boundary, nodes, widths, units, rows)
         is_done, left = size < tolerance or previous / 4 < size < _STAGNATED, left - 1
         if not (is_done or (left and size < (1e100 if damped else min(previous, 2.0)))):
-            return np.inf, steps, transfers
+            return np.inf, previous, steps, transfers
         part = 0.5 / size if damped and size > 0.5 else 1.0
         for k in range(len(u)):
             u[k] += part * steps[0, k]
         if is_done:
-            return size, steps, transfers
+            return size, previous, steps, transfers
         previous = size

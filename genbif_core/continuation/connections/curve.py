@@ -5,12 +5,13 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.collocation.scheme import slopes_of, times_of
+from genbif_core.continuation.collocation.scheme import slopes_of, times_time
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.connections.link import Link, Links, Shape
 from genbif_core.continuation.connections.problem import ConnectionProblem
@@ -21,8 +22,9 @@ from genbif_core.continuation.equilibrium_tests import WALL_NOISE
 from genbif_core.continuation.follower import Step, StepControl
 from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.walk import Family, Row
+from genbif_core.jit import compiled
 
-# The ends are cut to the first goal, and cut anew when they miss the second or are far too long. No step may miss the third.
+# The ends are cut to the first goal, and anew when they miss the second or are far too long. No step misses the third.
 _AIMED, _KEPT, _ALLOWED = Goal(3e-11, 8e-3), Goal(1e-9, 2e-2), Goal(3e-8, 5e-2)
 # The size of an orbit, in its units, below which it counts as a point.
 SMALL = 1e-3
@@ -55,24 +57,29 @@ class ConnectionCurve(ConnectionProblem, Family):
         self.links = links
         self._noise = np.array([WALL_NOISE] * 4 + [1e-12] * 4 + [_ACCURATE, 1e-12, 1e-12])
         self._special: dict[Point, Row] = {}
+        # The logarithm of a population that vanishes at an end has no extent, so its height counts.
+        self._rare_sizes = np.any(link.shape.vanishing, axis=0) * self.space.typical
         self._lengths = deque[float](maxlen=_CRAWL)
         self._least, self._steps, self._error = self.accuracy.intervals[0], 0, 0.0
 
     def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
         """No step stretches the orbit in time either, so the duration follows the model's own time scale."""
         slopes = slopes_of(self.system.split(u)[0], widths)
-        return [slopes, slopes * times_of(widths)[:, None]]
+        return [slopes, times_time(slopes, widths)]
 
     def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, tuple[Tail, Tail]]:
+        # With a margin, which grows until it is measured again.
+        self.nonlinearity = (
+            1.5 * self.nonlinearity if math.isinf(solved.nonlinearity) else max(100.0, 10 * solved.nonlinearity)
+        )
         tails, shape = self.tails(solved.u, widths), self.link.shape
         source, target = tails[0].saddle.rates, tails[1].saddle.rates
         tests, own = self.window.range_distances(self.parameters(solved.u)), [1.0] * 3
         if shape.is_fold:
-            critical = shape.leaving - 1
-            tests += [_rate(source, critical - 1), -_rate(source, critical + 1), *self.sides(solved.u, tails)]
+            tests += _gaps(source, shape.leaving - 2, shape.leaving) + self.sides(solved.u, tails)
         else:
-            for rates, unstable in ((source, shape.leaving), (target, self.size - shape.arriving)):
-                tests += [_rate(rates, unstable - 1), -_rate(rates, unstable)]
+            tests += _gaps(source, shape.leaving - 1, shape.leaving)
+            tests += _gaps(target, self.size - shape.arriving - 1, self.size - shape.arriving)
         if self.kind == "homoclinic":
             up, down = source[: shape.leaving][::-1], source[shape.leaving :]
             own = [saddle_quantity(up[0], down[0]) / (abs(up[0]) + abs(down[0])), realness(up), realness(down)]
@@ -80,13 +87,7 @@ class ConnectionCurve(ConnectionProblem, Family):
 
     def size_of(self, point: Point) -> float:
         """The orbit's greatest extent in a variable, in that variable's units."""
-        nodes, units = self.system.split(point.u)[0], point.local.units[: self.size]
-        low, high = nodes.min(axis=0), nodes.max(axis=0)
-        sizes = (high - low) / units
-        if self.kind == "heteroclinic":
-            is_rare = np.any(self.link.shape.vanishing, axis=0)
-            sizes[is_rare] = np.exp(high[is_rare]) / self.space.typical[is_rare]
-        return float(sizes.max())
+        return float(_size(self.system.split(point.u)[0], point.local.units, self._rare_sizes))
 
     def longest_step(self, point: Point) -> float:
         """An orbit that shrinks must not be stepped through zero."""
@@ -98,7 +99,8 @@ class ConnectionCurve(ConnectionProblem, Family):
 
     def check(self, arc: Arc) -> None:
         super().check(arc)
-        if not all(tail.meets(_ALLOWED) for tail in arc.end.local.findings):
+        departure, arrival = arc.end.local.findings
+        if not (departure.meets(_ALLOWED) and arrival.meets(_ALLOWED)):
             raise Rejected
         nodes, parameters, _ = self.system.split(arc.end.u)
         if not self.space.contains(nodes, parameters[: self.link.first]):
@@ -195,16 +197,16 @@ class ConnectionCurve(ConnectionProblem, Family):
         if (size := self.size_of(point)) < SMALL and size < self.size_of(before):
             return self._shrunk(point)
         # A saddle may near a face for ever, as the curve does one of branch points.
-        if max(one.tests[4 : self.walls].min() for one in (before, point)) < self.control.touch:
+        if self._room(point) < self.control.touch and self._room(before) < self.control.touch:
             return End.NONHYPERBOLIC
         if any(abs(t.leading.real) < _WEAK_FOCUS * abs(t.leading.imag) for t in point.local.findings):
             return End.NONHYPERBOLIC
-        if self._lingers(rows, 1e-7):
+        if self._lingers(rows, point, 1e-7):
             return End.LINGERS
         self._lengths.append(point.s - before.s)
-        if len(rows) > len(self._lengths) == _CRAWL and sum(self._lengths) < 50 * self.control.resolution:
-            if end := self.ending_in_doubt(point, rows):
-                return end
+        crawls = len(rows) > len(self._lengths) == _CRAWL and sum(self._lengths) < 50 * self.control.resolution
+        if crawls and (end := self.ending_in_doubt(point, rows)):
+            return end
         if len(rows) * len(point.local.widths) > _MAX_WORK:
             return End.BUDGET
         is_lost = self._error > _ACCURATE and len(point.local.widths) == self.accuracy.intervals[1]
@@ -215,10 +217,14 @@ class ConnectionCurve(ConnectionProblem, Family):
             return self._shrunk(point)
         if self._is_at_switch(point, 1e-3):
             return End.SWITCH
-        if point.tests[4 : self.walls].min() < 1e-3:
+        if self._room(point) < 1e-3:
             return End.NONHYPERBOLIC
         is_split = min(tail.nearest_pass for tail in point.local.findings) < 1e-3
-        return End.LINGERS if is_split or self._lingers(rows, 1e-4) else None
+        return End.LINGERS if is_split or self._lingers(rows, point, 1e-4) else None
+
+    def _room(self, point: Point) -> float:
+        """How far the equilibria are from losing their type."""
+        return float(min(point.tests.tolist()[4 : self.walls]))
 
     def _shrunk(self, point: Point) -> End:
         return End.SWITCH if self._is_at_switch(point, 10 * self.size_of(point)) else End.SHRUNK
@@ -229,16 +235,13 @@ class ConnectionCurve(ConnectionProblem, Family):
         distances = self.window.distances(*field.edges(z, field.free_sides), self.window.scale(z))
         return bool((np.abs(distances[:, len(field.model.margins) :]) < reach).any())
 
-    def _lingers(self, rows: Sequence[Row], stationary: float) -> bool:
+    def _lingers(self, rows: Sequence[Row], point: Point, stationary: float) -> bool:
         """Whether the parameters have stood still while the time between the equilibria grew by half."""
-        last, scales = rows[-1], self.window.parameter_scales(rows[-1].parameters)
-        for row in reversed(rows):
-            if (
-                not (row.connection and last.connection)
-                or norm((row.parameters - last.parameters) / scales) > stationary
-            ):
+        last, scales = rows[-1], point.local.units[self.size + 1 : self.size + self.link.first]
+        for row in islice(reversed(rows), 1, None):
+            if distance(row.parameters, last.parameters, scales) > stationary:
                 return False
-            if row is not last and 1.5 * row.connection.transit < last.connection.transit:
+            if row.connection and last.connection and 1.5 * row.connection.transit < last.connection.transit:
                 return True
         return False
 
@@ -268,11 +271,21 @@ class ConnectionCurve(ConnectionProblem, Family):
         return self.linearized(u, towards).solved.tangent
 
 
-def _rate(rates: list[complex], index: int) -> float:
-    """The real part of one eigenvalue, as a part of the largest one's size. If there is none, it is clear of zero."""
-    if not 0 <= index < len(rates):
-        return 1.0 if index < 0 else -1.0
-    return rates[index].real / (max(abs(rates[0]), abs(rates[-1])) + 1e-300)
+@compiled
+def _size(nodes: Floats, units: Floats, rare_sizes: Floats) -> float:
+    size = 0.0
+    for i in range(nodes.shape[1]):
+        low = high = nodes[0, i]
+        for row in range(len(nodes)):
+            low, high = min(low, nodes[row, i]), max(high, nodes[row, i])
+        size = max(size, np.exp(high) / rare_sizes[i] if rare_sizes[i] else (high - low) / units[i])
+    return size
+
+
+def _gaps(rates: list[complex], right: int, left: int) -> list[float]:
+    """How far two eigenvalues are right and left of the axis, as parts of the largest one; 1 where there is none."""
+    size = max(abs(rates[0]), abs(rates[-1])) + 1e-300
+    return [rates[right].real / size if right >= 0 else 1.0, -rates[left].real / size if left < len(rates) else 1.0]
 
 
 def shapes_through(link: Link, u: Floats) -> list[Shape]:

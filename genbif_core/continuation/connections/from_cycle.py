@@ -33,7 +33,7 @@ class Unconfirmed(Exception):
 class _Pass(NamedTuple):
     """The mesh point at which the cycle is nearest to an equilibrium."""
 
-    index: int
+    node: int
     distance: float
     saddle: Saddle
 
@@ -56,9 +56,9 @@ class _LongCycle:
         chains = [chain for passes in _cuts(self._passes(slow)) if (chain := self._chain(passes))]
         # A cut where the cycle only comes near, or none where it lingers, gives another connection close by.
         chains.sort(key=lambda chain: max(_SAME / 10, self._miss(*chain[0])))
-        for chain in (*chains, None):
+        for pieces in (*chains, None):
             with contextlib.suppress(Rejected):
-                guesses = chain or [self._through_fold(slow[0])]
+                guesses = pieces or [self._through_fold(slow[0])]
                 rows = [problem.located(u) for problem, u in guesses]
                 if all(abs(row.parameters - self.cycle.parameters)[0] < _REACH * self.scale for row in rows):
                     return rows
@@ -88,7 +88,7 @@ class _LongCycle:
                 if is_new and 0 < saddle.unstable < len(saddle.rates):
                     saddles.append(saddle)
                     passes += self._passes_by(saddle)
-        return sorted(passes, key=lambda one: one.index)
+        return sorted(passes, key=lambda one: one.node)
 
     def _passes_by(self, saddle: Saddle) -> list[_Pass]:
         distances = distances_from(saddle, self.nodes, STRIDE)[:-1]
@@ -114,17 +114,17 @@ class _LongCycle:
             return []
         if not chain:
             self.tried.append(
-                "it nears a loop of heteroclinic orbits that all persist as the parameter changes, so none marks its end"
+                "it nears a loop of heteroclinic orbits that all persist as the parameter changes, so none ends it"
             )
         values = [problem.parameters(u)[0] for problem, u in chain]
         return chain if chain and np.ptp(values) < _SAME * self.scale else []
 
     def _between(self, start: _Pass, end: _Pass) -> list[Guess]:
-        (nodes, durations), space, parameters = self._piece(start.index, end.index), self.space, self.cycle.parameters
+        (nodes, durations), space, parameters = self._piece(start.node, end.node), self.space, self.cycle.parameters
         # Such a population is on its way from one equilibrium without it to another, and was rare all along.
         rare = start.saddle.vanishing & end.saddle.vanishing
         rare &= nodes.max(axis=0) < np.maximum(nodes[0], nodes[-1]) + 2
-        absent = space.absent | space.widen(rare[None] * 1.0)[0].astype(bool)
+        absent = space.absent | space.widen(rare[None].astype(float))[0].astype(bool)
         face = self.links.spaces.named(absent, space.all_signs * ~absent + 0.0)
         source = Saddle.at(face, start.saddle.state, parameters)
         target = source if start.saddle is end.saddle else Saddle.at(face, end.saddle.state, parameters)
@@ -145,7 +145,7 @@ class _LongCycle:
         if not passes or abs(fold.parameters - self.cycle.parameters)[0] > _REACH * self.scale:
             raise Rejected
         self.tried.append(f"a saddle-node homoclinic orbit of {self._name(fold.state)} could not be solved for")
-        index = min(passes, key=lambda one: one.distance).index
+        index = min(passes, key=lambda one: one.distance).node
         return self._rough(Shape.at_fold(fold), *self._piece(index, index), fold, fold)
 
     def _rough(self, shape: Shape, nodes: Floats, durations: Floats, source: Saddle, target: Saddle) -> Guess:

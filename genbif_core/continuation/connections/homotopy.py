@@ -1,8 +1,8 @@
 """From a stretch of a saddle's manifold to a connection, by successive homotopies.
 
-First the end of the stretch is brought into the target's subspace, by freeing the parameter. Then it is drawn along that
-subspace to the target, by lengthening the time (Doedel, Friedman and Monteiro 1994, On locating connecting orbits; van
-Voorn, ch. 3).
+First the end of the stretch is brought into the target's subspace, by freeing the parameter. Then it is drawn along
+that subspace to the target, by lengthening the time (Doedel, Friedman and Monteiro 1994, On locating connecting orbits;
+van Voorn, ch. 3).
 """
 
 from collections.abc import Callable
@@ -31,7 +31,7 @@ def connected(problem: ConnectionProblem, u: Floats) -> Floats:
     try:
         point = _in_stages(partial(_tightened, problem, misses), u)
     finally:
-        link.slack = 0 * misses
+        link.slack[:] = 0
     for _ in range(_MAX_STAGES):
         gap = max(tail.gap for tail in point.local.findings)
         if gap < _ARRIVED:
@@ -58,7 +58,7 @@ def _in_stages(solve: Callable[[Floats, float], Point], u: Floats) -> Point:
 
 
 def _tightened(problem: ConnectionProblem, misses: Floats, u: Floats, part: float) -> Point:
-    problem.link.slack = (1 - part) * misses
+    problem.link.slack[:] = (1 - part) * misses
     return problem.settle(u, problem.along(u), 0.1)
 
 
@@ -67,7 +67,7 @@ def _drawn_in(problem: ConnectionProblem, point: Point) -> Point:
     for part in (1.0, 0.3, 0.1):
         times = [part * tail.time_to(0.4) if tail.gap >= _ARRIVED else 0.0 for tail in tails]
         try:
-            return problem.settle(*recut(problem.link, point.u, point.tangent, tails, times), reach=0.1)
+            return problem.settle(*recut(problem.link, point.u, point.tangent, tails, times), 0.1)
         except Rejected:
             continue
     raise Rejected

@@ -22,7 +22,7 @@ from genbif_core.model.expression import Expr, apply, substitute, symbol, total
 
 class Shape(NamedTuple):
     """`vanishing` has, for the one or two equilibria, which populations are absent there. `leaving` and `arriving` are
-    the dimensions of the subspaces. At a fold the direction of the zero eigenvalue is in both, or if non-central in one.
+    the dimensions of the subspaces. At a fold the direction of the zero eigenvalue is in both; if non-central, in one.
     """
 
     vanishing: tuple[tuple[bool, ...], ...]
@@ -63,13 +63,14 @@ class Link:
         self.space, self.shape, self.n = space, shape, len(space.names)
         self.first = len(space.parameters)
         self._is_unknown = ~np.array(shape.vanishing)
+        # The variable that each unknown coordinate of an equilibrium belongs to.
+        self.columns: list[int] = self._is_unknown.nonzero()[1].tolist()
         self._unknowns, self._constants = list[str](), list[str]()
         centres = [self._centre(k, vanishing) for k, vanishing in enumerate(shape.vanishing)]
         conditions = [
             *self._projections([at_start(name) for name in space.names], centres[0], shape.leaving),
             *self._projections([at_end(name) for name in space.names], centres[-1], shape.arriving),
         ]
-        self.slack = np.zeros(len(conditions))
         conditions = [row - slack for row, slack in zip(conditions, self._new_constants(len(conditions)), strict=True)]
         for centre in centres:
             rates = [space.rates[name] for name, x in centre.items() if x is not None]
@@ -79,6 +80,10 @@ class Link:
         constants = space.constants | dict.fromkeys(self._constants, 0.0)
         parameters = [*space.parameters, *self._unknowns]
         self.system = BoundaryValueSystem(space.rates, conditions, parameters, constants, space.switches)
+        rows = [self.n - shape.leaving, self.n - shape.arriving]
+        cuts = np.cumsum([rows[0] * self.n, rows[1] * self.n, sum(rows)])
+        first, last, self.slack, self._null_vectors = np.split(self.system.last_constants(len(self._constants)), cuts)
+        self._at_start, self._at_end = first.reshape(-1, self.n), last.reshape(-1, self.n)
 
     def _centre(self, which: int, vanishing: Sequence[bool]) -> dict[str, Expr | None]:
         names = {
@@ -112,29 +117,26 @@ class Link:
 
     def saddles(self, u: Floats) -> tuple[Saddle, Saddle]:
         """The source and the target."""
-        parameters = self.system.split(u)[1]
-        centres = np.full(self._is_unknown.shape, VANISHED)
-        centres[self._is_unknown] = parameters[self.first :]
-        ends = [Saddle(self.space, centre, parameters[1 : self.first]) for centre in centres]
-        return ends[0], ends[-1]
+        parameters, n = self.system.split(u)[1].copy(), self.n
+        free, centres = parameters[1 : self.first], parameters[self.first :]
+        if len(centres) < self._is_unknown.size:
+            unknown, centres = centres, np.full(self._is_unknown.size, VANISHED)
+            centres[self._is_unknown.ravel()] = unknown
+        source = Saddle(self.space, centres[:n], free)
+        return source, Saddle(self.space, centres[n:], free) if len(centres) > n else source
 
     def aim(self, source: Saddle, target: Saddle) -> None:
         """Take the subspaces from these equilibria."""
-        shape = self.shape
-        parts = [source.across(shape.leaving, 1).ravel(), target.across(shape.arriving, -1).ravel(), self.slack]
-        if shape.is_fold:
+        self._at_start[:] = source.across(self.shape.leaving, 1)
+        self._at_end[:] = target.across(self.shape.arriving, -1)
+        if self.shape.is_fold:
             right, left = source.eigenvectors(source.critical)
             sizes = np.where(self.space.signs == 0, self.space.typical, 1)
-            parts += [right * sizes, left / sizes]
-        self.system.set_last_constants(np.concatenate(parts))
+            self._null_vectors[:] = np.append(right * sizes, left / sizes)
 
     def join(self, nodes: Floats, widths: Floats, duration: float, source: Saddle, target: Saddle) -> Floats:
         centres = np.array([source.centre, target.centre])[: len(self._is_unknown)]
         return self.system.join(nodes, [np.log(duration), *source.parameters, *centres[self._is_unknown]], widths)
-
-    def unknown_units(self, units: Floats) -> Floats:
-        """Those of the equilibria, from those of the variables."""
-        return units[self._is_unknown.nonzero()[1]]
 
 
 class Links:

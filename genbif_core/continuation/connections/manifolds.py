@@ -169,11 +169,11 @@ class ManifoldSearch:
         middle = int(np.searchsorted(samples, manifold.stretch.middle))
         # Eigenvectors get their signs from the neighbouring shot, so both sweeps start at the middle.
         for sweep in (samples[middle:], samples[middle::-1]):
-            before = None
+            before: _Shot | None = None
             for value in sweep.tolist():
                 with contextlib.suppress(Rejected):
                     shot = self._shoot(manifold, value, before)
-                    for key, there in shot.passes.items() if before else ():
+                    for key, there in shot.passes.items():
                         if before and key in before.passes and before.passes[key].side != there.side:
                             with contextlib.suppress(Rejected):
                                 yield self._between(manifold, key, before, shot)

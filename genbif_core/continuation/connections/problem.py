@@ -7,13 +7,13 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.problem import Accuracy, CollocationProblem, Placed
-from genbif_core.continuation.collocation.scheme import slopes_of
+from genbif_core.continuation.collocation.scheme import extremes_between, slopes_of
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.connections.link import Link
 from genbif_core.continuation.connections.saddle import describe, meets_shilnikov, saddle_quantity
 from genbif_core.continuation.connections.tails import Goal, Tail, recut, tails_of
-from genbif_core.continuation.path import Arc, Event, Point, Rejected
+from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance
 from genbif_core.continuation.walk import PERIOD_UNIT, Row
 
 # Each is a longer interval and a finer mesh than the one before.
@@ -48,9 +48,8 @@ class ConnectionProblem(CollocationProblem):
     def units(self, u: Floats) -> tuple[Floats, Floats]:
         nodes, parameters, _ = self.system.split(u)
         units, spans = self.space.units(nodes, len(parameters))
-        first = self.size + self.link.first
-        units[self.size : first] = PERIOD_UNIT, *self.window.parameter_scales(parameters[self.free])
-        units[first:] = self.link.unknown_units(units)
+        scales = self.window.parameter_scales(parameters[self.free])
+        units[self.size :] = [PERIOD_UNIT, *scales, *map(units.item, self.link.columns)]
         return units, spans
 
     def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
@@ -66,8 +65,7 @@ class ConnectionProblem(CollocationProblem):
             self.link.aim(*self.link.saddles(guess))
             placed = super().place(guess, direction, reach, damped, held)
             guess = placed.solved.u
-            moves = (self.system.split(guess)[1] - before)[1:] / placed.units[self.size + 1 :]
-            if moves.dot(moves) < limit**2:
+            if distance(self.system.split(guess)[1][1:], before[1:], placed.units[self.size + 1 :]) < limit:
                 return placed
         raise Rejected
 
@@ -96,7 +94,7 @@ class ConnectionProblem(CollocationProblem):
         for _ in range(_MAX_CUTS):
             if len(self.system.widths(u)) + sum(min(0, change) for change in changes) < 4:
                 break
-            point = self.settle(*recut(self.link, u, direction, tails, changes), reach=reach)
+            point = self.settle(*recut(self.link, u, direction, tails, changes), reach)
             u, direction, tails = point.u, point.tangent, point.local.findings
             if all(tail.meets(goal) for tail in tails):
                 return point
@@ -168,7 +166,8 @@ class ConnectionProblem(CollocationProblem):
             math.exp(parameters[0]), point.local.widths, nodes, space.all_signs, source.state, target.state, shape[1:3]
         )
         coefficients, remark = self._character(departure, arrival)
-        common = parameters[self.free], source.state, connection.extremes, source.eigenvalues, coefficients
+        extremes = extremes_between(nodes, space.all_signs, source.state, target.state)
+        common = parameters[self.free], source.state, extremes, source.eigenvalues, coefficients
         return Row(*common, remark=remark, connection=connection)
 
     def _character(self, departure: Tail, arrival: Tail) -> tuple[dict[str, float], str]:

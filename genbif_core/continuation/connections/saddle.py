@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dgees, dtrsen
 
-from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.arrays import Bools, Complexes, Floats, Ints
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.orbit import from_logarithms
 from genbif_core.continuation.path import Rejected
+from genbif_core.jit import compiled, evaluate
+from genbif_core.linalg import eigenvalues, left_subspace
 
 # The logarithm of a population that is absent at the equilibrium, though not along the orbit.
 VANISHED = -1000.0
@@ -18,26 +18,32 @@ class Saddle:
     """An equilibrium, of any type, at `centre` in the coordinates of a space.
 
     `matrix` is the linearization for the `offsets` from it, and `rates` has its eigenvalues by falling real part.
+    `sizes` has each variable's change for a unit of its offset.
     """
 
     def __init__(self, space: Space, centre: Floats, parameters: Floats) -> None:
-        field = space.field
+        field, size = space.field, len(centre)
         self.space, self.centre, self.parameters = space, centre, parameters
-        self.vanishing: Bools = centre == VANISHED
-        own = from_logarithms(centre, space.signs)
-        self.state = np.zeros(field.n)
-        self.state[space.present] = own
-        self.jacobian = field.linearize(np.concatenate([self.state, parameters]), field.free_sides)[1][:, : field.n]
-        # A change of the variable for a unit of its offset.
-        self.sizes = np.where(space.signs == 0, space.typical, own + self.vanishing * space.signs * space.typical)
-        block = self.jacobian if len(own) == field.n else self.jacobian[np.ix_(space.present, space.present)]
-        self.matrix = block * self.sizes / self.sizes[:, None]
-        if not math.isfinite(self.matrix.sum()):
-            raise Rejected(undefined=True)
-        # Unlike eigenvectors, Schur vectors stay a basis where two eigenvalues meet.
-        self._schur, _, self._real, imaginary, self._vectors, _, _ = dgees(lambda *_: False, self.matrix.T)
-        pairs = sorted(zip(self._real.tolist(), imaginary.tolist(), strict=True), reverse=True)
-        self.rates = [complex(*pair) for pair in pairs]
+        u, values, scaled = np.zeros(field.m), np.empty(field.n * (field.m + 1)), np.empty((size + 1, size))
+        arguments = (
+            space.field_constants,
+            centre,
+            parameters,
+            space.signs,
+            space.typical,
+            space.present,
+            u,
+            values,
+            scaled,
+        )
+        self.rates: list[complex] = _linearized(field.linear_kernel.address, *arguments).tolist()
+        if math.isnan(self.rates[0].real):
+            # Only a call from Python takes the limit of a 0/0.
+            values[:] = field.linear_kernel(u, space.field_constants)
+            self.rates = _linearized(0, *arguments).tolist()
+            if math.isnan(self.rates[0].real):
+                raise Rejected(undefined=True)
+        self.state, self.matrix, self.sizes = u[: field.n], scaled[:size], scaled[size]
 
     @classmethod
     def at(cls, space: Space, state: Floats, parameters: Floats) -> "Saddle":
@@ -48,11 +54,17 @@ class Saddle:
         return cls(space, np.where((own == 0) & (space.signs != 0), VANISHED, space.encode(state[None])[0]), parameters)
 
     @property
+    def vanishing(self) -> Bools:
+        return np.asarray(self.centre == VANISHED)
+
+    @property
     def eigenvalues(self) -> Complexes:
         """Those of the whole model, by falling real part."""
         if len(self.rates) == len(self.state):
             return np.array(self.rates)
-        transverse = np.linalg.eigvals(self.jacobian[np.ix_(self.space.absent, self.space.absent)])
+        field, absent = self.space.field, np.flatnonzero(self.space.absent)
+        jacobian = field.linearize(np.append(self.state, self.parameters), field.free_sides)[1]
+        transverse = np.linalg.eigvals(jacobian[np.ix_(absent, absent)])
         return np.sort(np.append(self.rates, transverse))[::-1]
 
     @property
@@ -86,10 +98,10 @@ class Saddle:
         if count == 0:
             return np.zeros((0, dimension))
         inside, outside = self.rates[::direction][dimension - 1 : dimension + 1]
-        if inside.real == outside.real:
+        rows = left_subspace(self.matrix, (inside.real + outside.real) / 2, -direction)
+        if inside.real == outside.real or len(rows) != count:
             raise Rejected
-        chosen = direction * self._real < direction * (inside.real + outside.real) / 2
-        return np.asarray(dtrsen(chosen, self._schur, self._vectors, job="N")[1][:, :count].T)
+        return np.asarray(rows)
 
     def eigenvectors(self, index: int) -> tuple[Floats, Floats]:
         """For a real one of the `rates`: the right eigenvector, of length 1, and the left one with the product 1."""
@@ -99,6 +111,36 @@ class Saddle:
     def lets_pass(self, direction: int) -> bool:
         """Whether the populations that vanish here all grow (direction 1), or all decay (-1)."""
         return bool((direction * self.matrix.diagonal()[self.vanishing] > 0).all())
+
+
+@compiled
+def _linearized(
+    address: int,
+    constants: Floats,
+    centre: Floats,
+    parameters: Floats,
+    signs: Floats,
+    typical: Floats,
+    present: Ints,
+    u: Floats,
+    values: Floats,
+    scaled: Floats,
+) -> Complexes:
+    """The eigenvalues. Fills in u, the state followed by the parameters; the `values` of the field's linear kernel,
+    unless its address is 0; and `scaled`, the matrix with the sizes as one more row."""
+    size, m = len(centre), len(u)
+    n, copy = m - len(parameters), np.empty((size, size))
+    for i in range(size):
+        u[present[i]] = signs[i] * np.exp(centre[i]) if signs[i] else centre[i]
+        scaled[size, i] = signs[i] * typical[i] if centre[i] == VANISHED else u[present[i]] if signs[i] else typical[i]
+    for k in range(n, m):
+        u[k] = parameters[k - n]
+    if address:
+        evaluate(address, u, constants, values, 1)
+    for i in range(size):
+        for k in range(size):
+            scaled[i, k] = copy[i, k] = values[n + present[i] * m + present[k]] * scaled[size, k] / scaled[size, i]
+    return eigenvalues(copy)
 
 
 def saddle_quantity(unstable: complex, stable: complex) -> float:

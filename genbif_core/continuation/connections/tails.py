@@ -13,7 +13,7 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.collocation.scheme import STRIDE, times_of
 from genbif_core.continuation.connections.link import Link
-from genbif_core.continuation.connections.saddle import Saddle
+from genbif_core.continuation.connections.saddle import VANISHED, Saddle
 from genbif_core.jit import compiled
 
 # Within this distance the linearization is taken to hold.
@@ -44,7 +44,7 @@ class Tail(NamedTuple):
 
     @property
     def gap(self) -> float:
-        return float(self.distances[0])
+        return self.distances.item(0)
 
     @property
     def nearest_pass(self) -> float:
@@ -52,9 +52,10 @@ class Tail(NamedTuple):
         away = np.flatnonzero(self.distances > 5 * _NEAR)
         return float(self.distances[away[0] : away[-1] + 1].min()) if len(away) else 1.0
 
-    def meets(self, goal: Goal) -> bool:
-        gap = self.gap
-        return gap <= goal.gap and gap * gap * math.exp(-self.damping * self.stay) <= goal.error
+    def meets(self, goal: Goal, cut: int = 0) -> bool:
+        """Perhaps once so many intervals are cut off."""
+        gap, stay = self.distances.item(cut), max(0.0, self.stay - self.times.item(cut)) if cut else self.stay
+        return bool(gap <= goal.gap and gap * gap * math.exp(-self.damping * stay) <= goal.error)
 
     def _meet(self, goal: Goal, gaps: Floats, added: Floats) -> Bools:
         errors = gaps**2 * np.exp(-self.damping * np.maximum(0, self.stay + added))
@@ -67,10 +68,13 @@ class Tail(NamedTuple):
 
     def is_too_long(self, goal: Goal) -> bool:
         """Whether a third of the whole duration could be spared, or the end is lost in rounding errors."""
-        gap, third = self.gap, self.times[-1] / 3
+        gap, third = self.gap, self.times.item(-1) / 3
         if gap < 1e-9:
             return self.spare(goal) > 0
-        return bool(gap < goal.gap / 3 and self.stay > third and self.times[self.spare(goal)] > third)
+        if not (gap < goal.gap / 3 and self.stay > third):
+            return False
+        row = int(self.times.searchsorted(third, "right"))
+        return self.meets(goal, row) and self.spare(goal) >= row
 
     def time_to(self, part: float) -> float:
         """The time after which this part of the distance is left."""
@@ -116,25 +120,28 @@ def tails_of(link: Link, u: Floats, widths: Floats, saddles: tuple[Saddle, Saddl
     (nodes, parameters, _), shape, tails = link.system.split(u), link.shape, []
     duration = math.exp(parameters[0])
     for saddle, dimension, direction in zip(saddles, (shape.leaving, shape.arriving), (1, -1), strict=True):
-        distances = distances_from(saddle, nodes, STRIDE)
+        if direction > 0 or saddle is not saddles[0]:
+            distances = distances_from(saddle, nodes, STRIDE)
         rates = saddle.rates[::direction]
         across = rates[dimension:]
         if shape.is_fold and shape.codimension == 1:
             # Where the orbit meets the centre manifold is known only once every other mode has died away.
             across = rates[: dimension - 1] + across
-        damping = min((abs(rate.real) for rate in across), default=0.0)
-        distances, times, stay = _from_end(distances, widths, duration, direction)
-        tails.append(Tail(saddle, distances, times, stay, rates[dimension - 1], damping))
+        damping = min([abs(rate.real) for rate in across] or [0.0])
+        inwards, times, stay = _from_end(distances, widths, duration, direction)
+        tails.append(Tail(saddle, inwards, times, stay, rates[dimension - 1], damping))
     return tails[0], tails[1]
 
 
 def distances_from(saddle: Saddle, nodes: Floats, stride: int = 1) -> Floats:
     """The greatest offset of a variable, as a part of its greatest offset anywhere, at every so many nodes."""
     space = saddle.space
-    return np.asarray(_distances(nodes, stride, saddle.centre, saddle.vanishing, space.signs, space.typical))
+    return np.asarray(_distances(nodes, stride, saddle.centre, space.signs, space.typical))
 
 
-def recut(link: Link, u: Floats, direction: Floats, tails: tuple[Tail, Tail], changes: list[float]) -> list[Floats]:
+def recut(
+    link: Link, u: Floats, direction: Floats, tails: tuple[Tail, Tail], changes: list[float]
+) -> tuple[Floats, Floats]:
     """u and a direction from it, with each end lengthened by a time, or shortened by minus so many intervals."""
     system = link.system
     (nodes, parameters, _), (speeds, rates, stretch) = system.split(u), system.split(direction)
@@ -151,27 +158,27 @@ def recut(link: Link, u: Floats, direction: Floats, tails: tuple[Tail, Tail], ch
         nodes, durations, added[1] = np.vstack([nodes, more[1:]]), np.append(durations, times), len(times)
     speeds = np.pad(speeds, ((STRIDE * added[0], STRIDE * added[1]), (0, 0)), "edge")
     total = durations.sum()
-    return [
+    return (
         system.join(nodes, [math.log(total), *parameters[1:]], durations / total),
         np.concatenate([speeds.ravel(), rates, np.pad(stretch, (added[0], added[1]))]),
-    ]
+    )
 
 
 @compiled
-def _distances(nodes: Floats, stride: int, centre: Floats, vanishing: Bools, signs: Floats, typical: Floats) -> Floats:
+def _distances(nodes: Floats, stride: int, centre: Floats, signs: Floats, typical: Floats) -> Floats:
     count, n = (len(nodes) - 1) // stride + 1, nodes.shape[1]
     offsets, extents, distances, largest = np.empty((count, n)), np.zeros(n), np.zeros(count), 0.0
     for i in range(n):
         for j in range(count):
             x = nodes[stride * j, i]
-            offsets[j, i] = np.exp(x) / typical[i] if vanishing[i] else abs(x - centre[i])
+            offsets[j, i] = np.exp(x) / typical[i] if centre[i] == VANISHED else abs(x - centre[i])
             offsets[j, i] /= 1.0 if signs[i] else typical[i]
             extents[i] = max(extents[i], offsets[j, i])
         largest = max(largest, extents[i])
     for i in range(n):
         # A variable that hardly moves says little, and a logarithm is far from linear beyond 1.
-        extent = extents[i] if vanishing[i] else max(extents[i], 0.01 * min(1.0, largest))
-        extent = min(extent, 1.0) if signs[i] and not vanishing[i] else extent
+        extent = extents[i] if centre[i] == VANISHED else max(extents[i], 0.01 * min(1.0, largest))
+        extent = min(extent, 1.0) if signs[i] and centre[i] != VANISHED else extent
         for j in range(count):
             distances[j] = max(distances[j], offsets[j, i] / (extent + 1e-300))
     return distances

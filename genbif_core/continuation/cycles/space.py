@@ -7,7 +7,7 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, at_end, at_start
 from genbif_core.continuation.window import Window
-from genbif_core.jit import compiled
+from genbif_core.jit import compiled, evaluate
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr, apply, substitute, symbol
 from genbif_core.model.field import VectorField
@@ -32,6 +32,8 @@ class Space:
         self.names = [field.names[k] for k in self.present]
         self.parameters = [LOG_PERIOD, *field.names[field.n :]]
         self.constants = {name: x for name, x in field.model.parameters.items() if name not in field.names}
+        self.field_constants = field.constants(field.free_sides)
+        self._constant_values = np.array(list(self.constants.values()), dtype=float)
         self._values: dict[str, Expr | int] = dict.fromkeys((switch.side for switch in field.switches), 0)
         for name, is_absent, sign, size in zip(field.names, absent, signs, window.typical, strict=False):
             floor = float(np.log(size)) - _DEPTH
@@ -66,7 +68,7 @@ class Space:
         return Kernel(formulas, self.names, [*self.parameters, *self.constants])
 
     def values(self, parameters: Floats) -> Floats:
-        return np.concatenate([parameters, list(self.constants.values())])
+        return np.concatenate([parameters, self._constant_values])
 
     @cached_property
     def transverse_kernel(self) -> Kernel:
@@ -83,9 +85,11 @@ class Space:
         """Whether the orbit is in the model's domain."""
         if self._margins is None:
             return True
-        margins = self._margins.many(nodes, self.values(parameters))
-        least = margins.min(axis=0)
-        return bool((least >= 0).all()) or not (least < -1e-5 * np.median(np.abs(margins), axis=0)).any()
+        values = self.values(parameters)
+        if _is_never_negative(self._margins.address, len(self._margins.outputs), nodes, values):
+            return True
+        margins = self._margins.many(nodes, values)
+        return not (margins < -1e-5 * np.median(np.abs(margins), axis=0)).any()
 
     def units(self, nodes: Floats, parameters: int) -> tuple[Floats, Floats]:
         """A large change of each variable, with room for the parameters' after them; and what its error is part of."""
@@ -124,6 +128,15 @@ class Spaces:
         if key not in self._made:
             self._made[key] = Space(self.field, self.window, absent, signs)
         return self._made[key]
+
+
+@compiled
+def _is_never_negative(address: int, outputs: int, nodes: Floats, constants: Floats) -> bool:
+    values, is_never_negative = np.empty(len(nodes) * outputs), True
+    evaluate(address, nodes, constants, values, len(nodes))
+    for value in values:
+        is_never_negative &= bool(value >= 0)
+    return is_never_negative
 
 
 @compiled
