@@ -6,16 +6,18 @@ import shutil
 import sys
 from pathlib import Path
 
-from genbif_core.analyses import load_result
-from genbif_core.errors import ComputationError, InputError
-from genbif_core.registry import stage_named
-from genbif_core.store.result import Result
+from genbif_core.study.warm import delegated
 
 _log = logging.getLogger("genbif")
 
 
 def run_job(group: str, name: str) -> int:
     """The exit status. After a failure, the last line of the log says why."""
+    from genbif_core.analyses import load_result
+    from genbif_core.errors import ComputationError, InputError
+    from genbif_core.registry import stage_named
+    from genbif_core.store.result import Result
+
     specification = json.loads(Path("jobs", group, f"{name}.json").read_bytes())
     # Snakemake deletes the outputs of a job that fails, so a partial result goes elsewhere.
     partial = Path("partial", group, name)
@@ -35,7 +37,12 @@ def run_job(group: str, name: str) -> int:
     return 0
 
 
-if __name__ == "__main__":
+def logged_job(group: str, name: str) -> int:
     logging.basicConfig(format="%(message)s")
     _log.setLevel(logging.INFO)
-    sys.exit(run_job(*sys.argv[1:]))
+    return run_job(group, name)
+
+
+if __name__ == "__main__":
+    status = delegated(sys.argv[1:])
+    sys.exit(logged_job(*sys.argv[1:]) if status is None else status)

@@ -20,6 +20,7 @@ from genbif_core.registry import plugin_manager, provided
 from genbif_core.store.files import UNFINISHED, Row, default_folder, make_folder, to_json, write_atomically
 from genbif_core.store.result import MANIFEST, Result, listed_files
 from genbif_core.study.plan import Job, merged, read_study
+from genbif_core.study.warm import warm_process
 
 _log = logging.getLogger("genbif")
 
@@ -139,8 +140,10 @@ def _snakemake(folder: Path, cores: int | None, profile: Folder) -> int:
     streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with (
         (folder / "logs" / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log,
+        # A profile may send the jobs to other machines, or limit them in ways that a fork would escape.
+        warm_process(environment, wanted=profile is None) as address,
         subprocess.Popen(
-            command, cwd=folder, env=environment, encoding="utf-8", errors="replace", **streams
+            command, cwd=folder, env=environment | address, encoding="utf-8", errors="replace", **streams
         ) as process,
     ):
         try:

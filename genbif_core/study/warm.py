@@ -1,0 +1,132 @@
+"""A process that has imported the library, and forks for each job. Most jobs take less time than those imports.
+
+The job that Snakemake starts only hands over its streams, and waits. Where there is no such process, it does the work.
+"""
+
+import contextlib
+import gc
+import importlib
+import json
+import os
+import pkgutil
+import select
+import socket
+import socketserver
+import subprocess
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+_ADDRESS = "GENBIF_WARM"
+# What Snakemake sets for a job of one thread. The libraries read it when they are imported.
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_SERVER = "from genbif_core.study import job, warm; warm.serve({}, job.logged_job)"
+_LIBRARIES = ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf")
+
+Work = Callable[..., int]
+
+
+@contextlib.contextmanager
+def warm_process(environment: Mapping[str, str], wanted: bool) -> Iterator[dict[str, str]]:
+    """Start it, and give what a job needs in its environment to find it. Only on Linux is such a fork safe."""
+    if not wanted or sys.platform != "linux":
+        yield {}
+        return
+    # Nobody else may enter this folder, and so hand in work.
+    with tempfile.TemporaryDirectory(prefix="genbif-") as folder, socket.socket(socket.AF_UNIX) as listener:
+        try:
+            listener.bind(address := str(Path(folder, "jobs")))
+        except OSError:
+            yield {}
+            return
+        listener.listen()
+        with subprocess.Popen(
+            [sys.executable, "-P", "-c", _SERVER.format(listener.fileno())],
+            env={**environment, **_ONE_THREAD},
+            pass_fds=[listener.fileno()],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        ):
+            listener.close()
+            yield {_ADDRESS: address}
+
+
+def delegated(arguments: Sequence[str]) -> int | None:
+    """The exit status of the work, or None if no warm process took it."""
+    if _ADDRESS not in os.environ:
+        return None
+    with socket.socket(socket.AF_UNIX) as line:
+        try:
+            line.connect(os.environ[_ADDRESS])
+            socket.send_fds(line, [b"\0"], [1, 2])
+            line.sendall(json.dumps([list(arguments), str(Path.cwd()), dict(os.environ)]).encode() + b"\n")
+            if not line.recv(1):
+                return None
+        except OSError:
+            return None
+        if status := line.recv(1):
+            return status[0]
+    sys.stderr.write("its process was killed; it may have run out of memory\n")
+    return 1
+
+
+def serve(descriptor: int, work: Work) -> None:
+    """Until standard input closes, as it does when the run ends in any way."""
+    listener = socket.socket(fileno=descriptor)
+
+    class Job(socketserver.StreamRequestHandler):
+        def handle(self) -> None:
+            listener.close()
+            _run(self.request, self.rfile.readline, work)
+
+    class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
+        max_children = sys.maxsize
+
+    _import_library()
+    with Server("", Job, bind_and_activate=False) as server:
+        server.socket.close()
+        server.socket = listener
+        while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
+            server.handle_request()
+            server.collect_children()
+
+
+def _import_library() -> None:
+    """Not the plugins: a stranger's may start threads, which a fork would lose."""
+    package = importlib.import_module("genbif_core")
+    modules = [module.name for module in pkgutil.walk_packages(package.__path__, "genbif_core.")]
+    for name in (*modules, *_LIBRARIES):
+        if not name.startswith("genbif_core.cli"):
+            importlib.import_module(name)
+    # The collector would otherwise walk through all of this in each job, and so copy its pages.
+    gc.freeze()
+
+
+def _run(line: socket.socket, read: Callable[[], bytes], work: Work) -> None:
+    for target, stream in enumerate(socket.recv_fds(line, 1, 2)[1], 1):
+        os.dup2(stream, target)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    arguments, folder, environment = json.loads(read())
+    os.chdir(folder)
+    os.environ.update(environment)
+    line.sendall(b"\0")
+    threading.Thread(target=_end_with, args=[line], daemon=True).start()
+    try:
+        status = work(*arguments)
+    except BaseException:  # noqa: BLE001  As the interpreter would.
+        traceback.print_exc()
+        status = 1
+    sys.stdout.flush()
+    sys.stderr.flush()
+    line.sendall(bytes([status]))
+
+
+def _end_with(line: socket.socket) -> None:
+    """The work must not outlive the job that Snakemake knows of."""
+    with contextlib.suppress(OSError):
+        line.recv(1)
+    os._exit(1)
