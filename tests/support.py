@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq, root
 
 import genbif_core as genbif
 
@@ -64,6 +65,34 @@ def shoot(model, point):
     start = np.append(list(point.state.values()), np.eye(n))
     end = solve_ivp(rates, (0, point.period), start, "DOP853", rtol=1e-11, atol=1e-13).y[:, -1]
     return end[:n], end[n:].reshape(n, n)
+
+
+def loop_by_shooting(diagram, point):
+    """By SciPy's integrator: the parameter at which a planar saddle's manifolds meet, halfway round this orbit."""
+    ((name, value),), orbit = point.parameters.items(), point.connection
+    sizes = np.ptp(orbit.extremes, axis=0)
+    row = np.linalg.norm((orbit.states - orbit.source) / sizes, axis=1).argmax()
+    middle = orbit.states[row]
+    along = diagram.model_at(point).rhs(middle) / sizes
+
+    def section(_, u):
+        return (u - middle) / sizes @ along
+
+    def gap(parameter):
+        model, ends = diagram.model.with_values({name: parameter}), []
+        saddle = root(model.rhs, orbit.source, jac=model.jacobian, tol=1e-14).x
+        rates, vectors = np.linalg.eig(model.jacobian(saddle))
+        for k, end in zip(rates.argsort(), (-1, 0), strict=True):
+            way = vectors[:, k] / np.abs(vectors[:, k] / sizes).max()
+            offset = (orbit.states[end] - orbit.source) @ way / (way @ way)
+            times, start = (0, 1.1 * (orbit.times[row] - orbit.times[end])), saddle + offset * way
+            shot = solve_ivp(
+                lambda _, u: model.rhs(u), times, start, "DOP853", events=section, rtol=1e-12, atol=1e-14 * sizes
+            )
+            ends.append(min(shot.y_events[0], key=lambda u: np.linalg.norm((u - middle) / sizes)))
+        return (ends[0] - ends[1]) / sizes @ [along[1], -along[0]]
+
+    return brentq(gap, value * (1 - 1e-6), value * (1 + 1e-6), xtol=1e-20, rtol=1e-11)
 
 
 def branches_of(diagram, kind="equilibrium"):

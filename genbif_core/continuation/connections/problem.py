@@ -1,5 +1,6 @@
 """A connection as a solution of its boundary-value problem, and the search for the length that it needs."""
 
+import contextlib
 import math
 from dataclasses import replace
 
@@ -24,6 +25,8 @@ _ROUNDS = (
     (Goal(1e-17, 1e-3), 1e-8),
 )
 ROUGH = _ROUNDS[0][0]
+# The parameters settle long before the orbit does, so the one that is reported gets this last round.
+_POLISH = Goal(1e-14, 2e-3), 5e-9
 # Changes of a parameter in its scale: one that ends the rounds, and the largest that still confirms a connection.
 _STILL, _CONFIRMED = 1e-10, 1e-7
 # The subspaces are taken anew while a solve moves the equilibria by more than this.
@@ -134,7 +137,7 @@ class ConnectionProblem(CollocationProblem):
     def located(self, u: Floats, direction: Floats | None = None) -> Row:
         """The connection near u, on longer and longer intervals until its parameters stop moving.
 
-        Their last change is reported as `parameter_error`. On a curve, the `direction` is held.
+        Their last changes give the `parameter_error`. On a curve, the `direction` is held.
         """
         exact, change, before = ConnectionProblem(self.link) if direction is None else self, math.inf, None
         direction, accuracy = self.along(u) if direction is None else direction, self.accuracy
@@ -149,10 +152,14 @@ class ConnectionProblem(CollocationProblem):
                 # An orbit that persists, as in a conservative model, would not find its way back.
                 if exact is not self:
                     self.parameters(u)[:] += 10 * _CONFIRMED * scales
+            if not (change < _CONFIRMED and self.is_genuine(point)):
+                raise Rejected
+            with contextlib.suppress(Rejected):
+                exact.accuracy = replace(accuracy, tolerance=_POLISH[1])
+                point = exact.fitted(point.u, point.tangent, min(goal, _POLISH[0]), 0.02)
+                change = max(change, float((np.abs(self.parameters(point.u) - now) / scales).max()))
         finally:
             self.accuracy = accuracy
-        if not (change < _CONFIRMED and self.is_genuine(point)):
-            raise Rejected
         row = self.plain_row(point)
         error = max(change, 1e-14) * float(scales.max())
         return replace(row, kind=self.kind, details=row.coefficients | {"parameter_error": error})
