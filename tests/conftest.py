@@ -8,6 +8,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that the workers finish together."""
+    items.sort(key=lambda item: not item.name.startswith("test_every_shipped_figure"))
+
+
 @pytest.fixture
 def here(tmp_path, monkeypatch):
     """An empty working directory."""

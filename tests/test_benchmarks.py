@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from benchmarks import auto, curves, cycles, equilibria
+from benchmarks import auto, connections, curves, cycles, equilibria
 from benchmarks.records import replace_group
 
 needs_auto = pytest.mark.skipif(not auto.is_installed(), reason="needs auto-07p and gfortran")
@@ -31,6 +31,12 @@ def test_auto_finds_the_same_cycles():
     races = cycles.races()
     kinds = kinds_found(next(races))
     assert (kinds.count("period_doubling"), kinds.count("cycle_fold")) == (4, 3)
+
+
+@needs_auto
+def test_homcont_finds_the_same_curve():
+    ours, theirs = next(connections.races()).agreed()
+    assert ours.steps == pytest.approx(theirs.steps, rel=0.2)
 
 
 def test_scipy_finds_the_same_hopf_point():

@@ -174,7 +174,7 @@ def test_the_fold_coefficient():
 )
 def test_published_points_of_codimension_two(name, ranges, expected, rel):
     diagram = shipped_plane(name, **ranges)
-    assert {point.kind for point in diagram.points} - {"branch_point"} == set(expected)
+    assert {point.kind for point in diagram.points} - {"branch_point", "noncentral_homoclinic"} == set(expected)
     for kind, places in expected.items():
         np.testing.assert_allclose(places_of(diagram, kind), places, rtol=rel)
     assert not diagram.notes

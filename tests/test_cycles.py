@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import assert_points, branches_of, diagram_of, model_of, points_of, shoot
+from support import assert_points, branches_of, diagram_of, loop_by_shooting, model_of, points_of, shoot
 
 import genbif_core as genbif
 
@@ -153,7 +153,10 @@ def test_van_der_pols_canard_explosions(epsilon):
 
 def test_a_fold_among_canards_is_no_branch_point():
     diagram = diagram_of({"v": "v - v^3/3 - w + 0.5", "w": "0.08*(v + 0.7 - p*w)"}, (0, 4))
-    assert [point.kind for point in diagram.points] == ["fold", "hopf", "cycle_fold", "hopf"]
+    kinds = ["fold", "hopf", "homoclinic", "cycle_fold", "homoclinic", "hopf", "homoclinic"]
+    assert [point.kind for point in diagram.points] == kinds
+    for point in points_of(diagram, "homoclinic"):
+        assert point.parameters["p"] == pytest.approx(loop_by_shooting(diagram, point), rel=1e-8)
 
 
 def test_van_der_pols_hopf_point_is_degenerate_and_his_cycle_passes_by_it():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
-from support import assert_points, branches_of, crossings, diagram_of
+from support import assert_points, branches_of, crossings, diagram_of, loop_by_shooting
 
 import genbif_core as genbif
 
@@ -113,7 +113,9 @@ def test_two_close_branch_points():
 
 def test_a_hopf_point_beside_a_fold():
     diagram = diagram_of({"x": "y", "y": "p + x^2 + (x + 0.001)*y"}, (-1, 1))
-    assert_points(diagram, hopf=[-1e-6], fold=[0])
+    loop = loop_by_shooting(diagram, diagram.points[0])
+    assert_points(diagram, homoclinic=[loop], hopf=[-1e-6], fold=[0])
+    assert loop == pytest.approx(-49 / 25 * 1e-6, rel=1e-3)
 
 
 def test_a_neutral_saddle_is_no_hopf_point():
@@ -124,7 +126,7 @@ def test_a_neutral_saddle_is_no_hopf_point():
 
 def test_lorenz():
     diagram = diagram_of({"x": "10*(y - x)", "y": "p*x - y - x*z", "z": "x*y - 8/3*z"}, (0, 40))
-    assert_points(diagram, branch_point=[1], hopf=[470 / 19] * 2)
+    assert_points(diagram, branch_point=[1], hopf=[470 / 19] * 2, homoclinic=[13.92655741] * 2)
     assert len(branches_of(diagram)) == 2
 
 
@@ -143,7 +145,8 @@ def test_stirred_reactor():
     folds = np.roots([14 / 3, -14 / 3, 1])
     hopf = [x for x in np.roots([14, -17, 4]) if 3 / (1 - x) - 14 * x > 0]
     diagram = diagram_of({"x": "-x + R", "y": "-3*y + 14*R"}, (0, 0.3), 0, R="p*(1 - x)*exp(y)")
-    assert_points(diagram, fold=p_of(folds), hopf=p_of(np.array(hopf)))
+    loop = loop_by_shooting(diagram, diagram.points[1])
+    assert_points(diagram, fold=p_of(folds), hopf=p_of(np.array(hopf)), homoclinic=[loop])
 
 
 @pytest.mark.parametrize("domain", [[], ["x >= 0", "y >= 0"]])

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from exact_connections import leaf_plane, nagumo_diagram, pulse
 from matplotlib.text import Annotation, Text
 from support import diagram_of, direct, shipped_diagram
 
@@ -142,8 +143,23 @@ def test_only_a_diagram_with_cycles_has_a_panel_for_the_period():
 
 def test_periods_over_decades_are_logarithmic_and_their_end_is_shown():
     figure = shipped_diagram("deb", "N", 0, 8).plot()
-    assert figure.axes[-1].get_yscale() == "log"
-    assert "period → ∞" in texts(figure)
+    assert figure.axes[2].get_yscale() == "log"
+    assert marks_of(figure.axes[2], "homoclinic")[:, 0] == pytest.approx(7.10999)
+
+
+def test_a_connection_gets_a_panel_with_its_orbit():
+    diagram = genbif.diagram(pulse(), {"p": (0.1, 0.4)})
+    for axes, order in [(diagram.plot().axes[-1], 1), (diagram.plot(connection=1, variables=("v", "u")).axes[0], -1)]:
+        assert (axes.get_xlabel(), axes.get_ylabel())[::order] == ("$u$", "$v$")
+        u, v = max((line.get_xydata() for line in axes.lines), key=len).T[::order]
+        assert v**2 == pytest.approx(u**2 - 2 * u**3 / 3, abs=1e-5)
+        assert u.max() == pytest.approx(1.5, abs=1e-3)
+
+
+def test_a_plane_hides_the_kinds_that_it_is_told_to():
+    for hide, shown in [([], True), (["homoclinic"], False)]:
+        (axes,) = leaf_plane().plot(hide=hide).axes
+        assert bool(lines_of(axes, style.CURVES["homoclinic"].colour)) is shown
 
 
 def test_a_cascade_keeps_its_labels_apart():
@@ -189,9 +205,9 @@ def test_a_hopf_curve_is_drawn_whole_where_l1_is_not_a_number():
 
 def test_unknown_kinds_get_their_own_letters_and_lines():
     plane = bautin_plane()
-    branches = [replace(b, kind=kind) for b, kind in zip(plane.branches, ["homoclinic", "heteroclinic"], strict=True)]
+    branches = [replace(b, kind=kind) for b, kind in zip(plane.branches, ["canard", "grazing"], strict=True)]
     figure = replace(plane, branches=branches, points=[replace(plane.points[0], kind="$new_point")]).plot()
-    assert {label.get_text() for label in labels(figure.axes[0])} == {"Hom", "Het", r"\$P"}
+    assert {label.get_text() for label in labels(figure.axes[0])} == {"Can", "Gra", r"\$P"}
     assert all(len(lines_of(figure.axes[0], stroke.colour)) == 1 for stroke in style.OTHER_CURVES[:2])
 
 
@@ -216,6 +232,9 @@ def test_regions_are_named_in_the_users_words(tmp_path):
         (bautin_plane, {"regions": [{"text": "A", "at": 3}]}, "regions.at: expected a place"),
         (bautin_diagram, {"variable": "period"}, "ask for it with 'period: true'"),
         (bautin_diagram, {"variable": "x", "period": True}, "either a variable or the period"),
+        (bautin_diagram, {"hide": ["hopf"]}, "only a plane of parameters hides"),
+        (bautin_diagram, {"variables": ("x", "y")}, "with 'connection' or with 'view'"),
+        (nagumo_diagram, {"connection": 1, "variables": ("u", "u")}, "two different variables"),
     ],
 )
 def test_an_option_that_does_not_fit_is_refused(result, options, cause):

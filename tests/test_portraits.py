@@ -99,12 +99,35 @@ def test_a_line_of_equilibria_gets_a_note_and_the_window_holds_the_orbit():
 
 def test_a_projection_has_saddle_cycles_only_from_a_diagram():
     chaos = genbif.portrait("lorenz", axes=["x", "z"], starts=[{"x": 2}], time=1)
-    (trajectory,) = chaos.lines
+    (trajectory,) = (line for line in chaos.lines if line.kind == "trajectory")
+    assert [len(lines(chaos, f"{kind}_manifold")) for kind in ("unstable", "stable")] == [2, 4]
     assert (len(chaos.equilibria), chaos.cycles, len(chaos.flow)) == (3, [], 0)
     assert trajectory.states[-1] == pytest.approx(genbif.simulate("lorenz", 1, set={"x": 2}).states[-1], rel=1e-6)
     assert chaos.plot().axes[0].get_ylabel() == "$z$"
     portrait = genbif.portrait("lorenz", set={"r": 21}, vary={"r": (15, 30)}, time=1)
     assert [(c.stability, c.period) for c in portrait.cycles] == [("saddle", pytest.approx(0.816222, abs=1e-5))] * 2
+
+
+def test_a_portrait_at_a_point_of_a_diagram_shows_its_connection(cli):
+    assert cli("portrait", "lke", "--set=D=0.32", "--vary=K=0:2", "--at=homoclinic", "--out=p").exit_code == 0
+    portrait = genbif.load_result("p")
+    assert portrait.model.parameters["K"] == pytest.approx(0.8797184)
+    (loop,) = lines(portrait, "homoclinic")
+    saddles = np.array([one.states[0] for one in portrait.equilibria if one.stability == "saddle"])
+    assert np.linalg.norm(saddles[:, None] - loop[[0, -1]], axis=2).max(axis=1).min() < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "cause"),
+    [
+        ({"at": "hopf"}, genbif.InputError, "give its range"),
+        ({"at": "homclinic", "vary": {"K": (1, 30)}}, genbif.InputError, "did you mean 'homoclinic'"),
+        ({"at": "homoclinic", "vary": {"K": (1, 30)}}, genbif.ComputationError, "its kinds: branch_point, hopf"),
+    ],
+)
+def test_a_portrait_at_no_point_says_why(options, error, cause):
+    with pytest.raises(error, match=cause):
+        genbif.portrait("rosenzweig_macarthur", **options)
 
 
 def test_one_variable_has_no_portrait():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from support import assert_points, branches_of, places_of, points_of, shipped_diagram, shoot, values_by_kind
+from support import assert_points, branches_of, loop_by_shooting, places_of, points_of, shipped_diagram, shoot
 
 CHAIN = "food_chain", "d1", 0.1, 0.6
 CONTROL = "adaptive_control", "alpha", -0.2, 1.5
@@ -111,37 +111,15 @@ def test_shooting_confirms_a_point(arguments, kind, value, multiplier):
     assert np.polyval(nontrivial, multiplier) == pytest.approx(0, abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("arguments", "values", "limit", "tolerance"),
-    [
-        (("deb", "N", 0, 8), {}, 7.10999, 2e-5),
-        (("lke", "K", 0, 2), {}, 0.9794348582, 1e-6),
-        (("lke", "K", 0, 2), {"D": 0.32}, 0.8797184, 1e-6),
-        (("smooth_analogue", "C", 0, 2.5), {"D": 0.27}, 0.9186420, 1e-6),
-        (("bazykin_berezovskaya", "m", 0.3, 1.2), {}, 0.73544224, 1e-6),
-        (("prey_flux", "a", 0, 0.1), {}, 0.0107721852, 1e-7),
-        (("toxicant_chemostat", "D", 0.001, 0.5), {}, 0.0052699, 1e-6),
-        (("immigration", "Z", 0, 0.1), {}, 0.06729762, 1e-7),
-        (LORENZ, {}, 13.92656, 1e-5),
-    ],
-    ids=lambda value: value[0] if isinstance(value, tuple) else "",
-)
-def test_a_cycle_nears_its_connecting_orbit_without_a_false_point(arguments, values, limit, tolerance):
-    diagram = shipped_diagram(*arguments, **values)
-    assert set(values_by_kind(diagram)) <= {"fold", "hopf", "branch_point", "switch"}
-    assert not diagram.notes
-    assert branches_of(diagram, "cycle")
-    for branch in branches_of(diagram, "cycle"):
-        side = branch.ends.index("period")
-        assert branch.parameters[-side, 0] == pytest.approx(limit, abs=tolerance)
-
-
-def test_the_equilibria_of_van_voorns_models():
-    assert_points(shipped_diagram("bazykin_berezovskaya", "m", 0.3, 1.2), branch_point=[0.5, 1], hopf=[0.75])
-    assert_points(shipped_diagram(*LORENZ), branch_point=[1], hopf=[470 / 19] * 2)
+def test_the_points_of_van_voorns_models():
+    allee = shipped_diagram("bazykin_berezovskaya", "m", 0.3, 1.2)
+    assert_points(allee, branch_point=[0.5, 1], hopf=[0.75], heteroclinic=[0.73544224402877])
+    assert_points(shipped_diagram(*LORENZ), branch_point=[1], hopf=[470 / 19] * 2, homoclinic=[13.92655741] * 2)
     toxicant = "toxicant_chemostat", "D", 0.001, 0.5
+    diagram = shipped_diagram(*toxicant)
+    loop = loop_by_shooting(diagram, diagram.points[1])
     assert_points(
-        shipped_diagram(*toxicant), 1e-7, branch_point=[0.004683544], hopf=[0.0056202441], fold=[0.4197645298]
+        diagram, 1e-7, branch_point=[0.004683544], homoclinic=[loop], hopf=[0.0056202441], fold=[0.4197645298]
     )
     assert places_of(shipped_diagram(*toxicant, c_r=1), "fold")[-1] == pytest.approx([0.4452270289], rel=1e-7)
 

@@ -51,7 +51,11 @@ def diehl_switch():
 # Without the grazer, the producer of LKE rests at X = K, and the efficiency's cap is reached at K = P/θ.
 CASES = {
     "rosenzweig_macarthur": (("rosenzweig_macarthur", "K", 1, 30), {}, {"branch_point": close(6), "hopf": close(21)}),
-    "deb": (("deb", "N", 0, 8), {}, {"fold": close(1.2174471713), "hopf": close(3.1650825451)}),
+    "deb": (
+        ("deb", "N", 0, 8),
+        {},
+        {"fold": close(1.2174471713), "hopf": close(3.1650825451), "homoclinic": close(7.10999, rel=1e-6)},
+    ),
     "sdeb": (("sdeb", "N", 0, 8), {}, {"branch_point": close(3 / 28), "hopf": close(5.8995535714)}),
     "lke": (
         ("lke", "K", 0, 2),
@@ -60,6 +64,7 @@ CASES = {
             "branch_point": close(0.1570351759, 1.91),
             "hopf": close(0.5640703518),
             "fold": close(0.9794348582),
+            "saddle_node_homoclinic": close(0.9794348582),
             "switch": close(0.025 / 0.03, lke_nutrient_switch(0.25)),
         },
     ),
@@ -70,13 +75,19 @@ CASES = {
             "branch_point": close(0.25 * 0.32 / (0.648 - 0.32), 0.54 / 0.32 - 0.25),
             "hopf": close(0.7378048780),
             "fold": close(0.8492270611),
+            "homoclinic": close(0.8797184),
             "switch": close(0.025 / 0.03, lke_quality_switch(0.32)),
         },
     ),
     "smooth_analogue": (
         ("smooth_analogue", "C", 0, 2.5),
         {},
-        {"branch_point": close(0.12174111, 2.07438953), "hopf": close(0.5661193035), "fold": close(0.9714103553)},
+        {
+            "branch_point": close(0.12174111, 2.07438953),
+            "hopf": close(0.5661193035),
+            "fold": close(0.9714103553),
+            "saddle_node_homoclinic": close(0.9714103553),
+        },
     ),
     "smooth_analogue, D = 0.27": (
         ("smooth_analogue", "C", 0, 2.5),
@@ -85,13 +96,19 @@ CASES = {
             "branch_point": close(0.13782037, 1.85714193),
             "hopf": close(0.6652585314),
             "fold": close(0.9037988707, 1.1342147972),
+            "homoclinic": close(0.9186420),
         },
     ),
     # Without the grazer it is the smooth analogue, and so has that model's branch points.
     "smooth_mass_balance": (
         ("smooth_mass_balance", "C", 0, 2.5),
         {},
-        {"branch_point": close(0.12174111, 2.07438953), "hopf": close(0.7944366559), "fold": close(1.7145319468)},
+        {
+            "branch_point": close(0.12174111, 2.07438953),
+            "hopf": close(0.7944366559),
+            "fold": close(1.7145319468),
+            "saddle_node_homoclinic": close(1.7145319468),
+        },
     ),
     "diehl": (
         ("diehl", "z", 0.1, 50),
@@ -112,7 +129,7 @@ def test_every_point_and_no_other(arguments, values, expected):
     diagram = shipped_diagram(*arguments, **values)
     assert values_by_kind(diagram) == expected
     assert {end for branch in branches_of(diagram) for end in branch.ends} <= {"range", "domain"}
-    assert {end for branch in branches_of(diagram, "cycle") for end in branch.ends} <= {"hopf", "range", "period"}
+    assert {end for branch in branches_of(diagram, "cycle") for end in branch.ends} <= {"range", *expected}
     assert not diagram.notes
 
 

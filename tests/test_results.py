@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, assert_points, shipped_diagram
+from exact_connections import leaf_plane
+from support import ROOT, assert_points, branches_of, points_of, shipped_diagram
 
 import genbif_core as genbif
 from genbif_core.store.files import to_csv, to_json
 
 SAMPLES = ROOT / "tests" / "samples" / "format_1"
 SAMPLES_2 = SAMPLES.with_name("format_2")
+SAMPLES_3 = SAMPLES.with_name("format_3")
 
 
 def enrichment():
@@ -27,15 +29,16 @@ def enrichment():
         lambda: genbif.diagram("rosenzweig_macarthur", {"K": (1, 30), "D": (0.02, 0.1)}),
         lambda: genbif.surface("producer_grazer"),
         lambda: genbif.mapping("lke", {"K": (0, 2)}),
+        leaf_plane,
     ],
-    ids=["diagram", "plane", "surfaces", "combined"],
+    ids=["diagram", "plane", "surfaces", "combined", "connections"],
 )
 def test_a_saved_result_comes_back_whole(tmp_path, compute):
     result = compute()
     again = genbif.load_result(result.save(tmp_path))
     assert to_json([again.summary(), again.numbers()]) == to_json([result.summary(), result.numbers()])
     manifest = (tmp_path / "result.json").read_text()
-    assert json.loads(manifest)["format_version"] == 2
+    assert json.loads(manifest)["format_version"] == 3
     assert again.provenance["numpy"] == np.__version__
     assert str(tmp_path) not in manifest
     assert str(ROOT) not in manifest
@@ -90,6 +93,19 @@ def test_the_stored_orbit_portrait_and_study_of_format_2():
     assert np.hypot(*genbif.load_result(SAMPLES_2 / "orbit").states[-1]) == pytest.approx(radius)
     assert [row["stability"] for row in genbif.load_result(SAMPLES_2 / "portrait").table()] == ["unstable", "stable"]
     assert genbif.check(SAMPLES_2 / "study.yaml")["analyses"] == ["plane", "orbit", "portrait"]
+
+
+def test_the_stored_connections_of_format_3():
+    plane = genbif.load_result(SAMPLES_3 / "plane")
+    (curve,) = branches_of(plane, "homoclinic")
+    assert curve.parameters[:, 0] == pytest.approx(curve.parameters[:, 1] ** 2, abs=1e-8)
+    scan = plane.scans[0]
+    (point,) = points_of(scan, "homoclinic")
+    x, y = point.connection.states.T
+    assert y**2 == pytest.approx(x**2 * (1 - x), abs=1e-7)
+    assert scan.follow(point, plane.vary).branches[0].kind == "homoclinic"
+    assert "homoclinic" in {line.kind for line in genbif.load_result(SAMPLES_3 / "portrait").lines}
+    assert genbif.check(SAMPLES_3 / "study.yaml")["analyses"] == ["plane", "portrait"]
 
 
 @pytest.mark.parametrize(

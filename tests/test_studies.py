@@ -1,10 +1,12 @@
 """Studies through Snakemake: what runs, what does not, and what a failure or an interruption leaves."""
 
+import contextlib
 import csv
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import psutil
@@ -92,6 +94,42 @@ def test_an_interrupted_run_resumes(study, here, how):
     assert finished
     assert all(run.status[f"analyses/{folder.name}"] == "unchanged" for folder in finished)
     assert not list(here.rglob("*.unfinished"))
+
+
+def forks_that_write_to(log):
+    found = []
+    for process in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            if "warm.serve" in str(process.cmdline()) and any(file.path.endswith(log) for file in process.open_files()):
+                found.append(process)
+    return found
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
+def test_a_job_that_is_killed_says_so_and_the_others_go_on(study):
+    study.write_text(
+        """\
+analyses:
+  endless: {stage: simulation, model: lorenz, time: 1e7, steps: 10}
+  other: {stage: continuation, model: sdeb, vary: {N: [0, 8]}}
+"""
+    )
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(genbif.run, study, out="out", cores=1)
+        while not running.done() and not (forks := forks_that_write_to("endless.log")):
+            time.sleep(0.05)
+        time.sleep(0.2)
+        forks[0].kill()
+        with pytest.raises(genbif.ComputationError, match="its process was killed") as failure:
+            running.result()
+    assert computed(failure.value.partial) == {"analyses/other"}
+
+
+def test_with_a_profile_each_job_has_a_process_of_its_own(study, here):
+    study.write_text(STUDY.split("  other:")[0])
+    (here / "profile").mkdir()
+    (here / "profile" / "config.yaml").write_text("retries: 0\n")
+    assert_points(genbif.run(study, out="out", profile="profile").result("mine"), branch_point=[6], hopf=[21])
 
 
 def test_two_runs_cannot_share_a_folder(study, here):
