@@ -68,31 +68,22 @@ def shoot(model, point):
 
 
 def loop_by_shooting(diagram, point):
-    """By SciPy's integrator: the parameter at which a planar saddle's manifolds meet, halfway round this orbit."""
+    """By SciPy's integrator: the parameter at which a saddle's unstable manifold, of dimension one, comes back."""
     ((name, value),), orbit = point.parameters.items(), point.connection
     sizes = np.ptp(orbit.extremes, axis=0)
-    row = np.linalg.norm((orbit.states - orbit.source) / sizes, axis=1).argmax()
-    middle = orbit.states[row]
-    along = diagram.model_at(point).rhs(middle) / sizes
 
-    def section(_, u):
-        return (u - middle) / sizes @ along
-
-    def gap(parameter):
-        model, ends = diagram.model.with_values({name: parameter}), []
+    def miss(parameter):
+        model = diagram.model.with_values({name: parameter})
         saddle = root(model.rhs, orbit.source, jac=model.jacobian, tol=1e-14).x
         rates, vectors = np.linalg.eig(model.jacobian(saddle))
-        for k, end in zip(rates.argsort(), (-1, 0), strict=True):
-            way = vectors[:, k] / np.abs(vectors[:, k] / sizes).max()
-            offset = (orbit.states[end] - orbit.source) @ way / (way @ way)
-            times, start = (0, 1.1 * (orbit.times[row] - orbit.times[end])), saddle + offset * way
-            shot = solve_ivp(
-                lambda _, u: model.rhs(u), times, start, "DOP853", events=section, rtol=1e-12, atol=1e-14 * sizes
-            )
-            ends.append(min(shot.y_events[0], key=lambda u: np.linalg.norm((u - middle) / sizes)))
-        return (ends[0] - ends[1]) / sizes @ [along[1], -along[0]]
+        right, left = vectors[:, rates.argmax()], np.linalg.inv(vectors)[rates.argmax()]
+        start = saddle + left @ (orbit.states[0] - orbit.source) * right
+        shot = solve_ivp(
+            lambda _, u: model.rhs(u), (0, orbit.duration), start, "DOP853", rtol=1e-12, atol=1e-15 * sizes
+        )
+        return left @ (shot.y[:, -1] - saddle) / (left @ (start - saddle))
 
-    return brentq(gap, value * (1 - 1e-6), value * (1 + 1e-6), xtol=1e-20, rtol=1e-11)
+    return brentq(miss, value * (1 - 1e-7), value * (1 + 1e-7), xtol=1e-20, rtol=1e-11)
 
 
 def branches_of(diagram, kind="equilibrium"):

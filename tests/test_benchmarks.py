@@ -35,7 +35,8 @@ def test_auto_finds_the_same_cycles():
 
 @needs_auto
 def test_homcont_finds_the_same_curve():
-    ours, theirs = next(connections.races()).agreed()
+    races = connections.races()
+    ours, theirs = next(races).agreed()
     assert ours.steps == pytest.approx(theirs.steps, rel=0.2)
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
-from support import assert_points, branches_of, crossings, diagram_of, loop_by_shooting
+from support import assert_points, branches_of, crossings, diagram_of, loop_by_shooting, points_of
 
 import genbif_core as genbif
 
@@ -126,7 +126,10 @@ def test_a_neutral_saddle_is_no_hopf_point():
 
 def test_lorenz():
     diagram = diagram_of({"x": "10*(y - x)", "y": "p*x - y - x*z", "z": "x*y - 8/3*z"}, (0, 40))
-    assert_points(diagram, branch_point=[1], hopf=[470 / 19] * 2, homoclinic=[13.92655741] * 2)
+    # Past the first there are loops without number, and a cycle that a simulation found may end in one.
+    loops = [loop_by_shooting(diagram, point) for point in points_of(diagram, "homoclinic")]
+    assert_points(diagram, branch_point=[1], hopf=[470 / 19] * 2, homoclinic=loops)
+    assert loops[:2] == pytest.approx([13.92655741] * 2)
     assert len(branches_of(diagram)) == 2
 
 

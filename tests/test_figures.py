@@ -144,7 +144,8 @@ def test_only_a_diagram_with_cycles_has_a_panel_for_the_period():
 def test_periods_over_decades_are_logarithmic_and_their_end_is_shown():
     figure = shipped_diagram("deb", "N", 0, 8).plot()
     assert figure.axes[2].get_yscale() == "log"
-    assert marks_of(figure.axes[2], "homoclinic")[:, 0] == pytest.approx(7.10999)
+    (asymptote,) = lines_of(figure.axes[2], style.CONNECTION_COLOUR)
+    assert asymptote.get_xdata() == pytest.approx(7.10999)
 
 
 def test_a_connection_gets_a_panel_with_its_orbit():
