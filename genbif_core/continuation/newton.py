@@ -1,4 +1,4 @@
-"""Damped Newton iterations for equilibria, from many starts at once."""
+"""Damped Newton iterations for equilibria, from many starts."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.window import Window
+from genbif_core.jit import LANES, compiled, evaluate, in_place
+from genbif_core.linalg import is_finite, padded, solve_in_place
 from genbif_core.model.field import VectorField
 
 _ITERATIONS = 80
@@ -34,83 +36,130 @@ class Starts:
 @np.errstate(all="ignore")
 def converge(field: VectorField, window: Window, starts: Starts) -> Floats:
     """The roots reached, shape (found, n + 1)."""
-    u, retreat = starts.u.copy(), starts.u.copy()
-    count = len(u)
-    last, radius, time_step = np.zeros_like(u), np.ones(count), np.full(count, 0.3)
-    running, converged = np.arange(count), np.zeros(count, dtype=bool)
-    for iteration in range(_ITERATIONS):
-        here, logarithmic = u[running], np.pad(starts.per_capita[running], ((0, 0), (0, 1)))
-        scale = np.where(logarithmic, here, window.scale(here))
-        transient = starts.transient[running] & (iteration < _TRANSIENT_ITERATIONS)
-        damping = np.where(transient, 1 / time_step[running], 0.0)
-        change = _newton_steps(field, window, starts, running, here, scale, damping)
-        defined = np.isfinite(change).all(axis=1)
-        converged[running] = defined & ~transient & (np.abs(change).max(axis=1) < 1e-10)
-        change *= _deflation(here[:, :-1], change[:, :-1], scale[:, :-1], starts.avoid[running])[:, None]
-
-        # A step that turns back without shrinking has overshot: halve the trust radius, as bisection would.
-        size, last_size = np.abs(change).max(axis=1), np.abs(last[running]).max(axis=1)
-        overshot = ((change * last[running]).sum(axis=1) < 0) & (size > last_size / 2)
-        radius[running] = np.where(overshot, last_size / 2, np.minimum(1.5, 1.5 * radius[running]))
-        change *= np.minimum(1, radius[running] / np.maximum(size, 1e-300))[:, None]
-        moved = np.where(logarithmic, here * np.exp(change), here + change * scale)
-        moved[:, -1] = np.clip(moved[:, -1], window.low, window.high)
-
-        u[running] = np.where(np.reshape(defined, (-1, 1)), moved, (here + retreat[running]) / 2)
-        retreat[running[defined]], last[running[defined]] = here[defined], change[defined]
-        time_step *= 1.6
-        running = running[~converged[running] & (defined | (iteration > 0))]
-        if not len(running):
-            break
+    u, n = starts.u.copy(), field.n
+    converged, drifting = np.zeros(len(u), dtype=bool), starts.drifting
+    model = field.linear_kernel.address, field.constants(field.free_sides)
+    law = np.array([*window.scale_law, np.append(1e-9 * window.typical, 0)])
+    # The parameter is never absent, and never logarithmic.
+    absent, per_capita = (np.pad(flags, ((0, 0), (0, 1))) for flags in (starts.absent, starts.per_capita))
+    work = np.empty((5, n + 1)), np.empty(n * (n + 2)), np.zeros((n, LANES * (n // LANES + 2)))
+    for k, transient in enumerate(_TRANSIENT_ITERATIONS * starts.transient):
+        treatment = absent[k], per_capita[k], transient, drifting[k], starts.avoid[k]
+        converged[k] = _iterate(*model, law, float(window.low), float(window.high), u[k], *treatment, *work)
     roots = u[converged]
     return roots[window.at_rest(roots, *field.linearize_many(roots)).all(axis=1)]
 
 
-def _newton_steps(
-    field: VectorField, window: Window, starts: Starts, running: np.ndarray, u: Floats, scale: Floats, damping: Floats
-) -> Floats:
-    """Newton's steps in units of `scale`; NaN where the model is not defined."""
-    n, absent = field.n, starts.absent[running]
-    f, jacobian = field.linearize_many(u)
-    # A formula may read 0/0 on a face. A hair's breadth off it is near enough for a search.
-    singular = absent.any(axis=1) & ~np.isfinite(f + jacobian.sum(axis=2)).all(axis=1)
-    if singular.any():
-        shifted = u[singular] + np.pad(1e-9 * window.typical * absent[singular], ((0, 0), (0, 1)))
-        f[singular], jacobian[singular] = field.linearize_many(shifted)
-    f = np.where(absent, 0.0, f / scale[:, :-1])
-    jacobian *= scale[:, None, :] / scale[:, :-1, None]
-    jacobian[absent[:, :, None] | np.pad(absent, ((0, 0), (0, 1)))[:, None, :]] = 0
-    diagonal = np.arange(n)
-    rate = np.maximum(np.abs(jacobian[:, :, :n]).max(axis=(1, 2)), np.abs(f).max(axis=1))
-    jacobian[:, diagonal, diagonal] -= np.where(starts.per_capita[running], f, 0.0) + (rate * damping)[:, None] + absent
-    drifting = starts.drifting[running]
-    jacobian[~drifting, :, n] = 0
+@compiled
+def _iterate(
+    address: int,
+    constants: Floats,
+    law: Floats,
+    low: float,
+    high: float,
+    u: Floats,
+    absent: Bools,
+    per_capita: Bools,
+    transient: int,
+    drifting: bool,
+    avoid: Floats,
+    vectors: Floats,
+    values: Floats,
+    matrix: Floats,
+) -> bool:
+    """Move u to a root, if it can. `law` holds the slope, floor and cap of the scale, and a hair's breadth."""
+    m, scale, change, last, retreat, shifted = len(u), vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
+    radius, last_size, damping = 1.0, 0.0, 1 / 0.3
+    for i in range(m):
+        last[i], retreat[i] = 0, u[i]
+    for iteration in range(_ITERATIONS):
+        for i in range(m):
+            scale[i] = u[i] if per_capita[i] else min(law[0, i] * abs(u[i]) + law[1, i], law[2, i])
+            shifted[i] = u[i] + law[3, i] * absent[i]
+        evaluate(address, u, constants, values, 1)
+        # A formula may read 0/0 on a face. A hair's breadth off it is near enough for a search.
+        if not is_finite(values):
+            evaluate(address, shifted, constants, values, 1)
+        _equilibrate(values, scale, absent, per_capita, damping * (iteration < transient), drifting)
+        damping /= 1.6
+        if not (is_finite(values) and _newton_step(values, absent, drifting, matrix, change)):
+            if iteration == 0:
+                break
+            for i in range(m):
+                u[i] = (u[i] + retreat[i]) / 2
+            continue
 
-    sizes = np.abs(jacobian).max(axis=2)
-    f, jacobian = f / sizes, jacobian / sizes[:, :, None]
-    defined = np.isfinite(f + jacobian.sum(axis=2)).all(axis=1)
-    # An irrational nudge keeps one singular matrix from failing the whole batch.
-    nudge = np.diag(np.sqrt(2.0 + diagonal) * 1e-14)
-    change = np.full_like(u, np.nan)
-    fixed, free = defined & ~drifting, defined & drifting
-    change[fixed, n] = 0
-    change[fixed, :n] = _solve(jacobian[fixed, :, :n] + nudge, -f[fixed])
-    wide = jacobian[free]
-    change[free] = np.einsum("kij,ki->kj", wide, _solve(wide @ wide.transpose(0, 2, 1) + nudge, -f[free]))
-    change[:, :n][absent] = 0
-    return change
+        factor, size, turn = _deflation(u, change, scale, avoid), 0.0, 0.0
+        for i in range(m):
+            size, turn = max(size, abs(change[i])), turn + factor * change[i] * last[i]
+        is_converged, size = size < 1e-10 and iteration >= transient, size * abs(factor)
+        # A step that turns back without shrinking has overshot: halve the trust radius, as bisection would.
+        radius = last_size / 2 if turn < 0 and size > last_size / 2 else min(1.5, 1.5 * radius)
+        factor, last_size = factor * min(1.0, radius / max(size, 1e-300)), min(size, radius)
+        for i in range(m):
+            retreat[i], last[i] = u[i], factor * change[i]
+            u[i] = u[i] * np.exp(last[i]) if per_capita[i] else u[i] + last[i] * scale[i]
+        u[m - 1] = min(high, max(low, u[m - 1]))
+        if is_converged:
+            return True
+    return False
 
 
-def _solve(matrices: Floats, right: Floats) -> Floats:
-    try:
-        return np.asarray(np.linalg.solve(matrices, right[:, :, None])[:, :, 0], dtype=float)
-    except np.linalg.LinAlgError:
-        return (np.linalg.pinv(matrices) @ right[:, :, None])[:, :, 0]
+@in_place
+def _equilibrate(
+    values: Floats, scale: Floats, absent: Bools, per_capita: Bools, damping: float, drifting: bool
+) -> None:
+    """Turn the rates and their Jacobian into the system for a step in units of `scale`, with rows of the size 1."""
+    m, n, rate = len(scale), len(scale) - 1, 0.0
+    for i in range(n):
+        values[i] = 0.0 if absent[i] else values[i] / scale[i]
+        for k in range(m):
+            is_held = absent[i] or absent[k] or (k == n and not drifting)
+            values[n + i * m + k] = 0.0 if is_held else values[n + i * m + k] * (scale[k] / scale[i])
+            rate = max(rate, abs(values[n + i * m + k] if k < n else values[i]))
+    for i in range(n):
+        values[n + i * m + i] -= (values[i] if per_capita[i] else 0.0) + rate * damping + absent[i]
+        size = 0.0
+        for k in range(m):
+            size = max(size, abs(values[n + i * m + k]))
+        values[i] /= size
+        for k in range(m):
+            values[n + i * m + k] /= size
 
 
-def _deflation(x: Floats, change: Floats, scale: Floats, roots: Floats) -> Floats:
+@in_place
+def _newton_step(values: Floats, absent: Bools, drifting: bool, matrix: Floats, change: Floats) -> bool:
+    """The least step if the parameter drifts. False if there is none."""
+    m, n, right = len(change), len(change) - 1, padded(len(change) - 1)
+    for i in range(n):
+        for j in range(n):
+            matrix[i, j] = 0.0 if drifting else values[n + i * m + j]
+        for k in range(m if drifting else 0):
+            if values[n + i * m + k] != 0:
+                for j in range(n):
+                    matrix[i, j] += values[n + i * m + k] * values[n + j * m + k]
+        # An irrational nudge lets the iteration leave a point where the matrix is singular.
+        matrix[i, i] += np.sqrt(2.0 + i) * 1e-14
+        matrix[i, right] = -values[i]
+    if not solve_in_place(matrix, n):
+        return False
+    for k in range(m):
+        change[k] = 0.0 if drifting or absent[k] or k == n else matrix[k, right]
+        for i in range(n if drifting and not absent[k] else 0):
+            change[k] += values[n + i * m + k] * matrix[i, right]
+    finite: bool = is_finite(change)
+    return finite
+
+
+@in_place
+def _deflation(u: Floats, change: Floats, scale: Floats, roots: Floats) -> float:
     """The factor that turns Newton's step for f into that for f·∏(1 + 1/|x - root|²)."""
-    offsets = (x[:, None] - roots) / scale[:, None]
-    squares = (offsets**2).sum(axis=2)
-    pull = np.nansum(-2 * (offsets * change[:, None]).sum(axis=2) / (squares * (1 + squares)), axis=1)
-    return np.nan_to_num(1 / (1 - pull), nan=1.0, posinf=1.0, neginf=1.0)
+    pull = 0.0
+    for r in range(len(roots)):
+        square, along = 0.0, 0.0
+        for i in range(roots.shape[1]):
+            offset = (u[i] - roots[r, i]) / scale[i]
+            square, along = square + offset * offset, along + offset * change[i]
+        if square > 0:
+            pull -= 2 * along / (square * (1 + square))
+    return 1 / (1 - pull) if abs(1 - pull) > 0 else 1.0

@@ -4,7 +4,7 @@ import ctypes
 import math
 import struct
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,8 @@ class Kernel:
 
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str], constants: Sequence[str] = ()) -> None:
         self.outputs, self.inputs, self.constants = list(outputs), list(inputs), list(constants)
-        self._engine = _compile(_Writer(self.inputs, self.constants).module(self.outputs), self.outputs)
+        level = int(len(in_order(self.outputs)) <= _MAX_OPTIMIZED_NODES)
+        self._engine = _compile(_Writer(self.inputs, self.constants).module(self.outputs), level)
         self.address: int = self._engine.get_function_address("kernel")
         self._function = _SIGNATURE(self.address)
         # Looking up an array's address costs more than the call, so single points go through buffers.
@@ -76,9 +77,10 @@ def _llvm() -> Any:
     return llvm
 
 
-def _compile(text: str, outputs: Sequence[Expr]) -> Any:
+@lru_cache(maxsize=64)
+def _compile(text: str, level: int) -> Any:
+    """Scans of one model at other values of its parameters have the same code."""
     llvm = _llvm()
-    level = 1 if len(in_order(outputs)) <= _MAX_OPTIMIZED_NODES else 0
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(opt=level, jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
     engine.finalize_object()
