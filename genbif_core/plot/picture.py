@@ -35,5 +35,9 @@ class Picture:
         content = io.BytesIO()
         # Journals ask for TrueType fonts.
         with matplotlib.style.context(["default", style.RC, {"pdf.fonttype": 42}]):
+            # A PDF takes an image's own pixels, which is sharper and faster than resampling them.
+            for axes in self.figure.axes:
+                for image in axes.images:
+                    image.set_interpolation("none" if kind == "pdf" else None)
             self.figure.savefig(content, format=kind, dpi=dpi, metadata=about)
         return content.getvalue()

@@ -34,16 +34,9 @@ class Raster:
 
     def image(self, sheets: Sequence[Sheet]) -> np.ndarray:
         """RGBA bytes, with the first row at the bottom."""
-        covered = self.owner[:, :, 0] >= 0
-        faces = np.array([*(to_rgb(sheet.face) for sheet in sheets), (0, 0, 0)], dtype=np.float32)
-        opacities = np.array([*(sheet.opacity for sheet in sheets), 0], dtype=np.float32)
-        colour, clear = np.zeros((covered.sum(), 3), np.float32), np.ones((covered.sum(), 1), np.float32)
-        for owner, shade in zip(self.owner[covered].T, self.shade[covered].T, strict=True):
-            opacity, shade = opacities[owner, None], shade[:, None]
-            colour += clear * opacity * (faces[owner] * (0.7 + 0.3 * shade) + 0.16 * shade**12)
-            clear *= 1 - opacity
-        image = np.full((self.pixels, self.pixels, 4), (255, 255, 255, 0), dtype=np.uint8)
-        image[covered] = np.round(255 * np.hstack([colour / (1 - clear), 1 - clear]).clip(0, 1))
+        image = np.empty((self.pixels, self.pixels, 4), dtype=np.uint8)
+        paints = np.array([(*to_rgb(sheet.face), sheet.opacity) for sheet in sheets]).reshape(-1, 4)
+        _blend(self.owner.reshape(-1, _LAYERS), self.shade.reshape(-1, _LAYERS), paints, image.reshape(-1, 4))
         return image
 
     def layers_before(self, points: Floats, margin: float) -> Ints:
@@ -58,6 +51,25 @@ def _shades(mesh: Mesh) -> Floats:
     normals = np.zeros_like(mesh.vertices)
     np.add.at(normals, mesh.triangles, np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, None])
     return normals @ _LIGHT / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+
+
+@compiled
+def _blend(owner: np.ndarray, shade: np.ndarray, paints: Floats, image: np.ndarray) -> None:
+    """Lay each pixel's fragments over one another. `paints` has each sheet's RGBA."""
+    for pixel in range(len(image)):
+        clear = 1.0
+        for channel in range(3):
+            colour, clear = 0.0, 1.0
+            for layer in range(_LAYERS):
+                sheet = owner[pixel, layer]
+                if sheet < 0:
+                    break
+                light = shade[pixel, layer]
+                opacity = paints[sheet, 3]
+                colour += clear * opacity * (paints[sheet, channel] * (0.7 + 0.3 * light) + 0.16 * light**12)
+                clear *= 1 - opacity
+            image[pixel, channel] = 255 * min(1.0, colour / (1 - clear)) + 0.5 if clear < 1 else 255.0
+        image[pixel, 3] = 255 * (1 - clear) + 0.5
 
 
 @compiled
