@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test bench gallery
+.PHONY: figures test bench gallery loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
@@ -22,6 +22,10 @@ bench: .venv/installed-bench
 gallery: .venv/installed
 	$(BIN)/genbif reproduce stiefs2010_fig3 --out results
 	cp results/figures/stiefs2010_fig3.png results/gallery/
+
+# The list from which idle processes compile ahead. Run it after adding a compiled loop, or changing its arguments.
+loops: .venv/installed
+	$(BIN)/python -m benchmarks.loops
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -13,15 +13,7 @@ from benchmarks.timing import Row, alternately
 
 GENBIF = str(Path(sys.executable).with_name("genbif"))
 SURFACE = [sys.executable, "-c", "import genbif_core; genbif_core.surface('producer_grazer')"]
-EVERY_KERNEL = """
-import genbif_core as g
-g.diagram("catalytic_oscillator", {"q2": (0.5, 2), "k": (0.1, 1.2)})
-g.diagram("lke", {"K": (0, 2)})
-g.diagram("lorenz", {"r": (0, 30)})
-g.simulate("deb", 100)
-g.portrait("rosenzweig_macarthur")
-g.surface("producer_grazer")
-"""
+EVERY_KERNEL = f"import runpy; runpy.run_path({str(Path(__file__).with_name('loops.py'))!r})['use_every_loop']()"
 # Each run gets its own number, so that no cache can know the model.
 WITH_CYCLES = """
 variables: {{x: 1, y: 1}}

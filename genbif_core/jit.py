@@ -7,7 +7,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from numba.extending import intrinsic
 
 _log = logging.getLogger("genbif")
 _modules = {__name__}
+_called_from_python: list[Any] = []
 
 
 @cache
@@ -35,6 +36,11 @@ class _Cache(FunctionCache):
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         return super()._index_key(signature, codegen), _fingerprint(self._py_func.__module__)
+
+    def signatures(self, codegen: Any) -> list[Any]:
+        """Those that are stored for this processor and this source."""
+        keys = self._cache_file._load_index()
+        return [key[0][0] for key in keys if key == self._index_key(key[0][0], codegen)]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first import everything that it needs to compile, which takes longer than most diagrams."""
@@ -63,7 +69,28 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
     except RuntimeError:
         config.CACHE_DIR = _private_folder()
         dispatcher._cache = _Cache(function)
+    if not options.get("no_cpython_wrapper"):
+        _called_from_python.append(dispatcher)
+        dispatcher._compile_for_args = partial(_first_call, dispatcher)
     return dispatcher
+
+
+def _first_call(dispatcher: Any, *arguments: Any, **keywords: Any) -> Any:
+    compile_for_args = partial(type(dispatcher)._compile_for_args, dispatcher, *arguments, **keywords)
+    if dispatcher._cache.signatures(dispatcher.targetctx.codegen()):
+        return compile_for_args()
+    from genbif_core.compile_ahead import turn_of
+
+    with turn_of(dispatcher):
+        return compile_for_args()
+
+
+def load_compiled() -> None:
+    """Load the loops that are in the cache by now, and compile none. A process does so once for all its forks."""
+    for dispatcher in _called_from_python:
+        if not dispatcher.signatures:
+            for signature in dispatcher._cache.signatures(dispatcher.targetctx.codegen()):
+                dispatcher.compile(signature)
 
 
 def in_place(function: Callable[..., Any], **options: Any) -> Any:

@@ -1,5 +1,6 @@
 """The main job from an installed copy, far from the checkout."""
 
+import inspect
 import os
 import shutil
 import subprocess
@@ -12,6 +13,7 @@ import pytest
 from support import ROOT
 
 import genbif_core as genbif
+from genbif_core import compile_ahead
 
 SOURCES = ["genbif_core", "plugins", "specific_models", "generalized_models", "workflows"]
 
@@ -81,3 +83,31 @@ def test_loops_compile_once_where_nothing_but_the_temporary_folder_can_be_writte
     assert first.stdout == second.stdout == "42\n"
     assert "once per installation" in first.stderr
     assert not second.stderr
+
+
+def test_the_list_of_loops_names_loops_that_exist():
+    loops = list(compile_ahead.listed())
+    assert len(loops) == len(compile_ahead.LIST.read_text().splitlines()), "run `make loops`"
+    for loop, signature in loops:
+        assert len(signature) == len(inspect.signature(loop.py_func).parameters), "run `make loops`"
+
+
+def test_a_process_compiles_other_loops_while_it_waits_for_one(tmp_path):
+    (tmp_path / "loops.txt").write_text("gone away int64\ncontinuation.path normalized float64:1 float64:1\n")
+    script = """
+import pathlib, threading, time, numpy
+from genbif_core import compile_ahead
+from genbif_core.continuation.path import angle, normalized
+compile_ahead.LIST = pathlib.Path("loops.txt")
+waiter = threading.Thread(target=angle, args=numpy.ones((3, 2)))
+with compile_ahead.turn_of(angle):
+    waiter.start()
+    while waiter.is_alive() and not normalized.signatures:
+        time.sleep(0.01)
+    print(len(normalized.signatures), len(angle.signatures))
+waiter.join()
+print(len(angle.signatures))
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert run.stdout.split() == ["1", "0", "1"], run.stderr

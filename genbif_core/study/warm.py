@@ -76,6 +76,8 @@ def delegated(arguments: Sequence[str]) -> int | None:
 
 def serve(descriptor: int, work: Work) -> None:
     """Until standard input closes, as it does when the run ends in any way."""
+    from genbif_core.jit import load_compiled
+
     listener = socket.socket(fileno=descriptor)
 
     class Job(socketserver.StreamRequestHandler):
@@ -87,12 +89,14 @@ def serve(descriptor: int, work: Work) -> None:
         max_children = sys.maxsize
 
     _import_library()
+    load_compiled()
     with Server("", Job, bind_and_activate=False) as server:
         server.socket.close()
         server.socket = listener
         while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
             server.handle_request()
             server.collect_children()
+            load_compiled()
 
 
 def _import_library() -> None:
