@@ -139,10 +139,35 @@ def reflect(matrix: Floats, column: int, first: int, stop: int) -> None:
     matrix[first, column] = diagonal
 
 
+@inlined
+def _is_moderate(matrix: Floats) -> bool:
+    """Whether products of two entries are safe from overflow and underflow."""
+    is_moderate = True
+    for entry in matrix.flat:
+        is_moderate &= entry == 0 or 1e-100 < abs(entry) < 1e100
+    return is_moderate
+
+
+@inlined
+def _planar_eigenvalues(matrix: Floats) -> Complexes:
+    """Real ones are found as shifts of the diagonal, so a small one keeps its digits beside a large one."""
+    a, d, product = matrix[0, 0], matrix[1, 1], matrix[0, 1] * matrix[1, 0]
+    half, values = abs(a - d) / 2, np.empty(2, np.complex128)
+    root = np.sqrt(abs(half * half + product))
+    if half * half + product < 0:
+        values[0], values[1] = complex((a + d) / 2, root), complex((a + d) / 2, -root)
+    else:
+        shift = product / (half + root) if product else 0.0
+        values[0], values[1] = max(max(a, d) + shift, min(a, d) - shift), min(max(a, d) + shift, min(a, d) - shift)
+    return values
+
+
 @compiled
 def eigenvalues(matrix: Floats) -> Complexes:
     """By falling real part, and NaN if the matrix is not finite. The matrix must be contiguous, and is destroyed."""
     n = len(matrix)
+    if n == 2 and _is_moderate(matrix):
+        return _planar_eigenvalues(matrix)
     real, imaginary, work = np.full(n, np.nan), np.zeros(n), np.empty(40 * n)
     if n and is_finite(matrix.ravel()):
         job, size, room, info = _integer(_NO_VECTORS), _integer(n), _integer(len(work)), _integer(0)
