@@ -6,5 +6,5 @@ figures:
     labels: {branch_point: TC, heteroclinic: G≠}
     note: The prey x and the predator y are the thesis's x₁ and x₂.
     panels:
-      - {show: allee, variable: x, title: l = 0.5}
+      - {show: allee, variable: x, title: Allee threshold 0.5}
       - {show: allee, variable: y}
