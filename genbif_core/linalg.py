@@ -142,10 +142,10 @@ def reflect(matrix: Floats, column: int, first: int, stop: int) -> None:
 @inlined
 def _is_moderate(matrix: Floats) -> bool:
     """Whether products of two entries are safe from overflow and underflow."""
-    is_moderate = True
+    extreme = 0
     for entry in matrix.flat:
-        is_moderate &= entry == 0 or 1e-100 < abs(entry) < 1e100
-    return is_moderate
+        extreme += not (entry == 0 or 1e-100 < abs(entry) < 1e100)
+    return not extreme
 
 
 @inlined
