@@ -12,22 +12,22 @@ import genbif_core as genbif
 
 
 @pytest.mark.parametrize(
-    ("arguments", "values", "kind", "value", "tolerance"),
+    ("arguments", "values", "kind", "value", "tolerance", "approach"),
     [
-        (("deb", "N", 0, 8), {}, "homoclinic", 7.10999, 2e-5),
-        (("lke", "K", 0, 2), {}, "saddle_node_homoclinic", 0.9794348582, 1e-9),
-        (("lke", "K", 0, 2), {"D": 0.32}, "homoclinic", 0.8797184, 1e-7),
-        (("smooth_analogue", "C", 0, 2.5), {}, "saddle_node_homoclinic", 0.9714103553, 1e-9),
-        (("smooth_analogue", "C", 0, 2.5), {"D": 0.27}, "homoclinic", 0.9186420, 1e-7),
-        (("bazykin_berezovskaya", "m", 0.3, 1.2), {}, "heteroclinic", 0.73544224402877, 1e-10),
-        (("prey_flux", "a", 0, 0.1), {}, "heteroclinic", 0.0107721852, 1e-10),
-        (("toxicant_chemostat", "D", 0.001, 0.5), {}, "homoclinic", 0.0052699, 1e-7),
-        (("immigration", "Z", 0, 0.1), {}, "saddle_node_homoclinic", 0.06729762, 1e-8),
-        (("lorenz", "r", 0, 30), {}, "homoclinic", 13.92656, 1e-5),
+        (("deb", "N", 0, 8), {}, "homoclinic", 7.10999, 2e-5, 2e-5),
+        (("lke", "K", 0, 2), {}, "saddle_node_homoclinic", 0.9794348582, 1e-9, 1e-6),
+        (("lke", "K", 0, 2), {"D": 0.32}, "homoclinic", 0.8797184, 1e-7, 1e-6),
+        (("smooth_analogue", "C", 0, 2.5), {}, "saddle_node_homoclinic", 0.9714103553, 1e-9, 1e-6),
+        (("smooth_analogue", "C", 0, 2.5), {"D": 0.27}, "homoclinic", 0.9186420, 1e-7, 1e-6),
+        (("bazykin_berezovskaya", "m", 0.3, 1.2), {}, "heteroclinic", 0.73544224402877, 1e-10, 1e-6),
+        (("prey_flux", "a", 0, 0.1), {}, "heteroclinic", 0.0107721852, 1e-10, 1e-7),
+        (("toxicant_chemostat", "D", 0.001, 0.5), {}, "homoclinic", 0.0052699, 1e-7, 1e-6),
+        (("immigration", "Z", 0, 0.1), {}, "saddle_node_homoclinic", 0.06729762, 1e-8, 1e-7),
+        (("lorenz", "r", 0, 30), {}, "homoclinic", 13.92656, 1e-5, 1e-5),
     ],
     ids=lambda value: value[0] if isinstance(value, tuple) else "",
 )
-def test_a_cycle_ends_on_its_connection_without_a_false_point(arguments, values, kind, value, tolerance):
+def test_a_cycle_ends_on_its_connection_without_a_false_point(arguments, values, kind, value, tolerance, approach):
     diagram = shipped_diagram(*arguments, **values)
     found, branches = values_by_kind(diagram), branches_of(diagram, "cycle")
     assert set(found) <= {"fold", "hopf", "branch_point", "switch", kind}
@@ -37,7 +37,7 @@ def test_a_cycle_ends_on_its_connection_without_a_false_point(arguments, values,
     for branch in branches:
         side = branch.ends.index(kind)
         (index,) = branch.limits[side].points
-        assert branch.parameters[-side, 0] == pytest.approx(value, abs=max(1e-5, tolerance))
+        assert branch.parameters[-side, 0] == pytest.approx(value, abs=approach)
         assert diagram.points[index].coefficients["parameter_error"] < 1e-8
 
 
