@@ -6,8 +6,8 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.window import Window
-from genbif_core.jit import LANES, compiled, evaluate, in_place
-from genbif_core.linalg import is_finite, padded, solve_in_place
+from genbif_core.jit import compiled, evaluate, in_place
+from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
 from genbif_core.model.field import VectorField
 
 _ITERATIONS = 80
@@ -36,16 +36,15 @@ class Starts:
 @np.errstate(all="ignore")
 def converge(field: VectorField, window: Window, starts: Starts) -> Floats:
     """The roots reached, shape (found, n + 1)."""
-    u, n = starts.u.copy(), field.n
+    u = starts.u.copy()
     converged, drifting = np.zeros(len(u), dtype=bool), starts.drifting
     model = field.linear_kernel.address, field.constants(field.free_sides)
     law = np.array([*window.scale_law, np.append(1e-9 * window.typical, 0)])
     # The parameter is never absent, and never logarithmic.
     absent, per_capita = (np.pad(flags, ((0, 0), (0, 1))) for flags in (starts.absent, starts.per_capita))
-    work = np.empty((5, n + 1)), np.empty(n * (n + 2)), np.zeros((n, LANES * (n // LANES + 2)))
     for k, transient in enumerate(_TRANSIENT_ITERATIONS * starts.transient):
         treatment = absent[k], per_capita[k], transient, drifting[k], starts.avoid[k]
-        converged[k] = _iterate(*model, law, float(window.low), float(window.high), u[k], *treatment, *work)
+        converged[k] = _iterate(*model, law, float(window.low), float(window.high), u[k], *treatment)
     roots = u[converged]
     return roots[window.at_rest(roots, *field.linearize_many(roots)).all(axis=1)]
 
@@ -63,15 +62,12 @@ def _iterate(
     transient: int,
     drifting: bool,
     avoid: Floats,
-    vectors: Floats,
-    values: Floats,
-    matrix: Floats,
 ) -> bool:
     """Move u to a root, if it can. `law` holds the slope, floor and cap of the scale, and a hair's breadth."""
-    m, scale, change, last, retreat, shifted = len(u), vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
+    m, n = len(u), len(u) - 1
+    scale, change, shifted, last, retreat = np.empty(m), np.empty(m), np.empty(m), np.zeros(m), u.copy()
+    values, matrix = np.empty(n * (m + 1)), tableau(n, padded(n) + 1)
     radius, last_size, damping = 1.0, 0.0, 1 / 0.3
-    for i in range(m):
-        last[i], retreat[i] = 0, u[i]
     for iteration in range(_ITERATIONS):
         for i in range(m):
             scale[i] = u[i] if per_capita[i] else min(law[0, i] * abs(u[i]) + law[1, i], law[2, i])
