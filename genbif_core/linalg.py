@@ -158,8 +158,18 @@ def _planar_eigenvalues(matrix: Floats) -> Complexes:
         values[0], values[1] = complex((a + d) / 2, root), complex((a + d) / 2, -root)
     else:
         shift = product / (half + root) if product else 0.0
-        values[0], values[1] = max(max(a, d) + shift, min(a, d) - shift), min(max(a, d) + shift, min(a, d) - shift)
+        first, second = max(a, d) + shift, min(a, d) - shift
+        values[0], values[1] = max(first, second), min(first, second)
     return values
+
+
+@inlined
+def _planar_left_eigenvector(matrix: Floats, value: float) -> Floats:
+    a, b, c, d = matrix[0, 0], matrix[0, 1], matrix[1, 0], matrix[1, 1]
+    x, y = (c, value - a) if abs(c) + abs(value - a) > abs(value - d) + abs(b) else (value - d, b)
+    row = np.empty((1, 2))
+    row[0, 0], row[0, 1] = x / np.hypot(x, y), y / np.hypot(x, y)
+    return row
 
 
 @compiled
@@ -190,6 +200,10 @@ def left_subspace(matrix: Floats, bound: float, side: int) -> Floats:
     are none.
     """
     n = len(matrix)
+    if n == 2 and _is_moderate(matrix):
+        values = _planar_eigenvalues(matrix)
+        if values[0].real > bound > values[1].real:
+            return _planar_left_eigenvector(matrix, values[0 if side > 0 else 1].real)
     form, vectors, real, imaginary = np.empty((n, n)), np.empty((n, n)), np.empty(n), np.empty(n)
     for i in range(n):
         for k in range(n):

@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from genbif_core.linalg import eigenvalues
+from genbif_core.linalg import eigenvalues, left_subspace
 
 
 def test_planar_eigenvalues_agree_with_exact_arithmetic():
@@ -14,6 +14,17 @@ def test_planar_eigenvalues_agree_with_exact_arithmetic():
             root = mpmath.sqrt((a - d) ** 2 / 4 + b * c)
             exact = [complex((a + d) / 2 + sign * root) for sign in (1, -1)]
         assert eigenvalues(matrix.copy()) == pytest.approx(exact, abs=1e-14 * np.abs(matrix).max())
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_a_left_subspace_annihilates_the_other_eigenvectors(n):
+    for vectors in np.random.default_rng(0).normal(size=(20, n, n)):
+        values = np.arange(n) - 0.5
+        matrix = vectors * values @ np.linalg.inv(vectors)
+        for side in (1, -1):
+            rows = left_subspace(matrix, 0.0, side)
+            assert rows @ rows.T == pytest.approx(np.eye((side * values > 0).sum()))
+            assert rows @ vectors[:, side * values < 0] == pytest.approx(0, abs=1e-10)
 
 
 def test_a_small_eigenvalue_keeps_its_digits():

@@ -98,8 +98,6 @@ class Saddle:
         if count == 0:
             return np.zeros((0, dimension))
         inside, outside = self.rates[::direction][dimension - 1 : dimension + 1]
-        if len(self.rates) == 2 and inside.real != outside.real:
-            return _planar_left_eigenvector(self.matrix, outside.real)
         rows = left_subspace(self.matrix, (inside.real + outside.real) / 2, -direction)
         if inside.real == outside.real or len(rows) != count:
             raise Rejected
@@ -113,13 +111,6 @@ class Saddle:
     def lets_pass(self, direction: int) -> bool:
         """Whether the populations that vanish here all grow (direction 1), or all decay (-1)."""
         return bool((direction * self.matrix.diagonal()[self.vanishing] > 0).all())
-
-
-def _planar_left_eigenvector(matrix: Floats, rate: float) -> Floats:
-    (a, b), (c, d) = matrix.tolist()
-    x, y = (c, rate - a) if abs(c) + abs(rate - a) > abs(rate - d) + abs(b) else (rate - d, b)
-    length = math.hypot(x, y)
-    return np.array([x / length, y / length], ndmin=2)
 
 
 @compiled
