@@ -1,4 +1,4 @@
-"""Processes that need the same loop compile different ones, which nearly halves the first run on two cores.
+"""Processes that need the same loop share the first compilation: those that would wait compile other loops.
 
 `loops.txt` lists the loops and their arguments' types, in the order of their use. `make loops` writes it. It is only
 a hint: a loop that it lacks, or gets wrong, is compiled when it is called.
@@ -26,12 +26,13 @@ def turn_of(dispatcher: Any) -> Iterator[None]:
             with contextlib.suppress(Timeout):
                 held.enter_context(lock.acquire(blocking=False))
                 break
-            if not other._cache.signatures(other.targetctx.codegen()):
+            if not other._cache.signatures():
                 with contextlib.suppress(Timeout, NumbaError, TypeError), _lock_of(other).acquire(blocking=False):
                     other.compile(signature)
-        # A process that is stopped must not hold up the others for ever.
-        with contextlib.suppress(Timeout):
-            held.enter_context(lock.acquire(timeout=60))
+        else:
+            # A process that is stopped must not hold up the others for ever.
+            with contextlib.suppress(Timeout):
+                held.enter_context(lock.acquire(timeout=60))
         yield
 
 

@@ -15,6 +15,7 @@ from llvmlite import ir
 from numba import config, njit, types
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
@@ -37,9 +38,9 @@ class _Cache(FunctionCache):
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         return super()._index_key(signature, codegen), _fingerprint(self._py_func.__module__)
 
-    def signatures(self, codegen: Any) -> list[Any]:
+    def signatures(self) -> list[Any]:
         """Those that are stored for this processor and this source."""
-        keys = self._cache_file._load_index()
+        keys, codegen = self._cache_file._load_index(), cpu_target.target_context.codegen()
         return [key[0][0] for key in keys if key == self._index_key(key[0][0], codegen)]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -77,7 +78,7 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 def _first_call(dispatcher: Any, *arguments: Any, **keywords: Any) -> Any:
     compile_for_args = partial(type(dispatcher)._compile_for_args, dispatcher, *arguments, **keywords)
-    if dispatcher._cache.signatures(dispatcher.targetctx.codegen()):
+    if dispatcher._cache.signatures():
         return compile_for_args()
     from genbif_core.compile_ahead import turn_of
 
@@ -89,7 +90,7 @@ def load_compiled() -> None:
     """Load the loops that are in the cache by now, and compile none. A process does so once for all its forks."""
     for dispatcher in _called_from_python:
         if not dispatcher.signatures:
-            for signature in dispatcher._cache.signatures(dispatcher.targetctx.codegen()):
+            for signature in dispatcher._cache.signatures():
                 dispatcher.compile(signature)
 
 
