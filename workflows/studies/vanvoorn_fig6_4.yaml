@@ -4,7 +4,7 @@ analyses:
 figures:
   vanvoorn_fig6_4:
     labels: {branch_point: TC, fold: T, homoclinic: G, bautin: B}
-    note: Toxicant inflow 9. The curve of cycle folds from B is not in the thesis.
+    note: Toxicant inflow 9. The curve of cycle folds from B is not in the thesis. The last panel leaves out the fold curve.
     panels:
       - - {show: high_stress_plane, hide: [cycle_fold, neutral_saddle]}
         - {show: high_stress_plane, limits: {N_r: [20, 45], D: [0.02, 0.08]}}
