@@ -38,7 +38,7 @@ class Stretch:
         connections = {point.connection: point for point in points if point.connection and point.kind == "homoclinic"}
         connection = min(connections, key=lambda one: one.length)
         self.start = np.array([connections[connection].parameters[first], self.model.parameters[second]])
-        scan = equilibrium_diagram(VectorField(self.model, [first]), *scanned, "native")[1]
+        scan = equilibrium_diagram(VectorField(self.model, [first]), *scanned)[1]
         window = Window.joining([scan], tuple(self.ranges.values()))
         self.links = Links(Spaces(VectorField(self.model, list(self.ranges)), window))
         self.link, u = self.links.stored("homoclinic", connection, self.start)

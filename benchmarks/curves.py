@@ -26,7 +26,7 @@ Ranges = dict[str, tuple[float, float]]
 def walker(model: Model, kind: str, ranges: Ranges) -> Callable[[], Outcome]:
     """The timed work: from the last such point on a scan of the first parameter, towards less of the second."""
     first, second = ranges
-    diagram, window = equilibrium_diagram(VectorField(model, [first]), *ranges[first], "native")
+    diagram, window = equilibrium_diagram(VectorField(model, [first]), *ranges[first])
     points = (point for point in diagram.points if point.kind == kind and all(point.state.values()))
     point = max(points, key=lambda point: point.parameters[first])
     z = np.array([*point.state.values(), point.parameters[first], model.parameters[second]])

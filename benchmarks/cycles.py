@@ -42,7 +42,7 @@ class Stretch:
 
     def __post_init__(self) -> None:
         field = VectorField(self.model, [self.parameter])
-        diagram, window = equilibrium_diagram(field, self.model.parameters[self.parameter], self.high, "native")
+        diagram, window = equilibrium_diagram(field, self.model.parameters[self.parameter], self.high)
         hopfs = (point for point in diagram.points if point.kind == "hopf" and all(point.state.values()))
         self.hopf = min(hopfs, key=lambda point: point.parameters[self.parameter])
         self.spaces, self.control = Spaces(field, window), CycleProblem.control

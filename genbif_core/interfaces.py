@@ -58,12 +58,21 @@ class Stage(ABC):
 
 
 class Backend(ABC):
-    """A continuation package. `free_parameters` lists how many parameters it can vary at once."""
+    """A continuation package. `free_parameters` lists how many parameters it can vary at once.
+
+    It declares the kinds of branch that it `follows` by itself, and the kinds of special point that it `locates`.
+    """
 
     name: ClassVar[str]
     description: ClassVar[str] = ""
     is_default: ClassVar[bool] = False
     free_parameters: ClassVar[tuple[int, ...]] = (1,)
+    follows: ClassVar[tuple[str, ...]] = ("equilibrium",)
+    locates: ClassVar[tuple[str, ...]] = ("fold", "branch_point", "hopf")
+
+    def missing(self) -> str:
+        """What keeps it from running on this machine, and how to install that. Empty if it is ready."""
+        return ""
 
     @abstractmethod
     def diagram(self, model: Model, vary: Mapping[str, tuple[float, float]]) -> Diagram:

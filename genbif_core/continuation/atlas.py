@@ -15,8 +15,11 @@ from genbif_core.continuation.branches import (
     CycleBranch,
     SpecialPoint,
     multipliers_of,
+    place_of,
+    words_for,
 )
 from genbif_core.continuation.collocation.scheme import extremes_of
+from genbif_core.continuation.crew import OWN_CREW, Crew
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.orbit import Orbit, from_logarithms
@@ -49,8 +52,8 @@ def signature_of(point: SpecialPoint) -> Floats:
 class Atlas:
     """It adds to a diagram, which it leaves unchanged. Each special point is held once, in `points`."""
 
-    def __init__(self, base: Diagram, window: Window, backend: str) -> None:
-        self.base, self.window, self.backend = base, window, backend
+    def __init__(self, base: Diagram, window: Window, crew: Crew = OWN_CREW) -> None:
+        self.base, self.window, self.crew = base, window, crew
         self.points, self.notes = list(base.points), list[str]()
         self.signatures = [signature_of(point) for point in self.points]
         self.traces: list[tuple[Trace, dict[int, int]]] = []
@@ -65,16 +68,14 @@ class Atlas:
 
     def place(self, parameters: Floats | dict[str, float]) -> str:
         values = parameters.values() if isinstance(parameters, dict) else parameters
-        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.base.vary, values, strict=True))
+        return place_of(dict(zip(self.base.vary, values, strict=True)))
 
     def places(self, points: Sequence[SpecialPoint | Row]) -> str:
         places = list(dict.fromkeys(self.place(point.parameters) for point in points))
         return "; ".join(places[:3]) + f"; and {len(places) - 3} more places" * (len(places) > 3)
 
     def name(self, point: SpecialPoint) -> str:
-        kind = point.kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf")
-        kind = kind.replace("bogdanov takens", "Bogdanov–Takens")
-        return f"the {kind} point at {self.place(point.parameters)}"
+        return f"the {words_for(point.kind)} at {self.place(point.parameters)}"
 
     def known(self, kind: str, absent: Bools) -> Known:
         width = 2 * len(absent) + len(self.base.vary) + 1
@@ -90,7 +91,7 @@ class Atlas:
     def follow(self, family: Family, seed: Point, origin: End | None = None) -> Trace | None:
         """Follow the branch through the seed and keep it, unless it is known."""
         steps = max(10, min(family.max_steps, MAX_TOTAL_STEPS - self.steps))
-        found = trace(family, seed, self.known(family.kind, family.absent), origin, steps)
+        found = trace(family, seed, self.known(family.kind, family.absent), origin, steps, self.crew.walker())
         if found is None or len(found.rows) < 2:
             return None
         marks = {row: self.index_of(self.point_of(found.rows[row])) for row, one in enumerate(found.rows) if one.kind}
@@ -223,7 +224,8 @@ class Atlas:
         )
         coefficients = {name: np.array([row.coefficients[name] for row in rows]) for name in rows[0].coefficients}
         parameters = np.clip(parameters, *np.transpose(self.window.ranges))
-        common = parameters, states, eigenvalues, found.ends, self.backend, marks, found.kind, coefficients
+        backend, handovers = found.walker.backend, tuple(found.walker.handovers)
+        common = parameters, states, eigenvalues, found.ends, backend, marks, found.kind, coefficients, handovers
         if orbits := [row.orbit for row in rows if row.orbit]:
             low, high, limits = extremes[:, 0], extremes[:, 1], (found.limits[0], found.limits[1])
             return CycleBranch(*common, orbits=orbits, minima=low, maxima=high, errors=errors, limits=limits)

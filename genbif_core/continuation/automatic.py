@@ -4,11 +4,13 @@ import contextlib
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.atlas import Atlas
+from genbif_core.continuation.crew import OWN_CREW, Crew
 from genbif_core.continuation.diagram import Branch, Diagram, End, SpecialPoint
 from genbif_core.continuation.explore import equilibrium_diagram
 from genbif_core.continuation.scope import Scope
@@ -25,24 +27,31 @@ _MAX_SIZE_FOR_MORE_SCANS = 20
 _log = logging.getLogger("genbif")
 
 
-def automatic_diagram(model: Model, vary: Ranges, scope: Scope, backend: str) -> Diagram:
-    """`backend` is the name to record on each branch."""
+class _Scan(NamedTuple):
+    """Curves start from the points of `diagram`, which are our own. `credited` has the backend's values for them."""
+
+    diagram: Diagram
+    credited: Diagram
+    window: Window
+
+
+def automatic_diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
     if len(vary) == 1:
-        return _scan(model, *next(iter(vary.items())), scope, backend)[0]
+        return _scan(model, *next(iter(vary.items())), scope, crew).credited
     from genbif_core.continuation.curves.explore import PlaneExplorer
     from genbif_core.continuation.curves.plane import Plane
 
     held, notes = _held_values(model, vary)
-    scans, windows = _scans(model.with_values(held), vary, scope, backend, notes)
-    origins = [_with_both(point, scan, vary) for scan in scans for point in scan.points]
+    scans = _scans(model.with_values(held), vary, scope, crew, notes)
+    origins = [_with_both(point, scan.diagram, vary) for scan in scans for point in scan.diagram.points]
     if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
-        origins += _more_origins(model, vary, backend)
-    window = Window.joining(windows, tuple(vary.values()))
-    atlas = Atlas(Diagram(model, dict(vary), [], [], notes, scans), window, backend)
+        origins += _more_origins(model, vary)
+    window = Window.joining([scan.window for scan in scans], tuple(vary.values()))
+    atlas = Atlas(Diagram(model, dict(vary), [], [], notes, [scan.credited for scan in scans]), window, crew)
     PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), window), scope.cycles).run(origins)
     if not origins:
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
-    return atlas.diagram()
+    return crew.credited(atlas.diagram(), window)
 
 
 def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str]]:
@@ -55,40 +64,37 @@ def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str
     return held, notes
 
 
-def _scans(
-    model: Model, vary: Ranges, scope: Scope, backend: str, notes: list[str]
-) -> tuple[list[Diagram], list[Window]]:
+def _scans(model: Model, vary: Ranges, scope: Scope, crew: Crew, notes: list[str]) -> list[_Scan]:
     """One may fail, as on an edge of the plane where the model is degenerate."""
-    scans, windows, failures = [], [], []
+    scans, failures = [], []
     for name, other in zip(vary, reversed(list(vary)), strict=True):
         title = f"The scan of {name} at {other} = {model.parameters[other]:g}"
         _log.info("%s", title[4:])
         try:
-            scan, window = _scan(model, name, vary[name], scope, backend)
+            scans.append(_scan(model, name, vary[name], scope, crew))
         except ComputationError as error:
             failures.append(f"{title} failed: {error}")
             continue
-        scans.append(scan)
-        windows.append(window)
+        scan = scans[-1].credited
         stalls = [f"Branch {k} is incomplete." for k, branch in enumerate(scan.branches) if _has_stalled(branch)]
         notes += [f"{title}: {note}" for note in (*stalls, *scan.notes)]
     if not scans:
         raise ComputationError(" ".join(failures))
     notes += failures
-    return scans, windows
+    return scans
 
 
 def _has_stalled(branch: Branch) -> bool:
     return branch.kind == "equilibrium" and End.STALLED in branch.ends
 
 
-def _more_origins(model: Model, vary: Ranges, backend: str) -> list[SpecialPoint]:
+def _more_origins(model: Model, vary: Ranges) -> list[SpecialPoint]:
     """The bifurcations of equilibria along the plane's edges, since most curves that miss both scans leave by one."""
     origins = []
     for name, other in zip(vary, reversed(list(vary)), strict=True):
         for value in np.interp(_NEAR_EDGES, (0, 1), vary[other]):
             with contextlib.suppress(ComputationError):
-                scan = _scan(model.with_values({other: value}), name, vary[name], Scope(cycles=False), backend)[0]
+                scan = _scan(model.with_values({other: value}), name, vary[name], Scope(cycles=False), OWN_CREW).diagram
                 origins += [_with_both(point, scan, vary) for point in scan.points]
     return origins
 
@@ -97,17 +103,18 @@ def _with_both(point: SpecialPoint, scan: Diagram, vary: Ranges) -> SpecialPoint
     return replace(point, parameters={name: (scan.model.parameters | point.parameters)[name] for name in vary})
 
 
-def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, backend: str) -> tuple[Diagram, Window]:
+def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, crew: Crew) -> _Scan:
     field, missed = VectorField(model, [name]), list[Floats]()
     for _ in range(2):
-        diagram, window = equilibrium_diagram(field, *ends, backend, missed)
+        crew = crew.fresh()
+        diagram, window = equilibrium_diagram(field, *ends, crew, missed)
         if not scope.cycles or field.n < 2:
-            return diagram, window
+            return _Scan(diagram, crew.credited(diagram, window), window)
         from genbif_core.continuation.connections.explore import ConnectionExplorer
         from genbif_core.continuation.cycles.explore import CycleExplorer
         from genbif_core.continuation.cycles.space import Spaces
 
-        atlas = Atlas(diagram, window, backend)
+        atlas = Atlas(diagram, window, crew)
         cycles = CycleExplorer(atlas, Spaces(field, window), scope.doublings)
         cycles.run()
         ConnectionExplorer(cycles).run()
@@ -121,4 +128,5 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, back
         ]
         if not missed:
             break
-    return atlas.diagram(), window
+    diagram = atlas.diagram()
+    return _Scan(diagram, crew.credited(diagram, window), window)

@@ -15,6 +15,31 @@ from genbif_core.continuation.orbit import Orbit, packed, unpacked
 MARGIN = 10
 CYCLE_KINDS = ("cycle", "cycle_fold", "cycle_branch_point", "period_doubling", "torus")
 CONNECTION_KINDS = ("homoclinic", "saddle_node_homoclinic", "heteroclinic")
+_ORBIT_KINDS = (*CYCLE_KINDS, *CONNECTION_KINDS, "noncentral_homoclinic", "neutral_saddle", "saddle_to_focus")
+
+
+def tolerance_of(kind: str) -> float:
+    """The relative difference in the parameters up to which two backends agree on a point of this kind."""
+    return 1e-4 if kind in _ORBIT_KINDS else 1e-6
+
+
+def words_for(kind: str) -> str:
+    words = kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf").replace("bautin", "Bautin")
+    return words.replace("bogdanov takens", "Bogdanov–Takens") + " point"
+
+
+def place_of(parameters: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in parameters.items())
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A special point that a backend reported, and that could not be confirmed."""
+
+    kind: str
+    parameters: dict[str, float]
+    backend: str
+    reason: str
 
 
 class Limit(NamedTuple):
@@ -30,6 +55,7 @@ class SpecialPoint:
 
     A cycle has an `orbit`, of which `state` is one point, `multipliers` with the trivial one last, and the
     coefficient `period`. A homoclinic or heteroclinic orbit is a `connection`, which leaves from `state`.
+    In a diagram that two backends have shared, `backend` names the one whose `parameters` these are.
     """
 
     kind: str
@@ -40,13 +66,14 @@ class SpecialPoint:
     multipliers: tuple[complex, ...] = field(default=(), compare=False)
     orbit: Orbit | None = field(default=None, compare=False, repr=False)
     connection: Connection | None = field(default=None, compare=False, repr=False)
+    backend: str = field(default="", compare=False)
 
     @property
     def period(self) -> float | None:
         return self.coefficients.get("period")
 
     def summary(self) -> dict[str, Any]:
-        keys = ("kind", "parameters", "state", "period", "coefficients", "remark")
+        keys = ("kind", "parameters", "state", "period", "coefficients", "remark", "backend")
         entries = {key: dict(x) if isinstance(x := getattr(self, key), dict) else x for key in keys}
         entries["multipliers"] = [[z.real, z.imag] for z in self.multipliers]
         if self.kind == "heteroclinic" and self.connection:
@@ -61,6 +88,7 @@ class Branch:
     Shapes: `parameters` (k, varied), `states` (k, n), `eigenvalues` (k, n), by falling real part, with a
     real part below rounding error stored as zero. `marks` maps a row to its index in `Diagram.points`.
     In two parameters `kind` is that of the bifurcation, and `coefficients` has a column such as `l1`.
+    `backend` names who took the steps, as in `auto+native`, and `handovers` says why the one asked for did not.
     """
 
     parameters: Floats
@@ -71,6 +99,7 @@ class Branch:
     marks: dict[int, int] = field(default_factory=dict)
     kind: str = "equilibrium"
     coefficients: dict[str, Floats] = field(default_factory=dict)
+    handovers: tuple[str, ...] = ()
 
     @property
     def stable(self) -> Bools:
@@ -103,7 +132,7 @@ class Branch:
             "reasons": [end.message for end in self.ends],
             "backend": self.backend,
             "points": list(dict.fromkeys(self.marks.values())),
-        }
+        } | ({"handovers": list(self.handovers)} if self.handovers else {})
 
     def arrays(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("parameters", "states", "eigenvalues")} | self.coefficients
@@ -120,6 +149,7 @@ class Branch:
             dict(entry["marks"]),
             entry["kind"],
             {name: arrays[name] for name in entry.get("coefficients", [])},
+            tuple(entry.get("handovers", ())),
             **more,
         )
 

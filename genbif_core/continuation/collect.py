@@ -17,7 +17,7 @@ from genbif_core.model.field import VectorField
 _SAME = 1e-8
 
 
-def collect(field: VectorField, window: Window, traces: Sequence[Trace], backend: str) -> Diagram:
+def collect(field: VectorField, window: Window, traces: Sequence[Trace]) -> Diagram:
     special = sorted(_distinct_points(traces), key=lambda sample: sample.point.u[-1])
     places = np.array([sample.point.u for sample in special]).reshape(-1, field.m)
 
@@ -35,7 +35,8 @@ def collect(field: VectorField, window: Window, traces: Sequence[Trace], backend
                 marks[row] = marks[row + 1] = both[0]
         eigenvalues = np.array([_eigenvalues(sample) for sample in trace.samples])
         parameters = np.clip(u[:, -1:], window.low, window.high)
-        branches.append(Branch(parameters, u[:, :-1], eigenvalues, trace.ends, backend, dict(sorted(marks.items()))))
+        common = parameters, u[:, :-1], eigenvalues, trace.ends, trace.walker.backend, dict(sorted(marks.items()))
+        branches.append(Branch(*common, handovers=tuple(trace.walker.handovers)))
 
     parameter = field.names[-1]
     crossings = places[[sample.kind == "branch_point" for sample in special]]

@@ -1,13 +1,13 @@
 """The bifurcation diagram: what every backend returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from genbif_core.continuation.branches import Branch, ConnectionBranch, CycleBranch, SpecialPoint
+from genbif_core.continuation.branches import Branch, ConnectionBranch, CycleBranch, Rejection, SpecialPoint
 from genbif_core.continuation.connection import packed_connections, unpacked_connections
 from genbif_core.continuation.ends import End
 from genbif_core.model.specific import Model
@@ -22,7 +22,7 @@ class Diagram(Result):
     """The branches of a specific model over the ranges in `vary`, and their special points.
 
     In two parameters the branches are curves of bifurcations, and `scans` has the diagrams in one parameter that
-    they were started from.
+    they were started from. `rejected` has the points that a backend reported in vain.
     """
 
     kind = "diagram"
@@ -33,6 +33,7 @@ class Diagram(Result):
     points: list[SpecialPoint]
     notes: list[str] = field(default_factory=list)
     scans: list["Diagram"] = field(default_factory=list)
+    rejected: list[Rejection] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Diagram of {self.model.name}: {len(self.branches)} branches, {len(self.points)} points>"
@@ -63,7 +64,12 @@ class Diagram(Result):
 
     def table(self) -> list[Row]:
         return [
-            labelled({"kind": point.kind, **point.coefficients, "remark": point.remark}, point.parameters | point.state)
+            labelled(
+                {"kind": point.kind, **point.coefficients}
+                | ({"backend": point.backend} if point.backend else {})
+                | {"remark": point.remark},
+                point.parameters | point.state,
+            )
             for point in self.points
         ]
 
@@ -101,11 +107,12 @@ class Diagram(Result):
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         scans = [{"vary": scan.vary, "parameters": self._held(scan), **scan.summary()} for scan in self.scans]
+        optional = {"rejected": [asdict(one) for one in self.rejected], "scans": scans}
         return {
             "points": [point.summary() for point in self.points],
             "branches": [branch.summary() for branch in self.branches],
             "notes": self.notes,
-        } | ({"scans": scans} if scans else {})
+        } | {key: items for key, items in optional.items() if items}
 
     def _held(self, scan: "Diagram") -> dict[str, float]:
         return {name: scan.model.parameters[name] for name in self.vary if name not in scan.vary}
@@ -139,7 +146,7 @@ class Diagram(Result):
     def from_entries(cls, entries: Mapping[str, Any], arrays: Mapping[str, Any], prefix: str = "") -> Self:
         model, branches = Model(**entries["model"]), []
         vary = {name: (low, high) for name, (low, high) in entries["settings"]["vary"].items()}
-        keys = ("kind", "parameters", "state", "coefficients", "remark")
+        keys = ("kind", "parameters", "state", "coefficients", "remark", "backend")
         points = [SpecialPoint(**{key: entry[key] for key in keys if key in entry}) for entry in entries["points"]]
         for index, point in enumerate(points):
             start = f"{prefix}point_{index}_"
@@ -159,7 +166,8 @@ class Diagram(Result):
         scans = [
             cls.from_entries(scan, arrays, f"{prefix}scan_{k}_") for k, scan in enumerate(entries.get("scans", []))
         ]
-        return cls(model, vary, branches, points, list(entries["notes"]), list(scans))
+        rejected = [Rejection(**entry) for entry in entries.get("rejected", [])]
+        return cls(model, vary, branches, points, list(entries["notes"]), list(scans), rejected)
 
     @classmethod
     def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:

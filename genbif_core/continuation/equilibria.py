@@ -56,7 +56,7 @@ class EquilibriumProblem(Problem):
     ends_of_range = (0, 1)
 
     def __init__(self, field: VectorField, window: Window, sides: Floats, absent: Bools, present: Bools) -> None:
-        self.field, self.window, self.sides = field, window, sides
+        self.field, self.window, self.sides, self.absent = field, window, sides, absent
         self.layout = Layout.of(field)
         self.walls = self.layout.fold
         rows, per_capita = np.flatnonzero(~absent), np.flatnonzero(present[~absent])

@@ -10,6 +10,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.branch_points import departures
 from genbif_core.continuation.collect import collect
+from genbif_core.continuation.crew import OWN_CREW, Crew
 from genbif_core.continuation.diagram import Diagram, End
 from genbif_core.continuation.equilibria import EquilibriumProblem
 from genbif_core.continuation.invariances import refuse_conserved, within_one_period
@@ -27,7 +28,7 @@ _log = logging.getLogger("genbif")
 
 
 def equilibrium_diagram(
-    field: VectorField, low: float, high: float, backend: str, seeds: Sequence[Floats] = ()
+    field: VectorField, low: float, high: float, crew: Crew = OWN_CREW, seeds: Sequence[Floats] = ()
 ) -> tuple[Diagram, Window]:
     """Every branch of equilibria that can be found, by search and through the `seeds`, and a window that suits them."""
     model, parameter = field.model, field.names[-1]
@@ -35,9 +36,9 @@ def equilibrium_diagram(
     field, notes = within_one_period(field, low, high)
     _log.info("searching for equilibria of %s", model.name)
     roots, window = find_equilibria(field, low, high)
-    explorer = _Explorer(field, window)
+    explorer = _Explorer(field, window, crew)
     explorer.run([*roots, *seeds])
-    diagram = collect(field, window, explorer.traces, backend)
+    diagram = collect(field, window, explorer.traces)
     diagram = replace(diagram, model=model, notes=notes + diagram.notes + explorer.notes())
     if not diagram.branches:
         cause = " ".join(diagram.notes) or "Check the signs in the equations, the domain and the starting state."
@@ -47,7 +48,7 @@ def equilibrium_diagram(
     return diagram, window
 
 
-def branches_through(field: VectorField, window: Window, u: Floats, backend: str, switches: bool) -> Diagram:
+def branches_through(field: VectorField, window: Window, u: Floats, switches: bool) -> Diagram:
     """The one branch through the equilibrium u, or all those through a branch point."""
     explorer = _Explorer(field, window)
     explorer.run(explorer.seeds_around(u, field.sides_at(u)) if switches else [u], switches=False)
@@ -55,12 +56,12 @@ def branches_through(field: VectorField, window: Window, u: Floats, backend: str
         explorer.run(explorer.seeds_around(u, field.sides_at(u)), switches=False)
     if not explorer.traces:
         raise Rejected
-    return collect(field, window, explorer.traces, backend)
+    return collect(field, window, explorer.traces)
 
 
 class _Explorer:
-    def __init__(self, field: VectorField, window: Window) -> None:
-        self.field, self.window = field, window
+    def __init__(self, field: VectorField, window: Window, crew: Crew = OWN_CREW) -> None:
+        self.field, self.window, self.crew = field, window, crew
         self.traces: list[Trace] = []
         self.arcs: list[Arc] = []
         self.boxes = np.zeros((0, 2, field.m))
@@ -126,7 +127,7 @@ class _Explorer:
             for sample, end in zip((trace.samples[0], trace.samples[-1]), trace.ends, strict=True)
             if end in (End.BUDGET, End.STALLED)
         ]
-        trace = trace_branch(problem, seed, loose_ends)
+        trace = trace_branch(problem, seed, loose_ends, self.crew.walker())
         self.arcs += trace.arcs
         self.boxes = np.concatenate([self.boxes, *(_box(arc)[None] for arc in trace.arcs)])
         if max(norm((sample.point.u - seed.u) / seed.scale) for sample in trace.samples) < 1e-6:

@@ -96,13 +96,18 @@ class Follower:
                     return self._attempt(leap, is_leap=True)[0], 0.0, leap
             raise
 
-    def _attempt(self, length: float, is_leap: bool = False) -> tuple[Step, float]:
-        start, greatest_turn = self.recent[-1], _CORNER if is_leap else self.control.turn
+    def advance(self, length: float, turn: float) -> Point:
+        """The next point, about this far on. `turn` bounds the tangent's turn. Raises `Rejected` if there is none."""
+        start = self.recent[-1]
         if self.problem.is_extrapolated and (last := self.last) and last.end is start and length < 3 * last.length:
             guess = _bent(start.u, start.tangent, last.start.tangent, length, last.length)
         else:
             guess = start.u + length * start.tangent
-        end = self.problem.correct(guess, start.tangent, start.s + length, greatest_turn * length)
+        return self.problem.correct(guess, start.tangent, start.s + length, turn * length)
+
+    def _attempt(self, length: float, is_leap: bool = False) -> tuple[Step, float]:
+        start, greatest_turn = self.recent[-1], _CORNER if is_leap else self.control.turn
+        end = self.advance(length, greatest_turn)
         turn = angle(start.tangent, end.tangent, start.scale)
         arc = Arc(self.problem, start, end)
         self.problem.check(arc)

@@ -29,7 +29,7 @@ def solutions_at(diagram: Diagram, value: float) -> list[SpecialPoint]:
         raise InputError(f"{name} = {value:g} is outside the diagram's range {low:g}:{high:g}")
     field = VectorField(diagram.model, [name])
     spaces = Spaces(field, find_equilibria(field, low, high)[1])
-    section, found = Atlas(replace(diagram, branches=[], points=[]), spaces.window, ""), list[SpecialPoint]()
+    section, found = Atlas(replace(diagram, branches=[], points=[]), spaces.window), list[SpecialPoint]()
     for index, branch in enumerate(diagram.branches):
         gaps = branch.parameters[:, 0] - value
         gaps[np.abs(gaps) < 1e-12 * (high - low)] = 0

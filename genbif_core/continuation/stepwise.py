@@ -28,7 +28,6 @@ from genbif_core.model.specific import Model
 
 Ranges = dict[str, tuple[float, float]]
 
-_BACKEND = "native"
 _CODIMENSION_TWO = ("cusp", "bogdanov_takens", "bautin", "zero_hopf", "double_hopf")
 
 
@@ -45,7 +44,7 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
     is_codimension_two = point.kind in _CODIMENSION_TWO or (len(diagram.vary) == 2 and point in diagram.points)
     point = replace(point, parameters={name: model.parameters[name] for name in base.vary})
     field, window = VectorField(model, list(base.vary)), _window(model, base.vary)
-    atlas = Atlas(base, window, _BACKEND)
+    atlas = Atlas(base, window)
     try:
         if len(base.vary) == 2:
             _in_plane(atlas, field, point, is_codimension_two)
@@ -53,7 +52,7 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
             _cycles(CycleExplorer(atlas, Spaces(field, window), 0), point, vary is None)
         else:
             u = _values(point.state | point.parameters)
-            atlas.include(branches_through(field, window, u, _BACKEND, vary is None and point.kind == "branch_point"))
+            atlas.include(branches_through(field, window, u, vary is None and point.kind == "branch_point"))
     except Rejected:
         raise ComputationError(f"nothing could be started from {atlas.name(point)}; it may be degenerate") from None
     result = atlas.diagram()
@@ -67,7 +66,7 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
         raise InputError(f"a simulated orbit is followed in one parameter, not {len(vary)}")
     _check_ranges(model, vary)
     spaces = Spaces(VectorField(model, list(vary)), _window(model, vary))
-    atlas = Atlas(Diagram(model, vary, [], []), spaces.window, _BACKEND)
+    atlas = Atlas(Diagram(model, vary, [], []), spaces.window)
     value = np.array([model.parameters[name] for name in vary])
     orbit = settled_orbit(spaces, _values(model.variables), value, steps=20_000, rounds=10)
     try:

@@ -9,6 +9,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.branch_points import refine_branch_point
+from genbif_core.continuation.crew import Walker
 from genbif_core.continuation.diagram import End
 from genbif_core.continuation.equilibria import EquilibriumProblem
 from genbif_core.continuation.follower import Follower, Step, StepControl
@@ -34,16 +35,19 @@ class Trace:
     arcs: list[Arc] = field(default_factory=list)
     doubts: list[Point] = field(default_factory=list)
     ends: tuple[End, End] = (End.CLOSED, End.CLOSED)
+    walker: Walker = field(default_factory=Walker)
 
 
-def trace_branch(problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats]) -> Trace:
+def trace_branch(
+    problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], walker: Walker | None = None
+) -> Trace:
     """The whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short."""
-    seed = _clear_of_zeros(problem, seed)
-    forward = _Walk(problem, seed, loose_ends)
+    seed, walker = _clear_of_zeros(problem, seed), walker or Walker()
+    forward = _Walk(problem, seed, loose_ends, walker)
     ahead = forward.run()
     if ahead is End.CLOSED:
         return forward.trace
-    backward = _Walk(problem, _reversed(problem, seed), loose_ends)
+    backward = _Walk(problem, _reversed(problem, seed), loose_ends, walker)
     behind = backward.run()
     a, b = backward.trace, forward.trace
     # Both walks begin at the seed, and either may have found a special point there.
@@ -52,7 +56,7 @@ def trace_branch(problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[
     ends: tuple[End, End] = behind, ahead
     if samples[0].point.u[-1] > samples[-1].point.u[-1]:
         samples, ends = samples[::-1], (ahead, behind)
-    return Trace(samples, a.arcs + b.arcs, a.doubts + b.doubts, ends)
+    return Trace(samples, a.arcs + b.arcs, a.doubts + b.doubts, ends, walker)
 
 
 def _clear_of_zeros(problem: EquilibriumProblem, seed: Point) -> Point:
@@ -73,9 +77,9 @@ def _reversed(problem: EquilibriumProblem, point: Point) -> Point:
 class _Walk:
     """The walk in one direction."""
 
-    def __init__(self, problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats]) -> None:
+    def __init__(self, problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], walker: Walker) -> None:
         self.problem, self.start, self.seed, self.loose_ends = problem, seed, seed, loose_ends
-        self.trace = Trace()
+        self.trace = Trace(walker=walker)
         self.steps = 0
 
     def run(self) -> End:
@@ -96,7 +100,7 @@ class _Walk:
 
     def _follow_piece(self, samples: list[Sample]) -> End | Step:
         try:
-            for step in Follower(self.problem, self.start, StepControl()):
+            for step in self.trace.walker.follower(self.problem, self.start, StepControl()):
                 self.steps += 1
                 stop, end = self._meets_known(step.arc)
                 self.trace.arcs.append(step.arc)

@@ -9,8 +9,9 @@ import numpy as np
 from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.branches import Limit
 from genbif_core.continuation.connection import Connection
+from genbif_core.continuation.crew import Walker
 from genbif_core.continuation.ends import End
-from genbif_core.continuation.follower import Follower, Step, StepControl
+from genbif_core.continuation.follower import Step, StepControl
 from genbif_core.continuation.orbit import Orbit
 from genbif_core.continuation.path import Arc, Point, Problem, Rejected, distance
 from genbif_core.continuation.window import Window
@@ -107,31 +108,40 @@ class Trace:
     ends: tuple[End, End]
     doubts: list[Row] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=lambda: [Limit(), Limit()])
+    walker: Walker = field(default_factory=Walker)
 
 
-def trace(family: Family, seed: Point, known: Known, origin: End | None = None, steps: int = MAX_STEPS) -> Trace | None:
+def trace(
+    family: Family,
+    seed: Point,
+    known: Known,
+    origin: End | None = None,
+    steps: int = MAX_STEPS,
+    walker: Walker | None = None,
+) -> Trace | None:
     """The branch through the seed, or None if it is a known one. From an `origin`, only along the seed's tangent."""
-    forward = _Walk(family, seed, known, steps)
+    walker = walker or Walker()
+    forward = _Walk(family, seed, known, steps, walker)
     if forward.is_known:
         return None
     if origin is not None or forward.end is End.CLOSED:
         ends = (origin or End.CLOSED, forward.end)
-        return Trace(family.kind, family.absent, forward.rows, ends, forward.doubts)
-    backward = _Walk(family, family.reversed(seed), known, steps)
+        return Trace(family.kind, family.absent, forward.rows, ends, forward.doubts, walker=walker)
+    backward = _Walk(family, family.reversed(seed), known, steps, walker)
     walks = [walk for walk in (backward, forward) if len(walk.rows) > 1]
     if backward.is_known or not walks:
         return None
     at_seed = next((walk.rows[0] for walk in walks if walk.rows[0].kind), forward.rows[0])
     behind, ahead = (walk.rows[1:] * (walk in walks) for walk in (backward, forward))
     rows, ends = [*behind[::-1], at_seed, *ahead], (backward.end, forward.end)
-    return Trace(family.kind, family.absent, rows, ends, [row for walk in walks for row in walk.doubts])
+    return Trace(family.kind, family.absent, rows, ends, [row for walk in walks for row in walk.doubts], walker=walker)
 
 
 class _Walk:
     """The walk in one direction. `is_known` says that its seed turned out to lie on a known branch."""
 
-    def __init__(self, family: Family, seed: Point, known: Known, steps: int) -> None:
-        self.rows, self.doubts, self.is_known = [family.row(seed)], list[Row](), False
+    def __init__(self, family: Family, seed: Point, known: Known, steps: int, walker: Walker) -> None:
+        self.rows, self.doubts, self.is_known, self.walker = [family.row(seed)], list[Row](), False, walker
         self.seed = self.last = self.rows[0].signature
         self.scale, self.farthest, self.steps_left = signature_scale(family.window, self.seed), 0.0, steps
         apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
@@ -144,7 +154,7 @@ class _Walk:
     def _follow(self, family: Family, start: Point) -> "End | tuple[Family, Point]":
         points = [start]
         try:
-            for step in Follower(family, start, family.control):
+            for step in self.walker.follower(family, start, family.control):
                 self.steps_left -= 1
                 stop, row, end = self._up_to_known(family, step.arc)
                 for event in sorted(step.events, key=lambda event: event.point.s):

@@ -74,13 +74,15 @@ class ConnectionExplorer:
                 (), f"The period grew to {period:.4g}, and no connection was confirmed: {failure}"
             )
             return
-        indices = tuple(dict.fromkeys(self._add(rows)))
+        indices = tuple(dict.fromkeys(self._add(rows, found.rows[-side])))
         found.limits[side], end = Limit(indices), End(rows[0].kind) if indices else End.RANGE
         found.ends = (found.ends[0], end) if side else (end, found.ends[1])
 
-    def _add(self, rows: Iterable[Row]) -> list[int]:
-        window = self.atlas.window
-        return [self._index_of(row) for row in rows if min(window.range_distances(row.parameters)) > -1e-9]
+    def _add(self, rows: Iterable[Row], cycle: Row | None = None) -> list[int]:
+        inside = [row for row in rows if min(self.atlas.window.range_distances(row.parameters)) > -1e-9]
+        for row in inside:
+            self.atlas.crew.locate(self.links, row, cycle)
+        return [self._index_of(row) for row in inside]
 
     def _index_of(self, row: Row) -> int:
         atlas, new = self.atlas, self.atlas.point_of(row)

@@ -16,8 +16,9 @@ class Native(Backend):
 
     def diagram_within(self, model: Model, vary: Mapping[str, tuple[float, float]], scope: Scope) -> Diagram:
         from genbif_core.continuation.automatic import automatic_diagram
+        from genbif_core.continuation.crew import Crew
 
-        return automatic_diagram(model, vary, scope, self.name)
+        return automatic_diagram(model, vary, scope, Crew(self.name))
 
 
 @hookimpl

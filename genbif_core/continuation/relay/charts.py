@@ -1,0 +1,95 @@
+"""Translating between the points of our problems and another package's solutions: equilibria and their curves."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.curves.family import Curve
+from genbif_core.continuation.equilibria import EquilibriumProblem
+from genbif_core.continuation.path import Point, Rejected
+from genbif_core.continuation.relay.frame import Frame, scaled
+from genbif_core.continuation.relay.leg import Leg, Solution
+from genbif_core.model.field import VectorField
+
+# The length over which a velocity is taken.
+NUDGE = 1e-7
+
+
+class Claim(NamedTuple):
+    """A special point as the package reports it, in the model's variables. `extremes` has the shape (2, n)."""
+
+    kind: str
+    parameters: Floats
+    state: Floats
+    extremes: Floats
+    period: float = 1.0
+
+
+class Chart(ABC):
+    """Its solutions are in the problem's own coordinates, and those of its legs in their frames.
+
+    The package's solution counts as one if our Newton's method moves it by less than `agreement`. It may lie
+    `leeway` times as far from the tangent as one of our own.
+    """
+
+    field: VectorField
+    agreement: float
+    leeway = 1.0
+
+    @abstractmethod
+    def leg(self, start: Point, first: float, longest: float, steps: int) -> tuple[Leg, Frame]: ...
+
+    @abstractmethod
+    def guess(self, solution: Solution, start: Point) -> tuple[Floats, float]:
+        """The solution as the problem's unknown, and its distance along the tangent at the start."""
+
+    @abstractmethod
+    def claim(self, solution: Solution) -> Claim: ...
+
+    def serves(self, leg: Leg, frame: Frame, point: Point) -> bool:
+        """Whether the rest of a leg is of use from this point on."""
+        return True
+
+
+def along(u: Floats, start: Point) -> float:
+    return float((u - start.u) / start.scale @ (start.tangent / start.scale))
+
+
+class PointChart(Chart):
+    """The package gets every variable, so that it can tell where an absent one may invade."""
+
+    agreement = 1e-6
+
+    def __init__(self, problem: EquilibriumProblem | Curve, kind: str) -> None:
+        self.problem, self.kind, self.field = problem, kind, problem.field
+        self.absent = problem.absent
+        names = tuple(self.field.linear_kernel.constants)
+        self.equations = scaled(tuple(self.field.equations), tuple(self.field.names), names)
+
+    def _solution(self, u: Floats) -> Solution:
+        n, m = self.field.n, self.field.m
+        return Solution(u[None, :n], u[n:m], 2 * math.pi / math.sqrt(abs(u[-1]) + 1e-300) * (self.kind == "hopf"))
+
+    def leg(self, start: Point, first: float, longest: float, steps: int) -> tuple[Leg, Frame]:
+        m = self.field.m
+        frame = Frame(start.u[:m], start.scale[:m], 1 / (start.local.rate or 1.0))
+        here, ahead = self._solution(start.u), self._solution(start.u + NUDGE * start.tangent)
+        constants = frame.constants(self.field.constants(self.problem.sides))
+        solutions = frame.inward(here), frame.velocity(here, ahead, NUDGE)
+        return Leg(self.kind, self.equations, constants, *solutions, first, longest, steps), frame
+
+    def guess(self, solution: Solution, start: Point) -> tuple[Floats, float]:
+        z, m = np.append(solution.states[0], solution.parameters), self.field.m
+        zeros = np.flatnonzero(self.absent)
+        if (np.abs(z[zeros]) > self.agreement * start.scale[zeros]).any():
+            raise Rejected
+        z[zeros] = 0
+        length = along(np.append(z, start.u[m:]), start)
+        return np.append(z, (start.u + length * start.tangent)[m:]), length
+
+    def claim(self, solution: Solution) -> Claim:
+        state = solution.states[0]
+        return Claim(solution.kind, solution.parameters, state, np.array([state, state]))

@@ -1,0 +1,53 @@
+"""AUTO-07p, with HomCont (Doedel and Oldeman; Champneys, Kuznetsov and Sandstede)."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from genbif_core import Backend, hookimpl
+from genbif_plugins.backends.peer import PeerBackend
+
+if TYPE_CHECKING:
+    from genbif_core.continuation.relay.leg import Peer
+
+_PLACES = ("/usr/lib/auto-07p", "/usr/local/auto/07p", "/opt/auto/07p", "~/auto/07p")
+
+
+def object_files() -> list[Path]:
+    """AUTO is a set of these, to be linked with each model."""
+    for place in [os.environ["AUTO_DIR"]] if os.environ.get("AUTO_DIR") else _PLACES:
+        library = Path(os.path.expanduser(place), "lib").absolute()  # noqa: PTH111  It never raises.
+        if os.path.isfile(library / "main.o"):  # noqa: PTH113  Nor does this.
+            return sorted(library.glob("*.o"))
+    return []
+
+
+class Auto(PeerBackend):
+    name = "auto"
+    description = "AUTO-07p: equilibria, cycles, fold and Hopf curves, and connections by HomCont"
+    follows = ("equilibrium", "cycle", "fold", "hopf", "homoclinic", "saddle_node_homoclinic", "heteroclinic")
+    locates = (
+        "fold", "branch_point", "hopf", "cusp", "bogdanov_takens", "bautin", "zero_hopf",
+        "cycle_fold", "cycle_branch_point", "period_doubling", "torus",
+        "homoclinic", "saddle_node_homoclinic", "heteroclinic", "neutral_saddle", "saddle_to_focus",
+    )  # fmt: skip
+
+    def missing(self) -> str:
+        if not object_files():
+            lack = "AUTO_DIR holds no built AUTO-07p" if os.environ.get("AUTO_DIR") else "AUTO-07p is not installed"
+        elif not shutil.which("gfortran"):
+            lack = "gfortran, which AUTO-07p needs for each model, is not installed"
+        else:
+            return ""
+        return f"{lack}. Run 'apt-get install auto-07p gfortran', or build AUTO-07p and set AUTO_DIR to its folder"
+
+    def start(self, folder: Path) -> "Peer":
+        from genbif_plugins.backends.auto.runs import AutoRuns
+
+        return AutoRuns(folder)
+
+
+@hookimpl
+def genbif_backends() -> list[Backend]:
+    return [Auto()]

@@ -1,0 +1,49 @@
+"""AUTO-07p as a compiled program for one set of equations. Its own Python front end is not used."""
+
+from pathlib import Path
+
+from genbif_core.continuation.relay.leg import Equations
+from genbif_plugins.backends.auto import object_files
+from genbif_plugins.backends.listing import FORTRAN, Listing
+from genbif_plugins.backends.programs import cached, run_compiler
+
+CONSTANTS = "constants.bin"
+_UNUSED = [f"subroutine {name}\nend" for name in ("bcnd", "icnd", "fopt", "pvls", "stpnt")]
+
+
+def compiled(equations: Equations) -> Path:
+    """The free parameters are PAR(1) and PAR(2). The program reads the constants from a file, as raw numbers."""
+    text, objects = _source(equations), object_files()
+
+    def build(folder: Path) -> None:
+        (folder / "model.f90").write_text(text)
+        run_compiler(["gfortran", "-O2", "-fopenmp", "model.f90", *objects, "-o", "model"], folder)
+
+    return cached("auto", str([text, [(file, file.stat().st_mtime_ns) for file in objects]]), build) / "model"
+
+
+def _source(equations: Equations) -> str:
+    listing = Listing(equations, FORTRAN)
+    lines = [
+        "subroutine func(ndim, y, icp, p, ijac, f, dfdy, dfdp)",
+        "implicit double precision (t)",
+        "integer ndim, icp(*), ijac, file",
+        "double precision y(ndim), p(*), f(ndim), dfdy(ndim, *), dfdp(ndim, *)",
+        f"double precision, save :: c({len(equations.constants)})",
+        "logical, save :: is_read = .false.",
+        "if (.not. is_read) then",
+        f"open(newunit=file, file='{CONSTANTS}', access='stream', status='old')",
+        "read(file) c",
+        "close(file)",
+        "is_read = .true.",
+        "end if",
+        *listing.rates("f"),
+        "if (ijac == 0) return",
+        "dfdy(:, 1:ndim) = 0",
+        *listing.derivatives("dfdy", equations.variables),
+        "if (ijac == 1) return",
+        "dfdp(:, 1:2) = 0",
+        *listing.derivatives("dfdp", equations.parameters),
+        "end",
+    ]
+    return "\n".join([*lines, *_UNUSED, ""])

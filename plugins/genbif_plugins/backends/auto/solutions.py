@@ -1,0 +1,52 @@
+"""AUTO's files of solutions: fort.3, from which it starts, and fort.8, which it writes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+
+_PER_LINE = 7
+
+
+class Record(NamedTuple):
+    """`code` is AUTO's type of point. `table` has the time and the variables in each row. `values` is PAR."""
+
+    code: int
+    table: Floats
+    values: Floats
+
+
+def _lines(numbers: Iterable[float]) -> list[str]:
+    cells = [f"{x:25.16E}" for x in numbers]
+    return ["".join(cells[k : k + _PER_LINE]) for k in range(0, len(cells), _PER_LINE)]
+
+
+def restart_file(start: Record, velocity: Record, free: Sequence[int], problem: int, degree: int) -> str:
+    """One solution with the label 1. `free` is ICP, and `problem` IPS. For an equilibrium the degree is 0."""
+    rows, columns = start.table.shape
+    body = [line for row in start.table.tolist() for line in _lines(row)]
+    body += [" ".join(map(str, free)), *_lines(velocity.values[np.array(free) - 1])]
+    body += [line for row in velocity.table[:, 1:].tolist() for line in _lines(row)] + _lines(start.values)
+    intervals = (rows - 1) // degree if degree else 1
+    sizes = rows, columns, len(body), intervals, degree, len(start.values), 0, columns - 1
+    return "\n".join([" ".join(map(str, [1, 1, start.code, 1, len(free), 1, *sizes, problem, 0])), *body, ""])
+
+
+def records(text: str) -> Iterator[Record]:
+    """Those after the start, up to the first that is incomplete or not finite, as after a crash."""
+    lines, at = text.splitlines(), 0
+    while at < len(lines):
+        try:
+            _, number, code, _, _, _, rows, columns, length, _, _, count, *_ = map(int, lines[at].split())
+            body, at = lines[at + 1 : at + 1 + length], at + 1 + length
+            per_row, tail = -(-columns // _PER_LINE), -(-count // _PER_LINE)
+            table = np.array(" ".join(body[: rows * per_row]).split(), dtype=float).reshape(rows, columns)
+            values = np.array(" ".join(body[length - tail :]).split(), dtype=float).reshape(count)
+        except ValueError:
+            return
+        if not (np.isfinite(table).all() and np.isfinite(values[:11]).all()):
+            return
+        if abs(number) > 1:
+            yield Record(code, table, values)

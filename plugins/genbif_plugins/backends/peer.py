@@ -1,0 +1,35 @@
+"""A backend whose package takes the steps of genbif's automatic diagram."""
+
+import tempfile
+from abc import abstractmethod
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from genbif_core import Backend, Diagram, InputError, Model, Scope
+
+if TYPE_CHECKING:
+    from genbif_core.continuation.relay.leg import Peer
+
+
+class PeerBackend(Backend):
+    free_parameters = (1, 2)
+
+    @abstractmethod
+    def start(self, folder: Path) -> "Peer":
+        """The running package. It may write into the folder."""
+
+    def diagram(self, model: Model, vary: Mapping[str, tuple[float, float]]) -> Diagram:
+        return self.diagram_within(model, vary, Scope())
+
+    def diagram_within(self, model: Model, vary: Mapping[str, tuple[float, float]], scope: Scope) -> Diagram:
+        from genbif_core.continuation.automatic import automatic_diagram
+        from genbif_core.continuation.relay.crew import Relay
+        from genbif_core.continuation.relay.leg import Abilities
+
+        if reason := self.missing():
+            raise InputError(reason)
+        with tempfile.TemporaryDirectory(prefix="genbif-") as folder, closing(self.start(Path(folder))) as peer:
+            relay = Relay(peer, Abilities(self.name, self.follows, self.locates))
+            return automatic_diagram(model, vary, scope, relay)

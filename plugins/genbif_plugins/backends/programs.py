@@ -1,0 +1,76 @@
+"""Running other programs within a time limit, and keeping what they have compiled."""
+
+import hashlib
+import math
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+from filelock import FileLock
+
+from genbif_core.continuation.relay.leg import PeerFailure
+from genbif_core.errors import InputError
+
+# Both packages can be far slower with threads.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_TIME_LIMIT, _COMPILE_LIMIT = 60.0, 600.0
+
+
+def time_limit() -> float:
+    """In seconds, for one leg of a branch."""
+    text = os.environ.get("GENBIF_TIME_LIMIT") or _TIME_LIMIT
+    try:
+        if 0 < float(text) < math.inf:
+            return min(float(text), 1e6)
+    except ValueError:
+        pass
+    raise InputError(f"GENBIF_TIME_LIMIT must be a positive number of seconds, not '{text}'")
+
+
+def overran(limit: float) -> PeerFailure:
+    return PeerFailure(f"passed its time limit of {limit:g} s (GENBIF_TIME_LIMIT)")
+
+
+def run_compiler(command: Sequence[str | Path], folder: Path) -> None:
+    tool = Path(command[0]).name
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=_COMPILE_LIMIT, check=False)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise PeerFailure(f"could not be compiled, as {tool} did not run ({type(error).__name__})") from None
+    if done.returncode:
+        lines = done.stderr.decode(errors="replace").splitlines()
+        cause = next((line for line in lines if "error" in line.lower()), "".join(lines[-1:]))
+        raise PeerFailure(f"could not be compiled by {tool} ({cause.strip()[-200:]})")
+
+
+def cached(name: str, key: str, build: Callable[[Path], None]) -> Path:
+    """A folder that `build` has filled, now or in an earlier run with the same key."""
+    folder = _cache_folder() / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
+    if not folder.is_dir():
+        with FileLock(folder.with_suffix(".lock")):
+            if not folder.is_dir():
+                draft = folder.with_suffix(".draft")
+                shutil.rmtree(draft, ignore_errors=True)
+                draft.mkdir()
+                build(draft)
+                draft.rename(folder)
+    return folder
+
+
+def _cache_folder() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111  It never raises.
+    folder = Path(os.environ.get("GENBIF_CACHE") or Path(home, "genbif")).absolute()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError:
+        return Path(_temporary_cache().name)
+    return folder if os.access(folder, os.W_OK) else Path(_temporary_cache().name)
+
+
+@cache
+def _temporary_cache() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="genbif-")

@@ -1,0 +1,115 @@
+"""A leg of a branch as a request to PyDSTool's process. See `worker.py` for the other end."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from genbif_core.continuation.relay.leg import Equations, Leg, Peer, PeerFailure, Solution
+from genbif_plugins.backends.programs import ONE_THREAD, overran, time_limit
+from genbif_plugins.backends.pydstool import sources
+
+_KINDS = {
+    **{"LP": "fold", "BP": "branch_point", "H": "hopf"},
+    **{"CP": "cusp", "BT": "bogdanov_takens", "GH": "bautin", "ZH": "zero_hopf"},
+    **{"LPC": "cycle_fold", "PD": "period_doubling", "NS": "torus", "": ""},
+}
+# After so many crashes and overruns it is not started again.
+_MAX_DEATHS = 3
+
+
+class PyContRuns(Peer):
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.limit = folder, time_limit()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._deaths: list[PeerFailure] = []
+        self._files: dict[tuple[Equations, bool], dict[str, str] | PeerFailure] = {}
+
+    def follow(self, leg: Leg) -> list[Solution]:
+        speed, start, velocity = leg.speed(), leg.start, leg.velocity
+        request = self._files_for(leg.equations, leg.kind == "cycle") | {
+            **{"kind": leg.kind, "first": leg.first * speed, "longest": leg.longest * speed, "steps": leg.steps},
+            **{"period": start.period, "period_rate": velocity.period / speed},
+        }
+        np.savez(
+            self.folder / "leg.npz",
+            constants=leg.constants,
+            times=start.times,
+            states=start.states,
+            parameters=start.parameters,
+            state_rates=velocity.states / speed,
+            parameter_rates=velocity.parameters / speed,
+        )
+        labels = self._ask(request)
+        with np.load(self.folder / "track.npz") as track:
+            columns = [track[name] for name in ("states", "parameters", "periods", "times")]
+        return [Solution(*row, kind=_KINDS[label]) for label, *row in zip(labels, *columns, strict=True)]
+
+    def _files_for(self, equations: Equations, is_compiled: bool) -> dict[str, Any]:
+        key = equations, is_compiled
+        if key not in self._files:
+            module = self.folder / f"model_{len(self._files)}.py"
+            module.write_text(sources.python_source(equations))
+            try:
+                more = (
+                    {"solver": sources.cycle_solver(), "library": sources.model_library(equations)}
+                    if is_compiled
+                    else {}
+                )
+                self._files[key] = {name: str(path) for name, path in (more | {"module": module}).items()}
+            except PeerFailure as failure:
+                self._files[key] = failure
+        if isinstance(files := self._files[key], PeerFailure):
+            raise files
+        return files
+
+    def _ask(self, request: dict[str, Any]) -> list[str]:
+        if len(self._deaths) >= _MAX_DEATHS:
+            raise self._deaths[-1]
+        process, began, line = self._process or self._started(), time.monotonic(), b""
+        assert process.stdin and process.stdout
+        alarm = threading.Timer(self.limit, process.kill)
+        alarm.start()
+        try:
+            with contextlib.suppress(OSError):
+                process.stdin.write(json.dumps(request).encode() + b"\n")
+                line = process.stdout.readline()
+        finally:
+            alarm.cancel()
+        if not line.endswith(b"\n"):
+            self._deaths.append(overran(self.limit) if time.monotonic() - began >= self.limit else self._crash(process))
+            self.close()
+            raise self._deaths[-1]
+        return json.loads(line)
+
+    def _started(self) -> "subprocess.Popen[bytes]":
+        # As a plain script, so that nothing of genbif is loaded beside the patched NumPy.
+        command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(self.folder), str(self.limit)]
+        with (self.folder / "worker.log").open("wb") as log:
+            self._process = subprocess.Popen(
+                command,
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env=os.environ | ONE_THREAD,
+            )
+        return self._process
+
+    def _crash(self, process: "subprocess.Popen[bytes]") -> PeerFailure:
+        status, log = process.wait(), (self.folder / "worker.log").read_text(errors="replace").strip()
+        cause = f"signal {-status}" if status < 0 else log.rpartition("\n")[2][-200:] or f"status {status}"
+        return PeerFailure(f"crashed ({cause})")
+
+    def close(self) -> None:
+        if self._process is not None:
+            with self._process as process:
+                process.kill()
+            self._process = None
