@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from genbif_core.analyses import diagram, follow_orbit, load_result, mapping, portrait, simulate, surface
+    from genbif_core.analyses import compare, diagram, follow_orbit, load_result, mapping, portrait, simulate, surface
+    from genbif_core.continuation.comparison import Comparison
     from genbif_core.continuation.connection import Connection
     from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End, SpecialPoint
     from genbif_core.continuation.orbit import Orbit
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
     from genbif_core.study.runner import StudyRun, reproduce, run
 
 _MODULES = {
-    "analyses": ("diagram", "follow_orbit", "load_result", "mapping", "portrait", "simulate", "surface"),
+    "analyses": ("compare", "diagram", "follow_orbit", "load_result", "mapping", "portrait", "simulate", "surface"),
+    "continuation.comparison": ("Comparison",),
     "continuation.connection": ("Connection",),
     "continuation.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
     "continuation.orbit": ("Orbit",),
@@ -52,11 +54,11 @@ _MODULES = {
 }
 
 __all__ = [
-    "Backend", "Branch", "CombinedDiagram", "ComputationError", "Connection", "ConnectionBranch", "CycleBranch",
-    "Diagram", "End", "GeneralizedModel", "InputError", "Model", "ModelFormat", "Orbit", "Portrait", "Result", "Schema",
-    "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue", "check", "diagram",
-    "follow_orbit", "hookimpl", "load_model", "load_result", "mapping", "plugin_manager", "portrait", "reproduce",
-    "run", "simulate", "surface",
+    "Backend", "Branch", "CombinedDiagram", "Comparison", "ComputationError", "Connection", "ConnectionBranch",
+    "CycleBranch", "Diagram", "End", "GeneralizedModel", "InputError", "Model", "ModelFormat", "Orbit", "Portrait",
+    "Result", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue", "check",
+    "compare", "diagram", "follow_orbit", "hookimpl", "load_model", "load_result", "mapping", "plugin_manager",
+    "portrait", "reproduce", "run", "simulate", "surface",
 ]  # fmt: skip
 
 

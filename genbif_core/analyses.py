@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
+from genbif_core.continuation.comparison import Comparison
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
@@ -43,6 +44,25 @@ def diagram(
     """
     job = _continuation(model, vary, set, backend, cycles=cycles, doublings=doublings)
     return cast(Diagram, _kept(lambda: job.run({}), out))
+
+
+def compare(
+    model: ModelLike,
+    vary: Ranges,
+    *,
+    set: Values = None,
+    backends: Sequence[str] | None = None,
+    out: Folder = None,
+    cycles: bool | None = None,
+    doublings: int | None = None,
+) -> Comparison:
+    """The same diagram from several backends, by default all that are installed, with their special points matched.
+
+    The first is the reference. A single one is compared with the default backend.
+    """
+    given = {"set": set, "backends": backends, "cycles": cycles, "doublings": doublings}
+    job = stage_named("comparison")({"model": model, "vary": vary} | {k: x for k, x in given.items() if x is not None})
+    return cast(Comparison, _kept(lambda: job.run({}), out))
 
 
 def follow_orbit(model: ModelLike, vary: Ranges, *, set: Values = None, out: Folder = None) -> Diagram:

@@ -51,7 +51,7 @@ def _analyse(
     from genbif_core.store.files import default_folder
 
     ranges, changes = _pairs("--vary", vary, "NAME=LOW:HIGH"), _pairs("--set", values, "NAME=VALUE")
-    if not ranges and command in ("diagram", "map"):
+    if not ranges and command in ("diagram", "map", "compare"):
         raise InputError("say what to vary, as in --vary K=1:30")
     more |= {"vary": ranges} if command != "simulate" else {}
     folder = out or default_folder(f"{Path(model).stem}_{command}")
@@ -84,6 +84,25 @@ def diagram(
     with terminal.exit_status(), standing_by():
         more = {"backend": backend, "cycles": cycles, "doublings": doublings}
         _analyse("diagram", genbif.diagram, model, vary, values, out, as_json, **more)
+
+
+@app.command()
+def compare(
+    model: Model,
+    vary: Vary = None,
+    values: Set = None,
+    cycles: Cycles = None,
+    doublings: Doublings = None,
+    backend: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this one. Repeatable; the first is the reference.")
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The special points of a diagram as every installed backend finds them, with differences and times."""
+    with terminal.exit_status():
+        more = {"backends": backend, "cycles": cycles, "doublings": doublings}
+        _analyse("compare", genbif.compare, model, vary, values, out, as_json, **more)
 
 
 @app.command()
@@ -171,10 +190,11 @@ def run(
     out: Out = None,
     cores: Cores = None,
     profile: Profile = None,
+    backend: Backend = None,
     as_json: Json = False,
 ) -> None:
     """Bring a study's results and figures up to date."""
-    _run_studies(lambda: genbif.run(study, out=out, cores=cores, profile=profile), as_json)
+    _run_studies(lambda: genbif.run(study, out=out, cores=cores, profile=profile, backend=backend), as_json)
 
 
 @app.command()
@@ -183,10 +203,13 @@ def reproduce(
     out: Out = None,
     cores: Cores = None,
     profile: Profile = None,
+    backend: Backend = None,
     as_json: Json = False,
 ) -> None:
     """Run shipped studies, which remake published figures."""
-    _run_studies(lambda: genbif.reproduce(*names or [], out=out, cores=cores, profile=profile), as_json)
+    _run_studies(
+        lambda: genbif.reproduce(*names or [], out=out, cores=cores, profile=profile, backend=backend), as_json
+    )
 
 
 @app.command("list")

@@ -66,20 +66,36 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
         return
     if not as_json:
         _print_table(result.overview(), "none found")
-        branches = result.summary().get("branches", [])
+        summary = result.summary()
+        branches = summary.get("branches", [])
         if branches:
             print()
-            _print_table(
-                [{"branch": k, "kind": b["kind"], "ends": ", ".join(b["ends"])} for k, b in enumerate(branches)]
-            )
+            _print_table(_branch_rows(branches, any(point.get("backend") for point in summary["points"])))
         reasons = {end: why for b in branches for end, why in zip(b["ends"], b["reasons"], strict=True)}
         for end, why in reasons.items():
             print(f"  {end}: {why}")
+        if result.kind == "comparison":
+            print()
+            _print_table(result.times())
+            print("", *map(_printable, result.conclusions), sep="\n")
+        elif rejected := [one for part in (summary, *summary.get("scans", [])) for one in part.get("rejected", [])]:
+            print()
+            _print_table(
+                [{"rejected": one["kind"], **one["parameters"], "because ": one["reason"]} for one in rejected]
+            )
         if statements := getattr(result, "statements", None):
             print("\nsurfaces for", "; ".join(statements))
     for note in result.notes:
         _say(f"note: {note}")
     _say(f"data and figure are in {folder}")
+
+
+def _branch_rows(branches: Sequence[Mapping[str, Any]], is_shared: bool) -> list[dict[str, Any]]:
+    is_shared |= any(branch.get("handovers") for branch in branches)
+    return [
+        {"branch": k, "kind": b["kind"], "ends": ", ".join(b["ends"]), "backend": b.get("backend") if is_shared else ""}
+        for k, b in enumerate(branches)
+    ]
 
 
 def show_run(run: Any, as_json: bool, error: str = "") -> None:

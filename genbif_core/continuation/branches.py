@@ -15,17 +15,11 @@ from genbif_core.continuation.orbit import Orbit, packed, unpacked
 MARGIN = 10
 CYCLE_KINDS = ("cycle", "cycle_fold", "cycle_branch_point", "period_doubling", "torus")
 CONNECTION_KINDS = ("homoclinic", "saddle_node_homoclinic", "heteroclinic")
-_ORBIT_KINDS = (*CYCLE_KINDS, *CONNECTION_KINDS, "noncentral_homoclinic", "neutral_saddle", "saddle_to_focus")
-
-
-def tolerance_of(kind: str) -> float:
-    """The relative difference in the parameters up to which two backends agree on a point of this kind."""
-    return 1e-4 if kind in _ORBIT_KINDS else 1e-6
 
 
 def words_for(kind: str) -> str:
     words = kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf").replace("bautin", "Bautin")
-    return words.replace("bogdanov takens", "Bogdanov–Takens") + " point"
+    return words.replace("bogdanov takens", "Bogdanov–Takens").replace("zero Hopf", "zero-Hopf") + " point"
 
 
 def place_of(parameters: Mapping[str, float]) -> str:
@@ -34,12 +28,16 @@ def place_of(parameters: Mapping[str, float]) -> str:
 
 @dataclass(frozen=True)
 class Rejection:
-    """A special point that a backend reported, and that could not be confirmed."""
+    """A special point that a backend reported, and that could not be confirmed.
+
+    If it is only inaccurate, `confirmed` has the parameters of the point that stands in for it.
+    """
 
     kind: str
     parameters: dict[str, float]
     backend: str
     reason: str
+    confirmed: dict[str, float] = field(default_factory=dict)
 
 
 class Limit(NamedTuple):

@@ -15,6 +15,7 @@ from genbif_core.continuation.spectrum import is_stiff, stiff_spectrum
 from genbif_core.continuation.window import Window
 from genbif_core.model.field import VectorField
 
+_ON_EDGE = 1e-9
 _NO_GAUGES = np.zeros((0, 0))
 
 
@@ -111,6 +112,9 @@ class EquilibriumProblem(Problem):
         layout = self.layout
         if test < self.walls:
             return self._at_wall(test, zero, arc)
+        # A model is often degenerate all along the edge of a range, as where a rate is zero.
+        if zero.tests[:2].min() < _ON_EDGE:
+            return None
         simple_turn = arc.crosses(layout.fold) and not arc.crosses(layout.branch)
         if test == layout.fold and simple_turn and arc.vanishes(test, zero):
             smallest = np.abs(zero.local.eigenvalues).min()

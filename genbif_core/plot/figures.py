@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from genbif_core.continuation.comparison import Comparison
 from genbif_core.continuation.diagram import CycleBranch, Diagram
 from genbif_core.continuation.quantity import Quantity
 from genbif_core.dynamics.portrait import Portrait
@@ -19,6 +20,7 @@ from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
+from genbif_core.plot.comparison import draw_comparison
 from genbif_core.plot.connection import connection_numbers, draw_connection
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.options import PanelOptions
@@ -134,6 +136,14 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
         count = len(result.model.variables)
         notes = [result.model.note, f"A projection of {count} variables onto two." * (count > 2)]
         return Drawing(lambda panel: draw_portrait(panel, result), options, footnotes=notes, is_square=True)
+    if isinstance(result, Comparison):
+        options.check_for_comparison(NO_SOURCE)
+        note = (
+            f"Differences are from the {next(iter(result.runs))} backend."
+            if len(result.runs) > 1
+            else result.conclusions[0]
+        )
+        return Drawing(lambda panel: draw_comparison(panel, result), options, footnotes=[note])
     if not isinstance(result, SurfaceSet | CombinedDiagram):
         if not hasattr(result, "draw"):
             raise InputError(f"a result of the kind '{result.kind}' has no picture; give it a method draw(axes)")

@@ -130,6 +130,12 @@ class PanelOptions(Schema):
         message = "a portrait has no such option; choose its variables and their ranges with its setting 'axes'"
         self._refuse(message, source, "view", "section", "period", "log", "variable", "limits")
 
+    def check_for_comparison(self, source: Source) -> None:
+        self._refuse_diagram("a comparison", source)
+        self._refuse(
+            "a comparison has no such option", source, "view", "section", "period", "log", "variable", "limits"
+        )
+
     def check_regions(self, window: Mapping[str, tuple[float, float]], source: Source) -> None:
         """`window` has the ranges of the two axes."""
         for index, region in enumerate(self.regions):

@@ -26,6 +26,11 @@ def catalogue() -> dict[str, dict[str, str]]:
     }
     for what in ("stages", "backends", "formats"):
         listing[what] = {name: item.description for name, item in sorted(provided(what).items())}
+    listing["backends"] |= {
+        name: f"{backend.description} (not ready: {reason})"
+        for name, backend in provided("backends").items()
+        if (reason := backend.missing())
+    }
     plugins = plugin_manager().list_name_plugin()
     listing["plugins"] = {name: (plugin.__doc__ or "").strip().split("\n")[0] for name, plugin in plugins if plugin}
     return listing

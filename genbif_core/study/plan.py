@@ -13,10 +13,10 @@ from pydantic import AfterValidator, Field
 
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.schema import Schema, validate
-from genbif_core.inputs.source import Source
+from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.inputs.yaml_file import read_yaml
 from genbif_core.interfaces import Stage
-from genbif_core.registry import stage_named
+from genbif_core.registry import backend_named, stage_named
 from genbif_core.store.files import to_json
 from genbif_core.store.result import MANIFEST
 
@@ -35,6 +35,7 @@ _Jobs = dict[Annotated[str, AfterValidator(_job_name)], dict[str, Any]]
 class _StudyFile(Schema):
     name: str = ""
     description: str = ""
+    backend: str | None = None
     analyses: _Jobs = Field(min_length=1)
     figures: _Jobs = Field(default_factory=dict)
 
@@ -73,15 +74,19 @@ class Study:
     jobs: list[Job]
 
 
-def read_study(file: Path) -> Study:
+def read_study(file: Path, backend: str | None = None) -> Study:
+    """A `backend` replaces those that the file names."""
     document, source = read_yaml(file)
     if {key.lower() for key in document} & {"equations", "jacobian"}:
         raise source.error("this is a model, not a study; give it to 'genbif diagram' or 'genbif surface'")
     study = validate(_StudyFile, document, source)
+    with NO_SOURCE.at() if backend else source.at("backend"):
+        if (named := backend or study.backend) and (reason := backend_named(named).missing()):
+            raise InputError(reason)
     jobs: dict[str, Job] = {}
     for group in ("analyses", "figures"):
         for name, entries in getattr(study, group).items():
-            job = Job(group, name, _stage(entries, group, source.under(group, name)))
+            job = Job(group, name, _stage(entries, group, source.under(group, name), study.backend, backend))
             if job.id.casefold() in map(str.casefold, jobs):
                 raise source.error("another name differs from this one only in case", group, name)
             jobs[job.id] = job
@@ -101,7 +106,8 @@ def read_study(file: Path) -> Study:
     return Study(study.name or file.stem, study.description, ordered)
 
 
-def _stage(entries: dict[str, Any], group: str, source: Source) -> Stage:
+def _stage(entries: dict[str, Any], group: str, source: Source, default: str | None, forced: str | None) -> Stage:
+    """The last two are backends, for a stage that takes one."""
     settings = {key: value for key, value in entries.items() if key.lower() != "stage"}
     name = next((entries[key] for key in entries if key not in settings), "render" if group == "figures" else None)
     with source.at("stage"):
@@ -110,6 +116,9 @@ def _stage(entries: dict[str, Any], group: str, source: Source) -> Stage:
         if name == "render" and group != "figures":
             raise InputError("a picture belongs under 'figures:'")
         kind = stage_named(name)
+    key = next((key for key in settings if key.lower() == "backend"), "backend")
+    if "backend" in kind.Settings.model_fields and (backend := forced or settings.get(key) or default):
+        settings[key] = backend
     with source.at():
         return kind(settings, source)
 

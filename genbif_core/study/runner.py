@@ -49,25 +49,34 @@ class StudyRun:
 
 
 def run(
-    study: str | os.PathLike[str], *, out: Folder = None, cores: int | None = None, profile: Folder = None
+    study: str | os.PathLike[str],
+    *,
+    out: Folder = None,
+    cores: int | None = None,
+    profile: Folder = None,
+    backend: str | None = None,
 ) -> StudyRun:
     """Bring a study's results and figures up to date in `out`, by default `results/` and the study's name.
 
-    `cores` defaults to all. `profile` is a Snakemake profile, such as one for a cluster. If a job fails, the
-    others still run; then `ComputationError` is raised, with the `StudyRun` as its `partial`.
+    `cores` defaults to all. `profile` is a Snakemake profile, such as one for a cluster. `backend` computes
+    every diagram, whatever the study says. If a job fails, the others still run;
+    then `ComputationError` is raised, with the `StudyRun` as its `partial`.
     """
-    planned = read_study(Path(study))
+    planned = read_study(Path(study), backend)
     return _run_jobs(planned.jobs, Path(out or default_folder(planned.name)), cores, profile)
 
 
-def reproduce(*names: str, out: Folder = None, cores: int | None = None, profile: Folder = None) -> StudyRun:
+def reproduce(
+    *names: str, out: Folder = None, cores: int | None = None, profile: Folder = None, backend: str | None = None
+) -> StudyRun:
     """Run shipped studies, all of them for no name or `all`, in `out`, by default `results`. They share analyses."""
     studies = provided("studies")
     for name in names:
         if name != "all" and name not in studies:
             raise InputError(unknown("study", name, studies))
     chosen = studies if not names or "all" in names else names
-    return _run_jobs(merged(read_study(Path(studies[name])) for name in chosen), Path(out or "results"), cores, profile)
+    jobs = merged(read_study(Path(studies[name]), backend) for name in chosen)
+    return _run_jobs(jobs, Path(out or "results"), cores, profile)
 
 
 def _run_jobs(jobs: Sequence[Job], folder: Path, cores: int | None, profile: Folder) -> StudyRun:

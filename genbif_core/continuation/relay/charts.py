@@ -16,6 +16,8 @@ from genbif_core.model.field import VectorField
 
 # The length over which a velocity is taken.
 NUDGE = 1e-7
+# On a curve, packages take higher derivatives by differences. In our scale, rounding would spoil those.
+_WIDER = 10
 
 
 class Claim(NamedTuple):
@@ -32,12 +34,14 @@ class Chart(ABC):
     """Its solutions are in the problem's own coordinates, and those of its legs in their frames.
 
     The package's solution counts as one if our Newton's method moves it by less than `agreement`. It may lie
-    `leeway` times as far from the tangent as one of our own.
+    `leeway` times as far from the tangent as one of our own. Unless the chart `can_bracket`, the arc up to it is too
+    rough to locate a zero on, and a step over one is taken again by us.
     """
 
     field: VectorField
     agreement: float
     leeway = 1.0
+    can_bracket = True
 
     @abstractmethod
     def leg(self, start: Point, first: float, longest: float, steps: int) -> tuple[Leg, Frame]: ...
@@ -75,7 +79,9 @@ class PointChart(Chart):
 
     def leg(self, start: Point, first: float, longest: float, steps: int) -> tuple[Leg, Frame]:
         m = self.field.m
-        frame = Frame(start.u[:m], start.scale[:m], 1 / (start.local.rate or 1.0))
+        frame = Frame(
+            start.u[:m], start.scale[:m] * (1 if self.kind == "equilibrium" else _WIDER), 1 / (start.local.rate or 1.0)
+        )
         here, ahead = self._solution(start.u), self._solution(start.u + NUDGE * start.tangent)
         constants = frame.constants(self.field.constants(self.problem.sides))
         solutions = frame.inward(here), frame.velocity(here, ahead, NUDGE)

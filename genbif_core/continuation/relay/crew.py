@@ -1,11 +1,14 @@
 """A crew of another package and our own solver, which does what the package lacks or fails at."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.abilities import Abilities
 from genbif_core.continuation.branches import place_of
 from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.connections.curve import ConnectionCurve
@@ -19,7 +22,7 @@ from genbif_core.continuation.follower import Follower, StepControl
 from genbif_core.continuation.path import Point, Problem, Rejected
 from genbif_core.continuation.relay.charts import Chart, Claim, PointChart
 from genbif_core.continuation.relay.led import Led, Ledger
-from genbif_core.continuation.relay.leg import Abilities, Peer, PeerFailure
+from genbif_core.continuation.relay.leg import Fatal, Leg, Peer, PeerFailure, Solution
 from genbif_core.continuation.relay.orbit_charts import ConnectionChart, CycleChart, Loop, as_loop
 from genbif_core.continuation.relay.verdicts import credited, is_accurate
 from genbif_core.continuation.walk import Family, Row
@@ -27,6 +30,31 @@ from genbif_core.continuation.window import Window
 
 # How far the parameter is moved, in its scale, before the package is asked for a connection that we have.
 _DISPLACEMENTS = (1e-3, 1e-5)
+_MAX_DEATHS = 3
+
+T = TypeVar("T")
+
+
+class Guarded(Peer):
+    """A package that is left alone once it has died a few times, since each time may cost its whole time limit."""
+
+    def __init__(self, peer: Peer) -> None:
+        self.peer, self.deaths = peer, list[Fatal]()
+
+    def follow(self, leg: Leg) -> list[Solution]:
+        return self._asked(self.peer.follow, leg)
+
+    def locate(self, leg: Leg) -> Solution | None:
+        return self._asked(self.peer.locate, leg)
+
+    def _asked(self, ask: Callable[[Leg], T], leg: Leg) -> T:
+        if len(self.deaths) >= _MAX_DEATHS:
+            raise PeerFailure(f"was given up after it {self.deaths[-1]}")
+        try:
+            return ask(leg)
+        except Fatal as death:
+            self.deaths.append(death)
+            raise
 
 
 class Relay(Crew):

@@ -13,7 +13,7 @@ from genbif_core.model.expression import Expr, substitute, symbol
 
 @lru_cache(maxsize=64)
 def scaled(rates: tuple[Expr, ...], names: tuple[str, ...], constants: tuple[str, ...]) -> Equations:
-    """`names` are the variables and then the parameters. The frame is among the constants, so one program serves all."""
+    """`names` are the variables and then the parameters. The frame is constants, so one program serves all."""
     n, own = len(rates), [f"z {k}" for k in range(len(names))]
     origins, units = ([symbol(f"{what} {k}") for k in range(len(names))] for what in ("origin", "unit"))
     fixed, time = [symbol(f"constant {k}") for k in range(len(constants))], symbol("unit of time")

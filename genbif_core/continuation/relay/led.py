@@ -6,16 +6,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from genbif_core.continuation.abilities import Abilities
 from genbif_core.continuation.follower import Follower, Step, StepControl
-from genbif_core.continuation.path import Event, Point, Problem, Rejected, distance
+from genbif_core.continuation.path import Point, Problem, Rejected, distance
 from genbif_core.continuation.relay.charts import Chart, Claim
 from genbif_core.continuation.relay.frame import Frame
-from genbif_core.continuation.relay.leg import Abilities, Leg, Peer, PeerFailure, Solution
+from genbif_core.continuation.relay.leg import Leg, Peer, PeerFailure, Solution
 
 # A leg has this many steps after a rejection, and twice as many after each leg that was accepted whole.
 _FEWEST, _MOST = 3, 32
 # The package has failed after this many rejections in a row, or where the steps must be shorter than this.
 _PATIENCE, _SHORTEST = 12, 1e-8
+# Beside a saddle-focus, points come in pairs too close for any package, so second tries are soon given up.
+_MOST_IN_VAIN = 2
 
 
 class Ledger(ABC):
@@ -54,7 +57,7 @@ class Led(Follower):
         self.leg: tuple[Leg, Frame] | None = None
         self.tried: Point | None = None
         self.rejections, self.count, self.taken = 0, _FEWEST, 0.0
-        self.failure, self.is_recorded = "", False
+        self.failure, self.is_recorded, self.in_vain = "", False, 0
 
     def __iter__(self) -> Iterator[Step]:
         for step in super().__iter__():
@@ -67,19 +70,18 @@ class Led(Follower):
             self.ledger.record_step()
             # Beyond a wall the formulas go on, but what happens there is not the model's.
             (self.ledger.claims if step.wall is None else self.ledger.hints).extend(self.passed)
-            for event in step.events:
-                if event.kind in self.ledger.abilities.locates and event.kind not in (
-                    claim.kind for claim in self.passed
-                ):
-                    self._go_over(event, step)
+            free = self.chart.field.m - self.chart.field.n
+            kinds = {event.kind for event in step.events if self.ledger.abilities.offers(event.kind, free)}
+            if (unreported := kinds - {claim.kind for claim in self.passed}) and self.in_vain < _MOST_IN_VAIN:
+                self.in_vain = 0 if self._finds_again(unreported, step) else self.in_vain + 1
             self.passed = []
         elif not self.is_recorded:
             field = self.chart.field
             self.ledger.record_handover(self.problem, field.names[field.n :], step.arc.start, self.failure)
             self.is_recorded = True
 
-    def _go_over(self, event: Event, step: Step) -> None:
-        """A package sees no sign change in its first step, so it gets a run-up."""
+    def _finds_again(self, kinds: set[str], step: Step) -> bool:
+        """A package sees no sign change in its first step, so it goes over this one again, with a run-up."""
         start = self.recent[max(0, len(self.recent) - 2)]
         way = step.arc.end.s - start.s
         for parts in (8, 27):
@@ -87,10 +89,11 @@ class Led(Follower):
             try:
                 found = [self.chart.claim(frame.outward(one)) for one in self.peer.follow(leg) if one.kind]
             except PeerFailure:
-                return
+                break
             self.ledger.hints += found
-            if any(claim.kind == event.kind for claim in found):
-                return
+            if not (kinds := kinds - {claim.kind for claim in found}):
+                return True
+        return False
 
     def advance(self, length: float, turn: float) -> Point:
         start = self.recent[-1]
@@ -120,7 +123,11 @@ class Led(Follower):
             self.passed.append(self.chart.claim(self.ahead.popleft()))
         if not self.ahead:
             raise Rejected
-        return self._checked(self.ahead.popleft(), start, turn)
+        end = self._checked(self.ahead.popleft(), start, turn)
+        if self.chart.can_bracket or np.array_equal(end.signs, start.signs):
+            return end
+        self.ahead.clear()
+        return super().advance(self.taken, turn)
 
     def _run(self, start: Point, first: float, longest: float) -> None:
         self.leg = leg, frame = self.chart.leg(start, first, max(first, longest), self.count)

@@ -61,32 +61,26 @@ class Leg:
     steps: int
     dimensions: tuple[int, int] = (0, 0)
 
-    def _product(self, a: Solution, b: Solution, period_weight: float) -> float:
-        """That of AUTO, in which orbits are integrated over time."""
-        times = self.start.times
-        weights = np.gradient(times) if len(times) > 1 else np.ones(1)
-        rest = a.parameters @ b.parameters + period_weight**2 * a.period * b.period
-        return float(weights @ (a.states * b.states).sum(axis=1) + rest)
-
     def speed(self, period_weight: float = 0.0) -> float:
-        """The length of the velocity as the package measures it."""
-        return math.sqrt(self._product(self.velocity, self.velocity, period_weight))
+        """The length of the velocity as AUTO and PyCont measure it, with an orbit integrated over time."""
+        times, velocity = self.start.times, self.velocity
+        weights = np.gradient(times) if len(times) > 1 else np.ones(1)
+        rest = velocity.parameters @ velocity.parameters + (period_weight * velocity.period) ** 2
+        return math.sqrt(weights @ (velocity.states**2).sum(axis=1) + rest)
 
-    def progress(self, solution: Solution) -> float:
-        """Roughly how far a solution near the start lies ahead of it."""
-        return self._product(solution - self.start, self.velocity, 0.0) / self.speed() ** 2
+    def is_behind(self, solution: Solution) -> bool:
+        """Whether a solution near the start lies against the velocity, by its parameters and equilibria."""
+        change, name = solution - self.start, "rests" if len(self.start.times) > 1 else "states"
+        products = (getattr(change, part) * getattr(self.velocity, part) for part in ("parameters", name))
+        return bool(sum(product.sum() for product in products) < 0)
 
 
 class PeerFailure(Exception):
     """The package cannot do this leg at any step length. The message says why, and follows its name."""
 
 
-class Abilities(NamedTuple):
-    """The kinds of branch that a package follows, and the kinds of special point that it locates."""
-
-    name: str
-    follows: tuple[str, ...]
-    locates: tuple[str, ...]
+class Fatal(PeerFailure):
+    """It has crashed, or passed its time limit."""
 
 
 class Peer(ABC):

@@ -24,7 +24,7 @@ _EVEN = np.linspace(0, 1, DEGREE + 1)
 # From a polynomial's values at even places to those at our nodes.
 _TO_NODES = np.vander(PLACES, increasing=True) @ np.linalg.inv(np.vander(_EVEN, increasing=True))
 # The package's mesh is finer than ours, as it keeps its size, and has no points on the switches.
-_FINER, _LEAST_INTERVALS = 1.5, 40
+_FINER, _LEAST_INTERVALS = 1.25, 40
 _FITS = 5
 
 
@@ -158,7 +158,7 @@ class Loop:
 class ConnectionChart(Chart):
     """The package keeps the duration, so a leg ends where we cut the orbit anew."""
 
-    agreement, leeway = 2e-3, math.inf
+    agreement, leeway, can_bracket = 2e-3, math.inf, False
 
     def __init__(self, problem: ConnectionCurve) -> None:
         self.problem, self.link, self.system, self.loop = problem, problem.link, problem.system, Loop(problem.link)
@@ -166,9 +166,9 @@ class ConnectionChart(Chart):
 
     def _solution(self, u: Floats, times: Floats, duration: float) -> Solution:
         (nodes, parameters, _), space = self.system.split(u), self.link.space
-        ends = (saddle.state for saddle in self.link.saddles(u))
+        source, target = (saddle.state for saddle in self.link.saddles(u))
         orbit = Connection(
-            math.exp(parameters[0]), self.system.widths(u), space.widen(nodes), space.all_signs, *ends, (0, 0)
+            math.exp(parameters[0]), self.system.widths(u), space.widen(nodes), space.all_signs, source, target, (0, 0)
         )
         return self.loop.solution(orbit, self.problem.parameters(u), times, duration)
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.abilities import Abilities, tolerance_of
 from genbif_core.continuation.atlas import signature_of
-from genbif_core.continuation.branches import Rejection, SpecialPoint, place_of, tolerance_of, words_for
+from genbif_core.continuation.branches import Rejection, SpecialPoint, place_of, words_for
 from genbif_core.continuation.crew import NATIVE
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.relay.charts import Claim
-from genbif_core.continuation.relay.leg import Abilities
 from genbif_core.continuation.walk import signature, signature_scale
 from genbif_core.continuation.window import Window
 
@@ -37,16 +37,17 @@ def credited(
         if index is not None:
             best.setdefault(index, claim)
     points = [replace(point, backend=NATIVE) for point in diagram.points]
-    wrong = [(claim, judge.why_not(claim)) for claim, index in pairs[: len(claims)] if index is None]
+    wrong: list[tuple[Claim, str, dict[str, float]]]
+    wrong = [(claim, judge.why_not(claim), {}) for claim, index in pairs[: len(claims)] if index is None]
     for index, claim in best.items():
         if judge.accepts(claim, index):
             points[index] = _as_reported(points[index], claim, name)
         else:
             gap = np.abs(claim.parameters - judge.values[index]).max()
-            wrong.append((claim, f"it is off by {gap:.1g} from the point that was confirmed"))
-    for claim, reason in sorted(wrong, key=lambda pair: pair[0].parameters.tolist()):
+            wrong.append((claim, f"it is off by {gap:.1g} from the point that was confirmed", points[index].parameters))
+    for claim, reason, confirmed in sorted(wrong, key=lambda pair: pair[0].parameters.tolist()):
         values = dict(zip(diagram.vary, claim.parameters.tolist(), strict=True))
-        rejected.setdefault((claim.kind, place_of(values)), Rejection(claim.kind, values, name, reason))
+        rejected.setdefault((claim.kind, place_of(values)), Rejection(claim.kind, values, name, reason, confirmed))
     unreported = [point for index, point in enumerate(points) if index not in best]
     notes = _handover_notes(diagram) + _point_notes(abilities, unreported, list(rejected.values()))
     return replace(diagram, points=points, rejected=list(rejected.values()), notes=diagram.notes + notes)
@@ -97,9 +98,10 @@ def _handover_notes(diagram: Diagram) -> list[str]:
 
 def _point_notes(abilities: Abilities, unreported: list[SpecialPoint], rejected: list[Rejection]) -> list[str]:
     name, notes = abilities.name, []
-    if lacking := sorted({point.kind for point in unreported} - set(abilities.locates)):
+    missed = [point for point in unreported if abilities.offers(point.kind, len(point.parameters))]
+    if lacking := sorted({point.kind for point in unreported} - {point.kind for point in missed}):
         notes.append(f"{name} does not locate points of the kind {', '.join(lacking)}. The {NATIVE} solver did.")
-    if missed := [point for point in unreported if point.kind in abilities.locates]:
+    if missed:
         notes.append(f"{name} missed {_listed(missed)}. The {NATIVE} solver located what it missed.")
     if rejected:
         notes.append(f"{name} reported points that were rejected: {_listed(rejected)}.")

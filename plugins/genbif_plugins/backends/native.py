@@ -10,6 +10,15 @@ class Native(Backend):
     description = "Equilibria, cycles and their bifurcations, in one or two parameters"
     free_parameters = (1, 2)
     is_default = True
+    follows = (
+        "equilibrium", "cycle", "fold", "hopf", "branch_point", "switch",
+        "cycle_fold", "cycle_branch_point", "period_doubling", "torus",
+        "homoclinic", "saddle_node_homoclinic", "heteroclinic",
+    )  # fmt: skip
+    locates = (
+        *follows[2:], "cusp", "bogdanov_takens", "bautin", "zero_hopf", "double_hopf",
+        "noncentral_homoclinic", "neutral_saddle", "saddle_to_focus",
+    )  # fmt: skip
 
     def diagram(self, model: Model, vary: Mapping[str, tuple[float, float]]) -> Diagram:
         return self.diagram_within(model, vary, Scope())

@@ -24,12 +24,12 @@ class PeerBackend(Backend):
         return self.diagram_within(model, vary, Scope())
 
     def diagram_within(self, model: Model, vary: Mapping[str, tuple[float, float]], scope: Scope) -> Diagram:
+        from genbif_core.continuation.abilities import Abilities
         from genbif_core.continuation.automatic import automatic_diagram
-        from genbif_core.continuation.relay.crew import Relay
-        from genbif_core.continuation.relay.leg import Abilities
+        from genbif_core.continuation.relay.crew import Guarded, Relay
 
         if reason := self.missing():
             raise InputError(reason)
         with tempfile.TemporaryDirectory(prefix="genbif-") as folder, closing(self.start(Path(folder))) as peer:
-            relay = Relay(peer, Abilities(self.name, self.follows, self.locates))
+            relay = Relay(Guarded(peer), Abilities(self.name, self.follows, self.locates))
             return automatic_diagram(model, vary, scope, relay)

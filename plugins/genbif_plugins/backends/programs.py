@@ -6,13 +6,15 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 from filelock import FileLock
 
-from genbif_core.continuation.relay.leg import PeerFailure
+from genbif_core.continuation.relay.leg import Fatal, PeerFailure
 from genbif_core.errors import InputError
 
 # Both packages can be far slower with threads.
@@ -31,8 +33,26 @@ def time_limit() -> float:
     raise InputError(f"GENBIF_TIME_LIMIT must be a positive number of seconds, not '{text}'")
 
 
-def overran(limit: float) -> PeerFailure:
-    return PeerFailure(f"passed its time limit of {limit:g} s (GENBIF_TIME_LIMIT)")
+@contextmanager
+def limited(process: "subprocess.Popen[bytes]", limit: float) -> Iterator[None]:
+    """Kill the process and raise `Fatal` if the block takes too long. The timeout of `wait` would poll."""
+    has_overrun = threading.Event()
+
+    def end() -> None:
+        has_overrun.set()
+        process.kill()
+
+    alarm = threading.Timer(limit, end)
+    alarm.start()
+    try:
+        yield
+    except BaseException:
+        process.kill()
+        raise
+    finally:
+        alarm.cancel()
+    if has_overrun.is_set():
+        raise Fatal(f"passed its time limit of {limit:g} s (GENBIF_TIME_LIMIT)")
 
 
 def run_compiler(command: Sequence[str | Path], folder: Path) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
-from genbif_core import ComputationError, Diagram, End, Result, Schema, Scope, Stage, hookimpl
+from genbif_core import ComputationError, Diagram, End, InputError, Result, Schema, Scope, Stage, hookimpl
 from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
@@ -14,17 +14,20 @@ from genbif_core.registry import backend_named
 from genbif_plugins.stages.settings import model_of
 
 
+class DiagramSettings(Schema):
+    model: Any
+    vary: dict[Name, Range]
+    set: dict[Name, Any] = Field(default_factory=dict)
+    cycles: bool = Scope.cycles
+    doublings: int = Field(Scope.doublings, ge=0, le=8)
+
+
 class Continuation(Stage):
     name = "continuation"
     description = "The bifurcation diagram of a specific model"
 
-    class Settings(Schema):
-        model: Any
-        vary: dict[Name, Range]
-        set: dict[Name, Any] = Field(default_factory=dict)
+    class Settings(DiagramSettings):
         backend: str | None = None
-        cycles: bool = Scope.cycles
-        doublings: int = Field(Scope.doublings, ge=0, le=8)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
@@ -36,6 +39,8 @@ class Continuation(Stage):
                 self.model.check_parameter(name)
         with source.at("backend"):
             self.backend = backend_named(self.settings.backend)
+            if reason := self.backend.missing():
+                raise InputError(reason)
         if len(self.vary) not in self.backend.free_parameters:
             counts = " or ".join(map(str, self.backend.free_parameters))
             wanted = f"{counts} parameter{'s' * (counts != '1')}"

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.continuation.relay.leg import DEGREE, Leg, Peer, PeerFailure, Solution
+from genbif_core.continuation.relay.leg import DEGREE, Fatal, Leg, Peer, Solution
 from genbif_core.continuation.walk import PERIOD_UNIT
 from genbif_plugins.backends.auto import program
 from genbif_plugins.backends.auto.solutions import Record, records, restart_file
-from genbif_plugins.backends.programs import ONE_THREAD, overran, time_limit
+from genbif_plugins.backends.programs import ONE_THREAD, limited, time_limit
 
 _PERIOD, _FIRST_REST, _FIRST_TEST, _VALUES = 11, 12, 21, 36
 _END, _FAILED, _USER = 9, -9, -4
 _COMMON = {"IRS": 1, "JAC": 1, "MXBF": 0, "NPR": 1, "IID": 0, "IADS": 1, "ITMX": 25, "ITNW": 10, "NWTN": 10}
-_ALGEBRAIC = {"IPS": 1, "ISP": 2, "ILP": 1, "EPSL": 1e-11, "EPSU": 1e-11, "EPSS": 1e-9}
+_ALGEBRAIC = {"IPS": 1, "ISP": 2, "EPSL": 1e-11, "EPSU": 1e-11, "EPSS": 1e-9}
 _ORBITS = {"ISW": 1, "NCOL": DEGREE, "IAD": 1, "EPSL": 1e-9, "EPSU": 1e-9, "EPSS": 1e-7}
 _KINDS = {
     "equilibrium": {1: "branch_point", 2: "fold", 3: "hopf"},
@@ -38,27 +38,27 @@ class AutoRuns(Peer):
 
     def follow(self, leg: Leg) -> list[Solution]:
         if leg.kind == "equilibrium":
-            return self._algebraic(leg, {"ISW": 1, "ICP": [1]}, _END)
-        if leg.kind in ("fold", "hopf"):
-            first = int(np.abs(leg.velocity.parameters).argmax())
-            return self._algebraic(leg, {"ISW": 2, "ILP": 0, "ICP": [1 + first, 2 - first]}, 2 + (leg.kind == "hopf"))
+            return self._onward(leg, _ALGEBRAIC | {"ISW": 1, "ILP": 1, "ICP": [1]}, _END)
         if leg.kind == "cycle":
             weights = {"THL": {_PERIOD: 1 / PERIOD_UNIT}}
             return self._run(leg, _ORBITS | weights | {"IPS": 2, "ISP": 2, "ILP": 1, "ICP": [1, _PERIOD]}, _END)
-        return self._run(leg, _homcont(leg, with_tests=True), _END)
+        free = [1, 2] if abs(leg.velocity.parameters[0]) > abs(leg.velocity.parameters[1]) else [2, 1]
+        if leg.kind in ("fold", "hopf"):
+            return self._onward(leg, _ALGEBRAIC | {"ISW": 2, "ILP": 0, "ICP": free}, 2 if leg.kind == "fold" else 3)
+        return self._onward(leg, _homcont(leg, free, with_tests=True), _END)
 
     def locate(self, leg: Leg) -> Solution | None:
         """PAR(2) is in no equation, so a step in it is a plain solve."""
         velocity = replace(leg.velocity, parameters=np.array([0.0, 1.0]))
         leg = replace(leg, velocity=velocity, first=1e-3, longest=1e-3, steps=3)
-        found = self._run(leg, _homcont(leg, with_tests=False) | {"ITNW": 20, "NWTN": 20}, _END)
+        found = self._run(leg, _homcont(leg, [1, 2], with_tests=False) | {"ITNW": 20, "NWTN": 20}, _END)
         return replace(found[-1], kind=leg.kind) if found else None
 
-    def _algebraic(self, leg: Leg, constants: dict[str, Any], code: int) -> list[Solution]:
+    def _onward(self, leg: Leg, constants: dict[str, Any], code: int) -> list[Solution]:
         """AUTO finds its own direction here, and turns it so that the first parameter grows. At a fold that is luck."""
         sign = math.copysign(1, leg.velocity.parameters[constants["ICP"][0] - 1])
-        found = self._run(leg, _ALGEBRAIC | constants, code, sign)
-        return self._run(leg, _ALGEBRAIC | constants, code, -sign) if found and leg.progress(found[0]) < 0 else found
+        found = self._run(leg, constants, code, sign)
+        return self._run(leg, constants, code, -sign) if found and leg.is_behind(found[0]) else found
 
     def _run(self, leg: Leg, constants: dict[str, Any], code: int, sign: float = 1.0) -> list[Solution]:
         is_orbit, speed = len(leg.start.times) > 1, leg.speed(constants.get("THL", {}).get(_PERIOD, 0.0))
@@ -80,27 +80,25 @@ class AutoRuns(Peer):
         output.write_text("")
         streams: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         try:
-            done = subprocess.run(
-                [executable], cwd=self.folder, env=os.environ | ONE_THREAD, timeout=self.limit, check=False, **streams
-            )
-        except subprocess.TimeoutExpired:
-            raise overran(self.limit) from None
+            process = subprocess.Popen([executable], cwd=self.folder, env=os.environ | ONE_THREAD, **streams)
         except OSError as error:
-            raise PeerFailure(f"could not be run ({error.strerror})") from None
+            raise Fatal(f"could not be run ({error.strerror})") from None
+        with process, limited(process, self.limit):
+            process.wait()
         found = list(records(output.read_text()))
-        if done.returncode and not found:
-            raise PeerFailure(f"crashed with the status {done.returncode}")
+        if process.returncode and not found:
+            raise Fatal(f"crashed (status {process.returncode})")
         return found
 
 
-def _homcont(leg: Leg, with_tests: bool) -> dict[str, Any]:
+def _homcont(leg: Leg, free: list[int], with_tests: bool) -> dict[str, Any]:
     # The tests' places in PAR would overlap those of a large equilibrium.
     has_room = _FIRST_REST + leg.start.rests.size <= _FIRST_TEST
     tests = list(_TESTS) if with_tests and has_room and leg.kind == "homoclinic" else []
     places = [_FIRST_TEST - 1 + test for test in tests]
     leaving, arriving = (size - (leg.kind == "saddle_node_homoclinic") for size in leg.dimensions)
     return _ORBITS | {
-        **{"IPS": 9, "ISP": 0, "ILP": 0, "ICP": [1, 2, *places], "UZR": dict.fromkeys(places, 0.0), "IPSI": tests},
+        **{"IPS": 9, "ISP": 0, "ILP": 0, "ICP": [*free, *places], "UZR": dict.fromkeys(places, 0.0), "IPSI": tests},
         **{"ISTART": 1, "ITWIST": 0, "IEQUIB": _RESTS[leg.kind], "NUNSTAB": leaving, "NSTAB": arriving},
     }
 

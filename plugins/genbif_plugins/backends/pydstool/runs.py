@@ -5,15 +5,14 @@ import json
 import os
 import subprocess
 import sys
-import threading
-import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from genbif_core.continuation.relay.leg import Equations, Leg, Peer, PeerFailure, Solution
-from genbif_plugins.backends.programs import ONE_THREAD, overran, time_limit
+from genbif_core.continuation.relay.leg import Equations, Fatal, Leg, Peer, PeerFailure, Solution
+from genbif_plugins.backends.programs import ONE_THREAD, limited, time_limit
 from genbif_plugins.backends.pydstool import sources
 
 _KINDS = {
@@ -21,15 +20,12 @@ _KINDS = {
     **{"CP": "cusp", "BT": "bogdanov_takens", "GH": "bautin", "ZH": "zero_hopf"},
     **{"LPC": "cycle_fold", "PD": "period_doubling", "NS": "torus", "": ""},
 }
-# After so many crashes and overruns it is not started again.
-_MAX_DEATHS = 3
 
 
 class PyContRuns(Peer):
     def __init__(self, folder: Path) -> None:
         self.folder, self.limit = folder, time_limit()
         self._process: subprocess.Popen[bytes] | None = None
-        self._deaths: list[PeerFailure] = []
         self._files: dict[tuple[Equations, bool], dict[str, str] | PeerFailure] = {}
 
     def follow(self, leg: Leg) -> list[Solution]:
@@ -50,7 +46,7 @@ class PyContRuns(Peer):
         labels = self._ask(request)
         with np.load(self.folder / "track.npz") as track:
             columns = [track[name] for name in ("states", "parameters", "periods", "times")]
-        return [Solution(*row, kind=_KINDS[label]) for label, *row in zip(labels, *columns, strict=True)]
+        return [replace(Solution(*row), kind=_KINDS[label]) for label, *row in zip(labels, *columns, strict=True)]
 
     def _files_for(self, equations: Equations, is_compiled: bool) -> dict[str, Any]:
         key = equations, is_compiled
@@ -71,22 +67,17 @@ class PyContRuns(Peer):
         return files
 
     def _ask(self, request: dict[str, Any]) -> list[str]:
-        if len(self._deaths) >= _MAX_DEATHS:
-            raise self._deaths[-1]
-        process, began, line = self._process or self._started(), time.monotonic(), b""
+        process, line = self._process or self._started(), b""
         assert process.stdin and process.stdout
-        alarm = threading.Timer(self.limit, process.kill)
-        alarm.start()
         try:
-            with contextlib.suppress(OSError):
+            with limited(process, self.limit), contextlib.suppress(OSError):
                 process.stdin.write(json.dumps(request).encode() + b"\n")
                 line = process.stdout.readline()
-        finally:
-            alarm.cancel()
-        if not line.endswith(b"\n"):
-            self._deaths.append(overran(self.limit) if time.monotonic() - began >= self.limit else self._crash(process))
+            if not line.endswith(b"\n"):
+                raise self._crash(process)
+        except Fatal:
             self.close()
-            raise self._deaths[-1]
+            raise
         return json.loads(line)
 
     def _started(self) -> "subprocess.Popen[bytes]":
@@ -103,10 +94,10 @@ class PyContRuns(Peer):
             )
         return self._process
 
-    def _crash(self, process: "subprocess.Popen[bytes]") -> PeerFailure:
+    def _crash(self, process: "subprocess.Popen[bytes]") -> Fatal:
         status, log = process.wait(), (self.folder / "worker.log").read_text(errors="replace").strip()
         cause = f"signal {-status}" if status < 0 else log.rpartition("\n")[2][-200:] or f"status {status}"
-        return PeerFailure(f"crashed ({cause})")
+        return Fatal(f"crashed ({cause})")
 
     def close(self) -> None:
         if self._process is not None:

@@ -1,0 +1,45 @@
+"""A comparison of backends: how far each one's special points are from the reference's."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from genbif_core.continuation.abilities import tolerance_of
+from genbif_core.continuation.comparison import Comparison
+from genbif_core.plot import style
+from genbif_core.plot.panel import Panel
+from genbif_core.plot.text import plain
+
+# Decades of the relative difference. Above them are the places for points that have none.
+_LEAST, _MOST = -16, -2
+_LEVELS = {"missed": 0.0, "not offered": 1.7}
+_MAX_LABELLED = 16
+
+
+def draw_comparison(panel: Panel, comparison: Comparison) -> None:
+    axes, matches, names = panel.axes, comparison.matches, list(comparison.runs)
+    places, decades = np.arange(1, len(matches) + 1), range(_LEAST, _MOST + 1, 2)
+    limits = (0.4, max(1, len(matches)) + 0.6), (_LEAST - 0.8, max(_LEVELS.values()) + 0.8)
+    panel.frame("special point", "relative difference", limits)
+    axes.set_yticks([*decades, *_LEVELS.values()], [*(f"$10^{{{k}}}$" for k in decades), *_LEVELS])
+    if len(matches) <= _MAX_LABELLED:
+        axes.set_xticks(places, [panel.letters(match.kind) for match in matches], rotation=90 * (len(matches) > 8))
+    axes.axhline(_MOST + 1, color="k", linewidth=0.4)
+    bound: dict[str, Any] = {"color": style.BOUNDARY_COLOUR, "linewidth": 1.0, "linestyle": style.DASHES}
+    axes.hlines([np.log10(tolerance_of(match.kind)) for match in matches], places - 0.5, places + 0.5, **bound)
+    panel.legend["tolerance"] = Line2D([], [], **bound)
+    for k, (name, marker, stroke) in enumerate(zip(names, cycle("Do^svP"), cycle(style.SERIES), strict=False)):
+        heights = np.array([_height(comparison, index, name) for index in range(len(matches))])
+        if np.isfinite(heights).any():
+            look: dict[str, Any] = {"marker": marker, "color": stroke.colour, "ls": "", "ms": 4.5}
+            axes.plot(places + 0.25 * (k - len(names) / 2) * (len(names) > 2), heights, **look)
+            panel.legend[plain(name)] = Line2D([], [], **look)
+
+
+def _height(comparison: Comparison, index: int, name: str) -> float:
+    finding = comparison.matches[index].findings.get(name)
+    if finding is None or finding.relative is None:
+        return _LEVELS.get(finding.verdict if finding else "", np.nan)
+    return float(np.log10(np.clip(finding.relative, 10.0**_LEAST, 10.0**_MOST)))
