@@ -1,5 +1,6 @@
 """What a backend can do by itself, and how closely two backends must agree."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from genbif_core.continuation.branches import CONNECTION_KINDS, CYCLE_KINDS
@@ -17,6 +18,16 @@ class Abilities(NamedTuple):
     def offers(self, kind: str, parameters: int) -> bool:
         """In a plane, a branch point is where a curve of them meets another, so it takes following that curve."""
         return kind in (self.follows if (kind, parameters) == ("branch_point", 2) else self.locates)
+
+
+def relative_difference(
+    values: Iterable[float], reference: Iterable[float], ranges: Iterable[tuple[float, float]]
+) -> float:
+    """The greatest, as a part of the parameter's size, which is held between 1% and 100% of its range."""
+    return max(
+        float(abs(value - other) / min(high - low, max(abs(other), (high - low) / 100)))
+        for value, other, (low, high) in zip(values, reference, ranges, strict=True)
+    )
 
 
 def tolerance_of(kind: str) -> float:

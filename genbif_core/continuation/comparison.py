@@ -81,7 +81,7 @@ class Comparison(Result):
         for name in self.runs:
             findings = [(match.kind, match.findings[name]) for match in self.matches if name in match.findings]
             if gaps := [finding.difference or 0.0 for _, finding in findings if finding.verdict == "agrees"]:
-                lines.append(f"{name} agrees on {len(gaps)} of {len(findings)} points, to within {max(gaps):.1g}.")
+                lines.append(f"{name} agrees on {len(gaps)} point{'s' * (len(gaps) > 1)}, to within {max(gaps):.1g}.")
             if kinds := dict.fromkeys(kind for kind, finding in findings if finding.verdict == "not offered"):
                 lines.append(f"{name} does not locate points of the kind {', '.join(kinds)}.")
             lines += self._faults(name)
@@ -101,6 +101,10 @@ class Comparison(Result):
             row = labelled({"point": number, "kind": kind, "backend": name}, blank | values)
             rows.append(row | labelled({"difference": difference, "verdict": verdict}, blank | values))
         return rows
+
+    def overview(self) -> list[Row]:
+        key = "difference (genbif)" if "difference" in self.vary else "difference"
+        return [{**row, key: row[key] and float(f"{row[key]:.2g}")} for row in self.table()]
 
     def times(self) -> list[Row]:
         return [{"backend": name, "seconds": run.seconds} for name, run in self.runs.items()]

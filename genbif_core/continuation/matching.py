@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.abilities import Abilities, tolerance_of
+from genbif_core.continuation.abilities import Abilities, relative_difference, tolerance_of
 from genbif_core.continuation.branches import Rejection, SpecialPoint
 from genbif_core.continuation.diagram import Diagram
 
@@ -111,11 +111,10 @@ def _judged(
         elif name == next(iter(own), None):
             match.findings[name] = Finding("reference", values)
         else:
-            gaps = {x: abs(values[x] - value) for x, value in first.parameters.items()}
-            sizes = {x: max(abs(first.parameters[x]), 1e-3 * (high - low)) for x, (low, high) in diagram.vary.items()}
-            relative = max(gap / sizes[x] for x, gap in gaps.items())
+            pair = [[one[x] for x in diagram.vary] for one in (values, first.parameters)]
+            relative = relative_difference(pair[0], pair[1], diagram.vary.values())
             verdict = "agrees" if relative <= tolerance_of(first.kind) else "disagrees"
-            match.findings[name] = Finding(verdict, values, max(gaps.values()), relative)
+            match.findings[name] = Finding(verdict, values, float(np.ptp(pair, axis=0).max()), relative)
     return match
 
 

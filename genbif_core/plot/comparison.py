@@ -1,6 +1,5 @@
 """A comparison of backends: how far each one's special points are from the reference's."""
 
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -30,10 +29,12 @@ def draw_comparison(panel: Panel, comparison: Comparison) -> None:
     bound: dict[str, Any] = {"color": style.BOUNDARY_COLOUR, "linewidth": 1.0, "linestyle": style.DASHES}
     axes.hlines([np.log10(tolerance_of(match.kind)) for match in matches], places - 0.5, places + 0.5, **bound)
     panel.legend["tolerance"] = Line2D([], [], **bound)
-    for k, (name, marker, stroke) in enumerate(zip(names, cycle("Do^svP"), cycle(style.SERIES), strict=False)):
+    for k, name in enumerate(names):
         heights = np.array([_height(comparison, index, name) for index in range(len(matches))])
         if np.isfinite(heights).any():
-            look: dict[str, Any] = {"marker": marker, "color": stroke.colour, "ls": "", "ms": 4.5}
+            # The legend is the whole figure's, so a backend has one look in all panels.
+            turn = list(panel.legend | {plain(name): None}).index(plain(name)) % len(style.SERIES)
+            look: dict[str, Any] = {"marker": "Do^svP"[turn], "color": style.SERIES[turn].colour, "ls": "", "ms": 4.5}
             axes.plot(places + 0.25 * (k - len(names) / 2) * (len(names) > 2), heights, **look)
             panel.legend[plain(name)] = Line2D([], [], **look)
 

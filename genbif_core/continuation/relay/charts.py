@@ -17,7 +17,7 @@ from genbif_core.model.field import VectorField
 # The length over which a velocity is taken.
 NUDGE = 1e-7
 # On a curve, packages take higher derivatives by differences. In our scale, rounding would spoil those.
-_WIDER = 10
+_WIDER = 3
 
 
 class Claim(NamedTuple):

@@ -17,6 +17,8 @@ from genbif_core.continuation.relay.leg import Leg, Peer, PeerFailure, Solution
 _FEWEST, _MOST = 3, 32
 # The package has failed after this many rejections in a row, or where the steps must be shorter than this.
 _PATIENCE, _SHORTEST = 12, 1e-8
+# The same after as many steps in a row that are this part of what was asked for.
+_CRAWL = 0.02
 # Beside a saddle-focus, points come in pairs too close for any package, so second tries are soon given up.
 _MOST_IN_VAIN = 2
 
@@ -56,7 +58,7 @@ class Led(Follower):
         self.ahead, self.passed = deque[Solution](), list[Claim]()
         self.leg: tuple[Leg, Frame] | None = None
         self.tried: Point | None = None
-        self.rejections, self.count, self.taken = 0, _FEWEST, 0.0
+        self.rejections, self.crawled, self.count, self.taken = 0, 0, _FEWEST, 0.0
         self.failure, self.is_recorded, self.in_vain = "", False, 0
 
     def __iter__(self) -> Iterator[Step]:
@@ -124,6 +126,10 @@ class Led(Follower):
         if not self.ahead:
             raise Rejected
         end = self._checked(self.ahead.popleft(), start, turn)
+        # Many tiny steps would look like the end of the branch.
+        self.crawled = self.crawled + 1 if self.taken < _CRAWL * length else 0
+        if self.crawled > _PATIENCE:
+            raise PeerFailure("could only take tiny steps")
         if self.chart.can_bracket or np.array_equal(end.signs, start.signs):
             return end
         self.ahead.clear()

@@ -201,7 +201,7 @@ class ConnectionChart(Chart):
         weights = np.zeros(len(u))
         self.system.split(weights)[1][1:] = 1
         gap, slope = weights * (u - start.u) / start.scale, weights * start.tangent / start.scale
-        return float(gap @ slope / (slope @ slope)) if slope @ slope > 1e-4 else along(u, start)
+        return float(gap @ slope / (slope @ slope))
 
     def claim(self, solution: Solution) -> Claim:
         return self.loop.claim(solution)

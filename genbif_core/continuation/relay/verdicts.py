@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.abilities import Abilities, tolerance_of
+from genbif_core.continuation.abilities import Abilities, relative_difference, tolerance_of
 from genbif_core.continuation.atlas import signature_of
 from genbif_core.continuation.branches import Rejection, SpecialPoint, place_of, words_for
 from genbif_core.continuation.crew import NATIVE
@@ -21,8 +21,7 @@ _MAX_LISTED = 3
 
 
 def is_accurate(claim: Claim, parameters: Floats, window: Window) -> bool:
-    sizes = np.clip(np.abs(parameters), 1e-3 * (scales := np.array(window.parameter_scales(parameters))), scales)
-    return bool((np.abs(claim.parameters - parameters) <= tolerance_of(claim.kind) * sizes).all())
+    return relative_difference(claim.parameters, parameters, window.ranges) <= tolerance_of(claim.kind)
 
 
 def credited(

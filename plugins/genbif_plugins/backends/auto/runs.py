@@ -44,7 +44,10 @@ class AutoRuns(Peer):
             return self._run(leg, _ORBITS | weights | {"IPS": 2, "ISP": 2, "ILP": 1, "ICP": [1, _PERIOD]}, _END)
         free = [1, 2] if abs(leg.velocity.parameters[0]) > abs(leg.velocity.parameters[1]) else [2, 1]
         if leg.kind in ("fold", "hopf"):
-            return self._onward(leg, _ALGEBRAIC | {"ISW": 2, "ILP": 0, "ICP": free}, 2 if leg.kind == "fold" else 3)
+            # The eigenvector, and the frequency after it, are not to count in a step's length.
+            n, is_hopf = len(leg.equations.variables), leg.kind == "hopf"
+            weights = {"THU": dict.fromkeys(range(n + 1, 2 * n + 1 + is_hopf), 0.0)}
+            return self._onward(leg, _ALGEBRAIC | weights | {"ISW": 2, "ILP": 0, "ICP": free}, 2 + is_hopf)
         return self._onward(leg, _homcont(leg, free, with_tests=True), _END)
 
     def locate(self, leg: Leg) -> Solution | None:

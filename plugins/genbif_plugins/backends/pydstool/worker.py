@@ -108,7 +108,13 @@ def _equilibria(request: dict[str, Any], leg: dict[str, Array]) -> Iterator[Foun
         curve.initpoint[-1] = square
         curve.CorrFunc.setdata(curve.initpoint, None)
         direction = np.append(direction, -2 * square * request["period_rate"] / request["period"])
-    curve.initdirec = direction / np.linalg.norm(direction)
+    # The square of the frequency counts in PyCont's lengths.
+    speed = np.linalg.norm(direction)
+    curve.initdirec, curve.StepSize, curve.MaxStepSize = (
+        direction / speed,
+        speed * curve.StepSize,
+        speed * curve.MaxStepSize,
+    )
     _forward(curve)
     for row in range(1, getattr(curve, "loc", 0) + 1):
         if (label := _label(curve, row)) is None:
