@@ -1,7 +1,6 @@
-"""AUTO-07p as a compiled program for one model, run without its Python front end."""
+"""AUTO-07p on one model, with its constants set by hand."""
 
 import os
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -11,12 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import fortran, models
+from benchmarks import models
 from genbif_core import Model
 from genbif_core.arrays import Floats
+from genbif_core.continuation.relay.leg import Equations
+from genbif_core.model.expression import substitute
+from genbif_plugins.backends import auto as backend
+from genbif_plugins.backends.auto import program
+from genbif_plugins.backends.auto.files import Record, constants_file, restart_file
 
 TOLERANCE = 1e-7
 MAX_STEPS = 5000
+# The length of PAR, and the code of an end point.
+_VALUES, _END = 36, 9
 # Detection is on. No diagnostics are written, and no solutions other than the special ones.
 _DETECTION = {"ILP": 1, "ISP": 2, "ISW": 1, "MXBF": 0}
 _OUTPUT = {"NMX": MAX_STEPS, "NPR": MAX_STEPS, "IID": 0}
@@ -28,12 +34,8 @@ _KINDS = {
 }
 
 
-def _objects() -> list[Path]:
-    return sorted(Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p"), "lib").glob("*.o"))
-
-
 def is_installed() -> bool:
-    return bool(_objects() and shutil.which("gfortran"))
+    return not backend.Auto().missing()
 
 
 class Table(NamedTuple):
@@ -48,20 +50,25 @@ class Auto:
     def __init__(self, folder: Path, model: Model, free: Sequence[str]) -> None:
         self.folder, self.model, self.free = folder, model, free
         self.constants: dict[str, object] = {}
-        (folder / "model.f90").write_text(fortran.source(model, free, models.equilibrium(model)))
-        subprocess.run(["gfortran", "-O2", "-fopenmp", "model.f90", *_objects(), "-o", "model"], cwd=folder, check=True)
+        # Unlike the backend's, these equations are not scaled, and their constants are numbers: AUTO at its fastest.
+        rates = substitute(model.equations, {name: x for name, x in model.parameters.items() if name not in free})
+        self.program = program.compiled(Equations(tuple(rates), tuple(model.variables), tuple(free), ()))
+        (folder / program.CONSTANTS).touch()
 
     def configure(self, **constants: object) -> None:
         """Change some of AUTO's constants, by their own names."""
         self.constants |= constants
         everything = {"NDIM": len(self.model.variables), "JAC": 1} | _DETECTION | _OUTPUT | _ACCURACY | self.constants
-        (self.folder / "fort.2").write_text("".join(f"{name}={value!r}\n" for name, value in everything.items()))
+        (self.folder / "fort.2").write_text(constants_file(everything))
 
     def start_at_equilibrium(self, end: float) -> None:
         """From the model's own parameter values, until the first free parameter is at `end`."""
-        step = (end - self.model.parameters[self.free[0]]) / 100
+        step, values = (end - self.model.parameters[self.free[0]]) / 100, np.zeros(_VALUES)
+        values[: len(self.free)] = [self.model.parameters[name] for name in self.free]
+        start = Record(_END, np.append(0.0, models.equilibrium(self.model))[None], values)
+        (self.folder / "fort.3").write_text(restart_file(start, start, [1], 1, 0))
         self.constants = {}
-        self.configure(IPS=1, IRS=0, ICP=[1], UZSTOP={1: end}, DS=step, DSMAX=abs(step))
+        self.configure(IPS=1, IRS=1, ICP=[1], UZSTOP={1: end}, DS=step, DSMAX=abs(step))
 
     def start_at_first(self, kind: str, **constants: object) -> None:
         """Run, and then start afresh from the first special point of this kind."""
@@ -73,7 +80,7 @@ class Auto:
 
     def run(self) -> None:
         environment = {"OMP_NUM_THREADS": "1"}
-        subprocess.run(["./model"], cwd=self.folder, env=os.environ | environment, check=True, capture_output=True)
+        subprocess.run([self.program], cwd=self.folder, env=os.environ | environment, check=True, capture_output=True)
 
     def table(self) -> Table:
         """The branch of the last run."""

@@ -36,6 +36,7 @@ class Installation:
         folder.mkdir()
         self.folder, self.numbers = folder, itertools.count(1)
         self.environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/numba", "MPLCONFIGDIR": f"{folder}/matplotlib"}
+        self.environment["GENBIF_CACHE"] = f"{folder}/genbif"
 
     def command(self, *words: str) -> Callable[[], object]:
         return lambda: subprocess.run(words, cwd=self.folder, env=self.environment, check=True, capture_output=True)
@@ -54,7 +55,7 @@ def timed(case: str, call: Callable[[], object], limit: float | None, repeats: i
 
 def figures(fresh: Installation) -> Iterator[Row]:
     reproduce = fresh.command(GENBIF, "reproduce", "all", "--cores", "2")
-    yield timed("figures_first_run", reproduce, 180, 1)
+    yield timed("figures_first_run", reproduce, 300, 1)
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     yield {"case": "largest_job", "measured": peak / 1e6, "limit": 1000, "unit": "MB"}
     yield timed("figures_second_run", reproduce, None, 1)

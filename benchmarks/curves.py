@@ -5,16 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import auto, models
+from benchmarks import auto, models, pycont
 from benchmarks.race import Outcome, Race, match_steps, rows_of
 from benchmarks.timing import Row
 from genbif_core import Model, load_model
 from genbif_core.continuation import walk
+from genbif_core.continuation.curves.family import Curve
 from genbif_core.continuation.curves.hopf import HopfCurve
 from genbif_core.continuation.curves.plane import Plane
 from genbif_core.continuation.curves.zero_eigenvalue import FoldCurve
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.explore import equilibrium_diagram
+from genbif_core.continuation.path import Point
 from genbif_core.continuation.window import Window
 from genbif_core.model.field import VectorField
 
@@ -23,8 +25,8 @@ STEPS = 100
 Ranges = dict[str, tuple[float, float]]
 
 
-def walker(model: Model, kind: str, ranges: Ranges) -> Callable[[], Outcome]:
-    """The timed work: from the last such point on a scan of the first parameter, towards less of the second."""
+def walker(model: Model, kind: str, ranges: Ranges) -> tuple[Callable[[], Outcome], Curve, Point]:
+    """The timed work, and its start: the last such point on a scan of the first parameter. The second one falls."""
     first, second = ranges
     diagram, window = equilibrium_diagram(VectorField(model, [first]), *ranges[first])
     points = (point for point in diagram.points if point.kind == kind and all(point.state.values()))
@@ -34,10 +36,13 @@ def walker(model: Model, kind: str, ranges: Ranges) -> Callable[[], Outcome]:
     arguments = plane, z, plane.field.sides_at(z), np.zeros(plane.field.n, dtype=bool)
     control = HopfCurve.control
 
-    def follow() -> Outcome:
+    def start() -> tuple[Curve, Point]:
         curve = HopfCurve(*arguments, point.coefficients["omega"]) if kind == "hopf" else FoldCurve(*arguments)
         curve.control, seed = control, curve.start(z)
-        seed = seed if seed.tangent[len(z) - 1] < 0 else curve.reversed(seed)
+        return curve, seed if seed.tangent[len(z) - 1] < 0 else curve.reversed(seed)
+
+    def follow() -> Outcome:
+        curve, seed = start()
         nothing = walk.Known(np.zeros((0, len(curve.row(seed).signature))), np.zeros(0))
         found = walk.trace(curve, seed, nothing, End.RANGE)
         assert found
@@ -50,16 +55,20 @@ def walker(model: Model, kind: str, ranges: Ranges) -> Callable[[], Outcome]:
         return follow().steps
 
     match_steps(steps_with, STEPS, control.largest)
-    return follow
+    return follow, *start()
+
+
+def _curves() -> list[tuple[str, str, Model, Ranges]]:
+    catalyst = load_model("catalytic_oscillator").with_values({"q2": 0.5, "k": 1.1, "x": 0.3, "y": 0.05})
+    return [
+        ("hopf_food_chain", "hopf", models.food_chain(), {"K": (0.6, 1.5), "d1": (0.1, 0.5)}),
+        ("fold_catalytic_oscillator", "fold", catalyst, {"q2": (0.5, 2.0), "k": (0.1, 1.2)}),
+    ]
 
 
 def races() -> Iterator[Race]:
-    catalyst = load_model("catalytic_oscillator").with_values({"q2": 0.5, "k": 1.1, "x": 0.3, "y": 0.05})
-    for case, kind, model, ranges in [
-        ("hopf_food_chain", "hopf", models.food_chain(), {"K": (0.6, 1.5), "d1": (0.1, 0.5)}),
-        ("fold_catalytic_oscillator", "fold", catalyst, {"q2": (0.5, 2.0), "k": (0.1, 1.2)}),
-    ]:
-        follow, (first, second) = walker(model, kind, ranges), ranges.values()
+    for case, kind, model, ranges in _curves():
+        follow, (first, second) = walker(model, kind, ranges)[0], ranges.values()
         with auto.built(model, list(ranges)) as peer:
             peer.start_at_equilibrium(first[1])
             peer.start_at_first(kind, IPS=1, ISW=2, ICP=[2, 1], DS=-0.01, UZSTOP={1: list(first), 2: list(second)})
@@ -67,5 +76,12 @@ def races() -> Iterator[Race]:
             yield Race(case, follow, peer, [0, -1])
 
 
+def pycont_races() -> Iterator[pycont.Race]:
+    for case, kind, model, ranges in _curves():
+        follow, curve, seed = walker(model, kind, ranges)
+        yield pycont.Race(case, kind, follow, curve.field, seed)
+
+
 def cases() -> Iterator[Row]:
-    return rows_of(races())
+    yield from rows_of(races())
+    yield from pycont.rows_of(pycont_races())

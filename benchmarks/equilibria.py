@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq, root
 
-from benchmarks import auto, models
+from benchmarks import auto, models, pycont
 from benchmarks.race import Outcome, Race, match_steps, rows_of
 from benchmarks.timing import Row, beside
 from genbif_core import Model
@@ -19,13 +19,17 @@ from genbif_core.model.field import VectorField
 CHAIN_END = 1.5
 
 
+def _setting(model: Model, parameter: str, high: float) -> tuple[VectorField, Window, Floats]:
+    field, low, start = VectorField(model, [parameter]), model.parameters[parameter], models.equilibrium(model)
+    return field, Window.around(field, low, high, start, 1e9 * start), np.append(start, low)
+
+
 def walker(model: Model, parameter: str, high: float) -> Callable[[], Outcome]:
     """Compiles the model, and returns the work that is timed."""
-    field, low, start = VectorField(model, [parameter]), model.parameters[parameter], models.equilibrium(model)
-    window = Window.around(field, low, high, start, 1e9 * start)
+    setting = _setting(model, parameter, high)
 
     def walk() -> Outcome:
-        samples = trace_branch(*EquilibriumProblem.starting_at(field, window, np.append(start, low)), []).samples
+        samples = trace_branch(*EquilibriumProblem.starting_at(*setting), []).samples
         points = [(sample.kind, sample.point.u[-1]) for sample in samples if sample.kind]
         return Outcome(points, samples[-1].point.u[[-1, 0]], len(samples) - len(points) - 1)
 
@@ -75,6 +79,15 @@ def races() -> Iterator[Race]:
             yield Race(case, walk, peer, [0, 2])
 
 
+def pycont_races() -> Iterator[pycont.Race]:
+    """No Brusselator: there PyCont, left to itself, misses Hopf points, so it does not do the same work."""
+    stretch = models.food_chain(), "K", CHAIN_END
+    problem, seed = EquilibriumProblem.starting_at(*_setting(*stretch))
+    seed = problem.point_at(seed.u, seed.tangent * np.sign(seed.tangent[-1]), 0.0)
+    yield pycont.Race("food_chain", "equilibrium", walker(*stretch), problem.field, seed)
+
+
 def cases() -> Iterator[Row]:
     yield from rows_of(races())
+    yield from pycont.rows_of(pycont_races())
     yield beside_scipy()

@@ -1,4 +1,4 @@
-"""The models that are timed beside AUTO."""
+"""The models that are timed beside AUTO and PyDSTool."""
 
 from scipy.optimize import root
 

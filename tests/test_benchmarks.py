@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks import auto, connections, curves, cycles, equilibria
 from benchmarks.records import replace_group
+from genbif_plugins.backends.pydstool import PyDSTool
 
 needs_auto = pytest.mark.skipif(not auto.is_installed(), reason="needs auto-07p and gfortran")
 
@@ -38,6 +39,12 @@ def test_homcont_finds_the_same_curve():
     races = connections.races()
     ours, theirs = next(races).agreed()
     assert ours.steps == pytest.approx(theirs.steps, rel=0.2)
+
+
+@pytest.mark.skipif(bool(PyDSTool().missing()), reason="needs PyDSTool")
+def test_pydstool_finds_the_same_equilibria():
+    with next(equilibria.pycont_races()).prepared() as runs:
+        assert [[kind for kind, _ in run().points] for run in runs] == [["hopf"]] * 2
 
 
 def test_scipy_finds_the_same_hopf_point():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.curves.family import Curve
 from genbif_core.continuation.equilibria import EquilibriumProblem
 from genbif_core.continuation.path import Point, Rejected
@@ -62,6 +62,12 @@ def along(u: Floats, start: Point) -> float:
     return float((u - start.u) / start.scale @ (start.tangent / start.scale))
 
 
+def _middle_rate(eigenvalues: Complexes, fastest: float) -> float:
+    """In this unit the product of all sums of two eigenvalues, a test for Hopf points, does not underflow."""
+    sums = np.sort(np.abs(np.add.outer(eigenvalues, eigenvalues))[np.triu_indices(len(eigenvalues), 1)])[1:]
+    return math.exp(np.log(np.maximum(sums, 1e-4 * fastest)).mean()) if len(sums) else fastest
+
+
 class PointChart(Chart):
     """The package gets every variable, so that it can tell where an absent one may invade."""
 
@@ -79,9 +85,10 @@ class PointChart(Chart):
 
     def leg(self, start: Point, first: float, longest: float, steps: int) -> tuple[Leg, Frame]:
         m = self.field.m
-        frame = Frame(
-            start.u[:m], start.scale[:m] * (1 if self.kind == "equilibrium" else _WIDER), 1 / (start.local.rate or 1.0)
-        )
+        if self.kind == "equilibrium":
+            frame = Frame(start.u, start.scale, 1 / _middle_rate(start.local.eigenvalues, start.local.rate or 1.0))
+        else:
+            frame = Frame(start.u[:m], _WIDER * start.scale[:m], 1 / (start.local.rate or 1.0))
         here, ahead = self._solution(start.u), self._solution(start.u + NUDGE * start.tangent)
         constants = frame.constants(self.field.constants(self.problem.sides))
         solutions = frame.inward(here), frame.velocity(here, ahead, NUDGE)

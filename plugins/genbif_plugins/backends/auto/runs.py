@@ -13,7 +13,7 @@ import numpy as np
 from genbif_core.continuation.relay.leg import DEGREE, Fatal, Leg, Peer, Solution
 from genbif_core.continuation.walk import PERIOD_UNIT
 from genbif_plugins.backends.auto import program
-from genbif_plugins.backends.auto.solutions import Record, records, restart_file
+from genbif_plugins.backends.auto.files import Record, constants_file, records, restart_file
 from genbif_plugins.backends.programs import ONE_THREAD, limited, time_limit
 
 _PERIOD, _FIRST_REST, _FIRST_TEST, _VALUES = 11, 12, 21, 36
@@ -72,9 +72,7 @@ class AutoRuns(Peer):
         sizes |= {"NTST": len(leg.start.times) // DEGREE} if is_orbit else {}
         free = constants["ICP"][: 1 + is_orbit]
         (self.folder / "fort.3").write_text(restart_file(start, velocity, free, constants["IPS"], DEGREE * is_orbit))
-        (self.folder / "fort.2").write_text(
-            "".join(f"{k}={x!r}\n" for k, x in (_COMMON | sizes | steps | constants).items())
-        )
+        (self.folder / "fort.2").write_text(constants_file(_COMMON | sizes | steps | constants))
         (self.folder / program.CONSTANTS).write_bytes(leg.constants.tobytes())
         return [_solution(leg, one) for one in self._output(self._compiled(leg.equations)) if one.code != _FAILED]
 

@@ -15,7 +15,7 @@ from genbif_core.continuation.relay.leg import Equations, Fatal, Leg, Peer, Peer
 from genbif_plugins.backends.programs import ONE_THREAD, limited, time_limit
 from genbif_plugins.backends.pydstool import sources
 
-_KINDS = {
+KINDS = {
     **{"LP": "fold", "BP": "branch_point", "H": "hopf"},
     **{"CP": "cusp", "BT": "bogdanov_takens", "GH": "bautin", "ZH": "zero_hopf"},
     **{"LPC": "cycle_fold", "PD": "period_doubling", "NS": "torus", "": ""},
@@ -46,7 +46,7 @@ class PyContRuns(Peer):
         labels = self._ask(request)
         with np.load(self.folder / "track.npz") as track:
             columns = [track[name] for name in ("states", "parameters", "periods", "times")]
-        return [replace(Solution(*row), kind=_KINDS[label]) for label, *row in zip(labels, *columns, strict=True)]
+        return [replace(Solution(*row), kind=KINDS[label]) for label, *row in zip(labels, *columns, strict=True)]
 
     def _files_for(self, equations: Equations, is_compiled: bool) -> dict[str, Any]:
         key = equations, is_compiled

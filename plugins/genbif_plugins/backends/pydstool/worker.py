@@ -24,7 +24,7 @@ Array = Any
 # The label, states, parameters, period and times.
 Found = tuple[str, Array, Array, float, Array]
 
-_CURVES = {
+CURVES = {
     "equilibrium": ("EP-C", ["BP", "LP", "H"]),
     "fold": ("LP-C", ["BT", "ZH", "CP"]),
     # H-C1 fails in two variables.
@@ -66,7 +66,7 @@ def _curve(request: dict[str, Any], leg: dict[str, Array], **more: Any) -> Any:
 
     states, parameters = leg["states"], leg["parameters"]
     system = _system(request["module"], states.shape[1], len(parameters))
-    system.gensys.constants, (code, labels) = leg["constants"], _CURVES[request["kind"]]
+    system.gensys.constants, (code, labels) = leg["constants"], CURVES[request["kind"]]
     if "solver" in request:
         system._autoMod = _cycle_solver(request["solver"], request["library"], leg["constants"])
     names = [*system.gensys.funcspec.vars, *system.gensys.funcspec.pars]
@@ -103,6 +103,8 @@ def _equilibria(request: dict[str, Any], leg: dict[str, Array]) -> Iterator[Foun
     # On a curve the equations hold a Jacobian, and their own derivatives are differences.
     curve = _curve(request, leg, VarTol=1e-9, FuncTol=1e-9, TestTol=1e-10, MaxCorrIters=10, MaxTestIters=30)
     direction, n = np.append(leg["state_rates"][0], leg["parameter_rates"]), leg["states"].shape[1]
+    if request["kind"] == "equilibrium":
+        _choose_determinant(curve)
     if request["kind"] == "hopf":
         square = (2 * np.pi / request["period"]) ** 2
         curve.initpoint[-1] = square
@@ -120,6 +122,21 @@ def _equilibria(request: dict[str, Any], leg: dict[str, Array]) -> Iterator[Foun
         if (label := _label(curve, row)) is None:
             return
         yield label, curve.curve[row, None, :n], curve.curve[row, n : n + len(leg["parameters"])], 0.0, np.zeros(1)
+
+
+def _choose_determinant(curve: Any) -> None:
+    """PyCont has two tests for Hopf points. Its default has poles, which hide zeros in four or more variables."""
+    from PyDSTool.PyCont.TestFunc import Hopf_Det
+
+    create = curve._createTestFuncs
+
+    def with_determinant() -> None:
+        create()
+        if point := curve.BifPoints.get("H"):
+            test = Hopf_Det(curve.CorrFunc, curve, save=True, numpoints=curve.MaxNumPoints + 1)
+            curve.TestFuncs[curve.TestFuncs.index(point.testfuncs[0])], point.testfuncs = test, [test]
+
+    curve._createTestFuncs = with_determinant
 
 
 def _cycles(request: dict[str, Any], leg: dict[str, Array]) -> Iterator[Found]:

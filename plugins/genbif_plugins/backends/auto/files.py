@@ -1,6 +1,6 @@
-"""AUTO's files of solutions: fort.3, from which it starts, and fort.8, which it writes."""
+"""AUTO's files: its constants in fort.2, the solution to start from in fort.3, and those that it finds in fort.8."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,11 @@ class Record(NamedTuple):
     code: int
     table: Floats
     values: Floats
+
+
+def constants_file(constants: Mapping[str, object]) -> str:
+    """AUTO cuts long lines, so each entry of a list has a line of its own."""
+    return "".join(f"{name}={value!r}\n" for name, value in constants.items()).replace(", ", ",\n")
 
 
 def _lines(numbers: Iterable[float]) -> list[str]:
