@@ -10,6 +10,10 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, root
 
 import genbif_core as genbif
+from genbif_core.registry import provided
+from genbif_core.study.plan import merged, read_study
+from genbif_plugins.backends.auto import Auto
+from genbif_plugins.backends.pydstool import PyDSTool
 
 ROOT = Path(__file__).parents[1]
 
@@ -28,6 +32,12 @@ generalizes: producer_grazer
 """
 
 
+needs_auto, needs_pydstool = (
+    pytest.mark.skipif(bool(reason), reason=reason) for reason in (Auto().missing(), PyDSTool().missing())
+)
+PEERS = [pytest.param("auto", marks=needs_auto), pytest.param("pydstool", marks=needs_pydstool)]
+
+
 def model_of(equations, parameters, guess=1.0, domain=(), **definitions):
     """With one starting value for all variables, or one for each."""
     start = dict(zip(equations, np.broadcast_to(guess, len(equations)), strict=True))
@@ -44,6 +54,16 @@ def shipped_diagram(name, parameter, low, high, **values):
 def diagram_of(equations, p, guess=1.0, domain=(), **definitions):
     """The diagram in the parameter p."""
     return genbif.diagram(model_of(equations, {"p": sum(p) / 2}, guess, domain, **definitions), {"p": p})
+
+
+def run_shipped(names, backend=None):
+    """The results and the pictures, by name."""
+    # In one process, for speed. The tests of the installation take a shipped study through Snakemake.
+    results, figures = {}, {}
+    for job in merged(read_study(provided("studies")[name], backend) for name in names):
+        output = job.stage.run({name: results[name] for name in job.stage.needs()})
+        (results if job.group == "analyses" else figures)[job.name] = output
+    return results, figures
 
 
 def points_of(diagram, kind):

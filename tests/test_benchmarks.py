@@ -3,12 +3,10 @@
 import json
 
 import pytest
+from support import needs_auto, needs_pydstool
 
-from benchmarks import auto, connections, curves, cycles, equilibria
+from benchmarks import connections, curves, cycles, equilibria
 from benchmarks.records import replace_group
-from genbif_plugins.backends.pydstool import PyDSTool
-
-needs_auto = pytest.mark.skipif(not auto.is_installed(), reason="needs auto-07p and gfortran")
 
 
 def kinds_found(race):
@@ -41,7 +39,7 @@ def test_homcont_finds_the_same_curve():
     assert ours.steps == pytest.approx(theirs.steps, rel=0.2)
 
 
-@pytest.mark.skipif(bool(PyDSTool().missing()), reason="needs PyDSTool")
+@needs_pydstool
 def test_pydstool_finds_the_same_equilibria():
     with next(equilibria.pycont_races()).prepared() as runs:
         assert [[kind for kind, _ in run().points] for run in runs] == [["hopf"]] * 2

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from exact_connections import leaf_plane
-from support import ROOT, assert_points, branches_of, points_of, shipped_diagram
+from support import ROOT, assert_points, branches_of, needs_auto, needs_pydstool, points_of, shipped_diagram
 
 import genbif_core as genbif
 from genbif_core.store.files import to_csv, to_json
@@ -16,6 +16,7 @@ from genbif_core.store.files import to_csv, to_json
 SAMPLES = ROOT / "tests" / "samples" / "format_1"
 SAMPLES_2 = SAMPLES.with_name("format_2")
 SAMPLES_3 = SAMPLES.with_name("format_3")
+SAMPLES_4 = SAMPLES.with_name("format_4")
 
 
 def enrichment():
@@ -38,7 +39,7 @@ def test_a_saved_result_comes_back_whole(tmp_path, compute):
     again = genbif.load_result(result.save(tmp_path))
     assert to_json([again.summary(), again.numbers()]) == to_json([result.summary(), result.numbers()])
     manifest = (tmp_path / "result.json").read_text()
-    assert json.loads(manifest)["format_version"] == 3
+    assert json.loads(manifest)["format_version"] == 4
     assert again.provenance["numpy"] == np.__version__
     assert str(tmp_path) not in manifest
     assert str(ROOT) not in manifest
@@ -106,6 +107,23 @@ def test_the_stored_connections_of_format_3():
     assert scan.follow(point, plane.vary).branches[0].kind == "homoclinic"
     assert "homoclinic" in {line.kind for line in genbif.load_result(SAMPLES_3 / "portrait").lines}
     assert genbif.check(SAMPLES_3 / "study.yaml")["analyses"] == ["plane", "portrait"]
+
+
+def test_the_stored_comparison_and_plane_of_format_4():
+    comparison = genbif.load_result(SAMPLES_4 / "compared")
+    verdicts = {row["backend"]: row["verdict"] for row in comparison.table() if row["kind"] == "bautin"}
+    assert verdicts == {"native": "reference", "auto": "agrees", "pydstool": "disagrees"}
+    assert comparison.provenance["PyDSTool"] == "0.91.0"
+    assert len(comparison.plot().axes) == 1
+    plane = genbif.load_result(SAMPLES_4 / "plane")
+    assert ([point.backend for point in plane.points], plane.branches[0].backend) == (["native"], "pydstool")
+    assert [(one.kind, one.backend) for one in plane.rejected] == [("bautin", "pydstool")]
+
+
+@needs_auto
+@needs_pydstool
+def test_the_stored_study_of_format_4():
+    assert genbif.check(SAMPLES_4 / "study.yaml")["analyses"] == ["plane", "compared"]
 
 
 @pytest.mark.parametrize(

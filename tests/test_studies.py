@@ -12,11 +12,10 @@ import numpy as np
 import psutil
 import pytest
 from filelock import FileLock
-from support import GRAZING, assert_points
+from support import GRAZING, assert_points, run_shipped
 
 import genbif_core as genbif
 from genbif_core.registry import provided
-from genbif_core.study.plan import merged, read_study
 
 STUDY = """\
 analyses:
@@ -180,16 +179,6 @@ figures:
         assert {row["analysis"] for row in csv.DictReader(stream)} == {"orbit", "phases", "mine"}
 
 
-def run_shipped():
-    """The results and the pictures, by name."""
-    # In one process, for speed. The tests of the installation take a shipped study through Snakemake.
-    results, figures = {}, {}
-    for job in merged(map(read_study, provided("studies").values())):
-        output = job.stage.run({name: results[name] for name in job.stage.needs()})
-        (results if job.group == "analyses" else figures)[job.name] = output
-    return results, figures
-
-
 def crossings(plane, kind, axis, value):
     """The other parameter where the curves of a kind have this value of one."""
     found = []
@@ -201,9 +190,11 @@ def crossings(plane, kind, axis, value):
 
 
 def test_every_shipped_figure_is_made_without_a_doubt_and_shows_what_it_says():
-    results, figures = run_shipped()
+    # The comparison of backends depends on what is installed, and has its test beside theirs.
+    names = set(provided("studies")) - {"stiefs2010_backends"}
+    results, figures = run_shipped(sorted(names))
     assert not [note for result in results.values() for note in result.notes]
-    assert set(figures) == set(provided("studies"))
+    assert set(figures) == names
     assert all(picture.figure.axes and len(picture.numbers) > 50 for picture in figures.values())
     for name in ("stiefs2010_fig2", "stiefs2010_fig3", "stiefs2010_fig4", "vanvoorn_fig1_8", "vanvoorn_fig1_13"):
         assert "stable cycle" in [text.get_text() for text in figures[name].figure.legends[0].texts]

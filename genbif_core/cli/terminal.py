@@ -80,9 +80,7 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
             print("", *map(_printable, result.conclusions), sep="\n")
         elif rejected := [one for part in (summary, *summary.get("scans", [])) for one in part.get("rejected", [])]:
             print()
-            _print_table(
-                [{"rejected": one["kind"], **one["parameters"], "because ": one["reason"]} for one in rejected]
-            )
+            _print_table(_rejected_rows(rejected))
         if statements := getattr(result, "statements", None):
             print("\nsurfaces for", "; ".join(statements))
     for note in result.notes:
@@ -95,6 +93,15 @@ def _branch_rows(branches: Sequence[Mapping[str, Any]], is_shared: bool) -> list
     return [
         {"branch": k, "kind": b["kind"], "ends": ", ".join(b["ends"]), "backend": b.get("backend") if is_shared else ""}
         for k, b in enumerate(branches)
+    ]
+
+
+def _rejected_rows(rejected: Sequence[Mapping[str, Any]]) -> list[Any]:
+    from genbif_core.store.files import labelled
+
+    return [
+        labelled({"rejected": one["kind"]}, one["parameters"]) | labelled({"reason": one["reason"]}, one["parameters"])
+        for one in rejected
     ]
 
 

@@ -81,7 +81,8 @@ class Comparison(Result):
         for name in self.runs:
             findings = [(match.kind, match.findings[name]) for match in self.matches if name in match.findings]
             if gaps := [finding.difference or 0.0 for _, finding in findings if finding.verdict == "agrees"]:
-                lines.append(f"{name} agrees on {len(gaps)} point{'s' * (len(gaps) > 1)}, to within {max(gaps):.1g}.")
+                closeness = f"to within {max(gaps):.1g}" if max(gaps) else "exactly"
+                lines.append(f"{name} agrees on {len(gaps)} point{'s' * (len(gaps) > 1)}, {closeness}.")
             if kinds := dict.fromkeys(kind for kind, finding in findings if finding.verdict == "not offered"):
                 lines.append(f"{name} does not locate points of the kind {', '.join(kinds)}.")
             lines += self._faults(name)

@@ -1,5 +1,6 @@
 """A comparison of backends: how far each one's special points are from the reference's."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def draw_comparison(panel: Panel, comparison: Comparison) -> None:
     places, decades = np.arange(1, len(matches) + 1), range(_LEAST, _MOST + 1, 2)
     limits = (0.4, max(1, len(matches)) + 0.6), (_LEAST - 0.8, max(_LEVELS.values()) + 0.8)
     panel.frame("special point", "relative difference", limits)
-    axes.set_yticks([*decades, *_LEVELS.values()], [*(f"$10^{{{k}}}$" for k in decades), *_LEVELS])
+    axes.set_yticks([*decades, *_LEVELS.values()], [*(f"$10^{{{k}}}$" for k in decades), "missed", "lacks"])
     if len(matches) <= _MAX_LABELLED:
         axes.set_xticks(places, [panel.letters(match.kind) for match in matches], rotation=90 * (len(matches) > 8))
     axes.axhline(_MOST + 1, color="k", linewidth=0.4)
@@ -37,6 +38,12 @@ def draw_comparison(panel: Panel, comparison: Comparison) -> None:
             look: dict[str, Any] = {"marker": "Do^svP"[turn], "color": style.SERIES[turn].colour, "ls": "", "ms": 4.5}
             axes.plot(places + 0.25 * (k - len(names) / 2) * (len(names) > 2), heights, **look)
             panel.legend[plain(name)] = Line2D([], [], **look)
+
+
+def false_points(comparison: Comparison) -> str:
+    """They have no place among the true ones, and so get a caption."""
+    counts = Counter(one.backend for one in comparison.rejected)
+    return " ".join(f"{name} reported {count} false point{'s' * (count > 1)}." for name, count in counts.items())
 
 
 def _height(comparison: Comparison, index: int, name: str) -> float:

@@ -20,7 +20,7 @@ from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
-from genbif_core.plot.comparison import draw_comparison
+from genbif_core.plot.comparison import draw_comparison, false_points
 from genbif_core.plot.connection import connection_numbers, draw_connection
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.options import PanelOptions
@@ -143,7 +143,7 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
             if len(result.runs) > 1
             else result.conclusions[0]
         )
-        return Drawing(lambda panel: draw_comparison(panel, result), options, footnotes=[note])
+        return Drawing(lambda panel: draw_comparison(panel, result), options, False, false_points(result), [note])
     if not isinstance(result, SurfaceSet | CombinedDiagram):
         if not hasattr(result, "draw"):
             raise InputError(f"a result of the kind '{result.kind}' has no picture; give it a method draw(axes)")

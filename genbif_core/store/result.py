@@ -3,7 +3,7 @@
 import json
 import zipfile
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -27,7 +27,8 @@ def package_versions() -> dict[str, str]:
 class Result(ABC):
     """The base of all results. A subclass with a new `kind` can be saved, loaded and passed between stages.
 
-    `notes` says what was left out or is in doubt. `provenance` holds the versions that made a loaded result.
+    `notes` says what was left out or is in doubt. `provenance` holds the versions that made it, and is None
+    for a new result that only our own packages made.
     """
 
     kind: ClassVar[str]
@@ -108,6 +109,12 @@ class Result(ABC):
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
             raise InputError(f"the result in {folder} is damaged ({error!r}); compute it again") from None
         return result
+
+
+def provenance_of(parts: Iterable[Result]) -> dict[str, str]:
+    """Our packages' versions, and those of any other package that had a hand in the parts."""
+    versions = {name: version for part in parts for name, version in (part.provenance or {}).items()}
+    return versions | package_versions()
 
 
 def listed_files(folder: Path) -> list[str]:

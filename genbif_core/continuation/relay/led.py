@@ -19,6 +19,8 @@ _FEWEST, _MOST = 3, 32
 _PATIENCE, _SHORTEST = 12, 1e-8
 # The same after as many steps in a row that are this part of what was asked for.
 _CRAWL = 0.02
+# And where this many together are shorter than one full step.
+_SLOW = 150
 # Beside a saddle-focus, points come in pairs too close for any package, so second tries are soon given up.
 _MOST_IN_VAIN = 2
 
@@ -58,6 +60,7 @@ class Led(Follower):
         self.ahead, self.passed = deque[Solution](), list[Claim]()
         self.leg: tuple[Leg, Frame] | None = None
         self.tried: Point | None = None
+        self.reached = deque[float](maxlen=_SLOW)
         self.rejections, self.crawled, self.count, self.taken = 0, 0, _FEWEST, 0.0
         self.failure, self.is_recorded, self.in_vain = "", False, 0
 
@@ -117,6 +120,9 @@ class Led(Follower):
             self._run(start, length, length)
         else:
             self.rejections = 0
+            self.reached.append(start.s)
+            if len(self.reached) == _SLOW and start.s - self.reached[0] < self.control.largest:
+                raise PeerFailure("could only take tiny steps")
             if not (self.leg and self.chart.serves(*self.leg, start) and any(not one.kind for one in self.ahead)):
                 self._run(start, length, min(4 * length, self.control.largest, self.problem.longest_step(start)))
                 self.count = min(_MOST, 2 * self.count)

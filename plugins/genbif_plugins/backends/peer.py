@@ -4,17 +4,22 @@ import tempfile
 from abc import abstractmethod
 from collections.abc import Mapping
 from contextlib import closing
+from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from genbif_core import Backend, Diagram, InputError, Model, Scope
+from genbif_core.store.result import package_versions
 
 if TYPE_CHECKING:
     from genbif_core.continuation.relay.leg import Peer
 
 
 class PeerBackend(Backend):
+    """`packages` are the Python distributions whose versions a result records."""
+
     free_parameters = (1, 2)
+    packages: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def start(self, folder: Path) -> "Peer":
@@ -32,4 +37,6 @@ class PeerBackend(Backend):
             raise InputError(reason)
         with tempfile.TemporaryDirectory(prefix="genbif-") as folder, closing(self.start(Path(folder))) as peer:
             relay = Relay(Guarded(peer), Abilities(self.name, self.follows, self.locates))
-            return automatic_diagram(model, vary, scope, relay)
+            diagram = automatic_diagram(model, vary, scope, relay)
+        diagram.provenance = package_versions() | {name: metadata.version(name) for name in self.packages}
+        return diagram

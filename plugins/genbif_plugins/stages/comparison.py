@@ -13,6 +13,7 @@ from genbif_core.inputs.schema import as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named, provided
+from genbif_core.store.result import provenance_of
 from genbif_plugins.stages.continuation import Continuation, DiagramSettings
 
 _log = logging.getLogger("genbif")
@@ -24,6 +25,8 @@ class Compare(Stage):
 
     class Settings(DiagramSettings):
         backends: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
+        # The document lists those that will run, so that the job runs again when another is installed.
+        installed: list[str] = Field(default_factory=list)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
@@ -54,7 +57,7 @@ class Compare(Stage):
 
     def document(self) -> dict[str, Any]:
         shared = {key: value for key, value in self.reference.document().items() if key != "backend"}
-        return shared | {"backends": list(self.jobs)}
+        return shared | {"backends": self.settings.backends, "installed": list(self.jobs)}
 
     def run(self, inputs: Mapping[str, Result]) -> Comparison:
         runs, diagrams = {}, {}
@@ -73,6 +76,7 @@ class Compare(Stage):
             runs[name] = Run(round(time.perf_counter() - began, 3), job.backend.follows, job.backend.locates, error)
         notes = [note for diagram in diagrams.values() for note in _takeovers(diagram)]
         comparison = Comparison(self.reference.model, self.reference.vary, runs, diagrams, self.left_out + notes)
+        comparison.provenance = provenance_of(diagrams.values())
         if failures := [f"{name} failed: {run.error}" for name, run in runs.items() if run.error]:
             raise ComputationError("\n".join(failures), comparison)
         return comparison

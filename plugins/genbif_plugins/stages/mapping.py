@@ -13,6 +13,7 @@ from genbif_core.inputs.schema import as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.loading import class_of, load_generalized
 from genbif_core.plot.options import PanelOptions
+from genbif_core.store.result import provenance_of
 from genbif_plugins.stages.settings import Axes
 
 
@@ -61,7 +62,9 @@ class ClassMapping(Stage):
 
         diagrams = [result for result in inputs.values() if isinstance(result, Diagram)]
         assert self.general is not None and len(diagrams) == len(inputs)
-        return combine(diagrams, self.general, self.settings.axes)
+        combined = combine(diagrams, self.general, self.settings.axes)
+        combined.provenance = provenance_of(diagrams)
+        return combined
 
 
 @hookimpl

@@ -47,6 +47,8 @@ class AutoRuns(Peer):
             # The eigenvector, and the frequency after it, are not to count in a step's length.
             n, is_hopf = len(leg.equations.variables), leg.kind == "hopf"
             weights = {"THU": dict.fromkeys(range(n + 1, 2 * n + 1 + is_hopf), 0.0)}
+            # AUTO's first point on a curve is two steps on.
+            leg = replace(leg, first=leg.first / 2)
             return self._onward(leg, _ALGEBRAIC | weights | {"ISW": 2, "ILP": 0, "ICP": free}, 2 + is_hopf)
         return self._onward(leg, _homcont(leg, free, with_tests=True), _END)
 

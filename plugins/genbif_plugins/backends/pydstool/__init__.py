@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 class PyDSTool(PeerBackend):
     name = "pydstool"
     description = "PyDSTool: equilibria, cycles, and fold and Hopf curves"
+    packages = ("PyDSTool",)
     follows = ("equilibrium", "cycle", "fold", "hopf")
     locates = (
         "fold", "branch_point", "hopf", "cusp", "bogdanov_takens", "bautin", "zero_hopf",
