@@ -37,6 +37,11 @@ def test_going_step_by_step(here):
     assert_points(names["simulated"], 1e-6, period_doubling=[0.6303020])
 
 
+def test_comparing_backends(here):
+    comparison = run_example(here, "docs/backends.md")["comparison"]
+    assert_points(comparison.diagrams["native"], branch_point=[3 / 28], hopf=[5.8995535714])
+
+
 def test_the_model_files(here):
     specific, structure, jacobian = (here / f"{k}.yaml" for k in range(3))
     for file, text in zip((specific, structure, jacobian), manual_blocks("docs/models.md", "yaml"), strict=True):
