@@ -56,12 +56,15 @@ def diagram_of(equations, p, guess=1.0, domain=(), **definitions):
     return genbif.diagram(model_of(equations, {"p": sum(p) / 2}, guess, domain, **definitions), {"p": p})
 
 
-def run_shipped(names, backend=None):
-    """The results and the pictures, by name."""
+def run_shipped(names, backend=None, comparisons=()):
+    """The results and the pictures, by name. A diagram that one of the comparisons holds is not computed again."""
+    known = [(one.model.document, one.vary, one.diagrams[backend]) for one in comparisons]
     # In one process, for speed. The tests of the installation take a shipped study through Snakemake.
     results, figures = {}, {}
     for job in merged(read_study(provided("studies")[name], backend) for name in names):
-        output = job.stage.run({name: results[name] for name in job.stage.needs()})
+        wanted = job.stage.name == "continuation" and job.stage.backend.name == backend
+        same = (x for *key, x in known if wanted and key == [job.stage.model.document, job.stage.vary])
+        output = next(same, None) or job.stage.run({name: results[name] for name in job.stage.needs()})
         (results if job.group == "analyses" else figures)[job.name] = output
     return results, figures
 

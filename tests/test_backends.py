@@ -28,6 +28,7 @@ from genbif_plugins.backends.auto.runs import AutoRuns
 from genbif_plugins.backends.pydstool.runs import PyContRuns
 
 QUINTIC = ROOT / "tests" / "samples" / "format_4" / "quintic.yaml"
+FAULTS = {"missed", "disagrees", "false"}
 CONNECTIONS = {"homoclinic", "saddle_node_homoclinic"}
 
 
@@ -35,9 +36,21 @@ def enrichment(backend, **options):
     return genbif.diagram("rosenzweig_macarthur", {"K": (4, 23)}, backend=backend, **options)
 
 
-@pytest.mark.parametrize("backend", PEERS)
-def test_the_figures_of_stiefs_2010(backend):
-    results, figures = run_shipped([f"stiefs2010_fig{number}" for number in (2, 3, 4)], backend)
+@needs_pydstool
+def test_every_shipped_figure_of_stiefs_2010_on_each_backend():
+    """One test, as the figures take the comparison's diagrams, and those take a minute."""
+    compared, figures = run_shipped(["stiefs2010_backends"])
+    rows = figures["stiefs2010_backends"].numbers
+    assert {row["analysis"] for row in rows if row["backend"] == "pydstool"} == set(compared)
+    faults = {(row["backend"], row["kind"], row["verdict"]) for row in rows if row["verdict"] in FAULTS}
+    # AUTO sees a fold of cycles beside the homoclinic orbit of deb.
+    assert faults <= {("auto", "cycle_fold", "false")}
+    for backend in list(compared["deb_compared"].runs)[1:]:
+        check_figures(backend, compared.values())
+
+
+def check_figures(backend, comparisons):
+    results, figures = run_shipped([f"stiefs2010_fig{number}" for number in (2, 3, 4)], backend, comparisons)
     assert len(figures) == 3
     by_us = {"switch"} | (CONNECTIONS if backend == "pydstool" else set())
     for case in ("sdeb", "deb", "lke", "smooth_analogue, D = 0.27", "diehl"):

@@ -5,14 +5,13 @@ import json
 from dataclasses import replace
 
 import pytest
-from support import needs_auto, needs_pydstool, run_shipped
+from support import needs_auto, needs_pydstool
 
 import genbif_core as genbif
 from genbif_core.testing import BackendContract
 from genbif_plugins.backends import pydstool
 
 ENRICHMENT = "rosenzweig_macarthur", {"K": (4, 23)}
-FAULTS = {"missed", "disagrees", "false"}
 
 
 class Plain(genbif.Backend):
@@ -82,17 +81,6 @@ def test_every_installed_backend_is_compared(cli, here):
     with (here / "kept" / "comparison.csv").open() as stream:
         assert [row["verdict"] for row in csv.DictReader(stream)] == ["reference", "agrees", "agrees"] * 2
     assert (here / "kept" / "figure.png").exists()
-
-
-@needs_pydstool
-def test_the_shipped_comparison_agrees():
-    results, figures = run_shipped(["stiefs2010_backends"])
-    rows = [row for comparison in results.values() for row in comparison.table()]
-    faults = {(row["backend"], row["kind"], row["verdict"]) for row in rows if row["verdict"] in FAULTS}
-    # AUTO sees a fold of cycles beside the homoclinic orbit of deb.
-    assert faults <= {("auto", "cycle_fold", "false")}
-    rows = figures["stiefs2010_backends"].numbers
-    assert {row["analysis"] for row in rows if row["backend"] == "pydstool"} == set(results)
 
 
 def test_a_miss_and_a_disagreement_are_said_plainly(strangers, cli):
