@@ -30,8 +30,10 @@ loops: .venv/installed
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# pip would byte-compile on one core. Like pip, pass over the packages' files that do not compile.
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[pydstool]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[pydstool]"
+	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
