@@ -13,29 +13,20 @@ import numpy as np
 from benchmarks import models
 from genbif_core import Model
 from genbif_core.arrays import Floats
-from genbif_core.continuation.relay.leg import Equations
+from genbif_core.continuation.relay.leg import Equations, Solution
 from genbif_core.model.expression import substitute
-from genbif_plugins.backends import auto as backend
 from genbif_plugins.backends.auto import program
-from genbif_plugins.backends.auto.files import Record, constants_file, restart_file
+from genbif_plugins.backends.auto.files import constants_file, restart_file
+from genbif_plugins.backends.auto.runs import KINDS, record_of
+from genbif_plugins.backends.programs import ONE_THREAD
 
 TOLERANCE = 1e-7
 MAX_STEPS = 5000
-# The length of PAR, and the code of an end point.
-_VALUES, _END = 36, 9
 # Detection is on. No diagnostics are written, and no solutions other than the special ones.
 _DETECTION = {"ILP": 1, "ISP": 2, "ISW": 1, "MXBF": 0}
 _OUTPUT = {"NMX": MAX_STEPS, "NPR": MAX_STEPS, "IID": 0}
 _ACCURACY = {"EPSL": TOLERANCE, "EPSU": TOLERANCE, "EPSS": 100 * TOLERANCE, "DSMIN": 1e-9}
-_KINDS = {
-    **{1: "branch_point", 2: "fold", 3: "hopf"},
-    **{5: "cycle_fold", 6: "cycle_branch_point", 7: "period_doubling", 8: "torus"},
-    **{-21: "bogdanov_takens", -22: "cusp", -23: "zero_hopf", -31: "bogdanov_takens", -32: "bautin", -33: "zero_hopf"},
-}
-
-
-def is_installed() -> bool:
-    return not backend.Auto().missing()
+_KINDS = {code: kind for on_branch in KINDS.values() for code, kind in on_branch.items()}
 
 
 class Table(NamedTuple):
@@ -63,9 +54,8 @@ class Auto:
 
     def start_at_equilibrium(self, end: float) -> None:
         """From the model's own parameter values, until the first free parameter is at `end`."""
-        step, values = (end - self.model.parameters[self.free[0]]) / 100, np.zeros(_VALUES)
-        values[: len(self.free)] = [self.model.parameters[name] for name in self.free]
-        start = Record(_END, np.append(0.0, models.equilibrium(self.model))[None], values)
+        values = np.array([self.model.parameters[name] for name in self.free])
+        start, step = record_of(Solution(models.equilibrium(self.model)[None], values)), float(end - values[0]) / 100
         (self.folder / "fort.3").write_text(restart_file(start, start, [1], 1, 0))
         self.constants = {}
         self.configure(IPS=1, IRS=1, ICP=[1], UZSTOP={1: end}, DS=step, DSMAX=abs(step))
@@ -79,8 +69,7 @@ class Auto:
         self.configure(**constants)
 
     def run(self) -> None:
-        environment = {"OMP_NUM_THREADS": "1"}
-        subprocess.run([self.program], cwd=self.folder, env=os.environ | environment, check=True, capture_output=True)
+        subprocess.run([self.program], cwd=self.folder, env=os.environ | ONE_THREAD, check=True, capture_output=True)
 
     def table(self) -> Table:
         """The branch of the last run."""

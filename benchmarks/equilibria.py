@@ -89,5 +89,5 @@ def pycont_races() -> Iterator[pycont.Race]:
 
 def cases() -> Iterator[Row]:
     yield from rows_of(races())
-    yield from pycont.rows_of(pycont_races())
+    yield from rows_of(pycont_races(), "pydstool")
     yield beside_scipy()

@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -122,10 +122,3 @@ def _process() -> Iterator[Callable[[dict[str, Any]], dict[str, Any]]]:
             return json.loads(process.stdout.readline())
 
         yield ask
-
-
-def rows_of(races: Iterable[Race]) -> Iterator[Row]:
-    if reason := pydstool.PyDSTool().missing():
-        print(f"left out: {reason}", file=sys.stderr)
-    else:
-        yield from (race.timed() for race in races)

@@ -4,13 +4,14 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from benchmarks import auto
 from benchmarks.timing import Row, alternately
 from genbif_core.arrays import Floats
+from genbif_core.registry import backend_named
 
 # AUTO locates special points to about this.
 AGREEMENT = 100 * auto.TOLERANCE
@@ -84,11 +85,15 @@ class Race:
         self.peer.run()
 
 
-def rows_of(races: Iterable[Race]) -> Iterator[Row]:
-    if auto.is_installed():
-        yield from (race.timed() for race in races)
+class _Timed(Protocol):
+    def timed(self) -> Row: ...
+
+
+def rows_of(races: Iterable[_Timed], peer: str = "auto") -> Iterator[Row]:
+    if reason := backend_named(peer).missing():
+        print(f"{peer} is left out: {reason}", file=sys.stderr)
     else:
-        print("AUTO is left out: install auto-07p and gfortran, or set AUTO_DIR", file=sys.stderr)
+        yield from (race.timed() for race in races)
 
 
 def match_steps(steps_with: Callable[[float], int], wanted: int, largest: float) -> None:

@@ -59,3 +59,11 @@ def backend_named(name: str | None) -> Backend:
     if name not in backends:
         raise InputError(unknown("backend", name, backends))
     return backends[name]
+
+
+def ready_backend(name: str | None) -> Backend:
+    """The backend, if it can run on this machine."""
+    backend = backend_named(name)
+    if reason := backend.missing():
+        raise InputError(reason)
+    return backend

@@ -13,10 +13,10 @@ from pydantic import AfterValidator, Field
 
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.schema import Schema, validate
-from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.inputs.source import Source
 from genbif_core.inputs.yaml_file import read_yaml
 from genbif_core.interfaces import Stage
-from genbif_core.registry import backend_named, stage_named
+from genbif_core.registry import ready_backend, stage_named
 from genbif_core.store.files import to_json
 from genbif_core.store.result import MANIFEST
 
@@ -80,9 +80,11 @@ def read_study(file: Path, backend: str | None = None) -> Study:
     if {key.lower() for key in document} & {"equations", "jacobian"}:
         raise source.error("this is a model, not a study; give it to 'genbif diagram' or 'genbif surface'")
     study = validate(_StudyFile, document, source)
-    with NO_SOURCE.at() if backend else source.at("backend"):
-        if (named := backend or study.backend) and (reason := backend_named(named).missing()):
-            raise InputError(reason)
+    if backend:
+        ready_backend(backend)
+    elif study.backend:
+        with source.at("backend"):
+            ready_backend(study.backend)
     jobs: dict[str, Job] = {}
     for group in ("analyses", "figures"):
         for name, entries in getattr(study, group).items():

@@ -12,7 +12,7 @@ from genbif_core.continuation.comparison import Run
 from genbif_core.inputs.schema import as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
-from genbif_core.registry import backend_named, provided
+from genbif_core.registry import backend_named, provided, ready_backend
 from genbif_core.store.result import provenance_of
 from genbif_plugins.stages.continuation import Continuation, DiagramSettings
 
@@ -33,12 +33,9 @@ class Compare(Stage):
         shared = {key: getattr(self.settings, key) for key in DiagramSettings.model_fields}
         self.left_out: list[str] = []
         with source.at("backends"):
-            names = [backend_named(name).name for name in self.settings.backends] or self._installed()
+            names = [ready_backend(name).name for name in self.settings.backends] or self._installed()
             # One backend alone is compared with the default one.
             names = [backend_named(None).name, *names] if len(set(names)) == 1 else names
-            for name in names:
-                if reason := backend_named(name).missing():
-                    raise InputError(reason)
         self.jobs = {name: Continuation(shared | {"backend": name}, source) for name in names}
         self.reference = next(iter(self.jobs.values()))
 

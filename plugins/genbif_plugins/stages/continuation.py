@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import Field
 
-from genbif_core import ComputationError, Diagram, End, InputError, Result, Schema, Scope, Stage, hookimpl
+from genbif_core import ComputationError, Diagram, End, Result, Schema, Scope, Stage, hookimpl
 from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
-from genbif_core.registry import backend_named
+from genbif_core.registry import ready_backend
 from genbif_plugins.stages.settings import model_of
 
 
@@ -38,9 +38,7 @@ class Continuation(Stage):
             with source.at("vary", name):
                 self.model.check_parameter(name)
         with source.at("backend"):
-            self.backend = backend_named(self.settings.backend)
-            if reason := self.backend.missing():
-                raise InputError(reason)
+            self.backend = ready_backend(self.settings.backend)
         if len(self.vary) not in self.backend.free_parameters:
             counts = " or ".join(map(str, self.backend.free_parameters))
             wanted = f"{counts} parameter{'s' * (counts != '1')}"

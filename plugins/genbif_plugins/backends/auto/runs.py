@@ -21,7 +21,7 @@ _END, _FAILED, _USER = 9, -9, -4
 _COMMON = {"IRS": 1, "JAC": 1, "MXBF": 0, "NPR": 1, "IID": 0, "IADS": 1, "ITMX": 25, "ITNW": 10, "NWTN": 10}
 _ALGEBRAIC = {"IPS": 1, "ISP": 2, "EPSL": 1e-11, "EPSU": 1e-11, "EPSS": 1e-9}
 _ORBITS = {"ISW": 1, "NCOL": DEGREE, "IAD": 1, "EPSL": 1e-9, "EPSU": 1e-9, "EPSS": 1e-7}
-_KINDS = {
+KINDS = {
     "equilibrium": {1: "branch_point", 2: "fold", 3: "hopf"},
     "fold": {-21: "bogdanov_takens", -22: "cusp", -23: "zero_hopf"},
     "hopf": {-31: "bogdanov_takens", -32: "bautin", -33: "zero_hopf"},
@@ -67,7 +67,7 @@ class AutoRuns(Peer):
 
     def _run(self, leg: Leg, constants: dict[str, Any], code: int, sign: float = 1.0) -> list[Solution]:
         is_orbit, speed = len(leg.start.times) > 1, leg.speed(constants.get("THL", {}).get(_PERIOD, 0.0))
-        start, velocity = _record(leg.start, code), _record(leg.velocity, code)
+        start, velocity = record_of(leg.start, code), record_of(leg.velocity, code)
         velocity = Record(code, velocity.table / speed, velocity.values / speed)
         steps = {"DS": sign * leg.first * speed, "DSMIN": leg.first * speed / 50, "DSMAX": leg.longest * speed}
         sizes = {"NDIM": len(leg.equations.variables), "NPAR": len(start.values), "NMX": leg.steps + 1}
@@ -106,7 +106,7 @@ def _homcont(leg: Leg, free: list[int], with_tests: bool) -> dict[str, Any]:
     }
 
 
-def _record(solution: Solution, code: int) -> Record:
+def record_of(solution: Solution, code: int = _END) -> Record:
     values = np.zeros(max(_VALUES, _FIRST_REST + solution.rests.size))
     values[: len(solution.parameters)], values[_PERIOD - 1] = solution.parameters, solution.period
     values[_FIRST_REST - 1 :][: solution.rests.size] = solution.rests.ravel()
@@ -115,7 +115,7 @@ def _record(solution: Solution, code: int) -> Record:
 
 def _solution(leg: Leg, record: Record) -> Solution:
     start, (code, table, values) = leg.start, record
-    kind = _KINDS.get(leg.kind, {}).get(code, "")
+    kind = KINDS.get(leg.kind, {}).get(code, "")
     if code == _USER:
         kind = _TESTS[min(_TESTS, key=lambda test: abs(values[_FIRST_TEST - 2 + test]))]
     rests = values[_FIRST_REST - 1 :][: start.rests.size].reshape(start.rests.shape)
