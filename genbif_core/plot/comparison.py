@@ -15,17 +15,19 @@ from genbif_core.plot.text import plain
 # Decades of the relative difference. Above them are the places for points that have none.
 _LEAST, _MOST = -16, -2
 _LEVELS = {"missed": 0.0, "not offered": 1.7}
-_MAX_LABELLED = 16
+_MAX_LEVEL, _MAX_LABELLED = 8, 16
 
 
 def draw_comparison(panel: Panel, comparison: Comparison) -> None:
     axes, matches, names = panel.axes, comparison.matches, list(comparison.runs)
     places, decades = np.arange(1, len(matches) + 1), range(_LEAST, _MOST + 1, 2)
     limits = (0.4, max(1, len(matches)) + 0.6), (_LEAST - 0.8, max(_LEVELS.values()) + 0.8)
-    panel.frame("special point", "relative difference", limits)
+    # Upright letters take the room of the axis's name.
+    is_upright = _MAX_LEVEL < len(matches) <= _MAX_LABELLED
+    panel.frame("" if is_upright else "special point", "relative difference", limits)
     axes.set_yticks([*decades, *_LEVELS.values()], [*(f"$10^{{{k}}}$" for k in decades), "missed", "lacks"])
     if len(matches) <= _MAX_LABELLED:
-        axes.set_xticks(places, [panel.letters(match.kind) for match in matches], rotation=90 * (len(matches) > 8))
+        axes.set_xticks(places, [panel.letters(match.kind) for match in matches], rotation=90 * is_upright)
     axes.axhline(_MOST + 1, color="k", linewidth=0.4)
     bound: dict[str, Any] = {"color": style.BOUNDARY_COLOUR, "linewidth": 1.0, "linestyle": style.DASHES}
     axes.hlines([np.log10(tolerance_of(match.kind)) for match in matches], places - 0.5, places + 0.5, **bound)
