@@ -1,6 +1,7 @@
 """Whole commands against the project's limits of time and memory."""
 
 import itertools
+import json
 import os
 import resource
 import subprocess
@@ -9,11 +10,18 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from benchmarks.chains import food_chain_class
 from benchmarks.timing import Row, alternately
 
 GENBIF = str(Path(sys.executable).with_name("genbif"))
 SURFACE = [sys.executable, "-c", "import genbif_core; genbif_core.surface('producer_grazer')"]
 EVERY_KERNEL = f"import runpy; runpy.run_path({str(Path(__file__).with_name('loops.py'))!r})['use_every_loop']()"
+PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
+MILLION = """
+import genbif_core, resource
+mesh = genbif_core.surface("eco_epidemic", tolerance=1.5e-6).meshes["hopf"]
+print(len(mesh.triangles), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
 # Each run gets its own number, so that no cache can know the model.
 WITH_CYCLES = """
 variables: {{x: 1, y: 1}}
@@ -56,9 +64,17 @@ def timed(case: str, call: Callable[[], object], limit: float | None, repeats: i
 def figures(fresh: Installation) -> Iterator[Row]:
     reproduce = fresh.command(GENBIF, "reproduce", "all", "--cores", "2")
     yield timed("figures_first_run", reproduce, 300, 1)
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * PEAK_UNIT
     yield {"case": "largest_job", "measured": peak / 1e6, "limit": 1000, "unit": "MB"}
     yield timed("figures_second_run", reproduce, None, 1)
+
+
+def large_surfaces(fresh: Installation) -> Iterator[Row]:
+    (fresh.folder / "chain.yaml").write_text(json.dumps(food_chain_class(20)))
+    yield timed("surfaces_of_20_variables", fresh.command(GENBIF, "surface", "chain.yaml"), 30, 1)
+    triangles, peak = map(float, fresh.command(sys.executable, "-c", MILLION)().stdout.split())
+    assert triangles > 1e6
+    yield {"case": "million_triangles", "measured": peak * PEAK_UNIT / 1e6, "limit": 1000, "unit": "MB"}
 
 
 def commands(fresh: Installation) -> Iterator[Row]:
@@ -77,7 +93,8 @@ def commands(fresh: Installation) -> Iterator[Row]:
 def cases() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         yield from figures(Installation(Path(folder, "figures")))
-        yield from commands(Installation(Path(folder, "commands")))
+        yield from commands(used := Installation(Path(folder, "commands")))
+        yield from large_surfaces(used)
     # Only now, since a child process inherits its parent's peak memory.
     from benchmarks import scaling
 

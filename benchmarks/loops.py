@@ -17,6 +17,7 @@ def use_every_loop() -> None:
     genbif.simulate("deb", 100)
     genbif.portrait("rosenzweig_macarthur")
     genbif.surface("producer_grazer").plot()
+    genbif.surface("lorenz", {"r": (0, 30), "sigma": (5, 15), "b": (1, 3)})
 
 
 def write_list() -> None:

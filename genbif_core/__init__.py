@@ -7,7 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from genbif_core.analyses import compare, diagram, follow_orbit, load_result, mapping, portrait, simulate, surface
+    from genbif_core.analyses import (
+        compare,
+        diagram,
+        follow_orbit,
+        load_result,
+        mapping,
+        page,
+        portrait,
+        simulate,
+        surface,
+    )
     from genbif_core.continuation.comparison import Comparison
     from genbif_core.continuation.connection import Connection
     from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End, SpecialPoint
@@ -30,7 +40,17 @@ if TYPE_CHECKING:
     from genbif_core.study.runner import StudyRun, reproduce, run
 
 _MODULES = {
-    "analyses": ("compare", "diagram", "follow_orbit", "load_result", "mapping", "portrait", "simulate", "surface"),
+    "analyses": (
+        "compare",
+        "diagram",
+        "follow_orbit",
+        "load_result",
+        "mapping",
+        "page",
+        "portrait",
+        "simulate",
+        "surface",
+    ),
     "continuation.comparison": ("Comparison",),
     "continuation.connection": ("Connection",),
     "continuation.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
@@ -57,7 +77,7 @@ __all__ = [
     "Backend", "Branch", "CombinedDiagram", "Comparison", "ComputationError", "Connection", "ConnectionBranch",
     "CycleBranch", "Diagram", "End", "GeneralizedModel", "InputError", "Model", "ModelFormat", "Orbit", "Portrait",
     "Result", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue", "check",
-    "compare", "diagram", "follow_orbit", "hookimpl", "load_model", "load_result", "mapping", "plugin_manager",
+    "compare", "diagram", "follow_orbit", "hookimpl", "load_model", "load_result", "mapping", "page", "plugin_manager",
     "portrait", "reproduce", "run", "simulate", "surface",
 ]  # fmt: skip
 

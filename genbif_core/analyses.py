@@ -17,7 +17,7 @@ from genbif_core.interfaces import Stage
 from genbif_core.loading import ModelLike, class_of
 from genbif_core.plot.painter import PICTURE, has_drawn
 from genbif_core.registry import provided, stage_named
-from genbif_core.store.files import make_folder
+from genbif_core.store.files import make_folder, write_atomically
 from genbif_core.store.result import Result
 
 # Each range is a pair, or text such as "1:30".
@@ -119,14 +119,27 @@ def surface(
     set: Values = None,
     tolerance: float | None = None,
     out: Folder = None,
+    focus: Sequence[Any] | None = None,
+    slide: Ranges | None = None,
 ) -> SurfaceSet:
-    """The fold and Hopf surfaces of a generalized model in a box of three parameters, by default its own `axes`.
+    """The bifurcation surfaces of a model in a box of three parameters, with their lines, points and regions.
 
-    A value in `set` may be a formula, which ties one parameter to others. `tolerance` is how far a triangle
-    may lie from its surface, as a part of the box.
+    A generalized model has its own `axes` as the default box, and a value in its `set` may be a formula, which ties one
+    parameter to others. `tolerance` is how far a triangle may lie from its surface, as a part of the box. `focus` lists
+    places for finer triangles, each as three values or as `{"at": …, "radius": 0.1, "factor": 0.25}`. `slide` is a
+    fourth parameter and its range, for the slider of the `page`.
     """
-    job = stage_named("surface")({"model": model, "vary": vary, "set": set, "tolerance": tolerance})
+    settings = {"model": model, "vary": vary, "set": set, "tolerance": tolerance, "focus": focus, "slide": slide}
+    job = stage_named("surface")(settings)
     return cast(SurfaceSet, _kept(lambda: job.run({}), out))
+
+
+def page(result: SurfaceSet | CombinedDiagram, file: str | os.PathLike[str]) -> Path:
+    """Write one HTML file in which the surfaces can be rotated and probed. It needs no network."""
+    from genbif_core.plot.interactive import page_of
+
+    write_atomically(Path(file), page_of(result))
+    return Path(file)
 
 
 def mapping(
@@ -195,3 +208,5 @@ def _write(result: Result, folder: Path) -> None:
         from genbif_core.plot.picture import Picture
 
         Picture(result.plot()).save(folder / PICTURE)
+    if isinstance(result, SurfaceSet | CombinedDiagram):
+        page(result, folder / f"{PICTURE}.html")

@@ -15,6 +15,8 @@ from llvmlite import ir
 from numba import config, njit, types
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
@@ -64,16 +66,28 @@ def _private_folder() -> str:
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile for calls from Python. Division by zero gives inf or NaN, as in NumPy."""
     _modules.add(function.__module__)
-    dispatcher = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    dispatcher = njit(error_model="numpy", **{"no_cfunc_wrapper": True} | options)(function)
     try:
         dispatcher._cache = _Cache(function)
     except RuntimeError:
         config.CACHE_DIR = _private_folder()
         dispatcher._cache = _Cache(function)
-    if not options.get("no_cpython_wrapper"):
-        _called_from_python.append(dispatcher)
-        dispatcher._compile_for_args = partial(_first_call, dispatcher)
+    _called_from_python.append(dispatcher)
+    dispatcher._compile_for_args = partial(_first_call, dispatcher)
     return dispatcher
+
+
+def as_kernel(function: Callable[..., Any]) -> Callable[[], int]:
+    """For a loop with the arguments of a `Kernel`. Calling the result gives its address, which `evaluate` takes."""
+    dispatcher, pointer = compiled(function, no_cfunc_wrapper=False), types.CPointer(types.float64)
+
+    @cache
+    def address() -> int:
+        dispatcher.compile(signature := (pointer, pointer, pointer, types.int64))
+        result = dispatcher.overloads[signature]
+        return int(result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name))
+
+    return address
 
 
 def _first_call(dispatcher: Any, *arguments: Any, **keywords: Any) -> Any:
@@ -94,9 +108,28 @@ def load_compiled() -> None:
                 dispatcher.compile(signature)
 
 
+class _PartLibrary(JITCodeLibrary):
+    """Numba would optimize a function and make its machine code, and then do both again in each caller."""
+
+    def _optimize_final_module(self) -> None:
+        """Keep a copy for the callers, and have no code made for this one."""
+        self._shared_module = self._final_module.clone()
+        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
+            for function in module.functions:
+                if not function.is_declaration and function.linkage.name in ("external", "linkonce_odr"):
+                    function.linkage = linkage
+
+
+class _PartCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing, target, library or _PartLibrary(target.codegen(), "part"), *others)
+
+
 def in_place(function: Callable[..., Any], **options: Any) -> Any:
     """For inner loops that make no array and are called by compiled code alone. They count no references."""
-    return compiled(function, _nrt=False, no_cpython_wrapper=True, **options)
+    _modules.add(function.__module__)
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _PartCompiler}
+    return njit(error_model="numpy", **options)(function)
 
 
 def inlined_in_place(function: Callable[..., Any]) -> Any:
@@ -116,18 +149,6 @@ def _pointers(context: Any, builder: Any, signature: Any, args: Any, *which: int
 def _call(builder: Any, address: Any, arguments: list[Any]) -> None:
     function = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
     builder.call(builder.inttoptr(address, function.as_pointer()), arguments)
-
-
-@intrinsic
-def call_kernel(context: Any, address: Any, inputs: Any, outputs: Any) -> Any:
-    """Evaluate, at one point, the `Kernel` without constants that is at `address`."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        point, values = _pointers(context, builder, signature, args, 1, 2)
-        _call(builder, args[0], [point, point, values, ir.Constant(ir.IntType(64), 1)])
-        return context.get_dummy_value()
-
-    return types.void(types.int64, inputs, outputs), generate
 
 
 @intrinsic

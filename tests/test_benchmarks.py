@@ -5,7 +5,7 @@ import json
 import pytest
 from support import needs_auto, needs_pydstool
 
-from benchmarks import connections, curves, cycles, equilibria
+from benchmarks import connections, curves, cycles, equilibria, surfaces
 from benchmarks.records import replace_group
 
 
@@ -54,3 +54,10 @@ def test_a_group_replaces_only_its_own_rows(tmp_path):
     for group, case in [("cycles", "old"), ("curves", "kept"), ("cycles", "new")]:
         replace_group(path, group, [{"group": group, "case": case}])
     assert [row["case"] for row in json.loads(path.read_text())] == ["kept", "new"]
+
+
+def test_marching_cubes_finds_the_same_surface_with_three_times_the_triangles(monkeypatch):
+    monkeypatch.setattr(surfaces, "alternately", lambda *calls, repeats: [0.0] * len(calls))
+    row = surfaces.compare("producer_grazer")
+    assert max(row["ours_distance"], row["peer_distance"]) <= 1e-4
+    assert 3 * row["ours_triangles"] <= row["peer_triangles"]

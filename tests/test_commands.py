@@ -67,7 +67,7 @@ def test_surface_as_json(cli, here):
     document = json.loads(cli("surface", "m.yaml", *BOX, "--json").stdout)
     assert [surface["kind"] for surface in document["surfaces"]] == ["hopf", "fold"]
     assert all(Path(surface["mesh"]).read_bytes().startswith(b"ply\n") for surface in document["surfaces"])
-    assert document["lines"] == document["points"] == []
+    assert ([line["kind"] for line in document["lines"]], document["points"]) == (["bogdanov_takens"], [])
 
 
 def test_map_as_json(cli, here):
@@ -100,7 +100,14 @@ def test_everything_that_is_listed_passes_the_check(cli):
         ("diagram deb --vary N=0:8 --set D=0,1", "decimal comma"),
         ("diagram deb --vary N=0:8 --backend nativ", "did you mean 'native'"),
         ("diagram producer_grazer --vary r=0:1", "is a generalized model"),
-        ("surface deb", "is a specific model"),
+        ("surface deb", "three parameters to vary, not 0"),
+        ("surface lorenz --vary r=0:1 --vary b=0:1 --vary x=0:1", "'x' is a variable"),
+        ("surface eco_epidemic --focus 0.5,0.5", "a value for each of the three axes"),
+        ("surface eco_epidemic --focus 0.5,0.5,2", "l_i = 2 is outside the box"),
+        ("surface eco_epidemic --focus 0.5,0.5,1,0.1,0", "factor"),
+        ("surface eco_epidemic --slide l_i=0:1", "l_i is on an axis"),
+        ("surface eco_epidemic --slide m_z=0:1", "unknown parameter 'm_z'"),
+        ("surface producer_grazer --slide sigma_x=0:1", "are the same parameter"),
         ("surface producer_grazer --vary r=0:1", "three parameters"),
         ("surface producer_grazer --vary r=0:1 --vary c_x=0:1 --vary sigma_x=0:1", "the same parameter"),
         ("surface producer_grazer --set c_y=1", "set: the Jacobian of producer_grazer is not finite"),

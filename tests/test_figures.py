@@ -12,6 +12,8 @@ from support import diagram_of, direct, shipped_diagram
 
 import genbif_core as genbif
 from genbif_core.plot import style
+from genbif_core.plot.levels import level_lines
+from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.picture import Picture
 from genbif_core.plot.raster import Raster
 from genbif_core.plot.text import math
@@ -233,7 +235,7 @@ def test_regions_are_named_in_the_users_words(tmp_path):
         (bautin_plane, {"regions": [{"text": "A", "at": 3}]}, "regions.at: expected a place"),
         (bautin_diagram, {"variable": "period"}, "ask for it with 'period: true'"),
         (bautin_diagram, {"variable": "x", "period": True}, "either a variable or the period"),
-        (bautin_diagram, {"hide": ["hopf"]}, "only a plane of parameters hides"),
+        (bautin_diagram, {"hide": ["hopf"]}, "only a plane or a box of parameters hides"),
         (bautin_diagram, {"variables": ("x", "y")}, "with 'connection' or with 'view'"),
         (nagumo_diagram, {"connection": 1, "variables": ("u", "u")}, "two different variables"),
     ],
@@ -269,3 +271,30 @@ def test_a_users_text_and_names_can_always_be_drawn(tmp_path):
     Picture(figure).save(tmp_path / "figure")
     assert r"costs \$\frac{ 5\$" in texts(figure)
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_section_shades_the_stable_region_and_counts_the_others():
+    result = genbif.surface(direct([["a", -1], ["b - c", 0]]), dict.fromkeys("abc", (-1, 1)))
+    axes = result.plot(section={"c": 0.5}).axes[0]
+    numbers = {text.get_text(): text.get_position() for text in axes.texts if text.get_text().isdigit()}
+    assert {number: (x > 0, y > 0.5) for number, (x, y) in numbers.items() if number != "1"} == {
+        "0": (False, True),
+        "2": (True, True),
+    }
+    rows, columns = np.nonzero(axes.images[0].get_array()[..., 3])
+    assert [rows.min(), rows.max(), columns.min(), columns.max()] == pytest.approx([375, 499, 0, 249], abs=1)
+    assert [line.get_xydata().tolist() for line in axes.lines if line.get_marker() == "*"] == [
+        [pytest.approx([0, 0.5])]
+    ]
+
+
+def test_lines_say_what_they_imply_and_level_lines_can_be_chosen():
+    result = genbif.surface(direct([["a", -1], ["b - c", 0]]), dict.fromkeys("abc", (-1, 1)))
+    legend = [text.get_text() for text in result.plot(view=(30, 30)).legends[0].texts]
+    assert {"BT: Bogdanov–Takens line (homoclinic orbits nearby)", "fold surface between unstable regions"} < set(
+        legend
+    )
+    segments = level_lines(result.meshes["fold"], result.vary, PanelOptions(levels={"c": 3, "a": [0.1]}))
+    assert set(np.where(abs(segments[:, 0, 0] - 0.1) < 1e-12, 9, segments[:, 0, 2]).round(9)) == {-0.5, 0, 0.5, 9}
+    with pytest.raises(genbif.InputError, match="unknown axis 'd'"):
+        result.plot(levels={"d": 3})

@@ -17,6 +17,7 @@ SAMPLES = ROOT / "tests" / "samples" / "format_1"
 SAMPLES_2 = SAMPLES.with_name("format_2")
 SAMPLES_3 = SAMPLES.with_name("format_3")
 SAMPLES_4 = SAMPLES.with_name("format_4")
+SAMPLES_5 = SAMPLES.with_name("format_5")
 
 
 def enrichment():
@@ -39,7 +40,7 @@ def test_a_saved_result_comes_back_whole(tmp_path, compute):
     again = genbif.load_result(result.save(tmp_path))
     assert to_json([again.summary(), again.numbers()]) == to_json([result.summary(), result.numbers()])
     manifest = (tmp_path / "result.json").read_text()
-    assert json.loads(manifest)["format_version"] == 4
+    assert json.loads(manifest)["format_version"] == 5
     assert again.provenance["numpy"] == np.__version__
     assert str(tmp_path) not in manifest
     assert str(ROOT) not in manifest
@@ -53,10 +54,11 @@ def test_the_stored_diagram_of_format_1():
     assert len(diagram.plot().axes) == 2
 
 
-def test_the_stored_surfaces_of_format_1():
+def test_the_stored_surfaces_of_format_1(tmp_path):
     surfaces = genbif.load_result(SAMPLES / "surfaces")
     assert surfaces.meshes["hopf"].vertices @ [1, -1, -1] == pytest.approx(0, abs=1e-12)
     assert surfaces.model.jacobian(a=1, b=2, c=3).tolist() == [[-2, -1], [6, -2]]
+    assert b"Hopf surface" in genbif.page(surfaces, tmp_path / "page.html").read_bytes()
 
 
 def test_the_stored_combined_diagram_of_format_1():
@@ -118,6 +120,16 @@ def test_the_stored_comparison_and_plane_of_format_4():
     plane = genbif.load_result(SAMPLES_4 / "plane")
     assert ([point.backend for point in plane.points], plane.branches[0].backend) == (["native"], "pydstool")
     assert [(one.kind, one.backend) for one in plane.rejected] == [("bautin", "pydstool")]
+
+
+def test_the_stored_surfaces_and_study_of_format_5():
+    surfaces = genbif.load_result(SAMPLES_5 / "surfaces")
+    (point,), (line,) = surfaces.points, (line for line in surfaces.lines if line.kind == "zero_hopf")
+    assert [point.kind, *point.parameters.values()] == ["triple_zero", *[pytest.approx(0, abs=1e-9)] * 3]
+    assert line.frequencies[:, 0] ** 2 == pytest.approx(line.vertices[:, 1])
+    assert surfaces.sides["hopf"].states == pytest.approx(0)
+    assert (surfaces.regions[0].counts, surfaces.slide, len(surfaces.focus)) == ((0,), {"d": (1, 2)}, 1)
+    assert genbif.check(SAMPLES_5 / "study.yaml")["analyses"] == ["surfaces"]
 
 
 @needs_auto

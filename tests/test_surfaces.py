@@ -73,13 +73,119 @@ def test_a_sphere_is_closed_and_within_the_tolerance(tolerance):
     mesh = zero_set("a^2 + b^2 + c^2 - 0.49", tolerance=tolerance)
     assert np.linalg.norm(mesh.vertices, axis=1) == pytest.approx(0.7, abs=1e-10)
     assert (euler_characteristic(mesh), len(mesh.boundary())) == (2, 0)
-    assert 0.7 - np.linalg.norm(mesh.vertices[mesh.triangles].mean(axis=1), axis=1).min() < 2 * 2 * tolerance
+    assert 0.7 - np.linalg.norm(all_over(mesh), axis=0).min() < 2 * tolerance
+    assert mesh.area() == pytest.approx(4 * np.pi * 0.49, rel=6 * tolerance)
+    assert least_angles(mesh).min() > 20
 
 
 def test_a_torus():
     mesh = zero_set("(sqrt(a^2 + b^2) - 0.6)^2 + c^2 - 0.04")
     assert (euler_characteristic(mesh), sheets(mesh)) == (0, 1)
     assert mesh.area() == pytest.approx(4 * np.pi**2 * 0.6 * 0.2, rel=3e-3)
+    a, b, c = all_over(mesh)
+    assert abs(np.hypot(np.hypot(a, b) - 0.6, c) - 0.2).max() < 2 * 4e-4
+
+
+def least_angles(mesh):
+    sides = np.roll(mesh.vertices[mesh.triangles], -1, axis=1) - mesh.vertices[mesh.triangles]
+    sides /= np.linalg.norm(sides, axis=2, keepdims=True)
+    return np.degrees(np.arccos(-np.vecdot(sides, np.roll(sides, 1, axis=1)).clip(-1, 1))).min(axis=1)
+
+
+def all_over(mesh):
+    """The centres of the triangles and of their edges, as columns."""
+    corners = mesh.vertices[mesh.triangles]
+    return np.vstack([corners.mean(axis=1), ((corners + np.roll(corners, 1, axis=1)) / 2).reshape(-1, 3)]).T
+
+
+def assert_is_one_disc(mesh):
+    """No hole, no bridge and no rim but on the box."""
+    assert (sheets(mesh), euler_characteristic(mesh), edges(mesh)[1].max()) == (1, 1, 2)
+    assert on_box(mesh.vertices[mesh.boundary()], -1, 1).all()
+
+
+@pytest.mark.parametrize("gap", [1e-2, 1e-4, 1e-6])
+def test_two_close_planes(gap):
+    # The square root of 2 keeps the two from being factored apart.
+    mesh = zero_set(f"(c - a/3 + b/5)^2 - 2*{gap}^2")
+    assert (sheets(mesh), euler_characteristic(mesh)) == (2, 2)
+    assert mesh.area() == pytest.approx(8 * np.sqrt(1 + 1 / 9 + 1 / 25))
+    assert abs([-1 / 3, 1 / 5, 1] @ all_over(mesh)) == pytest.approx(np.sqrt(2) * gap, rel=0.02)
+
+
+def test_two_spheres_that_are_closer_than_the_tolerance():
+    mesh = zero_set("(a^2 + b^2 + c^2 - 0.49)^2 - 2e-7")
+    assert (sheets(mesh), euler_characteristic(mesh)) == (2, 4)
+    assert np.ptp(np.linalg.norm(mesh.vertices, axis=1)[mesh.triangles], axis=1).max() < 1e-9
+
+
+def test_a_narrow_neck_stays_open():
+    mesh = zero_set("a^2 + b^2 - c^2 - 1e-5")
+    assert (sheets(mesh), euler_characteristic(mesh)) == (1, 0)
+
+
+# The Hopf surface is b² = 4a²(a² + c): the eigenvalues are a ± 2i ± √(±ib - c).
+RESONANCE = [["a", -2, 1, 0], [2, "a", 0, 1], ["-c", "-b", "a", -2], ["b", "-c", 2, "a"]]
+
+
+@pytest.mark.parametrize("kind", ["fold", "hopf"])
+def test_a_whitney_umbrella(kind):
+    u, v = np.meshgrid(*[(np.arange(1500) + 0.5) / 750 - 1] * 2)
+    if kind == "fold":
+        mesh, exact = zero_set("a^2 - b^2*c"), np.array([u * v, u, v**2])
+    else:
+        v, mesh = 1.42 * v, genbif.surface(direct(RESONANCE), CUBE).meshes[kind]
+        exact = np.array([u, 2 * u * v, v**2 - u**2])
+    areas = np.linalg.norm(np.cross(*np.gradient(exact, axis=(1, 2)), axis=0), axis=0)
+    assert mesh.area() == pytest.approx(areas[abs(exact).max(axis=0) <= 1].sum(), rel=1e-3)
+    assert_is_one_disc(mesh)
+    assert np.mean(least_angles(mesh) < 10) < (0.005 if kind == "fold" else 1e-9)
+    for point in [np.zeros(3), *(x for x in exact[:, 3::131, 7::131].reshape(3, -1).T if abs(x).max() < 1)]:
+        assert mesh.distance(point, 2) < 4e-4
+
+
+def test_a_sheet_that_runs_through_itself():
+    assert_is_one_disc(mesh := zero_set("b^2 - a^2*(a + 0.7)"))
+    assert least_angles(mesh).min() > 15
+
+
+@pytest.mark.parametrize(
+    ("formula", "area"),
+    [("b^2 - a^3", 4 * (13**1.5 - 8) / 27), ("c - abs(a)/2", 2 * np.sqrt(5))],
+    ids=["cusp", "crease"],
+)
+def test_a_sharp_edge_is_closed(formula, area):
+    result = genbif.surface(direct([[formula]]), CUBE)
+    assert_is_one_disc(mesh := result.meshes["fold"])
+    assert (mesh.area(), result.notes) == (pytest.approx(area, rel=1e-3), [])
+    assert np.mean(least_angles(mesh) < 10) < 0.005
+
+
+@pytest.mark.parametrize(
+    ("formula", "area"),
+    [
+        ("c + 1 - a^2", 2 * np.sqrt(5) + np.arcsinh(2)),
+        ("c + 1 - a^3", 2 * 1.5478657),
+        ("c + 1 - a*b", 2 * 1.2807893),
+        ("a^2 + b^2 + c^2 - 1", 4 * np.pi),
+        ("a + b + c - 2.99", np.sqrt(3) / 2 * 1e-4),
+    ],
+    ids=["touching", "grazing", "saddle", "ball", "corner"],
+)
+def test_a_surface_that_meets_the_box_awkwardly(formula, area):
+    result = genbif.surface(direct([[formula]]), CUBE)
+    assert (result.meshes["fold"].area(), result.notes) == (pytest.approx(area, rel=1e-3), [])
+
+
+def test_a_focus_makes_triangles_smaller_within_its_radius():
+    mesh = zero_set(
+        "c", {"a": (0, 10), "b": (0, 1), "c": (-1, 1)}, focus=[{"at": [3, 0.4, 0], "radius": 0.3, "factor": 0.1}]
+    )
+    ends = (mesh.vertices / [10, 1, 2])[edges(mesh)[0]]
+    lengths, away = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), np.linalg.norm(ends[:, 0] - [0.3, 0.4, 0], axis=1)
+    for low, high, factor in ((0, 0.02, 0.13), (0.14, 0.16, 0.55)):
+        ratio = lengths[(low < away) & (away < high)].mean() / lengths[away > 0.35].mean()
+        assert ratio == pytest.approx(factor, rel=0.25)
 
 
 def test_a_tiny_sheet_beside_a_large_one():
@@ -131,7 +237,7 @@ def test_a_jump_is_no_zero():
     a, b, c = result.meshes["fold"].vertices.T
     assert np.sign(a - 0.4) * b == pytest.approx(c, abs=1e-9)
     assert result.meshes["fold"].area() == pytest.approx(4 * np.sqrt(2), rel=0.01)
-    assert "jumps" in result.notes[-1]
+    assert "jumps" in result.notes[0]
 
 
 @pytest.mark.parametrize(

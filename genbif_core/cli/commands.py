@@ -111,16 +111,24 @@ def surface(
     vary: Vary = None,
     values: Set = None,
     tolerance: Annotated[float | None, typer.Option(help="Greatest gap to the surface, as a part of the box.")] = None,
+    focus: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B,C[,RADIUS[,FACTOR]]", help="A place for finer triangles. Repeatable."),
+    ] = None,
+    slide: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="A fourth parameter, for the page's slider.")
+    ] = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """The fold and Hopf surfaces of a generalized model.
+    """Fold and Hopf surfaces in three parameters, the lines where they meet, and the regions between them.
 
-    Give --vary three times, or not at all for the model's own axes. --set may tie one parameter to others by a
-    formula.
+    Give --vary three times. A generalized model may have axes of its own, and its --set may tie one parameter to
+    others by a formula.
     """
     with terminal.exit_status():
-        _analyse("surface", genbif.surface, model, vary, values, out, as_json, tolerance=tolerance)
+        more = {"tolerance": tolerance, "focus": focus, "slide": _pairs("--slide", slide, "NAME=LOW:HIGH")}
+        _analyse("surface", genbif.surface, model, vary, values, out, as_json, **more)
 
 
 @app.command("map")

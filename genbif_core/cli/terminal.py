@@ -66,6 +66,9 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
         return
     if not as_json:
         _print_table(result.overview(), "none found")
+        for rows in result.further_tables() if result.kind == "surfaces" else ():
+            print()
+            _print_table(rows)
         summary = result.summary()
         branches = summary.get("branches", [])
         if branches:

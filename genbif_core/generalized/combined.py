@@ -46,6 +46,12 @@ class CombinedDiagram(Result):
         return f"<CombinedDiagram of {names} in {self.surfaces.model.name}>"
 
     @property
+    def general(self) -> GeneralizedModel:
+        """The class, with the parameters off the axes held or tied."""
+        assert isinstance(self.surfaces.model, GeneralizedModel)
+        return self.surfaces.model
+
+    @property
     def diagrams(self) -> list[Diagram]:
         """The specific models' own diagrams."""
         return [one.diagram for one in self.mapped]
@@ -56,7 +62,7 @@ class CombinedDiagram(Result):
         A Hopf or fold point also has the `residual` of its test function, with every parameter at its own
         value, and its `distance` from the mesh, as a part of the box.
         """
-        points, size = [], typical_norm(self.surfaces.model, self.mapped)
+        points, size = [], typical_norm(self.general, self.mapped)
         for one in self.mapped:
             for index, point in enumerate(one.diagram.points):
                 entry: dict[str, Any] = point.summary() | {"model": one.diagram.model.name}
@@ -67,7 +73,7 @@ class CombinedDiagram(Result):
         return points
 
     def _checks(self, kind: str, values: Mapping[str, float], size: float) -> dict[str, float]:
-        general, box = self.surfaces.model, self.surfaces.vary
+        general, box = self.general, self.surfaces.vary
         plain = {name: values[name] for name in general.notation.plain().values()}
         if not np.isfinite([*plain.values(), *(values[name] for name in box)]).all():
             return {}
@@ -109,7 +115,7 @@ class CombinedDiagram(Result):
             "points": self.points(),
             "branches": [branch.summary() for diagram in self.diagrams for branch in diagram.branches],
             "axes": self.surfaces.vary,
-            "surfaces": self.surfaces.summary(folder)["surfaces"],
+            **{key: x for key, x in self.surfaces.summary(folder).items() if key in ("surfaces", "lines", "regions")},
             "held": self.surfaces.held,
             "statements": self.statements,
             "eigenvalue_mismatch": max(one.mismatch for one in self.mapped),

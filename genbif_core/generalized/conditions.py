@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import Floats
 from genbif_core.model.expression import ONE, ZERO, Expr, total
 
 Matrix = Sequence[Sequence[Expr]]
@@ -24,11 +24,21 @@ class Conditions(NamedTuple):
 
     @classmethod
     def of(cls, jacobian: Matrix) -> "Conditions":
-        n = len(jacobian)
-        *_, a = _characteristic_polynomials(jacobian)
+        return cls.of_polynomial(characteristic_polynomial(jacobian))
+
+    @classmethod
+    def of_polynomial(cls, a: Sequence[Expr]) -> "Conditions":
+        """From the coefficients of falling powers."""
+        n = len(a) - 1
         hurwitz = [[a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else ZERO for j in range(n - 1)] for i in range(n - 1)]
         minors = [ONE, ONE, ONE, *map(_determinant, _characteristic_polynomials(hurwitz))]
         return cls(_determinant(a), minors[-1], a[n] * minors[-3] / minors[-2] if n > 1 else ZERO)
+
+
+def characteristic_polynomial(matrix: Matrix) -> list[Expr]:
+    """The coefficients of det(λ - A), by falling powers."""
+    *_, coefficients = _characteristic_polynomials(matrix)
+    return coefficients
 
 
 def _determinant(coefficients: Sequence[Expr]) -> Expr:
@@ -49,26 +59,6 @@ def _characteristic_polynomials(matrix: Matrix) -> Iterator[list[Expr]]:
 
 def _dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
     return total(x * y for x, y in zip(a, b, strict=False))
-
-
-def eigenvalue_pairs(jacobians: Floats) -> tuple[Complexes, Complexes]:
-    """For k matrices, λ + μ and λμ of every pair of eigenvalues, each of shape (k, pairs)."""
-    eigenvalues = np.linalg.eigvals(jacobians).astype(complex)
-    first, second = (eigenvalues[:, index] for index in np.triu_indices(jacobians.shape[1], 1))
-    return first + second, first * second
-
-
-def squared_frequency(jacobians: Floats, size: float) -> Floats:
-    """ω² for each of k matrices (k, n, n) on the resultant's zero set; not positive off the Hopf surface.
-
-    From the eigenvalues, since the formula reads 0/0 where symmetry makes a pair double. `size` is a
-    typical norm of the matrices.
-    """
-    sums, products = eigenvalue_pairs(np.nan_to_num(jacobians, posinf=0, neginf=0))
-    opposite = np.abs(sums) <= np.abs(sums).min(axis=1, keepdims=True, initial=np.inf) + 1e-7 * size
-    # a + ib and -a - ib also add up to zero.
-    conjugate = np.abs(products.imag) <= 1e-9 * np.abs(products)
-    return np.where(opposite & conjugate, products.real, -np.inf).max(axis=1, initial=-np.inf)
 
 
 def residual(kind: str, jacobian: Floats, typical_norm: float) -> float:

@@ -1,97 +1,139 @@
-"""The fold and Hopf surfaces of a generalized model in a box of three parameters."""
+"""The bifurcation surfaces of a model in a box of three parameters, with their lines, points and regions."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from genbif_core.errors import InputError
-from genbif_core.generalized.conditions import Conditions
-from genbif_core.generalized.cube import Cube
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.branches import SpecialPoint
+from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.model import GeneralizedModel
-from genbif_core.generalized.surface_set import Box, SurfaceSet
-from genbif_core.model.derivatives import flat
-from genbif_core.model.expression import ZERO, Expr
-from genbif_core.model.polynomials import TooLarge, irreducible_factors
-from genbif_core.surfaces.implicit import Implicit
+from genbif_core.generalized.stability import regions_of
+from genbif_core.generalized.strata.classes import ClassFamily
+from genbif_core.generalized.strata.cube import Box, Cube
+from genbif_core.generalized.strata.equilibria import Equilibria
+from genbif_core.generalized.strata.family import Family
+from genbif_core.generalized.strata.findings import Line, Sides
+from genbif_core.generalized.strata.lines import lines_on
+from genbif_core.generalized.strata.manifolds import hopf_systems, singular_systems
+from genbif_core.generalized.strata.sheets import Sheet, sheets_of
+from genbif_core.generalized.surface_set import SurfaceSet
+from genbif_core.model.expression import ZERO
+from genbif_core.model.specific import Model
 from genbif_core.surfaces.mesh import Mesh
-from genbif_core.surfaces.region import Region
+from genbif_core.surfaces.triangulate import Focus
 
 DEFAULT_TOLERANCE = 4e-4
-MAX_VARIABLES = 12
+_KINDS = ("hopf", "fold", "branch_point")
+# Vertices of the surfaces with a zero eigenvalue, from which a Hopf surface is looked for too.
+_MAX_ENDS = 200
 
 _log = logging.getLogger("genbif")
 
 
-def check_box(model: GeneralizedModel, box: Box) -> None:
+def check_box(model: GeneralizedModel | Model, box: Box) -> None:
     if len(box) != 3:
-        raise InputError(f"a surface needs three parameters to vary, not {len(box)}")
-    if len(model.entries) > MAX_VARIABLES:
-        raise InputError(f"surfaces are limited to {MAX_VARIABLES} variables; {model.name} has {len(model.entries)}")
-    model.check_distinct(list(box))
+        advice = "; a fourth can be given to 'slide'" * (len(box) == 4)
+        raise InputError(f"a surface needs three parameters to vary, not {len(box)}{advice}")
+    check_names(model, list(box))
 
 
-def bifurcation_surfaces(model: GeneralizedModel, box: Box, tolerance: float = DEFAULT_TOLERANCE) -> SurfaceSet:
-    """`tolerance` is how far a triangle may lie from its surface, as a part of the box."""
-    check_box(model, box)
-    cube = Cube(model, box)
-    conditions, notes = Conditions.of(cube.entries), []
-    defined = Region(cube.is_defined) if len(cube.undefined) else None
-    if defined:
-        notes.append(f"The Jacobian has no value in a part of the box, as at {cube.describe(cube.undefined)}.")
-
-    def surface(kind: str, test: Expr, region: Region | None) -> Mesh | None:
-        _log.info("triangulating the %s surface of %s", kind, model.name)
-        sheets = [_sheet(cube, kind, factor, tolerance, region, notes) for factor in _factors(test, flat(cube.entries))]
-        found = [sheet for sheet in sheets if sheet is not None]
-        return Mesh.joined(found) if found else None
-
-    fold = surface("fold", conditions.fold, defined)
-    # The Hopf surface ends where its frequency falls to zero, which is on the fold surface.
-    hopf = surface("hopf", conditions.hopf, Region(cube.oscillates, Implicit(conditions.fold) if fold else None, fold))
-    meshes = {
-        kind: Mesh(cube.parameters(mesh.vertices), mesh.triangles)
-        for kind, mesh in (("hopf", hopf), ("fold", fold))
-        if mesh
-    }
-    return SurfaceSet(model, dict(box), tolerance, meshes, notes)
+def check_names(model: GeneralizedModel | Model, names: Sequence[str]) -> None:
+    if isinstance(model, GeneralizedModel):
+        model.check_distinct(names)
+        return
+    for name in names:
+        model.check_parameter(name)
 
 
-def _sheet(
-    cube: Cube, kind: str, factor: Expr, tolerance: float, region: Region | None, notes: list[str]
-) -> Mesh | None:
-    """The zeros of one factor of a test function. What is left out or in doubt is added to `notes`."""
-    from genbif_core.surfaces.triangulate import triangulate
+def bifurcation_surfaces(
+    model: GeneralizedModel | Model,
+    box: Box,
+    tolerance: float = DEFAULT_TOLERANCE,
+    foci: Sequence[Focus] = (),
+    is_sketch: bool = False,
+) -> SurfaceSet:
+    """`tolerance` is how far a triangle may lie from its surface, and like a focus's radius is a part of the box.
 
-    if factor is ZERO:
-        cause = "an eigenvalue is always zero" if kind == "fold" else "two eigenvalues always add up to zero"
-        notes.append(f"The {kind} surface cannot be computed, since {cause} in this box.")
-        return None
-    function = Implicit(factor)
-    if face := cube.face_within(function):
-        notes.append(f"The {kind} test function is zero on the whole face {face}, which is not drawn.")
-    result = triangulate(function, 2 * tolerance, region)
-    if len(result.unresolved):
-        notes.append(
-            f"Near {cube.describe(result.unresolved)} the {kind} surface may cross itself, touch itself or have a "
-            f"pole. Detail below {result.finest / 2:.1g} of the box is not resolved."
-        )
-    if not len(result.mesh.triangles):
-        return None
-    vertices, confirmed = cube.confirmed(kind, result.mesh.vertices, tolerance)
-    if not confirmed.all():
-        notes.append(
-            f"Near {cube.describe(vertices[~confirmed])} the {kind} test function jumps, or is too steep to solve. "
-            "That part is left out."
-        )
-    mesh = Mesh(vertices, result.mesh.triangles).without(~confirmed)
-    return mesh if len(mesh.triangles) else None
-
-
-def _factors(test: Expr, entries: Sequence[Expr]) -> list[Expr]:
-    """Functions whose zeros together are the test function's.
-
-    Factors come apart where sheets cross, change sign where a double eigenvalue does not, and have no poles.
+    A sketch has no regions, and is made without a word.
     """
-    try:
-        return irreducible_factors(test, poles_of=entries)
-    except TooLarge:
-        return [test]
+    check_box(model, box)
+    result = SurfaceSet(model, dict(box), tolerance, {})
+    say: Callable[..., None] = _log.debug if is_sketch else _log.info
+    sheets: list[Sheet] = []
+    for family in _families(result, say):
+        sheets += _sheets(family, result, foci, say)
+    for kind in _KINDS:
+        if own := [sheet for sheet in sheets if sheet.kind == kind]:
+            parts = [Mesh(sheet.family.cube.parameters(sheet.mesh.vertices), sheet.mesh.triangles) for sheet in own]
+            columns = [(sheet.unstable, sheet.growth, sheet.family.states_at(sheet.mesh.vertices)) for sheet in own]
+            result.meshes[kind], result.sides[kind] = (
+                Mesh.joined(parts),
+                Sides(*map(np.concatenate, zip(*columns, strict=True))),
+            )
+    if not is_sketch:
+        say("counting the unstable eigenvalues between the surfaces")
+        result.regions = regions_of(result)
+    result.notes[:] = dict.fromkeys(result.notes)
+    return result
+
+
+def _families(result: SurfaceSet, say: Callable[..., None]) -> Sequence[Family]:
+    model = result.model
+    if isinstance(model, GeneralizedModel):
+        family = ClassFamily(model, result.vary)
+        if len(family.undefined):
+            where = family.cube.describe(family.undefined)
+            result.notes.append(f"The Jacobian has no value in a part of the box, as at {where}.")
+        return [family]
+    say("searching the box for equilibria of %s", model.name)
+    found = Equilibria(model, Cube(result.vary)).families()
+    # Others exist only on a surface, as a line of equilibria does where an eigenvalue of a linear system is zero.
+    families = [family for family in found if family.is_regular(slice(3, None))]
+    for family in (family for family in found if not family.is_regular(slice(None))):
+        result.notes.append(
+            f"The equilibria of {_subject(model, family)} are not isolated, so they have no surfaces. If a quantity is "
+            "conserved, eliminate one variable by it."
+        )
+    if not families:
+        cause = f"no equilibrium of {model.name} was found in this box; check the ranges and the domain"
+        raise ComputationError(" ".join(result.notes) or cause)
+    return families
+
+
+def _subject(model: GeneralizedModel | Model, family: Family) -> str:
+    absent = [name for name, formula in family.states.items() if formula is ZERO]
+    return model.name + f" without {', '.join(absent)}" * bool(absent)
+
+
+def _sheets(family: Family, result: SurfaceSet, foci: Sequence[Focus], say: Callable[..., None]) -> Iterator[Sheet]:
+    """The family's sheets. Its lines and points go into the result."""
+    in_cube = [Focus(family.cube.coordinates(np.array(place)).tolist(), 2 * radius, c) for place, radius, c in foci]
+    subject = _subject(result.model, family)
+    ends = [family.samples[:0]]
+    for kind in dict.fromkeys(kind for kind, _ in family.tests):
+        say("triangulating the %s surface of %s", kind.replace("_", " "), subject)
+        for sheet in sheets_of(family, kind, singular_systems(family, kind), result.tolerance, in_cube, result.notes):
+            ends.append(sheet.mesh.vertices[:: 1 + len(sheet.omega) // _MAX_ENDS])
+            yield sheet
+    say("triangulating the Hopf surface of %s", subject)
+    systems = hopf_systems(family, np.vstack(ends))
+    if hopf := list(sheets_of(family, "hopf", systems, result.tolerance, in_cube, result.notes)):
+        yield from hopf
+        say("following the lines on it")
+        _add(result, *lines_on(hopf, result.notes))
+
+
+def _add(result: SurfaceSet, lines: Sequence[Line], points: Sequence[SpecialPoint]) -> None:
+    """Two lines may end at one point, and each reports it."""
+    widths = np.ptp(list(result.vary.values()), axis=1)
+
+    def place(point: SpecialPoint) -> Floats:
+        return np.append(np.array(list(point.parameters.values())) / widths, list(point.state.values()))
+
+    result.lines += lines
+    for point in points:
+        known = [place(other) for other in result.points if other.kind == point.kind]
+        if not any(np.allclose(place(point), other, rtol=1e-6, atol=1e-7) for other in known):
+            result.points.append(point)

@@ -33,14 +33,24 @@ def bounds(formulas: Sequence[Expr], boxes: Mapping[str, Interval]) -> list[Inte
     values: dict[Expr, Interval] = {}
     for node in nodes:
         low, high = boxes[node.value] if node.op == "symbol" else _bound(node, [values[a] for a in node.args])
-        values[node] = (np.maximum(np.minimum(low, _HUGE / 2), -_HUGE), np.minimum(np.maximum(high, -_HUGE / 2), _HUGE))
+        # A sum cannot grow so much that a product of two would overflow.
+        if node.op not in ("add", "sub", "neg", "symbol") and not (node.op == "mul" and _is_shrinking(node)):
+            low, high = np.maximum(np.minimum(low, _HUGE / 2), -_HUGE), np.minimum(np.maximum(high, -_HUGE / 2), _HUGE)
+        values[node] = low, high
         for arg in node.args:
             if last_use.get(arg) is node:
                 values.pop(arg, None)
     return [values[formula] for formula in formulas]
 
 
+def _is_shrinking(node: Expr) -> bool:
+    return any(arg.op == "number" and abs(arg.value) <= 1 for arg in node.args)
+
+
 def product(a: Interval, b: Interval) -> Interval:
+    for factor, (low, high) in ((a, b), (b, a)):
+        if isinstance(factor[0], float) and factor[0] == factor[1]:
+            return (factor[0] * low, factor[0] * high) if factor[0] >= 0 else (factor[0] * high, factor[0] * low)
     return _hull(*_hull(a[0] * b[0], a[0] * b[1]), *_hull(a[1] * b[0], a[1] * b[1]))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from genbif_core.model.expression import ZERO, Expr, in_order, number
 
 # Expanding is given up past these, where it would be slow and its values ill-conditioned.
-_MAX_TERMS = 2500
+_MAX_TERMS = 1500
 _MAX_DEGREE = 60
 _MAX_UNKNOWNS = 16
 
@@ -21,6 +21,11 @@ def irreducible_factors(formula: Expr, poles_of: Sequence[Expr] = ()) -> list[Ex
 
     A formula that vanishes identically gives [ZERO].
     """
+    return [coefficients[0] for coefficients in factors_in(None, formula, poles_of)]
+
+
+def factors_in(variable: Expr | None, formula: Expr, poles_of: Sequence[Expr] = ()) -> list[list[Expr]]:
+    """The same factors, each as its coefficients of rising powers of the variable."""
     import flint
 
     nodes = in_order([formula, *poles_of], lambda node: node.args if _is_arithmetic(node) else ())
@@ -37,10 +42,10 @@ def irreducible_factors(formula: Expr, poles_of: Sequence[Expr] = ()) -> list[Ex
             quotients[node] = _reduced(*_combine(node, *(quotients[arg] for arg in node.args)))
     top = quotients[formula][0]
     if top.is_zero():
-        return [ZERO]
+        return [[ZERO]]
     factors = [factor for factor, _ in top.factor()[1]]
     factors = [f for f in factors if all(f.gcd(quotients[entry][1]).is_constant() for entry in poles_of)]
-    return [_as_formula(factor, unknowns) for factor in factors]
+    return [_as_formulas(factor, unknowns, variable) for factor in factors]
 
 
 def _is_arithmetic(node: Expr) -> bool:
@@ -75,10 +80,17 @@ def _reduced(top: Any, bottom: Any) -> tuple[Any, Any]:
     return top / common, bottom / common
 
 
-def _as_formula(polynomial: Any, unknowns: Sequence[Expr]) -> Expr:
+def _as_formulas(polynomial: Any, unknowns: Sequence[Expr], variable: Expr | None) -> list[Expr]:
     terms = {powers: Fraction(int(c.p), int(c.q)) for powers, c in polynomial.to_dict().items()}
     largest = max(map(abs, terms.values()))
-    return _horner({tuple(map(int, powers)): c / largest for powers, c in terms.items()}, unknowns)
+    by_power: dict[int, dict[tuple[int, ...], Fraction]] = {}
+    for powers, coefficient in terms.items():
+        exponents = dict(zip(unknowns, map(int, powers), strict=False))
+        by_power.setdefault(exponents.pop(variable, 0) if variable else 0, {})[tuple(exponents.values())] = (
+            coefficient / largest
+        )
+    others = [unknown for unknown in unknowns if unknown is not variable]
+    return [_horner(by_power[power], others) if power in by_power else ZERO for power in range(max(by_power) + 1)]
 
 
 def _horner(terms: dict[tuple[int, ...], Fraction], unknowns: Sequence[Expr]) -> Expr:

@@ -16,6 +16,7 @@ from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import InputError
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.mapping import MappedDiagram
+from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
@@ -172,8 +173,10 @@ def _caption(result: SurfaceSet | CombinedDiagram, options: PanelOptions) -> str
         lead, held = "Surfaces for ", held + result.statements
     else:
         lead, held = "", held + [f"{name} = {text}" for name, text in surfaces.held.items()]
+    model = surfaces.model
+    names = list(model.notation.scales if isinstance(model, GeneralizedModel) else model.parameters)
     text = lead + "; ".join(held[:_MAX_HELD]) + f"; and {len(held) - _MAX_HELD} more" * (len(held) > _MAX_HELD)
-    return statement(text, list(surfaces.model.notation.scales)) if held else ""
+    return statement(text, names) if held else ""
 
 
 def compose(rows: Rows, title: str = "", note: str = "") -> Figure:

@@ -7,9 +7,11 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from genbif_core.errors import InputError, unknown
-from genbif_core.inputs.schema import Name, Number, Range, Schema
+from genbif_core.inputs.schema import Name, Number, Range, Schema, to_number
 from genbif_core.inputs.source import Source
 from genbif_core.plot.style import POINTS
+
+_OF_BOX = ("levels", "triangles")
 
 
 def _pair(form: str) -> BeforeValidator:
@@ -26,6 +28,18 @@ def _to_text(value: Any) -> Any:
     return str(value) if isinstance(value, int) else value
 
 
+def _to_levels(value: Any) -> Any:
+    if isinstance(value, list | tuple) and len(value) <= 100:
+        return [to_number(level) for level in value]
+    if isinstance(value, list | tuple) or (count := to_number(value)) not in range(101):
+        raise InputError("expected a number of level lines up to 100, or a list of their values")
+    return int(count)
+
+
+def _to_share(value: Any) -> Any:
+    return to_number({"true": 1, "false": 0}.get(str(value).lower(), value))
+
+
 def _to_kind(name: str) -> str:
     # A plugin may have kinds of its own, so only a near miss is taken for a mistake.
     if name not in POINTS and get_close_matches(name.lower(), POINTS, cutoff=0.75):
@@ -34,6 +48,7 @@ def _to_kind(name: str) -> str:
 
 
 Kind = Annotated[Name, AfterValidator(_to_kind)]
+Levels = Annotated[int | list[float], BeforeValidator(_to_levels)]
 Labels = dict[Kind, str]
 Place = Annotated[tuple[Number, Number], _pair("a place such as [0.5, 2], across and up")]
 
@@ -58,7 +73,7 @@ class PanelOptions(Schema):
     connection: int = Field(default=0, ge=0)
     # The two variables of such an orbit, or of a diagram's 3-D view.
     variables: Annotated[tuple[Name, Name], _pair("two variables, such as [X, Y]")] | None = None
-    # Kinds of curves and points that a plane of parameters leaves out.
+    # Kinds that a plane or a box of parameters leaves out.
     hide: list[Kind] = Field(default_factory=list)
     # A logarithmic vertical axis for a time series.
     log: bool = False
@@ -66,6 +81,10 @@ class PanelOptions(Schema):
     view: Annotated[tuple[Number, Number], _pair("[azimuth, elevation], in degrees")] | None = None
     # One axis of a box and its value, for a plane section in place of the 3-D view.
     section: dict[Name, Number] = Field(default_factory=dict, max_length=1)
+    # Level lines on surfaces: for each axis, how many or at which values. By default nine for each of the first two.
+    levels: dict[Name, Levels] | None = None
+    # Outline the triangles. A number below 1 shows only that part of them, in the order in which they grew.
+    triangles: Annotated[float, BeforeValidator(_to_share)] = Field(default=0, ge=0, le=1)
     limits: dict[Name, Range] = Field(default_factory=dict)
     # Other letters for kinds of points, such as {branch_point: TC}.
     labels: Labels = Field(default_factory=dict)
@@ -74,7 +93,7 @@ class PanelOptions(Schema):
     def check_for_diagram(
         self, variables: list[str], parameters: Sequence[str], source: Source, definitions: Sequence[str] = ()
     ) -> None:
-        self._refuse("a diagram of a specific model has no such option", source, "section", "log")
+        self._refuse("a diagram of a specific model has no such option", source, "section", "log", *_OF_BOX)
         if self.connection or (self.view and len(parameters) == 1):
             self._check_two_variables(variables, parameters, source)
             return
@@ -106,7 +125,10 @@ class PanelOptions(Schema):
         self._check_axes(variables, [] if self.connection else parameters, source)
 
     def _refuse_plane(self, what: str, source: Source) -> None:
-        self._refuse(f"only a plane of parameters hides kinds, and this is {what}", source, "hide")
+        self._refuse(f"only a plane or a box of parameters hides kinds, and this is {what}", source, "hide")
+        self._refuse_shade(what, source)
+
+    def _refuse_shade(self, what: str, source: Source) -> None:
         for index, region in enumerate(self.regions):
             if region.shade:
                 raise source.error(
@@ -114,7 +136,7 @@ class PanelOptions(Schema):
                 )
 
     def _refuse_diagram(self, what: str, source: Source) -> None:
-        self._refuse(f"{what} has no such option", source, "connection", "variables")
+        self._refuse(f"{what} has no such option", source, "connection", "variables", *_OF_BOX)
         self._refuse_plane(what, source)
 
     def check_for_series(self, variables: list[str], source: Source) -> None:
@@ -159,10 +181,16 @@ class PanelOptions(Schema):
 
     def check_for_box(self, box: dict[str, Any], source: Source) -> None:
         """`box` has each axis's range, or None where that is not known yet. Empty if the axes are not either."""
-        self._refuse_diagram("a picture of surfaces", source)
+        self._refuse("a picture of surfaces has no such option", source, "connection", "variables")
+        self._refuse_shade("a picture of surfaces", source)
         message = "a picture of surfaces has no such option; it shows the whole box"
         self._refuse(message, source, "variable", "limits", "period", "log")
-        if not self.section:
+        for name in self.levels or ():
+            if box and name not in box:
+                raise source.error(unknown("axis", name, box), "levels", name)
+        if self.section:
+            self._refuse("a section has no such option", source, *_OF_BOX)
+        else:
             self._refuse("a 3-D view has no regions; take a section", source, "regions")
         for name, value in self.section.items():
             if box and name not in box:

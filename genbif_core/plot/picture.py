@@ -17,9 +17,10 @@ from genbif_core.store.files import Row, to_csv, write_atomically
 class Picture:
     figure: Figure
     numbers: Sequence[Row] | None = None
+    page: bytes | None = None
 
     def save(self, stem: str | Path) -> Path:
-        """Write `stem`.pdf and `stem`.png, and `stem`.csv if there are numbers."""
+        """Write `stem`.pdf and `stem`.png, `stem`.csv if there are numbers, and `stem`.html if there is a page."""
         maker = f"genbif {metadata.version('genbif')}"
         files = {
             "pdf": self._bytes("pdf", 500, {"Creator": maker, "CreationDate": None}),
@@ -27,6 +28,8 @@ class Picture:
         }
         if self.numbers is not None:
             files["csv"] = to_csv(self.numbers)
+        if self.page is not None:
+            files["html"] = self.page
         for suffix, content in files.items():
             write_atomically(Path(f"{stem}.{suffix}"), content)
         return Path(stem)

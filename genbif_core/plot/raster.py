@@ -13,7 +13,7 @@ from genbif_core.jit import compiled
 from genbif_core.plot.style import Sheet
 from genbif_core.surfaces.mesh import Mesh
 
-_LAYERS = 4
+_LAYERS = 5
 _LIGHT = np.array([-0.35, 0.55, 0.76])
 
 

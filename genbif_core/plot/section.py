@@ -1,35 +1,72 @@
-"""A plane section of bifurcation surfaces: a two-parameter diagram of the class."""
+"""A plane section of bifurcation surfaces: a diagram in two parameters, with its stable region shaded."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
+from genbif_core.arrays import Floats
+from genbif_core.generalized.stability import slice_regions
 from genbif_core.generalized.surface_set import SurfaceSet
+from genbif_core.model.specific import Model
 from genbif_core.plot import style
 from genbif_core.plot.panel import Panel
 from genbif_core.plot.text import math
+
+# A region has room for its number if it is this deep, as a part of the panel.
+_ROOM = 0.022
 
 
 def draw_section(panel: Panel, surfaces: SurfaceSet) -> None:
     ((name, value),) = panel.options.section.items()
     axis, (across, up) = list(surfaces.vary).index(name), (other for other in surfaces.vary if other != name)
+    _draw_regions(panel, surfaces, np.array([surfaces.vary[across], surfaces.vary[up]]))
     panel.axes.set(xlim=surfaces.vary[across], ylim=surfaces.vary[up], xlabel=math(across), ylabel=math(up))
-    low, high = np.array(list(surfaces.vary.values())).T
     for kind, mesh in surfaces.meshes.items():
-        segments = mesh.section(axis, value)
-        if not len(segments):
+        flat = np.delete(mesh.section(axis, value), axis, axis=2)
+        if not len(flat) or kind in panel.options.hide:
             continue
-        colour, width = style.look_of(kind).colour, 1.2 if kind == "hopf" else 2.6
-        flat = np.delete(segments, axis, axis=2)
+        colour, width = style.CURVES[kind][:2]
         panel.axes.add_collection(LineCollection(list(flat), colors=colour, linewidths=width, capstyle="round"))
         panel.legend[f"{style.SURFACES[kind].name} curve"] = Line2D([], [], color=colour, linewidth=width)
         for segment in flat:
             panel.keep_clear(segment)
-        if kind == "hopf" and "fold" in surfaces.meshes:
-            # Where a Hopf curve ends on a fold curve, its frequency has fallen to zero.
-            ends = segments.reshape(-1, 3)
-            _, first, counts = np.unique(((ends - low) / (high - low)).round(9), True, False, True, axis=0)
-            for end in ends[first[counts == 1]]:
-                is_inner = np.all(np.abs(np.delete((end - low) / (high - low), axis) - 0.5) < 0.5 - 1e-5)
-                if is_inner and surfaces.meshes["fold"].distance(end, high - low) < 3 * surfaces.tolerance:
-                    panel.point(np.delete(end, axis), "bogdanov_takens")
+    for kind, place in crossings(surfaces, axis, value):
+        if kind not in panel.options.hide:
+            panel.point(np.delete(place, axis), kind)
+
+
+def crossings(surfaces: SurfaceSet, axis: int, value: float) -> Iterator[tuple[str, Floats]]:
+    """Where the lines pass through the plane. An end in it counts, so that a face of the box has its points."""
+    for line in surfaces.lines:
+        heights = (line.vertices[:, axis] - value) / np.ptp(list(surfaces.vary.values())[axis])
+        heights[np.abs(heights) < 1e-9] = 0
+        if heights.any():
+            yield from ((line.kind, place) for place in line.vertices[heights == 0])
+        for k in np.flatnonzero(heights[1:] * heights[:-1] < 0):
+            yield (
+                line.kind,
+                (heights[k + 1] * line.vertices[k] - heights[k] * line.vertices[k + 1]) / np.diff(heights)[k],
+            )
+
+
+def _draw_regions(panel: Panel, surfaces: SurfaceSet, ranges: Floats) -> None:
+    """The user's own names for the regions take the place of the numbers."""
+    ((name, value),) = panel.options.section.items()
+    parts = slice_regions(surfaces, name, value)
+    is_stable = np.array([counts[:1] == (0,) for counts in parts.counts])
+    if is_stable.any():
+        image = np.where(is_stable[parts.cells.T, None], to_rgba(style.STABLE_SHADE), (1, 1, 1, 0))
+        left, right, bottom, top = ranges.ravel().tolist()
+        panel.axes.imshow(image, extent=(left, right, bottom, top), origin="lower", aspect="auto", zorder=0)
+        panel.legend["stable region"] = Patch(facecolor=style.STABLE_SHADE, linewidth=0)
+    for counts, place, depth in zip(parts.counts, parts.places, parts.depths, strict=True):
+        text = ", ".join(map(str, counts))
+        if counts and depth > _ROOM * (1 + len(text) / 3) * 0.75 and not panel.options.regions:
+            x, y = ranges.mean(axis=1) + place * np.ptp(ranges, axis=1) / 2
+            panel.axes.text(x, y, text, ha="center", va="center", color="#444444", zorder=7)
+            whose = " of each equilibrium" * isinstance(surfaces.model, Model)
+            panel.legend[f"numbers: unstable eigenvalues{whose}"] = Line2D([], [], linestyle="")

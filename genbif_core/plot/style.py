@@ -23,6 +23,8 @@ POINTS = {
     "cusp": Look("CP", "cusp", "<", "#17408b"),
     "bautin": Look("GH", "Bautin point", "o", "#ffffff"),
     "zero_hopf": Look("ZH", "zero-Hopf point", "X", "#000000"),
+    "triple_zero": Look("TZ", "triple zero", "D", "#ffe14d"),
+    "resonant_double_hopf": Look("1:1", "resonant double Hopf point", "o", "#ffe14d"),
     "double_hopf": Look("HH", "double Hopf point", ">", "#d7191c"),
     "homoclinic": Look("HOM", "homoclinic orbit", "p", "#c51b7d"),
     "saddle_node_homoclinic": Look("SNH", "saddle-node homoclinic orbit", "H", "#f4b6d8"),
@@ -74,16 +76,30 @@ SERIES = (
 
 
 class Sheet(NamedTuple):
+    """`pale` is the face of a part that bounds no stable region."""
+
     name: str
     face: str
     edge: str
     opacity: float
+    pale: str = "#ffffff"
+
+    def paler(self) -> "Sheet":
+        return self._replace(face=self.pale, opacity=0.68 * self.opacity)
 
 
 SURFACES = {
-    "hopf": Sheet("Hopf", "#ff9d8a", "#c2271d", 0.90),
-    "fold": Sheet("fold", "#4273c4", "#132f66", 0.84),
+    "hopf": Sheet("Hopf", "#ff9d8a", "#c2271d", 0.90, "#ffdcd2"),
+    "fold": Sheet("fold", "#4273c4", "#132f66", 0.84, "#b3cbf2"),
+    "branch_point": Sheet("branch point", "#a3a3a3", "#333333", 0.7, "#e6e6e6"),
 }
+# Lines of codimension two in a box.
+LINES = {
+    "bogdanov_takens": Stroke("#d98e00", 1.6),
+    "zero_hopf": Stroke("#00703c", 1.7, (0, (3.2, 1.0))),
+    "double_hopf": Stroke("#7a0177", 2.4),
+}
+STABLE_SHADE = "#d5e8cf"
 
 CONNECTION_COLOUR = "#c51b7d"
 MODEL_COLOURS = ("#000000", "#005a22", "#a04a00", "#7b3294", "#008b99")

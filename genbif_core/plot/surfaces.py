@@ -1,6 +1,6 @@
 """Bifurcation surfaces in three dimensions, and the mapped branches that pierce them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,19 +8,24 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
+from scipy.ndimage import median_filter
 
 from genbif_core.arrays import Floats
 from genbif_core.generalized.mapping import Curve, MappedDiagram
+from genbif_core.generalized.strata.findings import IMPLIED, Sides
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot import style
 from genbif_core.plot.camera import REACH, Camera
 from genbif_core.plot.diagram import has_label
+from genbif_core.plot.labels import resampled
+from genbif_core.plot.levels import level_lines
 from genbif_core.plot.panel import Panel, numbered, runs
 from genbif_core.plot.raster import Raster
 from genbif_core.plot.text import plain
 from genbif_core.surfaces.mesh import Mesh
 
 _PIXELS = 1400
+_MAX_LABELLED = 8
 _INSIDE = 1 + 1e-6
 
 
@@ -28,6 +33,7 @@ def draw_surfaces(
     panel: Panel, surfaces: SurfaceSet, mapped: Sequence[MappedDiagram], view: tuple[float, float]
 ) -> None:
     scene = _Scene(panel, surfaces, view)
+    scene.draw_lines(surfaces, is_subject=not mapped)
     for index, one in enumerate(mapped):
         colour = style.MODEL_COLOURS[index % len(style.MODEL_COLOURS)]
         scene.draw_branches(one, colour)
@@ -46,19 +52,58 @@ class _Scene:
         camera.draw_frame(self.axes)
         for line in self.axes.lines:
             panel.keep_clear(np.asarray(line.get_xydata()))
-        sheets = [style.SURFACES[kind] for kind in surfaces.meshes]
-        meshes = [Mesh(camera.view(camera.in_box(mesh.vertices)), mesh.triangles) for mesh in surfaces.meshes.values()]
-        self.raster = Raster(meshes, REACH, _PIXELS)
-        extent = (-REACH, REACH, -REACH, REACH)
-        self.axes.imshow(self.raster.image(sheets), extent=extent, origin="lower", zorder=1, clip_on=False)
-        for sheet, mesh, original in zip(sheets, meshes, surfaces.meshes.values(), strict=True):
-            panel.legend[f"{sheet.name} surface"] = Patch(facecolor=sheet.face, edgecolor=sheet.edge, linewidth=0.6)
-            self._draw_on_sheet(mesh.vertices[mesh.boundary()], sheet.edge, 0.7, 1.0)
-            # Sections across the two level axes show the surface's shape.
-            for axis in (0, 1):
-                for value in np.linspace(camera.low[axis], camera.high[axis], 11)[1:-1]:
-                    segments = camera.view(camera.in_box(original.section(axis, value)))
-                    self._draw_on_sheet(segments, sheet.edge, 0.25, 0.45)
+        shown = {kind: self._grown(mesh) for kind, mesh in surfaces.meshes.items() if kind not in panel.options.hide}
+        parts = [part for kind, mesh in shown.items() for part in self._parts(kind, mesh, surfaces.sides.get(kind))]
+        self.raster = Raster([mesh for _, mesh in parts], REACH, _PIXELS)
+        image, extent = self.raster.image([sheet for sheet, _ in parts]), (-REACH, REACH, -REACH, REACH)
+        self.axes.imshow(image, extent=extent, origin="lower", zorder=1, clip_on=False)
+        for kind, mesh in shown.items():
+            colour, seen = style.SURFACES[kind].edge, camera.view(camera.in_box(mesh.vertices))
+            self._draw_on_sheet(seen[mesh.boundary()], colour, 0.7, 1.0)
+            if panel.options.triangles:
+                self._draw_on_sheet(seen[mesh.edges()], colour, 0.2, 0.9)
+            self._draw_on_sheet(
+                camera.view(camera.in_box(level_lines(mesh, surfaces.vary, panel.options))), colour, 0.25, 0.45
+            )
+
+    def _grown(self, mesh: Mesh) -> Mesh:
+        share = self.panel.options.triangles or 1
+        return Mesh(mesh.vertices, mesh.triangles[: max(1, round(share * len(mesh.triangles)))])
+
+    def _parts(self, kind: str, mesh: Mesh, sides: Sides | None) -> Iterator[tuple[style.Sheet, Mesh]]:
+        """What bounds the stable region, and what does not, on the page."""
+        sheet, seen = style.SURFACES[kind], Mesh(self.camera.view(self.camera.in_box(mesh.vertices)), mesh.triangles)
+        growth = sides.growth if sides else np.full(len(mesh.vertices), -1.0)
+        # Outlines show best on a pale face.
+        if self.panel.options.triangles:
+            growth, sheet = np.full(len(mesh.vertices), -1.0), sheet._replace(face=sheet.pale)
+        for look, name, values in ((sheet, "", growth), (sheet.paler(), " between unstable regions", -growth)):
+            if len((part := seen.part_below(values)).triangles):
+                self.panel.legend[f"{sheet.name} surface{name}"] = Patch(fc=look.face, ec=look.edge, linewidth=0.6)
+                yield look, part
+
+    def draw_lines(self, surfaces: SurfaceSet, is_subject: bool) -> None:
+        """The legend says what dynamics a line implies. Among branches, it alone names the lines."""
+        panel = self.panel
+        for point in surfaces.points:
+            if point.kind not in panel.options.hide:
+                place = self.camera.view(self.camera.in_box(np.array(list(point.parameters.values()))))
+                panel.point(place[:2], point.kind, labelled=len(surfaces.points) <= _MAX_LABELLED)
+        for line in (line for line in surfaces.lines if line.kind not in panel.options.hide):
+            stroke, meaning = style.LINES[line.kind], IMPLIED[line.kind]
+            look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": stroke.dashes}
+            seen = self.camera.view(resampled(self.camera.in_box(line.vertices), 0.005))
+            hidden = self.raster.layers_before((seen[1:] + seen[:-1]) / 2, 0.03) > 0
+            for is_hidden, run in runs(seen[:, :2], median_filter(hidden, 9, mode="nearest").tolist()):
+                self.axes.plot(
+                    *run.T, alpha=style.HIDDEN_OPACITY if is_hidden else 1, zorder=2.5, clip_on=False, **look
+                )
+            name = f"{panel.letters(line.kind)}: {meaning.name} line ({meaning.briefly} nearby)"
+            panel.legend[name] = Line2D([], [], **look)
+            panel.keep_clear(seen[:, :2])
+            if is_subject and len(seen) > 5 and len(surfaces.lines) <= _MAX_LABELLED:
+                spots = (np.array([0.6, 0.75, 0.45, 0.9, 0.3, 0.15]) * len(seen)).astype(int)
+                panel.label(seen[spots, :2], panel.letters(line.kind), stroke.colour)
 
     def _draw_on_sheet(self, segments: Floats, colour: str, width: float, opacity: float) -> None:
         hidden = self.raster.layers_before(segments.mean(axis=1), 0.02)

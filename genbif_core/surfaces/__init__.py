@@ -1,1 +1,1 @@
-"""Adaptive triangulation of the zero set of a function of three variables."""
+"""Adaptive triangulation of a surface that is given by equations, in three dimensions or more."""

@@ -39,12 +39,36 @@ class Mesh:
 
     def without(self, unwanted: Bools) -> "Mesh":
         """The triangles that have none of these vertices."""
-        used, triangles = np.unique(self.triangles[~unwanted[self.triangles].any(axis=1)], return_inverse=True)
-        return Mesh(self.vertices[used], triangles.reshape(-1, 3))
+        rows, triangles = self.kept(unwanted)
+        return Mesh(self.vertices[rows], triangles)
+
+    def kept(self, unwanted: Bools) -> tuple[Ints, Ints]:
+        """The same, as the rows of the vertices that remain, and the triangles among those."""
+        triangles = self.triangles[~unwanted[self.triangles].any(axis=1)] if unwanted.any() else self.triangles
+        used = np.bincount(triangles.ravel(), minlength=len(self.vertices)) > 0
+        return np.flatnonzero(used), (np.cumsum(used) - 1)[triangles]
+
+    def part_below(self, values: Floats) -> "Mesh":
+        """Where a function that has these values at the vertices, and is linear in between, is negative."""
+        tails, heads = self.triangles.ravel(), np.roll(self.triangles, -1, axis=1).ravel()
+        is_below = values < 0
+        crossed = np.flatnonzero(is_below[tails] != is_below[heads])
+        ends, which = np.unique(np.sort([tails[crossed], heads[crossed]], axis=0), axis=1, return_inverse=True)
+        (a, b), cuts = values[ends][..., None], np.full(len(tails), -1)
+        cuts[crossed] = len(values) + which.ravel()
+        vertices = np.vstack([self.vertices, (b * self.vertices[ends[0]] - a * self.vertices[ends[1]]) / (b - a)])
+        # Walk round each triangle: its kept corners and its cuts make a triangle or a quadrilateral.
+        outline = np.column_stack([np.where(is_below[tails], tails, -1), cuts]).reshape(-1, 6)
+        outline = np.take_along_axis(outline, np.argsort(outline < 0, axis=1, kind="stable"), axis=1)
+        triangles = np.vstack([outline[:, :3], outline[:, [0, 2, 3]]])
+        return Mesh(vertices, triangles[(triangles >= 0).all(axis=1)])
+
+    def areas(self) -> Floats:
+        a, b, c = np.moveaxis(self.vertices[self.triangles, :3], 1, 0)
+        return np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
 
     def area(self) -> float:
-        a, b, c = np.moveaxis(self.vertices[self.triangles], 1, 0)
-        return float(np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2)
+        return float(self.areas().sum())
 
     def distance(self, point: Floats, units: Floats) -> float:
         """From the point to the nearest triangle, with each coordinate measured in its unit."""

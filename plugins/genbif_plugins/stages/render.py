@@ -35,6 +35,8 @@ class Render(Stage):
         title: str = ""
         note: str = ""
         labels: Labels = Field(default_factory=dict)
+        # The analysis, of surfaces or a mapping, that gets an interactive page beside the figure.
+        page: str | None = None
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
@@ -43,15 +45,18 @@ class Render(Stage):
 
     def needs(self) -> list[str]:
         shown = [panel.show for row in self.settings.panels for panel in row]
-        return list(dict.fromkeys(shown or [self.settings.show]))
+        return list(dict.fromkeys([*(shown or [self.settings.show]), *filter(None, [self.settings.page])]))
 
     def connect(self, upstream: Mapping[str, Stage]) -> None:
+        if self.settings.page and (stage := upstream[self.settings.page].name) not in ("surface", "mapping"):
+            raise self.source.error(f"a page shows surfaces or a mapping, not a {stage}", "page")
         for i, row in enumerate(self.settings.panels):
             for j, panel in enumerate(row):
                 upstream[panel.show].check_panel(panel, self.source.under("panels", i, j))
 
     def run(self, inputs: Mapping[str, Result]) -> Output:
         from genbif_core.plot.figures import compose, default_rows, numbers_of, subject_of
+        from genbif_core.plot.interactive import page_of
         from genbif_core.plot.picture import Picture
 
         labels = self.settings.labels
@@ -67,7 +72,8 @@ class Render(Stage):
             for result, options in shown.values()
             for row in numbers_of(result, options)
         ]
-        return Picture(compose(rows, self.settings.title, self.settings.note), numbers)
+        page = page_of(inputs[self.settings.page]) if self.settings.page else None
+        return Picture(compose(rows, self.settings.title, self.settings.note), numbers, page)
 
 
 @hookimpl

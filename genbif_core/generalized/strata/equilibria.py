@@ -1,0 +1,125 @@
+"""A specific model's equilibria over the cube, as smooth families: one for each set of absent species and of sides."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.search import find_equilibria
+from genbif_core.generalized.strata.cube import Cube
+from genbif_core.generalized.strata.family import Coordinate, Family, block, blocks_of, eigenvalues_of
+from genbif_core.model.derivatives import jacobian
+from genbif_core.model.expression import ZERO, Expr, names_in, substitute, symbol
+from genbif_core.model.field import VectorField
+from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.specific import Model
+
+# Where the lines along each axis, on which equilibria are searched for, cross the plane of the other two.
+_LINES = np.array([[-0.83, 0.41], [-0.37, -0.89], [0.07, -0.13], [0.43, 0.87], [0.91, -0.47]]) * np.sqrt([0.99, 0.98])
+_MAX_SAMPLES = 1500
+
+
+class Equilibria:
+    """Points are u = (state, the three parameters), as the `field` takes them."""
+
+    def __init__(self, model: Model, cube: Cube) -> None:
+        self.model, self.cube, self.field = model, cube, VectorField(model, cube.names)
+        self._sizes = np.array([abs(value) or 1.0 for value in model.variables.values()])
+
+    def families(self) -> list[Family]:
+        points = np.vstack([self._along(axis, np.insert(line, axis, 0)) for axis in range(3) for line in _LINES])
+        field, groups = self.field, dict[tuple[bytes, bytes], list[Floats]]()
+        for u in points:
+            sides = field.sides_at(u)
+            sides[field.edge_signs(sides)[len(self.model.margins) :] == 0] = 1
+            absent = field.invariant_zeros(u, u[: field.n] == 0, sides)
+            groups.setdefault((absent.tobytes(), sides.tobytes()), []).append(u)
+        return [
+            self._family(
+                np.array(rows[:: 1 + len(rows) // _MAX_SAMPLES]), np.frombuffer(absent, bool), np.frombuffer(sides)
+            )
+            for (absent, sides), rows in sorted(groups.items(), key=lambda item: item[0])
+        ]
+
+    def _along(self, axis: int, point: Floats, ends: Sequence[float] = ()) -> Floats:
+        """The equilibria on the line through the point, or on a stretch of it."""
+        values, name = self.cube.parameters(point), self.cube.names[axis]
+        model = self.model.with_values(dict(zip(self.cube.names, values.tolist(), strict=True)))
+        field = VectorField(model, [name])
+        found, window = find_equilibria(field, *(ends or self.cube.ends[axis]))
+        roots = np.where(np.abs(found) < 1e-12 * np.append(self._sizes, 0), 0.0, found)
+        # Beside a pole, a root at -1e-20 may be none at 0.
+        roots = roots[window.at_rest(roots, *field.linearize_many(roots)).all(axis=1)]
+        return np.column_stack([roots[:, :-1], np.where(np.arange(3) == axis, roots[:, -1:], values)])
+
+    def unstable_at(self, point: Floats) -> tuple[int, ...]:
+        """For each equilibrium at a point of the cube, the number of unstable eigenvalues. The least comes first."""
+        value, width = self.cube.parameters(point)[0], 1e-8 * np.ptp(self.cube.ends[0])
+        points = self._along(0, point, (value - width, value + width))
+        states = points[:, : self.field.n]
+        gaps = (np.abs(states[:, None] - states) / (np.abs(states) + 1e-5 * self._sizes)).max(axis=2, initial=0)
+        points = points[~np.triu(gaps < 1e-4, 1).any(axis=0)]
+        jacobians = np.array([self.field.linearize(u, self.field.sides_at(u))[1][:, : self.field.n] for u in points])
+        values = eigenvalues_of(jacobians.reshape(-1, self.field.n, self.field.n))
+        return tuple(sorted((values.real > 0).sum(axis=1)[np.isfinite(values).all(axis=1)].tolist()))
+
+    def _family(self, points: Floats, absent: Bools, sides: Floats) -> Family:
+        field, variables = self.field, list(self.model.variables)
+        fixed = {name: value for name, value in self.model.parameters.items() if name not in self.cube.names}
+        fixed |= {switch.side: side for switch, side in zip(field.switches, sides.tolist(), strict=True)}
+        rates, present = substitute(field.equations, fixed), np.flatnonzero(~absent).tolist()
+        zeros = {name: ZERO for name, is_absent in zip(variables, absent, strict=True) if is_absent}
+        # Per capita, a population's equation stays regular where the population reaches zero.
+        is_population = field.populations(points[0], absent, sides)
+        on_face = substitute([rates[k] for k in present], zeros)
+        balances = without_removable_poles(
+            [
+                rate / symbol(variables[k]) if is_population[k] else rate
+                for k, rate in zip(present, on_face, strict=True)
+            ]
+        )
+        sizes = [_typical(column) for column in points.T[: field.n]]
+        further = [Coordinate(f"state {k}", sizes[k], symbol(variables[k]) in self.model.margins) for k in present]
+        states = zeros | {variables[k]: coordinate.quantity for k, coordinate in zip(present, further, strict=True)}
+        values, constraints, columns = states | self.cube.formulas(), list(balances), list(points.T[present])
+        for formula, column in self._walls(points, sides, fixed, zeros):
+            further.append(Coordinate(f"wall {len(further)}", 2 * _typical(column), is_positive=True))
+            constraints.append(further[-1].quantity - formula)
+            columns.append(column)
+
+        def similar(rows: Sequence[Sequence[Expr]], which: Sequence[int]) -> list[list[Expr]]:
+            """In the family's coordinates, with each variable measured in its typical size."""
+            scaled = [
+                [x * (sizes[j] / sizes[i]) for j, x in zip(which, row, strict=True)]
+                for i, row in zip(which, rows, strict=True)
+            ]
+            return [substitute(row, values) for row in scaled]
+
+        entries = similar(jacobian(rates, variables), range(field.n))
+        inner = similar(jacobian(balances, [variables[k] for k in present]), present)
+        across = block(entries, np.flatnonzero(absent).tolist())
+        matrices = [(kind, matrix) for kind, matrix in (("fold", inner), ("branch_point", across)) if matrix]
+        tests = [(kind, block(matrix, indices)) for kind, matrix in matrices for indices in blocks_of(matrix)]
+        lifted = [coordinate.of(column) for coordinate, column in zip(further, columns, strict=True)]
+        samples = np.column_stack([self.cube.coordinates(points[:, field.n :]), *lifted])
+        in_order = {name: states[name] for name in variables}
+        return Family(self.cube, further, substitute(constraints, values), entries, samples, tests, in_order)
+
+    def _walls(
+        self, points: Floats, sides: Floats, fixed: dict[str, float], zeros: dict[str, Expr]
+    ) -> Iterator[tuple[Expr, Floats]]:
+        """What must not be negative, besides variables, and its values at the points."""
+        field, variables = self.field, [symbol(name) for name in self.model.variables]
+        formulas = without_removable_poles([*field.sided(self.model.margins), *(one.test for one in field.switches)])
+        values, gradients = (np.nan_to_num(x, posinf=0, neginf=0) for x in field.edges(points, sides))
+        # A family may lie in an edge of the domain.
+        columns = np.where(np.abs(values) > 1e-10 * np.vecdot(np.abs(gradients), np.abs(points)[:, None]), values, 0).T
+        for formula, sign, column in zip(formulas, field.edge_signs(sides).tolist(), columns, strict=True):
+            (wall,) = substitute([sign * formula], fixed | zeros)
+            if formula not in variables and names_in(wall) and column.any():
+                yield wall, sign * column
+
+
+def _typical(values: Floats) -> float:
+    """Rounded, so that formulas stay short."""
+    return float(f"{np.quantile(np.abs(values), 0.75):.2g}") or 1.0

@@ -1,0 +1,33 @@
+"""A surface as the mesher takes it: m - 2 equations in m coordinates, between walls."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.model.derivatives import flat, jacobian
+from genbif_core.model.expression import Expr
+from genbif_core.model.kernel import Kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Manifold:
+    """The first three coordinates run from -1 to 1, and are drawn. The others tell sheets apart that meet there.
+
+    The function at `address` has the signature of a `Kernel`, and gives the equations and then their gradients. Each
+    equation may be scaled anew at every point. `kernel` is kept alive for it. A sheet that lies in the low wall of a
+    `strict` coordinate does not count.
+    """
+
+    address: int
+    constants: Floats
+    low: Floats
+    high: Floats
+    kernel: Kernel
+    strict: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, equations: Sequence[Expr], names: Sequence[str], low: Floats, high: Floats) -> "Manifold":
+        kernel = Kernel([*equations, *flat(jacobian(equations, names))], names)
+        return cls(kernel.address, np.zeros(1), low, high, kernel)
