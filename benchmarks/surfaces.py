@@ -78,10 +78,10 @@ def compare(name: str) -> Row:
     model = load_model(name)
     function, squared_frequency = hopf_functions(model)
     family = ClassFamily(model, model.axes)
-    (system,) = hopf_systems(family, family.samples[:0])
+    (search,) = hopf_systems(family, family.samples[:0])
 
     def ours() -> Mesh:
-        mesh = triangulate(system.manifold, system.search(), 2 * DISTANCE).mesh
+        mesh = triangulate(search(), 2 * DISTANCE)[0].mesh
         return Mesh((mesh.vertices[:, :3] + 1) / 2, mesh.triangles)
 
     @np.errstate(all="ignore")

@@ -1,4 +1,4 @@
-# Stiefs (2009), Relating generalized and specific modeling in population dynamical systems, Eq. 4.4.
+# Stiefs's thesis, Eq. 4.4.
 name: eco_epidemic
 description: A prey, and a predator that is susceptible to a disease, infected or recovered (Stiefs 2009)
 note: The thesis gives no value for f_beta; it is 0.05 here.

@@ -1,6 +1,7 @@
 """The bifurcation surfaces of a model in a box of three parameters, with their lines, points and regions."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -75,18 +76,19 @@ def bifurcation_surfaces(
     if not is_sketch:
         say("counting the unstable eigenvalues between the surfaces")
         result.regions = regions_of(result)
-    result.notes[:] = dict.fromkeys(result.notes)
+    # Notes that differ only in their place are one.
+    result.notes[:] = {re.sub(r"[Nn]ear (\w+ = [^\s,]+,? )+", "", note): note for note in result.notes}.values()
     return result
 
 
 def _families(result: SurfaceSet, say: Callable[..., None]) -> Sequence[Family]:
     model = result.model
     if isinstance(model, GeneralizedModel):
-        family = ClassFamily(model, result.vary)
-        if len(family.undefined):
-            where = family.cube.describe(family.undefined)
+        whole = ClassFamily(model, result.vary)
+        if len(whole.undefined):
+            where = whole.cube.describe(whole.undefined)
             result.notes.append(f"The Jacobian has no value in a part of the box, as at {where}.")
-        return [family]
+        return [whole]
     say("searching the box for equilibria of %s", model.name)
     found = Equilibria(model, Cube(result.vary)).families()
     # Others exist only on a surface, as a line of equilibria does where an eigenvalue of a linear system is zero.

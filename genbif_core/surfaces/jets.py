@@ -282,7 +282,7 @@ def _wanted_length(space: Space, jet: Floats) -> float:
         away = math.sqrt(
             (jet[POINT, 0] - focus[0]) ** 2 + (jet[POINT, 1] - focus[1]) ** 2 + (jet[POINT, 2] - focus[2]) ** 2
         )
-        # Stiefs, Relating generalized and specific modeling in population dynamical systems, Eq. 2.15.
+        # Stiefs's thesis, Eq. 2.15.
         factor = min(factor, focus[4] + (1 - focus[4]) * away / focus[3])
     length *= factor
     for hint in space.hints:

@@ -1,7 +1,8 @@
 """A surface as the mesher takes it: m - 2 equations in m coordinates, between walls."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,8 @@ class Manifold:
 
     The function at `address` has the signature of a `Kernel`, and gives the equations and then their gradients. Each
     equation may be scaled anew at every point. `kernel` is kept alive for it. A sheet that lies in the low wall of a
-    `strict` coordinate does not count.
+    `strict` coordinate does not count. Several manifolds may be charts of one surface, and then have maps to and from
+    coordinates that are common to them.
     """
 
     address: int
@@ -26,8 +28,18 @@ class Manifold:
     high: Floats
     kernel: Kernel
     strict: tuple[int, ...] = ()
+    to_common: Callable[[Floats], Floats] = np.asarray
+    from_common: Callable[[Floats], Floats] = np.asarray
 
     @classmethod
     def of(cls, equations: Sequence[Expr], names: Sequence[str], low: Floats, high: Floats) -> "Manifold":
         kernel = Kernel([*equations, *flat(jacobian(equations, names))], names)
         return cls(kernel.address, np.zeros(1), low, high, kernel)
+
+
+class Starts(NamedTuple):
+    """Rough points of a manifold, shape (k, m). Among charts, a sheet is grown in that of its best `ranks`."""
+
+    manifold: Manifold
+    points: Floats
+    ranks: Floats | float = 0.0

@@ -22,38 +22,51 @@ from genbif_core.surfaces.manifold import Manifold
 
 _HEADER = 6
 # A row that passes through zero as a whole must not be scaled up to the others' size. Its slope keeps it small.
-_SLOPE = 0.05
+SLOPE = 0.05
 
 
-def numerical_manifold(
-    matrix: Matrix, kappa: Expr | None, constraints: Sequence[Expr], names: Sequence[str], low: Floats, high: Floats
-) -> Manifold:
-    """Where the matrix is singular, or with `kappa`, a formula of the last coordinate, has the eigenvalues ±√-κ."""
+def numerical_manifolds(
+    matrix: Matrix,
+    constraints: Sequence[Expr],
+    names: Sequence[str],
+    low: Floats,
+    high: Floats,
+    kappa: Expr | None = None,
+    weights: Sequence[str] = (),
+) -> list[Manifold]:
+    """Where the matrix is singular, or with `kappa`, has the eigenvalues ±√-κ.
+
+    If that formula has `weights`, there is a manifold for each, in which it is 1 and the others are 0.
+    """
     n, entries = len(matrix), flat(matrix)
     gradients = enumerate(jacobian(entries, names))
     slopes = {(*divmod(k, n), axis): x for k, row in gradients for axis, x in enumerate(row) if x is not ZERO}
-    frequency = [kappa, *jacobian([kappa], names[-1:])[0]] if kappa else [ONE, ZERO]
-    kernel = Kernel([*constraints, *flat(jacobian(constraints, names)), *frequency, *entries, *slopes.values()], names)
+    frequency = [*jacobian([kappa or ONE], names)[0], kappa or ONE]
+    outputs = [*constraints, *flat(jacobian(constraints, names)), *frequency, *entries, *slopes.values()]
+    kernel = Kernel(outputs, names, weights)
     header = [kernel.address, n, len(names), len(constraints), len(slopes), kappa is not None]
-    return Manifold(
-        _equations(), np.array([*header, *(k for place in slopes for k in place)], float), low, high, kernel
-    )
+    constants = np.array([*header, *(k for place in slopes for k in place)], float)
+    return [Manifold(_equations(), np.append(constants, row), low, high, kernel) for row in np.eye(len(weights) or 1)]
 
 
 @as_kernel
 def _equations(inputs: Any, constants: Any, outputs: Any, _: int) -> None:
     header = carray(constants, _HEADER)
     n, m, c, count, is_hopf = int(header[1]), int(header[2]), int(header[3]), int(header[4]), header[5]
-    places, u, results = carray(constants, _HEADER + 3 * count), carray(inputs, m), carray(outputs, (m - 2) * (m + 1))
-    first = c * (m + 1) + 2
+    places, u, results = (
+        carray(constants, _HEADER + 3 * count + 1),
+        carray(inputs, m),
+        carray(outputs, (m - 2) * (m + 1)),
+    )
+    first = (c + 1) * (m + 1)
     values, work = np.empty(first + n * n + count), np.zeros((2, n + 3, n))
-    evaluate(int(header[0]), u, u, values, 1)
+    evaluate(int(header[0]), u, places[_HEADER + 3 * count :], values, 1)
     for k in range(len(results)):
         results[k] = values[k] if k < c else values[k - (m - 2) + c] if m - 2 <= k < m - 2 + c * m else 0.0
-    kappa, scales = values[first - 2], work[0, n]
+    kappa, scales = values[first - 1], work[0, n]
     for k in range(count):
         row = int(places[_HEADER + 3 * k])
-        scales[row] = max(scales[row], _SLOPE * abs(values[first + n * n + k]))
+        scales[row] = max(scales[row], SLOPE * abs(values[first + n * n + k]))
     for i in range(n):
         size = max(scales[i], is_hopf * math.sqrt(abs(kappa)), 1e-150)
         for j in range(n):
@@ -80,7 +93,9 @@ def _equations(inputs: Any, constants: Any, outputs: Any, _: int) -> None:
             second, third = second + w0[i] * v1[i] + w1[i] * v0[i], third + w1[i] * v1[i]
             for j in range(n):
                 second -= w1[i] * values[first + i * n + j] * v1[j]
-        results[even + m - 1], results[odd + m - 1] = -second * values[first - 1], -third * values[first - 1]
+        for axis in range(m):
+            results[even + axis] -= second * values[first - 1 - m + axis]
+            results[odd + axis] -= third * values[first - 1 - m + axis]
     elif sign < 0:
         # With the determinant's sign, the mesher can tell two sheets apart that lie close together.
         results[c] = -results[c]
@@ -100,22 +115,32 @@ def _over(a: float, b: float, c: float, d: float, kappa: float) -> tuple[float, 
     return _times(a, b, c / norm, -d / norm, kappa) if norm else (0.0, 0.0)
 
 
+@inlined_in_place
+def _largest(work: Floats, row: int, first: int, kappa: float) -> tuple[float, int]:
+    largest, column = 0.0, first
+    for j in range(first, work.shape[2]):
+        size = abs(work[0, row, j] ** 2 + kappa * work[1, row, j] ** 2)
+        if size > largest:
+            largest, column = size, j
+    return largest, column
+
+
 @in_place
 def _eliminate(work: Floats, order: Ints, kappa: float) -> float:
     """LU in place, of both parts of the first n rows. `order` gets the original row and column of each pivot.
 
+    Each row's largest norm is kept in work[1, n], so that a sparse matrix costs n² operations.
     For a real matrix, returns the sign of its determinant over the last pivot.
     """
     n, sign = work.shape[2], 1.0
     for k in range(n):
         order[0, k] = order[1, k] = k
+        work[1, n, k] = _largest(work, k, 0, kappa)[0]
     for k in range(n - 1):
-        row, column, largest = k, k, 0.0
-        for i in range(k, n):
-            for j in range(k, n):
-                size = abs(work[0, i, j] ** 2 + kappa * work[1, i, j] ** 2)
-                if size > largest:
-                    row, column, largest = i, j, size
+        row = k
+        for i in range(k + 1, n):
+            row = i if work[1, n, i] > work[1, n, row] else row
+        column, work[1, n, row] = _largest(work, row, k, kappa)[1], work[1, n, k]
         sign = -sign if (row != k) ^ (column != k) ^ (work[0, row, column] < 0) else sign
         order[0, k], order[0, row] = order[0, row], order[0, k]
         order[1, k], order[1, column] = order[1, column], order[1, k]
@@ -131,6 +156,7 @@ def _eliminate(work: Floats, order: Ints, kappa: float) -> float:
                 for j in range(k + 1, n):
                     c, d = _times(a, b, work[0, k, j], work[1, k, j], kappa)
                     work[0, i, j], work[1, i, j] = work[0, i, j] - c, work[1, i, j] - d
+                work[1, n, i] = _largest(work, i, k + 1, kappa)[0]
     return sign
 
 

@@ -60,6 +60,7 @@ class _Path(Problem):
         v, tangent = solution
         return self.point_at(v, tangent * math.copysign(1, (tangent / self.scale(v) ** 2) @ direction), s)
 
+    @np.errstate(all="ignore")
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         place, free = u[: self.m], u[self.m :]
         own = [free[1] / self.guess[-1], 1 - 4 * free[1] / free[0] ** 2] if len(free) == 2 else free

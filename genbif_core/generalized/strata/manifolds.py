@@ -6,46 +6,37 @@ Whitney umbrella, and up to its end at κ = 0. There the characteristic polynomi
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.generalized.conditions import Conditions, Matrix, characteristic_polynomial
 from genbif_core.generalized.strata.classes import ClassFamily
-from genbif_core.generalized.strata.elimination import numerical_manifold
+from genbif_core.generalized.strata.elimination import numerical_manifolds
 from genbif_core.generalized.strata.family import Family, block, blocks_of
+from genbif_core.generalized.strata.frequency import Frequency
 from genbif_core.model.derivatives import flat
-from genbif_core.model.expression import ZERO, Expr, apply, names_in, symbol
+from genbif_core.model.expression import ZERO, Expr, names_in, symbol
 from genbif_core.model.polynomials import TooLarge, factors_in, irreducible_factors
 from genbif_core.surfaces.implicit import Implicit
-from genbif_core.surfaces.manifold import Manifold
+from genbif_core.surfaces.manifold import Manifold, Starts
 from genbif_core.surfaces.octree import cells_on
 
 # Up to these sizes the test functions are factored, if they are short enough, and in any case kept as formulas.
 MAX_FACTORED, _MAX_PLAIN = 10, 3
-_KAPPA, _LAMBDA = "squared frequency", symbol("eigen value")
-# The length of κ's coordinate for each factor e. The frequencies of one system may span many decades.
-_STRETCH = 0.13
-_MAX_PAIRS = 4
+_LAMBDA = symbol("eigen value")
+
+# A call searches the box for the starts, in each chart. None stands for a condition that holds throughout the box.
+System = Callable[[], list[Starts]] | None
 
 
-class System(NamedTuple):
-    """`search` gives the starts. For a Hopf surface, `unit` is that of `squared_frequency`."""
-
-    manifold: Manifold
-    search: Callable[[], Floats]
-    unit: float = 0.0
-
-
-def squared_frequency(coordinate: Floats, unit: float) -> Floats:
-    return unit * np.sinh(coordinate / _STRETCH)
-
-
-def singular_systems(family: Family, kind: str) -> Iterator[System | None]:
-    """Where one of the family's tests of this kind is singular. None stands for one that is so throughout."""
+def singular_systems(family: Family, kind: str) -> Iterator[System]:
+    """Where one of the family's tests of this kind is singular."""
     walls = family.names, family.low, family.high
+
+    def system(manifold: Manifold, places: Callable[[], Floats]) -> System:
+        return lambda: [Starts(manifold, places())]
+
     factors: dict[Expr, None] = {}
     for matrix in dict.fromkeys(tuple(map(tuple, matrix)) for other, matrix in family.tests if other == kind):
         if (found := _factored(family, matrix, None)) is not None:
@@ -53,47 +44,49 @@ def singular_systems(family: Family, kind: str) -> Iterator[System | None]:
         elif family.persistent[0] and family.of_block(matrix).persistent[0]:
             yield None
         elif names_in(*flat(matrix)):
-            yield System(numerical_manifold(matrix, None, family.constraints, *walls), lambda: family.samples)
+            yield system(numerical_manifolds(matrix, family.constraints, *walls)[0], lambda: family.samples)
     for factor in factors:
-        yield (
-            None
-            if factor is ZERO
-            else System(Manifold.of([*family.constraints, factor], *walls), _cells(family, [factor]))
-        )
+        equations = [*family.constraints, factor]
+        yield None if factor is ZERO else system(Manifold.of(equations, *walls), _cells(family, [factor]))
 
 
-def hopf_systems(family: Family, ends: Floats) -> Iterator[System | None]:
+def hopf_systems(family: Family, ends: Floats) -> Iterator[System]:
     """`ends` are points with a zero eigenvalue. A small piece of a Hopf surface may hang on to them."""
-    unit = _typical_square(family)
-    kappa, highest = unit * apply("sinh", symbol(_KAPPA) / _STRETCH), 1e12 * max(family.rate**2 / unit, 1)
-    walls = [*family.names, _KAPPA], np.append(family.low, 0), np.append(family.high, _STRETCH * np.arcsinh(highest))
 
-    def system(manifold: Manifold, places: Callable[[], Floats]) -> System:
-        def search() -> Floats:
-            points, squares = _pairs(family, places())[:2]
-            coordinates = np.append(_STRETCH * np.arcsinh(squares / unit), np.zeros(len(ends)))
-            return np.column_stack([np.vstack([points, ends]), coordinates])
+    def system(frequency: Frequency, charts: Sequence[Manifold], places: Callable[[], Floats]) -> System:
+        return lambda: frequency.starts(charts, places(), ends)
 
-        # A sheet on which the frequency is zero throughout is no Hopf surface.
-        return System(replace(manifold, strict=(len(family.names),)), search, unit)
-
-    polynomials: dict[tuple[Expr, ...], None] = {}
-    for matrix in (block(family.entries, indices) for indices in blocks_of(family.entries) if len(indices) > 1):
-        if (found := _factored(family, matrix, _LAMBDA)) is not None:
-            polynomials |= dict.fromkeys(tuple(factor) for factor in found if len(factor) > 2)
-        elif _always_oscillates(family, matrix):
+    done: set[tuple[Expr, ...]] = set()
+    blocks = [block(family.entries, indices) for indices in blocks_of(family.entries) if len(indices) > 1]
+    for matrix in dict.fromkeys(tuple(map(tuple, matrix)) for matrix in blocks):
+        frequency = Frequency(family, matrix)
+        kappa, walls = frequency.kappa, (frequency.names, frequency.low, frequency.high)
+        # Expanded, a polynomial would lose the slow time scales in rounding.
+        found = None if frequency.has_rates else _factored(family, matrix, _LAMBDA)
+        if found is None and _always_oscillates(family, matrix):
             yield None
-        elif names_in(*flat(matrix)):
-            yield system(numerical_manifold(matrix, kappa, family.constraints, *walls), lambda: family.samples)
-    for rising in polynomials:
-        factors = [Conditions.of_polynomial(rising[::-1]).hopf]
-        with contextlib.suppress(TooLarge):
-            factors = irreducible_factors(factors[0])
-        # The odd part of a quadratic is the resultant itself, and each of its factors is a sheet.
-        for group in [[factor] for factor in factors] if len(rising) == 3 else [factors] * bool(factors):
-            odd = group[0] if len(rising) == 3 else _horner(rising[1::2], -kappa)
-            equations = [*family.constraints, _horner(rising[::2], -kappa), odd]
-            yield None if ZERO in group else system(Manifold.of(equations, *walls), _cells(family, group))
+        elif found is None and names_in(*flat(matrix)):
+            charts = numerical_manifolds(matrix, family.constraints, *walls, kappa, frequency.weights)
+            yield system(frequency, charts, lambda: family.samples)
+        for rising in (tuple(factor) for factor in found or () if len(factor) > 2):
+            for odd, group in _odd_parts(rising, kappa) if rising not in done else ():
+                equations = [*family.constraints, _horner(rising[::2], -kappa), odd]
+                yield (
+                    None
+                    if ZERO in group
+                    else system(frequency, [Manifold.of(equations, *walls)], _cells(family, group))
+                )
+            done.add(rising)
+
+
+def _odd_parts(rising: Sequence[Expr], kappa: Expr) -> list[tuple[Expr, list[Expr]]]:
+    """The odd part with the resultant's factors. That of a quadratic is the resultant, and comes apart into sheets."""
+    factors = [Conditions.of_polynomial(rising[::-1]).hopf]
+    with contextlib.suppress(TooLarge):
+        factors = irreducible_factors(factors[0])
+    if len(rising) == 3:
+        return [(factor, [factor]) for factor in factors]
+    return [(_horner(rising[1::2], -kappa), factors)] * bool(factors)
 
 
 def _factored(family: Family, matrix: Matrix, variable: Expr | None) -> list[list[Expr]] | None:
@@ -129,26 +122,3 @@ def _cells(family: Family, factors: Sequence[Expr]) -> Callable[[], Floats]:
     assert isinstance(family, ClassFamily)
     functions = [Implicit(factor) for factor in family.in_cube(factors)]
     return lambda: family.lifted(np.vstack([cells_on(function) for function in functions]))
-
-
-@np.errstate(all="ignore")
-def _pairs(family: Family, points: Floats) -> tuple[Floats, Floats, Floats]:
-    """For the few pairs of eigenvalues at each point that are nearest to adding up to zero: the point, their product,
-    and how far they miss.
-    """
-    values = family.eigenvalues(points)
-    first, second = (values[:, index] for index in np.triu_indices(family.n, 1))
-    products, misses = first * second, np.abs(first + second) / (np.abs(first) + np.abs(second))
-    # Real pairs count too: the Hopf surface may be an island among neutral saddles.
-    misses = np.where(np.abs(products.imag) <= 1e-9 * np.abs(products), misses + 0.5 * (first.imag == 0), np.inf)
-    best = np.argsort(misses, axis=1, kind="stable")[:, : min(family.n // 2, _MAX_PAIRS)]
-    rows, columns = np.nonzero(np.isfinite(np.take_along_axis(misses, best, axis=1)))
-    chosen = rows, best[rows, columns]
-    return points[rows], products.real[chosen], misses[chosen]
-
-
-def _typical_square(family: Family) -> float:
-    """A low value of ω² near the Hopf surface. It is rounded, so that similar families get the same code."""
-    _, squares, misses = _pairs(family, family.samples[:: 1 + len(family.samples) // 251])
-    near = np.abs(squares[np.argsort(misses, kind="stable")[: max(8, np.count_nonzero(misses < 0.2))]])
-    return float(f"{np.quantile(near[near > 0], 0.25) if near.any() else family.rate**2:.1g}")

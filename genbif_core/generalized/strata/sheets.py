@@ -7,7 +7,7 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats, Ints
 from genbif_core.generalized.strata.family import Family, without_least
-from genbif_core.generalized.strata.manifolds import System, squared_frequency
+from genbif_core.generalized.strata.manifolds import System
 from genbif_core.model.expression import ZERO
 from genbif_core.surfaces.mesh import Mesh
 from genbif_core.surfaces.triangulate import Focus, triangulate
@@ -44,19 +44,18 @@ class Sheet:
 def sheets_of(
     family: Family,
     kind: str,
-    systems: Iterable[System | None],
+    systems: Iterable[System],
     tolerance: float,
     foci: Sequence[Focus],
     notes: list[str],
 ) -> Iterator[Sheet]:
     """What is left out or in doubt is added to `notes`."""
     cube, name = family.cube, kind.replace("_", " ").replace("hopf", "Hopf")
-    for system in systems:
-        if system is None:
-            cause = "two eigenvalues always add up to zero" if kind == "hopf" else "an eigenvalue is always zero"
-            notes.append(f"The {name} surface cannot be computed, since {cause} in this box.")
-            continue
-        result = triangulate(system.manifold, system.search(), 2 * tolerance, foci)
+    systems = list(systems)
+    if None in systems:
+        cause = "two eigenvalues always add up to zero" if kind == "hopf" else "an eigenvalue is always zero"
+        notes.append(f"The {name} surface cannot be computed, since {cause} in this box.")
+    for result in (part for search in systems if search for part in triangulate(search(), 2 * tolerance, foci)):
         if len(gaps := result.gaps[~_is_spurious(family, result.gaps)]):
             notes.append(
                 f"Near {cube.describe(gaps)} the {name} surface ends inside the box: its test function jumps, has no "
@@ -72,7 +71,7 @@ def sheets_of(
         mesh = _off_the_faces(family, name, result.mesh, notes)
         if not len(mesh.triangles):
             continue
-        omega = np.sqrt(squared_frequency(mesh.vertices[:, -1], system.unit) * (kind == "hopf"))
+        omega = np.sqrt(mesh.vertices[:, -1] * (kind == "hopf"))
         others, is_confirmed = _other_eigenvalues(family, kind, mesh.vertices, omega)
         if not is_confirmed.all():
             where = cube.describe(mesh.vertices[~is_confirmed])
