@@ -200,7 +200,7 @@ class _Compiling(event.Listener):
         config.OPT, config.LOOP_VECTORIZE = type(config.OPT)(min(2, config.OPT)), False
         if not self.announced:
             self.announced = True
-            _log.info("compiling inner loops; this happens once per installation, and takes up to a minute")
+            _log.info("compiling inner loops; this happens once per installation, and takes about a minute")
 
     def on_end(self, event: Any) -> None:
         config.OPT, config.LOOP_VECTORIZE = self.settings.pop()

@@ -42,6 +42,12 @@ def test_comparing_backends(here):
     assert_points(comparison.diagrams["native"], branch_point=[3 / 28], hopf=[5.8995535714])
 
 
+def test_surfaces(here):
+    tip = run_example(here, "docs/surfaces.md")["tip"]
+    assert list(tip.parameters.values()) == pytest.approx([0.57103705, 0.48456348, 0.99130689], abs=1e-8)
+    assert (here / "umbrella.html").exists()
+
+
 def test_the_model_files(here):
     specific, structure, jacobian = (here / f"{k}.yaml" for k in range(3))
     for file, text in zip((specific, structure, jacobian), manual_blocks("docs/models.md", "yaml"), strict=True):

@@ -103,7 +103,7 @@ class _Scene:
             panel.keep_clear(seen[:, :2])
             if is_subject and len(seen) > 5 and len(surfaces.lines) <= _MAX_LABELLED:
                 spots = (np.array([0.6, 0.75, 0.45, 0.9, 0.3, 0.15]) * len(seen)).astype(int)
-                panel.label(seen[spots, :2], panel.letters(line.kind), stroke.colour)
+                panel.label(seen[spots, :2], panel.letters(line.kind))
 
     def _draw_on_sheet(self, segments: Floats, colour: str, width: float, opacity: float) -> None:
         hidden = self.raster.layers_before(segments.mean(axis=1), 0.02)
