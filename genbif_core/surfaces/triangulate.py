@@ -146,8 +146,8 @@ class _Chart:
             gaps = mesh.vertices[np.unique(edges[on_rim[edges].all(axis=1)])]
             gaps = gaps[np.minimum(gaps - space.low, space.high - gaps).min(axis=1) > seam]
         blurred = [patch.jets[patch.on_rim, POINT] for patch in patches if patch.least > space.tolerance]
-        rows, triangles = mesh.kept(np.zeros(len(on_rim), dtype=bool))
-        mesh = Mesh(self.manifold.to_common(mesh.vertices[rows]), triangles)
+        mesh = mesh.without(np.zeros(len(on_rim), dtype=bool))
+        mesh = Mesh(self.manifold.to_common(mesh.vertices), mesh.triangles)
         return Triangulation(mesh, gaps, lost, np.vstack([lost[:0], *blurred]))
 
 

@@ -140,7 +140,8 @@ def _eliminate(work: Floats, order: Ints, kappa: float) -> float:
         row = k
         for i in range(k + 1, n):
             row = i if work[1, n, i] > work[1, n, row] else row
-        column, work[1, n, row] = _largest(work, row, k, kappa)[1], work[1, n, k]
+        column = _largest(work, row, k, kappa)[1]
+        work[1, n, row] = work[1, n, k]  # Row k is about to take its place.
         sign = -sign if (row != k) ^ (column != k) ^ (work[0, row, column] < 0) else sign
         order[0, k], order[0, row] = order[0, row], order[0, k]
         order[1, k], order[1, column] = order[1, column], order[1, k]

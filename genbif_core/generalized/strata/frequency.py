@@ -29,7 +29,10 @@ _MAX_PAIRS = 4
 
 
 class Frequency:
-    """`kappa` is a formula of the coordinates `names`, and of the `weights`, which pick one chart's unit."""
+    """`kappa` is a formula of the coordinates `names`, and of the `weights`, which pick one chart's unit.
+
+    Where one constant unit will do, there are no weights.
+    """
 
     def __init__(self, family: Family, matrix: Matrix) -> None:
         self.family = family.of_block(matrix)
@@ -37,15 +40,15 @@ class Frequency:
         _, squares, misses = self._pairs(samples)
         near = np.abs(squares[np.argsort(misses, kind="stable")[: max(8, np.count_nonzero(misses < 0.2))]])
         low, typical, high = np.quantile(near[near > 0] if near.any() else family.rate**2, [0.03, 0.25, 0.97])
-        self.units = self._rates(matrix, samples) if high > _APART * low else []
-        self.has_rates = bool(self.units)
-        self.weights = [f"weight {k}" for k in range(len(self.units))]
-        unit = total(symbol(w) * x for w, x in zip(self.weights, self.units, strict=True))
-        if not self.has_rates:
+        rates = self._rates(matrix, samples) if high > _APART * low else []
+        self.weights = [f"weight {k}" for k in range(len(rates))]
+        if rates:
+            unit = total(symbol(w) * x for w, x in zip(self.weights, rates, strict=True))
+        else:
             # Rounded, so that similar families get the same code.
-            self.units = [unit := number(float(f"{typical:.1g}"))]
+            unit = number(float(f"{typical:.1g}"))
         self.kappa = unit * apply("sinh", symbol(_NAME) / _STRETCH)
-        self.names, self._units = [*family.names, _NAME], Kernel(self.units, family.names)
+        self.names, self._units = [*family.names, _NAME], Kernel(rates or [unit], family.names)
         self.low, self.high = np.append(family.low, 0), np.append(family.high, _STRETCH * np.arcsinh(_INFINITE))
 
     @np.errstate(all="ignore")
@@ -62,7 +65,8 @@ class Frequency:
             return []
         kept: list[int] = []
         for k in np.argsort(-np.median(logs, axis=1), kind="stable").tolist():
-            kept += [k] * all(np.abs(logs[k] - logs[other]).max() > np.log(_DISTINCT) for other in kept)
+            if all(np.abs(logs[k] - logs[other]).max() > np.log(_DISTINCT) for other in kept):
+                kept.append(k)
         return [rates[k] for k in kept]
 
     @np.errstate(all="ignore")

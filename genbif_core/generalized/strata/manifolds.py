@@ -62,7 +62,7 @@ def hopf_systems(family: Family, ends: Floats) -> Iterator[System]:
         frequency = Frequency(family, matrix)
         kappa, walls = frequency.kappa, (frequency.names, frequency.low, frequency.high)
         # Expanded, a polynomial would lose the slow time scales in rounding.
-        found = None if frequency.has_rates else _factored(family, matrix, _LAMBDA)
+        found = None if frequency.weights else _factored(family, matrix, _LAMBDA)
         if found is None and _always_oscillates(family, matrix):
             yield None
         elif found is None and names_in(*flat(matrix)):
