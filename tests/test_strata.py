@@ -5,12 +5,14 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
+import sympy
 from support import direct
 
 import genbif_core as genbif
 from benchmarks.chains import food_chain_class
 from genbif_core.generalized.stability import eigenvalues_at, slice_regions
 from genbif_core.generalized.strata import manifolds
+from genbif_core.generalized.strata.classes import ClassFamily
 
 CUBE = dict.fromkeys("abc", (-1, 1))
 
@@ -145,6 +147,24 @@ def test_the_numerical_test_functions_give_the_same_surfaces(monkeypatch):
         assert numerical.meshes[kind].area() == pytest.approx(mesh.area(), rel=2e-4)
     assert place_of(numerical, "triple_zero") == pytest.approx(place_of(symbolic, "triple_zero"), abs=1e-12)
     assert (len(numerical.lines), numerical.notes) == (3, [])
+
+
+def test_hopf_sheets_of_time_scales_that_are_far_apart():
+    """Oscillators with the rates 1, 1e-3 and 1e-6, coupled through a similarity that keeps their eigenvalues."""
+    rates, blocks = np.array([1, 1e-3, 1e-6]), sympy.zeros(6)
+    for k, growth in enumerate(sympy.sympify(["a - 1/5", "b + 3/10", "c - 1/2"])):
+        blocks[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] = sympy.Matrix([[growth, -1], [1, growth]]) / 1000**k
+    basis = sympy.eye(6)
+    basis[0, 2] = basis[2, 4] = sympy.Rational(1, 2)
+    basis[3, 1] = basis[5, 3] = sympy.Rational(1, 1000)
+    model = direct([[str(entry) for entry in row] for row in (basis * blocks * basis.inv()).tolist()])
+    family = ClassFamily(model, CUBE)
+    assert [len(search()) for search in manifolds.hopf_systems(family, family.samples[:0])] == [3]
+    result = genbif.surface(model, CUBE)
+    assert abs(result.meshes["hopf"].vertices - [0.2, -0.3, 0.5]).min(axis=1).max() < 1e-8
+    assert (result.meshes["hopf"].area(), result.notes) == (pytest.approx(12), [])
+    pairs = sorted(sorted(line.frequencies[0]) for line in lines_of(result, "double_hopf"))
+    assert np.array(pairs) == pytest.approx(rates[[[2, 1], [2, 0], [1, 0]]], rel=1e-6)
 
 
 def test_a_food_chain_of_twenty():
