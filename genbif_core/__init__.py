@@ -11,10 +11,12 @@ if TYPE_CHECKING:
         compare,
         diagram,
         follow_orbit,
+        generalize,
         load_result,
         mapping,
         page,
         portrait,
+        sample,
         simulate,
         surface,
     )
@@ -27,7 +29,9 @@ if TYPE_CHECKING:
     from genbif_core.dynamics.simulation import Simulation
     from genbif_core.errors import ComputationError, InputError
     from genbif_core.generalized.combined import CombinedDiagram
+    from genbif_core.generalized.generalization import Generalization
     from genbif_core.generalized.model import GeneralizedModel
+    from genbif_core.generalized.sampling.sample import Sample
     from genbif_core.generalized.surface_set import SurfaceSet
     from genbif_core.hookspecs import hookimpl
     from genbif_core.inputs.schema import Schema
@@ -44,10 +48,12 @@ _MODULES = {
         "compare",
         "diagram",
         "follow_orbit",
+        "generalize",
         "load_result",
         "mapping",
         "page",
         "portrait",
+        "sample",
         "simulate",
         "surface",
     ),
@@ -60,7 +66,9 @@ _MODULES = {
     "dynamics.simulation": ("Simulation",),
     "errors": ("ComputationError", "InputError"),
     "generalized.combined": ("CombinedDiagram",),
+    "generalized.generalization": ("Generalization",),
     "generalized.model": ("GeneralizedModel",),
+    "generalized.sampling.sample": ("Sample",),
     "generalized.surface_set": ("SurfaceSet",),
     "hookspecs": ("hookimpl",),
     "inputs.schema": ("Schema",),
@@ -75,10 +83,10 @@ _MODULES = {
 
 __all__ = [
     "Backend", "Branch", "CombinedDiagram", "Comparison", "ComputationError", "Connection", "ConnectionBranch",
-    "CycleBranch", "Diagram", "End", "GeneralizedModel", "InputError", "Model", "ModelFormat", "Orbit", "Portrait",
-    "Result", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "catalogue", "check",
-    "compare", "diagram", "follow_orbit", "hookimpl", "load_model", "load_result", "mapping", "page", "plugin_manager",
-    "portrait", "reproduce", "run", "simulate", "surface",
+    "CycleBranch", "Diagram", "End", "Generalization", "GeneralizedModel", "InputError", "Model", "ModelFormat",
+    "Orbit", "Portrait", "Result", "Sample", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun",
+    "SurfaceSet", "catalogue", "check", "compare", "diagram", "follow_orbit", "generalize", "hookimpl", "load_model",
+    "load_result", "mapping", "page", "plugin_manager", "portrait", "reproduce", "run", "sample", "simulate", "surface",
 ]  # fmt: skip
 
 

@@ -9,12 +9,13 @@ from genbif_core.continuation.comparison import Comparison
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
-from genbif_core.errors import ComputationError, InputError
+from genbif_core.errors import ComputationError, InputError, unknown
 from genbif_core.generalized.combined import CombinedDiagram
-from genbif_core.generalized.mapping import check_mappable
+from genbif_core.generalized.generalization import Generalization
+from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.interfaces import Stage
-from genbif_core.loading import ModelLike, class_of
+from genbif_core.loading import ModelLike, load_specific
 from genbif_core.plot.painter import PICTURE, has_drawn
 from genbif_core.registry import provided, stage_named
 from genbif_core.store.files import make_folder, write_atomically
@@ -143,7 +144,7 @@ def page(result: SurfaceSet | CombinedDiagram, file: str | os.PathLike[str]) -> 
 
 
 def mapping(
-    model: ModelLike | Diagram | Sequence[Diagram],
+    model: ModelLike | Diagram | Sequence[ModelLike] | Sequence[Diagram],
     vary: Ranges | None = None,
     *,
     set: Values = None,
@@ -156,30 +157,73 @@ def mapping(
 ) -> CombinedDiagram:
     """A specific model's branches in the coordinates of its class, with the surfaces that they pass through.
 
-    In place of a model and `vary`, it takes one or more finished diagrams. `axes` names three generalized
-    parameters, with or without ranges. `generalizes` is the class, if not the one that the model names.
+    It takes one model, several, or finished diagrams. Of several models, each takes those entries of `vary` and `set`
+    that it has a name for. `axes` names three generalized parameters, with or without ranges. `generalizes` is the
+    class. By default that is the one that the models name, or else it is derived from their equations.
     """
-    settings = {"axes": axes, "generalizes": generalizes}
-    if isinstance(model, Diagram | list | tuple):
-        diagrams = [model] if isinstance(model, Diagram) else list(model)
+    given: list[Any] = list(model) if isinstance(model, list | tuple) else [model]
+    job = stage_named("mapping")(
+        {"axes": axes, "generalizes": generalizes, "of": [str(k) for k in range(len(given) or 1)]}
+    )
+    if not given or any(isinstance(one, Diagram) for one in given):
         to_compute = vary or set or backend or (cycles, doublings) != (None, None)
-        if to_compute or not diagrams or not all(isinstance(one, Diagram) for one in diagrams):
-            raise InputError(
-                "give either finished diagrams, or one model with vary, set, backend, cycles and doublings"
-            )
-        for one in diagrams:
-            check_mappable(one.vary)
-        inputs = {str(k): one for k, one in enumerate(diagrams)}
-        job = stage_named("mapping")(
-            settings | {"of": list(inputs), "generalizes": generalizes or class_of(diagrams[0].model)}
-        )
-        return cast(CombinedDiagram, _kept(lambda: job.run(inputs), out))
+        if to_compute or not given or not all(isinstance(one, Diagram) for one in given):
+            raise InputError("give either finished diagrams, or models with vary, set, backend, cycles and doublings")
+        return cast(CombinedDiagram, _kept(lambda: job.run(dict(zip(job.needs(), given, strict=True))), out))
 
-    first = _continuation(model, vary, set, backend, cycles=cycles, doublings=doublings)
-    check_mappable(first.settings.vary)
-    job = stage_named("mapping")(settings | {"of": ["diagram"]})
-    job.connect({"diagram": first})
-    return cast(CombinedDiagram, _kept(lambda: job.run({"diagram": cast(Result, first.run({}))}), out))
+    shares = _shared_out(given, vary or {}, set or {}) if len(given) > 1 else [(given[0], vary, set)]
+    firsts = {str(k): _continuation(*one, backend, cycles=cycles, doublings=doublings) for k, one in enumerate(shares)}
+    job.connect(firsts)
+    return cast(CombinedDiagram, _kept(lambda: job.run({k: cast(Result, x.run({})) for k, x in firsts.items()}), out))
+
+
+def _shared_out(models: Sequence[ModelLike], vary: Ranges, values: Ranges) -> list[tuple[Any, Any, Any]]:
+    loaded = [load_specific(model) for model in models]
+    names = dict.fromkeys(name for model in loaded for name in (*model.parameters, *model.variables))
+    for name in (name for name in (*vary, *values) if name not in names):
+        raise InputError(unknown("parameter", name, names))
+    shares = []
+    for model in loaded:
+        own = {name: ends for name, ends in vary.items() if name in model.parameters}
+        if not own:
+            raise InputError(
+                f"{model.name} has none of the varied parameters; vary one of {', '.join(model.parameters)}"
+            )
+        shares.append((model, own, {x: values[x] for x in values if x in model.parameters | model.variables}))
+    return shares
+
+
+def generalize(model: ModelLike, *, set: Values = None, out: Folder = None) -> Generalization:
+    """The class that a specific model belongs to, with one process for each of its gains and losses.
+
+    The result's `general` is that class, with the values of a positive equilibrium, and `text()` is its file.
+    """
+    job = stage_named("generalization")({"model": model, "set": set})
+    return cast(Generalization, _kept(lambda: job.run({}), out))
+
+
+def sample(
+    model: ModelLike,
+    samples: int | float | str,
+    *,
+    seed: int | None = None,
+    vary: Ranges | Sequence[str] | None = None,
+    set: Values = None,
+    pairs: Sequence[str] | None = None,
+    bins: int | None = None,
+    eigenvalues: bool = False,
+    threads: int | None = None,
+    out: Folder = None,
+) -> Sample:
+    """Stability statistics of a generalized model, from so many random parameter sets or food webs.
+
+    `vary` adds to the model's `ranges`: `{"a": (0, 1), "r": "log:0.01:1", "u, v, w": "simplex"}`. `set` fixes a
+    parameter or ties it by a formula. Pairs are counted among the `pairs`, by default all. With `eigenvalues`, every
+    sample gets them in place of the fast test. The result depends on the `seed`, 0 by default, and not on `threads`.
+    """
+    settings = {"model": model, "samples": samples, "seed": seed, "vary": vary, "set": set, "pairs": pairs}
+    job = stage_named("sampling")(settings | {"bins": bins, "eigenvalues": eigenvalues, "threads": threads})
+    return cast(Sample, _kept(lambda: job.run({}), out))
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

@@ -1,7 +1,7 @@
 """What a plugin can provide: a stage, a backend or a file format."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
@@ -31,6 +31,8 @@ class Stage(ABC):
     name: ClassVar[str]
     description: ClassVar[str] = ""
     Settings: ClassVar[type[Schema]] = Schema
+    # How many cores `run` can use; None for all. Before it runs, a study sets this to what the job was given.
+    threads: int | None = 1
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         """Extend this to load models and check more. `source.at(key)` gives an input error its file and line."""
@@ -51,6 +53,14 @@ class Stage(ABC):
     def document(self) -> dict[str, Any]:
         """Settings as plain data that refers to no file. The job runs again exactly when this changes."""
         return self.settings.model_dump(mode="json")
+
+    def job_parts(self) -> Sequence["Stage"]:
+        """Jobs that do this one's work between them. A study runs those, and then `merge_parts` in place of `run`."""
+        return []
+
+    def merge_parts(self, parts: Iterator[Result]) -> Output:
+        """The same as `run` would give, from the results of the `job_parts` in their order."""
+        raise NotImplementedError
 
     @abstractmethod
     def run(self, inputs: Mapping[str, Result]) -> Output:

@@ -42,7 +42,7 @@ def model_from(document: Mapping[str, Any], source: Source) -> Model | Generaliz
     keys = {str(key).lower() for key in document}
     if "analyses" in keys:
         raise source.error("this is a study, not a model; give it to 'genbif run'")
-    kind = GeneralizedModel if keys & {"jacobian", "processes"} else Model
+    kind = GeneralizedModel if keys & {"jacobian", "processes", "food_web"} else Model
     return kind(source, **document)
 
 
@@ -60,7 +60,7 @@ def load_specific(model: ModelLike, source: Source = NO_SOURCE) -> Model:
 def load_generalized(model: ModelLike, source: Source = NO_SOURCE) -> GeneralizedModel:
     loaded = load_model(model, source)
     if not isinstance(loaded, GeneralizedModel):
-        raise source.error(f"{loaded.name} is a specific model, and this needs a generalized one")
+        raise source.error(f"{loaded.name} is a specific model, and this needs a generalized one; try 'generalize'")
     return loaded
 
 

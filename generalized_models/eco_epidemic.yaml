@@ -1,31 +1,45 @@
-# Stiefs's thesis, Eq. 4.4.
+# Stiefs's thesis, Eq. 4.3. Its Jacobian is that of Eq. 4.4. Like the thesis it takes the turnover rates of the infected
+# and the recovered as independent, so each has a constant of its own.
 name: eco_epidemic
 description: A prey, and a predator that is susceptible to a disease, infected or recovered (Stiefs 2009)
 note: The thesis gives no value for f_beta; it is 0.05 here.
+variables: [X, YS, YI, YR]
+processes:
+  G: [X]         # functional response
+  L: [YS, YI]    # incidence
+  S: []          # the prey's growth rate
+  MX: []         # and its competition
+  E: []          # conversion efficiency
+  alpha: []      # the relative predation of the infected
+  beta: []       # and their relative fertility
+  MY: []         # the death rate of the susceptible
+  MI: []         # the rates at which the infected and the recovered leave their classes, alive or dead
+  MR: []
+  gamma: []      # recovery
+  delta: []      # loss of immunity
+auxiliaries:
+  H: YS + YR               # the healthy
+  P: alpha*YI + H          # those that hunt
+  B: alpha*beta*YI + H     # those that breed
+equations:
+  X: S*X - MX*X^2 - G*P
+  YS: E*G*B + delta*YR - MY*YS - L
+  YI: L - MI*YI
+  YR: gamma*YI - MR*YR
+notation:
+  {g_x: G_X, l_s: L_YS, l_i: L_YI, a_x: alpha_X, a_s: alpha_YS, a_i: alpha_YI, a_r: alpha_YR, f_alpha: share_P_1,
+   f_beta: share_B_1, b: share_H_1, e_s: gain_YS_1, m_x: loss_X_1, m_y: loss_YS_1}
 parameters:
-  g_x: 0.6         # elasticity of the functional response to the prey
-  l_s: 0.5         # elasticity of the incidence to the susceptible
-  l_i: 1           # and to the infected
-  a_x: 1           # turnover rates of the prey, the susceptible, the infected and the recovered
-  a_s: 0.4
-  a_i: 0.9
-  a_r: 0.25
-  f_alpha: 0.05    # share of the infected in the predation
-  f_beta: 0.05     # and in the births
-  b: 0.5           # share of the susceptible among the healthy
-  e_s: 0.98        # share of births in the gains of the susceptible
-  m_x: 0.1         # share of competition in the prey's losses
-  m_y: 0.1         # share of natural death in the losses of the susceptible
-definitions:
-  eaten: a_x*(1 - m_x)
-  born: a_s*e_s
-  caught: a_s*(1 - m_y)
-jacobian:
-  - [a_x*(1 - 2*m_x) - eaten*g_x, -eaten*(1 - f_alpha)*b, -eaten*f_alpha, -eaten*(1 - f_alpha)*(1 - b)]
-  - - born*g_x
-    - born*(1 - f_beta)*b - a_s*m_y - caught*l_s
-    - born*f_beta - caught*l_i
-    - born*(1 - f_beta)*(1 - b) + a_s*(1 - e_s)
-  - [0, a_i*l_s, a_i*(l_i - 1), 0]
-  - [0, 0, a_r, -a_r]
+  {g_x: 0.6, l_s: 0.5, l_i: 1, a_x: 1, a_s: 0.4, a_i: 0.9, a_r: 0.25, f_alpha: 0.05, f_beta: 0.05, b: 0.5, e_s: 0.98,
+   m_x: 0.1, m_y: 0.1}
+meanings:
+  g_x: elasticity of the functional response to the prey
+  l_s: elasticity of the incidence to the susceptible
+  l_i: elasticity of the incidence to the infected
+  f_alpha: share of the infected in the predation
+  f_beta: share of the infected in the births
+  b: share of the susceptible among the healthy
+  e_s: share of births in the gains of the susceptible
+  m_x: share of competition in the prey's losses
+  m_y: share of natural death in the losses of the susceptible
 axes: {g_x: [0, 1], l_s: [0, 1], l_i: [0.9, 1.1]}

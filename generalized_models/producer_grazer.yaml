@@ -19,9 +19,15 @@ notation:
   sigma_y: S_Y
   eta_x: E_X
   eta_y: E_Y
-  c_x: (1 - sigma_x)/(2 - sigma_x)    # competition among producers
-  c_y: -sigma_y/(1 - sigma_y)         # competition with the grazer
-  n_x: 1/(1 - eta_x)                  # food quality
+  c_x: (1 - sigma_x)/(2 - sigma_x)
+  c_y: -sigma_y/(1 - sigma_y)
+  n_x: 1/(1 - eta_x)
   n_y: 1/(1 - eta_y)
 parameters: {r: 0.3, gamma: 1, c_x: 0.5, c_y: 0, n_x: 1, n_y: n_x}
+meanings:
+  c_x: competition among producers
+  c_y: competition with the grazer
+  n_x: food quality, as the producer's density changes it
+  n_y: food quality, as the grazer's density changes it
+ranges: {r: [0, 1], gamma: [0, 2], c_x: [0, 1], c_y: [0, 1], n_x: [0, 1], n_y: [0, 1]}
 axes: {n_x: [0, 1], c_x: [0, 1], gamma: [0, 1.2]}

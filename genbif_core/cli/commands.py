@@ -29,7 +29,7 @@ Backend = Annotated[str | None, typer.Option(metavar="NAME", help="The continuat
 Cycles = Annotated[bool | None, typer.Option("--cycles/--no-cycles", help="Follow cycles, as by default, or not.")]
 Doublings = Annotated[int | None, typer.Option(metavar="N", help="Period doublings in a row to follow; by default 3.")]
 Cores = Annotated[int | None, typer.Option(metavar="N", help="Jobs to run at once; by default one a core.")]
-Profile = Annotated[str | None, typer.Option(metavar="DIR", help="A Snakemake profile, as for a cluster.")]
+Profile = Annotated[str | None, typer.Option(metavar="DIR", help="A Snakemake profile for a cluster, or 'slurm'.")]
 
 
 def _pairs(option: str, items: list[str] | None, form: str = "") -> dict[str, Any]:
@@ -46,15 +46,18 @@ def _pairs(option: str, items: list[str] | None, form: str = "") -> dict[str, An
 
 
 def _analyse(
-    command: str, call: Any, model: str, vary: Vary, values: Set, out: Out, as_json: bool, **more: Any
+    command: str, call: Any, model: str | list[str], vary: Vary, values: Set, out: Out, as_json: bool, **more: Any
 ) -> None:
     from genbif_core.store.files import default_folder
 
-    ranges, changes = _pairs("--vary", vary, "NAME=LOW:HIGH"), _pairs("--set", values, "NAME=VALUE")
+    ranges = _pairs("--vary", vary, "NAME=LOW:HIGH" * (command != "sample"))
+    changes = _pairs("--set", values, "NAME=VALUE")
     if not ranges and command in ("diagram", "map", "compare"):
         raise InputError("say what to vary, as in --vary K=1:30")
-    more |= {"vary": ranges} if command != "simulate" else {}
-    folder = out or default_folder(f"{Path(model).stem}_{command}")
+    more |= {"vary": ranges} if command not in ("simulate", "generalize") else {}
+    folder = out or default_folder(
+        "_".join([*(Path(one).stem for one in ([model] if isinstance(model, str) else model)), command])
+    )
     with terminal.showing_partial(lambda result, error: terminal.show_result(result, folder, as_json, error)):
         terminal.show_result(call(model, set=changes, out=folder, **more), folder, as_json)
 
@@ -133,11 +136,14 @@ def surface(
 
 @app.command("map")
 def map_(
-    model: Model,
+    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Shipped models' names, or files.")],
     vary: Vary = None,
     values: Set = None,
     axis: Annotated[
         list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help="A generalized axis; give three.")
+    ] = None,
+    generalizes: Annotated[
+        str | None, typer.Option(metavar="CLASS", help="A generalized model; by default the one named, or derived.")
     ] = None,
     cycles: Cycles = None,
     doublings: Doublings = None,
@@ -145,10 +151,61 @@ def map_(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """A specific model's branches among the surfaces of its class."""
+    """The branches of one or more specific models among the surfaces of their class."""
     with terminal.exit_status():
         more = {"axes": _pairs("--axis", axis), "backend": backend, "cycles": cycles, "doublings": doublings}
-        _analyse("map", genbif.mapping, model, vary, values, out, as_json, **more)
+        _analyse("map", genbif.mapping, models, vary, values, out, as_json, generalizes=generalizes, **more)
+
+
+@app.command()
+def generalize(model: Model, values: Set = None, out: Out = None, as_json: Json = False) -> None:
+    """The generalized model that a specific one belongs to, as a model file to edit."""
+    with terminal.exit_status():
+        _analyse("generalize", genbif.generalize, model, None, values, out, as_json)
+
+
+@app.command()
+def describe(
+    model: Model,
+    values: Set = None,
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX in place of plain text.")] = False,
+    as_json: Json = False,
+) -> None:
+    """A generalized model's Jacobian, and the meaning, range and value of each parameter."""
+    from genbif_core.loading import load_generalized
+
+    with terminal.exit_status():
+        terminal.show_class(load_generalized(model).with_values(_pairs("--set", values, "NAME=VALUE")), latex, as_json)
+
+
+@app.command()
+def sample(
+    model: Model,
+    samples: Annotated[str | None, typer.Option(metavar="N", help="How many to draw, such as 1e6.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="S", help="By default 0.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=LOW:HIGH", help="A uniform range. Also a=log:0.01:1, a,b,c=simplex, or just a name."
+        ),
+    ] = None,
+    values: Set = None,
+    pair: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Count pairs among these alone.")] = None,
+    bins: Annotated[int | None, typer.Option(metavar="N", help="Bins along each parameter; by default 20.")] = None,
+    eigenvalues: Annotated[bool, typer.Option("--eigenvalues", help="Compute them for every sample.")] = False,
+    threads: Annotated[int | None, typer.Option(metavar="N", help="By default one a core.")] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Stability statistics of a generalized model, from random parameters or food webs.
+
+    The model's own ranges are drawn too, unless --set fixes or ties them.
+    """
+    with terminal.exit_status():
+        if samples is None:
+            raise InputError("say how many samples to draw, as in --samples 1e6")
+        more = {"samples": samples, "seed": seed, "pairs": pair, "bins": bins, "eigenvalues": eigenvalues}
+        _analyse("sample", genbif.sample, model, vary, values, out, as_json, threads=threads, **more)
 
 
 @app.command()

@@ -64,9 +64,11 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
         _print_json(result.summary(folder.absolute()) if result else {}, error)
     if result is None:
         return
-    if not as_json:
+    if not as_json and result.kind == "generalization":
+        print(_printable(result.text()), end="")
+    elif not as_json:
         _print_table(result.overview(), "none found")
-        for rows in result.further_tables() if result.kind == "surfaces" else ():
+        for rows in result.further_tables() if result.kind in ("surfaces", "sample") else ():
             print()
             _print_table(rows)
         summary = result.summary()
@@ -84,6 +86,14 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
         elif rejected := [one for part in (summary, *summary.get("scans", [])) for one in part.get("rejected", [])]:
             print()
             _print_table(_rejected_rows(rejected))
+        if "meanings" in summary:
+            print()
+            _print_table(
+                [
+                    {"axis": name, "from": low, "to": high, "meaning": summary["meanings"][name]}
+                    for name, (low, high) in summary["axes"].items()
+                ]
+            )
         if statements := getattr(result, "statements", None):
             print("\nsurfaces for", "; ".join(statements))
     for note in result.notes:
@@ -117,6 +127,15 @@ def show_run(run: Any, as_json: bool, error: str = "") -> None:
         for message in messages if run.status[job] != "failed" else []:
             _say(f"note on {job}: {message}")
     _say(f"results are in {run.folder}")
+
+
+def show_class(model: Any, as_latex: bool, as_json: bool) -> None:
+    from genbif_core.generalized.description import as_data
+
+    if as_json:
+        _print_json(as_data(model) | ({"latex": model.describe(latex=True)} if as_latex else {}))
+    else:
+        print(_printable(model.describe(latex=as_latex)), end="")
 
 
 def show_catalogue(listing: Mapping[str, Mapping[str, str]], as_json: bool) -> None:

@@ -49,6 +49,9 @@ class Simulation(Result):
             for name, values in zip(self.model.variables, self.states.T.tolist(), strict=True)
         ]
 
+    def sweep_rows(self) -> list[Row]:
+        return self.table()[-1:]
+
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         states = dict(zip(self.model.variables, self.states.T.tolist(), strict=True))
         return {"time": self.time.tolist(), "states": states, "notes": self.notes}

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Complexes, Floats
 from genbif_core.errors import InputError
 from genbif_core.generalized.mapping import MappedDiagram
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.surface_set import Box
+from genbif_core.model.derivatives import flat
+from genbif_core.model.kernel import Kernel
 
 # A range of None is left to `choose_box`.
 Axes = Mapping[str, tuple[float, float] | None]
@@ -22,6 +24,32 @@ def check_axes(general: GeneralizedModel, axes: Axes) -> None:
     for name in axes or general.axes:
         if name not in general.notation.shown():
             raise InputError(f"'{name}' has been renamed; the axes can be {', '.join(general.notation.shown())}")
+
+
+def most_influential(general: GeneralizedModel, names: Sequence[str], rows: Floats, steps: Floats) -> list[str]:
+    """The three parameters whose steps move the leading eigenvalue most, from rows of the derived parameters."""
+    n, kernel = len(general.entries), Kernel(flat(general.entries), names)
+
+    def spectra(points: Floats) -> Complexes:
+        matrices = np.nan_to_num(kernel.many(points), posinf=0, neginf=0).reshape(-1, n, n)
+        return np.linalg.eigvals(matrices).astype(complex)
+
+    before = spectra(rows)
+    scores = []
+    for unit in np.eye(len(names)):
+        moved = np.abs(spectra(rows + steps * unit).real.max(axis=1) - before.real.max(axis=1))
+        scores.append(np.sum(moved / (np.abs(before).max(axis=1) + moved + 1e-300)))
+    return [names[k] for k in np.argsort(-np.round(scores, 12), kind="stable")[:3]]
+
+
+def proposed_axes(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> Axes:
+    """For a class that was derived from the models: the parameters whose change along the branches matters most."""
+    pieces = [curve.values[np.isfinite(curve.values).all(axis=1)] for one in mapped for curve in one.curves]
+    pieces = [piece[:: 1 + len(piece) // 60] for piece in pieces if len(piece)]
+    rows = np.vstack([piece[:-1] for piece in pieces] + [pieces[0][-1:]])
+    steps = np.vstack([np.diff(piece, axis=0) for piece in pieces] + [0 * rows[:1]])
+    # The small extra step ranks those that do not change.
+    return dict.fromkeys(most_influential(general, mapped[0].names, rows, steps + 1e-6 * np.maximum(np.abs(rows), 0.1)))
 
 
 def choose_box(general: GeneralizedModel, mapped: Sequence[MappedDiagram], axes: Axes) -> Box:

@@ -1,6 +1,6 @@
-"""A specific model as a member of a class: its definitions stand for the class's processes, by name."""
+"""A specific model as a member of a class: its definitions or its terms stand for the class's processes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import islice, permutations
 
@@ -8,14 +8,17 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.errors import InputError
+from genbif_core.generalized.matching import matched_processes
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.normalization import slope_name
+from genbif_core.generalized.splitting import Splitting, probes
 from genbif_core.model.derivatives import along, flat, jacobian
-from genbif_core.model.expression import ONE, ZERO, Expr, names_in, substitute, symbol
+from genbif_core.model.expression import ONE, ZERO, Expr, names_in, substitute, symbol, total
 from genbif_core.model.field import VectorField
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
+from genbif_core.model.text import to_text
 
 _MAX_PAIRINGS = 24
 _TOLERANCE = 1e-8
@@ -34,10 +37,8 @@ def bind(model: Model, general: GeneralizedModel, vary: Mapping[str, tuple[float
     errors = []
     for order in islice(permutations(name for name in ours if name not in theirs), _MAX_PAIRINGS):
         partners = dict(zip(strangers, order, strict=True))
-        binding = Binding(model, general, {name: partners.get(name, name) for name in theirs}, list(vary))
         try:
-            binding.check(_probes(binding.field, list(vary.values())))
-            return binding
+            return Binding(model, general, {name: partners.get(name, name) for name in theirs}, vary)
         except InputError as error:
             errors.append(error)
     raise errors[0]
@@ -49,19 +50,40 @@ class Binding:
     `pairs` gives the model's variable for each of the class's. `names` lists the generalized parameters.
     """
 
-    def __init__(self, model: Model, general: GeneralizedModel, pairs: Mapping[str, str], free: Sequence[str]) -> None:
+    def __init__(
+        self, model: Model, general: GeneralizedModel, pairs: Mapping[str, str], vary: Mapping[str, tuple[float, float]]
+    ) -> None:
         assert general.structure is not None
         self.model, self.general, self.structure, self.pairs = model, general, general.structure, pairs
-        self.field = VectorField(model, free)
-        self.names = general.notation.shown()
+        self.field = VectorField(model, list(vary))
+        self.names = [name for name in general.notation.shown() if general.notation.root(name) not in general.common]
         self._equations = dict(zip(model.variables, model.equations, strict=True))
         self._meanings = {theirs: symbol(ours) for theirs, ours in pairs.items()}
         known = {name: symbol(name) for name in model.parameters} | model.definitions
         self._meanings |= {name: known[name] for name in self.structure.processes if name in known}
-        for name in self.structure.processes:
-            if name not in self._meanings:
-                self._meanings[name] = self._constant_from_its_equation(name)
-        self._processes = [self._meanings[name] for name in self.structure.processes]
+        points = probes(self.field, list(vary.values()))
+        try:
+            for name in self.structure.processes:
+                if name not in self._meanings:
+                    self._meanings[name] = self._constant_from_its_equation(name)
+        except InputError:
+            if not self._match_terms(vary, points):
+                raise
+        self.check(points)
+
+    @property
+    def _processes(self) -> list[Expr]:
+        return [self._meanings[name] for name in self.structure.processes]
+
+    def _match_terms(self, vary: Mapping[str, tuple[float, float]], points: Floats) -> bool:
+        try:
+            matched = matched_processes(self.structure, Splitting(self.model, vary), self.pairs, self._meanings)
+            if matched is not None:
+                self._meanings = matched
+                self.check(points)
+        except InputError:
+            return False
+        return matched is not None
 
     def check(self, points: Floats) -> None:
         """Refuse a binding that fails at any of these values of u, shape (k, m)."""
@@ -78,17 +100,51 @@ class Binding:
         for row, i in np.argwhere(wrong)[:1]:
             name = self.structure.variables[i]
             place = ", ".join(f"{x} = {value:.4g}" for x, value in zip(self.field.names, points[row], strict=True))
+            equation = to_text(self.structure.equations[i], longest=200)
             raise self.model.source.error(
-                f"this is not the equation of {self.general.name}, {name}' = {self.general.document['equations'][name]}"
+                f"this is not the equation of {self.general.name}, {name}' = {equation}"
                 f"{self._pairing()}: at {place} it gives {values[row, n + i]:.6g}, "
                 f"which differs from the class by {values[row, n + i] - values[row, i]:.3g}",
                 "equations",
                 self.pairs[name],
             )
         for k, (process, arguments) in enumerate(self.structure.processes.items()):
+            if not set(arguments) <= set(self.pairs):
+                self._check_auxiliaries(process, points)
+                continue
             for j, name in enumerate(self.model.variables):
                 if depends[:, k, j].any() and name not in [self.pairs[argument] for argument in arguments]:
                     raise self._depends(process, name)
+
+    def _check_auxiliaries(self, process: str, points: Floats) -> None:
+        """Its elasticities to the variables must be those that its arguments pass on."""
+        own, passed = self._through_arguments(process, self._meanings)[1:]
+        values = self.field.kernel([*own, *passed]).many(points, self.field.constants(self.field.free_sides))
+        with np.errstate(invalid="ignore"):
+            gaps = np.abs(np.subtract(*np.split(values, 2, axis=1))) / (1 + np.abs(values).max(axis=1, keepdims=True))
+        # Far from the starting state two arguments can be nearly proportional, so a few misses mean nothing.
+        for j in np.flatnonzero((gaps > 1e-6).sum(axis=0) > 0.2 * len(points)):
+            raise self._depends(process, f"{list(self.pairs.values())[j]} in another way")
+
+    def _through_arguments(self, process: str, meanings: Mapping[str, Expr]) -> tuple[list[Expr], ...]:
+        """The process's elasticities to its arguments, those to the variables, and what the first make of those.
+
+        The first solve the chain rule by least squares.
+        """
+        names = [process, *dict.fromkeys(self.structure.processes[process])]
+        formulas = substitute(self.structure.written_out(list(map(symbol, names))), meanings)
+        variables = list(self.pairs.values())
+        own, *inner = (
+            [symbol(x) * slope / formula for x, slope in zip(variables, row, strict=True)]
+            for formula, row in zip(formulas, jacobian(formulas, variables), strict=True)
+        )
+        rows = [[total(x * y for x, y in zip(a, b, strict=True)) for b in (*inner, own)] for a in inner]
+        for k in range(len(rows)):
+            pivot = [x / rows[k][k] for x in rows[k]]
+            rows = [[x - row[k] * y for x, y in zip(row, pivot, strict=True)] for row in rows]
+            rows[k] = pivot
+        outer = [row[-1] for row in rows]
+        return outer, own, [total(e * row[j] for e, row in zip(outer, inner, strict=True)) for j in range(len(own))]
 
     def evaluate(self, points: Floats, sides: Floats) -> tuple[Floats, Floats]:
         """The parameters, shape (k, names), and the class's Jacobian in the model's unit of time, (k, n, n)."""
@@ -108,8 +164,16 @@ class Binding:
         meanings = self._meanings | dict(zip(self.structure.processes, processes, strict=True))
         for process, row in zip(self.structure.processes, jacobian(processes, list(self.pairs.values())), strict=True):
             meanings |= {slope_name(process, name): slope for name, slope in zip(self.pairs, row, strict=True)}
-        formulas = [self.structure.rate, *(parameter.formula for parameter in self.structure.parameters.values())]
-        return self.field.kernel(substitute(formulas, meanings))
+        formulas = {name: parameter.formula for name, parameter in self.structure.parameters.items()}
+        written = self.structure.written_out([self.structure.rate, *formulas.values()])
+        rate, *values = substitute(written, meanings)
+        formulas = dict(zip(formulas, values, strict=True))
+        for process, arguments in self.structure.processes.items():
+            if not set(arguments) <= set(self.pairs):
+                names = (f"{process}_{argument}" for argument in dict.fromkeys(arguments))
+                outer = zip(names, self._through_arguments(process, meanings)[0], strict=True)
+                formulas |= {name: elasticity for name, elasticity in outer if name in formulas}
+        return self.field.kernel([rate, *formulas.values()])
 
     @cached_property
     def _class_kernel(self) -> Kernel:
@@ -141,13 +205,3 @@ class Binding:
     def _pairing(self) -> str:
         renamed = [f"{theirs} = {ours}" for theirs, ours in self.pairs.items() if theirs != ours]
         return f" (with {', '.join(renamed)})" * bool(renamed)
-
-
-def _probes(field: VectorField, ranges: Sequence[tuple[float, float]]) -> Floats:
-    """Positive states in the domain, over six orders of magnitude around the starting state."""
-    random, count = np.random.default_rng(0), 2000
-    start = np.array([abs(value) or 1.0 for value in field.model.variables.values()])
-    states = start * 10 ** (random.uniform(-1, 1, (count, field.n)) * np.linspace(0.1, 3, count)[:, None])
-    points = np.column_stack([states, *(random.uniform(low, high, count) for low, high in ranges)])
-    margins = field.edges(points, field.free_sides)[0][:, : len(field.model.margins)]
-    return points[(margins >= 0).all(axis=1)]

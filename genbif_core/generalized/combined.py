@@ -9,7 +9,7 @@ import numpy as np
 
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.errors import ComputationError
-from genbif_core.generalized.axes import Axes, choose_box
+from genbif_core.generalized.axes import Axes, choose_box, proposed_axes
 from genbif_core.generalized.conditions import residual
 from genbif_core.generalized.mapping import SURFACE_KINDS, Curve, MappedDiagram, map_diagram, typical_norm
 from genbif_core.generalized.model import GeneralizedModel
@@ -117,6 +117,7 @@ class CombinedDiagram(Result):
             "axes": self.surfaces.vary,
             **{key: x for key, x in self.surfaces.summary(folder).items() if key in ("surfaces", "lines", "regions")},
             "held": self.surfaces.held,
+            "meanings": {row["parameter"]: row["meaning"] for row in self.general.table()},
             "statements": self.statements,
             "eigenvalue_mismatch": max(one.mismatch for one in self.mapped),
             "notes": self.notes,
@@ -167,10 +168,15 @@ def _joined(own: Mapping[str, float], generalized: Mapping[str, float]) -> dict[
     return {f"{name} (specific)" if name in generalized else name: x for name, x in own.items()} | dict(generalized)
 
 
-def combine(diagrams: Sequence[Diagram], general: GeneralizedModel, axes: Axes) -> CombinedDiagram:
-    """Map the diagrams into the class, and compute the surfaces through their bifurcation points."""
+def combine(
+    diagrams: Sequence[Diagram], general: GeneralizedModel, axes: Axes, is_derived: bool = False
+) -> CombinedDiagram:
+    """Map the diagrams into the class, and compute the surfaces through their bifurcation points.
+
+    For a class that `is_derived` from the models, the axes are proposed.
+    """
     mapped = [map_diagram(diagram, general) for diagram in diagrams]
-    box = choose_box(general, mapped, axes)
+    box = choose_box(general, mapped, axes or (proposed_axes(general, mapped) if is_derived else {}))
     piece = slice_through(general, mapped, box)
     surfaces = bifurcation_surfaces(piece.model, box)
     notes = [note for one in mapped for note in one.diagram.notes + one.notes] + surfaces.notes
@@ -184,5 +190,22 @@ def combine(diagrams: Sequence[Diagram], general: GeneralizedModel, axes: Axes) 
             combined.warnings.append(
                 f"The {which} is not on the surface as drawn; choose axes and ranges that hold it."
             )
+    combined.warnings += _curves_off_the_surfaces(combined)
     combined.notes += combined.warnings
     return combined
+
+
+def _curves_off_the_surfaces(combined: CombinedDiagram) -> list[str]:
+    """A whole curve lies on a surface only if the parameters off the axes are tied to them as in the model."""
+    box, warnings = combined.surfaces.vary, []
+    low, high = np.array(list(box.values())).T
+    for one in combined.mapped:
+        for curve in (curve for curve in one.curves if one.kind_of(curve) in SURFACE_KINDS):
+            kind, places = one.kind_of(curve), curve.values[:, [one.names.index(name) for name in box]]
+            places, mesh = places[((low <= places) & (places <= high)).all(axis=1)], combined.surfaces.meshes.get(kind)
+            if any(not mesh or mesh.distance(x, high - low) > MAX_DISTANCE for x in places[:: 1 + len(places) // 12]):
+                warnings.append(
+                    f"The {kind} curve of {one.diagram.model.name} leaves the surface as drawn, as the parameters off "
+                    "the axes change along it."
+                )
+    return list(dict.fromkeys(warnings))

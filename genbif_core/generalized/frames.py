@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.branches import place_of
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.mapping import SURFACE_KINDS, Curve, MappedDiagram
@@ -75,7 +76,7 @@ def _along_branches(combined: CombinedDiagram) -> Iterator[Frame]:
     notation, cube = combined.general.notation, Cube(combined.surfaces.vary)
     others = [name for root, name in notation.plain().items() if root not in map(notation.root, cube.names)]
     for one in combined.mapped:
-        (parameter,), axes = one.diagram.vary, [one.names.index(name) for name in cube.names]
+        varied, axes = list(one.diagram.vary), [one.names.index(name) for name in cube.names]
         rows = [(curve, k) for curve in one.curves for k in range(len(curve.u))]
         values = np.vstack([curve.values for curve in one.curves])
         places = cube.coordinates(values[:, axes])
@@ -87,7 +88,8 @@ def _along_branches(combined: CombinedDiagram) -> Iterator[Frame]:
         evenly = shown[np.searchsorted(way, way[-1] * np.linspace(0.02, 0.98, _STEPS))].tolist()
         for index in sorted({*evenly, *(k for k in shown.tolist() if kinds[k] in SURFACE_KINDS)}):
             curve, k = rows[index]
-            label = f"{one.diagram.model.name}: " * (len(combined.mapped) > 1) + f"{parameter} = {curve.u[k, -1]:.6g}"
+            label = f"{one.diagram.model.name}: " * (len(combined.mapped) > 1)
+            label += place_of(dict(zip(varied, curve.u[k, -len(varied) :].tolist(), strict=True)))
             label += f" ({kinds[index].replace('_', ' ')})" * bool(kinds[index])
             held = {name: float(values[index, one.names.index(name)]) for name in others}
             yield Frame(label, _sketch(combined.surfaces, held), row=(one, curve, k))

@@ -1,6 +1,6 @@
 """A specific model's branches of equilibria in the coordinates of its class (Stiefs et al. 2010)."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -9,7 +9,7 @@ import numpy as np
 from genbif_core.arrays import Complexes, Floats, Ints
 from genbif_core.continuation.between import equilibrium_between
 from genbif_core.continuation.diagram import Branch, Diagram
-from genbif_core.errors import ComputationError, InputError
+from genbif_core.errors import ComputationError
 from genbif_core.generalized.binding import Binding, bind
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.model.derivatives import flat
@@ -27,7 +27,7 @@ _MAX_HALVINGS = 6
 class Curve:
     """A positive, smooth piece of the branch numbered `branch`, in k rows.
 
-    `u` (k, n + 1) has the state and the varied parameter, `values` (k, names) the generalized parameters, and
+    `u` (k, n + varied) has the state and the varied parameters, `values` (k, names) the generalized parameters, and
     `unstable` (k,) the number of eigenvalues with no negative real part. Where a variable reaches zero the
     values are limits, and NaN if they diverge. `marks` maps a row to its index in the diagram's points.
     """
@@ -58,6 +58,10 @@ class MappedDiagram:
             if (kind := self.diagram.points[point].kind) in SURFACE_KINDS and np.isfinite(curve.values[row]).all()
         ]
 
+    def kind_of(self, curve: Curve) -> str:
+        """`equilibrium`, or the kind of a curve in a plane."""
+        return self.diagram.branches[curve.branch].kind
+
     def values_at(self, point: int) -> list[dict[str, float]]:
         """The generalized parameters at a special point: none if it is not positive, and two sets at a switch."""
         return [
@@ -76,28 +80,20 @@ def typical_norm(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> 
     return float(np.nanmedian(np.abs(Kernel(flat(general.entries), list(plain)).many(values)).max(axis=1)))
 
 
-def check_mappable(parameters: Collection[str]) -> None:
-    if len(parameters) != 1:
-        raise InputError(
-            f"only a diagram in one parameter can be mapped, and this one varies {' and '.join(parameters)}; "
-            "vary one of them, or map one of its scans"
-        )
-
-
 def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
-    """Only equilibria are mapped: a cycle has no generalized parameters."""
-    check_mappable(diagram.vary)
+    """Only equilibria are mapped: a cycle has no generalized parameters. A plane gives its Hopf and fold curves."""
     mapper = _Mapper(bind(diagram.model, general, diagram.vary))
     curves = [
         curve
         for index, branch in enumerate(diagram.branches)
-        if branch.kind == "equilibrium"
-        for curve in mapper.curves(index, mapper.with_saddles(branch, diagram))
+        if branch.kind in ("equilibrium", *SURFACE_KINDS)
+        for curve in mapper.curves(index, mapper.with_saddles(branch, diagram) if len(diagram.vary) == 1 else branch)
     ]
     name = diagram.model.name
     if not curves:
+        what = "equilibrium" if len(diagram.vary) == 1 else "Hopf or fold curve"
         raise ComputationError(
-            f"{name} has no equilibrium in this range with every variable positive, and only those can be mapped",
+            f"{name} has no {what} in this range with every variable positive, and only those can be mapped",
             diagram,
         )
     notes = [
@@ -188,6 +184,9 @@ class _Mapper:
         for _, group in groupby(enumerate(mapped), key=lambda pair: pair[1] - pair[0]):
             inside = [k for _, k in group]
             rows = [mapped[k] for k in inside]
+            if branch.kind != "equilibrium":
+                runs += [rows] if len(rows) > 1 else []
+                continue
             for end, beyond in ((0, inside[0] - 1), (-1, inside[-1] + 1)):
                 if beyond in on_face and (limit := self._limit(u[beyond], rows[end].u, sides)) is not None:
                     row = _Row(u[beyond], limit, unstable[beyond], branch.marks.get(beyond))

@@ -3,47 +3,35 @@
 import copy
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated, Any
-
-from pydantic import BeforeValidator, Field
+from typing import Any
 
 from genbif_core.arrays import Floats
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError
 from genbif_core.generalized.conditions import Conditions
+from genbif_core.generalized.constraints import Constraint, parse_constraint, solve
+from genbif_core.generalized.distributions import MAGNITUDE, Distribution, check_arity, names_of
+from genbif_core.generalized.file import (
+    File,
+    JacobianFile,
+    RenamingFile,
+    StructureFile,
+    WebFile,
+    derive,
+    parse_jacobian,
+    schema_of,
+)
 from genbif_core.generalized.normalization import Normalization
 from genbif_core.generalized.notation import Notation
-from genbif_core.inputs.schema import Formula, Name, Range, Schema, as_list, to_formula, validate
+from genbif_core.generalized.webs.structure import Niche, Web, entries_of
+from genbif_core.inputs.schema import to_formula, validate
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.derivatives import flat
 from genbif_core.model.expression import Expr, names_in, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
-from genbif_core.model.parser import parse, parse_definitions, symbols
-from genbif_core.model.specific import check_distinct, parse_equations
+from genbif_core.model.parser import parse
 from genbif_core.model.symbolic import to_sympy, without_sympy
-
-_Names = Annotated[list[Name], BeforeValidator(as_list)]
-
-
-class _File(Schema):
-    name: str = "model"
-    description: str = ""
-    note: str = ""
-    parameters: dict[Name, Formula] = Field(default_factory=dict)
-    definitions: dict[Name, Formula] = Field(default_factory=dict)
-    axes: dict[Name, Range] = Field(default_factory=dict)
-
-
-class _JacobianFile(_File):
-    jacobian: list[list[Formula]] = Field(min_length=1)
-
-
-class _StructureFile(_File):
-    variables: _Names = Field(min_length=1)
-    processes: dict[Name, _Names]
-    equations: dict[Name, Formula]
-    time_scale: Name | None = None
-    notation: dict[Name, Formula] = Field(default_factory=dict)
+from genbif_core.model.text import to_text
 
 
 class GeneralizedModel:
@@ -54,55 +42,179 @@ class GeneralizedModel:
     """
 
     def __init__(self, source: Source = NO_SOURCE, /, **entries: Any) -> None:
-        is_direct = "jacobian" in map(str.lower, entries)
-        file = validate(_JacobianFile if is_direct else _StructureFile, without_sympy(entries), source)
+        file = validate(schema_of(entries), without_sympy(entries), source)
         self.source = source
         self.name, self.description, self.note = file.name, file.description, file.note
         self._document = file.model_dump(exclude_defaults=True, mode="json")
-        self.structure: Normalization | None = None
-        if isinstance(file, _StructureFile):
-            self.structure = _derive(file, source)
-            self.entries = self.structure.jacobian
-            self.notation = Notation(self.structure.parameters, file.notation, source.under("notation"))
-        elif isinstance(file, _JacobianFile):
-            self.entries = _parse_jacobian(file, source)
-            self.notation = Notation(file.parameters, {}, source)
+        # What a food web provides, under the file's own entries. `members` has the species' own parameters.
+        self.web, provided = file.food_web if isinstance(file, WebFile) else None, File()
+        self.members: dict[str, list[str]] = {}
+        if self.web:
+            provided, self.members = _written_out(self.web, source.under("food_web"))
+        self._provided = provided.parameters
+        self._derive(file, provided)
 
-        self.parameters: dict[str, str] = {}
+        self.parameters: dict[str, str] = dict(provided.parameters)
+        self._check_each(list(file.parameters), "parameters")
         for name, text in file.parameters.items():
             with source.at("parameters", name):
-                self.check_distinct([*self.parameters, name])
                 self._assign(name, text)
         with source.at("parameters"):
             self._order(self._assignments())
-        self.axes = file.axes
+        self.axes = file.axes or provided.axes
         with source.at("axes"):
             self.check_distinct(list(self.axes))
+        self._check_each(list(file.meanings), "meanings")
+        self.meanings = provided.meanings | file.meanings
+        self.ranges = self.overridden(provided.ranges, file.ranges, source.under("ranges"))
+        self.constraints: list[Constraint] = []
+        forward = {name: scale.forward for name, scale in self.notation.scales.items()}
+        for index, text in enumerate(file.constraints):
+            with source.at("constraints", index):
+                self.constraints += parse_constraint(text, forward)
+
+    def _derive(self, file: File, provided: File) -> None:
+        source, parts = self.source, [part for part in (provided, file) if isinstance(part, RenamingFile)]
+        self.common = [name for part in parts for name in part.common]
+        self.structure: Normalization | None = None
+        self._entries: list[list[Expr]] = []
+        roots: list[str] = []
+        if isinstance(file, JacobianFile):
+            self._entries, roots = parse_jacobian(file, source), list(file.parameters)
+        for part in parts:
+            if isinstance(part, StructureFile):
+                self.structure = derive(part, source if part is file else source.under("food_web"))
+                self._entries, roots = self.structure.jacobian, list(self.structure.parameters)
+        for index, name in enumerate(self.common):
+            if name in roots or name in self.common[:index]:
+                raise source.error(f"'{name}' is already a parameter", "common")
+        names = {name: text for part in parts for name, text in part.notation.items()}
+        self.notation = Notation([*self.common, *roots], names, source.under("notation"))
 
     def __repr__(self) -> str:
         return f"<GeneralizedModel {self.name}: {', '.join(self.notation.preferred.values())}>"
 
     @property
+    def entries(self) -> list[list[Expr]]:
+        """The Jacobian in the derived parameters."""
+        if not self._entries:
+            raise InputError(f"{self.name} stands for all webs of the niche model; to take one, set a seed (seed=1)")
+        return self._entries
+
+    @property
     def document(self) -> dict[str, Any]:
-        return copy.deepcopy(self._document | {"name": self.name, "parameters": self.parameters})
+        own = {name: text for name, text in self.parameters.items() if self._provided.get(name) != text}
+        return copy.deepcopy(self._document | {"name": self.name, "parameters": own})
 
     def with_values(self, values: Mapping[str, Any]) -> "GeneralizedModel":
-        """A copy with other values for some parameters. A formula of other parameters ties one to them."""
+        """A copy with other values for some parameters. A formula of other parameters ties one to them.
+
+        A niche web also takes `species`, `connectance` and `seed`.
+        """
+        values = without_sympy(dict(values))
         changed = copy.copy(self)
-        self.check_distinct(list(values))
-        for name, value in without_sympy(dict(values)).items():
+        if self.web and self.web.niche and (niche := {x: values.pop(x) for x in Niche.model_fields if x in values}):
+            document = self.document
+            document["food_web"]["niche"] |= niche
+            changed = GeneralizedModel(**document)
+        changed.check_distinct(list(values))
+        for name, value in values.items():
             try:
                 changed._assign(name, to_formula(value))
             except InputError as error:
                 raise InputError(f"the value of {name}: {error}") from None
         return changed
 
+    def for_mapping(self) -> "GeneralizedModel":
+        """Without the common parameters, which a specific model does not determine, and without constraints."""
+        if not (self.common or self.constraints):
+            return self
+        document, _ = self.document, self.entries
+        if self.web:
+            provided = entries_of(self.web, NO_SOURCE)[0]
+            for key in ("notation", "meanings"):
+                provided[key] |= document.get(key, {})
+            document = provided | {key: document[key] for key in ("name", "description", "note") if key in document}
+        kept = {name for name, scale in self.notation.scales.items() if scale.root not in self.common}
+        for key in ("notation", "meanings"):
+            document[key] = {name: text for name, text in document.get(key, {}).items() if name in kept}
+        values, plain = self.root_values([]), self.notation.plain()
+        fixed = {root: x for root, x in values.items() if root in kept and x.op == "number"}
+        document["parameters"] = {plain[root]: repr(float(x.value)) for root, x in fixed.items()}
+        for name, text in self.parameters.items():
+            used = names_in(parse(text, self.notation.symbols))
+            if name in kept and used and set(used) <= kept:
+                document["parameters"].pop(plain[self.notation.root(name)], None)
+                document["parameters"][name] = text
+        axes = self.axes if set(self.axes) <= kept else {}
+        return GeneralizedModel(**document | {"common": [], "constraints": [], "ranges": {}, "axes": axes})
+
     def check_distinct(self, names: Sequence[str]) -> None:
         """Refuse unknown names, and two names of one parameter."""
-        roots = [self.notation.root(name) for name in names]
-        for index, root in enumerate(roots):
-            if root in roots[:index]:
-                raise InputError(f"{names[roots.index(root)]} and {names[index]} are the same parameter")
+        seen: dict[str, str] = {}
+        for name in names:
+            self._add_distinct(name, seen)
+
+    def _check_each(self, names: Sequence[str], key: str) -> None:
+        seen: dict[str, str] = {}
+        for name in names:
+            with self.source.at(key, name):
+                self._add_distinct(name, seen)
+
+    def _add_distinct(self, name: str, seen: dict[str, str]) -> None:
+        if (root := self.notation.root(name)) in seen:
+            raise InputError(f"{seen[root]} and {name} are the same parameter")
+        seen[root] = name
+
+    def overridden(
+        self, ranges: Mapping[str, Distribution], own: Mapping[str, Distribution], source: Source
+    ) -> dict[str, Distribution]:
+        """The ranges, with a user's own in place of those that are for the same parameters."""
+        seen: dict[str, str] = {}
+        for key, distribution in own.items():
+            with source.at(key):
+                check_arity(key, distribution)
+                for name in names_of(key):
+                    self._add_distinct(name, seen)
+        kept = {}
+        for key, distribution in ranges.items():
+            names = [name for name in names_of(key) if self.notation.root(name) not in seen]
+            if distribution.is_joint and names:
+                kept[key] = distribution
+            elif names:
+                kept[", ".join(names)] = distribution
+        return kept | dict(own)
+
+    def plausible(self) -> dict[str, tuple[str, Distribution]]:
+        """The range of each derived parameter of which anything is known, and the name that has this range."""
+        plain, derived = self.notation.plain(), self.structure.parameters if self.structure else {}
+        pairs = [(plain[root], parameter.plausible) for root, parameter in derived.items()]
+        pairs += [(name, Distribution("uniform", *ends)) for name, ends in self.axes.items()]
+        pairs += [(name, distribution) for key, distribution in self.ranges.items() for name in names_of(key)]
+        ranges = {self.notation.root(pair[0]): pair for pair in pairs}
+        stated = {self.notation.root(name) for key in self.ranges for name in names_of(key)}
+        inherited = {self.notation.root(x): (x, ranges[name][1]) for name, own in self.members.items() for x in own}
+        return ranges | {root: pair for root, pair in inherited.items() if root not in stated}
+
+    def all_constraints(self) -> list[Constraint]:
+        """The file's, and then those that the structure implies."""
+        plain = {root: symbol(name) for root, name in self.notation.plain().items()}
+        return self.constraints + [
+            Constraint(" = ".join(map(to_text, substitute(sides, plain))), *sides, True, True)
+            for sides in (self.structure.relations if self.structure else ())
+        ]
+
+    def table(self) -> list[dict[str, str]]:
+        """Each parameter's name, meaning, plausible range and value, one dict a row."""
+        from genbif_core.generalized.description import parameter_table
+
+        return parameter_table(self)
+
+    def describe(self, latex: bool = False) -> str:
+        """The Jacobian and the table of parameters, as plain text or as LaTeX."""
+        from genbif_core.generalized.description import as_latex, as_text
+
+        return as_latex(self) if latex else as_text(self)
 
     def jacobian(self, **values: Any) -> Floats:
         """The Jacobian at the model's parameter values, or at these in their place. Shape (n, n)."""
@@ -134,32 +246,57 @@ class GeneralizedModel:
         return [without_removable_poles(substitute(row, values)) for row in self.entries]
 
     def root_values(self, axes: Sequence[str]) -> dict[str, Expr]:
-        """Each derived parameter that has a value, as a function of the axes."""
+        """Each derived parameter that has a value, or gets one from a constraint, as a function of the axes."""
+        values, unknowns = self._solved(axes)
+        return {root: x for root, x in values.items() if not unknowns or unknowns.keys().isdisjoint(names_in(x))}
+
+    def free_roots(self, axes: Sequence[str]) -> list[str]:
+        """The derived parameters that the Jacobian still needs a value for."""
+        values, unknowns = self._solved(axes)
+        needed = names_in(*(values[root] for root in names_in(*flat(self.entries))))
+        return [root for name, root in unknowns.items() if name in needed]
+
+    def _solved(self, axes: Sequence[str]) -> tuple[dict[str, Expr], dict[str, str]]:
+        """All derived parameters in terms of the axes and of unknowns, and the parameter that each unknown is."""
         self.check_distinct(axes)
-        scales = self.notation.scales
-        assignments = self._assignments()
+        scales, assignments = self.notation.scales, self._assignments()
         values = {scales[axis].root: scales[axis].backward for axis in axes}
-        for root in self._order({root: pair for root, pair in assignments.items() if root not in values}):
-            if root not in values and root in assignments:
+        assignments = {root: pair for root, pair in assignments.items() if root not in values}
+        given = {*values, *assignments}
+        unknowns = {f"unknown {root}": root for root in self.notation.preferred if root not in given}
+        values |= {root: symbol(name) for name, root in unknowns.items()}
+        for root in self._order(assignments):
+            if root in assignments:
                 name, formula = assignments[root]
-                used = [other for other in names_in(formula) if other not in axes]
-                if all(scales[other].root in values for other in used):
-                    inner = {other: substitute([scales[other].forward], values)[0] for other in used}
-                    (values[root],) = substitute([scales[name].backward], {name: substitute([formula], inner)[0]})
-        return values
+                inner = {
+                    other: substitute([scales[other].forward], {scales[other].root: values[scales[other].root]})[0]
+                    for other in names_in(formula)
+                    if other not in axes
+                }
+                (values[root],) = substitute([scales[name].backward], {name: substitute([formula], inner)[0]})
+        if not unknowns:
+            return values, unknowns
+        constraints = [constraint.given(values) for constraint in self.all_constraints()]
+        # A rate can take any value, whereas a share that is solved for may leave its range.
+        order = sorted(unknowns, key=lambda name: self._is_magnitude(unknowns[name]))[::-1]
+        return dict(zip(values, substitute(list(values.values()), solve(constraints, order)), strict=True)), unknowns
+
+    def _is_magnitude(self, root: str) -> bool:
+        derived = self.structure.parameters.get(root) if self.structure else None
+        return derived is not None and derived.plausible == MAGNITUDE
 
     def _plain_entries(self) -> list[list[Expr]]:
         plain = {root: symbol(name) for root, name in self.notation.plain().items()}
         return [substitute(row, plain) for row in self.entries]
 
     def _assign(self, name: str, text: str) -> None:
-        parse(text, symbols(self.notation.scales))
-        root = self.notation.root
-        self.parameters = {name if root(key) == root(name) else key: old for key, old in self.parameters.items()}
+        parse(text, self.notation.symbols)
+        root, scales = self.notation.root(name), self.notation.scales
+        self.parameters = {name if scales[key].root == root else key: old for key, old in self.parameters.items()}
         self.parameters[name] = text
 
     def _assignments(self) -> dict[str, tuple[str, Expr]]:
-        scope = symbols(self.notation.scales)
+        scope = self.notation.symbols
         return {self.notation.root(name): (name, parse(text, scope)) for name, text in self.parameters.items()}
 
     def _order(self, assignments: Mapping[str, tuple[str, Expr]]) -> list[str]:
@@ -171,29 +308,6 @@ class GeneralizedModel:
             raise InputError(f"circular tie: {' → '.join(circle)}") from None
 
 
-def _parse_jacobian(file: _JacobianFile, source: Source) -> list[list[Expr]]:
-    check_distinct({"parameters": file.parameters, "definitions": file.definitions}, source)
-    scope = symbols(file.parameters) | parse_definitions(file.definitions, file.parameters, source.under("definitions"))
-    entries: list[list[Expr]] = []
-    for i, row in enumerate(file.jacobian):
-        if len(row) != len(file.jacobian):
-            raise source.error(
-                f"row {i + 1} has {len(row)} entries, but there are {len(file.jacobian)} rows", "jacobian", i
-            )
-        entries.append([])
-        for j, text in enumerate(row):
-            with source.at("jacobian", i, j):
-                entries[i].append(parse(text, scope))
-    return entries
-
-
-def _derive(file: _StructureFile, source: Source) -> Normalization:
-    check_distinct({key: getattr(file, key) for key in ("variables", "processes", "definitions")}, source)
-    mentions = [(x, ("processes", process)) for process, arguments in file.processes.items() for x in arguments]
-    for name, place in mentions + ([(file.time_scale, ("time_scale",))] if file.time_scale else []):
-        if name not in file.variables:
-            raise source.error(unknown("variable", name, file.variables), *place)
-    known = [*file.variables, *file.processes]
-    scope = symbols(known) | parse_definitions(file.definitions, known, source.under("definitions"))
-    equations = parse_equations(file.equations, file.variables, scope, source)
-    return Normalization(file.variables, file.processes, equations, file.time_scale, source)
+def _written_out(web: Web, source: Source) -> tuple[File, dict[str, list[str]]]:
+    entries, members = entries_of(web, source)
+    return validate(RenamingFile if web.is_random else StructureFile, entries, source), members

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from genbif_core.errors import InputError, unknown
+from genbif_core.generalized.constraints import solved_for
 from genbif_core.inputs.source import Source
-from genbif_core.model.derivatives import along
-from genbif_core.model.expression import ONE, ZERO, Expr, names_in, substitute, symbol
-from genbif_core.model.fractions import numerator
+from genbif_core.model.expression import Expr, names_in, substitute, symbol
 from genbif_core.model.parser import parse, symbols
 
 
@@ -31,10 +30,11 @@ class Notation:
     def __init__(self, roots: Iterable[str], entries: Mapping[str, str], source: Source) -> None:
         self.scales = {root: Scale(root, root, symbol(root), symbol(root)) for root in roots}
         self.preferred = {root: root for root in self.scales}
+        self.symbols = symbols(self.scales)
         for name, text in entries.items():
             with source.at(name):
                 self.scales[name] = scale = self._new_scale(name, text)
-            self.preferred[scale.root] = name
+            self.preferred[scale.root], self.symbols[name] = name, symbol(name)
 
     def root(self, name: str) -> str:
         if name not in self.scales:
@@ -53,18 +53,15 @@ class Notation:
     def _new_scale(self, name: str, text: str) -> Scale:
         if name in self.scales:
             raise InputError(f"'{name}' is already a parameter")
-        formula = parse(text, symbols(self.scales))
+        formula = parse(text, self.symbols)
         used = names_in(formula)
         if len(used) != 1:
             raise InputError(f"a new name must stand for one parameter, but this formula has {len(used)}")
         (old,) = used
-        # With its fractions cleared, name = formula must be linear in the old parameter.
-        equation = numerator(formula - symbol(name))
-        (slope,), (offset,) = along([equation], {old: ONE}), substitute([equation], {old: ZERO})
-        if old in names_in(slope) or slope is ZERO:
+        if (inverse := solved_for(old, formula - symbol(name))) is None:
             raise InputError(f"cannot solve for {old}; write the formula as (a*{old} + b)/(c*{old} + d)")
         before = self.scales[old]
         (forward,) = substitute([formula], {old: before.forward})
-        (backward,) = substitute([before.backward], {old: -offset / slope if formula.args else symbol(name)})
+        (backward,) = substitute([before.backward], {old: inverse if formula.args else symbol(name)})
         plain = name if forward.op == "symbol" else before.plain
         return Scale(before.root, plain, forward, backward, text if formula.args else old)

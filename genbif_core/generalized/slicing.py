@@ -4,8 +4,9 @@ Along a branch the parameters that are not on the axes change too, so a slice th
 misses the branch's bifurcation points, the *anchors*. Every slice here passes through all anchors exactly. The
 simplest one is taken in which the branches also lie on the right side of each surface:
 
-1. Each parameter has its value at the anchors that depend on it. Where those differ, they are blended smoothly.
-2. Some or all of them follow the branches, as fitted functions of one axis.
+1. The class's own values and ties, if they hold all along the branches.
+2. Each parameter has its value at the anchors that depend on it. Where those differ, they are blended smoothly.
+3. Some or all of them follow the branches, as fitted functions of one axis.
 
 A parameter that the class ties to an axis stays proportional to it, and the factor is chosen in this way.
 """
@@ -89,10 +90,19 @@ class _Slicer:
         self.rows = rows[shown]
         self.unstable = np.concatenate([curve.unstable for curve in curves])[shown]
         # At a bifurcation point itself there is no right side.
-        self.regular = np.array([k not in curve.marks for curve in curves for k in range(len(curve.u))])[shown]
+        regular = [
+            k not in curve.marks and one.kind_of(curve) == "equilibrium"
+            for one in mapped
+            for curve in one.curves
+            for k in range(len(curve.u))
+        ]
+        self.regular = np.array(regular)[shown]
 
     def candidates(self) -> Iterator[Slice]:
         """Slices through the anchors, the simplest first."""
+        if self._own_values_hold():
+            held = self.general.held(list(self.box))
+            yield Slice(self.general, [f"{name} = {text}" for name, text in held.items()])
         at_anchors = self._rules_at_anchors(every_anchor=False)
         yield self._slice(at_anchors)
         # The Hopf test function may not depend on a parameter that decides where the surface ends.
@@ -103,6 +113,13 @@ class _Slicer:
         for group, degree, axis in product(groups, _DEGREES, self.box):
             if len(self.rows) > degree and np.ptp(self.rows[:, self.column[axis]]) > 1e-3 * np.ptp(self.box[axis]):
                 yield self._slice(at_anchors | {quantity: self._fitted(quantity, axis, degree) for quantity in group})
+
+    def _own_values_hold(self) -> bool:
+        values = self.general.root_values(list(self.box))
+        if not len(self.rows) or len(self.general.held(list(self.box))) < len(self.free):
+            return False
+        own = Kernel([values[root] for root in self.free], list(self.box)).many(self.rows[:, self.on_axes])
+        return np.allclose(own, self.rows[:, [self.column[self.plain[root]] for root in self.free]], 1e-9, 1e-9)
 
     def judge(self, piece: Slice) -> tuple[int, Floats]:
         """How many anchors the slice misses, and the rows whose number of unstable eigenvalues it has wrong."""

@@ -50,6 +50,14 @@ def to_range(value: Any) -> tuple[float, float]:
     return low, high
 
 
+def to_count(value: Any) -> int:
+    """A whole number, which may be written as `1e8` or `100_000`."""
+    number = to_number(value.replace("_", "") if isinstance(value, str) else value)
+    if number != int(number):
+        raise InputError(f"expected a whole number, not {value}")
+    return int(number)
+
+
 def to_name(value: Any) -> str:
     name = unicodedata.normalize("NFC", str(value))
     if not name.isidentifier():
@@ -66,6 +74,7 @@ def to_formula(value: Any) -> str:
 
 
 Number = Annotated[float, BeforeValidator(to_number)]
+Count = Annotated[int, BeforeValidator(to_count)]
 Range = Annotated[tuple[float, float], BeforeValidator(to_range)]
 Name = Annotated[str, BeforeValidator(to_name)]
 Formula = Annotated[str, BeforeValidator(to_formula)]

@@ -16,12 +16,14 @@ from genbif_core.model.functions import DERIVATIVES
 from genbif_core.model.limits import limits
 
 _POINTER = ctypes.c_void_p
-_SIGNATURE = ctypes.CFUNCTYPE(None, _POINTER, _POINTER, _POINTER, ctypes.c_int64)
+SIGNATURE = ctypes.CFUNCTYPE(None, _POINTER, _POINTER, _POINTER, ctypes.c_int64)
 _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _MAX_MULTIPLIED_POWER = 64
 # Past this many nodes LLVM's instruction selection takes longer than all the calls that it would speed up.
 _MAX_OPTIMIZED_NODES = 2000
 _NO_CONSTANTS = np.zeros(0)
+DECLARATIONS = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES)]
+DECLARATIONS += ["declare double @pow(double, double)"]
 
 
 class Kernel:
@@ -34,9 +36,9 @@ class Kernel:
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str], constants: Sequence[str] = ()) -> None:
         self.outputs, self.inputs, self.constants = list(outputs), list(inputs), list(constants)
         level = int(len(in_order(self.outputs)) <= _MAX_OPTIMIZED_NODES)
-        self._engine = _compile(_Writer(self.inputs, self.constants).module(self.outputs), level)
+        self._engine = machine_code(Writer(self.inputs, self.constants).module(self.outputs), level)
         self.address: int = self._engine.get_function_address("kernel")
-        self._function = _SIGNATURE(self.address)
+        self._function = SIGNATURE(self.address)
         # Looking up an array's address costs more than the call, so single points go through buffers.
         self._buffers = [np.zeros(len(names)) for names in (self.inputs, self.constants, self.outputs)]
         self._addresses = [buffer.ctypes.data for buffer in self._buffers]
@@ -78,24 +80,25 @@ def _llvm() -> Any:
 
 
 @lru_cache(maxsize=64)
-def _compile(text: str, level: int) -> Any:
+def machine_code(text: str, level: int, is_vectorized: bool = False) -> Any:
     """Scans of one model at other values of its parameters have the same code."""
     llvm = _llvm()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(opt=level, jit=True)
+    host = (
+        {"cpu": llvm.get_host_cpu_name(), "features": llvm.get_host_cpu_features().flatten()} if is_vectorized else {}
+    )
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(opt=level, jit=True, **host)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
     engine.finalize_object()
     return engine
 
 
-def _literal(value: float) -> str:
-    return "0x" + struct.pack(">d", value).hex()
-
-
-class _Writer:
+class Writer:
     """Writes LLVM's intermediate representation: one loop over the points, one instruction a node.
 
     What depends on the constants alone is computed before the loop.
     """
+
+    real, truth = "double", "i1"
 
     def __init__(self, inputs: Sequence[str], constants: Sequence[str]) -> None:
         self.width = len(inputs)
@@ -109,11 +112,9 @@ class _Writer:
         for index, value in enumerate(values):
             if outputs[index] is not ZERO:
                 self.loop.append(f"store double {value}, ptr {self.slot('%out', index)}")
-        declared = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES)]
         return "\n".join(
             [
-                *declared,
-                "declare double @pow(double, double)",
+                *DECLARATIONS,
                 "declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)",
                 "define void @kernel(ptr %inputs, ptr %constants, ptr %outputs, i64 %points) {",
                 "entry:",
@@ -150,37 +151,44 @@ class _Writer:
     def node(self, node: Expr, args: list[str]) -> str:
         match node.op:
             case "number":
-                return _literal(float(node.value))
+                return self.literal(float(node.value))
             case "pi":
-                return _literal(math.pi)
+                return self.literal(math.pi)
             case "symbol":
-                return self.emit(f"load double, ptr {self.slot(*self.slots[node.value])}")
+                return self.emit(f"load {self.real}, ptr {self.slot(*self.slots[node.value])}, align 8")
             case "neg":
-                return self.emit(f"fneg double {args[0]}")
+                return self.emit(f"fneg {self.real} {args[0]}")
             case "choose":
                 return self.choose(*args)
             case "abs":
-                return self.choose(args[0], args[0], self.emit(f"fneg double {args[0]}"))
+                return self.choose(args[0], args[0], self.emit(f"fneg {self.real} {args[0]}"))
             case "min" | "max":
                 low, high = args if node.op == "min" else args[::-1]
-                return self.choose(self.emit(f"fsub double {high}, {low}"), *args)
+                return self.choose(self.emit(f"fsub {self.real} {high}, {low}"), *args)
             case "pow" if node.args[1].integer and abs(node.args[1].value) <= _MAX_MULTIPLIED_POWER:
                 return self.power(args[0], node.args[1].integer)
         if node.op in _INSTRUCTIONS:
-            return self.emit(f"{_INSTRUCTIONS[node.op]} double {args[0]}, {args[1]}")
-        function = "llvm.sqrt.f64" if node.op == "sqrt" else node.op
+            return self.emit(f"{_INSTRUCTIONS[node.op]} {self.real} {args[0]}, {args[1]}")
+        return self.call("llvm.sqrt.f64" if node.op == "sqrt" else node.op, args)
+
+    def literal(self, value: float) -> str:
+        return "0x" + struct.pack(">d", value).hex()
+
+    def call(self, function: str, args: Sequence[str]) -> str:
         return self.emit(f"call double @{function}({', '.join(f'double {arg}' for arg in args)})")
 
     def choose(self, test: str, positive: str, negative: str) -> str:
         """An undefined test gives an undefined value, not quietly one of the two sides."""
-        below, above = (self.emit(f"fcmp {order} double {test}, 0.0") for order in ("olt", "oge"))
-        otherwise = self.emit(f"select i1 {below}, double {negative}, double {_literal(math.nan)}")
-        return self.emit(f"select i1 {above}, double {positive}, double {otherwise}")
+        below, above = (self.emit(f"fcmp {order} {self.real} {test}, {self.literal(0)}") for order in ("olt", "oge"))
+        otherwise = self.emit(
+            f"select {self.truth} {below}, {self.real} {negative}, {self.real} {self.literal(math.nan)}"
+        )
+        return self.emit(f"select {self.truth} {above}, {self.real} {positive}, {self.real} {otherwise}")
 
     def power(self, base: str, exponent: int) -> str:
         result = base
         for bit in bin(abs(exponent))[3:]:
-            result = self.emit(f"fmul double {result}, {result}")
+            result = self.emit(f"fmul {self.real} {result}, {result}")
             if bit == "1":
-                result = self.emit(f"fmul double {result}, {base}")
-        return result if exponent > 0 else self.emit(f"fdiv double 1.0, {result}")
+                result = self.emit(f"fmul {self.real} {result}, {base}")
+        return result if exponent > 0 else self.emit(f"fdiv {self.real} {self.literal(1)}, {result}")

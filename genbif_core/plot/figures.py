@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from genbif_core.continuation.branches import place_of
 from genbif_core.continuation.comparison import Comparison
 from genbif_core.continuation.diagram import CycleBranch, Diagram
 from genbif_core.continuation.quantity import Quantity
@@ -15,8 +16,11 @@ from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import InputError
 from genbif_core.generalized.combined import CombinedDiagram
+from genbif_core.generalized.elasticity import Elasticity
+from genbif_core.generalized.generalization import Generalization
 from genbif_core.generalized.mapping import MappedDiagram
 from genbif_core.generalized.model import GeneralizedModel
+from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
@@ -24,6 +28,7 @@ from genbif_core.plot import style
 from genbif_core.plot.comparison import draw_comparison, false_points
 from genbif_core.plot.connection import connection_numbers, draw_connection
 from genbif_core.plot.diagram import draw_diagram
+from genbif_core.plot.elasticities import draw_coloured, draw_elasticities, draw_process
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.page import Drawing, Page
 from genbif_core.plot.plane import draw_plane
@@ -31,9 +36,12 @@ from genbif_core.plot.portrait import draw_portrait
 from genbif_core.plot.section import draw_section
 from genbif_core.plot.series import draw_series
 from genbif_core.plot.solid import draw_solid
+from genbif_core.plot.statistics import draw_sample, sample_note, sample_numbers
+from genbif_core.plot.sweep import draw_sweep
 from genbif_core.plot.text import plain, statement
 from genbif_core.store.files import Row, labelled
 from genbif_core.store.result import Result
+from genbif_core.store.sweep import Sweep
 
 Rows = Sequence[Sequence[tuple[Result, PanelOptions]]]
 
@@ -54,14 +62,23 @@ def default_rows(result: Result, options: PanelOptions) -> Rows:
         return _each_variable(result, options, has_cycles, _simplest_connections(result))
     if isinstance(result, Simulation) and not (options.variable or options.period):
         return _each_variable(result, options)
-    if isinstance(result, SurfaceSet | CombinedDiagram) and not (options.view or options.section):
+    if isinstance(result, Sample) and not (options.variable or options.variables or options.statistic):
+        return _each_statistic(result, options, ["correlations", "leading"], ["pairs"])
+    if isinstance(result, Elasticity) and not options.statistic:
+        return _each_statistic(result, options, ["value", "elasticity"])
+    if isinstance(result, SurfaceSet | CombinedDiagram) and not (options.view or options.section or options.colour):
         rows: list[Any] = [[(result, options.model_copy(update={"view": view})) for view in _best_views(result)]]
         diagrams = [one.diagram for one in _parts(result)[1]]
         for diagram in diagrams[::-1]:
             title = diagram.model.name * (len(diagrams) > 1)
-            rows[:0] = _each_variable(diagram, PanelOptions(labels=options.labels, title=title))
+            own = PanelOptions(labels=options.labels, title=title)
+            rows[:0] = _each_variable(diagram, own) if len(diagram.vary) == 1 else [[(diagram, own)]]
         return rows
     return [[(result, options)]]
+
+
+def _each_statistic(result: Result, options: PanelOptions, *rows: list[str]) -> Rows:
+    return [[(result, options.model_copy(update={"statistic": name})) for name in row] for row in rows]
 
 
 def _simplest_connections(diagram: Diagram) -> list[int]:
@@ -89,7 +106,8 @@ def _each_variable(
 def subject_of(result: Result, options: PanelOptions) -> tuple[int, str]:
     """Panels with one subject have the same numbers."""
     is_defined = isinstance(result, Diagram) and options.variable in result.model.definitions
-    return id(result), str([options.section, options.connection, is_defined and options.variable])
+    of_sample = isinstance(result, Sample) and [options.variable, options.variables, options.statistic == "pairs"]
+    return id(result), str([options.section, options.connection, is_defined and options.variable, of_sample])
 
 
 def numbers_of(result: Result, options: PanelOptions) -> list[Row]:
@@ -98,10 +116,13 @@ def numbers_of(result: Result, options: PanelOptions) -> list[Row]:
         return connection_numbers(result, options)
     if isinstance(result, Diagram) and options.variable in result.model.definitions:
         return Quantity(result, str(options.variable)).numbers()
+    if isinstance(result, Sample):
+        return sample_numbers(result, options)
     if not (options.section and isinstance(result, SurfaceSet | CombinedDiagram)):
         return result.numbers()
     surfaces, ((name, value),) = _parts(result)[0], options.section.items()
-    return [
+    projected = result.curve_rows() if isinstance(result, CombinedDiagram) and options.project else []
+    return projected + [
         labelled({"curve": kind}, dict(zip(surfaces.vary, vertex, strict=True)))
         for kind, mesh in surfaces.meshes.items()
         for vertex in mesh.section(list(surfaces.vary).index(name), value).reshape(-1, 3).tolist()
@@ -145,24 +166,51 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
             else result.conclusions[0]
         )
         return Drawing(lambda panel: draw_comparison(panel, result), options, False, false_points(result), [note])
+    if isinstance(result, Sample):
+        options.check_for_sample(list(result.distributions), result.paired, NO_SOURCE)
+        notes, size = [sample_note(result, options), result.model.note], min(2.4 + len(result.distributions), 7.2)
+        is_grid = options.statistic == "pairs" and len(result.distributions) > 1
+        return Drawing(lambda panel: draw_sample(panel, result), options, False, "", notes, is_grid, size)
+    if isinstance(result, Sweep):
+        options.check_only("a sweep", NO_SOURCE, "variable", "regions", "limits")
+        return Drawing(lambda panel: draw_sweep(panel, result), options)
+    if isinstance(result, Generalization):
+        options.check_only("a table of elasticities", NO_SOURCE)
+        notes = [_equations_of(result.general), f"At {place_of(result.state)}."]
+        return Drawing(lambda panel: draw_elasticities(panel, result), options, False, notes[0], notes[1:])
+    if isinstance(result, Elasticity):
+        options.check_for_elasticity(NO_SOURCE)
+        return Drawing(lambda panel: draw_process(panel, result), options, footnotes=[result.model.note])
+    if isinstance(result, CombinedDiagram) and options.colour:
+        first = result.mapped[0]
+        options.check_for_colours(first.diagram.model, list(first.diagram.vary), first.names, NO_SOURCE)
+        return Drawing(lambda panel: draw_coloured(panel, first), options, footnotes=[first.diagram.model.note])
     if not isinstance(result, SurfaceSet | CombinedDiagram):
         if not hasattr(result, "draw"):
             raise InputError(f"a result of the kind '{result.kind}' has no picture; give it a method draw(axes)")
         return Drawing(lambda panel: result.draw(panel.axes), options)
 
     surfaces, mapped = _parts(result)
-    options.check_for_box(surfaces.vary, NO_SOURCE)
+    options.check_for_box(surfaces.vary, NO_SOURCE, bool(mapped))
     footnotes = [surfaces.model.note, *(one.diagram.model.note for one in mapped)]
     footnotes += ["No fold or Hopf surface lies in this box."] * (not surfaces.meshes)
     footnotes += result.warnings if isinstance(result, CombinedDiagram) else []
     caption = _caption(result, options)
     if options.section:
-        return Drawing(lambda panel: draw_section(panel, surfaces), options, False, caption, footnotes)
+        return Drawing(lambda panel: draw_section(panel, surfaces, mapped), options, False, caption, footnotes)
 
     from genbif_core.plot.surfaces import draw_surfaces  # Loads Numba, which a plain diagram does not need.
 
     view = options.view or _best_views(result)[0]
     return Drawing(lambda panel: draw_surfaces(panel, surfaces, mapped, view), options, True, caption, footnotes)
+
+
+def _equations_of(general: GeneralizedModel) -> str:
+    document = general.document
+    equations = [f"d{name}/dt = {text}" for name, text in document["equations"].items()]
+    return statement(
+        "; ".join(equations[:_MAX_VARIABLES]) + "; …" * (len(equations) > _MAX_VARIABLES), [*document["processes"]]
+    )
 
 
 def _caption(result: SurfaceSet | CombinedDiagram, options: PanelOptions) -> str:

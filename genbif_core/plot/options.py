@@ -7,11 +7,15 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from genbif_core.errors import InputError, unknown
-from genbif_core.inputs.schema import Name, Number, Range, Schema, to_number
+from genbif_core.inputs.schema import Formula, Name, Number, Range, Schema, to_number
 from genbif_core.inputs.source import Source
+from genbif_core.model.parser import parse, symbols
+from genbif_core.model.specific import Model
 from genbif_core.plot.style import POINTS
 
-_OF_BOX = ("levels", "triangles")
+_OF_BOX = ("levels", "triangles", "guides")
+_OF_OTHERS = ("project", "colour", "statistic")
+_STATISTICS = ("correlations", "leading", "pairs")
 
 
 def _pair(form: str) -> BeforeValidator:
@@ -63,6 +67,14 @@ class Region(Schema):
     shade: Number = Field(default=0, ge=0, le=1)
 
 
+class Guide(Schema):
+    """A sheet in a box, with one axis as a formula of the others, or a line, with two. `meets` labels its crossings."""
+
+    at: dict[Name, Formula] = Field(min_length=1, max_length=2)
+    text: Annotated[str, BeforeValidator(_to_text)] = ""
+    meets: Annotated[str, BeforeValidator(_to_text)] = ""
+
+
 class PanelOptions(Schema):
     title: str = ""
     # The variable on the vertical axis of a time series, or the variable or definition on that of a diagram.
@@ -85,6 +97,13 @@ class PanelOptions(Schema):
     levels: dict[Name, Levels] | None = None
     # Outline the triangles. A number below 1 shows only that part of them, in the order in which they grew.
     triangles: Annotated[float, BeforeValidator(_to_share)] = Field(default=0, ge=0, le=1)
+    guides: list[Guide] = Field(default_factory=list, max_length=6)
+    # In a section of a mapping: show the branches too, as they look along the section's axis.
+    project: bool = False
+    # For a mapping: the first model's own diagram, coloured by this generalized parameter.
+    colour: Name | None = None
+    # What a panel of a sample or of an elasticity shows.
+    statistic: str = ""
     limits: dict[Name, Range] = Field(default_factory=dict)
     # Other letters for kinds of points, such as {branch_point: TC}.
     labels: Labels = Field(default_factory=dict)
@@ -93,7 +112,9 @@ class PanelOptions(Schema):
     def check_for_diagram(
         self, variables: list[str], parameters: Sequence[str], source: Source, definitions: Sequence[str] = ()
     ) -> None:
-        self._refuse("a diagram of a specific model has no such option", source, "section", "log", *_OF_BOX)
+        self._refuse(
+            "a diagram of a specific model has no such option", source, "section", "log", *_OF_BOX, *_OF_OTHERS
+        )
         if self.connection or (self.view and len(parameters) == 1):
             self._check_two_variables(variables, parameters, source)
             return
@@ -136,7 +157,7 @@ class PanelOptions(Schema):
                 )
 
     def _refuse_diagram(self, what: str, source: Source) -> None:
-        self._refuse(f"{what} has no such option", source, "connection", "variables", *_OF_BOX)
+        self._refuse(f"{what} has no such option", source, "connection", "variables", *_OF_BOX, *_OF_OTHERS)
         self._refuse_plane(what, source)
 
     def check_for_series(self, variables: list[str], source: Source) -> None:
@@ -157,6 +178,38 @@ class PanelOptions(Schema):
         self._refuse(
             "a comparison has no such option", source, "view", "section", "period", "log", "variable", "limits"
         )
+
+    def check_only(self, what: str, source: Source, *allowed: str) -> None:
+        """Refuse every option but these, a title and labels."""
+        others = [key for key in PanelOptions.model_fields if key not in ("title", "labels", *allowed)]
+        self._refuse(f"{what} has no such option", source, *others)
+        self._refuse_shade(what, source)
+
+    def check_for_sample(self, drawn: Sequence[str], paired: Sequence[str], source: Source) -> None:
+        keys = [key for key in ("variable", "variables", "statistic") if getattr(self, key)]
+        self.check_only("this picture of a sample", source, *keys[:1], *["regions"] * (self.statistic != "pairs"))
+        if self.statistic and self.statistic not in _STATISTICS:
+            raise source.error(unknown("statistic", self.statistic, _STATISTICS), "statistic")
+        for name in self.variables or [self.variable] * bool(self.variable):
+            if name not in drawn:
+                raise source.error(unknown("drawn parameter", str(name), drawn), keys[0])
+        if self.variables and len(set(self.variables) & set(paired)) < 2:
+            raise source.error("this pair is not counted; name two different parameters under 'pairs'", "variables")
+
+    def check_for_elasticity(self, source: Source) -> None:
+        self.check_only("the picture of a process", source, "statistic", "regions")
+        if self.statistic not in ("", "value", "elasticity"):
+            raise source.error(unknown("statistic", self.statistic, ["value", "elasticity"]), "statistic")
+
+    def check_for_colours(
+        self, model: Model, varied: Sequence[str], generalized: Sequence[str], source: Source
+    ) -> None:
+        self.check_only("a coloured diagram", source, "colour", "variable", "limits", "regions")
+        if len(varied) != 1:
+            raise source.error("only a diagram in one parameter can be coloured", "colour")
+        if self.colour not in generalized:
+            raise source.error(unknown("generalized parameter", str(self.colour), generalized), "colour")
+        self._check_axes(list(model.variables), varied, source)
 
     def check_regions(self, window: Mapping[str, tuple[float, float]], source: Source) -> None:
         """`window` has the ranges of the two axes."""
@@ -179,9 +232,19 @@ class PanelOptions(Schema):
             if name not in [*variables, *others]:
                 raise source.error(unknown("axis", name, [*variables, *others]), "limits", name)
 
-    def check_for_box(self, box: dict[str, Any], source: Source) -> None:
+    def check_for_box(self, box: dict[str, Any], source: Source, has_branches: bool = False) -> None:
         """`box` has each axis's range, or None where that is not known yet. Empty if the axes are not either."""
-        self._refuse("a picture of surfaces has no such option", source, "connection", "variables")
+        self._refuse(
+            "a picture of surfaces has no such option", source, "connection", "variables", "colour", "statistic"
+        )
+        if not (has_branches and self.section):
+            self._refuse("only the section of a mapping has branches to project", source, "project")
+        for index, guide in enumerate(self.guides if box else ()):
+            for name, text in guide.at.items():
+                with source.at("guides", index, "at", name):
+                    if name not in box:
+                        raise InputError(unknown("axis", name, box))
+                    parse(text, symbols([other for other in box if other not in guide.at]))
         self._refuse_shade("a picture of surfaces", source)
         message = "a picture of surfaces has no such option; it shows the whole box"
         self._refuse(message, source, "variable", "limits", "period", "log")

@@ -27,6 +27,8 @@ class Drawing:
     caption: str = ""
     footnotes: Sequence[str] = ()
     is_square: bool = False
+    # How wide a square panel may be.
+    size: float = 4.8
 
 
 def _place_in_legend(label: str) -> tuple[int, bool, bool]:
@@ -62,11 +64,12 @@ class Page:
         is_solid = any(drawing.is_solid for drawing in drawings)
         height = min(width, 4.8) * 0.92 if is_solid else min(0.72 * width, 3.1)
         if any(drawing.is_square for drawing in drawings):
-            height = min(width, 4.8) - 0.18
+            height = min(width, max(drawing.size for drawing in drawings)) - 0.18
         for k, drawing in enumerate(drawings):
             left, right, above, below = (0.02, 0.02, 0.02, 0.02) if drawing.is_solid else (0.68, 0.16, 0.16, 0.5)
             panel = Panel(self.figure.add_axes((0, 0, 1, 1)), drawing.options, self._legend)
             drawing.draw(panel)
+            right += 0.62 * panel.has_colour_bar
             place = (k * width + left, self.used + height - below, width - left - right, height - above - below)
             self._panels.append((panel, place))
         self.used += height

@@ -10,6 +10,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from genbif_core.cores import available_cores
+
 PICTURE = "figure"
 _waiting: list["subprocess.Popen[bytes]"] = []
 
@@ -17,8 +19,7 @@ _waiting: list["subprocess.Popen[bytes]"] = []
 @contextlib.contextmanager
 def standing_by() -> Iterator[None]:
     """Within this, `has_drawn` can succeed once."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if cores > 1:
+    if available_cores() > 1:
         with contextlib.suppress(OSError):
             quiet = subprocess.DEVNULL
             command = [sys.executable, "-P", "-m", "genbif_core.cli.paint"]

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
@@ -35,6 +36,7 @@ class Panel:
         self._beads: list[tuple[Floats, Line2D]] = []
         self._markers: list[Floats] = []
         self._obstacles: list[Floats] = []
+        self.has_colour_bar = False
 
     def branch(self, xy: Floats, stable: bool, colour: str, **look: Any) -> None:
         dashes: Any = "-" if stable else style.DASHES
@@ -84,6 +86,12 @@ class Panel:
     def frame(self, across: str, up: str, limits: Sequence[tuple[float, float]]) -> None:
         """The names and ranges of the axes."""
         self.axes.set(xlim=limits[0], ylim=limits[1], xlabel=across, ylabel=up)
+
+    def colour_bar(self, colours: ScalarMappable, label: str) -> None:
+        """At the right, where the page then leaves room for it."""
+        self.has_colour_bar = True
+        bar = self.axes.figure.colorbar(colours, self.axes.inset_axes((1.04, 0, 0.035, 1)), label=label)
+        bar.outline.set_linewidth(0.5)
 
     def make_logarithmic(self, low: float, high: float) -> None:
         """Give the vertical axis a logarithmic scale for this range. A short one has plain numbers."""

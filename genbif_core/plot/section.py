@@ -1,6 +1,7 @@
 """A plane section of bifurcation surfaces: a diagram in two parameters, with its stable region shaded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -9,18 +10,20 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from genbif_core.arrays import Floats
+from genbif_core.generalized.mapping import MappedDiagram
 from genbif_core.generalized.stability import slice_regions
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.model.specific import Model
 from genbif_core.plot import style
-from genbif_core.plot.panel import Panel
+from genbif_core.plot.diagram import has_label
+from genbif_core.plot.panel import Panel, numbered, runs
 from genbif_core.plot.text import math
 
 # A region has room for its number if it is this deep, as a part of the panel.
 _ROOM = 0.022
 
 
-def draw_section(panel: Panel, surfaces: SurfaceSet) -> None:
+def draw_section(panel: Panel, surfaces: SurfaceSet, mapped: Sequence[MappedDiagram] = ()) -> None:
     ((name, value),) = panel.options.section.items()
     axis, (across, up) = list(surfaces.vary).index(name), (other for other in surfaces.vary if other != name)
     _draw_regions(panel, surfaces, np.array([surfaces.vary[across], surfaces.vary[up]]))
@@ -37,6 +40,20 @@ def draw_section(panel: Panel, surfaces: SurfaceSet) -> None:
     for kind, place in crossings(surfaces, axis, value):
         if kind not in panel.options.hide:
             panel.point(np.delete(place, axis), kind)
+    for one, colour in zip(mapped if panel.options.project else (), cycle(style.MODEL_COLOURS), strict=False):
+        _draw_projection(panel, one, [one.names.index(across), one.names.index(up)], colour)
+
+
+def _draw_projection(panel: Panel, mapped: MappedDiagram, columns: list[int], colour: str) -> None:
+    points, labelled = mapped.diagram.points, has_label(mapped.diagram)
+    numbers = numbered(points, labelled)
+    for curve in mapped.curves:
+        xy = curve.values[:, columns]
+        for stable, run in runs(xy, (np.minimum(curve.unstable[1:], curve.unstable[:-1]) == 0).tolist()):
+            panel.branch(run, stable, colour)
+        for row, index in curve.marks.items():
+            if panel.shows(xy[row] * np.array([[1 - 1e-9], [1 + 1e-9]])).any():
+                panel.point(xy[row], points[index].kind, numbers[index], labelled[index])
 
 
 def crossings(surfaces: SurfaceSet, axis: int, value: float) -> Iterator[tuple[str, Floats]]:

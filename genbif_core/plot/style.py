@@ -93,6 +93,7 @@ SURFACES = {
     "fold": Sheet("fold", "#4273c4", "#132f66", 0.84, "#b3cbf2"),
     "branch_point": Sheet("branch point", "#a3a3a3", "#333333", 0.7, "#e6e6e6"),
 }
+GUIDE = Sheet("", "#b9b9b9", "#555555", 0.42)
 # Lines of codimension two in a box.
 LINES = {
     "bogdanov_takens": Stroke("#d98e00", 1.6),

@@ -13,15 +13,17 @@ from scipy.ndimage import median_filter
 from genbif_core.arrays import Floats
 from genbif_core.generalized.mapping import Curve, MappedDiagram
 from genbif_core.generalized.strata.findings import IMPLIED, Sides
-from genbif_core.generalized.surface_set import SurfaceSet
+from genbif_core.generalized.surface_set import Box, SurfaceSet
 from genbif_core.plot import style
 from genbif_core.plot.camera import REACH, Camera
 from genbif_core.plot.diagram import has_label
+from genbif_core.plot.guides import crossing, guide_line, guide_sheet
 from genbif_core.plot.labels import resampled
 from genbif_core.plot.levels import level_lines
+from genbif_core.plot.options import Guide
 from genbif_core.plot.panel import Panel, numbered, runs
 from genbif_core.plot.raster import Raster
-from genbif_core.plot.text import plain
+from genbif_core.plot.text import plain, statement
 from genbif_core.surfaces.mesh import Mesh
 
 _PIXELS = 1400
@@ -37,7 +39,7 @@ def draw_surfaces(
     for index, one in enumerate(mapped):
         colour = style.MODEL_COLOURS[index % len(style.MODEL_COLOURS)]
         scene.draw_branches(one, colour)
-        if len(mapped) > 1:
+        if len(mapped) > 1 and len(one.diagram.vary) == 1:
             name = plain(one.diagram.model.name)
             name += f" ({index + 1})" * (
                 sum(other.diagram.model.name == one.diagram.model.name for other in mapped) > 1
@@ -54,6 +56,9 @@ class _Scene:
             panel.keep_clear(np.asarray(line.get_xydata()))
         shown = {kind: self._grown(mesh) for kind, mesh in surfaces.meshes.items() if kind not in panel.options.hide}
         parts = [part for kind, mesh in shown.items() for part in self._parts(kind, mesh, surfaces.sides.get(kind))]
+        sheets = [(guide, guide_sheet(guide, surfaces.vary)) for guide in panel.options.guides if len(guide.at) == 1]
+        sheets = [(guide, mesh) for guide, mesh in sheets if len(mesh.triangles)]
+        parts += [(style.GUIDE, Mesh(camera.view(camera.in_box(mesh.vertices)), mesh.triangles)) for _, mesh in sheets]
         self.raster = Raster([mesh for _, mesh in parts], REACH, _PIXELS)
         image, extent = self.raster.image([sheet for sheet, _ in parts]), (-REACH, REACH, -REACH, REACH)
         self.axes.imshow(image, extent=extent, origin="lower", zorder=1, clip_on=False)
@@ -65,6 +70,28 @@ class _Scene:
             self._draw_on_sheet(
                 camera.view(camera.in_box(level_lines(mesh, surfaces.vary, panel.options))), colour, 0.25, 0.45
             )
+
+        for guide, sheet in sheets:
+            self._draw_guide_sheet(guide, sheet, surfaces.vary, list(shown.values()))
+        for guide in (guide for guide in panel.options.guides if len(guide.at) == 2):
+            xy = camera.view(camera.in_box(guide_line(guide, surfaces.vary)))[:, :2]
+            self.axes.plot(*xy.T, color=style.GUIDE.edge, linewidth=2.4, zorder=3.2, clip_on=False)
+            self._name(xy[np.isfinite(xy).all(axis=1)], guide.text)
+
+    def _draw_guide_sheet(self, guide: Guide, sheet: Mesh, box: Box, meshes: Sequence[Mesh]) -> None:
+        camera, look = self.camera, style.GUIDE
+        self._draw_on_sheet(camera.view(camera.in_box(sheet.vertices))[sheet.boundary()], look.edge, 0.5, 1.0)
+        if guide.text:
+            patch = Patch(fc=look.face, ec=look.edge, alpha=0.7, linewidth=0.6)
+            self.panel.legend[statement(guide.text, list(box))] = patch
+        for segments in (camera.view(camera.in_box(crossing(guide, box, mesh))) for mesh in meshes):
+            self._draw_on_sheet(segments, look.edge, 1.5, 1.0)
+            self._name(segments[np.argsort(segments[:, 0, 0]), 0, :2], guide.meets)
+
+    def _name(self, line: Floats, text: str) -> None:
+        if text and len(line):
+            self.panel.keep_clear(line)
+            self.panel.label(line[(np.array([0.5, 0.35, 0.65, 0.2, 0.8]) * len(line)).astype(int)], plain(text))
 
     def _grown(self, mesh: Mesh) -> Mesh:
         share = self.panel.options.triangles or 1
@@ -122,7 +149,7 @@ class _Scene:
         places: dict[int, list[Floats]] = {}
         for curve in mapped.curves:
             line = self.camera.in_box(curve.values[:, columns])
-            self._draw_curve(curve, line, colour)
+            self._draw_curve(curve, line, colour, mapped.kind_of(curve))
             for row, index in curve.marks.items():
                 if np.all(np.abs(line[row]) <= _INSIDE):
                     places.setdefault(index, []).append(line[row])
@@ -139,7 +166,7 @@ class _Scene:
                     self.axes.plot(*jump.T, zorder=3.5, **look)
                     self.panel.keep_clear(jump)
 
-    def _draw_curve(self, curve: Curve, line: Floats, colour: str) -> None:
+    def _draw_curve(self, curve: Curve, line: Floats, colour: str, kind: str) -> None:
         # Short segments, so that the line is cut closely at the box and at each sheet.
         steps = np.nan_to_num(np.linalg.norm(np.diff(line, axis=0), axis=1), posinf=0)
         counts = np.clip(np.ceil(steps / 0.004), 1, 200).astype(int)
@@ -149,10 +176,17 @@ class _Scene:
         inside = np.all(np.abs(fine) <= _INSIDE, axis=1)
         seen = self.camera.view(np.where(inside[:, None], fine, 0))
         stable = np.repeat(np.minimum(curve.unstable[1:], curve.unstable[:-1]) == 0, counts)
-        hidden = self.raster.layers_before((seen[1:] + seen[:-1]) / 2, 0.004) > 0
+        # A curve of bifurcations lies on its surface, which must not hide it.
+        hidden = self.raster.layers_before((seen[1:] + seen[:-1]) / 2, 0.004 if kind == "equilibrium" else 0.03) > 0
         looks = list(zip((inside[1:] & inside[:-1]).tolist(), stable.tolist(), hidden.tolist(), strict=True))
         for (is_inside, is_stable, is_hidden), run in runs(seen[:, :2], looks):
-            if is_inside and is_hidden:
+            if is_inside and kind != "equilibrium":
+                look: dict[str, Any] = {"color": style.SURFACES[kind].edge, "linewidth": 2.2}
+                opacity = style.HIDDEN_OPACITY if is_hidden else 1
+                self.axes.plot(*run.T, alpha=opacity, zorder=3.4, clip_on=False, **look)
+                self.panel.legend[f"mapped {style.SURFACES[kind].name} curve"] = Line2D([], [], **look)
+                self.panel.keep_clear(run)
+            elif is_inside and is_hidden:
                 self.panel.branch(run, is_stable, colour, alpha=style.HIDDEN_OPACITY, zorder=3.6, clip_on=False)
                 self.panel.legend["behind a surface"] = (
                     Patch(facecolor=style.SURFACES["fold"].face, alpha=0.6, linewidth=0),

@@ -2,10 +2,7 @@
 
 import re
 
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
-    "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-)
+from genbif_core.inputs.names import has_latex_name, latex_name
 
 
 def plain(text: str) -> str:
@@ -14,18 +11,7 @@ def plain(text: str) -> str:
 
 
 def math(name: str) -> str:
-    """`sigma_x` as σ with the subscript x, and `X0` as X with the subscript 0."""
-    match = re.fullmatch(r"([^\W\d_]+)_?([^\W_]+(?:_[^\W_]+)*)?", name)
-    if match is None:
-        return plain(name)
-    below = ",".join(_word(word, 2) for word in (match[2] or "").split("_"))
-    return f"${_word(match[1], 1)}{f'_{{{below}}}' * bool(below)}$"
-
-
-def _word(word: str, longest_italic: int) -> str:
-    if word in _GREEK.split():
-        return "\\" + word
-    return word if len(word) <= longest_italic else rf"\mathrm{{{word}}}"
+    return f"${latex_name(name)}$" if has_latex_name(name) else plain(name)
 
 
 def statement(text: str, names: list[str]) -> str:

@@ -76,9 +76,9 @@ def labelled(labels: Row, values: Row) -> dict[str, Any]:
     return {f"{key} (genbif)" if key in values else key: label for key, label in labels.items()} | dict(values)
 
 
-def to_npz(arrays: Mapping[str, Any]) -> bytes:
+def to_npz(arrays: Mapping[str, Any], compressed: bool = False) -> bytes:
     content = io.BytesIO()
-    np.savez(content, **arrays)
+    (np.savez_compressed if compressed else np.savez)(content, **arrays)
     return content.getvalue()
 
 

@@ -14,7 +14,7 @@ from genbif_core.store.files import Row, to_json, write_atomically
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 MANIFEST = "result.json"
 
 _PACKAGES = ("genbif", "numpy", "scipy", "numba", "llvmlite", "python-flint")
@@ -47,6 +47,10 @@ class Result(ABC):
 
     def overview(self) -> list[Row]:
         """The table with no more columns than a terminal should show."""
+        return self.table()
+
+    def sweep_rows(self) -> list[Row]:
+        """The few rows that a sweep keeps of it."""
         return self.table()
 
     def numbers(self) -> list[Row]:

@@ -50,4 +50,4 @@ def check(file: str | os.PathLike[str]) -> dict[str, object]:
     found = {"kind": "specific model", "name": model.name, "variables": model.variables, "parameters": model.parameters}
     if model.generalizes is None:
         return {**found}
-    return {**found, "generalizes": bind(model, class_of(model), {}).general.name}
+    return {**found, "generalizes": bind(model, class_of(model).for_mapping(), {}).general.name}

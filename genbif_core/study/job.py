@@ -1,4 +1,4 @@
-"""One job, in a process of its own. The workflow runs `python -m genbif_core.study.job GROUP NAME`."""
+"""One job, in a process of its own. The workflow runs `python -m genbif_core.study.job GROUP NAME THREADS`."""
 
 import json
 import logging
@@ -11,7 +11,7 @@ from genbif_core.study.warm import delegated
 _log = logging.getLogger("genbif")
 
 
-def run_job(group: str, name: str) -> int:
+def run_job(group: str, name: str, threads: int = 1) -> int:
     """The exit status. After a failure, the last line of the log says why."""
     from genbif_core.analyses import load_result
     from genbif_core.errors import ComputationError, InputError
@@ -25,7 +25,11 @@ def run_job(group: str, name: str) -> int:
     try:
         stage = stage_named(specification["stage"])(specification["settings"])
         _log.info("running the stage %s", stage.name)
-        output = stage.run({need: load_result(Path("analyses", need)) for need in stage.needs()})
+        stage.threads = threads
+        if "parts" in specification:
+            output = stage.merge_parts(load_result(Path("analyses", part)) for part in specification["parts"])
+        else:
+            output = stage.run({need: load_result(Path("analyses", need)) for need in stage.needs()})
     except (InputError, ComputationError) as error:
         kept = getattr(error, "partial", None)
         _log.error("%s%s", error, f" (what it had is in {kept.save(partial)})" if isinstance(kept, Result) else "")
@@ -37,10 +41,10 @@ def run_job(group: str, name: str) -> int:
     return 0
 
 
-def logged_job(group: str, name: str) -> int:
+def logged_job(group: str, name: str, threads: str = "1") -> int:
     logging.basicConfig(format="%(message)s")
     _log.setLevel(logging.INFO)
-    return run_job(group, name)
+    return run_job(group, name, int(threads))
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from importlib import metadata
 from pathlib import Path
@@ -42,11 +42,19 @@ class _StudyFile(Schema):
 
 @dataclass(frozen=True)
 class Job:
-    """`group` is `analyses` or `figures`. Paths are relative to the output folder, and as in the workflow's rules."""
+    """`group` is `analyses` or `figures`. Paths are relative to the output folder, and as in the workflow's rules.
+
+    A job with `parts` only merges the results of the analyses that have those names.
+    """
 
     group: str
     name: str
     stage: Stage
+    parts: tuple[str, ...] = ()
+
+    @property
+    def needs(self) -> list[str]:
+        return list(self.parts) or self.stage.needs()
 
     @property
     def id(self) -> str:
@@ -60,9 +68,8 @@ class Job:
 
     def specification(self) -> str:
         """All that the job's result depends on, besides the results that it needs."""
-        return to_json(
-            {"genbif": metadata.version("genbif"), "stage": self.stage.name, "settings": self.stage.document()}
-        )
+        own = {"genbif": metadata.version("genbif"), "stage": self.stage.name, "settings": self.stage.document()}
+        return to_json(own | ({"parts": self.parts} if self.parts else {}))
 
 
 @dataclass(frozen=True)
@@ -77,7 +84,7 @@ class Study:
 def read_study(file: Path, backend: str | None = None) -> Study:
     """A `backend` replaces those that the file names."""
     document, source = read_yaml(file)
-    if {key.lower() for key in document} & {"equations", "jacobian"}:
+    if {key.lower() for key in document} & {"equations", "jacobian", "food_web"}:
         raise source.error("this is a model, not a study; give it to 'genbif diagram' or 'genbif surface'")
     study = validate(_StudyFile, document, source)
     if backend:
@@ -123,6 +130,21 @@ def _stage(entries: dict[str, Any], group: str, source: Source, default: str | N
         settings[key] = backend
     with source.at():
         return kind(settings, source)
+
+
+def with_parts(jobs: Sequence[Job]) -> list[Job]:
+    """Each job that can be split comes after its parts, which are called NAME.part1 and so on."""
+    taken = {job.id.casefold(): job for job in jobs}
+
+    def split(job: Job) -> Iterator[Job]:
+        parts = [Job("analyses", f"{job.name}.part{k}", stage) for k, stage in enumerate(job.stage.job_parts(), 1)]
+        for part in parts:
+            if other := taken.get(part.id.casefold()):
+                raise other.stage.source.error(f"this is the name of a part of {job.name}; choose another")
+            yield from split(part)
+        yield replace(job, parts=tuple(part.name for part in parts))
+
+    return [part for job in jobs for part in split(job)]
 
 
 def merged(studies: Iterable[Study]) -> list[Job]:

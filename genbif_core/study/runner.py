@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import re
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -15,11 +16,13 @@ import psutil
 from filelock import FileLock, Timeout
 
 from genbif_core.analyses import Folder, load_result
+from genbif_core.cores import available_cores
 from genbif_core.errors import ComputationError, InputError, unknown
 from genbif_core.registry import plugin_manager, provided
 from genbif_core.store.files import UNFINISHED, Row, default_folder, make_folder, to_json, write_atomically
 from genbif_core.store.result import MANIFEST, Result, listed_files
-from genbif_core.study.plan import Job, merged, read_study
+from genbif_core.study.plan import Job, merged, read_study, with_parts
+from genbif_core.study.profiles import Profile, find_profile
 from genbif_core.study.warm import warm_process
 
 _log = logging.getLogger("genbif")
@@ -58,7 +61,7 @@ def run(
 ) -> StudyRun:
     """Bring a study's results and figures up to date in `out`, by default `results/` and the study's name.
 
-    `cores` defaults to all. `profile` is a Snakemake profile, such as one for a cluster. `backend` computes
+    `cores` defaults to all. `profile` is a Snakemake profile, such as the shipped `slurm`. `backend` computes
     every diagram, whatever the study says. If a job fails, the others still run;
     then `ComputationError` is raised, with the `StudyRun` as its `partial`.
     """
@@ -82,13 +85,17 @@ def reproduce(
 def _run_jobs(jobs: Sequence[Job], folder: Path, cores: int | None, profile: Folder) -> StudyRun:
     if cores is not None and cores < 1:
         raise InputError(f"the number of cores must be at least 1, not {cores}")
+    jobs, workflow = with_parts(jobs), Path(plugin_manager().hook.genbif_workflow())
+    chosen = None if profile is None else find_profile(profile, workflow)
+    # Another machine's cores are not known here.
+    all_cores = 1 if chosen and chosen.is_remote else cores or available_cores()
     make_folder(folder / "logs")
     # Unlike Snakemake's own lock, this one ends with the process, so that a killed run needs no unlocking.
     try:
         with FileLock(folder / "logs" / ".lock", blocking=False):
-            _write_plan(jobs, folder)
+            _write_plan(jobs, folder, all_cores)
             before = {job.id: _times(folder, [*job.outputs, f"logs/{job.id}.log"]) for job in jobs}
-            exit_status = _snakemake(folder, cores, profile)
+            exit_status = _snakemake(workflow, folder, cores, chosen)
     except Timeout:
         raise InputError(f"another run is writing to {folder}; wait for it, or choose another folder") from None
 
@@ -96,13 +103,16 @@ def _run_jobs(jobs: Sequence[Job], folder: Path, cores: int | None, profile: Fol
     for job in jobs:
         after = _times(folder, [*job.outputs, f"logs/{job.id}.log"])
         log = (folder / "logs" / f"{job.id}.log").read_text("utf-8", "replace").splitlines() if after[-1] else []
-        if any(outcome.status[f"analyses/{need}"] in ("failed", "skipped") for need in job.stage.needs()):
+        if any(outcome.status[f"analyses/{need}"] in ("failed", "skipped") for need in job.needs):
             status, messages = "skipped", ["Its files are from an earlier run, and out of date."] * any(after[:-1])
         elif all(after[:-1]):
             status = "unchanged" if after == before[job.id] else "computed"
             messages = [line.removeprefix("note: ") for line in log if line.startswith("note: ")]
         else:
-            status, messages = ("skipped", []) if after[-1] == before[job.id][-1] else ("failed", log[-1:])
+            # The log of a job that was killed ends wherever it was.
+            cause = [line for line in log[-1:] if not re.match(r"running the stage |sampling: ", line)]
+            status = "skipped" if after[-1] == before[job.id][-1] else "failed"
+            messages = (cause or ["it was stopped before its end."]) * (status == "failed")
         outcome.status[job.id], outcome.messages[job.id] = status, messages
     failures = [
         f"{job} failed: {' '.join(outcome.messages[job])} See {folder / 'logs' / job}.log"
@@ -120,12 +130,14 @@ def _times(folder: Path, names: Sequence[str]) -> list[int]:
     return [(folder / name).stat().st_mtime_ns if (folder / name).exists() else 0 for name in names]
 
 
-def _write_plan(jobs: Sequence[Job], folder: Path) -> None:
+def _write_plan(jobs: Sequence[Job], folder: Path, all_cores: int) -> None:
     """A job's file is written only if it changes, since its date tells Snakemake what is out of date."""
-    plan: dict[str, dict[str, list[str]]] = {"analyses": {}, "figures": {}}
+    plan: dict[str, dict[str, Any]] = {"analyses": {}, "figures": {}, "threads": {}}
     files = {}
     for job in jobs:
-        plan[job.group][job.name] = job.stage.needs()
+        plan[job.group][job.name] = job.needs
+        if job.stage.threads != 1 and not job.parts:
+            plan["threads"][job.name] = job.stage.threads or all_cores
         files[folder / "jobs" / f"{job.id}.json"] = job.specification().encode()
         if not all((folder / job.id / name).exists() for name in listed_files(folder / job.id)):
             (folder / job.id / MANIFEST).unlink()
@@ -137,12 +149,12 @@ def _write_plan(jobs: Sequence[Job], folder: Path) -> None:
             draft.unlink()
 
 
-def _snakemake(folder: Path, cores: int | None, profile: Folder) -> int:
-    workflow = Path(plugin_manager().hook.genbif_workflow())
+def _snakemake(workflow: Path, folder: Path, cores: int | None, profile: Profile | None) -> int:
+    is_remote = profile is not None and profile.is_remote
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(workflow / "Snakefile")]
-    command += ["--workflow-profile", str(workflow / "profiles" / "default"), "--cores", str(cores or "all")]
-    if profile is not None:
-        command.append(f"--profile={Path(profile).absolute() if Path(profile).is_dir() else profile}")
+    command += ["--workflow-profile", str(workflow / "profiles" / "default")]
+    command += ["--cores", str(cores or "all")] if cores or not is_remote else []
+    command += [f"--profile={profile.argument}"] if profile else []
     # The jobs run in the output folder, where a relative search path would mean something else.
     paths = [str(Path(path).absolute()) for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if path]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONUTF8": "1"}
@@ -158,6 +170,8 @@ def _snakemake(folder: Path, cores: int | None, profile: Folder) -> int:
         try:
             _report_progress(process, log)
         except BaseException:
+            if is_remote:
+                _cancel_remote_jobs(process)
             _stop(process)
             raise
     return process.returncode
@@ -171,7 +185,14 @@ def _report_progress(process: "subprocess.Popen[str]", log: Any) -> None:
             total = int(match[1]) - 1
         elif match := re.match(r"Job \d+: ((computing|drawing) .*)", line):
             started += 1
-            _log.info("[%d/%d] %s", started, total, match[1])
+            _log.info("[%d/%d] %s", min(started, total), total, match[1])
+
+
+def _cancel_remote_jobs(process: "subprocess.Popen[str]") -> None:
+    """Only Snakemake knows which they are, and it cancels them when it is interrupted."""
+    with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=30)
 
 
 def _stop(process: "subprocess.Popen[str]") -> None:

@@ -1,4 +1,4 @@
-RUN = "{params.python:q} -P -m genbif_core.study.job {params.group} {wildcards.name:q} > {log:q} 2>&1"
+RUN = "{params.python:q} -P -m genbif_core.study.job {params.group} {wildcards.name:q} {threads} > {log:q} 2>&1"
 
 
 def needed_by(group):
@@ -17,6 +17,7 @@ rule analysis:
         manifest="analyses/{name}/result.json",
     log:
         "logs/analyses/{name}.log",
+    threads: lambda wildcards: PLAN["threads"].get(wildcards.name, 1)
     params:
         python=lambda _: sys.executable,
         group="analyses",

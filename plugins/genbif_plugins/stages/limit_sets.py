@@ -49,6 +49,11 @@ def limit_sets(
     return equilibria + distinct, notes
 
 
+def equilibrium_states(model: Model) -> Floats:
+    """Shape (k, n), nearest to the starting state first. The same one may be there more than once."""
+    return find_equilibria(within_one_period(_idle_field(model, 1), 0, 1)[0], 0, 1)[0][:, :-1]
+
+
 def _idle_field(model: Model, direction: int) -> VectorField:
     """The searches vary a parameter, so they get one that no formula has."""
     document = model.document

@@ -10,12 +10,12 @@ from genbif_core.inputs.source import Source
 from genbif_core.loading import load_specific
 
 
-def _as_axes(value: Any) -> Any:
+def as_axes(value: Any) -> Any:
     return dict.fromkeys(map(str, value)) if isinstance(value, list | tuple) else value
 
 
 # Names, or names with ranges.
-Axes = Annotated[dict[Name, Range | None], BeforeValidator(_as_axes)]
+Axes = Annotated[dict[Name, Range | None], BeforeValidator(as_axes)]
 
 
 def model_of(settings: Any, source: Source) -> Model:

@@ -1,0 +1,86 @@
+"""Drawing the samples, block by block and on all cores."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from genbif_core.arrays import Floats, Ints
+from genbif_core.generalized.sampling.counting import count_block
+from genbif_core.generalized.sampling.ensembles import Ensemble
+from genbif_core.generalized.sampling.streams import generator
+from genbif_core.generalized.sampling.tally import Tally
+from genbif_core.generalized.sampling.verdicts import IN_DOUBT, LEFT_OUT, by_eigenvalues
+
+_PROGRESS_SECONDS = 2
+
+_log = logging.getLogger("genbif")
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """`pairs` has pairs of columns. With `eigenvalues` every sample gets them."""
+
+    ensemble: Ensemble
+    samples: int
+    seed: int
+    pairs: Ints
+    bins: int
+    eigenvalues: bool
+
+    def tally(self, blocks: range, threads: int) -> Tally:
+        stop, done = threading.Event(), [0] * max(1, min(threads, len(blocks)))
+        queue = iter(blocks)
+        # The cores are taken, and a threaded BLAS may round differently.
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(len(done)) as pool:
+            try:
+                workers = [pool.submit(self._work, queue, stop, done, k) for k in range(len(done))]
+                while (state := wait(workers, _PROGRESS_SECONDS, FIRST_EXCEPTION)).not_done:
+                    for worker in state.done:
+                        worker.result()
+                    _log.info("sampling: %d%%", 100 * sum(done) // len(blocks))
+            finally:
+                stop.set()
+        total = workers[0].result()
+        for worker in workers[1:]:
+            total.add(worker.result())
+        return total.without_left_out()
+
+    def _work(self, queue: Iterator[int], stop: threading.Event, done: list[int], worker: int) -> Tally:
+        tally, table = Tally.empty(len(self.ensemble.rows), len(self.pairs), self.bins), self.ensemble.new_table()
+        for block in queue:
+            if stop.is_set():
+                break
+            verdicts = self._verdicts(block, table, tally)
+            count_block(table, self.ensemble.rows, verdicts, self.pairs, tally.along, tally.across)
+            done[worker] += 1
+        return tally
+
+    def _verdicts(self, index: int, table: Floats, tally: Tally) -> Floats:
+        """Draw a block into the table and judge it. The tally gets what concerns the eigenvalues."""
+        ensemble, first = self.ensemble, index * self.ensemble.size
+        block, count = ensemble.draw(generator(self.seed, index), table), min(ensemble.size, self.samples - first)
+        audited = count if self.eigenvalues else max(ensemble.audited - first, -(-ensemble.size // ensemble.stride))
+        verdicts = np.full(ensemble.size, float(IN_DOUBT)) if self.eigenvalues else block.fast()
+        verdicts[count:] = LEFT_OUT
+        is_allowed = block.is_allowed[:count]
+        is_wanted = ~(verdicts[:count] < LEFT_OUT)
+        is_wanted[:audited] = True
+        columns = np.flatnonzero(is_wanted & is_allowed)
+        spectra, fast = by_eigenvalues(block.matrices(columns)), verdicts[columns]
+        is_defined, is_decided = spectra.verdicts < LEFT_OUT, fast < LEFT_OUT
+        # The fast tests can still tell the sign of an eigenvalue that is tiny only since its time scale is slow.
+        final = np.where(is_decided & spectra.is_marginal, fast, spectra.verdicts)
+        verdicts[columns] = final
+        if rejected := count - np.count_nonzero(is_allowed):
+            verdicts[:count][~is_allowed] = LEFT_OUT
+        kinds = (2 * final + spectra.is_complex)[is_defined & (columns < audited)].astype(np.int64)
+        tally.leading[:] += np.bincount(kinds, minlength=4).reshape(2, 2)
+        is_open = is_defined & ~is_decided
+        events = (~is_defined, is_open & spectra.is_marginal, is_open, is_defined & is_decided & (final != fast))
+        tally.events[:] += [rejected, *map(np.count_nonzero, events)]
+        return verdicts

@@ -1,0 +1,1 @@
+"""Generalized food webs (Gross and Feudel 2006, section IV)."""

@@ -1,0 +1,94 @@
+"""The stage that repeats an analysis over a grid of parameter values, with one job for each point."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from genbif_core import InputError, Result, Schema, Stage, hookimpl
+from genbif_core.inputs.schema import Name, Number, to_count, to_range
+from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.plot.options import PanelOptions
+from genbif_core.registry import stage_named
+from genbif_core.store.sweep import Sweep
+
+_MAX_POINTS = 10_000
+
+
+def _as_values(value: Any) -> Any:
+    """`0:1:11` is eleven evenly spaced values."""
+    if not isinstance(value, str):
+        return value.tolist() if hasattr(value, "tolist") else value
+    ends, _, count = value.rpartition(":")
+    if ends.count(":") != 1 or not 2 <= to_count(count) <= _MAX_POINTS:
+        raise InputError(f"expected a list of values, or LOW:HIGH:COUNT with a count from 2 to {_MAX_POINTS}")
+    return [float(f"{x:.15g}") for x in np.linspace(*to_range(ends), to_count(count))]
+
+
+_Values = Annotated[list[Number], BeforeValidator(_as_values), Field(min_length=1)]
+
+
+class ParameterSweep(Stage):
+    name = "sweep"
+    description = "Another analysis at each point of a grid of parameter values"
+
+    class Settings(Schema):
+        over: dict[Name, _Values] = Field(min_length=1)
+        each: dict[str, Any]
+        backend: str | None = None
+
+    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
+        super().__init__(settings, source)
+        over, each = self.settings.over, {key.lower(): value for key, value in self.settings.each.items()}
+        if (count := math.prod(map(len, over.values()))) > _MAX_POINTS:
+            raise source.error(f"a sweep can have up to {_MAX_POINTS} points, and this one has {count}", "over")
+        with source.at("each", "stage"):
+            if not isinstance(name := each.pop("stage", None), str):
+                raise InputError("name the stage to repeat, such as continuation or sampling")
+            kind = stage_named(name)
+            if "set" not in kind.Settings.model_fields or "of" in kind.Settings.model_fields:
+                raise InputError(f"a {name} has no model of its own whose parameters could be swept")
+        if self.settings.backend and "backend" in kind.Settings.model_fields:
+            each.setdefault("backend", self.settings.backend)
+        given = each.get("set") or {}
+        self.points = [dict(zip(over, values, strict=True)) for values in product(*over.values())]
+        self._parts = []
+        for point in self.points:
+            values = {name: int(x) if x.is_integer() and abs(x) < 1e15 else x for name, x in point.items()}
+            with source.at("each"):
+                values = {**given, **values} if isinstance(given, Mapping) else given
+                self._parts.append(kind(each | {"set": values}, source.under("each")))
+        self._varied = list(getattr(self._parts[0].settings, "vary", None) or ())
+        for name in set(over) & set(self._varied):
+            raise source.error(f"{name} is varied within each analysis, so it cannot be swept", "over", name)
+
+    def check_panel(self, options: PanelOptions, source: Source) -> None:
+        options.check_only("a sweep", source, "variable", "regions", "limits")
+
+    def document(self) -> dict[str, Any]:
+        return {"over": self.settings.over, "each": self._parts[0].document() | {"stage": self._parts[0].name}}
+
+    def job_parts(self) -> list[Stage]:
+        return self._parts
+
+    def run(self, inputs: Mapping[str, Result]) -> Sweep:
+        return self.merge_parts(result for part in self._parts if isinstance(result := part.run({}), Result))
+
+    def merge_parts(self, parts: Iterator[Result]) -> Sweep:
+        findings, notes = [], list[str]()
+        for point, result in zip(self.points, parts, strict=True):
+            findings.append(result.sweep_rows())
+            notes += [
+                f"At {', '.join(f'{name} = {x:g}' for name, x in point.items())}: {text}" for text in result.notes
+            ]
+        columns = [key for rows in findings for row in rows for key, x in row.items() if isinstance(x, float | int)]
+        subject = next((name for name in [*self._varied, *columns] if name in columns), "")
+        return Sweep(self.points, findings, subject, notes)
+
+
+@hookimpl
+def genbif_stages() -> list[type[Stage]]:
+    return [ParameterSweep]

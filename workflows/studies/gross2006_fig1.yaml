@@ -1,0 +1,8 @@
+description: "Gross and Feudel (2006), Fig. 1: where a dynasty loses its stability"
+analyses:
+  dynastic_cycle: {stage: surface, model: dynastic_cycle}
+figures:
+  gross2006_fig1:
+    labels: {zero_hopf: GG, bogdanov_takens: TB}
+    panels:
+      - [{show: dynastic_cycle, view: [55, 22]}, {show: dynastic_cycle, section: {beta_y: 0.5}}]

@@ -1,0 +1,16 @@
+description: "van Voorn's thesis, Fig. 2.2: the Hopf surface of a predator with interference"
+analyses:
+  predator_interference: {stage: surface, model: predator_interference, set: {gamma_1: 1 - alpha_2/0.2}}
+figures:
+  vanvoorn_fig2_2:
+    labels: {bogdanov_takens: TB}
+    note: >-
+      The Beddington–DeAngelis model stays above the grey plane, which it reaches as K grows without bound. So it
+      never meets the fold surface, which is left out, or the line on which the Hopf surface ends.
+    panels:
+      - - show: predator_interference
+          view: [-55, 22]
+          hide: [fold]
+          guides:
+            - {at: {gamma_2: alpha_2/0.2 - 1}, text: gamma_1 = -gamma_2, meets: S}
+            - {at: {m: 1, gamma_2: 0}, text: TC}

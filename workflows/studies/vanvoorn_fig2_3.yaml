@@ -1,0 +1,34 @@
+description: "van Voorn's thesis, Fig. 2.3: continuations of the Beddington–DeAngelis model within its class"
+analyses:
+  interference_in_K: {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 300]}, cycles: false}
+  interference_in_R:
+    {stage: continuation, model: beddington_deangelis, vary: {R: [0.001, 0.22]}, set: {K: 100}, cycles: false}
+  interference_limit:
+    {stage: continuation, model: beddington_deangelis, vary: {R: [0.001, 0.22]}, set: {K: 1e5, T_I: 2}, cycles: false}
+  interference_hopf: {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 5000], R: [0.001, 0.22]}, cycles: false}
+  interference: {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 300], R: [0.001, 0.22]}, set: {T_I: 1}}
+  interference_mapped:
+    stage: mapping
+    of: [interference_in_K, interference_in_R, interference_limit, interference_hopf]
+    generalizes: predator_interference
+    set: {gamma_1: 1 - alpha_2/0.2}
+    axes: {m: [0, 1], alpha_2: [0, 0.2], gamma_2: [-1, 0]}
+figures:
+  vanvoorn_fig2_3:
+    labels: {branch_point: TC, bogdanov_takens: TB}
+    note: >-
+      Branch 1 varies K at R = 0.08. Branch 2 varies R at K = 100, a value that the thesis does not give. Branch 3
+      varies R at K = 100,000, with an interference time of 2 in place of 1. The mapped Hopf curve is the thesis's
+      curves 3 and 4. The fold surface is left out.
+    panels:
+      - - show: interference_mapped
+          view: [-55, 22]
+          hide: [fold]
+          guides:
+            - {at: {gamma_2: alpha_2/0.2 - 1}, text: gamma_1 = -gamma_2, meets: S}
+            - {at: {m: 1, gamma_2: 0}}
+      - - show: interference
+          limits: {K: [0, 300], R: [0, 0.22]}
+          regions:
+            - {text: "1", at: [2, 0.08], to: [300, 0.08]}
+            - {text: "2", at: [100, 0.001], to: [100, 0.187]}
