@@ -21,8 +21,8 @@ notation:
   {alpha_y: alpha_Y, alpha_z: alpha_Z, beta_x: loss_X_1, beta_y: loss_Y_1, s_x: S_X, c_x: C_X, c_y: C_Y,
    t_x: T_X, t_z: T_Z, l_y: L_Y, l_z: L_Z, m_y: M_Y, r_z: R_Z}
 parameters:
-  {alpha_y: 0.5, alpha_z: 0.1, beta_x: 0.5, beta_y: 0.5, s_x: 0.5, c_x: 0.2, c_y: 1,
-   t_x: 0.5, t_z: 1, l_y: 0.8, l_z: 0.5, m_y: 1.5, r_z: 1}
+  {alpha_y: 0.5, alpha_z: 0.2, beta_x: 0.5, beta_y: 0.5, s_x: 0.5, c_x: 0.2, c_y: 1,
+   t_x: 0.5, t_z: 0.5, l_y: 0.8, l_z: 1, m_y: 1, r_z: 1}
 meanings:
   beta_x: share of crime in the farmers' losses
   beta_y: share of the bandits who are caught

@@ -71,34 +71,34 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
         for rows in result.further_tables() if result.kind in ("surfaces", "sample") else ():
             print()
             _print_table(rows)
-        summary = result.summary()
-        branches = summary.get("branches", [])
-        if branches:
-            print()
-            _print_table(_branch_rows(branches, any(point.get("backend") for point in summary["points"])))
-        reasons = {end: why for b in branches for end, why in zip(b["ends"], b["reasons"], strict=True)}
-        for end, why in reasons.items():
-            print(f"  {end}: {why}")
-        if result.kind == "comparison":
-            print()
-            _print_table(result.times())
-            print("", *map(_printable, result.conclusions), sep="\n")
-        elif rejected := [one for part in (summary, *summary.get("scans", [])) for one in part.get("rejected", [])]:
-            print()
-            _print_table(_rejected_rows(rejected))
-        if "meanings" in summary:
-            print()
-            _print_table(
-                [
-                    {"axis": name, "from": low, "to": high, "meaning": summary["meanings"][name]}
-                    for name, (low, high) in summary["axes"].items()
-                ]
-            )
-        if statements := getattr(result, "statements", None):
-            print("\nsurfaces for", "; ".join(statements))
+        if "branches" in (summary := result.summary()) or result.kind == "comparison":
+            _show_branches(result, summary)
     for note in result.notes:
         _say(f"note: {note}")
     _say(f"data and figure are in {folder}")
+
+
+def _show_branches(result: Any, summary: Mapping[str, Any]) -> None:
+    branches = summary.get("branches", [])
+    if branches:
+        print()
+        _print_table(_branch_rows(branches, any(point.get("backend") for point in summary["points"])))
+    reasons = {end: why for b in branches for end, why in zip(b["ends"], b["reasons"], strict=True)}
+    for end, why in reasons.items():
+        print(f"  {end}: {why}")
+    if result.kind == "comparison":
+        print()
+        _print_table(result.times())
+        print("", *map(_printable, result.conclusions), sep="\n")
+    elif rejected := [one for part in (summary, *summary.get("scans", [])) for one in part.get("rejected", [])]:
+        print()
+        _print_table(_rejected_rows(rejected))
+    if result.kind == "combined":
+        print()
+        axes, meanings = summary["axes"].items(), summary["meanings"]
+        _print_table([{"axis": x, "from": low, "to": high, "meaning": meanings[x]} for x, (low, high) in axes])
+        if result.statements:
+            print("\nsurfaces for", "; ".join(result.statements))
 
 
 def _branch_rows(branches: Sequence[Mapping[str, Any]], is_shared: bool) -> list[dict[str, Any]]:

@@ -4,10 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats
 from genbif_core.errors import InputError
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import ONE, ZERO, Expr, names_in, substitute
 from genbif_core.model.fractions import numerator
+from genbif_core.model.kernel import Kernel
 from genbif_core.model.parser import parse, parse_inequality
 
 
@@ -25,6 +29,11 @@ class Constraint:
         used = {name: values[name] for name in names_in(self.left, self.right) if name in values}
         left, right = substitute([self.left, self.right], used)
         return Constraint(self.text, left, right, self.is_equation, self.is_implied)
+
+    def holds(self, names: Sequence[str], points: Floats) -> Bools:
+        """At each row of values for the names, up to rounding."""
+        left, right = Kernel([self.left, self.right], names).many(points).T
+        return np.isclose(left, right, rtol=1e-8, atol=1e-10, equal_nan=True) | (not self.is_equation) & (left > right)
 
 
 def parse_constraint(text: str, scope: Mapping[str, Expr]) -> list[Constraint]:

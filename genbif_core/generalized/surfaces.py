@@ -20,7 +20,7 @@ from genbif_core.generalized.strata.lines import lines_on
 from genbif_core.generalized.strata.manifolds import hopf_systems, singular_systems
 from genbif_core.generalized.strata.sheets import Sheet, sheets_of
 from genbif_core.generalized.surface_set import SurfaceSet
-from genbif_core.model.expression import ZERO
+from genbif_core.model.expression import ZERO, names_in
 from genbif_core.model.specific import Model
 from genbif_core.surfaces.mesh import Mesh
 from genbif_core.surfaces.triangulate import Focus
@@ -46,6 +46,21 @@ def check_names(model: GeneralizedModel | Model, names: Sequence[str]) -> None:
         return
     for name in names:
         model.check_parameter(name)
+
+
+def broken_constraints(model: GeneralizedModel, box: Box) -> list[str]:
+    """A note for each. The surfaces fill the box all the same, as the Jacobian has a value there."""
+    low, high = np.array(list(box.values())).T
+    points, values, notes = np.random.default_rng(0).uniform(low, high, (4000, 3)), model.root_values(list(box)), []
+    for one in (constraint.given(values) for constraint in model.all_constraints()):
+        if not set(names_in(one.left, one.right)) <= set(box) or (holds := one.holds(list(box), points)).all():
+            continue
+        which = f"In every model of this class {one.text}" if one.is_implied else f"The class requires {one.text}"
+        if one.is_equation:
+            notes.append(f"{which}, but not in this box. To keep it, leave one of its parameters without a value.")
+        else:
+            notes.append(f"{which}, which fails in about {max(1 - holds.mean(), 0.01):.0%} of the box.")
+    return list(dict.fromkeys(notes))
 
 
 def bifurcation_surfaces(

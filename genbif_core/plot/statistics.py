@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from genbif_core.generalized.sampling.sample import Sample
+from genbif_core.generalized.sampling.sample import Sample, error_digits
 from genbif_core.plot import style
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.panel import Panel
@@ -43,10 +43,9 @@ def sample_numbers(sample: Sample, options: PanelOptions) -> list[Row]:
 
 
 def sample_note(sample: Sample, options: PanelOptions) -> str:
-    text = (
-        f"{sample.samples:,} samples, of which {sample.stable_fraction:.4f} ± {sample.stable_fraction_error:.2g} are "
-    )
-    text += "stable. Error bars and bands are one standard error."
+    digits = error_digits(sample.stable_fraction_error)
+    share = f"{sample.stable_fraction:.{digits}f} ± {sample.stable_fraction_error:.{digits}f}"
+    text = f"{sample.samples:,} samples, of which {share} are stable. Errors are shown as one standard error."
     shown = _MAX_IN_GRID if options.statistic == "pairs" else _MAX_BARS
     return text + " Only the parameters with the strongest correlations are shown." * (
         len(sample.distributions) > shown

@@ -1,5 +1,6 @@
 """Bifurcation surfaces in three dimensions, and the mapped branches that pierce them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -83,7 +84,7 @@ class _Scene:
         self._draw_on_sheet(camera.view(camera.in_box(sheet.vertices))[sheet.boundary()], look.edge, 0.5, 1.0)
         if guide.text:
             patch = Patch(fc=look.face, ec=look.edge, alpha=0.7, linewidth=0.6)
-            self.panel.legend[statement(guide.text, list(box))] = patch
+            self.panel.legend[statement(guide.text, [*box, *re.findall(r"\w+_\w+", guide.text)])] = patch
         for segments in (camera.view(camera.in_box(crossing(guide, box, mesh))) for mesh in meshes):
             self._draw_on_sheet(segments, look.edge, 1.5, 1.0)
             self._name(segments[np.argsort(segments[:, 0, 0]), 0, :2], guide.meets)

@@ -1,6 +1,10 @@
 description: "van Voorn's thesis, Fig. 2.2: the Hopf surface of a predator with interference"
 analyses:
-  predator_interference: {stage: surface, model: predator_interference, set: {gamma_1: 1 - alpha_2/0.2}}
+  predator_interference:
+    stage: surface
+    model: predator_interference
+    set: {gamma_1: 1 - alpha_2/0.2}
+    vary: {m: [0, 1], alpha_2: [0.002, 0.2], gamma_2: [-1, 0]}
 figures:
   vanvoorn_fig2_2:
     labels: {bogdanov_takens: TB}
@@ -9,8 +13,9 @@ figures:
       never meets the fold surface, which is left out, or the line on which the Hopf surface ends.
     panels:
       - - show: predator_interference
-          view: [-55, 22]
+          view: [-58, 22]
           hide: [fold]
-          guides:
+          guides: &guides
             - {at: {gamma_2: alpha_2/0.2 - 1}, text: gamma_1 = -gamma_2, meets: S}
             - {at: {m: 1, gamma_2: 0}, text: TC}
+        - {show: predator_interference, view: [20, 40], hide: [fold], guides: *guides}

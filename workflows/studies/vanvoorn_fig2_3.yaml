@@ -5,14 +5,16 @@ analyses:
     {stage: continuation, model: beddington_deangelis, vary: {R: [0.001, 0.22]}, set: {K: 100}, cycles: false}
   interference_limit:
     {stage: continuation, model: beddington_deangelis, vary: {R: [0.001, 0.22]}, set: {K: 1e5, T_I: 2}, cycles: false}
-  interference_hopf: {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 5000], R: [0.001, 0.22]}, cycles: false}
-  interference: {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 300], R: [0.001, 0.22]}, set: {T_I: 1}}
+  interference_hopf:
+    {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 5000], R: [0.001, 0.22]}, cycles: false}
+  interference:
+    {stage: continuation, model: beddington_deangelis, vary: {K: [0.1, 300], R: [0.001, 0.22]}, set: {T_I: 1}}
   interference_mapped:
     stage: mapping
     of: [interference_in_K, interference_in_R, interference_limit, interference_hopf]
     generalizes: predator_interference
     set: {gamma_1: 1 - alpha_2/0.2}
-    axes: {m: [0, 1], alpha_2: [0, 0.2], gamma_2: [-1, 0]}
+    axes: {m: [0, 1], alpha_2: [0.002, 0.2], gamma_2: [-1, 0]}
 figures:
   vanvoorn_fig2_3:
     labels: {branch_point: TC, bogdanov_takens: TB}
@@ -22,11 +24,12 @@ figures:
       curves 3 and 4. The fold surface is left out.
     panels:
       - - show: interference_mapped
-          view: [-55, 22]
+          view: [-58, 22]
           hide: [fold]
-          guides:
+          guides: &guides
             - {at: {gamma_2: alpha_2/0.2 - 1}, text: gamma_1 = -gamma_2, meets: S}
             - {at: {m: 1, gamma_2: 0}}
+        - {show: interference_mapped, view: [20, 40], hide: [fold], guides: *guides}
       - - show: interference
           limits: {K: [0, 300], R: [0, 0.22]}
           regions:

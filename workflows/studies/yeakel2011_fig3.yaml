@@ -5,7 +5,7 @@ analyses:
   holling_predation_mapped:
     stage: mapping
     of: holling_predation
-    axes: {beta: [0, 1], f_x: [0, 1], m_y: [0.9, 2]}
+    axes: {beta: [0, 1.05], f_x: [0.1, 1], m_y: [0.9, 2]}
 figures:
   yeakel2011_fig3:
     labels: {branch_point: TC}
@@ -22,5 +22,5 @@ figures:
           project: true
           regions: [{text: stable, at: [0.7, 0.75]}, {text: unstable, at: [0.17, 0.2]}]
         - show: holling_predation_mapped
-          view: [-60, 25]
+          view: [40, 22]
           guides: [{at: {m_y: 1}, text: all that the specific model can reach}]

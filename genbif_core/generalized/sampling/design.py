@@ -13,7 +13,6 @@ from genbif_core.generalized.sampling.streams import STREAMS
 from genbif_core.inputs.source import Source
 from genbif_core.model.derivatives import flat
 from genbif_core.model.expression import ONE, Expr, apply, names_in, substitute, symbol, total
-from genbif_core.model.kernel import Kernel
 
 Ranges = dict[str, Distribution]
 
@@ -132,10 +131,7 @@ class Design:
         for margin in substitute(model.structure.margins, self.values) if model.structure else ():
             self.margins += [margin] * (set() < set(names_in(margin)) <= set(self.inputs))
         points = np.random.default_rng(0).random((20, len(self.inputs)))
-        for one in (one for one in constraints if one.is_equation):
-            left, right = Kernel([one.left, one.right], self.inputs).many(points).T
-            if np.allclose(left, right, rtol=1e-8, atol=1e-10, equal_nan=True):
-                continue
+        for one in (one for one in constraints if one.is_equation and not one.holds(self.inputs, points).all()):
             remedy = "leave one of its parameters without a value or a range"
             if not one.is_implied:
                 raise InputError(f"these values and ranges break the constraint {one.text}; {remedy}")

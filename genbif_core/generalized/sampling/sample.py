@@ -226,7 +226,11 @@ class Sample(Result):
         return cls(model, ranges, manifest["seed"], manifest["paired"], tally, manifest["remarks"], part)
 
 
+def error_digits(error: float) -> int:
+    """The decimals that show two digits of an error."""
+    return 1 - int(np.floor(np.log10(error))) if error > 0 else 0
+
+
 def _rounded(row: Row, key: str) -> dict[str, float]:
-    """A value and its error, to two digits of that."""
-    digits = 1 - int(np.floor(np.log10(row["error"]))) if row["error"] > 0 else 6
+    digits = error_digits(row["error"]) or 6
     return {key: round(row[key], digits), "error": round(row["error"], digits)}

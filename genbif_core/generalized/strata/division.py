@@ -5,8 +5,9 @@ zero and at a 1:1 resonance. It is computed from the eigenvalues near the roots 
 exact to rounding although they themselves are not. The others would only multiply it by a unit.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -21,16 +22,25 @@ DIVISORS: dict[str, Callable[..., list[float]]] = {
     "triple_zero": lambda: [0, 0, 0],
     "resonant_double_hopf": lambda kappa: [0, 2 * kappa, 0, kappa * kappa],
 }
+_SHARED: dict[str, list[Callable[..., list[float]]]] = {
+    "zero_hopf": [lambda kappa: [0, kappa], lambda kappa: [0]],
+    "double_hopf": [lambda first, second: [0, first], lambda first, second: [0, second]],
+}
 _DIFFERENCE, _CONVERGED, _NOISE = 1e-7, 1e-12, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Division:
-    """The unknowns v are a point of the family, and then the free coefficients of q, with λ measured in `rate`."""
+    """The unknowns v are a point of the family, and then the free coefficients of q, with λ measured in `rate`.
+
+    `factors` are families with only some of the eigenvalues. One stands in for the whole. Of two, the first has an
+    imaginary pair and the second the other critical eigenvalues, and the free coefficients are each pair's own ω².
+    """
 
     family: Family
     kind: str
     rate: float
+    factors: tuple[Family, ...] = ()
 
     def linearize(self, v: Floats) -> tuple[Floats, Floats]:
         """The constraints and the remainder, and their Jacobian. The remainder's is taken by differences."""
@@ -38,18 +48,24 @@ class Division:
         # Inwards, since the formulas may end at a wall.
         steps = _DIFFERENCE * np.concatenate([np.where(v[:m] > self.family.high / 2, -1, 1), np.abs(v[m:]) + 1e-3])
         points = v + np.vstack([np.zeros(len(v)), np.diag(steps)])
-        values = self.family.simple_eigenvalues(points[: m + 1]) / self.rate
-        divisors = np.array([DIVISORS[self.kind](*row) for row in points[:, m:].tolist()], dtype=float)
-        if not np.isfinite(values).all() or values.shape[1] < divisors.shape[1]:
-            return np.full(c + divisors.shape[1], np.nan), np.zeros((c + divisors.shape[1], len(v)))
-        near = _near(values, np.roots([1, *divisors[0]]).astype(complex))
-        remainders = _remainders(np.vstack([near, near[[0] * (len(v) - m)]]), divisors)
+        divisors = _SHARED[self.kind] if len(self.factors) == 2 else [DIVISORS[self.kind]]
+        pairs = zip(self.factors or [self.family], divisors, strict=True)
+        remainders = np.hstack([self._remainders_at(points, *pair) for pair in pairs])
         residual, slopes = remainders[0], ((remainders[1:] - remainders[0]) / steps[:, None]).T
         if c:
             linear = self.family.linear_constraints.many(v[None, :m])[0]
             gradients = np.hstack([linear[c:].reshape(c, m), np.zeros((c, len(v) - m))])
             residual, slopes = np.concatenate([linear[:c], residual]), np.vstack([gradients, slopes])
         return residual, slopes
+
+    def _remainders_at(self, points: Floats, family: Family, divisor: Callable[..., list[float]]) -> Floats:
+        m = len(family.names)
+        values = family.simple_eigenvalues(points[: m + 1]) / self.rate
+        divisors = np.array([divisor(*row) for row in points[:, m:].tolist()], dtype=float)
+        if not np.isfinite(values).all() or values.shape[1] < divisors.shape[1]:
+            return np.full(divisors.shape, np.nan)
+        near = _near(values, np.roots([1, *divisors[0]]).astype(complex))
+        return _remainders(np.vstack([near, near[[0] * (points.shape[1] - m)]]), divisors)
 
     @np.errstate(all="ignore")
     def solve(self, guess: Floats, scale: Floats, reach: float) -> tuple[Floats, Floats] | None:
@@ -70,6 +86,28 @@ class Division:
                 break
             last = size
         return None
+
+
+def nearest_factors(
+    factors: Sequence[Family], kind: str, place: Floats, squares: Sequence[float]
+) -> tuple[tuple[Family, ...], tuple[float, ...]]:
+    """The factors whose eigenvalues at the place are nearest to the critical ones, and the ω² in their order."""
+    groups = [[1j * np.sqrt(square), -1j * np.sqrt(square)] for square in squares]
+    groups += {"bogdanov_takens": [[0, 0]], "zero_hopf": [[0]]}.get(kind, [])
+    spectra = [factor.eigenvalues(place[None])[0] for factor in factors]
+
+    def distance(owners: tuple[int, ...]) -> float:
+        left, total = [list(values) for values in spectra], 0.0
+        for owner, root in ((owner, root) for owner, group in zip(owners, groups, strict=True) for root in group):
+            if not left[owner]:
+                return np.inf
+            total += abs(left[owner].pop(int(np.abs(np.subtract(left[owner], root)).argmin())) - root)
+        return total
+
+    owners = min(product(range(len(factors)), repeat=len(groups)), key=distance)
+    if kind == "double_hopf" and owners[0] > owners[1]:
+        owners, squares = owners[::-1], squares[::-1]
+    return tuple(factors[owner] for owner in dict.fromkeys(owners)), tuple(squares)
 
 
 def _near(values: Complexes, roots: Complexes) -> Complexes:

@@ -12,9 +12,10 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.branches import SpecialPoint
 from genbif_core.continuation.follower import Follower, StepControl
 from genbif_core.continuation.path import Arc, Point, Problem, Rejected, normalized
-from genbif_core.generalized.strata.division import Division
+from genbif_core.generalized.strata.division import Division, nearest_factors
 from genbif_core.generalized.strata.family import Family
 from genbif_core.generalized.strata.findings import IMPLIED, Line
+from genbif_core.generalized.strata.manifolds import oscillators
 from genbif_core.generalized.strata.sheets import Sheet
 
 _CONTROL = StepControl(first=2e-3, largest=0.02, smallest=1e-7, turn=0.1, touch=1e-6)
@@ -41,11 +42,15 @@ class _Path(Problem):
 
     precision = 1e-12
 
-    def __init__(self, family: Family, hint: _Hint) -> None:
+    def __init__(self, family: Family, hint: _Hint, factors: Sequence[Family]) -> None:
         unit = sum(hint.squares) or family.rate**2
         self.family, self.kind, self.m = family, hint.kind, len(family.names)
-        self.division = Division(family, hint.kind, math.sqrt(unit))
-        self.guess = np.append(hint.place, [1.0, math.prod(hint.squares) / unit**2][: len(hint.squares)])
+        own, squares = nearest_factors(factors, hint.kind, hint.place, hint.squares) if factors else ((), ())
+        self.division = Division(family, hint.kind, math.sqrt(unit), own)
+        # Two pairs of different factors pass through a resonance as through any other point.
+        self.is_shared = len(own) == 2
+        free = np.divide(squares, unit) if self.is_shared else [1.0, math.prod(hint.squares) / unit**2]
+        self.guess = np.append(hint.place, free[: len(hint.squares)])
         self.walls = self.steep = 2 * self.m + len(hint.squares)
         self.ends_of_range = tuple(range(6))
         self.arcs: list[Arc] = []
@@ -63,7 +68,11 @@ class _Path(Problem):
     @np.errstate(all="ignore")
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         place, free = u[: self.m], u[self.m :]
-        own = [free[1] / self.guess[-1], 1 - 4 * free[1] / free[0] ** 2] if len(free) == 2 else free
+        own = (
+            [free[1] / self.guess[-1], 1 - 4 * free[1] / free[0] ** 2]
+            if len(free) == 2 and not self.is_shared
+            else free
+        )
         tests = np.append(np.column_stack([place - self.family.low, self.family.high - place]), own)
         scale = self.scale(u)
         return Point(u, normalized(tangent, scale), scale, s, error, tests, np.full(len(tests), 1e-11), None)
@@ -74,7 +83,9 @@ class _Path(Problem):
     def squares(self, rows: Floats) -> Floats:
         """Those of the critical frequencies, the greater first."""
         free = rows[:, self.m :]
-        if self.kind == "double_hopf":
+        if self.is_shared:
+            free = -np.sort(-free, axis=1)
+        elif self.kind == "double_hopf":
             greater = (free[:, 0] + np.sqrt(np.maximum(free[:, 0] ** 2 - 4 * free[:, 1], 0))) / 2
             free = np.column_stack([greater, free[:, 1] / greater])
         return np.maximum(free, 0) * self.division.rate**2
@@ -95,7 +106,10 @@ class _Path(Problem):
                 if step.wall is not None:
                     further = ["domain" if low == 0 else "unbounded" for low in self.family.low[3:]]
                     names = ["range"] * 6 + [end for first in further for end in (first, "unbounded")]
-                    return points, [*names, *_OWN_ENDS[self.kind]][step.wall]
+                    is_two_pairs = self.is_shared and self.kind == "double_hopf"
+                    return points, [*names, *(["zero_frequency"] * 2 if is_two_pairs else _OWN_ENDS[self.kind])][
+                        step.wall
+                    ]
         return points, "stalled"
 
 
@@ -104,10 +118,11 @@ def lines_on(sheets: Sequence[Sheet], notes: list[str]) -> tuple[list[Line], lis
     paths: list[tuple[_Path, Floats]] = []
     lines, points, failed, stalled = list[Line](), list[SpecialPoint](), list[_Hint](), list[_Hint]()
     family = sheets[0].family
+    factors, degenerate = oscillators(family), list[tuple[str, Floats]]()
     for hint in (hint for sheet in sheets for hint in _hints(sheet)):
         if len(failed) + 4 * len(stalled) > _MAX_FAILURES or any(_is_beside(hint, *known) for known in paths):
             continue
-        path = _Path(family, hint)
+        path = _Path(family, hint, factors)
         try:
             start = path.correct(path.guess, np.ones(len(path.guess)), 0.0, max(2 * hint.reach, 0.05))
         except Rejected:
@@ -124,10 +139,15 @@ def lines_on(sheets: Sequence[Sheet], notes: list[str]) -> tuple[list[Line], lis
             ]
         if len(rows) < 2 or ("stalled" in (first, last) and np.ptp(rows[:, :3], axis=0).max() < _CONTROL.largest):
             continue
-        points += _points_on(path, rows, (first, last), notes)
+        points += _points_on(path, rows, (first, last), degenerate)
         paths.append((path, rows))
         frequencies, states = np.sqrt(path.squares(rows)), family.states_at(rows)
         lines.append(Line(hint.kind, family.cube.parameters(rows), frequencies, states, (first, last)))
+    for kind, place in degenerate:
+        # Where several lines meet, another one may have led to the point.
+        found = [family.cube.coordinates(np.array(list(x.parameters.values()))) for x in points if x.kind == kind]
+        if not any(np.abs(place[:3] - other).max() < 0.05 for other in found):
+            notes.append(f"The {IMPLIED[kind].name} point near {family.cube.describe(place[None])} is degenerate.")
     doubts = stalled + [hint for hint in failed if not any(_is_beside(hint, *known, True) for known in paths)]
     for kind in dict.fromkeys(hint.kind for hint in doubts):
         where = family.cube.describe(np.array([hint.place for hint in doubts if hint.kind == kind]))
@@ -176,14 +196,18 @@ def _is_beside(hint: _Hint, path: _Path, rows: Floats, is_rough: bool = False) -
 
 
 def _is_on(path: _Path, v: Floats, known: _Path) -> bool:
-    if path.kind != known.kind:
+    if path.kind != known.kind or path.division.factors != known.division.factors:
         return False
     ratio = (path.division.rate / known.division.rate) ** 2
-    v = np.concatenate([v[: path.m], v[path.m :] * ratio ** np.arange(1, len(v) - path.m + 1)])
+    v = np.concatenate(
+        [v[: path.m], v[path.m :] * ratio ** (1 if path.is_shared else np.arange(1, len(v) - path.m + 1))]
+    )
     return any(arc.passes(v, 1e-6) is not None for arc in known.arcs)
 
 
-def _points_on(path: _Path, rows: Floats, ends: tuple[str, str], notes: list[str]) -> Iterator[SpecialPoint]:
+def _points_on(
+    path: _Path, rows: Floats, ends: tuple[str, str], degenerate: list[tuple[str, Floats]]
+) -> Iterator[SpecialPoint]:
     """Each is solved from its own defining system, and a line that ends there gets it as its end."""
     family, m = path.family, path.m
     guesses = [(end, k) for end, k in zip(ends, (0, len(rows) - 1), strict=True) if end in IMPLIED]
@@ -195,7 +219,7 @@ def _points_on(path: _Path, rows: Floats, ends: tuple[str, str], notes: list[str
         guess = np.append(rows[k, :m], rows[k, m : m + (kind == "resonant_double_hopf")] / 2)
         solution = Division(family, kind, path.division.rate).solve(guess, path.scale(rows[k])[: len(guess)], 0.05)
         if solution is None:
-            notes.append(f"The {IMPLIED[kind].name} point near {family.cube.describe(rows[[k]])} is degenerate.")
+            degenerate.append((kind, rows[k].copy()))
             continue
         v = solution[0]
         if np.any(np.abs(v[:3]) > 1 + 1e-9):

@@ -16,7 +16,7 @@ from genbif_core.generalized.strata.elimination import numerical_manifolds
 from genbif_core.generalized.strata.family import Family, block, blocks_of
 from genbif_core.generalized.strata.frequency import Frequency
 from genbif_core.model.derivatives import flat
-from genbif_core.model.expression import ZERO, Expr, names_in, symbol
+from genbif_core.model.expression import ONE, ZERO, Expr, names_in, symbol
 from genbif_core.model.polynomials import TooLarge, factors_in, irreducible_factors
 from genbif_core.surfaces.implicit import Implicit
 from genbif_core.surfaces.manifold import Manifold, Starts
@@ -77,6 +77,24 @@ def hopf_systems(family: Family, ends: Floats) -> Iterator[System]:
                     else system(frequency, [Manifold.of(equations, *walls)], _cells(family, group))
                 )
             done.add(rising)
+
+
+def oscillators(family: Family) -> list[Family]:
+    """One family for each factor of the characteristic polynomial, if several factors can oscillate by themselves.
+
+    Then their eigenvalues cross freely, as those of symmetric and antisymmetric modes do, and lines of the whole
+    matrix are singular there.
+    """
+    if family.n < 4 or Frequency(family, family.entries).weights:
+        return []
+    factors = [rising for rising in _factored(family, family.entries, _LAMBDA) or () if len(rising) > 1]
+    if sum(len(rising) > 2 for rising in factors) < 2:
+        return []
+    companions = []
+    for *rising, leading in factors:
+        shift = [[ONE if j == i + 1 else ZERO for j in range(len(rising))] for i in range(len(rising) - 1)]
+        companions.append(family.of_block([*shift, [-coefficient / leading for coefficient in rising]]))
+    return companions
 
 
 def _odd_parts(rising: Sequence[Expr], kappa: Expr) -> list[tuple[Expr, list[Expr]]]:

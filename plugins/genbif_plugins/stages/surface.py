@@ -8,7 +8,13 @@ from pydantic import BeforeValidator, Field
 
 from genbif_core import GeneralizedModel, InputError, Model, Result, Schema, Stage, SurfaceSet, hookimpl, load_model
 from genbif_core.generalized.strata.classes import ClassFamily
-from genbif_core.generalized.surfaces import DEFAULT_TOLERANCE, bifurcation_surfaces, check_box, check_names
+from genbif_core.generalized.surfaces import (
+    DEFAULT_TOLERANCE,
+    bifurcation_surfaces,
+    broken_constraints,
+    check_box,
+    check_names,
+)
 from genbif_core.inputs.schema import Name, Number, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
@@ -89,6 +95,8 @@ class Surface(Stage):
     def run(self, inputs: Mapping[str, Result]) -> SurfaceSet:
         foci = [Focus(focus.at, focus.radius, focus.factor) for focus in self.settings.focus]
         result = bifurcation_surfaces(self.model, self.box, self.settings.tolerance, foci)
+        if isinstance(self.model, GeneralizedModel):
+            result.notes += broken_constraints(self.model, self.box)
         result.focus, result.slide = [focus.model_dump() for focus in self.settings.focus], dict(self.settings.slide)
         return result
 
