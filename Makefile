@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test bench gallery loops
+.PHONY: figures test test-slurm bench gallery loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
@@ -13,6 +13,10 @@ test: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
+
+# A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
+test-slurm: .venv/installed-dev
+	GENBIF_NEEDS_SLURM=1 $(BIN)/pytest tests/test_slurm.py
 
 # make bench ONLY=surfaces runs one group.
 bench: .venv/installed-bench

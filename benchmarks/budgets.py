@@ -22,6 +22,11 @@ import genbif_core, resource
 mesh = genbif_core.surface("eco_epidemic", tolerance=1.5e-6).meshes["hopf"]
 print(len(mesh.triangles), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
+SAMPLE = """
+import genbif_core, resource
+genbif_core.sample("intraguild_predation", 1e8, out="sample")
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
 # Each run gets its own number, so that no cache can know the model.
 WITH_CYCLES = """
 variables: {{x: 1, y: 1}}
@@ -77,6 +82,14 @@ def large_surfaces(fresh: Installation) -> Iterator[Row]:
     yield {"case": "million_triangles", "measured": peak * PEAK_UNIT / 1e6, "limit": 1000, "unit": "MB"}
 
 
+def large_sample(fresh: Installation) -> Iterator[Row]:
+    fresh.command(GENBIF, "sample", "intraguild_predation", "--samples", "1e4")()
+    whole = fresh.command(GENBIF, "sample", "intraguild_predation", "--samples", "1e8")
+    yield timed("sample_of_1e8", whole, 10, 3)
+    peak = float(fresh.command(sys.executable, "-c", SAMPLE)().stdout)
+    yield {"case": "sample_of_1e8", "measured": peak * PEAK_UNIT / 1e6, "limit": 500, "unit": "MB"}
+
+
 def commands(fresh: Installation) -> Iterator[Row]:
     everything = fresh.command(sys.executable, "-c", EVERY_KERNEL)
     first, again = alternately(everything, everything, repeats=1)
@@ -95,6 +108,7 @@ def cases() -> Iterator[Row]:
         yield from figures(Installation(Path(folder, "figures")))
         yield from commands(used := Installation(Path(folder, "commands")))
         yield from large_surfaces(used)
+        yield from large_sample(used)
     # Only now, since a child process inherits its parent's peak memory.
     from benchmarks import scaling
 

@@ -18,6 +18,7 @@ def use_every_loop() -> None:
     genbif.portrait("rosenzweig_macarthur")
     genbif.surface("producer_grazer").plot()
     genbif.surface("lorenz", {"r": (0, 30), "sigma": (5, 15), "b": (1, 3)})
+    genbif.sample("niche_web", 10)
 
 
 def write_list() -> None:

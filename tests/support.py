@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, root
 
 import genbif_core as genbif
+from genbif_core.generalized.binding import bind
 from genbif_core.registry import provided
 from genbif_core.study.plan import merged, read_study
 from genbif_plugins.backends.auto import Auto
@@ -144,3 +145,27 @@ def direct(jacobian, **parameters):
 
 def manual_blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def positive_equilibrium(model):
+    """By SciPy, in logarithms, from where a simulation has got to or else from the starting state."""
+    start = np.log(list(model.variables.values()))
+
+    def growth(u):
+        return model.rhs(np.exp(u)) / np.exp(u)
+
+    for guess in (start, solve_ivp(lambda _, u: growth(u), (0, 200), start, "LSODA").y[:, -1]):
+        with np.errstate(all="ignore"):
+            found = root(growth, guess, tol=1e-14)
+        if np.abs(found.fun).max() < 1e-12 and np.abs(found.x).max() < 10:
+            return np.exp(found.x)
+    raise AssertionError("no positive equilibrium")
+
+
+def assert_member(model, general):
+    """With the model's generalized parameters at a steady state, the class has its normalized Jacobian."""
+    state, binding = positive_equilibrium(model), bind(model, general.for_mapping(), {})
+    _, (derived,) = binding.evaluate(state[None], binding.field.free_sides)
+    order = [list(model.variables).index(name) for name in binding.pairs.values()]
+    normalized = model.jacobian(state) * state / state[:, None]
+    assert derived == pytest.approx(normalized[np.ix_(order, order)], abs=1e-10)

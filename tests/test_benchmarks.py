@@ -5,7 +5,7 @@ import json
 import pytest
 from support import needs_auto, needs_pydstool
 
-from benchmarks import connections, curves, cycles, equilibria, surfaces
+from benchmarks import connections, curves, cycles, equilibria, sampling, surfaces
 from benchmarks.records import replace_group
 
 
@@ -47,6 +47,12 @@ def test_pydstool_finds_the_same_equilibria():
 
 def test_scipy_finds_the_same_hopf_point():
     assert {"case", "peer", "ours_s", "peer_s"} <= set(equilibria.beside_scipy())
+
+
+@pytest.mark.parametrize(("model", "samples"), [("intraguild_predation", 90_000), ("niche_web", 400)])
+def test_numpy_counts_the_same_samples(monkeypatch, model, samples):
+    monkeypatch.setattr(sampling, "alternately", lambda *calls, repeats: [0.0] * len(calls))
+    assert sampling.compare(model, samples)["peer"] == "numpy"
 
 
 def test_a_group_replaces_only_its_own_rows(tmp_path):

@@ -146,10 +146,13 @@ def test_cycles_have_no_generalized_parameters():
     assert all(row["period"] and "gamma" not in row for row in result.table() if row["kind"] == "cycle_fold")
 
 
-def test_a_diagram_in_two_parameters_is_refused_but_its_scans_are_not():
+def test_the_hopf_curve_of_a_plane_maps_onto_the_hopf_condition():
     plane = genbif.diagram("rosenzweig_macarthur", {"K": (1, 30), "D": (0.02, 0.15)}, cycles=False)
-    with pytest.raises(genbif.InputError, match="only a diagram in one parameter"):
-        genbif.mapping(plane)
+    (mapped,) = genbif.mapping(plane).mapped
+    (curve,) = (curve for curve in mapped.curves if mapped.kind_of(curve) == "hopf")
+    along = dict(zip(mapped.names, curve.values.T, strict=True))
+    assert along["gamma"] == pytest.approx(along["sigma_x"], abs=1e-8)
+    assert along["gamma"] == pytest.approx(1 - curve.u[:, -1] / 0.2)
     assert mapped_point(genbif.mapping(plane.scans[0]), "hopf")["generalized"]["gamma"] == pytest.approx(0.6)
 
 

@@ -148,7 +148,7 @@ def test_two_runs_cannot_share_a_folder(study, here):
         ("variable: X", "variable: Z", 8, "unknown variable 'Z'"),
         ("{show: other}", "{show: other, labels: {hpof: Q}}", 9, "did you mean 'hopf'"),
         ("variable: X", "regions: [{text: A, at: [50, 1]}]", 8, "K = 50 is outside the panel"),
-        ("{K: [1, 30]}", "{K: [1, 30], D: [0, 1]}", 4, "only a diagram in one parameter"),
+        ("stage: continuation, model: grazing.yaml, vary: {K: [1, 30]}", "stage: portrait, model: lke", 4, "not the"),
         ("  other: {show", "  ../other: {show", 9, "becomes a file name"),
     ],
 )

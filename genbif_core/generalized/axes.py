@@ -1,11 +1,13 @@
 """The box of a combined figure."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.errors import InputError
+from genbif_core.generalized.distributions import ELASTICITY, SHARES
 from genbif_core.generalized.mapping import MappedDiagram
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.surface_set import Box
@@ -42,29 +44,30 @@ def most_influential(general: GeneralizedModel, names: Sequence[str], rows: Floa
     return [names[k] for k in np.argsort(-np.round(scores, 12), kind="stable")[:3]]
 
 
-def proposed_axes(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> Axes:
-    """For a class that was derived from the models: the parameters whose change along the branches matters most."""
+def _proposed_axes(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> Axes:
+    """The parameters whose change, along the branches and from one to the next, matters most."""
     pieces = [curve.values[np.isfinite(curve.values).all(axis=1)] for one in mapped for curve in one.curves]
-    pieces = [piece[:: 1 + len(piece) // 60] for piece in pieces if len(piece)]
-    rows = np.vstack([piece[:-1] for piece in pieces] + [pieces[0][-1:]])
-    steps = np.vstack([np.diff(piece, axis=0) for piece in pieces] + [0 * rows[:1]])
+    rows = np.vstack([piece[:: 1 + len(piece) // 60] for piece in pieces])
+    steps = np.diff(rows, axis=0, append=rows[-1:])
     # The small extra step ranks those that do not change.
     return dict.fromkeys(most_influential(general, mapped[0].names, rows, steps + 1e-6 * np.maximum(np.abs(rows), 0.1)))
 
 
-def choose_box(general: GeneralizedModel, mapped: Sequence[MappedDiagram], axes: Axes) -> Box:
+def choose_box(general: GeneralizedModel, mapped: Sequence[MappedDiagram], axes: Axes, is_derived: bool) -> Box:
     """The given ranges, or else the class's own, widened to hold the bifurcation points and the nearby branches.
 
-    Where nobody names axes, they are the parameters that change most along the branches.
+    Where nobody names axes, they are the parameters that change most along the branches. For a class that `is_derived`
+    from the models they are those that matter most, with round ranges.
     """
+    axes = axes or (_proposed_axes(general, mapped) if is_derived else {})
     check_axes(general, axes)
     rows = np.vstack([curve.values for one in mapped for curve in one.curves])
     along = {name: column[np.isfinite(column)] for name, column in zip(mapped[0].names, rows.T, strict=True)}
     varying = sorted(general.notation.preferred.values(), key=lambda name: -np.ptp(np.arctan(along[name])).round(9))
-    box = {}
+    box, own = {}, _round_ranges(general, along) if is_derived else general.axes
     for name in axes or general.axes or varying[:3]:
         values = along[name]
-        start = general.axes.get(name) or _core(values)
+        start = own.get(name) or _core(values)
         width = start[1] - start[0] if np.ptp(start) > 1e-6 * np.abs(start).max() else abs(start[0]) or 1.0
         nearby = values[(values > start[0] - width) & (values < start[1] + width)]
         points = [point[one.names.index(name)] for one in mapped for _, point in one.bifurcations()]
@@ -73,10 +76,27 @@ def choose_box(general: GeneralizedModel, mapped: Sequence[MappedDiagram], axes:
         # The margin does not reach past zero, where a rate or a share has no meaning.
         padded_low = max(low - pad, low / 2) if low >= 0 and high > 0 else low - pad
         box[name] = axes.get(name) or (
-            start[0] if name in general.axes and low > start[0] - 1e-6 * width else padded_low,
-            start[1] if name in general.axes and high < start[1] + 1e-6 * width else high + pad,
+            start[0] if name in own and low > start[0] - 1e-6 * width else padded_low,
+            start[1] if name in own and high < start[1] + 1e-6 * width else high + pad,
         )
     return box
+
+
+def _round_ranges(general: GeneralizedModel, along: Mapping[str, Floats]) -> Box:
+    """From 0 to 1 for a share, and for an elasticity the next halves beyond its values.
+
+    A Jacobian is often degenerate where one of these vanishes, so the ranges stay off that unless a branch goes there.
+    """
+    ranges = {}
+    for name, plausible in general.plausible().values():
+        values = along[name]
+        if plausible == SHARES:
+            ranges[name] = (0.01 * float(np.all(values > 0.01)), 0.99 if np.all(values < 0.99) else 1.0)
+        elif plausible == ELASTICITY and len(values):
+            low, high = np.multiply(2, _core(values))
+            low, high = math.floor(low - 0.2) / 2, math.ceil(high + 0.2) / 2
+            ranges[name] = (max(low, 0.01) if np.all(values > 0.01) else low, high)
+    return ranges
 
 
 def _core(values: Floats) -> list[float]:

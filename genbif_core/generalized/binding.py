@@ -67,7 +67,9 @@ class Binding:
                 if name not in self._meanings:
                     self._meanings[name] = self._constant_from_its_equation(name)
         except InputError:
-            if not self._match_terms(vary, points):
+            # The model may also use a name of the class for something else.
+            variables = {theirs: self._meanings[theirs] for theirs in pairs}
+            if not any(self._match_terms(known, vary, points) for known in (self._meanings, variables)):
                 raise
         self.check(points)
 
@@ -75,9 +77,9 @@ class Binding:
     def _processes(self) -> list[Expr]:
         return [self._meanings[name] for name in self.structure.processes]
 
-    def _match_terms(self, vary: Mapping[str, tuple[float, float]], points: Floats) -> bool:
+    def _match_terms(self, known: Mapping[str, Expr], vary: Mapping[str, tuple[float, float]], points: Floats) -> bool:
         try:
-            matched = matched_processes(self.structure, Splitting(self.model, vary), self.pairs, self._meanings)
+            matched = matched_processes(self.structure, Splitting(self.model, vary), self.pairs, known)
             if matched is not None:
                 self._meanings = matched
                 self.check(points)

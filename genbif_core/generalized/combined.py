@@ -9,7 +9,7 @@ import numpy as np
 
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.errors import ComputationError
-from genbif_core.generalized.axes import Axes, choose_box, proposed_axes
+from genbif_core.generalized.axes import Axes, choose_box
 from genbif_core.generalized.conditions import residual
 from genbif_core.generalized.mapping import SURFACE_KINDS, Curve, MappedDiagram, map_diagram, typical_norm
 from genbif_core.generalized.model import GeneralizedModel
@@ -176,7 +176,7 @@ def combine(
     For a class that `is_derived` from the models, the axes are proposed.
     """
     mapped = [map_diagram(diagram, general) for diagram in diagrams]
-    box = choose_box(general, mapped, axes or (proposed_axes(general, mapped) if is_derived else {}))
+    box = choose_box(general, mapped, axes, is_derived)
     piece = slice_through(general, mapped, box)
     surfaces = bifurcation_surfaces(piece.model, box)
     notes = [note for one in mapped for note in one.diagram.notes + one.notes] + surfaces.notes

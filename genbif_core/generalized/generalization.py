@@ -220,8 +220,7 @@ def _ranges_and_axes(bare: GeneralizedModel, values: Mapping[str, float], seen: 
     for name, parameter in bare.structure.parameters.items():
         value = values[name]
         if parameter.plausible == MAGNITUDE:
-            ends[name] = (0.0, float(f"{2 * abs(value) or 1:.2g}"))
-            low, high = (float(f"{(abs(value) or 1) * factor:.2g}") for factor in (1 / 3, 3))
+            ends[name] = low, high = tuple(float(f"{(abs(value) or 1) * factor:.2g}") for factor in (1 / 3, 3))
             ranges[name] = str(Distribution("log_uniform", low, high))
         elif parameter.plausible == ELASTICITY:
             low, high = np.clip(np.quantile(seen[name], [0.02, 0.98]), value - 2, value + 2)

@@ -162,7 +162,9 @@ class _Mapper:
     def _runs(self, branch: Branch, u: Floats, piece: Ints, sides: Floats) -> list[list[_Row]]:
         """Each stretch of the piece that can be mapped, with its limits at the ends."""
         states = np.pad(branch.states[piece], ((1, 1), (0, 0)), mode="edge")
-        rounding = 1e-7 * np.maximum(np.abs(states[:-2]), np.abs(states[2:]))
+        units = [abs(value) or 1.0 for value in self.field.model.variables.values()]
+        # A variable that is zero all along a branch has only rounding error for a value.
+        rounding = np.maximum(1e-7 * np.maximum(np.abs(states[:-2]), np.abs(states[2:])), np.multiply(1e-14, units))
         positive = piece[(states[1:-1] > rounding).all(axis=1)]
         on_face = set(piece[(states[1:-1] >= -rounding).all(axis=1)].tolist()) - set(positive.tolist())
         if not len(positive):

@@ -207,7 +207,7 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
 
 def _equations_of(general: GeneralizedModel) -> str:
     document = general.document
-    equations = [f"d{name}/dt = {text}" for name, text in document["equations"].items()]
+    equations = [f"{name}′ = {text}" for name, text in document["equations"].items()]
     return statement(
         "; ".join(equations[:_MAX_VARIABLES]) + "; …" * (len(equations) > _MAX_VARIABLES), [*document["processes"]]
     )

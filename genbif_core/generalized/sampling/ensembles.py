@@ -33,15 +33,23 @@ def ensemble_of(design: Design) -> "Ensemble":
 
 
 class Ensemble:
-    """The first `audited` samples, and one in `stride` of the others, get their eigenvalues as well."""
+    """The first `audited` samples, and one in `stride` of the others, get their eigenvalues as well.
 
-    audited, stride = 1000, 16
+    Those others come from one block in each `period`, since a call for few eigenvalues is mostly overhead.
+    """
+
+    audited, stride, period = 1000, 16, 1
 
     def __init__(self, design: Design, outputs: Sequence[Expr]) -> None:
         self.design, self.size, self._allowed = design, design.block_size, all_met(design.margins)
         positions = [column.position for column in design.columns]
         self.kernel = ColumnKernel([*outputs, self._allowed, *positions], design.inputs)
         self.rows = np.array([self.kernel.rows[position] for position in positions], np.int64)
+
+    def audited_in(self, block: int) -> int:
+        """How many of its first samples."""
+        regular = 0 if block % self.period else -(-self.size * self.period // self.stride)
+        return max(self.audited - block * self.size, regular)
 
     def new_table(self) -> Floats:
         return np.empty((self.kernel.height, self.size))
@@ -56,7 +64,7 @@ class Ensemble:
 
 
 class _SmallClass(Ensemble):
-    audited, stride = 10_000, 2000
+    audited, stride, period = 10_000, 2000, 16
 
     def __init__(self, design: Design) -> None:
         jacobian = design.jacobian()

@@ -64,10 +64,12 @@ class Sampler:
         """Draw a block into the table and judge it. The tally gets what concerns the eigenvalues."""
         ensemble, first = self.ensemble, index * self.ensemble.size
         block, count = ensemble.draw(generator(self.seed, index), table), min(ensemble.size, self.samples - first)
-        audited = count if self.eigenvalues else max(ensemble.audited - first, -(-ensemble.size // ensemble.stride))
+        audited = count if self.eigenvalues else ensemble.audited_in(index)
         verdicts = np.full(ensemble.size, float(IN_DOUBT)) if self.eigenvalues else block.fast()
         verdicts[count:] = LEFT_OUT
         is_allowed = block.is_allowed[:count]
+        if not audited and verdicts.max() < LEFT_OUT and is_allowed.all():
+            return verdicts
         is_wanted = ~(verdicts[:count] < LEFT_OUT)
         is_wanted[:audited] = True
         columns = np.flatnonzero(is_wanted & is_allowed)

@@ -24,11 +24,11 @@ def fill_uniform(random: np.random.Generator, out: Floats) -> None:
     if not out.size or out.size % STREAMS or not out.flags.c_contiguous:
         raise ValueError(f"expected a contiguous array of a multiple of {STREAMS}, not {out.shape}")
     state = random.bit_generator.random_raw((4, STREAMS))
-    _compiled()[1](state.ctypes.data, out.ctypes.data, out.size)
+    _compiled()(state.ctypes.data, out.ctypes.data, out.size)
 
 
 @cache
-def _compiled() -> tuple[Any, Any]:
+def _compiled() -> Any:
     words, reals = f"<{STREAMS} x i64>", f"<{STREAMS} x double>"
 
     def each(value: object, kind: str = "i64") -> str:
@@ -69,4 +69,7 @@ def _compiled() -> tuple[Any, Any]:
     ]
     engine = machine_code("\n".join(lines), 2, True)
     signature = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
-    return engine, signature(engine.get_function_address("fill"))
+    function: Any = signature(engine.get_function_address("fill"))
+    # Threads that get here at once each compile their own, and the cache keeps only one of them alive.
+    function.engine = engine
+    return function
