@@ -36,5 +36,6 @@ meanings:
   sigma: share of the gain's losses that goes into the laser mode
   gamma: share of stimulated emission in that
   mu: elasticity of the loss of intensity
-ranges: {b: "log:0.01:1", chi: [0, 1], sigma: [0, 1], gamma: [0, 1], mu: [0, 2]}
+ranges: {chi: [0, 1], sigma: [0, 1], mu: [0, 2]}
+plausible: {b: "log:0.01:1", gamma: [0, 1]}
 axes: {chi: [0, 1], sigma: [0, 1], mu: [0, 2]}

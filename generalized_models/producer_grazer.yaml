@@ -29,5 +29,6 @@ meanings:
   c_y: competition with the grazer
   n_x: food quality, as the producer's density changes it
   n_y: food quality, as the grazer's density changes it
-ranges: {r: [0, 1], gamma: [0, 2], c_x: [0, 1], c_y: [0, 1], n_x: [0, 1], n_y: [0, 1]}
+ranges: {gamma: [0, 2], c_x: [0, 1], n_x: [0, 1]}
+plausible: {r: [0, 1], c_y: [0, 1], n_y: [0, 1]}
 axes: {n_x: [0, 1], c_x: [0, 1], gamma: [0, 1.2]}

@@ -49,14 +49,31 @@ def test_surfaces(here):
 
 
 def test_the_model_files(here):
-    specific, structure, jacobian = (here / f"{k}.yaml" for k in range(3))
-    for file, text in zip((specific, structure, jacobian), manual_blocks("docs/models.md", "yaml"), strict=True):
-        file.write_text(text)
-    hopf = genbif.diagram(specific, {"K": (1, 30)}).points[1]
+    (here / "specific.yaml").write_text(manual_blocks("docs/models.md", "yaml")[0])
+    hopf = genbif.diagram("specific.yaml", {"K": (1, 30)}).points[1]
     assert hopf.coefficients["omega"] == pytest.approx(0.131, abs=5e-4)
-    assert set(genbif.surface(structure).meshes) == {"hopf", "fold"}
-    assert genbif.load_model(jacobian).jacobian()[1].tolist() == [0.1, -0.5]
     assert run_example(here, "docs/models.md")["pitchfork"].rhs([2]) == -7
+
+
+def test_the_classes(here):
+    files = [here / f"{k}.yaml" for k in range(3)]
+    for file, text in zip(files, manual_blocks("docs/classes.md", "yaml"), strict=True):
+        file.write_text(text)
+    structure, jacobian, web = map(genbif.load_model, files)
+    assert set(genbif.surface(structure).meshes) == {"hopf", "fold"}
+    assert jacobian.jacobian()[1].tolist() == [0.1, -0.5]
+    assert {"chi_fox_hare", "beta_hare_grass", "lambda_fox_hare", "alpha_fox", "sigma_hare"} <= set(web.parameters)
+    assert web.jacobian()[3].tolist() == pytest.approx([0, 0.09 * 0.3, 0.09 * 0.3, 0.09 * -0.5])
+
+
+def test_sampling(here):
+    names = run_example(here, "docs/sampling.md")
+    assert names["fractions"].mean() == pytest.approx(0.2527, abs=0.002)
+
+
+def test_the_study_for_a_cluster(here):
+    (here / "webs.yaml").write_text(manual_blocks("docs/clusters.md", "yaml")[0])
+    assert genbif.check("webs.yaml")["analyses"] == ["webs", "by_size"]
 
 
 def test_the_study(here):

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from support import assert_member, manual_blocks, model_of
+from support import assert_member, model_of
 
 import genbif_core as genbif
 from genbif_core import GeneralizedModel
@@ -131,13 +131,3 @@ def test_text_and_latex(cli):
 def test_a_meaning_stays_text_in_latex():
     latex = homogeneous(meanings={"F_X": r"\input{x} & 50% $y_1$"}).describe(latex=True)
     assert r"\textbackslash{}input\{x\} \& 50\% \$y\_1\$" in latex
-
-
-def test_the_manuals_classes(here):
-    files = [here / f"{k}.yaml" for k in range(3)]
-    for file, text in zip(files, manual_blocks("docs/classes.md", "yaml"), strict=True):
-        file.write_text(text)
-    structure, jacobian, web = map(genbif.load_model, files)
-    assert set(genbif.surface(structure).meshes) == {"hopf", "fold"}
-    assert jacobian.jacobian()[1].tolist() == [0.1, -0.5]
-    assert web.jacobian().shape == (4, 4)

@@ -18,6 +18,7 @@ SAMPLES_2 = SAMPLES.with_name("format_2")
 SAMPLES_3 = SAMPLES.with_name("format_3")
 SAMPLES_4 = SAMPLES.with_name("format_4")
 SAMPLES_5 = SAMPLES.with_name("format_5")
+SAMPLES_6 = SAMPLES.with_name("format_6")
 
 
 def enrichment():
@@ -32,8 +33,10 @@ def enrichment():
         lambda: genbif.surface("producer_grazer"),
         lambda: genbif.mapping("lke", {"K": (0, 2)}),
         leaf_plane,
+        lambda: genbif.sample("food_web", 1000),
+        lambda: genbif.generalize("lke"),
     ],
-    ids=["diagram", "plane", "surfaces", "combined", "connections"],
+    ids=["diagram", "plane", "surfaces", "combined", "connections", "sample", "generalization"],
 )
 def test_a_saved_result_comes_back_whole(tmp_path, compute):
     result = compute()
@@ -130,6 +133,17 @@ def test_the_stored_surfaces_and_study_of_format_5():
     assert surfaces.sides["hopf"].states == pytest.approx(0)
     assert (surfaces.regions[0].counts, surfaces.slide, len(surfaces.focus)) == ((0,), {"d": (1, 2)}, 1)
     assert genbif.check(SAMPLES_5 / "study.yaml")["analyses"] == ["surfaces"]
+
+
+def test_the_stored_results_classes_and_study_of_format_6():
+    names = ["sample", "sweep", "generalization", "elasticity"]
+    sample, sweep, generalization, elasticity = (genbif.load_result(SAMPLES_6 / name) for name in names)
+    assert sample.along("S_T", "alpha_X")[0][:, 0].tolist() == [1, 1, 1, 0]
+    assert sample.dump() == genbif.sample(sample.model, 1e5, seed=1, bins=4, pairs=sample.paired).dump()
+    assert [row["gamma"] for row in sweep.table()] == [0.5, 1, 1.5]
+    assert generalization.general.jacobian() == pytest.approx(-0.8)
+    assert (elasticity.table()[-1]["X"], len(elasticity.plot().axes)) == (2, 2)
+    assert genbif.check(SAMPLES_6 / "study.yaml")["analyses"] == names
 
 
 @needs_auto

@@ -237,6 +237,12 @@ def test_wrong_input(cli, arguments, cause):
     assert cause in result.stderr
 
 
+def test_a_plausible_range_is_drawn_only_when_asked_for():
+    sample = genbif.sample("producer_grazer", 100, vary={"gamma": "0:1"})
+    assert sample.summary()["held"] == {"r": "0.3", "c_y": "0", "n_y": "n_x"}
+    assert genbif.sample("producer_grazer", 100, vary=["r"]).summary()["ranges"]["r"] == "0:1"
+
+
 def test_a_class_without_ranges_needs_one():
     with pytest.raises(InputError, match="give a range"):
         negative("a")

@@ -4,7 +4,7 @@ import csv
 import re
 
 import pytest
-from support import GRAZING, manual_blocks
+from support import GRAZING
 
 import genbif_core as genbif
 from genbif_core.registry import stage_named
@@ -80,8 +80,3 @@ def test_a_mistake_is_found_before_any_job_runs(cli, study, here, old, new, line
     assert result.exit_code == 2
     assert re.match(rf"error: study.yaml, line {line}: .*{cause}", result.stderr)
     assert not (here / "results").exists()
-
-
-def test_the_manuals_study(here):
-    (here / "webs.yaml").write_text(manual_blocks("docs/clusters.md", "yaml")[0])
-    assert genbif.check("webs.yaml")["analyses"] == ["webs", "by_size"]

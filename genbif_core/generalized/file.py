@@ -26,6 +26,7 @@ class File(Schema):
     parameters: dict[Name, Formula] = Field(default_factory=dict)
     axes: dict[Name, Range] = Field(default_factory=dict)
     ranges: dict[NameGroup, Distributed] = Field(default_factory=dict)
+    plausible: dict[NameGroup, Distributed] = Field(default_factory=dict)
     meanings: dict[Name, str] = Field(default_factory=dict)
     constraints: Annotated[list[Formula], BeforeValidator(as_list)] = Field(default_factory=list)
 

@@ -67,6 +67,7 @@ class GeneralizedModel:
         self._check_each(list(file.meanings), "meanings")
         self.meanings = provided.meanings | file.meanings
         self.ranges = self.overridden(provided.ranges, file.ranges, source.under("ranges"))
+        self._plausible = self.overridden({}, file.plausible, source.under("plausible"))
         self.constraints: list[Constraint] = []
         forward = {name: scale.forward for name, scale in self.notation.scales.items()}
         for index, text in enumerate(file.constraints):
@@ -147,7 +148,8 @@ class GeneralizedModel:
                 document["parameters"].pop(plain[self.notation.root(name)], None)
                 document["parameters"][name] = text
         axes = self.axes if set(self.axes) <= kept else {}
-        return GeneralizedModel(**document | {"common": [], "constraints": [], "ranges": {}, "axes": axes})
+        without_ranges: dict[str, Any] = {"ranges": {}, "plausible": {}}
+        return GeneralizedModel(**document | {"common": [], "constraints": [], "axes": axes} | without_ranges)
 
     def check_distinct(self, names: Sequence[str]) -> None:
         """Refuse unknown names, and two names of one parameter."""
@@ -190,9 +192,10 @@ class GeneralizedModel:
         plain, derived = self.notation.plain(), self.structure.parameters if self.structure else {}
         pairs = [(plain[root], parameter.plausible) for root, parameter in derived.items()]
         pairs += [(name, Distribution("uniform", *ends)) for name, ends in self.axes.items()]
-        pairs += [(name, distribution) for key, distribution in self.ranges.items() for name in names_of(key)]
+        given = [(name, one) for key, one in [*self._plausible.items(), *self.ranges.items()] for name in names_of(key)]
+        pairs += given
         ranges = {self.notation.root(pair[0]): pair for pair in pairs}
-        stated = {self.notation.root(name) for key in self.ranges for name in names_of(key)}
+        stated = {self.notation.root(name) for name, _ in given}
         inherited = {self.notation.root(x): (x, ranges[name][1]) for name, own in self.members.items() for x in own}
         return ranges | {root: pair for root, pair in inherited.items() if root not in stated}
 

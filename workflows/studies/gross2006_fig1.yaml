@@ -4,5 +4,6 @@ analyses:
 figures:
   gross2006_fig1:
     labels: {zero_hopf: GG, bogdanov_takens: TB}
+    note: Dynasties are stable in the lowest region, where land is scarce.
     panels:
-      - [{show: dynastic_cycle, view: [55, 22]}, {show: dynastic_cycle, section: {beta_y: 0.5}}]
+      - [{show: dynastic_cycle, view: [55, 22]}, {show: dynastic_cycle, section: {beta_y: 0.7}}]
