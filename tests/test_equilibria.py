@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
-from support import assert_points, branches_of, crossings, diagram_of, loop_by_shooting, points_of
+from support import assert_points, branches_of, crossings, diagram_of, loop_by_shooting, model_of, points_of
 
 import genbif_core as genbif
 
@@ -342,3 +342,11 @@ def test_every_equilibrium_of_a_random_community(seed):
             jacobian = np.diag(growth + slope * p + matrix @ x) + x[:, None] * matrix
             expected += [(x.tolist(), np.linalg.eigvals(jacobian).real.max() < 0)] * bool(x.min() >= 0)
         assert_equilibria(diagram, p, sorted(expected))
+
+
+def test_a_branch_that_runs_into_a_ratio_of_zeros_has_no_hopf_point_there():
+    equations = {"N": "N*(1 - N) - 1.3*N*P/(N + P)", "P": "0.8*N*P/(N + P) - d*P"}
+    model = model_of(equations, {"d": 0.3}, domain=["N >= 0", "P >= 0"])
+    # With q = N/(N + P) = d/0.8, the trace is 0.3 - 0.8q - 0.5q².
+    exact = 0.8 * (np.sqrt(1.24) - 0.8)
+    assert_points(genbif.diagram(model, {"d": (0.1, 0.79)}, cycles=False), hopf=[exact])

@@ -145,6 +145,12 @@ def test_a_variable_that_is_zero_up_to_rounding_cannot_be_normalized():
         genbif.mapping("adaptive_control", {"alpha": (-0.2, 1.5)}, cycles=False)
 
 
+def test_a_bifurcation_with_a_negative_variable_is_said_to_be_left_out():
+    neuron = model_of({"v": "v - v^3/3 - w + I", "w": "0.08*(v + 0.7 - 0.8*w)"}, {"I": 1})
+    (note,) = map_diagram(genbif.diagram(neuron, {"I": (0, 2)}, cycles=False), common_class([neuron], [{}])).notes
+    assert "I = 0.331281 has a negative v" in note
+
+
 def test_models_of_different_sizes_share_no_class():
     with pytest.raises(genbif.InputError, match="2 and 3 variables"):
         common_class([genbif.load_model(name) for name in ("prey_flux", "lorenz")], [{}, {}])

@@ -100,7 +100,16 @@ def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
         f"{mapper.failures} positive equilibria of {name} are left out: there the normalization is singular, "
         f"or its eigenvalues differ from the model's by more than {EIGENVALUE_TOLERANCE:g}."
     ]
-    return MappedDiagram(diagram, mapper.binding.names, curves, mapper.mismatch, notes if mapper.failures else [])
+    notes *= bool(mapper.failures)
+    for point in (x for x in diagram.points if x.kind in SURFACE_KINDS and len(diagram.vary) == 1):
+        values = np.array(list(point.state.values()))
+        if values.min() < -1e-9 * np.abs(values).max():
+            ((parameter, value),), negative = point.parameters.items(), list(point.state)[values.argmin()]
+            notes.append(
+                f"The {point.kind} point of {name} at {parameter} = {value:.6g} has a negative {negative}, and so no "
+                "generalized parameters. Shift that variable to map it."
+            )
+    return MappedDiagram(diagram, mapper.binding.names, curves, mapper.mismatch, notes)
 
 
 @dataclass(frozen=True)
