@@ -223,6 +223,7 @@ def test_every_panel_of_a_sample():
         (["intraguild_predation"], "how many samples"),
         (["intraguild_predation", "--samples=0"], "samples"),
         (["intraguild_predation", "--samples=2.5"], "whole number"),
+        (["intraguild_predation", "--samples=1,000"], "without commas"),
         (["intraguild_predation", "--samples=10", "--vary=delt=0:1"], "did you mean 'delta'"),
         (["intraguild_predation", "--samples=10", "--vary=r=log:0:1"], "above zero"),
         (["intraguild_predation", "--samples=10", "--vary=delta=2:3"], "no sample counts"),
@@ -241,6 +242,11 @@ def test_a_plausible_range_is_drawn_only_when_asked_for():
     sample = genbif.sample("producer_grazer", 100, vary={"gamma": "0:1"})
     assert sample.summary()["held"] == {"r": "0.3", "c_y": "0", "n_y": "n_x"}
     assert genbif.sample("producer_grazer", 100, vary=["r"]).summary()["ranges"]["r"] == "0:1"
+
+
+def test_a_value_for_a_drawn_parameter_is_not_dropped_silently():
+    (note,) = negative("a - 0.5", 100, vary={"a": UNIT}, set={"a": 3}).notes
+    assert "value set for it is not used" in note
 
 
 def test_a_class_without_ranges_needs_one():

@@ -80,3 +80,10 @@ def test_a_mistake_is_found_before_any_job_runs(cli, study, here, old, new, line
     assert result.exit_code == 2
     assert re.match(rf"error: study.yaml, line {line}: .*{cause}", result.stderr)
     assert not (here / "results").exists()
+
+
+@pytest.mark.parametrize("folder", ["it's", "$(date)", "`date`", "a;b", "50%j"])
+def test_a_folders_name_cannot_reach_a_clusters_shell(study, here, folder):
+    with pytest.raises(genbif.InputError, match="choose a folder with no"):
+        genbif.run(study, out=folder, profile="slurm")
+    assert not (here / folder).exists()

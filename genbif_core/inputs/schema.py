@@ -52,6 +52,8 @@ def to_range(value: Any) -> tuple[float, float]:
 
 def to_count(value: Any) -> int:
     """A whole number, which may be written as `1e8` or `100_000`."""
+    if isinstance(value, str) and "," in value:
+        raise InputError(f"write a whole number without commas, such as 1000000 or 1e6, not '{value}'")
     number = to_number(value.replace("_", "") if isinstance(value, str) else value)
     if number != int(number):
         raise InputError(f"expected a whole number, not {value}")

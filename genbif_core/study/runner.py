@@ -87,6 +87,9 @@ def _run_jobs(jobs: Sequence[Job], folder: Path, cores: int | None, profile: Fol
         raise InputError(f"the number of cores must be at least 1, not {cores}")
     jobs, workflow = with_parts(jobs), Path(plugin_manager().hook.genbif_workflow())
     chosen = None if profile is None else find_profile(profile, workflow)
+    # Snakemake's cluster plugins put the path into shell commands, and not always with quotes that hold.
+    if chosen and chosen.is_remote and (odd := re.search(r"[^\w ./+,:=@~-]", str(folder.resolve()))):
+        raise InputError(f"a cluster cannot run jobs in {folder.resolve()}; choose a folder with no {odd[0]!r}")
     # Another machine's cores are not known here.
     all_cores = 1 if chosen and chosen.is_remote else cores or available_cores()
     make_folder(folder / "logs")

@@ -94,6 +94,7 @@ class Sampling(Stage):
         tally, remarks = sampler.tally(blocks, self.threads or available_cores()), list(self.design.notes)
         if settings.pairs is None and not self.paired:
             remarks.append(f"Pairs are not counted among more than {_MAX_PAIRED} parameters; name some under 'pairs'.")
+        remarks += [f"{x} is drawn, so the value set for it is not used." for x in settings.set if x in self.names]
         part = settings.part and (settings.part, self.jobs)
         return self._checked(Sample(self.model, self.ranges, settings.seed, self.paired, tally, remarks, part))
 
