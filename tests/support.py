@@ -169,3 +169,13 @@ def assert_member(model, general):
     order = [list(model.variables).index(name) for name in binding.pairs.values()]
     normalized = model.jacobian(state) * state / state[:, None]
     assert derived == pytest.approx(normalized[np.ix_(order, order)], abs=1e-10)
+
+
+def assert_study_is_refused(cli, text, line, cause):
+    """In the working directory, at this line, and before any job runs."""
+    Path("study.yaml").write_text(text)
+    result = cli("run", "study.yaml")
+    assert result.exit_code == 2
+    assert result.stderr.startswith(f"error: study.yaml, line {line}: ")
+    assert cause in result.stderr.splitlines()[0]
+    assert not Path("results").exists()

@@ -1,10 +1,9 @@
 """Samples and sweeps that a study splits into jobs."""
 
 import csv
-import re
 
 import pytest
-from support import GRAZING
+from support import GRAZING, assert_study_is_refused
 
 import genbif_core as genbif
 from genbif_core.registry import stage_named
@@ -74,12 +73,8 @@ def test_a_sweep_of_samples():
         ("  sweep:", "  sample.part1: {stage: portrait, model: lke}\n  sweep:", 3, "name of a part"),
     ],
 )
-def test_a_mistake_is_found_before_any_job_runs(cli, study, here, old, new, line, cause):
-    study.write_text(STUDY.replace(old, new))
-    result = cli("run", "study.yaml")
-    assert result.exit_code == 2
-    assert re.match(rf"error: study.yaml, line {line}: .*{cause}", result.stderr)
-    assert not (here / "results").exists()
+def test_a_mistake_is_found_before_any_job_runs(cli, study, old, new, line, cause):
+    assert_study_is_refused(cli, STUDY.replace(old, new), line, cause)
 
 
 @pytest.mark.parametrize("folder", ["it's", "$(date)", "`date`", "a;b", "50%j"])

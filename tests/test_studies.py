@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 import pytest
 from filelock import FileLock
-from support import GRAZING, assert_points, run_shipped
+from support import GRAZING, assert_points, assert_study_is_refused, run_shipped
 
 import genbif_core as genbif
 from genbif_core.registry import provided
@@ -152,13 +152,8 @@ def test_two_runs_cannot_share_a_folder(study, here):
         ("  other: {show", "  ../other: {show", 9, "becomes a file name"),
     ],
 )
-def test_a_mistake_is_found_before_any_job_runs(cli, study, here, old, new, line, cause):
-    study.write_text(STUDY.replace(old, new))
-    result = cli("run", "study.yaml")
-    assert result.exit_code == 2
-    assert result.stderr.startswith(f"error: study.yaml, line {line}: ")
-    assert cause in result.stderr
-    assert not (here / "results").exists()
+def test_a_mistake_is_found_before_any_job_runs(cli, study, old, new, line, cause):
+    assert_study_is_refused(cli, STUDY.replace(old, new), line, cause)
 
 
 def test_dynamics_and_periods_through_the_workflow(study):

@@ -1,6 +1,7 @@
 """A specific model as a member of a class: its definitions or its terms stand for the class's processes."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice, permutations
 
@@ -67,9 +68,7 @@ class Binding:
                 if name not in self._meanings:
                     self._meanings[name] = self._constant_from_its_equation(name)
         except InputError:
-            # The model may also use a name of the class for something else.
-            variables = {theirs: self._meanings[theirs] for theirs in pairs}
-            if not any(self._match_terms(known, vary, points) for known in (self._meanings, variables)):
+            if not self._match_terms(vary, points):
                 raise
         self.check(points)
 
@@ -77,15 +76,19 @@ class Binding:
     def _processes(self) -> list[Expr]:
         return [self._meanings[name] for name in self.structure.processes]
 
-    def _match_terms(self, known: Mapping[str, Expr], vary: Mapping[str, tuple[float, float]], points: Floats) -> bool:
+    def _match_terms(self, vary: Mapping[str, tuple[float, float]], points: Floats) -> bool:
         try:
-            matched = matched_processes(self.structure, Splitting(self.model, vary), self.pairs, known)
-            if matched is not None:
-                self._meanings = matched
-                self.check(points)
+            splitting = Splitting(self.model, vary)
         except InputError:
             return False
-        return matched is not None
+        # The second try is for a model that uses a name of the class for something else.
+        for known in (self._meanings, {theirs: self._meanings[theirs] for theirs in self.pairs}):
+            with suppress(InputError):
+                if (matched := matched_processes(self.structure, splitting, self.pairs, known)) is not None:
+                    self._meanings = matched
+                    self.check(points)
+                    return True
+        return False
 
     def check(self, points: Floats) -> None:
         """Refuse a binding that fails at any of these values of u, shape (k, m)."""

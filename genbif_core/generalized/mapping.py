@@ -14,6 +14,7 @@ from genbif_core.generalized.binding import Binding, bind
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.model.derivatives import flat
 from genbif_core.model.kernel import Kernel
+from genbif_core.model.specific import starting_sizes
 
 SURFACE_KINDS = ("hopf", "fold")
 # A double eigenvalue is itself only good to √ε.
@@ -96,11 +97,12 @@ def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
             f"{name} has no {what} in this range with every variable positive, and only those can be mapped",
             diagram,
         )
-    notes = [
-        f"{mapper.failures} positive equilibria of {name} are left out: there the normalization is singular, "
-        f"or its eigenvalues differ from the model's by more than {EIGENVALUE_TOLERANCE:g}."
-    ]
-    notes *= bool(mapper.failures)
+    notes = []
+    if mapper.failures:
+        notes.append(
+            f"{mapper.failures} positive equilibria of {name} are left out: there the normalization is singular, "
+            f"or its eigenvalues differ from the model's by more than {EIGENVALUE_TOLERANCE:g}."
+        )
     for point in (x for x in diagram.points if x.kind in SURFACE_KINDS and len(diagram.vary) == 1):
         values = np.array(list(point.state.values()))
         if values.min() < -1e-9 * np.abs(values).max():
@@ -171,9 +173,9 @@ class _Mapper:
     def _runs(self, branch: Branch, u: Floats, piece: Ints, sides: Floats) -> list[list[_Row]]:
         """Each stretch of the piece that can be mapped, with its limits at the ends."""
         states = np.pad(branch.states[piece], ((1, 1), (0, 0)), mode="edge")
-        units = [abs(value) or 1.0 for value in self.field.model.variables.values()]
         # A variable that is zero all along a branch has only rounding error for a value.
-        rounding = np.maximum(1e-7 * np.maximum(np.abs(states[:-2]), np.abs(states[2:])), np.multiply(1e-14, units))
+        floor = 1e-14 * starting_sizes(self.field.model)
+        rounding = np.maximum(1e-7 * np.maximum(np.abs(states[:-2]), np.abs(states[2:])), floor)
         positive = piece[(states[1:-1] > rounding).all(axis=1)]
         on_face = set(piece[(states[1:-1] >= -rounding).all(axis=1)].tolist()) - set(positive.tolist())
         if not len(positive):

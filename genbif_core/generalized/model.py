@@ -148,8 +148,9 @@ class GeneralizedModel:
                 document["parameters"].pop(plain[self.notation.root(name)], None)
                 document["parameters"][name] = text
         axes = self.axes if set(self.axes) <= kept else {}
-        without_ranges: dict[str, Any] = {"ranges": {}, "plausible": {}}
-        return GeneralizedModel(**document | {"common": [], "constraints": [], "axes": axes} | without_ranges)
+        for key in ("common", "constraints", "ranges", "plausible"):
+            document.pop(key, None)
+        return GeneralizedModel(**document | {"axes": axes})
 
     def check_distinct(self, names: Sequence[str]) -> None:
         """Refuse unknown names, and two names of one parameter."""

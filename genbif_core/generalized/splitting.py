@@ -11,7 +11,7 @@ from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import ONE, Expr, apply, in_order, names_in, symbol
 from genbif_core.model.field import VectorField
 from genbif_core.model.kernel import Kernel
-from genbif_core.model.specific import Model
+from genbif_core.model.specific import Model, starting_sizes
 
 _SUMS = ("add", "sub")
 
@@ -19,7 +19,7 @@ _SUMS = ("add", "sub")
 def probes(field: VectorField, ranges: Sequence[tuple[float, float]], decades: float = 3) -> Floats:
     """Positive states in the domain, up to so many orders of magnitude on either side of the starting state."""
     random, count = np.random.default_rng(0), 2000
-    start = np.array([abs(value) or 1.0 for value in field.model.variables.values()])
+    start = starting_sizes(field.model)
     states = start * 10 ** (random.uniform(-1, 1, (count, field.n)) * np.linspace(0.1, decades, count)[:, None])
     points = np.column_stack([states, *(random.uniform(low, high, count) for low, high in ranges)])
     margins = field.edges(points, field.free_sides)[0][:, : len(field.model.margins)]

@@ -50,8 +50,8 @@ def check_names(model: GeneralizedModel | Model, names: Sequence[str]) -> None:
 
 def broken_constraints(model: GeneralizedModel, box: Box) -> list[str]:
     """A note for each. The surfaces fill the box all the same, as the Jacobian has a value there."""
-    low, high = np.array(list(box.values())).T
-    points, values, notes = np.random.default_rng(0).uniform(low, high, (4000, 3)), model.root_values(list(box)), []
+    points = Cube(box).parameters(np.random.default_rng(0).uniform(-1, 1, (4000, 3)))
+    values, notes = model.root_values(list(box)), []
     for one in (constraint.given(values) for constraint in model.all_constraints()):
         if not set(names_in(one.left, one.right)) <= set(box) or (holds := one.holds(list(box), points)).all():
             continue

@@ -142,3 +142,8 @@ class Model:
     def jacobian(self, state: ArrayLike) -> Floats:
         """∂f/∂x at the state, shape (n, n)."""
         return np.column_stack([self.derivative(state, axis) for axis in np.eye(len(self.variables))])
+
+
+def starting_sizes(model: Model) -> Floats:
+    """Each variable's unit: the size of its starting value, or 1 if that is zero."""
+    return np.array([abs(value) or 1.0 for value in model.variables.values()])

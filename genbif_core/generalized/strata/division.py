@@ -42,13 +42,18 @@ class Division:
     rate: float
     factors: tuple[Family, ...] = ()
 
+    @property
+    def is_shared(self) -> bool:
+        """Whether two factors share the critical eigenvalues."""
+        return len(self.factors) == 2
+
     def linearize(self, v: Floats) -> tuple[Floats, Floats]:
         """The constraints and the remainder, and their Jacobian. The remainder's is taken by differences."""
         m, c = len(self.family.names), len(self.family.constraints)
         # Inwards, since the formulas may end at a wall.
         steps = _DIFFERENCE * np.concatenate([np.where(v[:m] > self.family.high / 2, -1, 1), np.abs(v[m:]) + 1e-3])
         points = v + np.vstack([np.zeros(len(v)), np.diag(steps)])
-        divisors = _SHARED[self.kind] if len(self.factors) == 2 else [DIVISORS[self.kind]]
+        divisors = _SHARED[self.kind] if self.is_shared else [DIVISORS[self.kind]]
         pairs = zip(self.factors or [self.family], divisors, strict=True)
         remainders = np.hstack([self._remainders_at(points, *pair) for pair in pairs])
         residual, slopes = remainders[0], ((remainders[1:] - remainders[0]) / steps[:, None]).T

@@ -12,7 +12,7 @@ from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ZERO, Expr, names_in, substitute, symbol
 from genbif_core.model.field import VectorField
 from genbif_core.model.fractions import without_removable_poles
-from genbif_core.model.specific import Model
+from genbif_core.model.specific import Model, starting_sizes
 
 # Where the lines along each axis, on which equilibria are searched for, cross the plane of the other two.
 _LINES = np.array([[-0.83, 0.41], [-0.37, -0.89], [0.07, -0.13], [0.43, 0.87], [0.91, -0.47]]) * np.sqrt([0.99, 0.98])
@@ -24,7 +24,7 @@ class Equilibria:
 
     def __init__(self, model: Model, cube: Cube) -> None:
         self.model, self.cube, self.field = model, cube, VectorField(model, cube.names)
-        self._sizes = np.array([abs(value) or 1.0 for value in model.variables.values()])
+        self._sizes = starting_sizes(model)
 
     def families(self) -> list[Family]:
         points = np.vstack([self._along(axis, np.insert(line, axis, 0)) for axis in range(3) for line in _LINES])

@@ -48,8 +48,11 @@ class _Path(Problem):
         own, squares = nearest_factors(factors, hint.kind, hint.place, hint.squares) if factors else ((), ())
         self.division = Division(family, hint.kind, math.sqrt(unit), own)
         # Two pairs of different factors pass through a resonance as through any other point.
-        self.is_shared = len(own) == 2
-        free = np.divide(squares, unit) if self.is_shared else [1.0, math.prod(hint.squares) / unit**2]
+        self._can_resonate = hint.kind == "double_hopf" and not self.division.is_shared
+        self._own_ends = _OWN_ENDS[hint.kind]
+        if hint.kind == "double_hopf" and self.division.is_shared:
+            self._own_ends = ("zero_frequency", "zero_frequency")
+        free = np.divide(squares, unit) if self.division.is_shared else [1.0, math.prod(hint.squares) / unit**2]
         self.guess = np.append(hint.place, free[: len(hint.squares)])
         self.walls = self.steep = 2 * self.m + len(hint.squares)
         self.ends_of_range = tuple(range(6))
@@ -68,11 +71,7 @@ class _Path(Problem):
     @np.errstate(all="ignore")
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         place, free = u[: self.m], u[self.m :]
-        own = (
-            [free[1] / self.guess[-1], 1 - 4 * free[1] / free[0] ** 2]
-            if len(free) == 2 and not self.is_shared
-            else free
-        )
+        own = [free[1] / self.guess[-1], 1 - 4 * free[1] / free[0] ** 2] if self._can_resonate else free
         tests = np.append(np.column_stack([place - self.family.low, self.family.high - place]), own)
         scale = self.scale(u)
         return Point(u, normalized(tangent, scale), scale, s, error, tests, np.full(len(tests), 1e-11), None)
@@ -83,9 +82,9 @@ class _Path(Problem):
     def squares(self, rows: Floats) -> Floats:
         """Those of the critical frequencies, the greater first."""
         free = rows[:, self.m :]
-        if self.is_shared:
+        if self.division.is_shared:
             free = -np.sort(-free, axis=1)
-        elif self.kind == "double_hopf":
+        elif self._can_resonate:
             greater = (free[:, 0] + np.sqrt(np.maximum(free[:, 0] ** 2 - 4 * free[:, 1], 0))) / 2
             free = np.column_stack([greater, free[:, 1] / greater])
         return np.maximum(free, 0) * self.division.rate**2
@@ -106,10 +105,7 @@ class _Path(Problem):
                 if step.wall is not None:
                     further = ["domain" if low == 0 else "unbounded" for low in self.family.low[3:]]
                     names = ["range"] * 6 + [end for first in further for end in (first, "unbounded")]
-                    is_two_pairs = self.is_shared and self.kind == "double_hopf"
-                    return points, [*names, *(["zero_frequency"] * 2 if is_two_pairs else _OWN_ENDS[self.kind])][
-                        step.wall
-                    ]
+                    return points, [*names, *self._own_ends][step.wall]
         return points, "stalled"
 
 
@@ -199,9 +195,8 @@ def _is_on(path: _Path, v: Floats, known: _Path) -> bool:
     if path.kind != known.kind or path.division.factors != known.division.factors:
         return False
     ratio = (path.division.rate / known.division.rate) ** 2
-    v = np.concatenate(
-        [v[: path.m], v[path.m :] * ratio ** (1 if path.is_shared else np.arange(1, len(v) - path.m + 1))]
-    )
+    powers = 1 if path.division.is_shared else np.arange(1, len(v) - path.m + 1)
+    v = np.concatenate([v[: path.m], v[path.m :] * ratio**powers])
     return any(arc.passes(v, 1e-6) is not None for arc in known.arcs)
 
 
