@@ -1,4 +1,4 @@
-"""A private Slurm of one node, on loopback, that needs no root and touches nothing outside its folder."""
+"""A private Slurm of one node, on loopback, with its configuration and state in one folder."""
 
 import contextlib
 import getpass
