@@ -349,4 +349,9 @@ def test_a_branch_that_runs_into_a_ratio_of_zeros_has_no_hopf_point_there():
     model = model_of(equations, {"d": 0.3}, domain=["N >= 0", "P >= 0"])
     # With q = N/(N + P) = d/0.8, the trace is 0.3 - 0.8q - 0.5q².
     exact = 0.8 * (np.sqrt(1.24) - 0.8)
-    assert_points(genbif.diagram(model, {"d": (0.1, 0.79)}, cycles=False), hopf=[exact])
+    diagram = genbif.diagram(model, {"d": (0.1, 0.79)}, cycles=False)
+    assert_points(diagram, hopf=[exact])
+    # The branch reaches the origin where 1.3(1 - q) = 1, and is unstable all the way from the Hopf point.
+    inner = max(diagram.branches, key=lambda branch: branch.states[:, 1].max())
+    assert inner.parameters.min() == pytest.approx(0.8 * 0.3 / 1.3, abs=1e-6)
+    assert (inner.eigenvalues[inner.parameters[:, 0] < exact - 1e-6].real.max(axis=1) > 0).all()

@@ -125,7 +125,7 @@ class EquilibriumProblem(Problem):
             # Rounding alone splits a double zero eigenvalue into a pair of size √ε.
             is_pair = abs(eigenvalue.imag) > max(1e4 * abs(eigenvalue.real), 1e6 * zero.noise[test])
             if is_pair and arc.vanishes(test, zero):
-                return Event("hopf", zero) if eigenvalue.imag > 0 and self._is_resolved(zero) else None
+                return Event("hopf", zero) if eigenvalue.imag > 0 and self.is_resolved(zero) else None
             if simple_turn and abs(zero.tests[layout.fold]) < 1e-6:
                 return None
         event = self._branch_point(zero, arc, BLUR)
@@ -139,7 +139,7 @@ class EquilibriumProblem(Problem):
             return Event("branch_point", zero)
         raise Rejected
 
-    def _is_resolved(self, point: Point) -> bool:
+    def is_resolved(self, point: Point) -> bool:
         """Whether another Newton step leaves the Jacobian as it is. Beside a 0/0 such as N/(N + P), it may not."""
         rates, scale = self.field.linearize(point.u, self.sides)[0], point.scale
         step = np.linalg.lstsq(np.nan_to_num(point.local.jacobian, posinf=0, neginf=0), rates / scale[:-1])[0] * scale

@@ -17,6 +17,7 @@ from genbif_core.continuation.path import Arc, Point, Rejected, distance
 
 MAX_STEPS = 5000
 _ON_SWITCH = 2e-7
+_BESIDE_END = 1e-4
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,18 @@ class _Walk:
                 elif not last.kind:
                     self.trace.samples[-1] = sample if sample.kind else last
             end = outcome if isinstance(outcome, End) else self._at_wall(outcome)
+            if end is End.DOMAIN:
+                self._drop_unresolved_end()
             if end is not None:
                 return end
+
+    def _drop_unresolved_end(self) -> None:
+        """On a 0/0 the eigenvalues are those of whichever direction rounding took, and may even seem stable."""
+        samples = self.trace.samples
+        if len(samples) > 2 and not samples[-1].kind and not self.problem.is_resolved(samples[-1].point):
+            last, before = samples[-1].point, samples[-2].point
+            if distance(last.u, before.u, last.scale) < _BESIDE_END:
+                samples.pop()
 
     def _follow_piece(self, samples: list[Sample]) -> End | Step:
         try:
