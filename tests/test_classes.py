@@ -132,3 +132,8 @@ def test_the_exact_bifurcations_of_the_lasers():
             assert np.abs(gamma * sigma - b) == pytest.approx(1 - chi, abs=1e-8)
         else:
             assert (chi, mu) == (pytest.approx(1, abs=1e-8), pytest.approx(gamma - b, abs=1e-8))
+
+    # Where they meet, all four eigenvalues are zero.
+    (point,) = box.points
+    assert list(point.parameters.values()) == pytest.approx([1, b / gamma, gamma - b], abs=1e-10)
+    assert "a fourth eigenvalue is zero" in point.remark

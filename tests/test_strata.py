@@ -101,6 +101,7 @@ def test_the_unfolding_of_a_triple_zero():
     assert zero_hopf.frequencies[:, 0] ** 2 == pytest.approx(zero_hopf.vertices[:, 1], abs=1e-12)
     assert place_of(result, "triple_zero") == pytest.approx([0, 0, 0], abs=1e-12)
     assert "homoclinic" in takens.implies
+    assert "fourth" not in result.points[0].remark
     # Routh and Hurwitz: stable where a > 0 and 0 < c < ab, which is 1/32 of the cube.
     assert [region.unstable for region in result.regions] == [0, 1, 2, 3]
     assert [region.share for region in result.regions] == pytest.approx(np.array([1, 15, 15, 1]) / 32, abs=0.008)
@@ -248,3 +249,9 @@ def test_a_box_without_isolated_equilibria_fails(equations, cause):
     model = {"variables": dict.fromkeys(equations, 1), "parameters": dict.fromkeys("abc", 0), "equations": equations}
     with pytest.raises(genbif.ComputationError, match=cause):
         genbif.surface(model, CUBE)
+
+
+def test_a_slow_eigenvalue_beside_a_triple_zero_is_not_taken_for_a_fourth_zero():
+    result = genbif.surface(direct([[0, 1, 0, 0], [0, 0, 1, 0], ["-c", "-b", "-a", 0], [1, 0, 0, -1e-3]]), CUBE)
+    assert place_of(result, "triple_zero") == pytest.approx([0, 0, 0], abs=1e-10)
+    assert "fourth" not in result.points[0].remark

@@ -224,4 +224,15 @@ def _points_on(
         parameters = dict(zip(family.cube.names, family.cube.parameters(v).tolist(), strict=True))
         state = dict(zip(family.states, family.states_at(v[None])[0].tolist(), strict=True))
         coefficients = {"omega": path.division.rate * math.sqrt(v[m])} if len(v) > m else {}
-        yield SpecialPoint(kind, parameters, state, coefficients, remark=IMPLIED[kind].dynamics)
+        is_quadruple = kind == "triple_zero" and _has_fourth_zero(family, v, rows)
+        remark = "degenerate, as a fourth eigenvalue is zero too; " * is_quadruple + IMPLIED[kind].dynamics
+        yield SpecialPoint(kind, parameters, state, coefficients, remark=remark)
+
+
+def _has_fourth_zero(family: Family, triple_zero: Floats, line: Floats) -> bool:
+    """The sum of the four least eigenvalues is exact to rounding, although each of them is not."""
+    values = family.simple_eigenvalues(np.vstack([triple_zero[: len(family.names)], line[:, : len(family.names)]]))
+    if values.shape[1] < 4:
+        return False
+    least = np.take_along_axis(values, np.argsort(np.abs(values), axis=1), axis=1)[:, :4]
+    return bool(abs(least[0].sum()) < 1e-8 * np.median(np.abs(least[1:, 3])))
