@@ -154,3 +154,8 @@ def test_a_bifurcation_with_a_negative_variable_is_said_to_be_left_out():
 def test_models_of_different_sizes_share_no_class():
     with pytest.raises(genbif.InputError, match="2 and 3 variables"):
         common_class([genbif.load_model(name) for name in ("prey_flux", "lorenz")], [{}, {}])
+
+
+def test_a_centre_is_on_neither_side_of_a_surface():
+    model = model_of({"X": "a*X - 0.7*X*Y", "Y": "0.3*X*Y - 0.9*Y"}, {"a": 1.1}, domain=["X >= 0", "Y >= 0"])
+    assert not [note for note in genbif.mapping(model, {"a": (0.5, 2)}, cycles=False).notes if "wrong side" in note]

@@ -27,7 +27,7 @@ from genbif_core.model.expression import names_in
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.parser import parse, symbols
 
-_ZERO = 1e-9
+_ZERO, _ON_AXIS = 1e-9, 1e-12
 # The distance, as a part of the box, over which the values at two anchors blend.
 _BLEND = 0.6
 _DEGREES = (1, 2, 3, 4, 6, 8)
@@ -131,7 +131,9 @@ class _Slicer:
             for (kind, _), matrix in zip(self.anchors, matrices[len(self.rows) :], strict=True)
         )
         real = np.linalg.eigvals(matrices[: len(self.rows)]).real
-        return misses, self.rows[self.regular & ((real > 0).sum(axis=1) != self.unstable)]
+        # A centre's eigenvalues are on the axis, and rounding alone decides how they count.
+        least, most = ((real > sign * _ON_AXIS * self.size).sum(axis=1) for sign in (1, -1))
+        return misses, self.rows[self.regular & ((self.unstable < least) | (self.unstable > most))]
 
     def _shown(self, rows: Floats) -> Bools:
         low, high = np.array(list(self.box.values())).T
