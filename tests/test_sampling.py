@@ -217,6 +217,12 @@ def test_every_panel_of_a_sample():
     assert [bar.get_height() for bar in bars] == list(sample.correlations.values())
 
 
+@pytest.mark.parametrize(("ends", "ticks"), [("0.3:3", [0.5, 2]), ("0.1:1", [0.1, 1]), ("2.5:4", [2.5, 4])])
+def test_a_narrow_logarithmic_axis_of_the_grid_has_two_ticks(ends, ticks):
+    sample = negative("a - b", 500, vary={"a": UNIT, "b": f"log:{ends}"})
+    assert sample.plot(statistic="pairs").axes[0].child_axes[2].get_xticks() == pytest.approx(ticks)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

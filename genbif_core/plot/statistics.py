@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, Locator, LogLocator, MaxNLocator, NullLocator
 
 from genbif_core.generalized.sampling.sample import Sample, error_digits
 from genbif_core.plot import style
@@ -124,6 +124,18 @@ def _draw_pair(axes: Axes, sample: Sample, across: str, up: str) -> None:
     _scale(axes, sample, up, "y")
 
 
+def _few_ticks(sample: Sample, name: str) -> Locator:
+    if sample.distributions[name].kind != "log_uniform":
+        return MaxNLocator(2, steps=[1, 2, 5, 10])
+    low, high = sample.edges(name)[[0, -1]]
+    if high >= 99 * low:
+        return LogLocator(numticks=3)
+    # Less than two decades may hold just one power of ten, which does not tell the scale.
+    candidates = np.outer(10.0 ** (np.floor(np.log10(low)) + np.arange(3)), [1, 2, 5]).ravel()
+    inside = candidates[(candidates > low * (1 - 1e-9)) & (candidates < high * (1 + 1e-9))]
+    return FixedLocator(inside[[0, -1]].tolist() if len(inside) > 1 else [low, high])
+
+
 def _draw_grid(panel: Panel, sample: Sample) -> None:
     """Each parameter on the diagonal, and each pair below it."""
     names = _in_grid(sample) or _strongest(sample, list(sample.distributions), _MAX_IN_GRID)
@@ -145,8 +157,7 @@ def _draw_grid(panel: Panel, sample: Sample) -> None:
         ):
             if axis is axes.yaxis and i == j:
                 continue
-            is_logarithmic = sample.distributions[name].kind == "log_uniform"
-            axis.set_major_locator(LogLocator(numticks=3) if is_logarithmic else MaxNLocator(2, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(_few_ticks(sample, name))
             axis.set_minor_locator(NullLocator())
             axis.set_major_formatter("{x:g}" if is_edge else "")
             axis.set_label_text(math(name) if is_edge else "", size=11 if len(name) < 10 else 8)
