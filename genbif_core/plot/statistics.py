@@ -136,6 +136,15 @@ def _few_ticks(sample: Sample, name: str) -> Locator:
     return FixedLocator(inside[[0, -1]].tolist() if len(inside) > 1 else [low, high])
 
 
+def _turn_end_labels_inwards(axes: Axes) -> None:
+    """Centred on their ticks, they would run into those of the next cell."""
+    low, high = axes.get_xlim()
+    to_cell = axes.transData + axes.transAxes.inverted()
+    for tick, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
+        place = to_cell.transform((np.clip(tick, low, high), axes.get_ylim()[0]))[0]
+        label.set_horizontalalignment("left" if place < 0.15 else "right" if place > 0.85 else "center")
+
+
 def _draw_grid(panel: Panel, sample: Sample) -> None:
     """Each parameter on the diagonal, and each pair below it."""
     names = _in_grid(sample) or _strongest(sample, list(sample.distributions), _MAX_IN_GRID)
@@ -162,8 +171,9 @@ def _draw_grid(panel: Panel, sample: Sample) -> None:
             axis.set_major_formatter("{x:g}" if is_edge else "")
             axis.set_label_text(math(name) if is_edge else "", size=11 if len(name) < 10 else 8)
         axes.tick_params(labelsize=7, length=2, pad=1.5)
+        _turn_end_labels_inwards(axes)
         if i == j == 0:
-            axes.set_ylabel("stable fraction", size=8)
+            axes.set_ylabel("stable\nfraction", size=8)
     if len(names) > 1 and sample.paired:
         bar = panel.axes.inset_axes((0.93, 0.58, 0.022, 0.38))
         panel.axes.figure.colorbar(ScalarMappable(cmap=_SHADES["cmap"]), bar, label="stable fraction", location="left")
