@@ -2,16 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test test-slurm bench gallery loops
+.PHONY: figures test checks pytest test-slurm bench gallery loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
 
-test: .venv/installed-dev
+test: checks pytest
+
+checks: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+pytest: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.

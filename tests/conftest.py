@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
@@ -6,6 +8,8 @@ from genbif_core.cli.commands import app
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# As in the command. SymPy and Numba keep millions of objects, and each collection walks through them.
+gc.set_threshold(200_000)
 
 
 def pytest_collection_modifyitems(items):

@@ -41,10 +41,10 @@ def from_git(source):
 
 
 def lend_compiled_loops(packages):
-    """Numba's cache holds for a file with the same date."""
+    """All but the painter's, as compiling the rest takes a minute. Numba's cache holds for a file of the same date."""
     for cached in ROOT.glob("genbif_core/**/__pycache__/*.nb[ic]"):
         module = cached.parents[1] / f"{cached.name.partition('.')[0]}.py"
-        if module.exists():
+        if module.exists() and module.parent.name != "plot":
             (packages / cached.parent.relative_to(ROOT)).mkdir(exist_ok=True)
             shutil.copy(cached, packages / cached.relative_to(ROOT))
             shutil.copystat(module, packages / module.relative_to(ROOT))
@@ -66,9 +66,7 @@ def test_the_main_job_runs_outside_the_checkout(tmp_path, requirement):
     options = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
     call(python, "-m", "pip", "install", *options, requirement(source), cwd=tmp_path)
     shutil.rmtree(source)
-    # One installation that compiles for itself is proof enough, and that takes a minute.
-    if requirement is from_git:
-        lend_compiled_loops(packages)
+    lend_compiled_loops(packages)
 
     assert {path.name for path in packages.iterdir() if not path.suffix} == {"genbif_core", "genbif_plugins"}
     workflow = "import genbif_core; print(genbif_core.plugin_manager().hook.genbif_workflow())"
@@ -77,6 +75,8 @@ def test_the_main_job_runs_outside_the_checkout(tmp_path, requirement):
     points = genbif.load_result(tmp_path / "results/analyses/smooth_analogue_mapped").points()
     assert [p["parameters"]["C"] for p in points if p["kind"] == "hopf"] == pytest.approx([0.6652585314], rel=1e-7)
     assert (tmp_path / "results/figures/stiefs_fig3_12.pdf").exists()
+    if "NUMBA_CACHE_DIR" not in os.environ:
+        assert list(packages.glob("genbif_core/plot/__pycache__/*.nbc")), "it compiles what it lacks, and keeps it"
 
 
 def test_loops_compile_once_where_nothing_but_the_temporary_folder_can_be_written(tmp_path):
