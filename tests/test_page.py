@@ -89,15 +89,18 @@ def test_surfaces_can_be_rotated_probed_hidden_and_slid(browser, tmp_path):
     found = re.fullmatch(r"Hopf surfacea = 0b = (\S+)c = \S+eigenvalues: 0 ± (\S+)i", page.hover().replace("−", "-"))
     assert float(found[2]) ** 2 == pytest.approx(float(found[1]) + 0.5, abs=1e-3)
 
-    eye = "plot._fullLayout.scene._scene.getCamera().eye.x"
-    before, (canvas,) = page.value(eye), page.find(".gl-container canvas")
+    # The angle depends on the machine's load, so any one coordinate may end where it began.
+    eye = "Object.values(plot._fullLayout.scene._scene.getCamera().eye)"
+    has_turned = f"Math.hypot(...{eye}.map((x, k) => x - {page.value(eye)}[k])) > 0.1"
+    assert not page.value(has_turned)
+    (canvas,) = page.find(".gl-container canvas")
     ActionChains(browser).click_and_hold(canvas).move_by_offset(40, 0).move_by_offset(60, 0).release().perform()
-    page.wait(f"Math.abs({eye} - {before}) > 0.1")
+    page.wait(has_turned)
 
     page.slide_to("d = 0.3")
     assert page.trace("Hopf surface")["x"] == pytest.approx([0.3] * len(page.trace("Hopf surface")["x"]))
     assert page.trace("fold surface")["visible"] == "legendonly"
-    assert abs(page.value(eye) - before) > 0.1
+    assert page.value(has_turned)
 
     assert page.find("h1")[0].text == f"Bifurcation surfaces of {MARKUP}"
     assert not [
