@@ -10,6 +10,7 @@ from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.branches import (
     CONNECTION_KINDS,
     CYCLE_KINDS,
+    TO_CYCLE_KINDS,
     Branch,
     ConnectionBranch,
     CycleBranch,
@@ -19,12 +20,13 @@ from genbif_core.continuation.branches import (
     words_for,
 )
 from genbif_core.continuation.collocation.scheme import extremes_of
+from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.crew import OWN_CREW, Crew
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.orbit import Orbit, from_logarithms
 from genbif_core.continuation.path import Point, distance, norm
-from genbif_core.continuation.walk import SAME, Family, Known, Row, Trace, signature, signature_scale, trace
+from genbif_core.continuation.walk import SAME, Family, Known, Row, Trace, duration_in, signature, signature_scale, trace
 from genbif_core.continuation.window import Window
 from genbif_core.model.switches import with_sides
 
@@ -32,6 +34,7 @@ MAX_BRANCHES = 100
 MAX_TOTAL_STEPS = 30_000
 # A branch stops short of the point that it shrinks onto, but by less than this.
 _NEAR = 0.02
+_ONE_TANGENCY = 1e-6
 _SHRUNK = (End.HOPF, End.BAUTIN, End.ZERO_HOPF, End.DOUBLE_HOPF)
 
 _log = logging.getLogger("genbif")
@@ -46,7 +49,7 @@ def signature_of(point: SpecialPoint) -> Floats:
     low, high = orbit_extremes(point.orbit) if point.orbit else (state, state)
     if point.connection:
         low, high = point.connection.extremes
-    return signature(low, high, np.array(list(point.parameters.values())), point.period or 1.0)
+    return signature(low, high, np.array(list(point.parameters.values())), duration_in(point.coefficients))
 
 
 class Atlas:
@@ -121,7 +124,24 @@ class Atlas:
         for index, other in enumerate(self.points):
             if other.kind == point.kind and distance(self.signatures[index], own, scale) < SAME:
                 return index
+            if other.kind == point.kind in TO_CYCLE_KINDS and self._is_one_tangency(point, other):
+                return index
         return self.add_point(point)
+
+    def _is_one_tangency(self, point: SpecialPoint, other: SpecialPoint) -> bool:
+        """Where two manifolds touch, they do so along countless orbits, at values that no number tells apart."""
+        a, b = (np.array(list(one.parameters.values())) for one in (point, other))
+        assert point.connection
+        assert other.connection
+        is_there = norm((a - b) / self.window.parameter_scales(a)) < _ONE_TANGENCY
+        return is_there and self.have_same_ends(point.connection, other.connection, 1e-3)
+
+    def have_same_ends(self, a: Connection, b: Connection, tolerance: float) -> bool:
+        own, others = (
+            np.array([orbit_extremes(x) if x else [one.source] * 2 for x in (one.source_cycle, one.target_cycle)])
+            for one in (a, b)
+        )
+        return bool((np.abs(own - others) < tolerance * (np.abs(own) + self.window.typical)).all())
 
     def add_point(self, point: SpecialPoint) -> int:
         self.points.append(point)
@@ -234,7 +254,7 @@ class Atlas:
         return Branch(*common)
 
     def _remember(self, branch: Branch) -> None:
-        periods = branch.coefficients.get("period", np.ones(len(branch.states)))
+        periods = duration_in(branch.coefficients, np.ones(len(branch.states)))
         rows = signature(*branch.extremes, branch.parameters, periods)
         steps = np.linalg.norm(np.diff(rows, axis=0) / [signature_scale(self.window, row) for row in rows[1:]], axis=1)
         spacings = np.maximum(np.append(steps, 0), np.append(0, steps))
@@ -263,7 +283,7 @@ def _uncertain_span(branch: CycleBranch) -> str:
 
 def _key(kind: str, absent: Bools) -> tuple[str, bytes]:
     """A cycle with a trace of an invader looks just like the one without it, and so they are kept apart."""
-    return kind, absent.tobytes() if kind in CYCLE_KINDS + CONNECTION_KINDS else b""
+    return kind, absent.tobytes() if kind in CYCLE_KINDS + CONNECTION_KINDS + TO_CYCLE_KINDS else b""
 
 
 def _shrunk_row(point: SpecialPoint, near: Row) -> Row:

@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,12 +27,15 @@ _MAX_SIZE_FOR_MORE_SCANS = 20
 _log = logging.getLogger("genbif")
 
 
-class _Scan(NamedTuple):
+class Scan(NamedTuple):
     """Curves start from the points of `diagram`, which are our own. `credited` has the backend's values for them."""
 
     diagram: Diagram
     credited: Diagram
     window: Window
+
+
+Scanner = Callable[[Model, str, tuple[float, float]], Scan]
 
 
 def automatic_diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
@@ -41,17 +44,22 @@ def automatic_diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> D
     from genbif_core.continuation.curves.explore import PlaneExplorer
     from genbif_core.continuation.curves.plane import Plane
 
-    held, notes = _held_values(model, vary)
-    scans = _scans(model.with_values(held), vary, scope, crew, notes)
-    origins = [_with_both(point, scan.diagram, vary) for scan in scans for point in scan.diagram.points]
+    atlas, origins = plane_of(model, vary, lambda *arguments: _scan(*arguments, scope, crew), crew)
     if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
         origins += _more_origins(model, vary)
-    window = Window.joining([scan.window for scan in scans], tuple(vary.values()))
-    atlas = Atlas(Diagram(model, dict(vary), [], [], notes, [scan.credited for scan in scans]), window, crew)
-    PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), window), scope.cycles).run(origins)
+    PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), atlas.window), scope.cycles).run(origins)
     if not origins:
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
-    return crew.credited(atlas.diagram(), window)
+    return crew.credited(atlas.diagram(), atlas.window)
+
+
+def plane_of(model: Model, vary: Ranges, scanner: Scanner, crew: Crew = OWN_CREW) -> tuple[Atlas, list[SpecialPoint]]:
+    """An atlas with a scan in each parameter, and the points of those scans."""
+    held, notes = _held_values(model, vary)
+    scans = _scans(model.with_values(held), vary, scanner, notes)
+    window = Window.joining([scan.window for scan in scans], tuple(vary.values()))
+    atlas = Atlas(Diagram(model, dict(vary), [], [], notes, [scan.credited for scan in scans]), window, crew)
+    return atlas, [_with_both(point, scan.diagram, vary) for scan in scans for point in scan.diagram.points]
 
 
 def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str]]:
@@ -64,14 +72,14 @@ def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str
     return held, notes
 
 
-def _scans(model: Model, vary: Ranges, scope: Scope, crew: Crew, notes: list[str]) -> list[_Scan]:
+def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> list[Scan]:
     """One may fail, as on an edge of the plane where the model is degenerate."""
     scans, failures = [], []
     for name, other in zip(vary, reversed(list(vary)), strict=True):
         title = f"The scan of {name} at {other} = {model.parameters[other]:g}"
         _log.info("%s", title[4:])
         try:
-            scans.append(_scan(model, name, vary[name], scope, crew))
+            scans.append(scanner(model, name, vary[name]))
         except ComputationError as error:
             failures.append(f"{title} failed: {error}")
             continue
@@ -103,13 +111,13 @@ def _with_both(point: SpecialPoint, scan: Diagram, vary: Ranges) -> SpecialPoint
     return replace(point, parameters={name: (scan.model.parameters | point.parameters)[name] for name in vary})
 
 
-def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, crew: Crew) -> _Scan:
+def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, crew: Crew) -> Scan:
     field, missed = VectorField(model, [name]), list[Floats]()
     for _ in range(2):
         crew = crew.fresh()
         diagram, window = equilibrium_diagram(field, *ends, crew, missed)
         if not scope.cycles or field.n < 2:
-            return _Scan(diagram, crew.credited(diagram, window), window)
+            return Scan(diagram, crew.credited(diagram, window), window)
         from genbif_core.continuation.connections.explore import ConnectionExplorer
         from genbif_core.continuation.cycles.explore import CycleExplorer
         from genbif_core.continuation.cycles.space import Spaces
@@ -128,5 +136,9 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, crew
         ]
         if not missed:
             break
+    if field.n == 3 and scope.connect:
+        from genbif_core.continuation.to_cycles.explore import add_tangencies
+
+        add_tangencies(atlas, cycles.spaces)
     diagram = atlas.diagram()
-    return _Scan(diagram, crew.credited(diagram, window), window)
+    return Scan(diagram, crew.credited(diagram, window), window)

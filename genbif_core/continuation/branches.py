@@ -15,9 +15,12 @@ from genbif_core.continuation.orbit import Orbit, packed, unpacked
 MARGIN = 10
 CYCLE_KINDS = ("cycle", "cycle_fold", "cycle_branch_point", "period_doubling", "torus")
 CONNECTION_KINDS = ("homoclinic", "saddle_node_homoclinic", "heteroclinic")
+TO_CYCLE_KINDS = ("point_to_cycle", "cycle_to_cycle")
 
 
 def words_for(kind: str) -> str:
+    if kind in TO_CYCLE_KINDS:
+        return kind.replace("_", "-") + " connection"
     words = kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf").replace("bautin", "Bautin")
     return words.replace("bogdanov takens", "Bogdanov–Takens").replace("zero Hopf", "zero-Hopf") + " point"
 
@@ -74,7 +77,7 @@ class SpecialPoint:
         keys = ("kind", "parameters", "state", "period", "coefficients", "remark", "backend")
         entries = {key: dict(x) if isinstance(x := getattr(self, key), dict) else x for key in keys}
         entries["multipliers"] = [[z.real, z.imag] for z in self.multipliers]
-        if self.kind == "heteroclinic" and self.connection:
+        if self.kind in ("heteroclinic", *TO_CYCLE_KINDS) and self.connection:
             entries["target"] = dict(zip(self.state, self.connection.target.tolist(), strict=True))
         return {key: value for key, value in entries.items() if value}
 
@@ -231,7 +234,8 @@ class CycleBranch(Branch):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ConnectionBranch(Branch):
-    """A curve of k `connections` in two parameters. `states` and `eigenvalues` are those of their sources."""
+    """A curve of k `connections` in two parameters, or in one if they persist. `states` and `eigenvalues` are those
+    of their sources; for a cycle, a point on it and its Floquet exponents."""
 
     connections: list[Connection]
 

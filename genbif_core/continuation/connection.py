@@ -1,4 +1,4 @@
-"""An orbit that joins two equilibria, as a function of time."""
+"""An orbit that joins equilibria or cycles, as a function of time."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from genbif_core.arrays import Floats
 from genbif_core.continuation.orbit import Orbit, packed, unpacked
 
+_CYCLES = ("source_cycle", "target_cycle")
+
 
 @dataclass(frozen=True, eq=False)
 class Connection:
@@ -18,6 +20,7 @@ class Connection:
 
     `times` and `states`, shapes (k,) and (k, n), are as in an `Orbit`, and so is the way it is held. `dimensions` are
     those of the subspaces in which it leaves and arrives, among the variables that are present on it.
+    An end may be a `source_cycle` or a `target_cycle`, and `source` or `target` is then its nearest point.
     """
 
     duration: float
@@ -27,6 +30,8 @@ class Connection:
     source: Floats
     target: Floats
     dimensions: tuple[int, int]
+    source_cycle: Orbit | None = None
+    target_cycle: Orbit | None = None
 
     @property
     def _cut(self) -> Orbit:
@@ -46,7 +51,7 @@ class Connection:
 
     @property
     def path(self) -> Floats:
-        """The states from one equilibrium to the other, close enough together to be drawn."""
+        """The states from one end to the other, close enough together to be drawn."""
         times = self.times
         fine = np.interp(np.arange(2 * len(times) - 1) / 2, np.arange(len(times)), times)
         return np.vstack([self.source, self.at(fine), self.target])
@@ -56,7 +61,9 @@ class Connection:
         """The least and the greatest value of each variable, shape (2, n)."""
         from genbif_core.continuation.collocation.scheme import extremes_between  # Loads Numba.
 
-        return np.asarray(extremes_between(self.nodes, self.signs, self.source, self.target))
+        parts = [self.nodes, *(cycle.nodes for cycle in (self.source_cycle, self.target_cycle) if cycle)]
+        boxes = np.array([extremes_between(nodes, self.signs, self.source, self.target) for nodes in parts])
+        return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
     @property
     def transit(self) -> float:
@@ -76,12 +83,23 @@ def packed_connections(connections: Sequence[Connection]) -> dict[str, Any]:
     """Connections with the same `signs` as a few plain arrays."""
     names = ("duration", "source", "target", "dimensions")
     own = {name: np.array([getattr(one, name) for one in connections]) for name in names}
+    for end in _CYCLES:
+        if cycles := [cycle for one in connections if (cycle := getattr(one, end))]:
+            arrays = packed(cycles) | {"period": np.array([cycle.period for cycle in cycles])}
+            own |= {f"{end}_{name}": array for name, array in arrays.items()}
     return own | packed([one._cut for one in connections])
 
 
 def unpacked_connections(arrays: Mapping[str, Any]) -> list[Connection]:
     ends = zip(arrays["source"], arrays["target"], arrays["dimensions"].tolist(), strict=True)
+    cuts, cycles = unpacked(arrays, arrays["duration"]), {}
+    for end in _CYCLES:
+        if own := {name.removeprefix(f"{end}_"): arrays[name] for name in arrays if name.startswith(end)}:
+            cycles[end] = unpacked(own, own["period"])
     return [
-        Connection(cut.period, cut.widths, cut.nodes, cut.signs, source, target, (leaving, arriving))
-        for cut, (source, target, (leaving, arriving)) in zip(unpacked(arrays, arrays["duration"]), ends, strict=True)
-    ]
+        Connection(
+            cut.period, cut.widths, cut.nodes, cut.signs, source, target, (leaving, arriving),
+            **{end: orbits[k] for end, orbits in cycles.items()},
+        )
+        for k, (cut, (source, target, (leaving, arriving))) in enumerate(zip(cuts, ends, strict=True))
+    ]  # fmt: skip

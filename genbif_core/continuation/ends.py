@@ -22,6 +22,7 @@ class End(StrEnum):
     NONHYPERBOLIC = "nonhyperbolic"
     LINGERS = "lingers"
     SHRUNK = "shrunk"
+    LONG = "long"
     # These are named after the kind of point that the branch ends on.
     HOPF = "hopf"
     PERIOD_DOUBLING = "period_doubling"
@@ -54,8 +55,9 @@ _END_MESSAGES = {
     End.UNRESOLVED: "the orbit needs more mesh intervals than are allowed; narrow the range",
     End.UNCERTAIN: "the multipliers can no longer be resolved, as happens beside a homoclinic orbit",
     End.RESONANCE: "the torus's multipliers meet at 1 or -1, on a curve of cycle folds or of period doublings",
-    End.NONHYPERBOLIC: "an eigenvalue of the connection's saddle reaches the imaginary axis",
+    End.NONHYPERBOLIC: "the saddle or the cycle at an end of the connection ceases to be hyperbolic",
     End.LINGERS: "the connection comes ever nearer to an equilibrium on its way, and breaks into two there",
+    End.LONG: "the cycle has become too long to be tried as the end of a connection; 'diagram' follows it further",
     End.SHRUNK: "the connection shrinks to a point",
     End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",
     End.PERIOD_DOUBLING: "the cycle meets one of half its period",

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Scope:
-    """Whether to follow cycles, and through how many period doublings in a row."""
+    """Whether to follow cycles, and through how many period doublings in a row. In three variables, whether to try to
+    `connect` orbits to the saddle cycles."""
 
     cycles: bool = True
     doublings: int = 3
+    connect: bool = True

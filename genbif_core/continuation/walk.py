@@ -1,8 +1,9 @@
 """Walking along one branch of cycles, or one curve in two parameters, until it ends or meets a known one."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,12 @@ class Row:
 
     @property
     def signature(self) -> Floats:
-        return signature(self.extremes[0], self.extremes[1], self.parameters, self.coefficients.get("period", 1.0))
+        return signature(self.extremes[0], self.extremes[1], self.parameters, duration_in(self.coefficients))
+
+
+def duration_in(coefficients: Mapping[str, Any], default: Any = 1.0) -> Any:
+    """A cycle's period, or for how long a connection to a cycle is away from its ends."""
+    return coefficients.get("period", coefficients.get("transit", default))
 
 
 def signature(minima: Floats, maxima: Floats, parameters: Floats, periods: float | Floats) -> Floats:

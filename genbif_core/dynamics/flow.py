@@ -63,12 +63,16 @@ class Flow:
         """The rates and their Jacobian, with the logarithm of ± each variable whose sign is ±1."""
         key = (signs + 0.0).tobytes()
         if key not in self._charts:
-            held = {name: int(sign) for name, sign in zip(self.names, signs, strict=True) if sign}
-            rates = [f / symbol(x) if x in held else f for x, f in zip(self.names, self.equations, strict=True)]
-            powers = {x: sign * apply("exp", apply("max", symbol(x), _FLOOR)) for x, sign in held.items()}
-            rates = substitute(without_removable_poles(rates), powers)
+            triples = zip(self.names, self.equations, signs, strict=True)
+            rates = self.in_chart([f / symbol(x) if sign else f for x, f, sign in triples], signs)
             self._charts[key] = self.kernel(rates), self.kernel(flat(jacobian(rates, self.names)))
         return self._charts[key]
+
+    def in_chart(self, formulas: Sequence[Expr], signs: Floats) -> list[Expr]:
+        """Formulas of the variables as functions of the chart's coordinates."""
+        pairs = zip(self.names, signs, strict=True)
+        powers = {x: int(sign) * apply("exp", apply("max", symbol(x), _FLOOR)) for x, sign in pairs if sign}
+        return substitute(without_removable_poles(formulas), powers)
 
     def stay_positive(self, start: Floats) -> Bools:
         """The largest set of variables that start at zero or above, and keep one another there."""

@@ -140,15 +140,20 @@ class CollocationProblem(Problem):
         """From a rough guess on any mesh to a point on a mesh that suits it."""
         point = self.correct(guess, direction, 0.0, reach, damped=True)
         for _ in range(6):
-            if (widths := self._better_mesh(point)) is None:
+            if (widths := self._better_mesh(point.local)) is None:
                 break
             guess, direction = self.system.on_mesh(widths, point.u, point.tangent)
             point = self.correct(guess, direction, 0.0, reach, damped=True)
         return point
 
-    def _better_mesh(self, point: Point) -> Floats | None:
-        local, (least, most) = point.local, self.accuracy.intervals
-        count, needed = len(local.widths), local.needed
+    def mesh_for(self, placed: Placed) -> Floats | None:
+        """Better widths for a solution, if it needs them."""
+        solved, tolerances = placed.solved, self.accuracy.tolerance * placed.spans
+        excess, shares, needed, largest = assess(solved.values, self.system.split(solved.u)[0], placed.widths, tolerances)
+        return self._better_mesh(Local(placed.widths, placed.units, excess, shares, needed, largest, None))
+
+    def _better_mesh(self, local: Local) -> Floats | None:
+        (least, most), count, needed = self.accuracy.intervals, len(local.widths), local.needed
         wanted = min(most, max(least, math.ceil(needed * _RESERVE**-0.2)))
         # Where the number of intervals is at its limit, only their spread can be improved.
         is_too_coarse = count < least or local.largest_share > max(1.0, 1.4 * needed / most)
@@ -157,7 +162,7 @@ class CollocationProblem(Problem):
         return equidistributed(local.widths, local.shares, wanted)
 
     def adapted(self, point: Point) -> Point:
-        if (widths := self._better_mesh(point)) is None:
+        if (widths := self._better_mesh(point.local)) is None:
             return point
         try:
             moved = self.correct(*self.system.on_mesh(widths, point.u, point.tangent), point.s, 0.01)

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from genbif_core.continuation.atlas import Atlas
-from genbif_core.continuation.branches import SpecialPoint
+from genbif_core.continuation.branches import TO_CYCLE_KINDS, SpecialPoint
 from genbif_core.continuation.connections.curve import ConnectionCurve, shapes_through
 from genbif_core.continuation.connections.from_bogdanov_takens import beside_bogdanov_takens
 from genbif_core.continuation.connections.link import Links
@@ -35,6 +35,8 @@ class ConnectionCurves:
             point, count = queue.popleft(), len(atlas.points)
             if atlas.is_full or len(atlas.traces) >= most:
                 left_out += [point] * (not (self._is_reached(point) or atlas.is_passed(point)))
+            elif point.kind in TO_CYCLE_KINDS:
+                self._to_cycle(point)
             elif point.connection:
                 self._through(point)
             elif not self._is_reached(point):
@@ -55,6 +57,15 @@ class ConnectionCurves:
                     self.atlas.follow(*ConnectionCurve(self.links, self.links.of(link.space, shape)).beside(u))
             except Rejected:
                 self._note_degenerate(shape.kind, point)
+
+    def _to_cycle(self, point: SpecialPoint) -> None:
+        from genbif_core.continuation.to_cycles.plane import is_drawn, through
+
+        try:
+            if not is_drawn(self.atlas, point):
+                self.atlas.follow(*through(self.links.spaces, point))
+        except Rejected:
+            self._note_degenerate(point.kind, point)
 
     def _from_bogdanov_takens(self, point: SpecialPoint) -> None:
         try:

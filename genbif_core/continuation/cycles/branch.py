@@ -7,10 +7,11 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.branches import MARGIN
+from genbif_core.continuation.collocation.level import relative_to
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
-from genbif_core.continuation.cycles.floquet import log_determinant, relative_to
+from genbif_core.continuation.cycles.floquet import log_determinant
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.path import Arc, Event, Point, Rejected
 from genbif_core.jit import compiled

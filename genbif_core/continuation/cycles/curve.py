@@ -1,37 +1,35 @@
 """Curves of cycle folds, period doublings, torus points and invasions of a cycle, in two parameters.
 
-The cycles form a surface, and the curve is where a function of their multipliers vanishes on it. That function's
-gradient on the surface is taken by differences. A system extended by an eigenfunction would be up to 27 times as
-costly to solve, and its right-hand side would jump at a switch.
+The cycles form a surface, and the curve is where a function of their multipliers vanishes on it. A system extended by
+an eigenfunction would be up to 27 times as costly to solve, and its right-hand side would jump at a switch.
 """
 
 import contextlib
 import itertools
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.collocation.level import LevelCurve
 from genbif_core.continuation.collocation.problem import Placed
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
-from genbif_core.continuation.cycles.floquet import log_determinant, relative_to
+from genbif_core.continuation.cycles.floquet import log_determinant
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.follower import Follower, Step, StepControl
 from genbif_core.continuation.orbit import Orbit
-from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm, normalized
+from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.walk import Row
 
-_MAX_SECANTS = 10
 # Steps times intervals, in one direction.
 _MAX_WORK = 50_000
 _SHRINKS_ONTO = {"cycle_fold": End.BAUTIN, "cycle_branch_point": End.ZERO_HOPF}
 
 
-class CycleCurve(CycleFamily):
+class CycleCurve(LevelCurve, CycleFamily):
     """A torus curve has one more wall, sin²θ, which is negative for the neutral saddles beyond a strong resonance."""
 
     control = StepControl(first=2e-3, largest=0.04, smallest=1e-6, turn=0.25, resolution=1e-3, touch=1e-5)
@@ -59,68 +57,18 @@ class CycleCurve(CycleFamily):
         best = np.hypot(sums.real, np.sin(sums.imag / 2)).argmin()
         return found.logarithms[[first[best], second[best]]]
 
-    def _condition(self, placed: Placed) -> complex:
+    def level(self, placed: Placed, across: Floats, along: Floats) -> complex:
         """The logarithm of the function that vanishes: of det(M ∓ 1), or of the logarithm of the pair's product."""
         critical = self._critical(self.findings(placed.solved, placed.widths, placed.units))
         if self.kind == "torus":
             return complex(np.log(critical.real.sum() + 1e-300 + 0j))
         return log_determinant(critical, -1 if self.kind == "period_doubling" else 1)
 
-    def place(
-        self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
-    ) -> Placed:
-        on_surface = super().place
-        across = self._on_surface(guess, direction, self._generic(guess))
-        placed = on_surface(guess, across, reach, damped, direction)
-        across = normalized(placed.solved.tangent, placed.scale)
-        first = self._condition(placed)
-        # The smaller the cycle, the less its multipliers say about where it is.
+    def blur(self, placed: Placed) -> float:
+        """The smaller the cycle, the less its multipliers say about where it is."""
         nodes = self.system.split(placed.solved.u)[0]
         size = float((np.ptp(nodes, axis=0) / placed.units[: self.size]).max())
-        blur = min(5e-5, max(1e-6, 2e-9 / (size**2 + 1e-300)))
-        difference = 20 * blur
-
-        def moved(origin: Placed, shift: Floats, held: Floats) -> tuple[Placed, float]:
-            there = on_surface(origin.solved.u + shift, shift, math.inf, damped, held)
-            return there, relative_to(first, self._condition(there))
-
-        value = relative_to(first, first)
-        slope = (moved(placed, difference * across, direction)[1] - value) / difference
-        travelled, previous = 0.0, math.inf
-        for _ in range(_MAX_SECANTS):
-            step = -value / slope if slope else math.inf
-            if abs(step) < self.accuracy.newton or abs(previous) / 2 < abs(step) < blur:
-                break
-            step = max(-0.05, min(0.05, step)) if damped else step
-            if not abs(travelled + step) < 3 * reach + blur or not (damped or abs(step) < 2 * abs(previous)):
-                raise Rejected
-            placed, new = moved(placed, step * across, direction)
-            across = normalized(placed.solved.tangent, placed.scale) * math.copysign(1, step)
-            # Over a shorter way the difference is mostly rounding error.
-            slope = (new - value) / step if abs(step) > 2 * blur else slope
-            value, travelled, previous = new, travelled + step, step
-        else:
-            raise Rejected
-        along = self._on_surface(placed.solved.u, across, direction)
-        slopes = [moved(placed, difference * a, b)[1] - value for a, b in ((along, across), (across, along))]
-        if not slopes[1]:
-            raise Rejected
-        tangent = along - across * (slopes[0] / slopes[1])
-        return placed._replace(solved=placed.solved._replace(tangent=tangent))
-
-    def _generic(self, u: Floats) -> Floats:
-        """A direction to which none on the surface is likely to be orthogonal."""
-        (nodes, _, stretch), units = self.system.split(u), self.units(u)[0]
-        spread = (nodes - nodes.mean(axis=0)) * np.sqrt(np.arange(2, self.size + 2))
-        return np.concatenate([spread.ravel(), units[self.size :] * np.cos([1, 2, 4]), 0 * stretch])
-
-    def _on_surface(self, u: Floats, held: Floats, towards: Floats) -> Floats:
-        """The unit direction on the surface of cycles that is orthogonal to `held`."""
-        placed = self.linearized(u, towards, held)
-        return normalized(placed.solved.tangent, placed.scale)
-
-    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
-        raise Rejected
+        return min(5e-5, max(1e-6, 2e-9 / (size**2 + 1e-300)))
 
     def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved, widths, units)

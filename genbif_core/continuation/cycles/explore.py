@@ -45,11 +45,11 @@ class CycleExplorer:
         self.work_off()
         _log.info("simulating, to find other cycles")
         for orbit, parameters in self._simulations():
-            if self.atlas.is_full or self._depth_if_new(orbit, parameters) > self.doublings:
+            if self.atlas.is_full or self.depth_if_new(orbit, parameters) > self.doublings:
                 continue
             with contextlib.suppress(Rejected):
                 problem, seed = starts.from_orbit(self.spaces, orbit, parameters)
-                depth = self._depth_if_new(problem.row(seed).orbit or orbit, parameters)
+                depth = self.depth_if_new(problem.row(seed).orbit or orbit, parameters)
                 if depth <= self.doublings and seed.local.findings.is_stable:
                     self.follow((problem, seed), None, int(depth))
             self.work_off()
@@ -140,12 +140,12 @@ class CycleExplorer:
         slices = max(2, round(_SLICES * effort**0.25))
         for part in (np.arange(slices) + 1 / np.sqrt(5)) / slices:
             parameters = np.array([window.low + part * (window.high - window.low)])
-            for state in itertools.islice(self._starting_states(parameters[0], random), max(1, round(8 * effort**0.3))):
+            for state in itertools.islice(self.starting_states(parameters[0], random), max(1, round(8 * effort**0.3))):
                 orbit = settled_orbit(self.spaces, state, parameters, max(500, int(2500 * effort**0.3)), 3)
                 if orbit is not None:
                     yield orbit, parameters
 
-    def _starting_states(self, value: float, random: np.random.Generator) -> Iterator[Floats]:
+    def starting_states(self, value: float, random: np.random.Generator) -> Iterator[Floats]:
         """The user's guess, states beside unstable equilibria, on their faces too, and states all around."""
         field, typical = self.spaces.field, self.atlas.window.typical
         guess = np.array(list(field.model.variables.values()))
@@ -164,7 +164,7 @@ class CycleExplorer:
             if not (margins < 0).any():
                 yield state
 
-    def _depth_if_new(self, orbit: Orbit, parameters: Floats) -> float:
+    def depth_if_new(self, orbit: Orbit, parameters: Floats) -> float:
         """Infinite if a known branch passes by. Otherwise, judged by the periods of the known cycles at this value."""
         extremes = orbit_extremes(orbit)
         own = signature(extremes[0], extremes[1], parameters, orbit.period)

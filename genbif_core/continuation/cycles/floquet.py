@@ -44,11 +44,6 @@ def log_determinant(logarithms: Complexes, target: int) -> complex:
     return complex((np.log(rests + 1e-300) + shifted * is_large).sum())
 
 
-def relative_to(reference: complex, logarithm: complex) -> float:
-    """A real number over the size of another, both given as logarithms."""
-    return math.exp(min(logarithm.real - reference.real, 300)) * math.cos(logarithm.imag)
-
-
 @compiled
 def flow_factors(
     address: int,

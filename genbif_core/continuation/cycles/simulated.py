@@ -15,9 +15,7 @@ _CLOSED = 5e-3
 
 def settled_orbit(spaces: Spaces, state: Floats, parameters: Floats, steps: int, rounds: int) -> Orbit | None:
     """One rough period of the cycle that the state tends to, if it comes near one in so many rounds of steps."""
-    nudges = 1e-9 * spaces.window.typical * (state == 0) * np.array([[0], [1], [-1]])
-    absent = spaces.field.invariant_zeros(np.append(state, parameters), state == 0, spaces.field.free_sides)
-    space = spaces.around(state + nudges * ~absent, parameters)
+    space = spaces.from_start(state, parameters)
     if len(space.present) < 2:
         return None
     system, start = space.system, space.encode(state[None])[0]

@@ -123,6 +123,12 @@ class Spaces:
         signs = (states >= 0).all(axis=0) * 1.0 - (states <= 0).all(axis=0)
         return self.named(absent, signs * field.populations(u, absent, field.free_sides) + 0.0)
 
+    def from_start(self, state: Floats, parameters: Floats) -> Space:
+        """The space of the orbit that starts at this state."""
+        nudges = 1e-9 * self.window.typical * (state == 0) * np.array([[0], [1], [-1]])
+        absent = self.field.invariant_zeros(np.append(state, parameters), state == 0, self.field.free_sides)
+        return self.around(state + nudges * ~absent, parameters)
+
     def named(self, absent: Bools, signs: Floats) -> Space:
         key = absent.tobytes() + signs.tobytes()
         if key not in self._made:

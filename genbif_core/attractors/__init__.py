@@ -1,0 +1,1 @@
+"""What orbits do in the long run: Lyapunov exponents, orbit diagrams, return maps, basins and regimes."""

@@ -1,0 +1,150 @@
+"""Following an orbit until it is plain where it goes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.attractors.orbiter import TURN, Orbiter, Traveller
+from genbif_core.dynamics.integrator import Leg, Stop
+
+# A population is dying out if it falls, and its peaks are below this part of its size.
+_RARE = 1e-5
+# How nearly an orbit must repeat, as a part of its extent.
+_REPEATS = 1e-5
+_FIRST_ROUND, _LONGEST_ROUND = 16, 128
+_STEPS_PER_TURN = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Fate:
+    """`regime` is equilibrium, cycle, escape, or aperiodic for an orbit that has done none of these so far.
+
+    `state` is the last one, and `box` has the extremes of the last stretch. `landmarks`, shape (k, n), are its states
+    at the turns. In all three, the populations that are `extinct` are zero. `pace` is the mean step, and `turn`
+    the mean time of a turn. An equilibrium has `eigenvalues`, and an escape a `reason`.
+    """
+
+    regime: str
+    state: Floats
+    box: Floats
+    landmarks: Floats
+    extinct: Bools
+    time: float
+    pace: float
+    turn: float
+    is_stiff: bool
+    period: float = np.nan
+    eigenvalues: Complexes | None = None
+    is_unstable: bool = False
+    reason: str = ""
+
+
+def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate], bool] | None = None) -> Fate:
+    """In rounds of growing length, up to about so many turns, or until the fate so far `is_known`."""
+    traveller, count, sizes = Traveller(orbiter, start), _FIRST_ROUND, np.maximum(orbiter.sizes, np.abs(start))
+    before: tuple[Fate, Leg] | None = None
+    while True:
+        first = traveller.y
+        leg = traveller.run(steps=_STEPS_PER_TURN * count, events=count * (1 + len(orbiter.probes)))
+        box, state = traveller.box(leg), traveller.state
+        # Steps grow without bound where nothing moves but the logarithms of the dying.
+        is_final = leg.stop in (Stop.REST, Stop.STUCK) or (leg.state < first - 1e4).any()
+        peaks = np.abs(state) if is_final else np.abs(box).max(axis=0)
+        extinct = traveller.is_logarithm & (peaks < _RARE * sizes) & (leg.state < first - 0.5)
+        if not is_final:
+            extinct &= before is not None and leg.extremes[1] < before[1].extremes[1] - 0.5
+        turned, alive = leg.events[leg.events[:, -1] == TURN], ~extinct
+        landmarks = traveller.decoded(turned[:, 1:-1]) if len(turned) else state[None]
+        pace, turn = leg.time / max(1, leg.steps), leg.time / max(1, len(turned))
+        rest = extinct, traveller.time, pace, turn, leg.stiff_steps > 0.05 * leg.steps
+        fate = Fate("aperiodic", state * alive, box * alive, landmarks * alive, *rest)
+        if leg.stop is Stop.WALL:
+            return replace(fate, regime="escape", reason=f"leaves the domain at {orbiter.flow.describe(state)}")
+        if at_rest := _at_rest(orbiter, fate, sizes, is_final, before):
+            return at_rest
+        if leg.stop in (Stop.REST, Stop.STUCK) or peaks.max() > 1e30 * sizes.max():
+            return replace(fate, regime="escape", reason=_why_stuck(orbiter, state, sizes))
+        spans = np.maximum(np.diff(leg.extremes, axis=0)[0], 1e-3 * traveller.sizes)
+        if lag := _turns_of_period(turned[:, 1:-1][:, alive] / spans[alive], 30 * orbiter.tolerance):
+            period = turned[-1, 0] - turned[-1 - lag, 0]
+            return replace(fate, regime="cycle", landmarks=fate.landmarks[-lag:], period=period)
+        turns -= count
+        if turns <= 0 or (is_known and is_known(fate)):
+            return fate
+        before, count = (fate, leg), min(2 * count, _LONGEST_ROUND, max(turns, count))
+        sizes = np.maximum(sizes, peaks * traveller.is_logarithm)
+
+
+def attracted(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate], bool] | None = None) -> Fate:
+    """The same, but an orbit that rests on an unstable equilibrium is pushed off it."""
+    fate = settle(orbiter, start, turns, is_known)
+    if not fate.is_unstable:
+        return fate
+    return settle(orbiter, nudged(orbiter, fate.state, start != 0), turns, is_known)
+
+
+def nudged(orbiter: Orbiter, state: Floats, is_present: Bools) -> Floats:
+    """A state nearby, with a few of each population that should be present and is all but gone."""
+    pushes = 1e-3 * np.cos(np.arange(1, len(state) + 1))
+    seeds = np.where(orbiter.start < 0, -_RARE, _RARE) * orbiter.sizes * is_present
+    near = state * (1 + pushes) + ~orbiter.populations * 1e-3 * np.abs(pushes) * orbiter.sizes
+    near = np.where(orbiter.populations & (state == 0), seeds, near)
+    return near if orbiter.flow.is_inside(near[None])[0] else state
+
+
+def _at_rest(orbiter: Orbiter, fate: Fate, sizes: Floats, is_final: bool, before: tuple[Fate, Leg] | None) -> Fate | None:
+    """If the orbit has reached an equilibrium, or nears one at the rate that its eigenvalues give."""
+    flow, state = orbiter.flow, fate.state.copy()
+    # Only a population's own size says when it is at rest: a tiny one may be growing.
+    scale = np.where(orbiter.populations & (state != 0), np.abs(state), np.maximum(sizes, np.abs(state)))
+    seen = state[None] if is_final else fate.box
+    if not (np.abs(seen - state) < 0.2 * scale).all():
+        return None
+    free = np.flatnonzero(~orbiter.populations | (state != 0))
+    with np.errstate(all="ignore"):
+        for _ in range(12):
+            matrix = (jacobian := flow.jacobian(state))[np.ix_(free, free)] * scale[free] / scale[free, None]
+            rates = flow.rates(state[None])[0, free] / scale[free]
+            if not np.isfinite(np.append(jacobian, rates)).all():
+                return None
+            step = np.linalg.lstsq(matrix, -rates, rcond=1e-13)[0]
+            state[free] += step * scale[free]
+            if np.abs(step).max(initial=0) < 1e-11:
+                break
+    fastest = np.abs(matrix).max(initial=0)
+    if not np.abs(rates).max(initial=0) <= 1e-9 * fastest:
+        return None
+    growth, distance = np.linalg.eigvals(matrix).real.max(initial=-np.inf), np.abs((seen - state) / scale).max()
+    if distance > 1e-6:
+        if before is None or growth * before[1].time > -0.05:
+            return None
+        shrunk = np.log(distance / np.abs((before[0].box - state) / scale).max())
+        if not abs(shrunk / (growth * before[1].time) - 1) < 0.2:
+            return None
+    here = {"state": state, "box": np.array([state, state]), "landmarks": state[None]}
+    eigenvalues = np.sort(np.linalg.eigvals(jacobian).astype(complex))[::-1]
+    return replace(fate, regime="equilibrium", eigenvalues=eigenvalues, is_unstable=growth > 1e-9 * fastest, **here)
+
+
+def _turns_of_period(points: Floats, noise: float) -> int:
+    """After how many rows they repeat, or 0. A chaotic orbit comes back too, but only to move away again."""
+    lags = np.arange(1, (len(points) - 1) // 2 + 1)
+    if not len(lags) or not points.size:
+        return 0
+    now = np.abs(points[-1] - points[-1 - lags]).max(axis=1)
+    earlier = np.abs(points[-1 - lags] - points[-1 - 2 * lags]).max(axis=1)
+    closing = lags[(now < noise) | ((now < _REPEATS) & (now < 0.9 * earlier))]
+    if not len(closing):
+        return 0
+    # Towards a cycle with a negative multiplier, the orbit closes better after two periods than after one.
+    lag = int(closing[0])
+    is_doubled = lag % 2 == 0 and now[lag // 2 - 1] < min(100 * _REPEATS, 0.99 * earlier[lag // 2 - 1])
+    return lag // 2 if is_doubled else lag
+
+
+def _why_stuck(orbiter: Orbiter, state: Floats, sizes: Floats) -> str:
+    if (np.abs(state) > 1e8 * sizes).any():
+        return f"grows without bound in {orbiter.flow.names[np.abs(state / sizes).argmax()]}"
+    return f"meets a pole of the formulas, or the edge of where they are defined, at {orbiter.flow.describe(state)}"

@@ -1,0 +1,148 @@
+"""Following an orbit from each cell of a grid."""
+
+import logging
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.attractors.exponents import classify
+from genbif_core.attractors.fate import Fate, attracted
+from genbif_core.attractors.inner_equilibria import beside_equilibria
+from genbif_core.attractors.likeness import lies_on
+from genbif_core.attractors.maps import ESCAPE, OUTSIDE, REGIMES, UNDECIDED, Basins, RegimeMap, cells
+from genbif_core.attractors.orbiter import TURN, Orbiter, Traveller
+from genbif_core.model.specific import Model
+
+Box = dict[str, tuple[float, float]]
+
+_TOLERANCE = 1e-7
+_LOST = ("extinction", "escape")
+_MAX_ATTRACTORS = 12
+_LANDMARKS, _PATH = 600, 3000
+
+_log = logging.getLogger("genbif")
+
+
+class _Progress:
+    def __init__(self, total: int) -> None:
+        self.total, self.done, self.said = total, 0, time.monotonic()
+
+    def count(self) -> None:
+        self.done += 1
+        if time.monotonic() > self.said + 3:
+            self.said = time.monotonic()
+            _log.info("%d of %d cells", self.done, self.total)
+
+
+def regime_map(model: Model, vary: Box, shape: tuple[int, int], turns: int, share: slice, threads: int) -> RegimeMap:
+    """No cell takes anything from another, so its regime does not depend on which `share` it is in."""
+    places = list(enumerate(cells(vary, shape)))[share]
+    regimes, exponents = np.full(shape, "", f"U{max(map(len, REGIMES))}"), np.full(shape, np.nan)
+    orbiters, progress = [Orbiter(model, _TOLERANCE, vary=vary) for _ in range(threads)], _Progress(len(places))
+    # Compile before the threads start.
+    for orbiter in orbiters:
+        Traveller(orbiter, orbiter.start).run(steps=1)
+    queue, stop = iter(places), threading.Event()
+
+    def work(orbiter: Orbiter) -> None:
+        while not stop.is_set() and (cell := next(queue, None)):
+            orbiter.set_parameters(cell[1])
+            regimes.flat[cell[0]], exponents.flat[cell[0]] = _best_regime(orbiter, turns)
+            progress.count()
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            list(pool.map(work, orbiters))
+        finally:
+            stop.set()
+    return RegimeMap(model, vary, regimes, exponents)
+
+
+def _best_regime(orbiter: Orbiter, turns: int) -> tuple[str, float]:
+    """Where the starting state is lost, an attractor with all species may still lie beside one of their equilibria."""
+    first = classify(orbiter, orbiter.start, turns)[:2]
+    if first[0] in _LOST:
+        for start in beside_equilibria(orbiter):
+            if (other := classify(orbiter, start, turns)[:2])[0] not in (*_LOST, "undecided"):
+                return other
+    return first
+
+
+class BasinFinder:
+    """An orbit is followed until it lies on a known attractor. One that lies on none is followed much longer, since
+    a chaotic transient must not pass for an attractor."""
+
+    def __init__(self, model: Model, turns: int) -> None:
+        self.orbiter, self.turns = Orbiter(model, _TOLERANCE), turns
+        self.known: list[Fate] = []
+        self.regimes: list[str] = []
+
+    def run(self, axes: Box, shape: tuple[int, int]) -> Basins:
+        model, labels, progress = self.orbiter.model, np.empty(shape, int), _Progress(shape[0] * shape[1])
+        for index, place in enumerate(cells(axes, shape)):
+            start = np.array(list((model.variables | place).values()))
+            labels.flat[index] = OUTSIDE if self.orbiter.flow.objection(start) else self._label(start)
+            progress.count()
+        names = np.array(list(model.variables))
+        attractors = [
+            {
+                "regime": regime,
+                "state": dict(zip(model.variables, fate.state.tolist(), strict=True)),
+                "extinct": names[fate.extinct].tolist(),
+            }
+            for regime, fate in zip(self.regimes, self.known, strict=True)
+        ]
+        notes = [
+            f"There are more than {_MAX_ATTRACTORS} attractors, as where a quantity is conserved. "
+            "The cells of the others are shown as undecided."
+        ] * bool(len(self.known) == _MAX_ATTRACTORS and (labels == UNDECIDED).any())
+        paths = np.reshape([self._path(fate) for fate in self.known], (-1, _PATH, len(names)))
+        return Basins(model, axes, labels, attractors, paths, notes)
+
+    def _match(self, fate: Fate) -> int | None:
+        return next((k for k, other in enumerate(self.known) if self._belongs(fate, other)), None)
+
+    def _belongs(self, fate: Fate, other: Fate) -> bool:
+        # A cycle may run through the middle of a chaotic attractor.
+        is_possible = fate.regime in ("aperiodic", other.regime)
+        return is_possible and lies_on(fate, other, self.orbiter.sizes)
+
+    def _label(self, start: Floats) -> int:
+        orbiter, lost = self.orbiter, np.zeros(len(start), bool)
+        for turns in (self.turns, 4 * self.turns):
+            fate = attracted(orbiter, start, turns, lambda fate: self._match(fate) is not None)
+            fate = replace(fate, extinct=(lost := lost | fate.extinct))
+            if fate.regime == "escape":
+                return ESCAPE
+            if (match := self._match(fate)) is not None:
+                return match
+            if len(self.known) == _MAX_ATTRACTORS:
+                return UNDECIDED
+            start = fate.state
+        regime = fate.regime
+        if regime == "aperiodic":
+            regime, _, fate = classify(orbiter, fate.state, self.turns)
+            fate = replace(fate, extinct=lost | fate.extinct)
+            if regime in ("escape", "undecided") or (regime in ("equilibrium", "cycle") and regime != fate.regime):
+                return ESCAPE if regime == "escape" else UNDECIDED
+            if (match := self._match(fate)) is not None:
+                return match
+        if fate.regime == "aperiodic":
+            traveller = Traveller(orbiter, fate.state)
+            leg = traveller.run(_LANDMARKS * fate.turn, events=2 * _LANDMARKS)
+            landmarks = np.vstack([fate.landmarks, traveller.states_at(leg, TURN)])
+            fate = replace(fate, landmarks=landmarks, box=traveller.box(leg))
+        self.known.append(fate)
+        self.regimes.append(fate.regime if regime == "extinction" else regime)
+        return len(self.known) - 1
+
+    def _path(self, fate: Fate) -> Floats:
+        if fate.regime == "equilibrium":
+            return np.tile(fate.state, (_PATH, 1))
+        traveller, time = Traveller(self.orbiter, fate.state), fate.period if fate.regime == "cycle" else 50 * fate.turn
+        path = traveller.integrator.run(traveller.y, self.orbiter.flow.values, time, rows=_PATH, spacing=time / _PATH).path
+        return traveller.decoded(path[np.minimum(np.arange(_PATH), len(path) - 1), 1:])

@@ -1,0 +1,55 @@
+"""The states at which an orbit on its attractor crosses a section."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from genbif_core.arrays import Floats
+from genbif_core.attractors.stored import ArrayResult
+from genbif_core.store.files import Row, labelled
+
+
+@dataclass(eq=False, repr=False)
+class ReturnMap(ArrayResult):
+    """Successive crossings of the `section`: `times` has the shape (k,), and `states` (k, n).
+
+    The section is the `maxima` or the `minima` of the `variable`, or else an equation. `variable` is then the one that
+    varies most on it.
+    """
+
+    kind = "return_map"
+    csv = "crossings.csv"
+
+    section: str
+    variable: str
+    times: Floats
+    states: Floats
+    notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<ReturnMap of {self.model.name}: {len(self.times)} crossings>"
+
+    def successive(self, variable: str | None = None) -> tuple[Floats, Floats]:
+        """A variable at each crossing, and at the next."""
+        values = self.states[:, list(self.model.variables).index(variable or self.variable)]
+        return values[:-1], values[1:]
+
+    def table(self) -> list[Row]:
+        return [
+            labelled({"time": time}, dict(zip(self.model.variables, state, strict=True)))
+            for time, state in zip(self.times.tolist(), self.states.tolist(), strict=True)
+        ]
+
+    def overview(self) -> list[Row]:
+        return [
+            {"variable": name, "least": min(values), "greatest": max(values), "crossings": len(values)}
+            for name, values in zip(self.model.variables, self.states.T.tolist(), strict=True)
+        ]
+
+    def sweep_rows(self) -> list[Row]:
+        return self.table()[-50:]
+
+    def summary(self, folder: Path | None = None) -> dict[str, Any]:
+        states = dict(zip(self.model.variables, self.states.T.tolist(), strict=True))
+        head = {"section": self.section, "variable": self.variable}
+        return head | {"time": self.times.tolist(), "states": states, "notes": self.notes}
