@@ -8,18 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from genbif_core.analyses import (
+        basins,
         compare,
+        connect,
         diagram,
         follow_orbit,
         generalize,
         load_result,
+        lyapunov,
         mapping,
+        orbit_diagram,
         page,
         portrait,
+        regime_map,
+        return_map,
         sample,
         simulate,
         surface,
     )
+    from genbif_core.attractors.maps import Basins, RegimeMap
+    from genbif_core.attractors.orbit_diagram import OrbitDiagram
+    from genbif_core.attractors.return_map import ReturnMap
+    from genbif_core.attractors.spectrum import LyapunovSpectrum
     from genbif_core.continuation.comparison import Comparison
     from genbif_core.continuation.connection import Connection
     from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End, SpecialPoint
@@ -45,18 +55,28 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "analyses": (
+        "basins",
         "compare",
+        "connect",
         "diagram",
         "follow_orbit",
         "generalize",
         "load_result",
+        "lyapunov",
         "mapping",
+        "orbit_diagram",
         "page",
         "portrait",
+        "regime_map",
+        "return_map",
         "sample",
         "simulate",
         "surface",
     ),
+    "attractors.maps": ("Basins", "RegimeMap"),
+    "attractors.orbit_diagram": ("OrbitDiagram",),
+    "attractors.return_map": ("ReturnMap",),
+    "attractors.spectrum": ("LyapunovSpectrum",),
     "continuation.comparison": ("Comparison",),
     "continuation.connection": ("Connection",),
     "continuation.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
@@ -82,11 +102,13 @@ _MODULES = {
 }
 
 __all__ = [
-    "Backend", "Branch", "CombinedDiagram", "Comparison", "ComputationError", "Connection", "ConnectionBranch",
-    "CycleBranch", "Diagram", "End", "Generalization", "GeneralizedModel", "InputError", "Model", "ModelFormat",
-    "Orbit", "Portrait", "Result", "Sample", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun",
-    "SurfaceSet", "catalogue", "check", "compare", "diagram", "follow_orbit", "generalize", "hookimpl", "load_model",
-    "load_result", "mapping", "page", "plugin_manager", "portrait", "reproduce", "run", "sample", "simulate", "surface",
+    "Backend", "Basins", "Branch", "CombinedDiagram", "Comparison", "ComputationError", "Connection",
+    "ConnectionBranch", "CycleBranch", "Diagram", "End", "Generalization", "GeneralizedModel", "InputError",
+    "LyapunovSpectrum", "Model", "ModelFormat", "Orbit", "OrbitDiagram", "Portrait", "RegimeMap", "Result", "ReturnMap",
+    "Sample", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "basins", "catalogue",
+    "check", "compare", "connect", "diagram", "follow_orbit", "generalize", "hookimpl", "load_model", "load_result",
+    "lyapunov", "mapping", "orbit_diagram", "page", "plugin_manager", "portrait", "regime_map", "reproduce",
+    "return_map", "run", "sample", "simulate", "surface",
 ]  # fmt: skip
 
 

@@ -5,6 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
+from genbif_core.attractors.maps import Basins, RegimeMap
+from genbif_core.attractors.orbit_diagram import OrbitDiagram
+from genbif_core.attractors.return_map import ReturnMap
+from genbif_core.attractors.spectrum import LyapunovSpectrum
 from genbif_core.continuation.comparison import Comparison
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.dynamics.portrait import Portrait
@@ -36,14 +40,16 @@ def diagram(
     out: Folder = None,
     cycles: bool | None = None,
     doublings: int | None = None,
+    connect: bool | None = None,
 ) -> Diagram:
     """The bifurcation diagram of a specific model in one or two parameters: `diagram("deb", {"N": (0, 8)})`.
 
     `set` changes parameters or the starting state. `cycles=False` keeps to equilibria, and `doublings` is how many
-    period doublings in a row to follow. With `out`, the data and a picture are written there, and so is whatever a
-    failed computation had.
+    period doublings in a row to follow. `connect=False` spares a model of three variables the search for connections
+    to its saddle cycles. With `out`, the data and a picture are written there, and so is whatever a failed computation
+    had.
     """
-    job = _continuation(model, vary, set, backend, cycles=cycles, doublings=doublings)
+    job = _continuation(model, vary, set, backend, cycles=cycles, doublings=doublings, connect=connect)
     return cast(Diagram, _kept(lambda: job.run({}), out))
 
 
@@ -77,6 +83,121 @@ def follow_orbit(model: ModelLike, vary: Ranges, *, set: Values = None, out: Fol
 def _continuation(model: Any, vary: Ranges | None, values: Values, backend: str | None, **scope: Any) -> Stage:
     given = {key: value for key, value in scope.items() if value is not None}
     return stage_named("continuation")({"model": model, "vary": vary, "set": values, "backend": backend, **given})
+
+
+def connect(
+    model: ModelLike,
+    vary: Ranges,
+    *,
+    set: Values = None,
+    kinds: Sequence[str] | str | None = None,
+    saddle_cycles: int | None = None,
+    at: Sequence[float] | float | None = None,
+    out: Folder = None,
+) -> Diagram:
+    """The orbits that connect equilibria and cycles to saddle cycles, and their tangencies, in one or two parameters.
+
+    `kinds` is `point_to_cycle`, `cycle_to_cycle` or both. So many `saddle_cycles` are tried, by default two. Each
+    branch of connections has a row at the model's own value of the parameter, and `at` any others.
+    """
+    settings = {"vary": vary, "set": set, "kinds": kinds, "saddle_cycles": saddle_cycles, "at": at}
+    return _analysed("connect", model, settings, out)
+
+
+def lyapunov(
+    model: ModelLike,
+    *,
+    set: Values = None,
+    time: float | str | None = None,
+    transient: float | str | None = None,
+    count: int | None = None,
+    tolerance: float | None = None,
+    out: Folder = None,
+) -> LyapunovSpectrum:
+    """The Lyapunov exponents of the attractor that the model's starting state leads to, with their errors.
+
+    They are means over the `time`, which by default follows from the model's own pace. The orbit first runs for the
+    `transient`, and then until it has settled. `count` keeps to the greatest few.
+    """
+    settings = {"set": set, "time": time, "transient": transient, "count": count, "tolerance": tolerance}
+    return _analysed("lyapunov", model, settings, out)
+
+
+def orbit_diagram(
+    model: ModelLike,
+    vary: Ranges,
+    *,
+    set: Values = None,
+    variable: str | None = None,
+    values: int | None = None,
+    turns: int | None = None,
+    branches: bool | None = None,
+    doublings: int | None = None,
+    out: Folder = None,
+) -> OrbitDiagram:
+    """The local extremes of a `variable` on the attractors at so many `values` of one parameter, swept both ways.
+
+    An aperiodic orbit is recorded for so many `turns`. With `branches`, as by default, the equilibria and cycles are
+    continued too, through so many `doublings`.
+    """
+    settings = {"vary": vary, "set": set, "variable": variable, "values": values, "turns": turns}
+    return _analysed("orbit_diagram", model, settings | {"branches": branches, "doublings": doublings}, out)
+
+
+def return_map(
+    model: ModelLike,
+    *,
+    set: Values = None,
+    section: str | None = None,
+    maxima: str | None = None,
+    minima: str | None = None,
+    count: int | None = None,
+    out: Folder = None,
+) -> ReturnMap:
+    """So many successive crossings of a Poincaré section, on the attractor that the starting state leads to.
+
+    A `section` is an equation such as `"z = r - 1"`, and is crossed where its left side rises above its right.
+    `maxima` or `minima` names a variable instead. By default they are the maxima of the last one.
+    """
+    settings = {"set": set, "section": section, "maxima": maxima, "minima": minima, "count": count}
+    return _analysed("return_map", model, settings, out)
+
+
+def basins(
+    model: ModelLike,
+    axes: Ranges,
+    *,
+    set: Values = None,
+    grid: int | str | Sequence[int] | None = None,
+    turns: int | None = None,
+    out: Folder = None,
+) -> Basins:
+    """Which attractor each starting state leads to, on a `grid` in the ranges of two variables.
+
+    The other variables start at the model's values. An orbit has so many `turns` to reach a known attractor.
+    """
+    return _analysed("basins", model, {"axes": axes, "set": set, "grid": grid, "turns": turns}, out)
+
+
+def regime_map(
+    model: ModelLike,
+    vary: Ranges,
+    *,
+    set: Values = None,
+    grid: int | str | Sequence[int] | None = None,
+    turns: int | None = None,
+    out: Folder = None,
+) -> RegimeMap:
+    """Equilibrium, cycle, torus, chaos or extinction, on a `grid` in two parameters.
+
+    An orbit has so many `turns` to settle, and as many again for its Lyapunov exponents.
+    """
+    return _analysed("regime_map", model, {"vary": vary, "set": set, "grid": grid, "turns": turns}, out)
+
+
+def _analysed(stage: str, model: ModelLike, settings: dict[str, Any], out: Folder) -> Any:
+    job = stage_named(stage)({"model": model, **settings})
+    return _kept(lambda: job.run({}), out)
 
 
 def simulate(

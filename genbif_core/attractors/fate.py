@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate
         leg = traveller.run(steps=_STEPS_PER_TURN * count, events=count * (1 + len(orbiter.probes)))
         box, state = traveller.box(leg), traveller.state
         # Steps grow without bound where nothing moves but the logarithms of the dying.
-        is_final = leg.stop in (Stop.REST, Stop.STUCK) or (leg.state < first - 1e4).any()
+        is_final = leg.stop in (Stop.REST, Stop.STUCK) or bool((leg.state < first - 1e4).any())
         peaks = np.abs(state) if is_final else np.abs(box).max(axis=0)
         extinct = traveller.is_logarithm & (peaks < _RARE * sizes) & (leg.state < first - 0.5)
         if not is_final:
@@ -94,7 +95,9 @@ def nudged(orbiter: Orbiter, state: Floats, is_present: Bools) -> Floats:
     return near if orbiter.flow.is_inside(near[None])[0] else state
 
 
-def _at_rest(orbiter: Orbiter, fate: Fate, sizes: Floats, is_final: bool, before: tuple[Fate, Leg] | None) -> Fate | None:
+def _at_rest(
+    orbiter: Orbiter, fate: Fate, sizes: Floats, is_final: bool, before: tuple[Fate, Leg] | None
+) -> Fate | None:
     """If the orbit has reached an equilibrium, or nears one at the rate that its eigenvalues give."""
     flow, state = orbiter.flow, fate.state.copy()
     # Only a population's own size says when it is at rest: a tiny one may be growing.
@@ -123,7 +126,7 @@ def _at_rest(orbiter: Orbiter, fate: Fate, sizes: Floats, is_final: bool, before
         shrunk = np.log(distance / np.abs((before[0].box - state) / scale).max())
         if not abs(shrunk / (growth * before[1].time) - 1) < 0.2:
             return None
-    here = {"state": state, "box": np.array([state, state]), "landmarks": state[None]}
+    here: dict[str, Any] = {"state": state, "box": np.array([state, state]), "landmarks": state[None]}
     eigenvalues = np.sort(np.linalg.eigvals(jacobian).astype(complex))[::-1]
     return replace(fate, regime="equilibrium", eigenvalues=eigenvalues, is_unstable=growth > 1e-9 * fastest, **here)
 

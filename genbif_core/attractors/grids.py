@@ -1,8 +1,8 @@
 """Following an orbit from each cell of a grid."""
 
 import logging
-import threading
 import time
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.attractors.exponents import classify
-from genbif_core.attractors.fate import Fate, attracted
+from genbif_core.attractors.fate import Fate, attracted, nudged
 from genbif_core.attractors.inner_equilibria import beside_equilibria
 from genbif_core.attractors.likeness import lies_on
 from genbif_core.attractors.maps import ESCAPE, OUTSIDE, REGIMES, UNDECIDED, Basins, RegimeMap, cells
@@ -30,46 +30,66 @@ _log = logging.getLogger("genbif")
 class _Progress:
     def __init__(self, total: int) -> None:
         self.total, self.done, self.said = total, 0, time.monotonic()
+        self.is_stopped = False
 
     def count(self) -> None:
+        """It also ends the threads after an interruption."""
+        if self.is_stopped:
+            raise KeyboardInterrupt
         self.done += 1
         if time.monotonic() > self.said + 3:
             self.said = time.monotonic()
             _log.info("%d of %d cells", self.done, self.total)
 
 
-def regime_map(model: Model, vary: Box, shape: tuple[int, int], turns: int, share: slice, threads: int) -> RegimeMap:
-    """No cell takes anything from another, so its regime does not depend on which `share` it is in."""
-    places = list(enumerate(cells(vary, shape)))[share]
+def regime_map(model: Model, vary: Box, shape: tuple[int, int], turns: int, rows: slice, threads: int) -> RegimeMap:
+    """No row takes anything from another, so the result does not depend on how they are shared out."""
+    places, own = np.array(list(cells(vary, shape))).reshape(shape), range(shape[0])[rows]
     regimes, exponents = np.full(shape, "", f"U{max(map(len, REGIMES))}"), np.full(shape, np.nan)
-    orbiters, progress = [Orbiter(model, _TOLERANCE, vary=vary) for _ in range(threads)], _Progress(len(places))
+    orbiters, progress = [Orbiter(model, _TOLERANCE, vary=vary) for _ in range(threads)], _Progress(len(own) * shape[1])
     # Compile before the threads start.
     for orbiter in orbiters:
         Traveller(orbiter, orbiter.start).run(steps=1)
-    queue, stop = iter(places), threading.Event()
+    queue = iter(own)
 
     def work(orbiter: Orbiter) -> None:
-        while not stop.is_set() and (cell := next(queue, None)):
-            orbiter.set_parameters(cell[1])
-            regimes.flat[cell[0]], exponents.flat[cell[0]] = _best_regime(orbiter, turns)
-            progress.count()
+        for row in queue:
+            regimes[row], exponents[row] = zip(*_row(orbiter, places[row].tolist(), turns, progress), strict=True)
 
     with ThreadPoolExecutor(threads) as pool:
         try:
             list(pool.map(work, orbiters))
         finally:
-            stop.set()
+            progress.is_stopped = True
     return RegimeMap(model, vary, regimes, exponents)
 
 
-def _best_regime(orbiter: Orbiter, turns: int) -> tuple[str, float]:
-    """Where the starting state is lost, an attractor with all species may still lie beside one of their equilibria."""
-    first = classify(orbiter, orbiter.start, turns)[:2]
-    if first[0] in _LOST:
-        for start in beside_equilibria(orbiter):
-            if (other := classify(orbiter, start, turns)[:2])[0] not in (*_LOST, "undecided"):
-                return other
-    return first
+def _row(orbiter: Orbiter, places: list[dict[str, float]], turns: int, progress: _Progress) -> list[tuple[str, float]]:
+    """Where the starting state is lost, an attractor with all species is sought beside their equilibria, and from
+    the neighbours on both sides."""
+    found: list[tuple[str, float, Fate]] = []
+
+    def rescue(index: int, starts: Iterable[Floats]) -> None:
+        orbiter.set_parameters(places[index])
+        for start in starts:
+            if (other := classify(orbiter, start, turns))[0] not in (*_LOST, "undecided"):
+                found[index] = other
+                return
+
+    def from_neighbour(index: int) -> list[Floats]:
+        is_alive = 0 <= index < len(found) and found[index][0] not in _LOST
+        return [nudged(orbiter, found[index][2].state, orbiter.start != 0)] if is_alive else []
+
+    for index, place in enumerate(places):
+        orbiter.set_parameters(place)
+        found.append(classify(orbiter, orbiter.start, turns))
+        if found[index][0] in _LOST:
+            rescue(index, from_neighbour(index - 1) + beside_equilibria(orbiter))
+        progress.count()
+    for index in reversed(range(len(places))):
+        if found[index][0] in _LOST:
+            rescue(index, from_neighbour(index + 1))
+    return [one[:2] for one in found]
 
 
 class BasinFinder:
@@ -144,5 +164,7 @@ class BasinFinder:
         if fate.regime == "equilibrium":
             return np.tile(fate.state, (_PATH, 1))
         traveller, time = Traveller(self.orbiter, fate.state), fate.period if fate.regime == "cycle" else 50 * fate.turn
-        path = traveller.integrator.run(traveller.y, self.orbiter.flow.values, time, rows=_PATH, spacing=time / _PATH).path
+        path = traveller.integrator.run(
+            traveller.y, self.orbiter.flow.values, time, rows=_PATH, spacing=time / _PATH
+        ).path
         return traveller.decoded(path[np.minimum(np.arange(_PATH), len(path) - 1), 1:])

@@ -18,7 +18,9 @@ def beside_equilibria(orbiter: Orbiter) -> list[Floats]:
     y = np.tile(traveller.y, (_GUESSES, 1))
     y[1:, free] += sizes * np.random.default_rng(0).normal(size=(_GUESSES - 1, len(free)))
     for _ in range(_ITERATIONS):
-        matrices = slopes.many(y, flow.values).reshape(-1, flow.n, flow.n)[:, free[:, None], free] * sizes / sizes[:, None]
+        matrices = (
+            slopes.many(y, flow.values).reshape(-1, flow.n, flow.n)[:, free[:, None], free] * sizes / sizes[:, None]
+        )
         is_regular = np.abs(np.linalg.det(matrices)) > 0
         y, matrices = y[is_regular], matrices[is_regular]
         steps = np.linalg.solve(matrices, -(rates.many(y, flow.values)[:, free] / sizes)[..., None])[..., 0]

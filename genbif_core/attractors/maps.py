@@ -61,7 +61,9 @@ class RegimeMap(ArrayResult):
 
     def table(self) -> list[Row]:
         triples = zip(cells(self.vary, self.regimes.shape), self.regimes.flat, self.exponents.flat, strict=True)
-        return [labelled({"regime": str(regime), "exponent": float(x)}, place) for place, regime, x in triples if regime]
+        return [
+            labelled({"regime": str(regime), "exponent": float(x)}, place) for place, regime, x in triples if regime
+        ]
 
     def overview(self) -> list[Row]:
         counts = {regime: int(np.count_nonzero(self.regimes == regime)) for regime in REGIMES}

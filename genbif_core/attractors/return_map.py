@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from genbif_core.arrays import Floats
 from genbif_core.attractors.stored import ArrayResult
 from genbif_core.store.files import Row, labelled
@@ -33,6 +35,13 @@ class ReturnMap(ArrayResult):
         """A variable at each crossing, and at the next."""
         values = self.states[:, list(self.model.variables).index(variable or self.variable)]
         return values[:-1], values[1:]
+
+    @property
+    def widest(self) -> tuple[str, str]:
+        """The two variables that vary most on the section, for their size."""
+        spreads = np.ptp(self.states, axis=0) / (np.abs(self.states).max(axis=0) + 1e-300)
+        first, second = (list(self.model.variables)[k] for k in sorted(spreads.argsort()[-2:]))
+        return first, second
 
     def table(self) -> list[Row]:
         return [

@@ -63,7 +63,9 @@ class LyapunovSpectrum(ArrayResult):
         return [[row | {"time": self.time or None}]]
 
     def sweep_rows(self) -> list[Row]:
-        return [{f"exponent {k}": value for k, value in enumerate(self.exponents.tolist(), 1)} | {"regime": self.regime}]
+        return [
+            {f"exponent {k}": value for k, value in enumerate(self.exponents.tolist(), 1)} | {"regime": self.regime}
+        ]
 
     @property
     def running(self) -> tuple[Floats, Floats]:

@@ -120,8 +120,8 @@ class Sweeper:
             has_stayed = (np.abs(after.box - box) <= 0.4 * np.ptp(box, axis=0)).all()
             has_stayed = has_stayed and not is_cycle and recurs(after, record, orbiter.sizes, 1e-4)
             if is_cycle or (after.regime == "aperiodic" and not after.extinct.any() and (has_stayed or not tries_left)):
-                extremes = [traveller.states_at(leg, probe)[:, self.column] for probe in (1, 2)]
-                maxima, minima = _distinct(*extremes, traveller.state[self.column])
+                maxima, minima = (traveller.states_at(leg, probe)[:, self.column] for probe in (1, 2))
+                maxima, minima = _distinct(maxima, minima, traveller.state[self.column])
                 return _Attractor(replace(after, extinct=extinct), maxima, minima, sweep)
             fate = after
         return None

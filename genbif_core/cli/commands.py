@@ -1,13 +1,26 @@
 """The commands. Each makes one call to the library, which is imported only then."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import genbif_core as genbif
-from genbif_core.cli import terminal
+from genbif_core.cli import long_run, terminal
+from genbif_core.cli.options import (
+    Backend,
+    Cores,
+    Cycles,
+    Doublings,
+    Json,
+    Model,
+    Out,
+    Profile,
+    Set,
+    Vary,
+    analyse,
+    pairs,
+)
 from genbif_core.errors import InputError
 
 app = typer.Typer(
@@ -19,47 +32,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-Model = Annotated[str, typer.Argument(metavar="MODEL", help="A shipped model's name, or a file.")]
-Vary = Annotated[list[str] | None, typer.Option("--vary", metavar="NAME=LOW:HIGH", help="A parameter and its range.")]
-Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a value. Repeatable.")]
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where to write; by default under results/.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the table.")]
-Backend = Annotated[str | None, typer.Option(metavar="NAME", help="The continuation package; see 'genbif list'.")]
-Cycles = Annotated[bool | None, typer.Option("--cycles/--no-cycles", help="Follow cycles, as by default, or not.")]
-Doublings = Annotated[int | None, typer.Option(metavar="N", help="Period doublings in a row to follow; by default 3.")]
-Cores = Annotated[int | None, typer.Option(metavar="N", help="Jobs to run at once; by default one a core.")]
-Profile = Annotated[str | None, typer.Option(metavar="DIR", help="A Snakemake profile for a cluster, or 'slurm'.")]
-
-
-def _pairs(option: str, items: list[str] | None, form: str = "") -> dict[str, Any]:
-    """NAME=VALUE items by name. Without a `form` to ask for, a name may stand alone."""
-    pairs: dict[str, Any] = {}
-    for item in items or []:
-        name, sign, value = (part.strip() for part in item.partition("="))
-        if not name or (not value and (form or sign)):
-            raise InputError(f"{option} {item}: expected {form or 'NAME or NAME=LOW:HIGH'}")
-        if name in pairs:
-            raise InputError(f"{option} {name} is given twice")
-        pairs[name] = value or None
-    return pairs
-
-
-def _analyse(
-    command: str, call: Any, model: str | list[str], vary: Vary, values: Set, out: Out, as_json: bool, **more: Any
-) -> None:
-    from genbif_core.store.files import default_folder
-
-    ranges = _pairs("--vary", vary, "NAME=LOW:HIGH" * (command != "sample"))
-    changes = _pairs("--set", values, "NAME=VALUE")
-    if not ranges and command in ("diagram", "map", "compare"):
-        raise InputError("say what to vary, as in --vary K=1:30")
-    more |= {"vary": ranges} if command not in ("simulate", "generalize") else {}
-    folder = out or default_folder(
-        "_".join([*(Path(one).stem for one in ([model] if isinstance(model, str) else model)), command])
-    )
-    with terminal.showing_partial(lambda result, error: terminal.show_result(result, folder, as_json, error)):
-        terminal.show_result(call(model, set=changes, out=folder, **more), folder, as_json)
 
 
 def _run_studies(call: Callable[[], Any], as_json: bool) -> None:
@@ -74,6 +46,9 @@ def diagram(
     values: Set = None,
     cycles: Cycles = None,
     doublings: Doublings = None,
+    connect: Annotated[
+        bool | None, typer.Option("--connect/--no-connect", help="In three variables, try orbits to saddle cycles.")
+    ] = None,
     backend: Backend = None,
     out: Out = None,
     as_json: Json = False,
@@ -85,8 +60,30 @@ def diagram(
     from genbif_core.plot.painter import standing_by
 
     with terminal.exit_status(), standing_by():
-        more = {"backend": backend, "cycles": cycles, "doublings": doublings}
-        _analyse("diagram", genbif.diagram, model, vary, values, out, as_json, **more)
+        more = {"backend": backend, "cycles": cycles, "doublings": doublings, "connect": connect}
+        analyse("diagram", genbif.diagram, model, vary, values, out, as_json, **more)
+
+
+@app.command()
+def connect(
+    model: Model,
+    vary: Vary = None,
+    values: Set = None,
+    kind: Annotated[
+        list[str] | None, typer.Option("--kind", metavar="KIND", help="Only point_to_cycle, or only cycle_to_cycle.")
+    ] = None,
+    saddle_cycles: Annotated[int | None, typer.Option(metavar="N", help="How many to try; by default 2.")] = None,
+    at: Annotated[list[str] | None, typer.Option(metavar="VALUE", help="Keep the orbits here. Repeatable.")] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Orbits from equilibria and cycles to saddle cycles, and their tangencies: the edges of chaos.
+
+    Give --vary twice for their curves in a plane of parameters.
+    """
+    with terminal.exit_status():
+        more = {"kinds": kind, "saddle_cycles": saddle_cycles, "at": at}
+        analyse("connect", genbif.connect, model, vary, values, out, as_json, **more)
 
 
 @app.command()
@@ -105,7 +102,7 @@ def compare(
     """The special points of a diagram as every installed backend finds them, with differences and times."""
     with terminal.exit_status():
         more = {"backends": backend, "cycles": cycles, "doublings": doublings}
-        _analyse("compare", genbif.compare, model, vary, values, out, as_json, **more)
+        analyse("compare", genbif.compare, model, vary, values, out, as_json, **more)
 
 
 @app.command()
@@ -130,8 +127,8 @@ def surface(
     others by a formula.
     """
     with terminal.exit_status():
-        more = {"tolerance": tolerance, "focus": focus, "slide": _pairs("--slide", slide, "NAME=LOW:HIGH")}
-        _analyse("surface", genbif.surface, model, vary, values, out, as_json, **more)
+        more = {"tolerance": tolerance, "focus": focus, "slide": pairs("--slide", slide, "NAME=LOW:HIGH")}
+        analyse("surface", genbif.surface, model, vary, values, out, as_json, **more)
 
 
 @app.command("map")
@@ -153,15 +150,15 @@ def map_(
 ) -> None:
     """The branches of one or more specific models among the surfaces of their class."""
     with terminal.exit_status():
-        more = {"axes": _pairs("--axis", axis), "backend": backend, "cycles": cycles, "doublings": doublings}
-        _analyse("map", genbif.mapping, models, vary, values, out, as_json, generalizes=generalizes, **more)
+        more = {"axes": pairs("--axis", axis), "backend": backend, "cycles": cycles, "doublings": doublings}
+        analyse("map", genbif.mapping, models, vary, values, out, as_json, generalizes=generalizes, **more)
 
 
 @app.command()
 def generalize(model: Model, values: Set = None, out: Out = None, as_json: Json = False) -> None:
     """The generalized model that a specific one belongs to, as a model file to edit."""
     with terminal.exit_status():
-        _analyse("generalize", genbif.generalize, model, None, values, out, as_json)
+        analyse("generalize", genbif.generalize, model, None, values, out, as_json)
 
 
 @app.command()
@@ -175,7 +172,7 @@ def describe(
     from genbif_core.loading import load_generalized
 
     with terminal.exit_status():
-        terminal.show_class(load_generalized(model).with_values(_pairs("--set", values, "NAME=VALUE")), latex, as_json)
+        terminal.show_class(load_generalized(model).with_values(pairs("--set", values, "NAME=VALUE")), latex, as_json)
 
 
 @app.command()
@@ -205,7 +202,7 @@ def sample(
         if samples is None:
             raise InputError("say how many samples to draw, as in --samples 1e6")
         more = {"samples": samples, "seed": seed, "pairs": pair, "bins": bins, "eigenvalues": eigenvalues}
-        _analyse("sample", genbif.sample, model, vary, values, out, as_json, threads=threads, **more)
+        analyse("sample", genbif.sample, model, vary, values, out, as_json, threads=threads, **more)
 
 
 @app.command()
@@ -221,7 +218,7 @@ def simulate(
     with terminal.exit_status():
         if time is None:
             raise InputError("say how long to simulate, as in --time 100")
-        _analyse("simulate", genbif.simulate, model, None, values, out, as_json, time=time, steps=steps)
+        analyse("simulate", genbif.simulate, model, None, values, out, as_json, time=time, steps=steps)
 
 
 @app.command()
@@ -244,9 +241,13 @@ def portrait(
 ) -> None:
     """A specific model's phase portrait, or its projection onto two variables."""
     with terminal.exit_status():
-        starts = [_pairs("--start", item.split(","), "NAME=VALUE,NAME=VALUE") for item in start or []]
-        more = {"axes": _pairs("--axis", axis), "starts": starts, "time": time, "at": at}
-        _analyse("portrait", genbif.portrait, model, vary, values, out, as_json, **more)
+        starts = [pairs("--start", item.split(","), "NAME=VALUE,NAME=VALUE") for item in start or []]
+        more = {"axes": pairs("--axis", axis), "starts": starts, "time": time, "at": at}
+        analyse("portrait", genbif.portrait, model, vary, values, out, as_json, **more)
+
+
+for command in (long_run.lyapunov, long_run.orbits, long_run.poincare, long_run.basins, long_run.regimes):
+    app.command()(command)
 
 
 @app.command()

@@ -68,7 +68,7 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
         print(_printable(result.text()), end="")
     elif not as_json:
         _print_table(result.overview(), "none found")
-        for rows in result.further_tables() if result.kind in ("surfaces", "sample") else ():
+        for rows in result.further_tables() if result.kind in ("surfaces", "sample", "lyapunov") else ():
             print()
             _print_table(rows)
         if "branches" in (summary := result.summary()) or result.kind == "comparison":

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from genbif_core.continuation.branches import CONNECTION_KINDS, CYCLE_KINDS
+from genbif_core.continuation.branches import CONNECTION_KINDS, CYCLE_KINDS, TO_CYCLE_KINDS
 
-_ORBIT_KINDS = (*CYCLE_KINDS, *CONNECTION_KINDS, "noncentral_homoclinic", "neutral_saddle", "saddle_to_focus")
+_ORBIT_KINDS = (
+    *CYCLE_KINDS, *CONNECTION_KINDS, *TO_CYCLE_KINDS, "noncentral_homoclinic", "neutral_saddle", "saddle_to_focus"
+)  # fmt: skip
 
 
 class Abilities(NamedTuple):

@@ -26,7 +26,17 @@ from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.orbit import Orbit, from_logarithms
 from genbif_core.continuation.path import Point, distance, norm
-from genbif_core.continuation.walk import SAME, Family, Known, Row, Trace, duration_in, signature, signature_scale, trace
+from genbif_core.continuation.walk import (
+    SAME,
+    Family,
+    Known,
+    Row,
+    Trace,
+    duration_in,
+    signature,
+    signature_scale,
+    trace,
+)
 from genbif_core.continuation.window import Window
 from genbif_core.model.switches import with_sides
 

@@ -4,6 +4,7 @@ import contextlib
 import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,7 @@ def automatic_diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> D
     from genbif_core.continuation.curves.explore import PlaneExplorer
     from genbif_core.continuation.curves.plane import Plane
 
-    atlas, origins = plane_of(model, vary, lambda *arguments: _scan(*arguments, scope, crew), crew)
+    atlas, origins = plane_of(model, vary, partial(_scan, scope=scope, crew=crew), crew)
     if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
         origins += _more_origins(model, vary)
     PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), atlas.window), scope.cycles).run(origins)

@@ -62,6 +62,15 @@ class Diagram(Result):
 
         return follow(self, point, vary)
 
+    def connect(self, source: SpecialPoint, target: SpecialPoint) -> "Diagram":
+        """This diagram with the orbits from a saddle or a saddle cycle to a saddle cycle, and their tangencies.
+
+        Both are points from `at` or `point`, and stand for their branches. For homoclinic orbits they are the same.
+        """
+        from genbif_core.continuation.stepwise import connect
+
+        return connect(self, source, target)
+
     def table(self) -> list[Row]:
         return [
             labelled(

@@ -7,7 +7,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.atlas import Atlas
 from genbif_core.continuation.between import equilibrium_between
-from genbif_core.continuation.branches import Branch, CycleBranch, SpecialPoint
+from genbif_core.continuation.branches import Branch, ConnectionBranch, CycleBranch, SpecialPoint
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.diagram import Diagram, End
@@ -31,6 +31,8 @@ def solutions_at(diagram: Diagram, value: float) -> list[SpecialPoint]:
     spaces = Spaces(field, find_equilibria(field, low, high)[1])
     section, found = Atlas(replace(diagram, branches=[], points=[]), spaces.window), list[SpecialPoint]()
     for index, branch in enumerate(diagram.branches):
+        if isinstance(branch, ConnectionBranch):
+            continue
         gaps = branch.parameters[:, 0] - value
         gaps[np.abs(gaps) < 1e-12 * (high - low)] = 0
         for row in np.flatnonzero((gaps == 0) | (gaps * np.append(gaps[1:], 0) < 0)).tolist():

@@ -1,5 +1,6 @@
 """The steps of the automatic diagram, one at a time, from any point of a diagram or from a simulation."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.atlas import Atlas
+from genbif_core.continuation.branches import TO_CYCLE_KINDS, words_for
 from genbif_core.continuation.connections.explore import ConnectionExplorer
 from genbif_core.continuation.curves.explore import PlaneExplorer
 from genbif_core.continuation.curves.plane import Plane
@@ -61,6 +63,28 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
     return result
 
 
+def connect(diagram: Diagram, source: SpecialPoint, target: SpecialPoint) -> Diagram:
+    from genbif_core.continuation.to_cycles.explore import Effort, ToCycleExplorer
+    from genbif_core.continuation.to_cycles.stretches import holding, saddle_cycles, saddle_points
+
+    if len(diagram.vary) != 1 or not (isinstance(source, SpecialPoint) and isinstance(target, SpecialPoint)):
+        raise InputError("connect takes two points of a diagram in one parameter, from its methods 'at' and 'point'")
+    window, cycles = _window(diagram.model, diagram.vary), saddle_cycles(diagram)
+    if (arriving := holding(cycles, target, window)) is None:
+        raise InputError("the target must be a cycle of this diagram with exactly one unstable multiplier")
+    if (leaving := holding([*cycles, *saddle_points(diagram)], source, window)) is None:
+        raise InputError(
+            "the source must be an equilibrium of this diagram with one or two unstable eigenvalues, "
+            "or a cycle with one unstable multiplier"
+        )
+    atlas, spaces = Atlas(diagram, window), Spaces(VectorField(diagram.model, list(diagram.vary)), window)
+    with contextlib.suppress(Rejected):
+        ToCycleExplorer(atlas, spaces, Effort(stops=list(target.parameters.values()))).connect(leaving, arriving)
+    if not atlas.traces and len(atlas.points) == len(diagram.points):
+        raise ComputationError("no new connection was found: no other orbit that was tried tends to this cycle")
+    return atlas.diagram()
+
+
 def follow_simulation(model: Model, vary: Ranges) -> Diagram:
     if len(vary) != 1:
         raise InputError(f"a simulated orbit is followed in one parameter, not {len(vary)}")
@@ -91,6 +115,8 @@ def _cycles(cycles: CycleExplorer, point: SpecialPoint, is_origin: bool) -> None
     connections = ConnectionExplorer(cycles)
     if point.kind == "heteroclinic":
         raise InputError("a heteroclinic orbit is followed in two parameters; no cycle is born from it alone")
+    if point.kind in TO_CYCLE_KINDS:
+        raise InputError(f"a {words_for(point.kind)} is followed in two parameters; give both ranges")
     if point.connection:
         connections.start_at(point)
     elif is_origin and point.kind in ORIGINS:

@@ -159,7 +159,9 @@ def _advance(
         length, is_due = min(h, goal - time), False
         if not time + length > time:
             return 4, time, steps, stiff_steps, found, rows
-        error, stiffness = _step(kernels, constants, n, y, length, scales, weights, matrix, stages, values, new, is_stiff)
+        error, stiffness = _step(
+            kernels, constants, n, y, length, scales, weights, matrix, stages, values, new, is_stiff
+        )
         factor = 0.9 * error ** (-1 / COLUMNS if is_stiff else -0.125) if error >= 0 else 0.0
         if not error <= 1:
             h, growth = length * max(0.2, factor), 1.0

@@ -130,7 +130,8 @@ class _Mapper:
     def with_saddles(self, branch: Branch, diagram: Diagram) -> Branch:
         """With a marked row wherever a connection leaves or reaches it. That equilibrium is its place in the class."""
         for index, point in enumerate(diagram.points):
-            ends = [point.connection.source, point.connection.target] if point.connection else []
+            orbit = point.connection
+            ends = [orbit.source, orbit.target] if orbit and not orbit.source_cycle else []
             for state in ends[: 1 + (point.kind == "heteroclinic")]:
                 u = np.append(state, list(point.parameters.values()))
                 if (row := self._row_after(branch, u)) is not None:

@@ -87,6 +87,13 @@ def as_list(value: Any) -> Any:
     return [] if value is None else [value] if isinstance(value, str) else value
 
 
+def _as_numbers(value: Any) -> Any:
+    return [value] if isinstance(value, int | float) else as_list(value)
+
+
+Numbers = Annotated[list[Number], BeforeValidator(_as_numbers)]
+
+
 class Schema(BaseModel):
     """Base of every validated mapping. Unknown keys are refused; a key may be in any case or left empty."""
 

@@ -1,12 +1,13 @@
 """A specific model's diagram in one parameter: one variable, or the period of the cycles, against that parameter."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.diagram import Branch, CycleBranch, Diagram, End
+from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End
 from genbif_core.continuation.quantity import Quantity
 from genbif_core.plot import style
 from genbif_core.plot.panel import Panel, numbered, padded, runs
@@ -21,6 +22,7 @@ _BEAD: dict[str, Any] = {"marker": "o", "ms": 2.3, "mew": 0.5}
 
 
 def draw_diagram(panel: Panel, diagram: Diagram) -> None:
+    diagram = without_families(diagram)
     (parameter,), variables, options = diagram.vary, list(diagram.model.variables), panel.options
     across = options.limits.get(parameter) or diagram.vary[parameter]
     if options.period:
@@ -44,13 +46,21 @@ def draw_diagram(panel: Panel, diagram: Diagram) -> None:
         elif not options.period:
             _draw_equilibria(panel, branch, lines[0], is_faded)
     for point, values in zip(diagram.points, points, strict=True):
-        if point.connection:
+        if point.connection and point.kind not in options.hide:
             _draw_connection(panel, point.parameters[parameter], values)
     places = [
         np.column_stack([np.full(len(values), point.parameters[parameter]), values])
         for point, values in zip(diagram.points, points, strict=True)
     ]
-    _draw_points(panel, diagram, [xy[panel.shows(xy)] for xy in places])
+    shown = [
+        xy[panel.shows(xy) & (point.kind not in options.hide)] for point, xy in zip(diagram.points, places, strict=True)
+    ]
+    _draw_points(panel, diagram, shown)
+
+
+def without_families(diagram: Diagram) -> Diagram:
+    """A branch of connections has no one value of a variable, so only its tangencies are drawn among the others."""
+    return replace(diagram, branches=[one for one in diagram.branches if not isinstance(one, ConnectionBranch)])
 
 
 def _draw_connection(panel: Panel, value: float, heights: list[float]) -> None:

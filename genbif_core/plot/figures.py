@@ -8,9 +8,14 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from genbif_core.attractors.maps import Basins, RegimeMap
+from genbif_core.attractors.orbit_diagram import OrbitDiagram
+from genbif_core.attractors.return_map import ReturnMap
+from genbif_core.attractors.spectrum import LyapunovSpectrum
+from genbif_core.attractors.stored import ArrayResult
 from genbif_core.continuation.branches import place_of
 from genbif_core.continuation.comparison import Comparison
-from genbif_core.continuation.diagram import CycleBranch, Diagram
+from genbif_core.continuation.diagram import ConnectionBranch, CycleBranch, Diagram
 from genbif_core.continuation.quantity import Quantity
 from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
@@ -24,9 +29,9 @@ from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
-from genbif_core.plot import style
+from genbif_core.plot import attractors, style
 from genbif_core.plot.comparison import draw_comparison, false_points
-from genbif_core.plot.connection import connection_numbers, draw_connection
+from genbif_core.plot.connection import connection_numbers, draw_connection, draw_transits
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.elasticities import draw_coloured, draw_elasticities, draw_process
 from genbif_core.plot.options import PanelOptions
@@ -56,12 +61,16 @@ def figure_of(result: Result, **options: Any) -> Figure:
 
 def default_rows(result: Result, options: PanelOptions) -> Rows:
     """A diagram's variables, period and connections, and surfaces from two sides, unless one panel is asked for."""
-    is_one = options.variable or options.period or options.connection or options.view
+    is_one = options.variable or options.period or options.connection or options.view or options.statistic
     if isinstance(result, Diagram) and len(result.vary) == 1 and not is_one:
         has_cycles = any(isinstance(branch, CycleBranch) for branch in result.branches)
         return _each_variable(result, options, has_cycles, _simplest_connections(result))
-    if isinstance(result, Simulation) and not (options.variable or options.period):
+    if isinstance(result, Simulation) and not (is_one or options.variables):
         return _each_variable(result, options)
+    if isinstance(result, LyapunovSpectrum) and not options.statistic:
+        return _each_statistic(result, options, ["spectrum", *["convergence"] * bool(result.time)])
+    if isinstance(result, ReturnMap) and len(result.model.variables) > 2 and not (is_one or options.variables):
+        return [[(result, options), (result, options.model_copy(update={"variables": result.widest}))]]
     if isinstance(result, Sample) and not (options.variable or options.variables or options.statistic):
         return _each_statistic(result, options, ["correlations", "leading"], ["pairs"])
     if isinstance(result, Elasticity) and not options.statistic:
@@ -98,6 +107,8 @@ def _each_variable(
     if with_period:
         changes[_MAX_VARIABLES - 1 :] = [{"period": True}]
     panels = [(result, options.model_copy(update=change)) for change in changes]
+    if isinstance(result, Diagram) and any(isinstance(branch, ConnectionBranch) for branch in result.branches):
+        panels.append((result, PanelOptions(statistic="transit", labels=options.labels)))
     panels += [(result, PanelOptions(connection=number, labels=options.labels)) for number in connections]
     width = 2 if len(panels) == 4 else 3
     return [panels[k : k + width] for k in range(0, len(panels), width)]
@@ -107,7 +118,9 @@ def subject_of(result: Result, options: PanelOptions) -> tuple[int, str]:
     """Panels with one subject have the same numbers."""
     is_defined = isinstance(result, Diagram) and options.variable in result.model.definitions
     of_sample = isinstance(result, Sample) and [options.variable, options.variables, options.statistic == "pairs"]
-    return id(result), str([options.section, options.connection, is_defined and options.variable, of_sample])
+    return id(result), str(
+        [options.section, options.connection, options.at, is_defined and options.variable, of_sample]
+    )
 
 
 def numbers_of(result: Result, options: PanelOptions) -> list[Row]:
@@ -144,15 +157,18 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
         options.check_for_diagram(
             list(result.model.variables), list(result.vary), NO_SOURCE, list(result.model.definitions)
         )
-        if options.view:
+        if options.view and not options.connection:
             return Drawing(
                 partial(draw_solid, diagram=result, view=options.view), options, True, "", [result.model.note]
             )
         draw = draw_connection if options.connection else draw_diagram if len(result.vary) == 1 else draw_plane
-        return Drawing(lambda panel: draw(panel, result), options, footnotes=[result.model.note])
+        draw = draw_transits if options.statistic else draw
+        return Drawing(lambda panel: draw(panel, result), options, bool(options.view), footnotes=[result.model.note])
+    if isinstance(result, ArrayResult):
+        return _of_attractors(result, options)
     if isinstance(result, Simulation):
         options.check_for_series(list(result.model.variables), NO_SOURCE)
-        return Drawing(lambda panel: draw_series(panel, result), options, footnotes=[result.model.note])
+        return Drawing(lambda panel: draw_series(panel, result), options, bool(options.view), "", [result.model.note])
     if isinstance(result, Portrait):
         options.check_for_portrait(NO_SOURCE)
         count = len(result.model.variables)
@@ -203,6 +219,29 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
 
     view = options.view or _best_views(result)[0]
     return Drawing(lambda panel: draw_surfaces(panel, surfaces, mapped, view), options, True, caption, footnotes)
+
+
+def _of_attractors(result: ArrayResult, options: PanelOptions) -> Drawing:
+    caption, variables = "", list(result.model.variables)
+    if isinstance(result, LyapunovSpectrum):
+        options.check_for_spectrum(NO_SOURCE)
+        draw, caption = partial(attractors.draw_spectrum, spectrum=result), f"Regime: {result.regime}."
+    elif isinstance(result, OrbitDiagram):
+        options.check_for_orbits([result.parameter, result.variable], NO_SOURCE)
+        draw = partial(attractors.draw_orbit_diagram, orbits=result)
+    elif isinstance(result, ReturnMap):
+        options.check_for_return_map(variables, NO_SOURCE)
+        draw, caption = partial(attractors.draw_return_map, crossings=result), attractors.section_caption(result)
+    elif isinstance(result, Basins):
+        options.check_for_grid(result.axes, NO_SOURCE)
+        held = {name: x for name, x in result.model.variables.items() if name not in result.axes}
+        caption = statement(f"Starts with {place_of(held)}.", variables) * (0 < len(held) <= _MAX_VARIABLES)
+        draw = partial(attractors.draw_basins, basins=result)
+    else:
+        assert isinstance(result, RegimeMap)
+        options.check_for_grid(result.vary, NO_SOURCE, has_curves=True)
+        draw = partial(attractors.draw_regimes, regimes=result)
+    return Drawing(draw, options, False, caption, [result.model.note], isinstance(result, ReturnMap))
 
 
 def _equations_of(general: GeneralizedModel) -> str:

@@ -6,15 +6,17 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from genbif_core.continuation.branches import CONNECTION_KINDS, TO_CYCLE_KINDS
 from genbif_core.errors import InputError, unknown
-from genbif_core.inputs.schema import Formula, Name, Number, Range, Schema, to_number
+from genbif_core.inputs.schema import Formula, Name, Number, Numbers, Range, Schema, to_count, to_number
 from genbif_core.inputs.source import Source
 from genbif_core.model.parser import parse, symbols
 from genbif_core.model.specific import Model
 from genbif_core.plot.style import POINTS
 
 _OF_BOX = ("levels", "triangles", "guides")
-_OF_OTHERS = ("project", "colour", "statistic")
+_CONNECTIONS = (*CONNECTION_KINDS, "noncentral_homoclinic", *TO_CYCLE_KINDS)
+_OF_OTHERS = ("project", "colour", "statistic", "at", "most")
 _STATISTICS = ("correlations", "leading", "pairs")
 
 
@@ -51,6 +53,16 @@ def _to_kind(name: str) -> str:
     return name
 
 
+def _to_connection(value: Any) -> Any:
+    if isinstance(value, str) and not value.isdigit():
+        if value not in _CONNECTIONS:
+            raise InputError(unknown("kind of connection", value, _CONNECTIONS))
+        return value
+    if (number := to_count(value)) < 0:
+        raise InputError("expected a number from 1 on, or a kind of connection")
+    return number
+
+
 Kind = Annotated[Name, AfterValidator(_to_kind)]
 Levels = Annotated[int | list[float], BeforeValidator(_to_levels)]
 Labels = dict[Kind, str]
@@ -81,9 +93,12 @@ class PanelOptions(Schema):
     variable: Name | None = None
     # The period of the cycles, in place of a variable.
     period: bool = False
-    # The number of a diagram's connection, from 1 on, to show that orbit.
-    connection: int = Field(default=0, ge=0)
-    # The two variables of such an orbit, or of a diagram's 3-D view.
+    # The number of a diagram's connection, from 1 on, to show that orbit; or a kind, for its shortest orbits.
+    connection: Annotated[int | str, BeforeValidator(_to_connection)] = 0
+    # With a kind: those at these values of the parameter, from its branches too; and at most so many.
+    at: Numbers = Field(default_factory=list, max_length=6)
+    most: int = Field(default=0, ge=0, le=6)
+    # The two variables of an orbit, of a section, or of a 3-D view.
     variables: Annotated[tuple[Name, Name], _pair("two variables, such as [X, Y]")] | None = None
     # Kinds that a plane or a box of parameters leaves out.
     hide: list[Kind] = Field(default_factory=list)
@@ -112,9 +127,14 @@ class PanelOptions(Schema):
     def check_for_diagram(
         self, variables: list[str], parameters: Sequence[str], source: Source, definitions: Sequence[str] = ()
     ) -> None:
-        self._refuse(
-            "a diagram of a specific model has no such option", source, "section", "log", *_OF_BOX, *_OF_OTHERS
-        )
+        is_transit = self.statistic == "transit" and len(parameters) == 1
+        allowed = ["statistic"] * is_transit + ["at", "most"] * isinstance(self.connection, str)
+        others = [key for key in ("section", "log", *_OF_BOX, *_OF_OTHERS) if key not in allowed]
+        self._refuse("a diagram of a specific model has no such option", source, *others)
+        if is_transit:
+            self.check_only("the picture of transit times", source, "statistic", "limits", "regions")
+            self._check_axes([], [*parameters, "transit"], source)
+            return
         if self.connection or (self.view and len(parameters) == 1):
             self._check_two_variables(variables, parameters, source)
             return
@@ -133,8 +153,17 @@ class PanelOptions(Schema):
 
     def _check_two_variables(self, variables: list[str], parameters: Sequence[str], source: Source) -> None:
         what, key = ("an orbit", "connection") if self.connection else ("a 3-D view", "view")
-        other = "view" if self.connection else "regions"
-        self._refuse(f"{what} has no such option", source, "variable", "period", other)
+        self._refuse(f"{what} has no such option", source, "period", *["variable"] * (not self.connection))
+        self._check_orbit(variables, [] if self.connection else parameters, what, key, source)
+
+    def _check_orbit(self, variables: list[str], others: Sequence[str], what: str, key: str, source: Source) -> None:
+        """Against time with `variable`, in three dimensions with `view`, or else in a plane."""
+        if self.variable:
+            self._refuse("a panel shows either one variable against time, or several", source, "variables", "view")
+        if self.view:
+            self._refuse(f"{what} has no such option", source, "regions")
+        if self.view and not others and len(variables) < 3:
+            raise source.error("an orbit of two variables has no 3-D view", "view")
         self._refuse_plane(what, source)
         if len(variables) < 2:
             raise source.error(f"{what} needs two variables", key)
@@ -143,7 +172,7 @@ class PanelOptions(Schema):
                 raise source.error(unknown("variable", name, variables), "variables")
         if self.variables and self.variables[0] == self.variables[1]:
             raise source.error("name two different variables", "variables")
-        self._check_axes(variables, [] if self.connection else parameters, source)
+        self._check_axes(variables, [*others, *["time"] * bool(self.variable or key == "variables")], source)
 
     def _refuse_plane(self, what: str, source: Source) -> None:
         self._refuse(f"only a plane or a box of parameters hides kinds, and this is {what}", source, "hide")
@@ -161,8 +190,12 @@ class PanelOptions(Schema):
         self._refuse_plane(what, source)
 
     def check_for_series(self, variables: list[str], source: Source) -> None:
+        if self.variables or self.view:
+            self.check_only("a simulated orbit", source, "variables", "view", "limits", "regions")
+            self._check_orbit(variables, [], "a simulated orbit", "variables", source)
+            return
         self._refuse_diagram("a time series", source)
-        self._refuse("a time series has no such option", source, "view", "section", "period")
+        self._refuse("a time series has no such option", source, "section", "period")
         self._check_axes(variables, ["time"], source)
         for name, (low, _) in self.limits.items():
             if self.log and name in variables and low <= 0:
@@ -188,8 +221,7 @@ class PanelOptions(Schema):
     def check_for_sample(self, drawn: Sequence[str], paired: Sequence[str], source: Source) -> None:
         keys = [key for key in ("variable", "variables", "statistic") if getattr(self, key)]
         self.check_only("this picture of a sample", source, *keys[:1], *["regions"] * (self.statistic != "pairs"))
-        if self.statistic and self.statistic not in _STATISTICS:
-            raise source.error(unknown("statistic", self.statistic, _STATISTICS), "statistic")
+        self._check_statistic(_STATISTICS, source)
         for name in self.variables or [self.variable] * bool(self.variable):
             if name not in drawn:
                 raise source.error(unknown("drawn parameter", str(name), drawn), keys[0])
@@ -198,8 +230,29 @@ class PanelOptions(Schema):
 
     def check_for_elasticity(self, source: Source) -> None:
         self.check_only("the picture of a process", source, "statistic", "regions")
-        if self.statistic not in ("", "value", "elasticity"):
-            raise source.error(unknown("statistic", self.statistic, ["value", "elasticity"]), "statistic")
+        self._check_statistic(["value", "elasticity"], source)
+
+    def check_for_spectrum(self, source: Source) -> None:
+        self.check_only("the picture of exponents", source, "statistic", "regions")
+        self._check_statistic(["spectrum", "convergence"], source)
+
+    def check_for_orbits(self, axes: Sequence[str], source: Source) -> None:
+        self.check_only("an orbit diagram", source, "statistic", "limits", "regions", "hide")
+        self._check_statistic(["maxima", "minima"], source)
+        self._check_axes([], axes, source)
+
+    def check_for_return_map(self, variables: list[str], source: Source) -> None:
+        self.check_only("a return map", source, "variables" if self.variables else "variable", "limits", "regions")
+        self._check_orbit(variables, [], "a return map", "variable", source)
+
+    def check_for_grid(self, box: Mapping[str, tuple[float, float]], source: Source, has_curves: bool = False) -> None:
+        self.check_only("this map", source, "limits", "regions", *["hide"] * has_curves)
+        self._check_axes([], list(box), source)
+        self.check_regions({name: self.limits.get(name, ends) for name, ends in box.items()}, source)
+
+    def _check_statistic(self, known: Sequence[str], source: Source) -> None:
+        if self.statistic and self.statistic not in known:
+            raise source.error(unknown("statistic", self.statistic, known), "statistic")
 
     def check_for_colours(
         self, model: Model, varied: Sequence[str], generalized: Sequence[str], source: Source
@@ -234,9 +287,7 @@ class PanelOptions(Schema):
 
     def check_for_box(self, box: dict[str, Any], source: Source, has_branches: bool = False) -> None:
         """`box` has each axis's range, or None where that is not known yet. Empty if the axes are not either."""
-        self._refuse(
-            "a picture of surfaces has no such option", source, "connection", "variables", "colour", "statistic"
-        )
+        self._refuse("a picture of surfaces has no such option", source, "connection", "variables", *_OF_OTHERS[1:])
         if not (has_branches and self.section):
             self._refuse("only the section of a mapping has branches to project", source, "project")
         for index, guide in enumerate(self.guides if box else ()):

@@ -65,9 +65,8 @@ class Panel:
         """Special points of one kind, shape (k, 2). Minor ones are small, and lie under the others."""
         look = style.look_of(kind)
         marker: dict[str, Any] = {"marker": look.marker, "mfc": look.colour, "mec": "k", "mew": 0.6, "ls": ""}
-        marker["ms"] = {"*": 9, "D": 4.4, "s": 4.8, "P": 6, "X": 6.5, "H": 8.5, "p": 7, (6, 1, 0): 9}.get(
-            look.marker, 5.5
-        )
+        sizes = {"*": 9, "D": 4.4, "s": 4.8, "P": 6, "X": 6.5, "H": 8.5, "p": 7}
+        marker["ms"] = 9 if isinstance(look.marker, tuple) else sizes.get(look.marker, 5.5)
         self.legend[f"{self.letters(kind)}: {plain(look.name)}"] = Line2D([], [], **marker)
         # A saddle-node homoclinic orbit shares its place with a fold, and so is large and lies under it.
         if is_minor:

@@ -21,11 +21,12 @@ _ORBITS = {
     "stable_manifold": ("stable manifold", style.Stroke("#8e3ba3", 1.0, (0, (6, 1.3, 1, 1.3)))),
     "unstable_manifold": ("unstable manifold", style.Stroke("#8e3ba3", 0.9, (0, (1, 1.4)))),
 }
-_EQUILIBRIA: dict[str, tuple[str, dict[str, Any]]] = {
-    "stable": ("stable equilibrium", {"mfc": "k"}),
-    "saddle": ("saddle", {"mfc": "k", "fillstyle": "left", "markerfacecoloralt": "white"}),
-    "unstable": ("unstable equilibrium", {"mfc": "white"}),
-    "neutral": ("neutral equilibrium", {"mfc": "#b0b0b0", "marker": "s"}),
+_DOT = {"marker": "o", "ms": 6, "mec": "k", "mew": 0.7, "linestyle": ""}
+EQUILIBRIA: dict[str, tuple[str, dict[str, Any]]] = {
+    "stable": ("stable equilibrium", _DOT | {"mfc": "k"}),
+    "saddle": ("saddle", _DOT | {"mfc": "k", "fillstyle": "left", "markerfacecoloralt": "white"}),
+    "unstable": ("unstable equilibrium", _DOT | {"mfc": "white"}),
+    "neutral": ("neutral equilibrium", _DOT | {"mfc": "#b0b0b0", "marker": "s"}),
 }
 _HEAD = [(1, 0), (-0.9, 0.55), (-0.5, 0), (-0.9, -0.55), (1, 0)]
 
@@ -74,24 +75,23 @@ class PhasePlane:
         (name, stroke), is_inward = _ORBITS[line.kind], line.kind == "stable_manifold"
         self._stroke(xy, name, stroke, 2)
         # The head stands near the end that is best seen: the start, or the saddle.
-        self._head(xy[::-1] if is_inward else xy, stroke.colour, 6, is_inward)
+        self.head(xy[::-1] if is_inward else xy, stroke.colour, 6, is_inward)
 
     def draw_connection(self, states: Floats, kind: str) -> None:
         xy = states[:, self.columns]
         self._stroke(xy, style.look_of(kind).name, style.Stroke(style.CONNECTION_COLOUR, 1.7), 4)
-        self._head(xy, style.CONNECTION_COLOUR, 9)
+        self.head(xy, style.CONNECTION_COLOUR, 9)
 
     def draw_cycle(self, cycle: LimitSet) -> None:
         xy, is_stable = cycle.states[:, self.columns], cycle.stability == "stable"
         stroke = style.Stroke(style.CYCLE_COLOUR, 2.3, "-" if is_stable else (0, (2.2, 1.2)))
         self._stroke(xy, "stable cycle" if is_stable else "unstable cycle", stroke, 4)
-        self._head(xy, stroke.colour, 10.5)
+        self.head(xy, stroke.colour, 10.5)
 
     def draw_equilibrium(self, state: Floats, stability: str) -> None:
         xy = state[None, self.columns]
         if self.panel.shows(xy).all():
-            name, fill = _EQUILIBRIA[stability]
-            look: dict[str, Any] = {"marker": "o", "ms": 6, "mec": "k", "mew": 0.7, "linestyle": "", **fill}
+            name, look = EQUILIBRIA[stability]
             self.axes.plot(*xy.T, zorder=6 + (stability == "stable"), clip_on=False, **look)
             self.panel.legend[name] = Line2D([], [], **look)
 
@@ -102,7 +102,7 @@ class PhasePlane:
             self.panel.legend[name] = Line2D([], [], **look)
             self.panel.keep_clear(xy)
 
-    def _head(self, xy: Floats, colour: str, size: float, is_reversed: bool = False) -> None:
+    def head(self, xy: Floats, colour: str, size: float, is_reversed: bool = False) -> None:
         """An arrowhead a short way along the part of the line that is in view."""
         dots = resampled((xy - self.low) / self.size, 0.004, 50_000)
         rows = np.flatnonzero(self.panel.shows(self.low + self.size * dots[:-1]))

@@ -6,7 +6,9 @@ from typing import Any
 from matplotlib.lines import Line2D
 
 from genbif_core.dynamics.simulation import Simulation
+from genbif_core.errors import InputError
 from genbif_core.plot import style
+from genbif_core.plot.orbits import Path, draw_orbits
 from genbif_core.plot.panel import Panel, padded
 from genbif_core.plot.text import math
 
@@ -14,8 +16,15 @@ _MAX_IN_LEGEND = 12
 
 
 def draw_series(panel: Panel, simulation: Simulation) -> None:
-    """One variable, or all of them."""
+    """One variable, or all of them; or the orbit among two or three."""
     options, variables = panel.options, list(simulation.model.variables)
+    if options.variables or options.view:
+        first, last = options.limits.get("time", (0, simulation.time[-1]))
+        states = simulation.states[(first <= simulation.time) & (simulation.time <= last)]
+        if not len(states):
+            raise InputError(f"the simulation has no time within {first:g}:{last:g}")
+        draw_orbits(panel, variables, [Path(states, style.Stroke("k", 0.35 if len(states) > 3000 else 0.9))])
+        return
     names = [options.variable] if options.variable else variables
     values = simulation.states[:, [variables.index(name) for name in names]]
     is_logarithmic = options.log and bool((values > 0).any())

@@ -9,7 +9,7 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.diagram import CycleBranch, Diagram
 from genbif_core.plot import style
 from genbif_core.plot.camera import Camera
-from genbif_core.plot.diagram import has_label, limits_of, stable_segments
+from genbif_core.plot.diagram import has_label, limits_of, stable_segments, without_families
 from genbif_core.plot.labels import resampled
 from genbif_core.plot.panel import Panel, numbered, runs
 
@@ -17,6 +17,7 @@ _LOOPS = 9
 
 
 def draw_solid(panel: Panel, diagram: Diagram, view: tuple[float, float]) -> None:
+    diagram = without_families(diagram)
     scene = _Scene(panel, diagram, view)
     for branch in diagram.branches:
         if isinstance(branch, CycleBranch):

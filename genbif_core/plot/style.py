@@ -29,6 +29,8 @@ POINTS = {
     "homoclinic": Look("HOM", "homoclinic orbit", "p", "#c51b7d"),
     "saddle_node_homoclinic": Look("SNH", "saddle-node homoclinic orbit", "H", "#f4b6d8"),
     "heteroclinic": Look("HET", "heteroclinic orbit", (6, 1, 0), "#a6611a"),
+    "point_to_cycle": Look("PtC", "point-to-cycle connection", (4, 1, 0), "#00857a"),
+    "cycle_to_cycle": Look("CtC", "cycle-to-cycle tangency", (5, 1, 0), "#5e3c99"),
     "noncentral_homoclinic": Look("NCH", "non-central homoclinic orbit", "X", "#c51b7d"),
     "neutral_saddle": Look("NSS", "neutral saddle", "d", "#ffffff"),
     "saddle_to_focus": Look("SF", "change to a saddle-focus", "^", "#c51b7d"),
@@ -55,6 +57,8 @@ CURVES = {
     # It lies on a fold curve, and shows as beads around that.
     "saddle_node_homoclinic": Stroke("#dd5fa8", 5.0, (0, (0.55, 0.55))),
     "heteroclinic": Stroke("#a6611a", 1.9, (0, (7, 0.8, 1, 0.8))),
+    "point_to_cycle": Stroke("#00857a", 2.2, (0, (4, 0.8))),
+    "cycle_to_cycle": Stroke("#3b1f7a", 1.6),
 }
 # For kinds that are not listed above, in turn.
 OTHER_CURVES = (
@@ -101,6 +105,20 @@ LINES = {
     "double_hopf": Stroke("#7a0177", 2.4),
 }
 STABLE_SHADE = "#d5e8cf"
+
+# In grey, they darken from rest to chaos.
+REGIMES = {
+    "equilibrium": "#ffffff",
+    "cycle": "#dcedd5",
+    "torus": "#8fb4d9",
+    "chaos": "#6b5b73",
+    "extinction": "#f3dcb4",
+    "escape": "#d9a38f",
+    "undecided": "#bdbdbd",
+}
+BASINS = ("#dcedd5", "#7fa6cf", "#f3cf8f", "#9b7fb0", "#d98f8f", "#5f9e8f")
+# The dots of an orbit diagram, by the sweep that found their attractor.
+SWEEPS = {"both": "#3a3a3a", "up": "#2166ac", "down": "#d96d00", "other": "#8e3ba3"}
 
 CONNECTION_COLOUR = "#c51b7d"
 MODEL_COLOURS = ("#000000", "#005a22", "#a04a00", "#7b3294", "#008b99")

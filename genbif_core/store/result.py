@@ -14,7 +14,7 @@ from genbif_core.store.files import Row, to_json, write_atomically
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 MANIFEST = "result.json"
 
 _PACKAGES = ("genbif", "numpy", "scipy", "numba", "llvmlite", "python-flint")

@@ -149,7 +149,9 @@ class CollocationProblem(Problem):
     def mesh_for(self, placed: Placed) -> Floats | None:
         """Better widths for a solution, if it needs them."""
         solved, tolerances = placed.solved, self.accuracy.tolerance * placed.spans
-        excess, shares, needed, largest = assess(solved.values, self.system.split(solved.u)[0], placed.widths, tolerances)
+        excess, shares, needed, largest = assess(
+            solved.values, self.system.split(solved.u)[0], placed.widths, tolerances
+        )
         return self._better_mesh(Local(placed.widths, placed.units, excess, shares, needed, largest, None))
 
     def _better_mesh(self, local: Local) -> Floats | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from genbif_core.continuation.atlas import Atlas
 from genbif_core.continuation.automatic import Scan, plane_of
@@ -21,7 +22,7 @@ from genbif_core.model.specific import Model
 def connection_diagram(model: Model, vary: Mapping[str, tuple[float, float]], effort: Effort) -> Diagram:
     if len(vary) == 1:
         return _scan(model, *next(iter(vary.items())), effort).diagram
-    atlas, origins = plane_of(model, vary, lambda *arguments: _scan(*arguments, effort))
+    atlas, origins = plane_of(model, vary, partial(_scan, effort=effort))
     own = [point for point in origins if point.kind in TO_CYCLE_KINDS]
     explorer = PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), atlas.window), cycles=True)
     bounds = [point for scan in atlas.base.scans for point in _bounds(scan, effort)]

@@ -45,7 +45,10 @@ def dominant(factors: Floats, flows: Floats, is_adjoint: bool) -> tuple[Floats, 
                 vectors[new, i] /= size
         same = opposite = 0.0
         for i in range(n):
-            same, opposite = same + abs(vectors[0, i] - vectors[count, i]), opposite + abs(vectors[0, i] + vectors[count, i])
+            same, opposite = (
+                same + abs(vectors[0, i] - vectors[count, i]),
+                opposite + abs(vectors[0, i] + vectors[count, i]),
+            )
         if not min(same, opposite) > 1e-11:
             break
     return vectors, growths

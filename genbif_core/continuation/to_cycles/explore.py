@@ -17,7 +17,7 @@ from genbif_core.continuation.path import Point, Rejected
 from genbif_core.continuation.to_cycles.family import PersistentFamily, located
 from genbif_core.continuation.to_cycles.problem import ROUGH, ToCycleProblem
 from genbif_core.continuation.to_cycles.saddle_cycle import CycleFrame, SaddleCycle
-from genbif_core.continuation.to_cycles.scan import Launch, Shooter
+from genbif_core.continuation.to_cycles.scan import Shooter
 from genbif_core.continuation.to_cycles.stretches import Stretch, saddle_cycles, saddle_points
 from genbif_core.continuation.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
 from genbif_core.continuation.to_cycles.tracer import Guess

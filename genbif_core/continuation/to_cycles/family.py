@@ -100,7 +100,9 @@ class ToCycleFamily(ToCycleProblem, Family):
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         """The period of a cycle grows as it nears an equilibrium, and the orbit then lingers there too."""
-        if not self.is_resolved(points[-1]) or min(points[-1].local.findings.stays) < 0 > min(points[0].local.findings.stays):
+        if not self.is_resolved(points[-1]) or min(points[-1].local.findings.stays) < 0 > min(
+            points[0].local.findings.stays
+        ):
             return End.UNRESOLVED
         first, last = (row.coefficients["cycle_period"] for row in (rows[0], rows[-1]))
         if last > _LONGER * first and _is_slow(points[-1].local.findings.frames[1].placed.solved):

@@ -24,7 +24,7 @@ from genbif_core.continuation.path import Arc, Event, Point, Rejected
 from genbif_core.continuation.to_cycles.saddle_cycle import CycleFrame, SaddleCycle
 from genbif_core.continuation.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
 from genbif_core.continuation.walk import PERIOD_UNIT, Row
-from genbif_core.model.expression import symbol, total
+from genbif_core.model.expression import ONE, symbol, total
 
 # The error that the cut may cause along a branch.
 ROUGH = 1e-8
@@ -46,7 +46,7 @@ class Findings(NamedTuple):
 @cache
 def _system(space: Space, leaving: int) -> BoundaryValueSystem:
     """Each condition is a linear form in one end, the parameters and 1, whose coefficients are the last constants."""
-    n, parameters = len(space.names), [*map(symbol, space.parameters[1:]), 1]
+    n, parameters = len(space.names), [*map(symbol, space.parameters[1:]), ONE]
     names = [[f"weight {row} {k}" for k in range(n + len(parameters))] for row in range(n - leaving + 1)]
     ends = [at_start] * (n - leaving) + [at_end]
     conditions = [
@@ -104,7 +104,9 @@ class ToCycleProblem(CollocationProblem):
         nodes, parameters, rows = self.system.split(u)[0], self.parameters(u), []
         for frame, node, side in zip(self.frames(u), nodes[[0, -1]], _SIDES, strict=True):
             residuals, by_node, by_parameters = frame.projection(node, side)
-            rows.append(np.column_stack([by_node, by_parameters, residuals - by_node @ node - by_parameters @ parameters]))
+            rows.append(
+                np.column_stack([by_node, by_parameters, residuals - by_node @ node - by_parameters @ parameters])
+            )
         self._weights[:] = np.vstack(rows)
 
     def _anchors(self, u: Floats) -> Floats:
@@ -191,7 +193,12 @@ class ToCycleProblem(CollocationProblem):
                 widths, stretch = np.append(more, widths), np.append(0 * more, stretch)
             else:
                 cut = min(int(np.searchsorted(widths.cumsum(), -change)), len(widths) - 4)
-                nodes, speeds, widths, stretch = nodes[STRIDE * cut :], speeds[STRIDE * cut :], widths[cut:], stretch[cut:]
+                nodes, speeds, widths, stretch = (
+                    nodes[STRIDE * cut :],
+                    speeds[STRIDE * cut :],
+                    widths[cut:],
+                    stretch[cut:],
+                )
             nodes, speeds, widths, stretch = (array[::side] for array in (nodes, speeds, widths, stretch))
         u = self.system.join(nodes, [math.log(widths.sum()), *parameters[1:]], widths / widths.sum())
         return u, np.concatenate([speeds.ravel(), rates, stretch])

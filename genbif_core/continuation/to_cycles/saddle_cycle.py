@@ -44,7 +44,7 @@ class CycleFrame(Frame):
         self.size, self.metric = spans.max(), np.maximum(spans, 0.1 * spans.max()) * self.units
         # Eigenfunctions keep their sign from frame to frame, so that the halves of a manifold keep their names.
         self._functions: dict[int, tuple[Floats, Floats]] = {}
-        self._like = dict(like._like) if like else {}
+        self._like: dict[int, Floats] = dict(like._like) if like else {}
 
     @cached_property
     def _factors(self) -> tuple[Floats, Floats, Floats]:
@@ -128,7 +128,9 @@ class CycleFrame(Frame):
     def hyperbolicity(self, side: int) -> float:
         """Towards a fold or a Hopf point the slopes grow without bound, and the last bit of the way is left out."""
         scales = self.placed.units[len(self.units) + 1 :]
-        steepest = max(norm(slope / self.placed.scale) * scale for slope, scale in zip(self.slopes, scales, strict=True))
+        steepest = max(
+            norm(slope / self.placed.scale) * scale for slope, scale in zip(self.slopes, scales, strict=True)
+        )
         weakest = min(self.growth, self.decay) * self.period
         room = max(weakest - 0.05, weakest / max(steepest, 0.1) - 3e-4)
         return min(1.0, room, self.logarithm - _WEAKEST_SOURCE if side == LEAVING else 1.0)

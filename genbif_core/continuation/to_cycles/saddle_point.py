@@ -112,7 +112,9 @@ class SaddlePoint(Terminal[PointFrame]):
         for _ in range(10):
             rates, jacobian = field.linearize(np.append(state, parameters), field.free_sides)
             try:
-                steps = np.linalg.solve(jacobian[free][:, free], -np.column_stack([rates, jacobian[:, field.n :]])[free])
+                steps = np.linalg.solve(
+                    jacobian[free][:, free], -np.column_stack([rates, jacobian[:, field.n :]])[free]
+                )
             except np.linalg.LinAlgError:
                 raise Rejected from None
             state[free], drifts[free] = state[free] + steps[:, 0], steps[:, 1:]

@@ -79,7 +79,11 @@ class Shooter(Tracer):
             dips = np.flatnonzero((returns[1:-1] < np.minimum(returns[:-2], returns[2:])) & (returns[1:-1] < 0.5))
             pairs = {k + side for k in dips[returns[dips + 1].argsort()][: samples // 10].tolist() for side in (-1, 0)}
             places = [(shots[k].place + shots[k + 1].place) / 2 for k in sorted(pairs) if 0 <= k < len(shots) - 1]
-        found = (one for low, high in itertools.pairwise(shots) for one in itertools.islice(_partings(low, high, target.sign), 2))
+        found = (
+            one
+            for low, high in itertools.pairwise(shots)
+            for one in itertools.islice(_partings(low, high, target.sign), 2)
+        )
         return sorted(found, key=lambda bracket: bracket.first)
 
     def guess(self, launch: Launch, bracket: Bracket) -> Guess:

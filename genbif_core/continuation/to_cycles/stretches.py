@@ -1,18 +1,21 @@
 """The stretches of a diagram's branches on which an equilibrium or a cycle can be the end of a connection."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Ints
-from genbif_core.continuation.branches import MARGIN, Branch, CycleBranch
+from genbif_core.continuation.atlas import signature_of
+from genbif_core.continuation.branches import MARGIN, Branch, CycleBranch, SpecialPoint
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.to_cycles.saddle_cycle import SaddleCycle
 from genbif_core.continuation.to_cycles.saddle_point import SaddlePoint, leaving_dimension
 from genbif_core.continuation.to_cycles.terminal import Terminal
+from genbif_core.continuation.walk import signature, signature_scale
+from genbif_core.continuation.window import Window
 
 # Towards a homoclinic orbit, cycles count up to this many times the shortest period of their stretch.
 _LONGEST = 2.5
@@ -45,7 +48,7 @@ class Stretch(NamedTuple):
 
 
 def saddle_cycles(diagram: Diagram) -> list[Stretch]:
-    """Those with one unstable multiplier. A positive one comes first, as that of a basin's edge; then a short period."""
+    """Those with one unstable multiplier. A positive one, as at a basin's edge, comes first; then a short period."""
     found = []
     for branch in diagram.branches:
         if not isinstance(branch, CycleBranch) or np.count_nonzero(np.any(branch.extremes, axis=(0, 1))) < 3:
@@ -66,6 +69,21 @@ def saddle_points(diagram: Diagram) -> list[Stretch]:
         if branch.kind == "equilibrium"
         for _, rows in _runs(branch, np.array([leaving_dimension(rates) for rates in branch.eigenvalues.tolist()]))
     ]
+
+
+def holding(stretches: Iterable[Stretch], point: SpecialPoint, window: Window) -> Stretch | None:
+    """The one that passes through the point, judged by its rows on both sides of that."""
+    own = signature_of(point)
+    scale = signature_scale(window, own)
+    for stretch in stretches:
+        branch = stretch.branch
+        if isinstance(branch, CycleBranch) == bool(point.orbit):
+            periods = branch.coefficients.get("period", np.ones(len(branch.states)))
+            rows = (signature(*branch.extremes, branch.parameters, periods)[stretch.rows] - own) / scale
+            gaps, steps = (np.linalg.norm(one, axis=1) for one in (rows, np.diff(rows, axis=0)))
+            if (gaps[:-1] + gaps[1:] < 1.1 * steps + 1e-9).any():
+                return stretch
+    return None
 
 
 def _runs(branch: Branch, kinds: Ints) -> Iterator[tuple[int, Ints]]:

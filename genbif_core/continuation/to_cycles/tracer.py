@@ -34,7 +34,9 @@ class Tracer:
         self._integrator = Integrator(self._rates, space.kernel([*rates, *flat(jacobian(rates, space.names))]), turn)
         self._integrator.set_accuracy(_TOLERANCE, sizes, space.signs == 0)
 
-    def run(self, parameters: Floats, start: Floats, time: float, rows: int, spacing: float = 0.0, turns: int = 0) -> Leg:
+    def run(
+        self, parameters: Floats, start: Floats, time: float, rows: int, spacing: float = 0.0, turns: int = 0
+    ) -> Leg:
         constants = self.space.values(np.append(0, parameters))
         steps = _STEPS_PER_ROW * rows if spacing else rows
         return self._integrator.run(start, constants, time, steps, turns, rows, spacing)
@@ -47,7 +49,9 @@ class Tracer:
             raise Rejected
         rates, widths = self._rates.many(states, self.space.values(np.append(0, parameters))), np.diff(times)
         # The first steps are tiny, and the last may be.
-        edges = np.concatenate([[0], times[1:-1][np.minimum(widths[:-1], widths[1:]) > 1e-2 * np.median(widths)], [duration]])
+        edges = np.concatenate(
+            [[0], times[1:-1][np.minimum(widths[:-1], widths[1:]) > 1e-2 * np.median(widths)], [duration]]
+        )
         wanted = duration * times_of(np.diff(edges) / duration)
         step = (np.searchsorted(times, wanted, "right") - 1).clip(0, len(widths) - 1)
         part, h = ((wanted - times[step]) / widths[step])[:, None], widths[step, None]

@@ -13,7 +13,7 @@ class Native(Backend):
     follows = (
         "equilibrium", "cycle", "fold", "hopf", "branch_point", "switch",
         "cycle_fold", "cycle_branch_point", "period_doubling", "torus",
-        "homoclinic", "saddle_node_homoclinic", "heteroclinic",
+        "homoclinic", "saddle_node_homoclinic", "heteroclinic", "point_to_cycle", "cycle_to_cycle",
     )  # fmt: skip
     locates = (
         *follows[2:], "cusp", "bogdanov_takens", "bautin", "zero_hopf", "double_hopf",

@@ -11,7 +11,7 @@ from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import ready_backend
-from genbif_plugins.stages.settings import model_of
+from genbif_plugins.stages.settings import diagram_of, model_of
 
 
 class DiagramSettings(Schema):
@@ -20,6 +20,7 @@ class DiagramSettings(Schema):
     set: dict[Name, Any] = Field(default_factory=dict)
     cycles: bool = Scope.cycles
     doublings: int = Field(Scope.doublings, ge=0, le=8)
+    connect: bool = Scope.connect
 
 
 class Continuation(Stage):
@@ -32,7 +33,7 @@ class Continuation(Stage):
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
         self.vary: dict[str, tuple[float, float]] = self.settings.vary
-        self.scope = Scope(self.settings.cycles, self.settings.doublings)
+        self.scope = Scope(self.settings.cycles, self.settings.doublings, self.settings.connect)
         self.model = model_of(self.settings, source)
         for name in self.vary:
             with source.at("vary", name):
@@ -61,10 +62,7 @@ class Continuation(Stage):
         return {"model": model, "vary": self.vary, "backend": self.backend.name, **asdict(self.scope)}
 
     def run(self, inputs: Mapping[str, Result]) -> Diagram:
-        if self.scope == Scope():
-            diagram = self.backend.diagram(self.model, self.vary)
-        else:
-            diagram = self.backend.diagram_within(self.model, self.vary, self.scope)
+        diagram = diagram_of(self.backend, self.model, self.vary, self.scope)
         for index, branch in enumerate(diagram.branches):
             for end, values in zip(branch.ends, branch.parameters[[0, -1]], strict=True):
                 # Any other branch that stalls gets a note: the equilibria are a result without it.

@@ -14,11 +14,13 @@ from genbif_core import (
     Portrait,
     Result,
     Schema,
+    Scope,
     Simulation,
     SpecialPoint,
     Stage,
     hookimpl,
 )
+from genbif_core.continuation.branches import TO_CYCLE_KINDS
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import LimitSet, Line
 from genbif_core.dynamics.simulation import simulate
@@ -28,7 +30,7 @@ from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.style import POINTS
 from genbif_core.registry import backend_named
-from genbif_plugins.stages.settings import Axes, model_of
+from genbif_plugins.stages.settings import Axes, check_start, diagram_of, model_of
 
 _log = logging.getLogger("genbif")
 
@@ -37,12 +39,6 @@ def _whole(value: Any) -> Any:
     if isinstance(value, bool):
         raise InputError("expected a whole number")
     return value
-
-
-def _check_start(flow: Flow, state: Mapping[str, float]) -> None:
-    start = np.array(list(state.values()))
-    if objection := flow.objection(start):
-        raise InputError(f"the starting state {flow.describe(start)} {objection}; set another")
 
 
 class TimeSeries(Stage):
@@ -59,7 +55,7 @@ class TimeSeries(Stage):
         super().__init__(settings, source)
         self.flow = Flow(model_of(self.settings, source))
         with source.at("set" if self.settings.set else "model"):
-            _check_start(self.flow, self.flow.model.variables)
+            check_start(self.flow, self.flow.model.variables)
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_series(self.flow.names, source)
@@ -98,7 +94,7 @@ class PhasePortrait(Stage):
         for index, start in enumerate(self.settings.starts):
             self._check_variables(start, source.under("starts", index))
             with source.at("starts", index):
-                _check_start(self.flow, model.variables | start)
+                check_start(self.flow, model.variables | start)
         if len(self.settings.vary) > 1:
             raise source.error("a portrait takes its cycles from a diagram in one parameter, not more", "vary")
         if self.settings.at and not self.settings.vary:
@@ -131,8 +127,9 @@ class PhasePortrait(Stage):
         from genbif_plugins.stages.limit_sets import limit_sets
 
         flow, known, connections, remarks = self.flow, list[SpecialPoint](), list[Line](), list[str]()
+        scope = Scope(connect=self.settings.at in TO_CYCLE_KINDS)
         for name in self.settings.vary:
-            diagram = backend_named(None).diagram(flow.model, self.settings.vary)
+            diagram = diagram_of(backend_named(None), flow.model, self.settings.vary, scope)
             if self.settings.at:
                 there = _points_at(diagram, self.settings.at, remarks)
                 flow = Flow(flow.model.with_values(there[0].parameters))

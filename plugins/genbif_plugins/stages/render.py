@@ -5,15 +5,20 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from genbif_core import Result, Schema, Stage, hookimpl
+from genbif_core import Diagram, InputError, Result, Schema, Stage, hookimpl
+from genbif_core.inputs.schema import as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.interfaces import Output
 from genbif_core.plot.options import Labels, PanelOptions
 from genbif_core.store.files import Row, labelled
 
+_DIAGRAMS = ("continuation", "connect")
+
 
 class _Panel(PanelOptions):
     show: str
+    # Diagrams in the same parameters, to be drawn over it.
+    add: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list, max_length=4)
 
 
 def _as_rows(rows: Any) -> Any:
@@ -23,6 +28,13 @@ def _as_rows(rows: Any) -> Any:
 
 
 _Row = Annotated[list[_Panel], Field(min_length=1, max_length=6)]
+
+
+def _check_layers(base: Stage, layer: Stage, name: str) -> None:
+    if base.name not in (*_DIAGRAMS, "orbit_diagram", "regime_map"):
+        raise InputError(f"nothing can be drawn over a {base.name}")
+    if layer.name not in _DIAGRAMS or list(layer.settings.vary) != list(base.settings.vary):
+        raise InputError(f"'{name}' is not a diagram in {', '.join(base.settings.vary)}")
 
 
 class Render(Stage):
@@ -44,7 +56,7 @@ class Render(Stage):
             raise source.error("a figure needs either 'show', for an analysis's usual picture, or 'panels'")
 
     def needs(self) -> list[str]:
-        shown = [panel.show for row in self.settings.panels for panel in row]
+        shown = [name for row in self.settings.panels for panel in row for name in (panel.show, *panel.add)]
         return list(dict.fromkeys([*(shown or [self.settings.show]), *filter(None, [self.settings.page])]))
 
     def connect(self, upstream: Mapping[str, Stage]) -> None:
@@ -53,10 +65,14 @@ class Render(Stage):
         for i, row in enumerate(self.settings.panels):
             for j, panel in enumerate(row):
                 upstream[panel.show].check_panel(panel, self.source.under("panels", i, j))
+                for name in panel.add:
+                    with self.source.at("panels", i, j, "add"):
+                        _check_layers(upstream[panel.show], upstream[name], name)
 
     def run(self, inputs: Mapping[str, Result]) -> Output:
         from genbif_core.plot.figures import compose, default_rows, numbers_of, subject_of
         from genbif_core.plot.interactive import page_of
+        from genbif_core.plot.layers import layered
         from genbif_core.plot.picture import Picture
 
         labels = self.settings.labels
@@ -67,10 +83,17 @@ class Render(Stage):
         rows = rows or default_rows(inputs[self.settings.show], PanelOptions(labels=labels))
         names = {id(result): name for name, result in inputs.items()}
         shown = {subject_of(result, options): (result, options) for row in rows for result, options in row}
+        for name in (name for row in self.settings.panels for panel in row for name in panel.add):
+            shown.setdefault(subject_of(inputs[name], PanelOptions()), (inputs[name], PanelOptions()))
         numbers: list[Row] = [
             labelled({"analysis": names.get(id(result), self.settings.show)}, row)
             for result, options in shown.values()
             for row in numbers_of(result, options)
+        ]
+        diagrams = {name: result for name, result in inputs.items() if isinstance(result, Diagram)}
+        rows = [
+            [(layered(result, [diagrams[x] for x in getattr(options, "add", ())]), options) for result, options in row]
+            for row in rows
         ]
         page = page_of(inputs[self.settings.page]) if self.settings.page else None
         return Picture(compose(rows, self.settings.title, self.settings.note), numbers, page)
