@@ -75,7 +75,9 @@ def regime_of(found: Measured) -> str:
         return "undecided"
     if len(margins) < 2 or found.exponents[1] < -margins[1]:
         return "cycle"
-    return "torus" if abs(found.exponents[1]) < 2 * _SHEAR / found.time else "undecided"
+    # Shear keeps areas, so on a torus the sum is far nearer to zero than both exponents. In weak chaos it is not.
+    areas = found.windows[:, :2].sum(axis=1) * found.time
+    return "torus" if abs(areas.mean()) < 0.2 and areas.std() < 1 else "undecided"
 
 
 def classify(orbiter: Orbiter, start: Floats, turns: int) -> tuple[str, float, Fate]:

@@ -53,10 +53,19 @@ def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate
         # Steps grow without bound where nothing moves but the logarithms of the dying.
         is_final = leg.stop in (Stop.REST, Stop.STUCK) or bool((leg.state < first - 1e4).any())
         peaks = np.abs(state) if is_final else np.abs(box).max(axis=0)
-        extinct = traveller.is_logarithm & (peaks < _RARE * sizes) & (leg.state < first - 0.5)
+        turned, is_rare = leg.events[leg.events[:, -1] == TURN], traveller.is_logarithm & (peaks < _RARE * sizes)
+        spans = np.maximum(np.diff(leg.extremes, axis=0)[0], 1e-3 * traveller.sizes)
+        lag = _turns_of_period((turned[:, 1:-1] / spans)[:, ~is_rare], 30 * orbiter.tolerance)
+        extinct = is_rare & (leg.state < first - 0.5)
         if not is_final:
             extinct &= before is not None and leg.extremes[1] < before[1].extremes[1] - 0.5
-        turned, alive = leg.events[leg.events[:, -1] == TURN], ~extinct
+        if lag:
+            # While the others repeat, one period tells whether the rare ones decline, invade or repeat as well.
+            gains = (turned[-1, 1:-1] - turned[-1 - lag, 1:-1]) * is_rare
+            is_steady = np.abs(gains - (turned[-1 - lag, 1:-1] - turned[-1 - 2 * lag, 1:-1])) < 1e-2 * -gains
+            extinct |= is_steady & (gains < -_REPEATS)
+            lag *= bool((extinct | (np.abs(gains) < _REPEATS)).all())
+        alive, turns = ~extinct, turns - count
         landmarks = traveller.decoded(turned[:, 1:-1]) if len(turned) else state[None]
         pace, turn = leg.time / max(1, leg.steps), leg.time / max(1, len(turned))
         rest = extinct, traveller.time, pace, turn, leg.stiff_steps > 0.05 * leg.steps
@@ -67,11 +76,12 @@ def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate
             return at_rest
         if leg.stop in (Stop.REST, Stop.STUCK) or peaks.max() > 1e30 * sizes.max():
             return replace(fate, regime="escape", reason=_why_stuck(orbiter, state, sizes))
-        spans = np.maximum(np.diff(leg.extremes, axis=0)[0], 1e-3 * traveller.sizes)
-        if lag := _turns_of_period(turned[:, 1:-1][:, alive] / spans[alive], 30 * orbiter.tolerance):
+        # An orbit may have come to rest within this round, and the turns of its errors then repeat.
+        if (lag or turns <= 0) and (at_rest := _at_rest(orbiter, fate, sizes, True, None)) and not at_rest.is_unstable:
+            return at_rest
+        if lag:
             period = turned[-1, 0] - turned[-1 - lag, 0]
             return replace(fate, regime="cycle", landmarks=fate.landmarks[-lag:], period=period)
-        turns -= count
         if turns <= 0 or (is_known and is_known(fate)):
             return fate
         before, count = (fate, leg), min(2 * count, _LONGEST_ROUND, max(turns, count))
@@ -86,10 +96,15 @@ def attracted(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[F
     return settle(orbiter, nudged(orbiter, fate.state, start != 0), turns, is_known)
 
 
-def nudged(orbiter: Orbiter, state: Floats, is_present: Bools) -> Floats:
-    """A state nearby, with a few of each population that should be present and is all but gone."""
-    pushes = 1e-3 * np.cos(np.arange(1, len(state) + 1))
-    seeds = np.where(orbiter.start < 0, -_RARE, _RARE) * orbiter.sizes * is_present
+def onward(orbiter: Orbiter, fate: Fate, is_present: Bools) -> Floats:
+    """Where to start at the next value of a parameter. Near a crisis, a larger push would end a chaotic attractor."""
+    return nudged(orbiter, fate.state, is_present, 1e-6 if fate.regime == "aperiodic" else 1e-3)
+
+
+def nudged(orbiter: Orbiter, state: Floats, is_present: Bools, size: float = 1e-3) -> Floats:
+    """A state nearby, with a few of each population that should be present and is gone."""
+    pushes = size * np.cos(np.arange(1, len(state) + 1))
+    seeds = np.where(orbiter.start < 0, -_RARE, _RARE) / 5 * orbiter.sizes * is_present
     near = state * (1 + pushes) + ~orbiter.populations * 1e-3 * np.abs(pushes) * orbiter.sizes
     near = np.where(orbiter.populations & (state == 0), seeds, near)
     return near if orbiter.flow.is_inside(near[None])[0] else state
@@ -120,8 +135,8 @@ def _at_rest(
     if not np.abs(rates).max(initial=0) <= 1e-9 * fastest:
         return None
     growth, distance = np.linalg.eigvals(matrix).real.max(initial=-np.inf), np.abs((seen - state) / scale).max()
-    if distance > 1e-6:
-        if before is None or growth * before[1].time > -0.05:
+    if distance > max(1e-6, 1e3 * orbiter.tolerance * (growth < 0)):
+        if before is None or distance > 0.3 or growth * before[1].time > -0.05:
             return None
         shrunk = np.log(distance / np.abs((before[0].box - state) / scale).max())
         if not abs(shrunk / (growth * before[1].time) - 1) < 0.2:

@@ -10,7 +10,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.attractors.exponents import classify
-from genbif_core.attractors.fate import Fate, attracted, nudged
+from genbif_core.attractors.fate import Fate, attracted, onward
 from genbif_core.attractors.inner_equilibria import beside_equilibria
 from genbif_core.attractors.likeness import lies_on
 from genbif_core.attractors.maps import ESCAPE, OUTSIDE, REGIMES, UNDECIDED, Basins, RegimeMap, cells
@@ -78,7 +78,7 @@ def _row(orbiter: Orbiter, places: list[dict[str, float]], turns: int, progress:
 
     def from_neighbour(index: int) -> list[Floats]:
         is_alive = 0 <= index < len(found) and found[index][0] not in _LOST
-        return [nudged(orbiter, found[index][2].state, orbiter.start != 0)] if is_alive else []
+        return [onward(orbiter, found[index][2], orbiter.start != 0)] if is_alive else []
 
     for index, place in enumerate(places):
         orbiter.set_parameters(place)

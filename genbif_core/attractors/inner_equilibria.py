@@ -30,4 +30,6 @@ def beside_equilibria(orbiter: Orbiter) -> list[Floats]:
     y, matrices = y[is_root], matrices[is_root]
     rows = np.unique((y[:, free] / sizes).round(5), axis=0, return_index=True)[1]
     growths = np.linalg.eigvals(matrices[rows]).real.max(axis=1, initial=-np.inf)
-    return [nudged(orbiter, traveller.decoded(y[row]), ~traveller.is_absent) for row in rows[growths.argsort()][:_MOST]]
+    states = traveller.decoded(y[rows[growths.argsort()][:_MOST]])
+    # Different orbits out of one focus can have different fates.
+    return [nudged(orbiter, state, ~traveller.is_absent, size) for size in (1e-3, -1e-3, 1e-2) for state in states][:4]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.attractors.fate import Fate, attracted, nudged, settle
+from genbif_core.attractors.fate import Fate, attracted, nudged, onward, settle
 from genbif_core.attractors.likeness import is_same, recurs
 from genbif_core.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.attractors.orbiter import TURN, Orbiter, Traveller
@@ -65,13 +65,13 @@ class Sweeper:
         return self._collected(diagram)
 
     def _whole(self, orbiter: Orbiter, indices: range, sweep: str) -> list[tuple[int, _Attractor]]:
-        found, state = [], orbiter.start
+        found, state, attractor = [], orbiter.start, None
         for done, index in enumerate(indices, 1):
             if self.is_stopped:
                 break
-            attractor = self._attractor(orbiter, index, state, sweep)
+            attractor = self._attractor(orbiter, index, state, sweep, attractor)
             found += [(index, attractor)] if attractor else []
-            state = nudged(orbiter, attractor.fate.state, orbiter.start != 0) if attractor else orbiter.start
+            state = onward(orbiter, attractor.fate, orbiter.start != 0) if attractor else orbiter.start
             if done % 250 == 0:
                 _log.info("sweeping %s: %d of %d values", sweep, done, len(indices))
         return found
@@ -84,7 +84,7 @@ class Sweeper:
             last: _Attractor | None = seed
             for other in indices:
                 assert last
-                last = self._attractor(orbiter, other, nudged(orbiter, last.fate.state, start != 0), "other")
+                last = self._attractor(orbiter, other, onward(orbiter, last.fate, start != 0), "other", last)
                 if last is None or not self._add(other, last):
                     break
 
@@ -100,10 +100,14 @@ class Sweeper:
         for index in np.unique(np.linspace(0, len(self.values) - 1, _RESTARTS).astype(int)).tolist():
             yield index, orbiter.start
 
-    def _attractor(self, orbiter: Orbiter, index: int, start: Floats, sweep: str) -> _Attractor | None:
+    def _attractor(
+        self, orbiter: Orbiter, index: int, start: Floats, sweep: str, last: _Attractor | None = None
+    ) -> _Attractor | None:
         """What is recorded of an aperiodic orbit counts only if the orbit stays there for as long again."""
         orbiter.set_parameters({self.name: self.values[index]})
-        fate, extinct = attracted(orbiter, start, 1), np.zeros(len(start), bool)
+        # Chaos goes on without a transient, and a cycle is soon recognized.
+        transient = 1 if last and last.fate.regime == "aperiodic" else self.turns
+        fate, extinct = attracted(orbiter, start, transient), np.zeros(len(start), bool)
         for tries_left in (4, 3, 2, 1, 0):
             fate = replace(fate, extinct=(extinct := extinct | fate.extinct))
             if fate.regime == "escape":

@@ -23,6 +23,7 @@ class End(StrEnum):
     LINGERS = "lingers"
     SHRUNK = "shrunk"
     LONG = "long"
+    HIDDEN = "hidden"
     # These are named after the kind of point that the branch ends on.
     HOPF = "hopf"
     PERIOD_DOUBLING = "period_doubling"
@@ -58,6 +59,7 @@ _END_MESSAGES = {
     End.NONHYPERBOLIC: "the saddle or the cycle at an end of the connection ceases to be hyperbolic",
     End.LINGERS: "the connection comes ever nearer to an equilibrium on its way, and breaks into two there",
     End.LONG: "the cycle has become too long to be tried as the end of a connection; 'diagram' follows it further",
+    End.HIDDEN: "goes on so close beside another curve that no picture would show both; narrow the ranges to part them",
     End.SHRUNK: "the connection shrinks to a point",
     End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",
     End.PERIOD_DOUBLING: "the cycle meets one of half its period",

@@ -23,7 +23,7 @@ from genbif_core.plot.plane import draw_plane
 from genbif_core.plot.text import math, plain, statement
 
 _MAX_LABELS = 8
-_SWEEPS = {"both": "attractor", "up": "only upwards", "down": "only downwards", "other": "found by neither sweep"}
+_SWEEPS = {"both": "attractor", "up": "upward sweep alone", "down": "downward sweep alone", "other": "neither sweep"}
 
 
 def draw_spectrum(panel: Panel, spectrum: LyapunovSpectrum) -> None:
@@ -60,7 +60,14 @@ def draw_orbit_diagram(panel: Panel, orbits: OrbitDiagram) -> None:
     options, (name,) = panel.options, orbits.vary
     is_shown = orbits.is_maximum != (options.statistic == "minima") if options.statistic else orbits.owners >= 0
     xy = np.column_stack([orbits.parameters[orbits.owners], orbits.values])[is_shown]
-    up = options.limits.get(orbits.variable) or padded(xy[:, 1].min(), xy[:, 1].max())
+    is_gone = (xy[:, 1] == 0) & (orbits.regimes == "extinction")[orbits.owners][is_shown]
+    # Zero would flatten a narrow attractor, so a bar along the axis stands for it then.
+    values = xy[~is_gone, 1] if np.ptp(xy[~is_gone | is_gone.all(), 1]) < np.ptp(xy[:, 1]) / 2 else xy[:, 1]
+    up = options.limits.get(orbits.variable) or padded(values.min(), values.max())
+    if is_gone.any() and up[0] > 0:
+        bar: dict[str, Any] = {"color": style.EXTINCTION_COLOUR, "marker": "s", "ms": 2.5, "mew": 0, "linestyle": ""}
+        panel.axes.plot(xy[is_gone, 0], np.full(is_gone.sum(), up[0] + 0.012 * np.ptp(up)), rasterized=True, **bar)
+        panel.legend[f"{math(orbits.variable)} can die out"] = Line2D([], [], color=bar["color"], linewidth=2.5)
     if orbits.diagram:
         limits = options.limits | {orbits.variable: up}
         panel.options = options.model_copy(update={"variable": orbits.variable, "limits": limits})

@@ -34,6 +34,9 @@ def draw_diagram(panel: Panel, diagram: Diagram) -> None:
         heights = [quantity.along(branch) for branch in diagram.branches]
         points = [quantity.at(point) for point in diagram.points]
         up = options.limits.get(variable) or _limits(diagram, heights, points)
+        if options.statistic:
+            side = -1 if options.statistic == "minima" else 1
+            heights, points = [lines[::side][:1] for lines in heights], [values[::side] for values in points]
         panel.frame(math(parameter), math(variable), [across, up])
 
     for branch, lines, is_faded in zip(diagram.branches, heights, _on_boundary(diagram), strict=True):

@@ -109,6 +109,8 @@ def _each_variable(
     panels = [(result, options.model_copy(update=change)) for change in changes]
     if isinstance(result, Diagram) and any(isinstance(branch, ConnectionBranch) for branch in result.branches):
         panels.append((result, PanelOptions(statistic="transit", labels=options.labels)))
+    # A last orbit would have a row to itself.
+    connections = connections[: len(connections) - (len(connections) > 1 and (len(panels) + len(connections)) % 6 == 1)]
     panels += [(result, PanelOptions(connection=number, labels=options.labels)) for number in connections]
     width = 2 if len(panels) == 4 else 3
     return [panels[k : k + width] for k in range(0, len(panels), width)]

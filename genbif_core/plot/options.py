@@ -95,12 +95,13 @@ class PanelOptions(Schema):
     period: bool = False
     # The number of a diagram's connection, from 1 on, to show that orbit; or a kind, for its shortest orbits.
     connection: Annotated[int | str, BeforeValidator(_to_connection)] = 0
-    # With a kind: those at these values of the parameter, from its branches too; and at most so many.
+    # With a kind: those at these values of the parameter, from its branches too.
     at: Numbers = Field(default_factory=list, max_length=6)
+    # At most so many orbits of that kind; or in a plane, curves of each kind of cycle or connection.
     most: int = Field(default=0, ge=0, le=6)
     # The two variables of an orbit, of a section, or of a 3-D view.
     variables: Annotated[tuple[Name, Name], _pair("two variables, such as [X, Y]")] | None = None
-    # Kinds that a plane or a box of parameters leaves out.
+    # Kinds of points, curves or lines to leave out.
     hide: list[Kind] = Field(default_factory=list)
     # A logarithmic vertical axis for a time series.
     log: bool = False
@@ -128,7 +129,11 @@ class PanelOptions(Schema):
         self, variables: list[str], parameters: Sequence[str], source: Source, definitions: Sequence[str] = ()
     ) -> None:
         is_transit = self.statistic == "transit" and len(parameters) == 1
-        allowed = ["statistic"] * is_transit + ["at", "most"] * isinstance(self.connection, str)
+        allowed = (
+            ["statistic"] * is_transit
+            + ["at", "most"] * isinstance(self.connection, str)
+            + ["most"] * (len(parameters) == 2)
+        )
         others = [key for key in ("section", "log", *_OF_BOX, *_OF_OTHERS) if key not in allowed]
         self._refuse("a diagram of a specific model has no such option", source, *others)
         if is_transit:
@@ -143,7 +148,7 @@ class PanelOptions(Schema):
             self._refuse("a diagram in two parameters has those on its axes", source, "variable", "period", "view")
             self._check_axes([], parameters, source)
             return
-        self._refuse_plane("a diagram in one parameter", source)
+        self._refuse_shade("a diagram in one parameter", source)
         variables = [*variables, *definitions]
         if self.period:
             self._refuse("a panel shows either a variable or the period", source, "variable")
@@ -175,7 +180,7 @@ class PanelOptions(Schema):
         self._check_axes(variables, [*others, *["time"] * bool(self.variable or key == "variables")], source)
 
     def _refuse_plane(self, what: str, source: Source) -> None:
-        self._refuse(f"only a plane or a box of parameters hides kinds, and this is {what}", source, "hide")
+        self._refuse(f"{what} has no kinds to hide", source, "hide")
         self._refuse_shade(what, source)
 
     def _refuse_shade(self, what: str, source: Source) -> None:
@@ -202,7 +207,8 @@ class PanelOptions(Schema):
                 raise source.error("a logarithmic axis must start above zero", "limits", name)
 
     def check_for_portrait(self, source: Source) -> None:
-        self._refuse_diagram("a portrait", source)
+        self._refuse("a portrait has no such option", source, "connection", "variables", *_OF_BOX, *_OF_OTHERS)
+        self._refuse_shade("a portrait", source)
         message = "a portrait has no such option; choose its variables and their ranges with its setting 'axes'"
         self._refuse(message, source, "view", "section", "period", "log", "variable", "limits")
 
@@ -246,7 +252,7 @@ class PanelOptions(Schema):
         self._check_orbit(variables, [], "a return map", "variable", source)
 
     def check_for_grid(self, box: Mapping[str, tuple[float, float]], source: Source, has_curves: bool = False) -> None:
-        self.check_only("this map", source, "limits", "regions", *["hide"] * has_curves)
+        self.check_only("this map", source, "limits", "regions", *["hide", "most"] * has_curves)
         self._check_axes([], list(box), source)
         self.check_regions({name: self.limits.get(name, ends) for name, ends in box.items()}, source)
 

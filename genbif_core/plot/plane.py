@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.diagram import Branch, Diagram
+from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram
 from genbif_core.plot import style
 from genbif_core.plot.labels import resampled
 from genbif_core.plot.panel import Panel, numbered, runs
@@ -38,11 +38,12 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
         panel.axes.text(0.5, 0.5, "no bifurcation found", ha="center", va="center", transform=panel.axes.transAxes)
     _draw_points(panel, diagram)
 
+    left_out = _beyond_the_shortest(diagram, panel.options.most)
     pieces = [
         _Piece(index, branch.kind, sign, xy)
         for index, branch in enumerate(diagram.branches)
         for sign, xy in runs(branch.parameters, _signs(branch))
-        if branch.kind not in panel.options.hide
+        if branch.kind not in panel.options.hide and index not in left_out
     ]
     shade_regions(panel, [piece.xy for piece in pieces], np.transpose(limits))
     others = list(dict.fromkeys(piece.kind for piece in pieces if piece.kind not in style.CURVES))
@@ -61,6 +62,17 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
         text = panel.letters(piece.kind, number * (totals[piece.kind] > 1), piece.sign)
         neighbours = [other[::3] for one, other in shown if one is not piece]
         panel.label(_label_places(dots, neighbours, np.ptp(limits, axis=1)), text, strokes[piece.kind].colour)
+
+
+def _beyond_the_shortest(diagram: Diagram, most: int) -> set[int]:
+    """The branches of cycles or connections that have so many with shorter orbits among those of their kind."""
+    lengths: dict[str, list[tuple[float, int]]] = {}
+    for index, branch in enumerate(diagram.branches if most else ()):
+        if isinstance(branch, CycleBranch):
+            lengths.setdefault(branch.kind, []).append((float(branch.periods.min()), index))
+        elif isinstance(branch, ConnectionBranch):
+            lengths.setdefault(branch.kind, []).append((min(one.length for one in branch.connections[::5]), index))
+    return {index for own in lengths.values() for _, index in sorted(own)[most:]}
 
 
 def _label_places(dots: Floats, neighbours: list[Floats], size: Floats) -> Floats:

@@ -35,7 +35,8 @@ def draw_portrait(panel: Panel, portrait: Portrait) -> None:
     scene = PhasePlane(panel, list(portrait.model.variables), portrait.axes)
     scene.draw_flow(portrait.flow)
     for line in portrait.lines:
-        scene.draw_line(line)
+        if line.kind not in panel.options.hide:
+            scene.draw_line(line)
     for cycle in portrait.cycles:
         scene.draw_cycle(cycle)
     for equilibrium in portrait.equilibria:

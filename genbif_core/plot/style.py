@@ -78,6 +78,14 @@ SERIES = (
     Stroke("#1b8fb3", 2.0, (0, (3, 1))),
 )
 
+# Several connections in one panel. Green is for cycles.
+ORBITS = (
+    Stroke("#c51b7d", 0.9),
+    Stroke("#17408b", 0.9, (0, (4, 1.5))),
+    Stroke("#000000", 1.1, (0, (1, 1))),
+    Stroke("#d96d00", 0.9, (0, (6, 1.3, 1, 1.3))),
+)
+
 
 class Sheet(NamedTuple):
     """`pale` is the face of a part that bounds no stable region."""
@@ -120,6 +128,7 @@ BASINS = ("#dcedd5", "#7fa6cf", "#f3cf8f", "#9b7fb0", "#d98f8f", "#5f9e8f")
 # The dots of an orbit diagram, by the sweep that found their attractor.
 SWEEPS = {"both": "#3a3a3a", "up": "#2166ac", "down": "#d96d00", "other": "#8e3ba3"}
 
+EXTINCTION_COLOUR = "#d9b26f"
 CONNECTION_COLOUR = "#c51b7d"
 MODEL_COLOURS = ("#000000", "#005a22", "#a04a00", "#7b3294", "#008b99")
 CYCLE_COLOUR = "#1a7f37"

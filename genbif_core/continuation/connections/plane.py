@@ -59,11 +59,10 @@ class ConnectionCurves:
                 self._note_degenerate(shape.kind, point)
 
     def _to_cycle(self, point: SpecialPoint) -> None:
-        from genbif_core.continuation.to_cycles.plane import is_drawn, through
+        from genbif_core.continuation.to_cycles.plane import follow_through
 
         try:
-            if not is_drawn(self.atlas, point):
-                self.atlas.follow(*through(self.links.spaces, point))
+            follow_through(self.atlas, self.links.spaces, point)
         except Rejected:
             self._note_degenerate(point.kind, point)
 

@@ -22,6 +22,7 @@ from genbif_core.continuation.walk import Row, Trace, signature, signature_scale
 
 ORIGINS = ("hopf", "period_doubling", "cycle_branch_point")
 _SLICES = 16
+_MAX_SIZE_FOR_LOOPS = 6
 DOUBLINGS_PER_DEPTH = 3
 
 _log = logging.getLogger("genbif")
@@ -45,14 +46,39 @@ class CycleExplorer:
         self.work_off()
         _log.info("simulating, to find other cycles")
         for orbit, parameters in self._simulations():
-            if self.atlas.is_full or self.depth_if_new(orbit, parameters) > self.doublings:
+            if self.atlas.is_full or self._depth_if_new(orbit, parameters) > self.doublings:
                 continue
             with contextlib.suppress(Rejected):
                 problem, seed = starts.from_orbit(self.spaces, orbit, parameters)
-                depth = self.depth_if_new(problem.row(seed).orbit or orbit, parameters)
+                depth = self._depth_if_new(problem.row(seed).orbit or orbit, parameters)
                 if depth <= self.doublings and seed.local.findings.is_stable:
                     self.follow((problem, seed), None, int(depth))
             self.work_off()
+        if self._lacks_cycles():
+            self.close_loops(1)
+            self.work_off()
+
+    def _lacks_cycles(self) -> bool:
+        """Whether orbits spiral out of an equilibrium at which no species is absent, and no cycle is known there."""
+        if not 3 <= self.spaces.field.n <= _MAX_SIZE_FOR_LOOPS or any(
+            not one.absent.any() for one, _ in self.atlas.traces
+        ):
+            return False
+        rates = [one.eigenvalues[one.states.all(axis=1)] for one in self.atlas.base.branches]
+        return any(((own.real > 0) & (own.imag > 0)).any() for own in rates)
+
+    def close_loops(self, most: int) -> None:
+        """Follow so many new branches through the shortest cycles that Newton's method finds, stable or not."""
+        from genbif_core.continuation.cycles.loops import closed_loops
+
+        _log.info("searching for unstable cycles")
+        most += len(self.atlas.traces)
+        random = np.random.default_rng(0)
+        for orbit, parameters, start in closed_loops(
+            self.atlas, self.spaces, lambda x: self._starting_states(x, random)
+        ):
+            if len(self.atlas.traces) < most and self._depth_if_new(orbit, parameters) <= 1:
+                self.follow(start, None, 0)
 
     def start_at(self, point: SpecialPoint, depth: int = 0) -> None:
         """Follow the branches that leave a point. Raises `Rejected` if none could be started."""
@@ -140,12 +166,12 @@ class CycleExplorer:
         slices = max(2, round(_SLICES * effort**0.25))
         for part in (np.arange(slices) + 1 / np.sqrt(5)) / slices:
             parameters = np.array([window.low + part * (window.high - window.low)])
-            for state in itertools.islice(self.starting_states(parameters[0], random), max(1, round(8 * effort**0.3))):
+            for state in itertools.islice(self._starting_states(parameters[0], random), max(1, round(8 * effort**0.3))):
                 orbit = settled_orbit(self.spaces, state, parameters, max(500, int(2500 * effort**0.3)), 3)
                 if orbit is not None:
                     yield orbit, parameters
 
-    def starting_states(self, value: float, random: np.random.Generator) -> Iterator[Floats]:
+    def _starting_states(self, value: float, random: np.random.Generator) -> Iterator[Floats]:
         """The user's guess, states beside unstable equilibria, on their faces too, and states all around."""
         field, typical = self.spaces.field, self.atlas.window.typical
         guess = np.array(list(field.model.variables.values()))
@@ -164,7 +190,7 @@ class CycleExplorer:
             if not (margins < 0).any():
                 yield state
 
-    def depth_if_new(self, orbit: Orbit, parameters: Floats) -> float:
+    def _depth_if_new(self, orbit: Orbit, parameters: Floats) -> float:
         """Infinite if a known branch passes by. Otherwise, judged by the periods of the known cycles at this value."""
         extremes = orbit_extremes(orbit)
         own = signature(extremes[0], extremes[1], parameters, orbit.period)

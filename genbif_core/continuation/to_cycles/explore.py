@@ -13,6 +13,7 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.atlas import Atlas
 from genbif_core.continuation.branches import TO_CYCLE_KINDS, CycleBranch, words_for
 from genbif_core.continuation.cycles.space import Spaces
+from genbif_core.continuation.cycles.tracer import Guess
 from genbif_core.continuation.path import Point, Rejected
 from genbif_core.continuation.to_cycles.family import PersistentFamily, located
 from genbif_core.continuation.to_cycles.problem import ROUGH, ToCycleProblem
@@ -20,7 +21,6 @@ from genbif_core.continuation.to_cycles.saddle_cycle import CycleFrame, SaddleCy
 from genbif_core.continuation.to_cycles.scan import Shooter
 from genbif_core.continuation.to_cycles.stretches import Stretch, saddle_cycles, saddle_points
 from genbif_core.continuation.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
-from genbif_core.continuation.to_cycles.tracer import Guess
 
 # After a tangency, the manifold is tried again this far beyond it, as a part of the range.
 _BEYOND = 2e-3

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from genbif_core.continuation.collocation.mesh import scale_of
 from genbif_core.continuation.collocation.problem import Placed
 from genbif_core.continuation.collocation.scheme import STRIDE, WEIGHTS
 from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.ends import End
 from genbif_core.continuation.equilibrium_tests import WALL_NOISE
 from genbif_core.continuation.follower import Step, StepControl
@@ -30,8 +31,9 @@ _ROUNDS = ((1e-10, 1e-7), (1e-13, 1e-8), (1e-16, 2e-9))
 _STILL, _CONFIRMED = 1e-9, 1e-6
 # A slope of the parameter below this may be the error of the cut alone.
 _FLAT = 1e-5
-# An orbit that has become this many times as long, in turns of its cycle, is on its way to something else.
+# A cycle whose period has grown by this factor may be on its way to a homoclinic orbit.
 _LONGER = 2.5
+_BESIDE = 6
 
 
 def located(problem: ToCycleProblem, point: Point) -> Point:
@@ -74,6 +76,8 @@ class ToCycleFamily(ToCycleProblem, Family):
     def __init__(self, source: Terminal[Any], target: SaddleCycle) -> None:
         super().__init__(source, target)
         self.ends_of_range, self.walls = tuple(range(2 * self.free)), 2 * self.free + 1
+        # Whether a known curve hides the one through a connection at these parameters.
+        self.is_drawn: Callable[[Floats, Connection], bool] = lambda *_: False
 
     def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved.u, widths)
@@ -100,10 +104,14 @@ class ToCycleFamily(ToCycleProblem, Family):
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         """The period of a cycle grows as it nears an equilibrium, and the orbit then lingers there too."""
-        if not self.is_resolved(points[-1]) or min(points[-1].local.findings.stays) < 0 > min(
-            points[0].local.findings.stays
-        ):
+        # An end that could not be lengthened may yet be at the next step, as long as it is within twice the distance.
+        (source, target), stays = points[-1].local.findings[:2]
+        if not self.is_resolved(points[-1]) or min(stays[0] * source.growth, stays[1] * target.decay) < -math.log(2):
             return End.UNRESOLVED
+        if len(rows) > _BESIDE and all(
+            one.connection and self.is_drawn(one.parameters, one.connection) for one in rows[-_BESIDE:]
+        ):
+            return End.HIDDEN
         first, last = (row.coefficients["cycle_period"] for row in (rows[0], rows[-1]))
         if last > _LONGER * first and _is_slow(points[-1].local.findings.frames[1].placed.solved):
             return End.LINGERS

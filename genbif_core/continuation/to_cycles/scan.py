@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, Ints
+from genbif_core.continuation.cycles.tracer import Guess, Tracer
 from genbif_core.continuation.path import Rejected
 from genbif_core.continuation.to_cycles.saddle_cycle import CycleFrame
 from genbif_core.continuation.to_cycles.terminal import ARRIVING, Frame
-from genbif_core.continuation.to_cycles.tracer import Guess, Tracer
 
 # Orbits are looked at so many times in a period of the target, and have a side within this distance of it.
 _LOOKS, _TUBE = 12, 0.6

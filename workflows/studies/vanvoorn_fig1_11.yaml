@@ -1,0 +1,22 @@
+description: "van Voorn's thesis, Fig. 1.11: the food chain's local and global bifurcations, and its regimes"
+analyses:
+  food_chain_plane:
+    stage: continuation
+    model: food_chain
+    vary: {d1: [0.1, 1.3], d2: [0.001, 0.025]}
+    set: {d1: 0.4, d2: 0.01}
+    doublings: 1
+    connect: false
+  food_chain_tangencies:
+    stage: connect
+    model: food_chain
+    vary: {d1: [0.16, 0.32], d2: [0.0075, 0.015]}
+    saddle_cycles: 1
+  food_chain_regimes: {stage: regime_map, model: food_chain, vary: {d1: [0.16, 0.6], d2: [0.004, 0.018]}, grid: 48}
+figures:
+  vanvoorn_fig1_11:
+    labels: {branch_point: TCe, fold: Te, cycle_fold: Tc, cycle_branch_point: TCc, period_doubling: F, homoclinic: Ge, point_to_cycle: G≠, cycle_to_cycle: Gc, bautin: B, zero_hopf: M}
+    panels:
+      - {show: food_chain_plane, most: 1, hide: [period_doubling, homoclinic]}
+      - {show: food_chain_plane, add: food_chain_tangencies, most: 2, limits: {d1: [0.16, 0.42], d2: [0.0075, 0.015]}}
+      - {show: food_chain_regimes, add: [food_chain_plane, food_chain_tangencies], most: 2, hide: [period_doubling, homoclinic, point_to_cycle]}
