@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test checks pytest test-slurm bench gallery loops
+.PHONY: figures test checks pytest test-figures test-slurm bench gallery loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
@@ -17,6 +17,10 @@ checks: .venv/installed-dev
 
 pytest: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
+
+# The figures of chaos at full size, which would not fit into the time of the other tests.
+test-figures: .venv/installed-dev
+	GENBIF_ALL_FIGURES=1 $(BIN)/pytest tests/test_chaos_figures.py
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev

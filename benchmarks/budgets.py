@@ -68,7 +68,7 @@ def timed(case: str, call: Callable[[], object], limit: float | None, repeats: i
 
 def figures(fresh: Installation) -> Iterator[Row]:
     reproduce = fresh.command(GENBIF, "reproduce", "all", "--cores", "2")
-    yield timed("figures_first_run", reproduce, 300, 1)
+    yield timed("figures_first_run", reproduce, 1800, 1)
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * PEAK_UNIT
     yield {"case": "largest_job", "measured": peak / 1e6, "limit": 1000, "unit": "MB"}
     yield timed("figures_second_run", reproduce, None, 1)
@@ -110,6 +110,7 @@ def cases() -> Iterator[Row]:
         yield from large_surfaces(used)
         yield from large_sample(used)
     # Only now, since a child process inherits its parent's peak memory.
-    from benchmarks import scaling
+    from benchmarks import lyapunov, scaling
 
     yield from scaling.cases()
+    yield from lyapunov.orbit_diagrams()

@@ -15,6 +15,7 @@ def use_every_loop() -> None:
     genbif.diagram("catalytic_oscillator", {"q2": (0.5, 2), "k": (0.1, 1.2)})
     genbif.diagram("immigration", {"K": (4, 15), "Z": (0, 0.1)})
     genbif.simulate("deb", 100)
+    genbif.lyapunov("lorenz", time=10)
     genbif.portrait("rosenzweig_macarthur")
     genbif.surface("producer_grazer").plot()
     genbif.surface("lorenz", {"r": (0, 30), "sigma": (5, 15), "b": (1, 3)})

@@ -18,6 +18,16 @@ from genbif_plugins.backends.pydstool import PyDSTool
 
 ROOT = Path(__file__).parents[1]
 
+# These take as long as all the others together. `test_chaos_figures.py` has them.
+CHAOS_STUDIES = [
+    "stiefs_fig4_3",
+    "stiefs_fig4_4",
+    *(f"vanvoorn_fig1_{k}" for k in range(9, 12)),
+    *(f"vanvoorn_fig4_{k}" for k in range(3, 11)),
+    *(f"vanvoorn_fig5_{k}" for k in range(3, 7)),
+    *(f"vanvoorn_fig7_{k}" for k in range(4, 7)),
+]
+
 GRAZING = """\
 variables: {X: 1, Y: 1}
 parameters: {K: 15, D: 0.08}
@@ -32,6 +42,8 @@ domain: [X >= 0, Y >= 0]
 generalizes: producer_grazer
 """
 
+
+_ANALYSES = {}
 
 needs_auto, needs_pydstool = (
     pytest.mark.skipif(bool(reason), reason=reason) for reason in (Auto().missing(), PyDSTool().missing())
@@ -49,7 +61,8 @@ def model_of(equations, parameters, guess=1.0, domain=(), **definitions):
 
 @cache
 def shipped_diagram(name, parameter, low, high, **values):
-    return genbif.diagram(name, {parameter: (low, high)}, set=values)
+    # The tangencies of the chaotic models take seconds, and `test_to_cycles.py` has them.
+    return genbif.diagram(name, {parameter: (low, high)}, set=values, connect=name == "lorenz")
 
 
 def diagram_of(equations, p, guess=1.0, domain=(), **definitions):
@@ -68,6 +81,12 @@ def run_shipped(names, backend=None, comparisons=()):
         output = next(same, None) or job.stage.run({name: results[name] for name in job.stage.needs()})
         (results if job.group == "analyses" else figures)[job.name] = output
     return results, figures
+
+
+def shipped_analysis(study, name):
+    """One that needs no other. Studies share those of one name."""
+    (job,) = (job for job in read_study(provided("studies")[study]).jobs if job.name == name)
+    return _ANALYSES.get(name) or _ANALYSES.setdefault(name, job.stage.run({}))
 
 
 def points_of(diagram, kind):

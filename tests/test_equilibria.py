@@ -128,7 +128,9 @@ def test_lorenz():
     diagram = diagram_of({"x": "10*(y - x)", "y": "p*x - y - x*z", "z": "x*y - 8/3*z"}, (0, 40))
     # Past the first there are loops without number, and a cycle that a simulation found may end in one.
     loops = [loop_by_shooting(diagram, point) for point in points_of(diagram, "homoclinic")]
-    assert_points(diagram, branch_point=[1], hopf=[470 / 19] * 2, homoclinic=loops)
+    assert_points(
+        diagram, branch_point=[1], hopf=[470 / 19] * 2, homoclinic=loops, point_to_cycle=[24.057900322267] * 2
+    )
     assert loops[:2] == pytest.approx([13.92655741] * 2)
     assert len(branches_of(diagram)) == 2
 

@@ -235,7 +235,7 @@ def test_regions_are_named_in_the_users_words(tmp_path):
         (bautin_plane, {"regions": [{"text": "A", "at": 3}]}, "regions.at: expected a place"),
         (bautin_diagram, {"variable": "period"}, "ask for it with 'period: true'"),
         (bautin_diagram, {"variable": "x", "period": True}, "either a variable or the period"),
-        (bautin_diagram, {"hide": ["hopf"]}, "only a plane or a box of parameters hides"),
+        (bautin_diagram, {"most": 2}, "has no such option"),
         (bautin_diagram, {"variables": ("x", "y")}, "with 'connection' or with 'view'"),
         (nagumo_diagram, {"connection": 1, "variables": ("u", "u")}, "two different variables"),
     ],

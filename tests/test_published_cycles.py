@@ -114,7 +114,8 @@ def test_shooting_confirms_a_point(arguments, kind, value, multiplier):
 def test_the_points_of_van_voorns_models():
     allee = shipped_diagram("bazykin_berezovskaya", "m", 0.3, 1.2)
     assert_points(allee, branch_point=[0.5, 1], hopf=[0.75], heteroclinic=[0.73544224402877])
-    assert_points(shipped_diagram(*LORENZ), branch_point=[1], hopf=[470 / 19] * 2, homoclinic=[13.92655741] * 2)
+    connections = {"homoclinic": [13.92655741] * 2, "point_to_cycle": [24.057900322267] * 2}
+    assert_points(shipped_diagram(*LORENZ), branch_point=[1], hopf=[470 / 19] * 2, **connections)
     toxicant = "toxicant_chemostat", "D", 0.001, 0.5
     diagram = shipped_diagram(*toxicant)
     loop = loop_by_shooting(diagram, diagram.points[1])

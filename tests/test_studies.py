@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 import pytest
 from filelock import FileLock
-from support import GRAZING, assert_points, assert_study_is_refused, run_shipped
+from support import CHAOS_STUDIES, GRAZING, assert_points, assert_study_is_refused, run_shipped
 
 import genbif_core as genbif
 from genbif_core.registry import provided
@@ -186,7 +186,7 @@ def crossings(plane, kind, axis, value):
 
 def test_every_shipped_figure_is_made_without_a_doubt_and_shows_what_it_says():
     # The comparison of backends depends on what is installed, and has its test beside theirs.
-    names = set(provided("studies")) - {"stiefs2010_backends"}
+    names = set(provided("studies")) - {"stiefs2010_backends", *CHAOS_STUDIES}
     results, figures = run_shipped(sorted(names))
     assert not [note for result in results.values() for note in result.notes]
     assert set(figures) == names

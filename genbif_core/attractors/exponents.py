@@ -111,7 +111,8 @@ def lyapunov_spectrum(orbiter: Orbiter, time: float | None, transient: float, co
     traveller.run(transient, _MAX_STEPS)
     # A population that is too rare for a number is still there.
     start = np.where(traveller.is_logarithm & (traveller.state == 0), 1e-300 * traveller.signs, traveller.state)
-    fate = settle(orbiter, start, _TRANSIENT_TURNS)
+    is_at_rest = not orbiter.flow.rates(orbiter.start[None]).any()
+    fate = (settle if is_at_rest else attracted)(orbiter, start, _TRANSIENT_TURNS)
     passed, lost = traveller.time + fate.time, fate.extinct
     for is_last in (False, False, True):
         if fate.regime == "escape":

@@ -14,6 +14,7 @@ from genbif_core.dynamics.integrator import Leg, Stop
 _RARE = 1e-5
 # How nearly an orbit must repeat, as a part of its extent.
 _REPEATS = 1e-5
+_LEAST_ROWS = 8
 _FIRST_ROUND, _LONGEST_ROUND = 16, 128
 _STEPS_PER_TURN = 400
 
@@ -51,7 +52,7 @@ def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate
         leg = traveller.run(steps=_STEPS_PER_TURN * count, events=count * (1 + len(orbiter.probes)))
         box, state = traveller.box(leg), traveller.state
         # Steps grow without bound where nothing moves but the logarithms of the dying.
-        is_final = leg.stop in (Stop.REST, Stop.STUCK) or bool((leg.state < first - 1e4).any())
+        is_final = leg.stop in (Stop.REST, Stop.STUCK) or bool((leg.state < first - 1e4)[traveller.is_logarithm].any())
         peaks = np.abs(state) if is_final else np.abs(box).max(axis=0)
         turned, is_rare = leg.events[leg.events[:, -1] == TURN], traveller.is_logarithm & (peaks < _RARE * sizes)
         spans = np.maximum(np.diff(leg.extremes, axis=0)[0], 1e-3 * traveller.sizes)
@@ -77,7 +78,8 @@ def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate
         if leg.stop in (Stop.REST, Stop.STUCK) or peaks.max() > 1e30 * sizes.max():
             return replace(fate, regime="escape", reason=_why_stuck(orbiter, state, sizes))
         # An orbit may have come to rest within this round, and the turns of its errors then repeat.
-        if (lag or turns <= 0) and (at_rest := _at_rest(orbiter, fate, sizes, True, None)) and not at_rest.is_unstable:
+        at_rest = _at_rest(orbiter, fate, sizes, True, None) if lag or turns <= 0 else None
+        if at_rest and (not at_rest.is_unstable or (np.abs(at_rest.state - state) < 1e-12 * sizes).all()):
             return at_rest
         if lag:
             period = turned[-1, 0] - turned[-1 - lag, 0]
@@ -117,7 +119,7 @@ def _at_rest(
     flow, state = orbiter.flow, fate.state.copy()
     # Only a population's own size says when it is at rest: a tiny one may be growing.
     scale = np.where(orbiter.populations & (state != 0), np.abs(state), np.maximum(sizes, np.abs(state)))
-    seen = state[None] if is_final else fate.box
+    seen = fate.state[None] if is_final else fate.box
     if not (np.abs(seen - state) < 0.2 * scale).all():
         return None
     free = np.flatnonzero(~orbiter.populations | (state != 0))
@@ -147,19 +149,22 @@ def _at_rest(
 
 
 def _turns_of_period(points: Floats, noise: float) -> int:
-    """After how many rows they repeat, or 0. A chaotic orbit comes back too, but only to move away again."""
-    lags = np.arange(1, (len(points) - 1) // 2 + 1)
-    if not len(lags) or not points.size:
+    """After how many rows they repeat, or 0. A chaotic orbit comes back too, but then its gaps grow."""
+    lags = np.arange(1, (len(points) - 1) // 3 + 1)
+    if len(points) < _LEAST_ROWS + 2 or not points.size:
         return 0
-    now = np.abs(points[-1] - points[-1 - lags]).max(axis=1)
-    earlier = np.abs(points[-1 - lags] - points[-1 - 2 * lags]).max(axis=1)
-    closing = lags[(now < noise) | ((now < _REPEATS) & (now < 0.9 * earlier))]
-    if not len(closing):
-        return 0
-    # Towards a cycle with a negative multiplier, the orbit closes better after two periods than after one.
-    lag = int(closing[0])
-    is_doubled = lag % 2 == 0 and now[lag // 2 - 1] < min(100 * _REPEATS, 0.99 * earlier[lag // 2 - 1])
-    return lag // 2 if is_doubled else lag
+
+    def gaps_at(lag: int) -> Floats:
+        return np.abs(points[lag:] - points[:-lag]).max(axis=1)[-max(_LEAST_ROWS, 2 * lag) - 1 :]
+
+    for lag in lags[np.abs(points[-1] - points[-1 - lags]).max(axis=1) < _REPEATS].tolist():
+        gaps = gaps_at(lag)
+        if gaps.max() < 10 * _REPEATS and gaps[-lag:].max() < max(noise, 0.9 * gaps[:lag].max()):
+            # Towards a cycle with a negative multiplier, the orbit closes better after two periods than after one.
+            half = gaps_at(max(1, lag // 2))
+            is_doubled = lag % 2 == 0 and half[-1] < min(100 * _REPEATS, 0.99 * half[-1 - lag])
+            return lag // 2 if is_doubled else lag
+    return 0
 
 
 def _why_stuck(orbiter: Orbiter, state: Floats, sizes: Floats) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.attractors.fate import Fate, attracted, nudged, onward, settle
+from genbif_core.attractors.inner_equilibria import beside_equilibria
 from genbif_core.attractors.likeness import is_same, recurs
 from genbif_core.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.attractors.orbiter import TURN, Orbiter, Traveller
@@ -17,7 +18,7 @@ from genbif_core.errors import ComputationError
 from genbif_core.model.specific import Model, starting_sizes
 
 _TOLERANCE = 1e-7
-# The model's own starting state is tried at so many values within the range, too.
+# The model's starting state, and states beside its equilibria, are tried at so many values within the range, too.
 _RESTARTS = 16
 
 _log = logging.getLogger("genbif")
@@ -98,7 +99,8 @@ class Sweeper:
                     state = branch.states[rows[np.abs(own - self.values[index]).argmin()]]
                     yield index, nudged(orbiter, state, orbiter.start != 0)
         for index in np.unique(np.linspace(0, len(self.values) - 1, _RESTARTS).astype(int)).tolist():
-            yield index, orbiter.start
+            orbiter.set_parameters({self.name: self.values[index]})
+            yield from ((index, start) for start in [orbiter.start, *beside_equilibria(orbiter)[:2]])
 
     def _attractor(
         self, orbiter: Orbiter, index: int, start: Floats, sweep: str, last: _Attractor | None = None

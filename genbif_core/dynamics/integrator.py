@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.dynamics.steps import COLUMNS, STAGES, derivative, dormand_prince, explicit_step, implicit_step
 from genbif_core.dynamics.tangents import add_to_windows, mend_fast_growths, orthonormalize
-from genbif_core.jit import compiled, evaluate, in_place
-from genbif_core.linalg import padded, tableau
+from genbif_core.jit import compiled, evaluate, in_place, inlined
+from genbif_core.linalg import eigenvalues, padded, tableau
 from genbif_core.model.kernel import Kernel
 
 # The step times the fastest rate: above the first, stability limits the explicit method; below the second, the
@@ -138,7 +138,7 @@ def _advance(
     derivative(kernels, constants, n, y, stages[0], values)
     if has_tangents:
         orthonormalize(y, stages[0], n, scales, growths[0])
-        mend_fast_growths(y, stages[0], n, scales, 0.0, growths[0], growths[1])
+        mend_fast_growths(_eigenvalues(values, n), 0.0, 0.0, growths[0], growths[1])
     if watched:
         evaluate(addresses[2], y, constants, before, 1)
     time, h, steps, stiff_steps, found, rows, votes, growth = 0.0, min(end, 1e30), 0, 0, 0, 0, 0, 6.0
@@ -197,7 +197,9 @@ def _advance(
             largest = max(largest, abs(y[i]))
         if has_tangents:
             orthonormalize(y, stages[0], n, scales, growths[0])
-            doubt = mend_fast_growths(y, stages[0], n, scales, length, growths[0], growths[1]) if is_stiff else 0.0
+            doubt = (
+                mend_fast_growths(_eigenvalues(values, n), length, y[-1], growths[0], growths[1]) if is_stiff else 0.0
+            )
             add_to_windows(windows, (time + length / 2) / end, length, growths[0], y[-1], doubt)
             y[-1] = 0
         is_cut = length < h
@@ -210,6 +212,16 @@ def _advance(
             votes = votes + 1 if (stiffness < _MILD if is_stiff else stiffness > _STIFF) else max(0, votes - 1)
             if votes >= _PATIENCE:
                 is_stiff, votes = not is_stiff, 0
+
+
+@inlined
+def _eigenvalues(values: Floats, n: int) -> Complexes:
+    """Of the Jacobian that follows the rates."""
+    matrix = np.empty((n, n))
+    for i in range(n):
+        for k in range(n):
+            matrix[i, k] = values[n + n * i + k]
+    return eigenvalues(matrix)
 
 
 @in_place

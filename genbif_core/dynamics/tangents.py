@@ -5,7 +5,7 @@ Benettin, Galgani, Giorgilli and Strelcyn 1980, Lyapunov characteristic exponent
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Complexes, Floats
 from genbif_core.jit import in_place
 
 
@@ -30,26 +30,21 @@ def orthonormalize(y: Floats, rates: Floats, n: int, scales: Floats, growths: Fl
 
 
 @in_place
-def mend_fast_growths(
-    y: Floats, rates: Floats, n: int, scales: Floats, h: float, growths: Floats, quotients: Floats
-) -> float:
-    """A stiff step finds the direction of a fast decay, but not its amount. Returns how much of that is in doubt.
+def mend_fast_growths(eigenvalues: Complexes, h: float, divergence: float, growths: Floats, last: Floats) -> float:
+    """A stiff step does not resolve fast decay. Returns how much of what stands in for it is in doubt.
 
-    The amount is the integral of the Rayleigh quotient, whose last values are kept in `quotients`. By Liouville's
-    formula all growths add up to the integral of the divergence, which settles the sum of the fast ones.
+    Such a mode follows an eigenvalue of the Jacobian, whose real part at the step before is kept in `last`. By
+    Liouville's formula all growths add up to the integral of the divergence, which settles the sum of the fast ones.
     """
-    missing, fast, count = y[-1], 0.0, 0
+    missing, fast, count, first = divergence, 0.0, 0, len(growths)
     for vector in range(len(growths)):
-        own, quotient = n * (vector + 1), 0.0
-        for i in range(n):
-            quotient += y[own + i] * rates[own + i] * scales[3, i]
-        amount = h * (quotient + quotients[vector]) / 2
-        if vector and max(amount, growths[vector]) < -1:
-            growths[vector], fast, count = amount, fast + amount, count + 1
-        missing, quotients[vector] = missing - growths[vector], quotient
-    if len(growths) < n or not count:
-        return 0.0
-    for vector in range(n - count, n):
+        amount, last[vector] = h * (eigenvalues[vector].real + last[vector]) / 2, eigenvalues[vector].real
+        if count or (vector and max(amount, growths[vector]) < -1):
+            growths[vector], fast, count, first = amount, fast + amount, count + 1, min(first, vector)
+        missing -= growths[vector]
+    if len(growths) < len(eigenvalues):
+        return 0.01 * abs(fast)
+    for vector in range(first, len(growths)):
         growths[vector] += missing * growths[vector] / fast
     return abs(missing) * (count > 1)
 

@@ -58,7 +58,7 @@ CURVES = {
     "saddle_node_homoclinic": Stroke("#dd5fa8", 5.0, (0, (0.55, 0.55))),
     "heteroclinic": Stroke("#a6611a", 1.9, (0, (7, 0.8, 1, 0.8))),
     "point_to_cycle": Stroke("#00857a", 2.2, (0, (4, 0.8))),
-    "cycle_to_cycle": Stroke("#3b1f7a", 1.6),
+    "cycle_to_cycle": Stroke("#3b1f7a", 1.8, (0, (16, 0.7))),
 }
 # For kinds that are not listed above, in turn.
 OTHER_CURVES = (

@@ -55,7 +55,7 @@ class CycleExplorer:
                     self.follow((problem, seed), None, int(depth))
             self.work_off()
         if self._lacks_cycles():
-            self.close_loops(1)
+            self.close_loops(2)
             self.work_off()
 
     def _lacks_cycles(self) -> bool:

@@ -40,12 +40,13 @@ class Effort:
     turns: int = 30
     repeller_turns: int = 2
     branches: int = 3
-    is_heteroclinic: bool = True
+    # Whether to try long cycles, those with a negative multiplier, and pairs of cycles.
+    is_thorough: bool = True
     # Values of the parameter at which each branch gets a row.
     stops: Sequence[float] = ()
 
 
-AUTOMATIC = Effort(cycles=2, values=5, orbits=24, turns=20, repeller_turns=0, branches=2, is_heteroclinic=False)
+AUTOMATIC = Effort(cycles=2, values=6, orbits=24, turns=20, repeller_turns=0, branches=2, is_thorough=False)
 
 
 class ToCycleExplorer:
@@ -62,9 +63,11 @@ class ToCycleExplorer:
     def run(self) -> None:
         base, effort = self.atlas.base, self.effort
         targets = saddle_cycles(base)[: effort.cycles]
+        if not effort.is_thorough:
+            targets = [one for one in targets if one.bounds_basins and one.period < 2 * targets[0].period]
         for target in targets:
             sources = saddle_points(base) * ("point_to_cycle" in effort.kinds)
-            sources += (targets if effort.is_heteroclinic else [target]) * ("cycle_to_cycle" in effort.kinds)
+            sources += (targets if effort.is_thorough else [target]) * ("cycle_to_cycle" in effort.kinds)
             for source in sources:
                 with contextlib.suppress(Rejected):
                     self.connect(source, target)
@@ -109,7 +112,10 @@ class ToCycleExplorer:
     def _persistent(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
         effort, window, covered = self.effort, self.atlas.window, list[tuple[float, float]]()
         parts = sorted(np.linspace(0.01, 0.99, effort.values).tolist(), key=lambda part: abs(part - 0.5))
-        values = [value for value in effort.stops if low < value < high] + [low + part * (high - low) for part in parts]
+        # The tangencies of one cycle tend to lie close together.
+        known = [x for point in self.atlas.points if point.kind in TO_CYCLE_KINDS for x in point.parameters.values()]
+        beside = [value + side * 0.02 * (high - low) for value in known[:2] for side in (-1, 1)]
+        values = [x for x in (*effort.stops, *beside, *(low + part * (high - low) for part in parts)) if low < x < high]
         while values and len(covered) < effort.branches and not self.atlas.is_full:
             value = values.pop(0)
             if any(first <= value <= last for first, last in covered):

@@ -7,19 +7,19 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.collocation.problem import Accuracy, Placed
-from genbif_core.continuation.collocation.scheme import times_of, values_at
+from genbif_core.continuation.collocation.scheme import STRIDE, times_of, values_at
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.floquet import flow_factors
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.orbit import Orbit, from_logarithms
 from genbif_core.continuation.path import Rejected, distance, norm
-from genbif_core.continuation.to_cycles.eigenfunctions import dominant, feet, interpolated
+from genbif_core.continuation.to_cycles.eigenfunctions import dominant, interpolated
+from genbif_core.continuation.to_cycles.feet import feet
 from genbif_core.continuation.to_cycles.terminal import ARRIVING, LEAVING, Frame, Projection, Terminal
 
 TOLERANCE = 1e-8
-# Orbits start this far from the cycle, in its metric.
-_START = 0.03
+_NEAR = 0.15
 # From a cycle with a weaker logarithm of its multiplier, an orbit would take too many turns to get away.
 _WEAKEST_SOURCE = 0.04
 
@@ -27,7 +27,7 @@ _WEAKEST_SOURCE = 0.04
 class CycleFrame(Frame):
     """`slopes` has the derivative of the solution `u` in each parameter. In the `metric`, the cycle's size is 1."""
 
-    dimension, near = 2, 0.15
+    dimension = 2
 
     def __init__(self, problem: CycleProblem, placed: Placed, slopes: Floats, like: "CycleFrame | None") -> None:
         self.problem, self.placed, self.slopes, self.u = problem, placed, slopes, placed.solved.u
@@ -75,7 +75,14 @@ class CycleFrame(Frame):
         return interpolated(*self._functions[side], phases)
 
     def feet(self, nodes: Floats, within: float = math.inf) -> tuple[Floats, Floats, Floats]:
-        return feet(self.nodes, self.widths, self.metric, np.ascontiguousarray(nodes), within)
+        phases, offsets, distances = feet(self.nodes, self.widths, self.metric, np.ascontiguousarray(nodes), within)
+        return phases, offsets, distances[:, 0]
+
+    @cached_property
+    def near(self) -> float:  # type: ignore[override]
+        """Well within the gap between the cycle's own loops."""
+        samples = np.ascontiguousarray(self.nodes[:: STRIDE * (1 + len(self.widths) // 40)])
+        return min(_NEAR, 0.4 * float(feet(self.nodes, self.widths, self.metric, samples, 0.4)[2][:, 1].min()))
 
     def projection(self, node: Floats, side: int) -> Projection:
         phase, (offset,), _ = self.feet(node[None])
@@ -119,7 +126,11 @@ class CycleFrame(Frame):
     @cached_property
     def _offset(self) -> float:
         rows = self.eigenfunction(LEAVING, self._factors[2])
-        return _START / (np.linalg.norm(rows[:, :-1] * self.units / self.metric, axis=1) * np.exp(rows[:, -1])).max()
+        return (
+            0.2
+            * self.near
+            / (np.linalg.norm(rows[:, :-1] * self.units / self.metric, axis=1) * np.exp(rows[:, -1])).max()
+        )
 
     @property
     def halves(self) -> tuple[int, ...]:

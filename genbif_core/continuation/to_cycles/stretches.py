@@ -32,6 +32,16 @@ class Stretch(NamedTuple):
         values = self.branch.parameters[self.rows, 0]
         return float(values.min()), float(values.max())
 
+    @property
+    def period(self) -> float:
+        """The shortest."""
+        return float(self.branch.coefficients["period"][self.rows].min())
+
+    @property
+    def bounds_basins(self) -> bool:
+        """With a negative multiplier, a cycle's stable manifold has one side alone."""
+        return not self.branch.eigenvalues[self.rows[0], 0].imag
+
     def row_near(self, value: float) -> int:
         return int(self.rows[np.abs(self.branch.parameters[self.rows, 0] - value).argmin()])
 
@@ -55,11 +65,13 @@ def saddle_cycles(diagram: Diagram) -> list[Stretch]:
             continue
         logarithms, margins = branch.eigenvalues[:, :2] * branch.periods[:, None], MARGIN * branch.errors
         is_saddle = (logarithms[:, 0].real > margins) & (logarithms[:, 1].real < -margins)
-        for kind, rows in _runs(branch, is_saddle * (1 + (logarithms[:, 0].imag != 0))):
+        for _, rows in _runs(branch, is_saddle * (1 + (logarithms[:, 0].imag != 0))):
             periods = branch.periods[rows]
-            found.append((kind, float(periods.min()), Stretch(branch, rows[periods < _LONGEST * periods.min()])))
+            found.append(Stretch(branch, rows[periods < _LONGEST * periods.min()]))
     least = 1e-3 * np.ptp(next(iter(diagram.vary.values())))
-    return [one for *_, one in sorted(found, key=lambda triple: triple[:2]) if np.ptp(one.ends) > least]
+    return sorted(
+        (one for one in found if np.ptp(one.ends) > least), key=lambda one: (not one.bounds_basins, one.period)
+    )
 
 
 def saddle_points(diagram: Diagram) -> list[Stretch]:
