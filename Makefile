@@ -18,9 +18,9 @@ checks: .venv/installed-dev
 pytest: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-# The figures of chaos at full size, which would not fit into the time of the other tests.
+# Every shipped figure at full size. The other tests have time for only some of each kind.
 test-figures: .venv/installed-dev
-	GENBIF_ALL_FIGURES=1 $(BIN)/pytest tests/test_chaos_figures.py
+	GENBIF_ALL_FIGURES=1 $(BIN)/pytest -n 2 -k 'every_shipped_figure_is_made or every_figure_of_chaos'
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev

@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import os
 import re
 from functools import cache
 from pathlib import Path
@@ -18,7 +19,8 @@ from genbif_plugins.backends.pydstool import PyDSTool
 
 ROOT = Path(__file__).parents[1]
 
-# These take as long as all the others together. `test_chaos_figures.py` has them.
+# All figures take ten minutes, so `make test` computes some of each kind, and `make test-figures` all.
+ALL_FIGURES = bool(os.environ.get("GENBIF_ALL_FIGURES"))
 CHAOS_STUDIES = [
     "stiefs_fig4_3",
     "stiefs_fig4_4",

@@ -5,7 +5,7 @@ import json
 import pytest
 from support import needs_auto, needs_pydstool
 
-from benchmarks import connections, curves, cycles, equilibria, sampling, surfaces
+from benchmarks import connections, curves, cycles, equilibria, lyapunov, sampling, surfaces
 from benchmarks.records import replace_group
 
 
@@ -67,3 +67,7 @@ def test_marching_cubes_finds_the_same_surface_with_three_times_the_triangles(mo
     row = surfaces.compare("producer_grazer")
     assert max(row["ours_distance"], row["peer_distance"]) <= 1e-4
     assert 3 * row["ours_triangles"] <= row["peer_triangles"]
+
+
+def test_scipy_finds_the_same_exponents():
+    assert lyapunov.compare(lyapunov.lorenz(time=60), "scipy", repeats=1)["case"] == "lorenz"

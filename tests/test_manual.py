@@ -71,6 +71,17 @@ def test_sampling(here):
     assert names["fractions"].mean() == pytest.approx(0.2527, abs=0.002)
 
 
+def test_connecting_a_chosen_pair(here):
+    names = run_example(here, "docs/connect.md")
+    assert names["point"].parameters["r"] == pytest.approx(24.0579004)
+    assert [branch.kind for branch in names["curve"].branches] == ["point_to_cycle"]
+
+
+def test_attractors(here):
+    names = run_example(here, "docs/attractors.md")
+    assert (names["spectrum"].regime, len(names["now"])) == ("chaos", 199)
+
+
 def test_the_study_for_a_cluster(here):
     (here / "webs.yaml").write_text(manual_blocks("docs/clusters.md", "yaml")[0])
     assert genbif.check("webs.yaml")["analyses"] == ["webs", "by_size"]

@@ -19,6 +19,7 @@ SAMPLES_3 = SAMPLES.with_name("format_3")
 SAMPLES_4 = SAMPLES.with_name("format_4")
 SAMPLES_5 = SAMPLES.with_name("format_5")
 SAMPLES_6 = SAMPLES.with_name("format_6")
+SAMPLES_7 = SAMPLES.with_name("format_7")
 
 
 def enrichment():
@@ -144,6 +145,20 @@ def test_the_stored_results_classes_and_study_of_format_6():
     assert generalization.general.jacobian() == pytest.approx(-0.8)
     assert (elasticity.table()[-1]["X"], len(elasticity.plot().axes)) == (2, 2)
     assert genbif.check(SAMPLES_6 / "study.yaml")["analyses"] == names
+
+
+def test_the_stored_results_and_study_of_format_7():
+    names = ["connection", "spectrum", "orbits", "crossings", "basins", "regimes"]
+    results = [genbif.load_result(SAMPLES_7 / name) for name in names]
+    connection, spectrum, orbits, crossings, basins, regimes = results
+    (point,) = connection.points
+    assert point.connection.target_cycle.period == pytest.approx(0.677172)
+    assert connection.follow(point, {"r": (24, 24.2), "sigma": (9.9, 10.1)}).branches[0].kind == "point_to_cycle"
+    assert spectrum.exponents.sum() == pytest.approx(-41 / 3)
+    assert (orbits.states[-1] ** 2, len(orbits.diagram.points)) == (pytest.approx(1), 1)
+    assert (len(crossings.times), basins.labels.tolist(), regimes.regimes.shape) == (5, [[0, 0], [1, 1]], (2, 2))
+    assert all(result.plot().axes for result in results[1:])
+    assert genbif.check(SAMPLES_7 / "study.yaml")["analyses"] == names
 
 
 @needs_auto

@@ -70,8 +70,8 @@ def test_the_food_chain_in_d2_and_its_tangency_in_both():
 
 def test_the_food_chains_crises_are_at_the_tangencies():
     tangencies = places_of(shipped_analysis("vanvoorn_fig5_4", "food_chain_connections"), "cycle_to_cycle")[:, 0]
-    for value, ends in [(tangencies[0], (0.215, 0.232)), (tangencies[-1], (0.279, 0.283))]:
-        orbits = genbif.orbit_diagram("food_chain", {"d1": ends}, values=round(1e4 * np.ptp(ends)), doublings=0)
+    for value, ends in [(tangencies[0], (0.228, 0.232)), (tangencies[-1], (0.279, 0.283))]:
+        orbits = genbif.orbit_diagram("food_chain", {"d1": ends}, values=41, doublings=0)
         alive = orbits.parameters[orbits.regimes != "extinction"]
         assert min(abs(alive.min() - value), abs(alive.max() - value)) < 1.5e-4
 

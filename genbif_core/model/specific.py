@@ -125,15 +125,15 @@ class Model:
     def derivative(self, state: ArrayLike, *directions: ArrayLike) -> Floats:
         """The exact multilinear form Dᵏf(state)[v₁, …, vₖ] for k directions; f(state) itself for none."""
         order = len(directions)
-        speeds = [[f"{name} {k}" for name in self.variables] for k in range(order)]
         if order not in self._forms:
+            speeds = [[f"{name} {k}" for name in self.variables] for k in range(order)]
             formulas = without_removable_poles(self.equations)
             for names in speeds:
                 formulas = along(formulas, dict(zip(self.variables, map(symbol, names), strict=True)))
             constants = [*self.parameters, *(name for names in speeds for name in names)]
             self._forms[order] = Kernel(formulas, list(self.variables), constants)
         vectors = np.array([state, *directions], dtype=float).reshape(order + 1, len(self.variables))
-        return self._forms[order](vectors[0], [*self.parameters.values(), *vectors[1:].ravel()])
+        return self._forms[order](vectors[0], [*self.parameters.values(), *vectors[1:].ravel().tolist()])
 
     def rhs(self, state: ArrayLike) -> Floats:
         """The right-hand side f(state), shape (n,)."""

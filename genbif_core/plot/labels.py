@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +16,7 @@ _GAPS, _ANGLES = np.transpose(
 )
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _MARKER_RADIUS = 2.0
+HALO: list[Any] = [withStroke(linewidth=2, foreground="white", alpha=0.8)]
 
 
 class Label(NamedTuple):
@@ -31,10 +32,10 @@ def place_labels(axes: Axes, labels: Sequence[Label], lines: Sequence[Floats], m
     if not labels:
         return
     axes.apply_aspect()
-    room, halo = _Room(axes, lines, markers), [withStroke(linewidth=2, foreground="white", alpha=0.8)]
+    room = _Room(axes, lines, markers)
     for places, words, colour in labels:
         text = axes.annotate(words, tuple(places[0]), (0, 0), textcoords="offset points", ha="center", va="center")
-        text.set(color=colour, path_effects=halo, zorder=7, annotation_clip=False)
+        text.set(color=colour, path_effects=HALO, zorder=7, annotation_clip=False)
         half, points = np.divide(text.get_window_extent().size, 2) + room.unit, axes.transData.transform(places)
         # The centre of the text for each gap and direction, from the point that it names.
         offsets = _DIRECTIONS * (_GAPS * room.unit + np.abs(_DIRECTIONS) @ half)[:, None]

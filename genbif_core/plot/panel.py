@@ -17,7 +17,7 @@ from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.diagram import SpecialPoint
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
-from genbif_core.plot.labels import Label, place_labels, resampled
+from genbif_core.plot.labels import HALO, Label, place_labels, resampled
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.text import plain
 
@@ -120,9 +120,8 @@ class Panel:
         named = []
         for region in self.options.regions:
             if region.to is None:
-                axes.text(
-                    *region.at, plain(region.text), ha="center", va="center", style="italic", linespacing=1, zorder=7
-                )
+                text = axes.text(*region.at, plain(region.text), ha="center", va="center", style="italic", zorder=7)
+                text.set(linespacing=1, path_effects=HALO)
                 continue
             ends = np.array([region.at, region.to])
             look = {"arrowstyle": "<|-|>", "mutation_scale": 8, "shrinkA": 0, "shrinkB": 0, "color": "k", "lw": 0.7}
