@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test checks pytest test-figures test-slurm bench gallery loops
+.PHONY: figures test checks pytest test-all test-slurm bench gallery loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
@@ -18,9 +18,9 @@ checks: .venv/installed-dev
 pytest: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-# Every shipped figure at full size. The other tests have time for only some of each kind.
-test-figures: .venv/installed-dev
-	GENBIF_ALL_FIGURES=1 $(BIN)/pytest -n 2 -k 'every_shipped_figure_is_made or every_figure_of_chaos'
+# With every shipped figure at full size, and the slowest tests. It takes about half an hour.
+test-all:
+	GENBIF_ALL_TESTS=1 $(MAKE) test
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev

@@ -2,6 +2,7 @@ import gc
 
 import pytest
 from hypothesis import settings
+from support import ALL_TESTS
 from typer.testing import CliRunner
 
 from genbif_core.cli.commands import app
@@ -11,9 +12,26 @@ settings.load_profile("seeded")
 # As in the command. SymPy and Numba keep millions of objects, and each collection walks through them.
 gc.set_threshold(200_000)
 
+# Large sizes, and PyDSTool's curves and cycles, which other tests cover on fewer cases.
+SLOWEST = (
+    "test_every_figure_of_chaos_at_full_size",
+    "test_every_shipped_figure_of_stiefs_2010_on_each_backend",
+    "test_a_food_chain_of_twenty",
+    "test_a_fold_curve_in_a_long_chain",
+    "test_an_interrupted_run_resumes[terminated]",
+    "test_pydstool_finds_the_same_equilibria",
+    *(
+        f"TestPyDSTool::test_{case}"
+        for case in ("a_zero_hopf", "a_bogdanov_takens", "a_cusp", "a_bautin", "a_homoclinic", "an_invasion")
+    ),
+)
+
 
 def pytest_collection_modifyitems(items):
     """The longest test goes first, so that the workers finish together."""
+    for item in items:
+        if not ALL_TESTS and any(part in item.nodeid for part in SLOWEST):
+            item.add_marker(pytest.mark.skip("make test-all runs it"))
     items.sort(key=lambda item: not item.name.startswith("test_every_shipped_figure"))
 
 

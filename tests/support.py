@@ -19,8 +19,8 @@ from genbif_plugins.backends.pydstool import PyDSTool
 
 ROOT = Path(__file__).parents[1]
 
-# All figures take ten minutes, so `make test` computes some of each kind, and `make test-figures` all.
-ALL_FIGURES = bool(os.environ.get("GENBIF_ALL_FIGURES"))
+# `make test` must end within 15 minutes. `make test-all` adds the other figures, and the slowest tests.
+ALL_TESTS = bool(os.environ.get("GENBIF_ALL_TESTS"))
 CHAOS_STUDIES = [
     "stiefs_fig4_3",
     "stiefs_fig4_4",

@@ -1,7 +1,7 @@
-"""The shipped figures of chaos. Their planes take minutes, and `make test-figures` computes them at full size."""
+"""The shipped figures of chaos. Their planes take minutes, and `make test-all` computes them at full size."""
 
 import pytest
-from support import ALL_FIGURES, CHAOS_STUDIES, places_of, run_shipped, shipped_analysis
+from support import CHAOS_STUDIES, places_of, run_shipped, shipped_analysis
 
 import genbif_core as genbif
 from genbif_core.registry import provided, stage_named
@@ -51,7 +51,6 @@ def test_the_eco_epidemic_model_has_the_double_hopf_point_of_its_class():
     assert places_of(plane, "double_hopf").ravel() == pytest.approx([0.57583253, 0.49430758], abs=1e-8)
 
 
-@pytest.mark.skipif(not ALL_FIGURES, reason="make test-figures runs it")
 def test_every_figure_of_chaos_at_full_size():
     results, figures = run_shipped(CHAOS_STUDIES)
     assert set(figures) == set(CHAOS_STUDIES)

@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 import pytest
 from filelock import FileLock
-from support import ALL_FIGURES, CHAOS_STUDIES, GRAZING, assert_points, assert_study_is_refused, run_shipped
+from support import ALL_TESTS, CHAOS_STUDIES, GRAZING, assert_points, assert_study_is_refused, run_shipped
 
 import genbif_core as genbif
 from genbif_core.registry import provided
@@ -190,7 +190,7 @@ def test_every_shipped_figure_is_made_without_a_doubt_and_shows_what_it_says():
     names = set(provided("studies")) - {"stiefs2010_backends", *CHAOS_STUDIES}
     # These are variations on the others, and the tests of published values have their numbers.
     variations = r"stiefs2010_figB1|stiefs_fig3_\d+|vanvoorn_fig(3_[2356]|6_([2-9]|1[01])|7_[13])"
-    names = {name for name in names if ALL_FIGURES or not re.fullmatch(variations, name)}
+    names = {name for name in names if ALL_TESTS or not re.fullmatch(variations, name)}
     results, figures = run_shipped(sorted(names))
     assert not [note for result in results.values() for note in result.notes]
     assert set(figures) == names

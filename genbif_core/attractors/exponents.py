@@ -18,7 +18,7 @@ _TRANSIENT_TURNS = 1000
 # By default an orbit is so many of its own steps long, and shorter in a large model.
 _STEPS = 400_000
 _MAX_STEPS = 200_000_000
-_WINDOWS = 40
+_WINDOWS, _FEWEST_TURNS = 40, 50
 # Neighbours on a torus part in proportion to the time, which looks like an exponent of a few over the time.
 _SHEAR = 4.0
 
@@ -42,7 +42,8 @@ def measure(orbiter: Orbiter, fate: Fate, time: float, count: int, windows: int)
     An error is the standard error of the windows' means, plus what the integrator and a drift may have added.
     """
     traveller, n = Traveller(orbiter, fate.state), len(fate.state)
-    traveller.run(steps=200, time=time / 20)
+    if traveller.run(steps=200, time=time / 20).stop is Stop.WALL:
+        return None
     vectors = np.linalg.qr(np.random.default_rng(0).normal(size=(n, count)))[0].T * traveller.sizes
     # The vectors take some time to find their directions.
     if traveller.run_tangents(vectors, time / 10, _MAX_STEPS, 1, fate.is_stiff).stop is not Stop.TIME:
@@ -108,11 +109,14 @@ def lyapunov_spectrum(orbiter: Orbiter, time: float | None, transient: float, co
     """On the attractor that the model's starting state leads to."""
     model, names, notes = orbiter.model, np.array(orbiter.flow.names), list[str]()
     traveller, n = Traveller(orbiter, orbiter.start), len(names)
-    traveller.run(transient, _MAX_STEPS)
-    # A population that is too rare for a number is still there.
-    start = np.where(traveller.is_logarithm & (traveller.state == 0), 1e-300 * traveller.signs, traveller.state)
+    while traveller.time < transient * (1 - 1e-12):
+        if (stop := traveller.run(transient - traveller.time, _STEPS).stop) is Stop.WALL:
+            raise ComputationError(f"the orbit leaves the domain at {orbiter.flow.describe(traveller.state)}")
+        if stop is not Stop.STEPS:
+            break
+        _log.info("transient: time %.3g of %g", traveller.time, transient)
     is_at_rest = not orbiter.flow.rates(orbiter.start[None]).any()
-    fate = (settle if is_at_rest else attracted)(orbiter, start, _TRANSIENT_TURNS)
+    fate = (settle if is_at_rest else attracted)(orbiter, traveller.state, _TRANSIENT_TURNS)
     passed, lost = traveller.time + fate.time, fate.extinct
     for is_last in (False, False, True):
         if fate.regime == "escape":
@@ -122,7 +126,9 @@ def lyapunov_spectrum(orbiter: Orbiter, time: float | None, transient: float, co
             errors = np.full(count, 1e-10 * np.abs(fate.eigenvalues).max())
             found = Measured(values, errors, values[None], fate.eigenvalues.real.sum(), 0.0, fate.state)
             break
-        length = time or _round(fate.pace * _STEPS * min(1, (8 / n) ** 2 * (8 / count)) / (1 + 2 * fate.is_stiff))
+        length = time or _round(
+            fate.pace * max(2000, _STEPS * min(1, 8**3 / (n * n * count)) / (1 + 2 * fate.is_stiff))
+        )
         _log.info("following %d tangent vectors for the time %g", count, length)
         windows = int(np.clip(length / (30 * fate.turn), 4, _WINDOWS))
         if (measured := measure(orbiter, fate, length, count, windows)) is None:
@@ -137,6 +143,8 @@ def lyapunov_spectrum(orbiter: Orbiter, time: float | None, transient: float, co
         fate, passed, lost = after, passed + 1.1 * length + after.time, lost | after.extinct
     if lost.any():
         notes.append(f"{', '.join(names[lost])} dies out. The exponents include its rate of decline.")
+    if 0 < found.time < _FEWEST_TURNS * fate.turn:
+        notes.append(f"The time is under {_FEWEST_TURNS} oscillations, so the errors may be larger than they seem.")
     if fate.is_unstable:
         notes.append("The orbit rests on an unstable equilibrium. Set another starting state to reach an attractor.")
     regime = regime_of(found) if fate.regime == "aperiodic" else fate.regime

@@ -68,7 +68,7 @@ def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate
             lag *= bool((extinct | (np.abs(gains) < _REPEATS)).all())
         alive, turns = ~extinct, turns - count
         landmarks = traveller.decoded(turned[:, 1:-1]) if len(turned) else state[None]
-        pace, turn = leg.time / max(1, leg.steps), leg.time / max(1, len(turned))
+        pace, turn = leg.time / max(1, leg.steps), leg.time / max(1, len(turned), leg.steps / _STEPS_PER_TURN)
         rest = extinct, traveller.time, pace, turn, leg.stiff_steps > 0.05 * leg.steps
         fate = Fate("aperiodic", state * alive, box * alive, landmarks * alive, *rest)
         if leg.stop is Stop.WALL:

@@ -72,7 +72,8 @@ class Traveller:
         return self.decoded(self.y)
 
     def decoded(self, y: Floats) -> Floats:
-        return np.where(self.is_logarithm, self.signs * np.exp(np.minimum(y, 700)), y)
+        """A population that is too rare for a number is still there."""
+        return np.where(self.is_logarithm, self.signs * np.exp(y.clip(-700, 700)), y)
 
     def box(self, leg: Leg) -> Floats:
         """The least and the greatest value of each variable, shape (2, n)."""

@@ -20,6 +20,7 @@ from genbif_core.model.specific import Model, starting_sizes
 _TOLERANCE = 1e-7
 # The model's starting state, and states beside its equilibria, are tried at so many values within the range, too.
 _RESTARTS = 16
+_MAX_CYCLES = 8
 
 _log = logging.getLogger("genbif")
 
@@ -33,7 +34,7 @@ class _Attractor:
 
 
 class Sweeper:
-    """Two sweeps run through the whole range. Others start from the diagram's stable branches and from the model's
+    """Two sweeps run through the whole range. Others start from the diagram's branches and from the model's
     starting state, and stop at an attractor that is known."""
 
     def __init__(self, model: Model, vary: dict[str, tuple[float, float]], variable: str, count: int, turns: int):
@@ -98,6 +99,13 @@ class Sweeper:
                 if own.min() <= self.values[index] <= own.max():
                     state = branch.states[rows[np.abs(own - self.values[index]).argmin()]]
                     yield index, nudged(orbiter, state, orbiter.start != 0)
+        # An unstable cycle lies within a chaotic attractor, or has one on either side.
+        for branch in [one for one in diagram.branches if one.kind == "cycle"][:_MAX_CYCLES] if diagram else ():
+            rows = np.flatnonzero(~branch.stable & branch.states.all(axis=1))
+            for row in rows[len(rows) // 6 :: 1 + len(rows) // 3]:
+                index = int(np.abs(self.values - branch.parameters[row, 0]).argmin())
+                for size in (1e-2, -1e-2):
+                    yield index, nudged(orbiter, branch.states[row], orbiter.start != 0, size)
         for index in np.unique(np.linspace(0, len(self.values) - 1, _RESTARTS).astype(int)).tolist():
             orbiter.set_parameters({self.name: self.values[index]})
             yield from ((index, start) for start in [orbiter.start, *beside_equilibria(orbiter)[:2]])

@@ -58,7 +58,7 @@ _END_MESSAGES = {
     End.RESONANCE: "the torus's multipliers meet at 1 or -1, on a curve of cycle folds or of period doublings",
     End.NONHYPERBOLIC: "the saddle or the cycle at an end of the connection ceases to be hyperbolic",
     End.LINGERS: "the connection comes ever nearer to an equilibrium on its way, and breaks into two there",
-    End.LONG: "the cycle has become too long to be tried as the end of a connection; 'diagram' follows it further",
+    End.LONG: "the cycle has become too long for the search for connections; 'diagram' follows it further",
     End.HIDDEN: "goes on so close beside another curve that no picture would show both; narrow the ranges to part them",
     End.SHRUNK: "the connection shrinks to a point",
     End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",

@@ -1,5 +1,6 @@
 """A compiled adaptive integrator that locates events, and changes to an implicit method while the model is stiff."""
 
+import logging
 import math
 from enum import IntEnum
 from functools import partial
@@ -18,6 +19,9 @@ from genbif_core.model.kernel import Kernel
 # implicit one does not pay. So many steps must say so.
 _STIFF, _MILD, _PATIENCE = 4.0, 8.0, 15
 _HUGE = 1e150
+_WORK = 200_000_000
+
+_log = logging.getLogger("genbif")
 
 
 class Stop(IntEnum):
@@ -76,7 +80,8 @@ class Integrator:
         spacing: float = 0.0,
     ) -> Leg:
         """Up to the time, the steps or the events. The first `rows` steps are kept, or states at this `spacing`."""
-        return self._leg(state.copy(), constants, self._scales, time, steps, events, rows, spacing, 0, False)
+        limits, no_windows = (0.0, float(time), float(spacing)), np.zeros((0, 3))
+        return self._leg(state.copy(), constants, self._scales, limits, steps, events, rows, no_windows, False)
 
     def run_tangents(
         self, state: Floats, vectors: Floats, constants: Floats, time: float, steps: int, windows: int, is_stiff: bool
@@ -86,31 +91,37 @@ class Integrator:
         y, sizes = np.concatenate([state, vectors.ravel(), [0]]), self._scales[3] ** -0.5
         more = np.ones((4, n * count + 1))
         more[0, :-1], more[:2, -1], more[1] = self._tolerance * np.tile(sizes, count), np.inf, self._tolerance
-        leg = self._leg(y, constants, np.hstack([self._scales, more]), time, steps, 0, 0, 0.0, windows, is_stiff)
+        scales, sums, reached, taken = np.hstack([self._scales, more]), np.zeros((windows, 3 + count)), 0.0, 0
+        # In stretches of some seconds, between which it can report and be interrupted.
+        stretch = 100 + _WORK // (n * n * count + 100)
+        while True:
+            leg = self._leg(y, constants, scales, (reached, float(time), 0.0), stretch, 0, 0, sums, is_stiff)
+            reached, taken = leg.time, taken + leg.steps
+            if leg.stop is not Stop.STEPS or taken >= steps:
+                break
+            _log.info("time %.3g of %g", reached, time)
         vectors[:] = y[n:-1].reshape(count, n)
-        return leg
+        return leg._replace(steps=taken)
 
     def _leg(
         self,
         y: Floats,
         constants: Floats,
         scales: Floats,
-        time: float,
+        limits: tuple[float, float, float],
         steps: int,
         events: int,
         rows: int,
-        spacing: float,
-        windows: int,
+        windows: Floats,
         is_stiff: bool,
     ) -> Leg:
         n = self.n
         found, path, extremes = np.empty((events, n + 2)), np.empty((rows, n + 1)), np.empty((2, n))
-        sums, limits = np.zeros((windows, 3 + max(0, len(y) - 1 - n) // n)), (float(time), float(spacing))
         stop, reached, taken, stiff, events, rows = _advance(
             self._addresses, constants, self._counts, y, scales, dormand_prince(), limits, steps, is_stiff,
-            found, path, extremes, sums,
+            found, path, extremes, windows,
         )  # fmt: skip
-        return Leg(Stop(stop), reached, y[:n], taken, stiff, found[:events], path[:rows], extremes, sums)
+        return Leg(Stop(stop), reached, y[:n], taken, stiff, found[:events], path[:rows], extremes, windows)
 
 
 @partial(compiled, nogil=True)
@@ -121,7 +132,7 @@ def _advance(
     y: Floats,
     scales: Floats,
     weights: Floats,
-    limits: tuple[float, float],
+    limits: tuple[float, float, float],
     most: int,
     is_stiff: bool,
     events: Floats,
@@ -129,8 +140,11 @@ def _advance(
     extremes: Floats,
     windows: Floats,
 ) -> tuple[int, float, int, int, int, int]:
-    """Why it stopped, the time, and the numbers of steps, stiff steps, events and rows. Changes y and the last four."""
-    (n, tests, walls), (end, spacing), kernels = counts, limits, (addresses[0], addresses[1])
+    """Why it stopped, the time, and the numbers of steps, stiff steps, events and rows. Changes y and the last four.
+
+    The `limits` are the first and the last time, and the spacing of the path.
+    """
+    (n, tests, walls), (time, end, spacing), kernels = counts, limits, (addresses[0], addresses[1])
     has_tangents, watched = len(y) > n, tests if len(events) else walls
     stages, values, matrix = np.zeros((STAGES + 2, len(y))), np.zeros(2 * n * (n + 1)), tableau(n, padded(n) + n)
     work, signals, growths = np.zeros((5, len(y))), np.zeros((3, tests)), np.zeros((2, windows.shape[1] - 3))
@@ -141,11 +155,12 @@ def _advance(
         mend_fast_growths(_eigenvalues(values, n), 0.0, 0.0, growths[0], growths[1])
     if watched:
         evaluate(addresses[2], y, constants, before, 1)
-    time, h, steps, stiff_steps, found, rows, votes, growth = 0.0, min(end, 1e30), 0, 0, 0, 0, 0, 6.0
+    h, steps, stiff_steps, found, rows, votes, growth = min(end, 1e30), 0, 0, 0, 0, 0, 6.0
     evaluate(addresses[1], y, constants, values, 1)
     for i in range(n):
         extremes[0, i] = extremes[1, i] = y[i]
         h = min(h, 1e4 * (scales[0, i] + scales[1, i] * abs(y[i])) / abs(values[i]), 0.1 / abs(values[n + n * i + i]))
+    h = max(h, 1e-13 * time)
     is_due = True
     while True:
         if is_due and rows < len(path):

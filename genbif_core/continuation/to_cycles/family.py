@@ -32,7 +32,8 @@ _STILL, _CONFIRMED = 1e-9, 1e-6
 # A slope of the parameter below this may be the error of the cut alone.
 _FLAT = 1e-5
 # A cycle whose period has grown by this factor may be on its way to a homoclinic orbit.
-_LONGER = 2.5
+_LONGER = 3.0
+# A curve is hidden once so many rows in a row are.
 _BESIDE = 6
 
 
@@ -103,7 +104,6 @@ class ToCycleFamily(ToCycleProblem, Family):
         return End.RANGE if step.wall in self.ends_of_range else End.NONHYPERBOLIC
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
-        """The period of a cycle grows as it nears an equilibrium, and the orbit then lingers there too."""
         # An end that could not be lengthened may yet be at the next step, as long as it is within twice the distance.
         (source, target), stays = points[-1].local.findings[:2]
         if not self.is_resolved(points[-1]) or min(stays[0] * source.growth, stays[1] * target.decay) < -math.log(2):
@@ -113,8 +113,8 @@ class ToCycleFamily(ToCycleProblem, Family):
         ):
             return End.HIDDEN
         first, last = (row.coefficients["cycle_period"] for row in (rows[0], rows[-1]))
-        if last > _LONGER * first and _is_slow(points[-1].local.findings.frames[1].placed.solved):
-            return End.LINGERS
+        if last > _LONGER * first:
+            return End.LONG
         return End.LINGERS if self._lingers(points[-1], 3e-3) else super().ending(points, rows)
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
@@ -133,11 +133,6 @@ class ToCycleFamily(ToCycleProblem, Family):
             )
         )
         return bool(speeds[(speeds > 0.5 * usual.min()).argmax() :].min() < part * usual.min())
-
-
-def _is_slow(cycle: Solved) -> bool:
-    speeds = np.abs(cycle.values[:, 0:2]).max(axis=1)
-    return bool(speeds.min() < 0.02 * speeds.max())
 
 
 class PersistentFamily(ToCycleFamily):
