@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.dynamics.flow import Flow
+from genbif_core.dynamics.flow import Flow, turn_test
 from genbif_core.dynamics.integrator import Integrator, Leg
 from genbif_core.model.derivatives import flat, jacobian
-from genbif_core.model.expression import Expr, symbol, total
+from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model, starting_sizes
 
@@ -48,9 +48,7 @@ class Orbiter:
             logarithms = {symbol(name) for name, sign in zip(names, signs, strict=True) if sign > 0}
             slack = 1e-6 * float(self.sizes.max())
             walls = [margin + slack for margin in self.model.margins if margin not in logarithms]
-            # No symmetry or conservation law keeps a sum with such weights constant.
-            weights = (1 + np.sqrt(np.arange(2, flow.n + 2)) % 1) / self.sizes
-            turn = total(weight * rate for weight, rate in zip(weights.tolist(), flow.equations, strict=True))
+            turn = turn_test(flow.equations, self.sizes)
             linear = flow.kernel([*rates.outputs, *flat(jacobian(rates.outputs, names))])
             tests: Kernel = flow.kernel(flow.in_chart([*walls, turn, *self.probes], signs))
             self._integrators[key] = Integrator(rates, linear, tests, len(walls))

@@ -8,7 +8,8 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.attractors.stored import ArrayResult
-from genbif_core.store.files import Row, labelled
+from genbif_core.dynamics.simulation import timed_rows
+from genbif_core.store.files import Row
 
 
 @dataclass(eq=False, repr=False)
@@ -44,10 +45,7 @@ class ReturnMap(ArrayResult):
         return first, second
 
     def table(self) -> list[Row]:
-        return [
-            labelled({"time": time}, dict(zip(self.model.variables, state, strict=True)))
-            for time, state in zip(self.times.tolist(), self.states.tolist(), strict=True)
-        ]
+        return timed_rows(self.model, self.times, self.states)
 
     def overview(self) -> list[Row]:
         return [

@@ -6,7 +6,7 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.model.derivatives import flat, jacobian
-from genbif_core.model.expression import ONE, Expr, apply, interpret, rebuild, substitute, symbol
+from genbif_core.model.expression import ONE, Expr, apply, interpret, rebuild, substitute, symbol, total
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
@@ -96,6 +96,12 @@ class Flow:
             return False
         slopes = np.nan_to_num(np.abs(self._normals(state, self.values)), posinf=0).reshape(-1, self.n)
         return bool(np.any(margins < -slopes @ errors))
+
+
+def turn_test(rates: Sequence[Expr], sizes: Floats) -> Expr:
+    """It falls through zero at an orbit's turns: the maxima of a sum that no symmetry or conservation law holds."""
+    weights = (1 + np.sqrt(np.arange(2, len(rates) + 2)) % 1) / sizes
+    return total(weight * rate for weight, rate in zip(weights.tolist(), rates, strict=True))
 
 
 def _all_zero(rates: Floats) -> bool:

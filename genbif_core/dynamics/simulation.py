@@ -38,10 +38,7 @@ class Simulation(Result):
         return self.model.with_values(dict(zip(self.model.variables, self.states[row].tolist(), strict=True)))
 
     def table(self) -> list[Row]:
-        return [
-            labelled({"time": time}, dict(zip(self.model.variables, state, strict=True)))
-            for time, state in zip(self.time.tolist(), self.states.tolist(), strict=True)
-        ]
+        return timed_rows(self.model, self.time, self.states)
 
     def overview(self) -> list[Row]:
         return [
@@ -65,6 +62,13 @@ class Simulation(Result):
     def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:
         with np.load(folder / "states.npz") as arrays:
             return cls(Model(**manifest["model"]), arrays["time"], arrays["states"], list(manifest["notes"]))
+
+
+def timed_rows(model: Model, times: Floats, states: Floats) -> list[Row]:
+    return [
+        labelled({"time": time}, dict(zip(model.variables, state, strict=True)))
+        for time, state in zip(times.tolist(), states.tolist(), strict=True)
+    ]
 
 
 def simulate(flow: Flow, end: float, steps: int) -> Simulation:

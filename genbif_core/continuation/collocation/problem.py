@@ -76,6 +76,12 @@ class CollocationProblem(Problem):
     def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Any]:
         """The test functions, their noise, and whatever else is to be kept as `findings`."""
 
+    def along(self, u: Floats, index: int = 0) -> Floats:
+        """The direction of one of the system's parameters. For an orbit, the first is its duration."""
+        direction = np.zeros(len(u))
+        self.system.split(direction)[1][index] = 1
+        return direction
+
     def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats, held: Floats | None = None) -> Floats:
         vectors = self.gauges(u, widths) + ([direction] if held is None else [held, direction])
         rows = np.zeros((len(vectors), len(u)))

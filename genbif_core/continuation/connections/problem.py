@@ -84,12 +84,6 @@ class ConnectionProblem(CollocationProblem):
     def parameters(self, u: Floats) -> Floats:
         return self.system.split(u)[1][self.free]
 
-    def along(self, u: Floats, index: int = 0) -> Floats:
-        """The direction of the duration, or from 1 on of a free parameter."""
-        direction = np.zeros(len(u))
-        self.system.split(direction)[1][index] = 1
-        return direction
-
     def fitted(self, u: Floats, direction: Floats, goal: Goal, reach: float = math.inf) -> Point:
         """The solution near u whose ends just meet the goal."""
         tails = self.tails(u)

@@ -42,8 +42,7 @@ class CycleExplorer:
         self.left_out: list[int] = []
 
     def run(self) -> None:
-        self.queue = [(0.0, 0, index) for index, point in enumerate(self.atlas.points) if point.kind == "hopf"]
-        self.work_off()
+        self.leave_hopf_points()
         _log.info("simulating, to find other cycles")
         for orbit, parameters in self._simulations():
             if self.atlas.is_full or self._depth_if_new(orbit, parameters) > self.doublings:
@@ -57,6 +56,10 @@ class CycleExplorer:
         if self._lacks_cycles():
             self.close_loops(2)
             self.work_off()
+
+    def leave_hopf_points(self) -> None:
+        self.queue = [(0.0, 0, index) for index, point in enumerate(self.atlas.points) if point.kind == "hopf"]
+        self.work_off()
 
     def _lacks_cycles(self) -> bool:
         """Whether orbits spiral out of an equilibrium at which no species is absent, and no cycle is known there."""

@@ -51,8 +51,7 @@ def _circles(atlas: Atlas, spaces: Spaces, parameters: Floats) -> Iterator[Orbit
             rates, vectors = np.linalg.eig(np.nan_to_num(jacobian, posinf=0, neginf=0))
             for k in np.flatnonzero(rates.imag > 0)[:2]:
                 q = np.where(np.abs(vectors[:, k]) < 1e-12, 0, vectors[:, k])
-                reach = 0.5 * np.min(np.abs(state[state != 0]) / (np.abs(q[state != 0]) + 1e-300), initial=1e-6)
-                space = spaces.around(state + reach * (starts.CIRCLE * q).real, parameters)
+                space = starts.space_of_circles(spaces, state, q, parameters)
                 wave = starts.CIRCLE * starts.in_space(space, state, q)
                 size = np.abs(wave / np.where(space.signs == 0, typical[space.present], 2)).max()
                 for radius in _RADII if len(space.present) >= 3 else ():

@@ -27,15 +27,20 @@ def in_space(space: Space, state: Floats, vector: Complexes) -> Complexes:
     return vector[space.present] / np.where(space.signs == 0, 1, state[space.present])
 
 
+def space_of_circles(spaces: Spaces, state: Floats, q: Complexes, parameters: Floats) -> Space:
+    """That of small cycles around an equilibrium, in the plane of its eigenvector q."""
+    # A population stays on its side of zero, however near it is.
+    reach = 0.5 * np.min(np.abs(state[state != 0]) / (np.abs(q[state != 0]) + 1e-300), initial=1e-6)
+    return spaces.around(state + reach * (CIRCLE * q).real, parameters)
+
+
 def small_cycle(spaces: Spaces, u: Floats, omega: float) -> tuple[Space, Floats, Floats]:
     """At a Hopf point u: the space of its cycles, the point as a cycle, and the direction in which they grow."""
     field, scale = spaces.field, spaces.window.scale(u)
     state, q = u[: field.n], Expansion(field, u, field.sides_at(u), scale).eigenvectors(1j * omega)[0]
     sizes = np.abs(q / scale[: field.n])
     q = np.where(sizes < 1e-12 * sizes.max(), 0, q) / sizes.max()
-    # A population stays on its side of zero, however near it is.
-    reach = 0.5 * np.min(np.abs(state[state != 0]) / (np.abs(q[state != 0]) + 1e-300), initial=1e-6)
-    space = spaces.around(state + reach * (CIRCLE * q).real, u[field.n :])
+    space = space_of_circles(spaces, state, q, u[field.n :])
     rest = space.encode(np.tile(state, (len(CIRCLE), 1)))
     centre = space.system.join(rest, [np.log(2 * np.pi / omega), *u[field.n :]], FIRST_WIDTHS)
     return space, centre, as_direction((CIRCLE * in_space(space, state, q)).real, centre)
@@ -84,9 +89,7 @@ def stored(spaces: Spaces, orbit: Orbit, parameters: Floats) -> tuple[CycleProbl
 
 
 def along_parameter(problem: CycleFamily, u: Floats, which: int = 0) -> Floats:
-    direction = np.zeros(len(u))
-    problem.system.split(direction)[1][1 + which] = 1
-    return direction
+    return problem.along(u, 1 + which)
 
 
 def from_orbit(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:

@@ -8,9 +8,9 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.scheme import times_of
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.path import Rejected
+from genbif_core.dynamics.flow import turn_test
 from genbif_core.dynamics.integrator import Integrator, Leg
 from genbif_core.model.derivatives import flat, jacobian
-from genbif_core.model.expression import total
 
 _TOLERANCE = 1e-8
 _STEPS_PER_ROW, _MAX_STEPS = 60, 30_000
@@ -28,8 +28,7 @@ class Tracer:
 
     def __init__(self, space: Space) -> None:
         rates, sizes = list(space.rates.values()), np.where(space.signs == 0, space.typical, 1)
-        weights = (1 + np.sqrt(np.arange(2, len(rates) + 2)) % 1) / sizes
-        turn = space.kernel([total(weight * rate for weight, rate in zip(weights.tolist(), rates, strict=True))])
+        turn = space.kernel([turn_test(rates, sizes)])
         self.space, self._rates = space, space.kernel(rates)
         self._integrator = Integrator(self._rates, space.kernel([*rates, *flat(jacobian(rates, space.names))]), turn)
         self._integrator.set_accuracy(_TOLERANCE, sizes, space.signs == 0)

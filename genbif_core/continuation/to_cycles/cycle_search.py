@@ -25,8 +25,7 @@ class CycleSearch(CycleExplorer):
     """It starts at the Hopf points, and then tries Newton's method on many rough loops. No doubling is followed."""
 
     def run(self) -> None:
-        self.queue = [(0.0, 0, index) for index, point in enumerate(self.atlas.points) if point.kind == "hopf"]
-        self.work_off()
+        self.leave_hopf_points()
         self.close_loops(_MAX_BRANCHES)
 
     def follow(self, start: starts.Start, origin: End | None, depth: int) -> None:

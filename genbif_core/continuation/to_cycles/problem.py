@@ -90,12 +90,6 @@ class ToCycleProblem(CollocationProblem):
     def parameters(self, u: Floats) -> Floats:
         return self.system.split(u)[1][1:]
 
-    def along(self, u: Floats, index: int) -> Floats:
-        """The direction of the duration, or from 1 on of a parameter."""
-        direction = np.zeros(len(u))
-        self.system.split(direction)[1][index] = 1
-        return direction
-
     def frames(self, u: Floats) -> tuple[Frame, CycleFrame]:
         parameters = self.parameters(u)
         return self.source.at(parameters), self.target.at(parameters)
