@@ -44,10 +44,10 @@ $(BIN)/python:
 
 # pip would byte-compile on one core. Like pip, pass over the packages' files that do not compile.
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[pydstool]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[pandas,pydstool,sbml]"
 	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[pydstool,$*]"
+	$(BIN)/python -m pip install --quiet --editable ".[pandas,pydstool,sbml,$*]"
 	touch $@ .venv/installed

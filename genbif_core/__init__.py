@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End, SpecialPoint
     from genbif_core.continuation.orbit import Orbit
     from genbif_core.continuation.scope import Scope
+    from genbif_core.converting import convert
     from genbif_core.dynamics.portrait import Portrait
     from genbif_core.dynamics.simulation import Simulation
     from genbif_core.errors import ComputationError, InputError
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from genbif_core.store.result import Result
     from genbif_core.study.catalogue import catalogue, check
     from genbif_core.study.runner import StudyRun, reproduce, run
+    from genbif_core.study.starter import init
 
 _MODULES = {
     "analyses": (
@@ -82,6 +84,7 @@ _MODULES = {
     "continuation.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
     "continuation.orbit": ("Orbit",),
     "continuation.scope": ("Scope",),
+    "converting": ("convert",),
     "dynamics.portrait": ("Portrait",),
     "dynamics.simulation": ("Simulation",),
     "errors": ("ComputationError", "InputError"),
@@ -99,6 +102,7 @@ _MODULES = {
     "store.result": ("Result",),
     "study.catalogue": ("catalogue", "check"),
     "study.runner": ("StudyRun", "reproduce", "run"),
+    "study.starter": ("init",),
 }
 
 __all__ = [
@@ -106,9 +110,9 @@ __all__ = [
     "ConnectionBranch", "CycleBranch", "Diagram", "End", "Generalization", "GeneralizedModel", "InputError",
     "LyapunovSpectrum", "Model", "ModelFormat", "Orbit", "OrbitDiagram", "Portrait", "RegimeMap", "Result", "ReturnMap",
     "Sample", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "basins", "catalogue",
-    "check", "compare", "connect", "diagram", "follow_orbit", "generalize", "hookimpl", "load_model", "load_result",
-    "lyapunov", "mapping", "orbit_diagram", "page", "plugin_manager", "portrait", "regime_map", "reproduce",
-    "return_map", "run", "sample", "simulate", "surface",
+    "check", "compare", "connect", "convert", "diagram", "follow_orbit", "generalize", "hookimpl", "init", "load_model",
+    "load_result", "lyapunov", "mapping", "orbit_diagram", "page", "plugin_manager", "portrait", "regime_map",
+    "reproduce", "return_map", "run", "sample", "simulate", "surface",
 ]  # fmt: skip
 
 

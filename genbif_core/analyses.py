@@ -18,6 +18,7 @@ from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.generalization import Generalization
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
+from genbif_core.inputs.schema import as_changes
 from genbif_core.interfaces import Stage
 from genbif_core.loading import ModelLike, load_specific
 from genbif_core.plot.painter import PICTURE, has_drawn
@@ -27,13 +28,13 @@ from genbif_core.store.result import Result
 
 # Each range is a pair, or text such as "1:30".
 Ranges = Mapping[str, Any]
-Values = Mapping[str, Any] | None
+Values = Mapping[str, Any] | str | None
 Folder = str | os.PathLike[str] | None
 
 
 def diagram(
     model: ModelLike,
-    vary: Ranges,
+    vary: Ranges | None = None,
     *,
     set: Values = None,
     backend: str | None = None,
@@ -201,7 +202,12 @@ def _analysed(stage: str, model: ModelLike, settings: dict[str, Any], out: Folde
 
 
 def simulate(
-    model: ModelLike, time: float | str, *, steps: int | None = None, set: Values = None, out: Folder = None
+    model: ModelLike,
+    time: float | str | None = None,
+    *,
+    steps: int | None = None,
+    set: Values = None,
+    out: Folder = None,
 ) -> Simulation:
     """The orbit from the model's starting state, at `steps` + 1 equally spaced times from 0 to `time`.
 
@@ -292,7 +298,7 @@ def mapping(
             raise InputError("give either finished diagrams, or models with vary, set, backend, cycles and doublings")
         return cast(CombinedDiagram, _kept(lambda: job.run(dict(zip(job.needs(), given, strict=True))), out))
 
-    shares = _shared_out(given, vary or {}, set or {}) if len(given) > 1 else [(given[0], vary, set)]
+    shares = _shared_out(given, vary or {}, as_changes(set or {})) if len(given) > 1 else [(given[0], vary, set)]
     firsts = {str(k): _continuation(*one, backend, cycles=cycles, doublings=doublings) for k, one in enumerate(shares)}
     job.connect(firsts)
     return cast(CombinedDiagram, _kept(lambda: job.run({k: cast(Result, x.run({})) for k, x in firsts.items()}), out))

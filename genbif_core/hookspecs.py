@@ -38,7 +38,10 @@ def genbif_models() -> Mapping[str, Path | Model | GeneralizedModel] | None:
 
 @hookspec
 def genbif_formats() -> Iterable[ModelFormat] | None:
-    """Readers of model files. The file's suffix picks one. A reader raises `InputError` with the file and line."""
+    """Readers and writers of model files. The file's suffix picks one.
+
+    A reader raises `InputError` with the file and line.
+    """
 
 
 @hookspec

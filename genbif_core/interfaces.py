@@ -95,9 +95,13 @@ class Backend(ABC):
 
 @dataclass(frozen=True)
 class ModelFormat:
-    """A kind of model file. `suffixes` are in lower case, with their dot."""
+    """A kind of model file. `suffixes` are in lower case, with their dot.
+
+    `write` gives a model as the text of such a file, for `genbif convert`.
+    """
 
     name: str
     suffixes: tuple[str, ...]
     read: Callable[[Path], Model | GeneralizedModel]
     description: str = ""
+    write: Callable[[Model | GeneralizedModel], str] | None = None

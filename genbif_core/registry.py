@@ -1,6 +1,7 @@
 """Finding the plugins, and what they provide."""
 
 import logging
+import os
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
@@ -10,7 +11,16 @@ import pluggy
 
 from genbif_core import hookspecs
 from genbif_core.errors import InputError, unknown
-from genbif_core.interfaces import Backend, Stage
+from genbif_core.generalized.model import GeneralizedModel
+from genbif_core.interfaces import Backend, ModelFormat, Stage
+from genbif_core.model.specific import Model
+
+_KINDS: dict[str, Any] = {
+    "studies": str | os.PathLike,
+    "models": str | os.PathLike | Model | GeneralizedModel,
+    "formats": ModelFormat,
+    "backends": Backend,
+}
 
 _log = logging.getLogger("genbif")
 
@@ -29,7 +39,7 @@ def plugin_manager() -> pluggy.PluginManager:
         try:
             manager.register(entry.load(), name)
             manager.check_pending()
-        except Exception as error:  # noqa: BLE001  A stranger's broken plugin must not stop the rest.
+        except (Exception, SystemExit) as error:  # noqa: BLE001  A stranger's broken plugin must not stop the rest.
             if manager.has_plugin(name):
                 manager.unregister(name=name)
             _log.warning("the plugin '%s' is left out, as it failed to load: %r", name, error)
@@ -39,10 +49,39 @@ def plugin_manager() -> pluggy.PluginManager:
 def provided(what: str) -> dict[str, Any]:
     """All `studies`, `stages`, `models`, `formats` or `backends`, by name."""
     found: dict[str, Any] = {}
-    for answer in getattr(plugin_manager().hook, f"genbif_{what}")():
-        named = answer if isinstance(answer, Mapping) else {item.name: item for item in answer}
+    manager, hook = plugin_manager(), f"genbif_{what}"
+    try:
+        answers = [_named(answer, what) for answer in getattr(manager.hook, hook)()]
+    except (Exception, SystemExit):
+        if not _leave_out_broken(hook, what):
+            raise
+        return provided(what)
+    for named in answers:
         found |= {name: item for name, item in named.items() if name not in found}
     return found
+
+
+def _named(answer: Any, what: str) -> dict[str, Any]:
+    named = dict(answer) if isinstance(answer, Mapping) else {item.name: item for item in answer}
+    for name, item in named.items():
+        is_stage = isinstance(item, type) and issubclass(item, Stage)
+        if not (isinstance(name, str) and (is_stage if what == "stages" else isinstance(item, _KINDS[what]))):
+            raise TypeError(f"{item!r} cannot be one of the {what}")
+    return named
+
+
+def _leave_out_broken(hook: str, what: str) -> bool:
+    """Ask each plugin alone. Whether any was at fault."""
+    manager, is_found = plugin_manager(), False
+    for one in getattr(manager.hook, hook).get_hookimpls():
+        try:
+            if not (one.wrapper or one.hookwrapper):
+                _named(one.function() or (), what)
+        except (Exception, SystemExit) as error:  # noqa: BLE001
+            manager.unregister(name=one.plugin_name)
+            _log.warning("the plugin '%s' is left out, as its %s failed: %r", one.plugin_name, hook, error)
+            is_found = True
+    return is_found
 
 
 def stage_named(name: str) -> type[Stage]:
@@ -64,6 +103,13 @@ def backend_named(name: str | None) -> Backend:
 def ready_backend(name: str | None) -> Backend:
     """The backend, if it can run on this machine."""
     backend = backend_named(name)
-    if reason := backend.missing():
+    if reason := why_not_ready(backend):
         raise InputError(reason)
     return backend
+
+
+def why_not_ready(backend: Backend) -> str:
+    try:
+        return backend.missing()
+    except Exception as error:  # noqa: BLE001
+        return f"the backend '{backend.name}' is broken: {error!r}"

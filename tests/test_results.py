@@ -44,7 +44,7 @@ def test_a_saved_result_comes_back_whole(tmp_path, compute):
     again = genbif.load_result(result.save(tmp_path))
     assert to_json([again.summary(), again.numbers()]) == to_json([result.summary(), result.numbers()])
     manifest = (tmp_path / "result.json").read_text()
-    assert json.loads(manifest)["format_version"] == 7
+    assert json.loads(manifest)["format_version"] == 8
     assert again.provenance["numpy"] == np.__version__
     assert str(tmp_path) not in manifest
     assert str(ROOT) not in manifest

@@ -45,7 +45,7 @@ class ReturnMap(ArrayResult):
         return first, second
 
     def table(self) -> list[Row]:
-        return timed_rows(self.model, self.times, self.states)
+        return timed_rows(self.model.variables, self.times, self.states)
 
     def overview(self) -> list[Row]:
         return [

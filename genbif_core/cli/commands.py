@@ -1,6 +1,8 @@
 """The commands. Each makes one call to the library, which is imported only then."""
 
+import shlex
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -216,8 +218,6 @@ def simulate(
 ) -> None:
     """A specific model's orbit from its starting state, which --set can change."""
     with terminal.exit_status():
-        if time is None:
-            raise InputError("say how long to simulate, as in --time 100")
         analyse("simulate", genbif.simulate, model, None, values, out, as_json, time=time, steps=steps)
 
 
@@ -290,6 +290,37 @@ def check(file: Annotated[str, typer.Argument(metavar="FILE")], as_json: Json = 
     """Validate a model or a study without computing it."""
     with terminal.exit_status():
         terminal.show_check(genbif.check(file), as_json)
+
+
+@app.command()
+def convert(
+    model: Model,
+    to: Annotated[
+        str | None, typer.Option(metavar="FORMAT", help="yaml, ode or latex; by default as the file.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write there, and not to standard output.")] = None,
+    values: Set = None,
+    as_json: Json = False,
+) -> None:
+    """A model as YAML, as an .ode file for XPPAUT, or as LaTeX."""
+    with terminal.exit_status():
+        text = genbif.convert(model, to, set=pairs("--set", values, "NAME=VALUE", may_stand_alone=True), out=out)
+        if as_json:
+            terminal.print_json({"text": text})
+        elif out is None:
+            terminal.show_text(text)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    plugin: Annotated[bool, typer.Option("--plugin", help="Start a plugin package, and not a study.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Start a study with its model, or a plugin package with its tests."""
+    with terminal.exit_status():
+        hint = "see README.md there" if plugin else f"next: genbif run {shlex.quote(str(folder / 'study.yaml'))}"
+        terminal.show_files(genbif.init(folder, plugin=plugin), hint, as_json)
 
 
 def _print_version(wanted: bool) -> None:

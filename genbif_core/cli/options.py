@@ -10,7 +10,10 @@ from genbif_core.errors import InputError
 
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A shipped model's name, or a file.")]
 Vary = Annotated[list[str] | None, typer.Option("--vary", metavar="NAME=LOW:HIGH", help="A parameter and its range.")]
-Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a value. Repeatable.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a value, or name a set of them. Repeatable."),
+]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where to write; by default under results/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the table.")]
 Backend = Annotated[str | None, typer.Option(metavar="NAME", help="The continuation package; see 'genbif list'.")]
@@ -20,12 +23,12 @@ Cores = Annotated[int | None, typer.Option(metavar="N", help="Jobs to run at onc
 Profile = Annotated[str | None, typer.Option(metavar="DIR", help="A Snakemake profile for a cluster, or 'slurm'.")]
 
 
-def pairs(option: str, items: list[str] | None, form: str = "") -> dict[str, Any]:
+def pairs(option: str, items: list[str] | None, form: str = "", may_stand_alone: bool = False) -> dict[str, Any]:
     """NAME=VALUE items by name. Without a `form` to ask for, a name may stand alone."""
     named: dict[str, Any] = {}
     for item in items or []:
         name, sign, value = (part.strip() for part in item.partition("="))
-        if not name or (not value and (form or sign)):
+        if not name or (not value and (sign or (form and not may_stand_alone))):
             raise InputError(f"{option} {item}: expected {form or 'NAME or NAME=LOW:HIGH'}")
         if name in named:
             raise InputError(f"{option} {name} is given twice")
@@ -39,8 +42,8 @@ def analyse(
     from genbif_core.store.files import default_folder
 
     ranges = pairs("--vary", vary, "NAME=LOW:HIGH" * (command != "sample"))
-    changes = pairs("--set", values, "NAME=VALUE")
-    if not ranges and command in ("diagram", "map", "compare", "connect", "orbits", "regimes"):
+    changes = pairs("--set", values, "NAME=VALUE", may_stand_alone=command != "sample")
+    if not ranges and command in ("connect", "orbits", "regimes"):
         raise InputError("say what to vary, as in --vary K=1:30")
     more |= {"vary": ranges} if command not in ("simulate", "generalize", "lyapunov", "poincare", "basins") else {}
     folder = out or default_folder(

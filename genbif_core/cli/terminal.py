@@ -3,7 +3,6 @@
 import contextlib
 import io
 import logging
-import math
 import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,13 +12,23 @@ from typing import Any
 import typer
 
 from genbif_core.errors import ComputationError, InputError
+from genbif_core.store.cells import cell_text, shown_columns
 
 _log = logging.getLogger("genbif")
 
 
 class _Progress(logging.Handler):
+    """A warning is given once, though each job of a study may repeat it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        _say(self.format(record))
+        if (text := self.format(record)) not in self.warnings:
+            _say(text)
+        if record.levelno >= logging.WARNING:
+            self.warnings.add(text)
 
 
 @contextlib.contextmanager
@@ -61,7 +70,7 @@ def showing_partial(show: Callable[[Any, str], None]) -> Iterator[None]:
 
 def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> None:
     if as_json:
-        _print_json(result.summary(folder.absolute()) if result else {}, error)
+        print_json(result.summary(folder.absolute()) if result else {}, error)
     if result is None:
         return
     if not as_json and result.kind == "generalization":
@@ -120,7 +129,7 @@ def _rejected_rows(rejected: Sequence[Mapping[str, Any]]) -> list[Any]:
 
 def show_run(run: Any, as_json: bool, error: str = "") -> None:
     if as_json:
-        _print_json(run.summary(), error)
+        print_json(run.summary(), error)
     else:
         _print_table(run.table())
     for job, messages in run.messages.items():
@@ -133,14 +142,14 @@ def show_class(model: Any, as_latex: bool, as_json: bool) -> None:
     from genbif_core.generalized.description import as_data
 
     if as_json:
-        _print_json(as_data(model) | ({"latex": model.describe(latex=True)} if as_latex else {}))
+        print_json(as_data(model) | ({"latex": model.describe(latex=True)} if as_latex else {}))
     else:
         print(_printable(model.describe(latex=as_latex)), end="")
 
 
 def show_catalogue(listing: Mapping[str, Mapping[str, str]], as_json: bool) -> None:
     if as_json:
-        _print_json(listing)
+        print_json(listing)
         return
     width = max(len(name) for entries in listing.values() for name in entries)
     sections = [
@@ -150,17 +159,29 @@ def show_catalogue(listing: Mapping[str, Mapping[str, str]], as_json: bool) -> N
     print(_printable("\n\n".join(sections)))
 
 
+def show_text(text: str) -> None:
+    print(_printable(text), end="")
+
+
+def show_files(files: Sequence[Path], hint: str, as_json: bool) -> None:
+    if as_json:
+        print_json({"files": list(map(str, files))})
+    else:
+        show_text("".join(f"{file}\n" for file in files))
+    _say(hint)
+
+
 def show_check(found: Mapping[str, Any], as_json: bool) -> None:
     if as_json:
-        _print_json(found)
+        print_json(found)
         return
     print(_printable(f"{found['name']} is a valid {found['kind']}"))
     for key, value in list(found.items())[2:]:
-        items = [f"{name} = {_cell(x)}" for name, x in value.items()] if isinstance(value, Mapping) else value
+        items = [f"{name} = {cell_text(x)}" for name, x in value.items()] if isinstance(value, Mapping) else value
         print(_printable(f"  {key}: {items if isinstance(items, str) else ', '.join(items)}"))
 
 
-def _print_json(data: Mapping[str, Any], error: str = "") -> None:
+def print_json(data: Mapping[str, Any], error: str = "") -> None:
     from genbif_core.store.files import to_json
 
     print(to_json({**data, "error": error} if error else data), end="")
@@ -168,17 +189,11 @@ def _print_json(data: Mapping[str, Any], error: str = "") -> None:
 
 def _print_table(rows: Sequence[Mapping[str, Any]], if_empty: str = "") -> None:
     # Unlike a Rich table, this one never shortens a number to fit the terminal.
-    columns = [key for key in dict.fromkeys(key for row in rows for key in row) if any(_cell(r.get(key)) for r in rows)]
-    lines = [columns, *([_cell(row.get(key)) for key in columns] for row in rows)]
+    columns = shown_columns(rows)
+    lines = [columns, *([cell_text(row.get(key)) for key in columns] for row in rows)]
     widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
     text = "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
     print(_printable(text) or if_empty)
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.10g}"
-    return "" if value is None else str(value)
 
 
 def _printable(text: str) -> str:

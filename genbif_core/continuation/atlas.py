@@ -227,7 +227,7 @@ class Atlas:
                 continue
             if (index := self.point_beyond(rows[side], end)) is None:
                 # A cycle may also shrink onto an equilibrium that lies on a switch.
-                if end in _SHRUNK and with_sides(self.base.model.equations)[1]:
+                if end in _SHRUNK and with_sides(self.base.model.equations, self.base.model.variables)[1]:
                     ends[side] = End.SWITCH
             else:
                 ends[side] = end

@@ -18,6 +18,7 @@ from genbif_core.continuation.scope import Scope
 from genbif_core.continuation.window import Window
 from genbif_core.errors import ComputationError
 from genbif_core.model.field import VectorField
+from genbif_core.model.jumps import jump_in
 from genbif_core.model.specific import Model
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -40,6 +41,17 @@ Scanner = Callable[[Model, str, tuple[float, float]], Scan]
 
 
 def automatic_diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
+    place = jump_in(model, vary)
+    diagram = _diagram(model, vary, replace(scope, cycles=False) if place else scope, crew)
+    if place:
+        diagram.notes.append(
+            f"The rates jump at the {place}. Only the equilibria on either side are followed: no cycles, and no "
+            "states that slide along the jump. Smooth the step, as with tanh, to get those."
+        )
+    return diagram
+
+
+def _diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
     if len(vary) == 1:
         return _scan(model, *next(iter(vary.items())), scope, crew).credited
     from genbif_core.continuation.curves.explore import PlaneExplorer

@@ -10,6 +10,8 @@ import numpy as np
 from genbif_core.continuation.branches import Branch, ConnectionBranch, CycleBranch, Rejection, SpecialPoint
 from genbif_core.continuation.connection import packed_connections, unpacked_connections
 from genbif_core.continuation.ends import End
+from genbif_core.model.kernel import Kernel
+from genbif_core.model.limits import value_of
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
@@ -77,15 +79,20 @@ class Diagram(Result):
                 {"kind": point.kind, **point.coefficients}
                 | ({"backend": point.backend} if point.backend else {})
                 | {"remark": point.remark},
-                point.parameters | point.state,
+                point.parameters | self._whole_state(point),
             )
             for point in self.points
         ]
 
+    def _whole_state(self, point: SpecialPoint) -> dict[str, float]:
+        """With the variables that conserved totals have replaced."""
+        values = self.model.parameters | point.parameters | point.state
+        return point.state | {name: value_of(self.model.definitions[name], values) for name in self.model.eliminated}
+
     def overview(self) -> list[Row]:
         """What is known of a point stands first. The remark, which may be long, stands last."""
         rows = [dict(row) for row in self.table()]
-        names = ["kind", *self.vary, *self.model.variables]
+        names = ["kind", *self.vary, *self.model.variables, *self.model.eliminated]
         order = dict.fromkeys(["kind (genbif)", *names, *(key for row in rows for key in row if key != "remark")])
         return [{key: row.get(key) for key in order} | row for row in rows]
 
@@ -93,7 +100,7 @@ class Diagram(Result):
         branch, names = self.branches[index], [*self.vary, *self.model.variables]
         kinds = {row: self.points[point].kind for row, point in branch.marks.items()}
         values = np.hstack([branch.parameters, branch.states]).tolist()
-        more: dict[str, Any] = dict(branch.coefficients)
+        more: dict[str, Any] = self._eliminated_along(branch) | dict(branch.coefficients)
         if isinstance(branch, CycleBranch | ConnectionBranch):
             for name, low, high in zip(self.model.variables, *np.swapaxes(branch.extremes, 1, 2), strict=True):
                 more |= {f"min {name}": low, f"max {name}": high}
@@ -111,14 +118,23 @@ class Diagram(Result):
             for row, stable in enumerate(branch.stable.tolist())
         ]
 
+    def _eliminated_along(self, branch: Branch) -> dict[str, Any]:
+        if not (names := self.model.eliminated):
+            return {}
+        held = {name: value for name, value in self.model.parameters.items() if name not in self.vary}
+        kernel = Kernel([self.model.definitions[x] for x in names], [*self.vary, *self.model.variables], list(held))
+        values = kernel.many(np.hstack([branch.parameters, branch.states]), list(held.values()))
+        return dict(zip(names, values.T, strict=True))
+
     def numbers(self) -> list[Row]:
         return [row for index in range(len(self.branches)) for row in self.branch_rows(index)]
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         scans = [{"vary": scan.vary, "parameters": self._held(scan), **scan.summary()} for scan in self.scans]
-        optional = {"rejected": [asdict(one) for one in self.rejected], "scans": scans}
+        eliminated = {name: self.model.document["definitions"][name] for name in self.model.eliminated}
+        optional = {"rejected": [asdict(one) for one in self.rejected], "scans": scans, "eliminated": eliminated}
         return {
-            "points": [point.summary() for point in self.points],
+            "points": [point.summary() | {"state": self._whole_state(point)} for point in self.points],
             "branches": [branch.summary() for branch in self.branches],
             "notes": self.notes,
         } | {key: items for key, items in optional.items() if items}
@@ -157,6 +173,7 @@ class Diagram(Result):
         vary = {name: (low, high) for name, (low, high) in entries["settings"]["vary"].items()}
         keys = ("kind", "parameters", "state", "coefficients", "remark", "backend")
         points = [SpecialPoint(**{key: entry[key] for key in keys if key in entry}) for entry in entries["points"]]
+        points = [replace(point, state={name: point.state[name] for name in model.variables}) for point in points]
         for index, point in enumerate(points):
             start = f"{prefix}point_{index}_"
             if own := {key.removeprefix(start): arrays[key] for key in arrays if key.startswith(start)}:

@@ -48,7 +48,7 @@ _END_MESSAGES = {
     End.CLOSED: "came back to its start",
     End.JOINED: "ran into a branch that was already followed",
     End.UNBOUNDED: "a variable grows without bound; if it is only large, start it at a larger value",
-    End.SWITCH: "no regular branch leaves this switch of min, max or abs; smooth the switch to go on",
+    End.SWITCH: "no regular branch leaves this switch of min, max, abs or if; smooth the switch to go on",
     End.BRANCH_POINT: "ends at a degenerate branch point; the branches beyond it are listed on their own",
     End.BUDGET: "used up its steps; narrow the range, or bound the variables with a domain",
     End.STALLED: "Newton's method fails at the smallest step; look for a singularity, and exclude it by a domain",

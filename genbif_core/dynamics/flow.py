@@ -17,11 +17,14 @@ _PROBES = 200
 
 
 class Flow:
-    """The model at its own parameter values. With `direction` -1, time runs backwards."""
+    """The model at its own parameter values. With `direction` -1, time runs backwards.
+
+    If the model has a time, that is the last of the `values`.
+    """
 
     def __init__(self, model: Model, direction: int = 1) -> None:
         self.model, self.names, self.n = model, list(model.variables), len(model.variables)
-        self.values = np.array(list(model.parameters.values()))
+        self.values = np.array([*model.parameters.values(), *model.time.values()])
         self.equations = without_removable_poles([direction * f for f in _without_cancellation(model.equations)])
         self._rates = self.kernel(self.equations)
         self._jacobian = self.kernel(flat(jacobian(self.equations, self.names)))
@@ -32,7 +35,10 @@ class Flow:
 
     def kernel(self, formulas: Sequence[Expr]) -> Kernel:
         """The formulas as a function of the state. Call it with `values`."""
-        return Kernel(formulas, self.names, list(self.model.parameters))
+        return Kernel(formulas, self.names, [*self.model.parameters, *self.model.time])
+
+    def set_time(self, time: float) -> None:
+        self.values[len(self.model.parameters) :] = time
 
     def rates(self, states: Floats) -> Floats:
         """Shape (k, n), as that of the states."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Bools, Floats
 from genbif_core.dynamics.flow import Flow
 from genbif_core.errors import ComputationError
 
@@ -23,6 +23,10 @@ _BURST = 32
 _ROUND = 10_000
 
 
+class Stalled(ComputationError):
+    """The steps have become too short to go on."""
+
+
 class Integration:
     """Iterate over it for the times that the orbit reaches, up to `end`. Where it cannot go on, that raises
     `ComputationError`. It stops after each step, or with a later time in `pause`, at least after the step over that.
@@ -31,10 +35,24 @@ class Integration:
     def __init__(self, flow: Flow, start: Floats, end: float, tolerance: float) -> None:
         self.flow, self.start, self.end, self.tolerance = flow, start, end, tolerance
         self.time, self.state, self.pause = 0.0, start, 0.0
-        self._signs, self._is_relative = np.sign(start) * flow.populations(start), flow.stay_positive(start)
+        self._signs, self._is_relative = self._kinds_of_variable()
         self._peaks, self._is_relaxed = np.abs(start), False
         self._count, self._judged, self._burst = 0, (0, 0.0), _BURST
         self._restart(np.log(np.abs(start), where=self._signs != 0, out=start.astype(float)))
+
+    def _kinds_of_variable(self) -> tuple[Floats, Bools]:
+        """The sign of each that cannot reach zero, and which can leave zero only upwards."""
+        return np.sign(self.start) * self.flow.populations(self.start), self.flow.stay_positive(self.start)
+
+    def _values_at(self, time: float) -> Floats:
+        return self.flow.values
+
+    def _outer(self, time: float) -> float:
+        """The time as the user counts it."""
+        return time
+
+    def _greatest_rates(self) -> Floats:
+        return np.abs(_finite(self.flow.rates(self.state[None])[0]))
 
     def at(self, times: Floats) -> Floats:
         """The states, shape (k, n), at k times within the last step."""
@@ -59,7 +77,9 @@ class Integration:
                 raise self._stuck()
             yield self.time
             if self._count >= MAX_STEPS and self.time < self.end:
-                raise ComputationError(f"{MAX_STEPS} steps reached only the time {self.time:.6g}; ask for less")
+                raise ComputationError(
+                    f"{MAX_STEPS} steps reached only the time {self._outer(self.time):.6g}; ask for less"
+                )
             self._peaks = np.maximum(self._peaks, np.abs(self.state))
             has_outgrown = np.any((self._peaks / 1e3 > self._sizes) & (self._signs == 0))
             if self.time < self.end and (self._is_stalling() or has_outgrown or solver.step_size < 1e-9 * solver.t):
@@ -89,14 +109,15 @@ class Integration:
         y, self._signs = np.where(is_gone, 0, y), np.where(is_gone, 0, self._signs)
         rates, slopes = flow.chart(self._signs)
 
-        def f(_: float, y: Floats) -> Floats:
-            values = rates(y, flow.values)
+        def f(time: float, y: Floats) -> Floats:
+            values = rates(y, self._values_at(self._origin + time))
             # LSODA would accept a step to an undefined rate, but it rejects one to a huge rate.
             return values if math.isfinite(sum(values.tolist())) else np.full(flow.n, 1e100)
 
-        def df(_: float, y: Floats) -> Floats:
+        def df(time: float, y: Floats) -> Floats:
+            values = self._values_at(self._origin + time)
             # Without the columns of absent species, no rounding error of the linear solve can bring one to life.
-            return _finite(slopes.many(y[None], flow.values)).reshape(flow.n, flow.n) * (y != 0)
+            return _finite(slopes.many(y[None], values)).reshape(flow.n, flow.n) * (y != 0)
 
         self._origin, self._sizes, is_plain = self.time, self._expected_sizes(), self._signs == 0
         absolute = self.tolerance * np.where(is_plain, np.where(self._is_relative, 1e-60, 1e-2) * self._sizes, 1.0)
@@ -111,7 +132,7 @@ class Integration:
         """How large each variable has been, or is about to be made by the others."""
         coupling, state = np.abs(_finite(self.flow.jacobian(self.state))), np.abs(self.state)
         rate = max(self._fastest_rate(), 1 / self.end)
-        driven = (np.abs(_finite(self.flow.rates(self.state[None])[0])) + coupling @ state) / rate
+        driven = (self._greatest_rates() + coupling @ state) / rate
         least = (1e-2 if self._is_relaxed else 1e-30) * (self._peaks.max() or 1)
         return np.maximum(np.maximum(self._peaks, _finite(driven)), max(least, 1e-200))
 
@@ -155,16 +176,48 @@ class Integration:
         return np.where(self._signs == 0, y, self._signs * np.exp(np.minimum(y, 700)))
 
     def _place(self) -> str:
-        return f"at time {self.time:.6g}, at {self.flow.describe(self.state)}"
+        return f"at time {self._outer(self.time):.6g}, at {self.flow.describe(self.state)}"
 
     def _stuck(self) -> ComputationError:
         if not np.abs(self.state).max() < 1e12 * (np.abs(self.start).max() or 1):
             name = self.flow.names[np.abs(self.state).argmax()]
-            return ComputationError(f"{name} grows without bound by the time {self.time:.6g}; ask for an earlier one")
-        return ComputationError(
+            return ComputationError(
+                f"{name} grows without bound by the time {self._outer(self.time):.6g}; ask for an earlier one"
+            )
+        return Stalled(
             f"the steps vanish {self._place()}; look there for a pole of the formulas, or for the edge of where they "
             "are defined"
         )
+
+
+class ForcedIntegration(Integration):
+    """From the time `begin`, for the `duration`. The formulas see only times within `smooth`, which has no jump."""
+
+    def __init__(
+        self, flow: Flow, start: Floats, begin: float, duration: float, smooth: Floats, tolerance: float
+    ) -> None:
+        self.begin, (self.earliest, self.latest) = begin, smooth.tolist()
+        super().__init__(flow, start, duration, tolerance)
+
+    def _kinds_of_variable(self) -> tuple[Floats, Bools]:
+        kinds = [super(ForcedIntegration, self)._kinds_of_variable() for _ in self._moments()]
+        signs, is_relative = np.swapaxes(kinds, 0, 1)
+        # A forcing that sets in from zero does so with an absolute rounding error.
+        return signs[0] * signs.all(axis=0), is_relative.all(axis=0) & (self.start > 0)
+
+    def _values_at(self, time: float) -> Floats:
+        self.flow.set_time(min(max(self.begin + time, self.earliest), self.latest))
+        return self.flow.values
+
+    def _outer(self, time: float) -> float:
+        return self.begin + time
+
+    def _greatest_rates(self) -> Floats:
+        return np.max([super(ForcedIntegration, self)._greatest_rates() for _ in self._moments()], axis=0)
+
+    def _moments(self) -> Iterator[Floats]:
+        """The flow at a few times, and last at the present one."""
+        return (self._values_at(time) for time in (self.end, 0.618 * self.end, self.time))
 
 
 def _finite(values: Floats) -> Floats:

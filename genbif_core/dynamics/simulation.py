@@ -1,7 +1,9 @@
 """An orbit at equally spaced times."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,14 +11,21 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.dynamics.flow import Flow
-from genbif_core.dynamics.integration import Integration
+from genbif_core.dynamics.forcing import smooth_stretches
+from genbif_core.dynamics.integration import ForcedIntegration, Integration, Stalled
+from genbif_core.dynamics.sliding import with_ramps
 from genbif_core.errors import ComputationError
+from genbif_core.model.expression import names_in
+from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 
 # For one step's relative error.
 _TOLERANCE = 1e-12
+_SLIDING = (
+    "The orbit slides along a jump of the rates. Each jump was replaced by a ramp, a millionth as wide as the orbit."
+)
 
 
 @dataclass(eq=False, repr=False)
@@ -35,26 +44,41 @@ class Simulation(Result):
 
     def model_at(self, row: int = -1) -> Model:
         """The model that starts from a state of this orbit, by default the last, to go on from there."""
-        return self.model.with_values(dict(zip(self.model.variables, self.states[row].tolist(), strict=True)))
+        state = dict(zip(self.model.variables, self.states[row].tolist(), strict=True))
+        return self.model.with_values(state | dict.fromkeys(self.model.time, self.time[row]))
+
+    @cached_property
+    def series(self) -> dict[str, Floats]:
+        """Each variable, and each of the model's outputs, by name."""
+        model, columns = self.model, self.states
+        if model.outputs:
+            kernel = Kernel(list(model.outputs.values()), [*model.variables, *model.time], list(model.parameters))
+            points = np.column_stack([self.states, *[self.time] * len(model.time)])
+            outputs = kernel.many(points, parameters := list(model.parameters.values()))
+            # A 0/0 is common at the start, and its limit too slow to take at every time.
+            for row in np.flatnonzero(np.isnan(outputs).any(axis=1))[:10]:
+                outputs[row] = kernel(points[row], parameters)
+            columns = np.hstack([columns, outputs])
+        return dict(zip([*model.variables, *model.outputs], columns.T, strict=True))
 
     def table(self) -> list[Row]:
-        return timed_rows(self.model, self.time, self.states)
+        return timed_rows(self.series, self.time, np.transpose(list(self.series.values())))
 
     def overview(self) -> list[Row]:
         return [
             {"variable": name, "first": values[0], "last": values[-1], "least": min(values), "greatest": max(values)}
-            for name, values in zip(self.model.variables, self.states.T.tolist(), strict=True)
+            for name, values in self.summary()["states"].items()
         ]
 
     def sweep_rows(self) -> list[Row]:
         return self.table()[-1:]
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
-        states = dict(zip(self.model.variables, self.states.T.tolist(), strict=True))
+        states = {name: values.tolist() for name, values in self.series.items()}
         return {"time": self.time.tolist(), "states": states, "notes": self.notes}
 
     def dump(self) -> tuple[dict[str, Any], dict[str, bytes]]:
-        settings = {"time": self.time[-1], "steps": len(self.time) - 1}
+        settings = {"time": self.time[-1] - self.time[0], "steps": len(self.time) - 1}
         files = {"states.csv": to_csv(self.table()), "states.npz": to_npz({"time": self.time, "states": self.states})}
         return {"model": self.model.document, "settings": settings, "notes": self.notes}, files
 
@@ -64,23 +88,50 @@ class Simulation(Result):
             return cls(Model(**manifest["model"]), arrays["time"], arrays["states"], list(manifest["notes"]))
 
 
-def timed_rows(model: Model, times: Floats, states: Floats) -> list[Row]:
+def timed_rows(names: Iterable[str], times: Floats, states: Floats) -> list[Row]:
     return [
-        labelled({"time": time}, dict(zip(model.variables, state, strict=True)))
+        labelled({"time": time}, dict(zip(names, state, strict=True)))
         for time, state in zip(times.tolist(), states.tolist(), strict=True)
     ]
 
 
-def simulate(flow: Flow, end: float, steps: int) -> Simulation:
+def simulate(flow: Flow, duration: float, steps: int) -> Simulation:
     """The solver chooses its own steps, so `steps` has no bearing on the accuracy."""
-    time, start = np.linspace(0, end, steps + 1), np.array(list(flow.model.variables.values()))
-    states, done = np.tile(start, (steps + 1, 1)), 1
-    orbit = Integration(flow, start, end, _TOLERANCE)
+    model = flow.model
+    time = sum(model.time.values()) + np.linspace(0, duration, steps + 1)
     try:
-        for now in orbit:
-            if (reached := int(np.searchsorted(time, now, "right"))) > done:
-                states[done:reached], done = orbit.at(time[done:reached]), reached
-            orbit.pause = time[min(done, steps)]
+        return _sampled(flow, time)
+    except Stalled as error:
+        if (ramped := with_ramps(model, error.partial.states)) is None:
+            raise
+    try:
+        return Simulation(model, time, _sampled(Flow(ramped), time).states, [_SLIDING])
     except ComputationError as error:
-        raise ComputationError(str(error), Simulation(flow.model, time[:done], states[:done])) from None
+        error.partial.model = model
+        raise
+
+
+def _sampled(flow: Flow, time: Floats) -> Simulation:
+    states, done = np.tile(np.array(list(flow.model.variables.values())), (len(time), 1)), 1
+    try:
+        for begin, orbit in _integrations(flow, states[0].copy(), time[0], time[-1]):
+            own = time - begin
+            for now in orbit:
+                if (reached := int(np.searchsorted(own, now, "right"))) > done:
+                    states[done:reached], done = orbit.at(own[done:reached]), reached
+                orbit.pause = own[min(done, len(time) - 1)]
+    except ComputationError as error:
+        raise type(error)(str(error), Simulation(flow.model, time[:done], states[:done])) from None
     return Simulation(flow.model, time, states)
+
+
+def _integrations(flow: Flow, state: Floats, first: float, last: float) -> Iterator[tuple[float, Integration]]:
+    """Each with the time at which it begins. The next is made once this one has run."""
+    if not set(flow.model.time) & set(names_in(*flow.model.equations)):
+        yield first, Integration(flow, state, last - first, _TOLERANCE)
+        return
+    stretches = smooth_stretches(flow.model, first, last)
+    times = [first, *((stretches[:-1, 1] + stretches[1:, 0]) / 2).tolist(), last]
+    for smooth, (begin, end) in zip(stretches, pairwise(times), strict=True):
+        yield begin, (orbit := ForcedIntegration(flow, state, begin, end - begin, smooth, _TOLERANCE))
+        state = orbit.state

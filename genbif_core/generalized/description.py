@@ -1,11 +1,10 @@
 """A class's Jacobian and parameters, for a reader."""
 
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from genbif_core.generalized.distributions import Distribution
-from genbif_core.inputs.names import latex_name
+from genbif_core.inputs.names import latex_name, latex_text
 from genbif_core.model.expression import ZERO, Expr, in_order, substitute, symbol
 from genbif_core.model.parser import parse
 from genbif_core.model.symbolic import to_sympy
@@ -17,8 +16,6 @@ if TYPE_CHECKING:
 # Past these sizes an entry is not multiplied out, and a matrix is listed by its entries.
 _MAX_TIDIED_NODES = 60
 _MAX_MATRIX = 5
-_ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"} | {c: "\\" + c for c in "&%$#_{}"}
 
 
 def parameter_table(model: "GeneralizedModel") -> list[dict[str, str]]:
@@ -151,7 +148,7 @@ def as_latex(model: "GeneralizedModel") -> str:
     lines += [r"\begin{tabular}{llll}", r"  Parameter & Meaning & Range & Value \\ \hline"]
     for row in parameter_table(model):
         value = f"${latex(_value(model, row['value']))}$" if row["value"] else ""
-        cells = [f"${latex_name(row['parameter'])}$", _escaped(row["meaning"]), row["range"], value]
+        cells = [f"${latex_name(row['parameter'])}$", latex_text(row["meaning"]), row["range"], value]
         lines.append("  " + " & ".join(cells) + r" \\")
     return "\n".join([*lines, r"\end{tabular}"]) + "\n"
 
@@ -159,7 +156,3 @@ def as_latex(model: "GeneralizedModel") -> str:
 def _value(model: "GeneralizedModel", text: str) -> Any:
     formula = parse(text, model.notation.symbols)
     return float(f"{float(formula.value):.6g}") if formula.op == "number" and "." in text else to_sympy([formula])[0]
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"\s+", " ", "".join(_ESCAPES.get(character, character) for character in text))

@@ -8,6 +8,13 @@ _GREEK = (
     "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
 _NAME = re.compile(r"([^\W\d_]+)_?([^\W_]+(?:_[^\W_]+)*)?")
+_ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"} | {c: "\\" + c for c in "&%$#_{}"}
+
+
+def latex_text(text: str) -> str:
+    """Text that LaTeX will print, and not obey."""
+    return re.sub(r"\s+", " ", "".join(_ESCAPES.get(character, character) for character in text))
 
 
 def has_latex_name(name: str) -> bool:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo, model_validator
@@ -11,13 +11,26 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, Va
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.source import Source
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_PASTED = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≥": ">=", "≤": "<="})
+NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_PASTED = str.maketrans({**dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("×·⋅∙∗", "*"), **dict.fromkeys("÷∕⁄", "/")})
+_PASTED |= str.maketrans({"≥": ">=", "≤": "<=", "≠": "!="})
 
 
 def plain_operators(text: str) -> str:
     """Text pasted from a paper, with the keyboard's operators."""
     return unicodedata.normalize("NFC", text).translate(_PASTED)
+
+
+def spelled_as(name: str, known: Collection[str], ignores_case: bool = False) -> str:
+    """The one known name that looks like this one, as the micro sign looks like mu. Failing that, the name itself."""
+    if name in known:
+        return name
+
+    def look(text: str) -> str:
+        return unicodedata.normalize("NFKC", text.casefold() if ignores_case else text)
+
+    alike = [other for other in known if look(other) == look(name)]
+    return alike[0] if len(alike) == 1 else name
 
 
 def to_number(value: Any) -> float:
@@ -26,6 +39,8 @@ def to_number(value: Any) -> float:
         text = plain_operators(value).strip()
         if re.fullmatch(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", text):
             raise InputError(f"'{value}' has a decimal comma; write a point")
+        # As a paper prints it: 2.5×10^-3 or 2.5×10⁻³.
+        text = re.sub(r" ?\* ?10(?:\^|\*\*|(?=[⁻⁰¹²³⁴-⁹]))([-+⁻]?[0-9⁰¹²³⁴-⁹]+)$", _as_exponent, text)
         match = re.fullmatch(rf"([-+]?{NUMBER})(?:\s*/\s*({NUMBER}))?", text)
         if match is None or float(match[2] or 1) == 0:
             raise InputError(f"expected a number, not '{value}'")
@@ -37,6 +52,10 @@ def to_number(value: Any) -> float:
     if not math.isfinite(number):
         raise InputError(f"expected a finite number, not {number}")
     return number
+
+
+def _as_exponent(match: re.Match[str]) -> str:
+    return "e" + plain_operators(unicodedata.normalize("NFKC", match[1]))
 
 
 def to_range(value: Any) -> tuple[float, float]:
@@ -91,6 +110,12 @@ def _as_numbers(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else as_list(value)
 
 
+def as_changes(value: Any) -> Any:
+    return {value: None} if isinstance(value, str) else value
+
+
+# New values by name. The name of a model's named set stands alone.
+Changes = Annotated[dict[Name, Any], BeforeValidator(as_changes)]
 Numbers = Annotated[list[Number], BeforeValidator(_as_numbers)]
 
 

@@ -14,6 +14,10 @@ class PlacedError(InputError):
     """An input error whose message already starts with its place."""
 
 
+def at_line(file: Path, line: int, message: str) -> InputError:
+    return PlacedError(f"{file}, line {line}: {message}")
+
+
 @dataclass(frozen=True)
 class Source:
     """A file, and the line of each of its entries by its path of keys. Empty for input from Python."""

@@ -3,107 +3,121 @@
 Every scalar stays text. The schema decides what is a number, so `y`, `on` and `1e-3` mean what they say.
 """
 
-import codecs
 import re
-import unicodedata
+import warnings
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError
-from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
 from genbif_core.errors import InputError
-from genbif_core.inputs.source import Key, PlacedError, Source
+from genbif_core.inputs.sizes import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES
+from genbif_core.inputs.source import Key, Source, at_line
+from genbif_core.inputs.text_file import read_text
 
-MAX_BYTES = 2_000_000
-MAX_ENTRIES = 200_000
-MAX_DEPTH = 30
-
-# UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_PLAIN_TAG = re.compile(r"!|tag:yaml\.org,2002:[a-z]+")
 
 
 def read_yaml(file: Path) -> tuple[dict[str, Any], Source]:
     """The file's top-level mapping as dicts, lists, strings and None, and the line of each entry."""
-    text = _read_text(file)
+    text = read_text(file)
+    _check_size(file, text)
     try:
-        root = YAML(typ="safe", pure=True).compose(text)
+        with warnings.catch_warnings(action="ignore"):  # Of an anchor that is defined again, as YAML allows.
+            root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
         raise _syntax_error(file, text, error) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise _error(file, line, f"control character U+{error.character:04X}; remove it") from None
+        raise at_line(file, line, f"control character U+{error.character:04X}; remove it") from None
     except RecursionError:
-        raise _error(file, 1, f"nested more than {MAX_DEPTH} levels deep") from None
+        raise at_line(file, 1, f"nested more than {MAX_DEPTH} levels deep") from None
+    except (AssertionError, ValueError, OverflowError) as error:  # As for an unknown version, or a bad escape.
+        raise at_line(file, 1, f"not valid YAML: {error}") from None
     if not isinstance(root, MappingNode):
-        raise _error(file, 1, "the file is empty" if root is None else "expected lines of 'key: value'")
-    lines: dict[tuple[Key, ...], int] = {}
-    return _plain(root, (), file, lines), Source(file, lines)
+        raise at_line(file, 1, "the file is empty" if root is None else "expected lines of 'key: value'")
+    reader = _Reader(file)
+    return reader.plain(root, ()), Source(file, reader.lines)
 
 
-def _error(file: Path, line: int, message: str) -> InputError:
-    return PlacedError(f"{file}, line {line}: {message}")
-
-
-def _read_text(file: Path) -> str:
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {file}: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise PlacedError(f"{file}: larger than the limit of {MAX_BYTES // 10**6} MB")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    text = re.sub(r"\r\n?", "\n", data.decode(encoding, errors="replace"))
-    # A code page cannot be told from its bytes. In a comment that does no harm.
-    for number, line in enumerate(text.split("\n"), 1):
-        if "\ufffd" in re.split(r"(?:^|\s)#", line, maxsplit=1)[0]:
-            raise _error(file, number, "this line is not valid UTF-8; save the file as UTF-8")
-    return unicodedata.normalize("NFC", text.replace("\u00a0", " ").rstrip("\x1a"))
+def _check_size(file: Path, text: str) -> None:
+    """Before the parser, which would take many seconds to get through such a file."""
+    if text.count(",") + len(re.findall(r"^ *[^ #\n]", text, re.MULTILINE)) > MAX_ENTRIES:
+        raise at_line(file, 1, f"more than the limit of {MAX_ENTRIES:,} entries")
+    depth = 0
+    for match in re.finditer(r"#.*|[][{}]", text):
+        depth = max(0, depth + (match[0] in "[{") - (match[0] in "]}"))
+        if depth > 10 * MAX_DEPTH:
+            raise at_line(file, text.count("\n", 0, match.start()) + 1, f"nested more than {MAX_DEPTH} levels deep")
 
 
 def _syntax_error(file: Path, text: str, error: MarkedYAMLError) -> InputError:
     mark = error.problem_mark or error.context_mark
     number = mark.line + 1 if mark else 1
     if "\t" in "".join(text.split("\n")[number - 1 : number]):
-        return _error(file, number, "a tab; YAML wants spaces")
+        return at_line(file, number, "a tab; YAML wants spaces")
     message = f"not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line + 1 != number:
         message += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-    return _error(file, number, message)
+    return at_line(file, number, message)
 
 
-def _plain(node: Node, path: tuple[Key, ...], file: Path, lines: dict[tuple[Key, ...], int]) -> Any:
-    line = lines.setdefault(path, node.start_mark.line + 1)
-    if len(lines) > MAX_ENTRIES or len(path) > MAX_DEPTH:
-        raise _error(file, line, f"more than {MAX_ENTRIES} entries or {MAX_DEPTH} levels, aliases written out")
-    if isinstance(node, ScalarNode):
-        return None if node.style is None and node.value in ("", "~") else node.value
-    if not isinstance(node, MappingNode):
-        items = _rejoin_calls(node.value) if getattr(node, "flow_style", False) else node.value
-        return [_plain(item, (*path, index), file, lines) for index, item in enumerate(items)]
-    mapping: dict[str, Any] = {}
-    for key_node, value_node in _rejoin_values(node.value) if node.flow_style else node.value:
-        line = key_node.start_mark.line + 1
-        if not isinstance(key_node, ScalarNode):
-            raise _error(file, line, "a key must be a name")
-        key = key_node.value.strip()
-        if key in mapping:
-            raise _error(file, line, f"'{key}' is given twice, first on line {lines[(*path, key)]}")
-        lines[(*path, key)] = line
-        mapping[key] = _plain(value_node, (*path, key), file, lines)
-        if node.flow_style and mapping[key] is None and len(mapping) > 1 and key[:1].isdigit():
-            raise _error(file, line, f"a decimal comma before '{key}'; write a point")
-    return mapping
+class _Reader:
+    """Writes out aliases and merges, within the limits."""
+
+    def __init__(self, file: Path) -> None:
+        self.file, self.entries, self.characters = file, 0, 0
+        self.lines: dict[tuple[Key, ...], int] = {}
+
+    def plain(self, node: Node, path: tuple[Key, ...]) -> Any:
+        line = self.lines.setdefault(path, node.start_mark.line + 1)
+        self.count(line, len(node.value), len(path))
+        if not _PLAIN_TAG.fullmatch(str(node.tag)):
+            raise at_line(self.file, line, f"the tag '{node.tag}' means nothing here; put text in quotes")
+        if isinstance(node, ScalarNode):
+            return None if node.style is None and node.value in ("", "~") else node.value
+        if not isinstance(node, MappingNode):
+            items = _rejoin_calls(node.value) if getattr(node, "flow_style", False) else node.value
+            return [self.plain(item, (*path, index)) for index, item in enumerate(items)]
+        mapping: dict[str, Any] = {}
+        for key, (line, value) in self.pairs(node, len(path)).items():
+            self.lines[(*path, key)] = line
+            mapping[key] = self.plain(value, (*path, key))
+            if node.flow_style and mapping[key] is None and len(mapping) > 1 and key[:1].isdigit():
+                raise at_line(self.file, line, f"a decimal comma before '{key}'; write a point")
+        return mapping
+
+    def pairs(self, node: MappingNode, depth: int) -> dict[str, tuple[int, Node]]:
+        """Each key's line and value, with those that `<<` brings in."""
+        own: dict[str, tuple[int, Node]] = {}
+        for key_node, value in _rejoin_values(node.value) if node.flow_style else node.value:
+            line = key_node.start_mark.line + 1
+            if not isinstance(key_node, ScalarNode):
+                raise at_line(self.file, line, "a key must be a name")
+            self.count(line, len(key := key_node.value.strip()), depth, entries=0)
+            if key in own:
+                raise at_line(self.file, line, f"'{key}' is given twice, first on line {own[key][0]}")
+            own[key] = line, value
+        if "<<" not in own:
+            return own
+        (line, value), merged = own.pop("<<"), dict[str, tuple[int, Node]]()
+        for other in value.value if isinstance(value, SequenceNode) else [value]:
+            if not isinstance(other, MappingNode):
+                raise at_line(self.file, line, "'<<' takes entries of the form 'name: value', or an alias of such")
+            self.count(line, 0, depth, entries=1 + len(other.value))
+            merged |= {key: pair for key, pair in self.pairs(other, depth + 1).items() if key not in merged}
+        return merged | own
+
+    def count(self, line: int, characters: int, depth: int, entries: int = 1) -> None:
+        self.entries, self.characters = self.entries + entries, self.characters + characters
+        if depth > MAX_DEPTH:
+            raise at_line(self.file, line, f"nested more than {MAX_DEPTH} levels deep")
+        if self.entries > MAX_ENTRIES or self.characters > 2 * MAX_BYTES:
+            limit = f"{MAX_ENTRIES:,} entries or {2 * MAX_BYTES // 10**6} MB"
+            raise at_line(self.file, line, f"more than the limit of {limit}, with its aliases written out")
 
 
 def _rejoin_calls(items: list[Node]) -> list[Node]:

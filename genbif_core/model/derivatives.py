@@ -7,7 +7,8 @@ of an inactive side of `min` by whatever that side evaluates to, which may be in
 from collections.abc import Mapping, Sequence
 
 from genbif_core.model.expression import ONE, ZERO, Expr, apply, interpret, symbol
-from genbif_core.model.functions import DERIVATIVES
+from genbif_core.model.functions import DERIVATIVES, OF_AN_ORDER
+from genbif_core.model.logic import is_equality
 from genbif_core.model.switches import SWITCHING, sides_of
 
 _Gradient = dict[int, Expr]
@@ -57,6 +58,12 @@ def _chain_rule(node: Expr, speeds: list[Expr]) -> Expr:
             return b * a ** (b - 1) * da + growth * db
         case "choose":
             return apply("choose", a, speeds[1], db)
+        case "if" if is_equality(a) and da is not ZERO:
+            return db  # The first side holds at one point only, as where it guards a 0/0.
+        case "atan2":
+            return (b * da - a * db) / (a**2 + b**2)
+    if node.op in OF_AN_ORDER:
+        return OF_AN_ORDER[node.op](a, b) * db
     if node.op in SWITCHING:
         return apply("choose", sides_of(node.op, node.args)[0], *sides_of(node.op, speeds)[1:])
     return DERIVATIVES[node.op](a, node) * da

@@ -5,6 +5,7 @@ the graph only by a constant factor. Numbers are exact fractions. Nothing is sim
 on numbers, zeros and ones, and no traversal recurses, so that time stays linear whatever a user writes.
 """
 
+import math
 import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -94,7 +95,10 @@ PI = _node("pi")
 
 
 def apply(op: str, *operands: Operand) -> Expr:
-    """The node for an operation. `choose(test, a, b)` is a where test ≥ 0, and b elsewhere."""
+    """The node for an operation. `choose(test, a, b)` is a where test ≥ 0, and b elsewhere.
+
+    So is `if`, which a user wrote, and which continuation therefore treats as a switch.
+    """
     args = tuple(x if isinstance(x, Expr) else number(x) for x in operands)
     if all(arg.op == "number" for arg in args):
         value = _exactly(op, *(arg.value for arg in args))
@@ -117,6 +121,8 @@ def _exactly(op: str, a: Fraction, b: Fraction = Fraction(0), *_: Fraction) -> F
             return -a
         case "abs":
             return abs(a)
+        case "floor":
+            return Fraction(math.floor(a))
         case "min":
             return min(a, b)
         case "max":
@@ -144,9 +150,15 @@ def _shortcut(op: str, args: tuple[Expr, ...]) -> Expr | None:
             return ONE if b is ZERO else a if b is ONE else None
         case "neg":
             return a.args[0] if a.op == "neg" else None
-        case "choose":
+        case "floor":
+            return a if a.op == "floor" else None
+        case "choose" | "if":
             if a.op == "number":
                 return args[1] if a.value >= 0 else b
+            if op == "if" and any(side.op == "if" and side.args[0] is a for side in args[1:]):
+                return apply(
+                    op, a, *(x.args[k] if x.op == "if" and x.args[0] is a else x for k, x in enumerate(args) if k)
+                )
             return b if args[1] is b else None
     return None
 
@@ -189,3 +201,12 @@ def substitute(roots: Sequence[Expr], values: Mapping[str, Operand]) -> list[Exp
 
 def names_in(*roots: Expr) -> list[str]:
     return [node.value for node in in_order(roots) if node.op == "symbol"]
+
+
+def depending_on(roots: Iterable[Expr], names: Iterable[str]) -> set[Expr]:
+    """The nodes below the roots in which any of the names occurs."""
+    wanted, found = set(names), set[Expr]()
+    for node in in_order(roots):
+        if node.value in wanted if node.op == "symbol" else not found.isdisjoint(node.args):
+            found.add(node)
+    return found

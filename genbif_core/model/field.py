@@ -22,10 +22,11 @@ class VectorField:
     """
 
     def __init__(self, model: Model, free: Sequence[str]) -> None:
+        model.check_autonomous()
         self.model = model
         self.names = [*model.variables, *free]
         self.n, self.m = len(model.variables), len(self.names)
-        sided, self.switches = with_sides(model.equations)
+        sided, self.switches = with_sides(model.equations, self.names)
         self.equations = without_removable_poles(sided)
         self._sided = sided
         fixed = {name: value for name, value in model.parameters.items() if name not in free}
@@ -42,7 +43,7 @@ class VectorField:
 
     def sided(self, formulas: Sequence[Expr]) -> list[Expr]:
         """Other formulas of the model, held on the same sides of the switches that they share with the equations."""
-        held, switches = with_sides([*self.model.equations, *formulas])
+        held, switches = with_sides([*self.model.equations, *formulas], self.names)
         return substitute(held[self.n :], {switch.side: 0 for switch in switches[len(self.switches) :]})
 
     def kernel(self, formulas: Sequence[Expr]) -> Kernel:

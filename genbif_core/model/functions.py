@@ -1,8 +1,9 @@
-"""The smooth functions that a formula may call. A row here serves the parser, derivatives and compilers."""
+"""The functions that a formula may call. A row here serves the parser, derivatives and compilers."""
 
 from collections.abc import Callable
+from functools import partial
 
-from genbif_core.model.expression import PI, Expr, apply
+from genbif_core.model.expression import PI, ZERO, Expr, apply
 
 # Each function's derivative, given its argument x and its value y. The names are those of C and mpmath.
 DERIVATIVES: dict[str, Callable[[Expr, Expr], Expr]] = {
@@ -20,7 +21,22 @@ DERIVATIVES: dict[str, Callable[[Expr, Expr], Expr]] = {
     "asinh": lambda x, y: 1 / apply("sqrt", x**2 + 1),
     "acosh": lambda x, y: 1 / apply("sqrt", x**2 - 1),
     "atanh": lambda x, y: 1 / (1 - x**2),
+    "erf": lambda x, y: 2 / apply("sqrt", PI) * apply("exp", -(x**2)),
+    "erfc": lambda x, y: -2 / apply("sqrt", PI) * apply("exp", -(x**2)),
+    "floor": lambda x, y: ZERO,
+    "loggamma": lambda x, y: apply("polygamma", 0, x),
 }
+
+# Functions of a whole order n and of x, with their derivatives in x (DLMF 10.6.1, 10.29.1 and 5.15).
+OF_AN_ORDER: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "besselj": lambda n, x: (apply("besselj", n - 1, x) - apply("besselj", n + 1, x)) / 2,
+    "bessely": lambda n, x: (apply("bessely", n - 1, x) - apply("bessely", n + 1, x)) / 2,
+    "besseli": lambda n, x: (apply("besseli", n - 1, x) + apply("besseli", n + 1, x)) / 2,
+    "polygamma": lambda n, x: apply("polygamma", n + 1, x),
+}
+
+# Compiled code calls these in `scipy.special`, by the names on the right.
+FROM_SCIPY = {"loggamma": "gammaln", "besselj": "jv", "bessely": "yv", "besseli": "iv", "polygamma": "polygamma"}
 
 # Functions written in terms of those above. As a quotient, tan shows its poles to `fractions.py`.
 COMPOSED: dict[str, Callable[[Expr], Expr]] = {
@@ -40,6 +56,15 @@ COMPOSED: dict[str, Callable[[Expr], Expr]] = {
     "arcsinh": lambda x: apply("asinh", x),
     "arccosh": lambda x: apply("acosh", x),
     "arctanh": lambda x: apply("atanh", x),
+    "ceil": lambda x: -apply("floor", -x),
+    "heaviside": lambda x: apply("if", x, 1, 0),
+    "sign": lambda x: apply("if", x, apply("if", -x, 0, 1), -1),
+}
+
+OF_TWO: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "atan2": lambda y, x: apply("atan2", y, x),
+    "mod": lambda x, period: x - period * apply("floor", x / period),
+    **{name: partial(lambda op, n, x: apply(op, apply("floor", n), x), name) for name in OF_AN_ORDER},
 }
 
 CONSTANTS = {"pi": PI, "π": PI}

@@ -4,11 +4,13 @@ Rounding is not directed. Bounds are NaN where a formula is defined nowhere in t
 """
 
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from genbif_core.model.expression import Expr, in_order
+from genbif_core.model.functions import FROM_SCIPY
 
 Interval = tuple[Any, Any]
 
@@ -88,10 +90,14 @@ def _bound(node: Expr, args: list[Interval]) -> Interval:
             return _cosine(a if node.op == "cos" else (a[0] - np.pi / 2, a[1] - np.pi / 2))
         case "pow":
             return _power(a, b, node.args[1].integer)
-        case "choose":
+        case "choose" | "if":
             either = np.fmin(args[1][0], b[0]), np.fmax(args[1][1], b[1])
             low, high = (np.where(a[0] >= 0, args[1][k], np.where(a[1] < 0, b[k], either[k])) for k in (0, 1))
             return low, high
+        case "atan2":
+            return np.float64(-np.pi), np.float64(np.pi)
+    if node.op in FROM_SCIPY:
+        return np.float64(-_HUGE), np.float64(_HUGE)
     return _monotonic(node.op, a)
 
 
@@ -107,7 +113,7 @@ def _reciprocal(a: Interval) -> Interval:
 
 def _monotonic(name: str, a: Interval) -> Interval:
     start, stop = _DOMAINS.get(name, (-np.inf, np.inf))
-    function = getattr(np, name)
+    function = getattr(np, name, None) or getattr(import_module("scipy.special"), name)
     low, high = _hull(function(np.maximum(a[0], start)), function(np.minimum(a[1], stop)))
     return np.clip(low, -_HUGE, _HUGE), np.clip(high, -_HUGE, _HUGE)
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from genbif_core.arrays import Floats
 from genbif_core.model.expression import ZERO, Expr, in_order, interpret
-from genbif_core.model.functions import DERIVATIVES
+from genbif_core.model.functions import DERIVATIVES, FROM_SCIPY, OF_AN_ORDER
 from genbif_core.model.limits import limits
 
 _POINTER = ctypes.c_void_p
@@ -23,7 +23,7 @@ _MAX_MULTIPLIED_POWER = 64
 _MAX_OPTIMIZED_NODES = 2000
 _NO_CONSTANTS = np.zeros(0)
 DECLARATIONS = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES)]
-DECLARATIONS += ["declare double @pow(double, double)"]
+DECLARATIONS += [f"declare double @{name}(double, double)" for name in ("pow", "atan2", *OF_AN_ORDER)]
 
 
 class Kernel:
@@ -76,7 +76,22 @@ def _llvm() -> Any:
 
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
+    for name in FROM_SCIPY:
+        llvm.add_symbol(name, ctypes.cast(_callback(name), _POINTER).value)
     return llvm
+
+
+@cache
+def _callback(name: str) -> Any:
+    """Calls back into Python are slow, but these functions are rare, and the C library lacks them."""
+
+    def function(*args: float) -> float:
+        from scipy import special
+
+        with np.errstate(all="ignore"):
+            return float(getattr(special, FROM_SCIPY[name])(*args))
+
+    return ctypes.CFUNCTYPE(*[ctypes.c_double] * (2 + (name in OF_AN_ORDER)))(function)
 
 
 @lru_cache(maxsize=64)
@@ -158,7 +173,7 @@ class Writer:
                 return self.emit(f"load {self.real}, ptr {self.slot(*self.slots[node.value])}, align 8")
             case "neg":
                 return self.emit(f"fneg {self.real} {args[0]}")
-            case "choose":
+            case "choose" | "if":
                 return self.choose(*args)
             case "abs":
                 return self.choose(args[0], args[0], self.emit(f"fneg {self.real} {args[0]}"))

@@ -8,6 +8,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.model.expression import Expr, interpret
+from genbif_core.model.functions import OF_AN_ORDER
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {
     "add": operator.add,
@@ -22,6 +23,15 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
 # the offset's digits. The second row is for a power such as x^0.1, which nears its limit very slowly.
 _APPROACHES = ((40, 60, 500), (250, 350, 800))
 _MAX_ARGUMENT = 1e80
+_MAX_ORDER = 1000
+
+
+def value_of(formula: Expr, values: Mapping[str, float]) -> float:
+    """One value, without compiling. NaN where the formula is not defined."""
+    from mpmath import mp
+
+    with mp.workdps(40):
+        return float(_evaluate([formula], {name: mp.mpf(repr(float(x))) for name, x in values.items()}, mp)[0])
 
 
 def limits(formulas: Sequence[Expr], moving: Mapping[str, float], fixed: Mapping[str, float]) -> Floats:
@@ -71,16 +81,17 @@ def _evaluate(formulas: Sequence[Expr], values: Mapping[str, Any], mp: Any) -> l
                 return mp.mpf(node.value.numerator) / node.value.denominator
             case "pi":
                 return +mp.pi
-            case "choose":
+            case "choose" | "if":
                 return args[1] if args[0] >= 0 else args[2] if args[0] < 0 else mp.nan
         # mpmath has no overflow, and would work for ever on a tower of powers.
-        explosive = node.op in ("pow", "exp", "sinh", "cosh", "sin", "cos")
-        if any(mp.isnan(arg) for arg in args) or (explosive and abs(args[-1]) > _MAX_ARGUMENT):
+        explosive = node.op in ("pow", "exp", "sinh", "cosh", "sin", "cos", "floor", "erf", "erfc", "loggamma")
+        is_slow = node.op in OF_AN_ORDER and not max(map(abs, args)) < _MAX_ORDER
+        if any(mp.isnan(arg) for arg in args) or is_slow or (explosive and abs(args[-1]) > _MAX_ARGUMENT):
             return mp.nan
         function: Any = (ARITHMETIC | {"min": min, "max": max, "abs": abs}).get(node.op) or getattr(mp, node.op)
         try:
             value = function(*args)
-        except ZeroDivisionError:
+        except (ZeroDivisionError, ValueError):
             return mp.nan
         return value if isinstance(value, mp.mpf) else mp.nan
 

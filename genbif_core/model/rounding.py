@@ -24,7 +24,7 @@ def magnitudes(formulas: Sequence[Expr]) -> list[Expr]:
                 return sizes[0] * sizes[1]
             case "pow" if (node.args[1].integer or 0) > 0:
                 return sizes[0] ** node.args[1]
-            case "choose":
+            case "choose" | "if":
                 return apply("choose", node.args[0], *sizes[1:])
         names = {str(k): arg for k, arg in enumerate(node.args) if arg.op != "number"}
         outer = apply(node.op, *(symbol(str(k)) if str(k) in names else arg for k, arg in enumerate(node.args)))

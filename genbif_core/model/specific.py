@@ -1,6 +1,8 @@
 """A specific model: ordinary differential equations whose formulas are all given."""
 
 import copy
+import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
@@ -10,26 +12,72 @@ from pydantic import BeforeValidator, Field
 
 from genbif_core.arrays import Floats
 from genbif_core.errors import InputError, unknown
-from genbif_core.inputs.schema import Formula, Name, Number, Schema, as_list, to_number, validate
+from genbif_core.inputs.schema import (
+    NUMBER,
+    Count,
+    Formula,
+    Name,
+    Number,
+    Range,
+    Schema,
+    as_list,
+    spelled_as,
+    to_number,
+    validate,
+)
+from genbif_core.inputs.sizes import MAX_VARIABLES
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
-from genbif_core.model.parser import parse, parse_definitions, parse_inequality, symbols
+from genbif_core.model.limits import value_of
+from genbif_core.model.parser import parse, parse_definitions, parse_inequality, symbols, written_out
 from genbif_core.model.symbolic import without_sympy
+
+
+def _to_start(value: Any) -> float | str:
+    """Text with a name in it is a formula."""
+    is_formula = isinstance(value, str) and re.search(r"[^\W\d]|[(*^]|.[-+]", re.sub(NUMBER, "0", value.strip()))
+    try:
+        return to_number(value)
+    except InputError:
+        if not is_formula:
+            raise
+        return str(value)
+
+
+def _as_outputs(value: Any) -> Any:
+    return {name: name for name in map(str, as_list(value))} if isinstance(value, str | list) else value
+
+
+def _as_time(value: Any) -> Any:
+    return {value: 0} if isinstance(value, str) else value
+
+
+class Defaults(Schema):
+    """What an analysis takes where it is given nothing."""
+
+    time: Annotated[Number, Field(gt=0)] | None = None
+    steps: Annotated[Count, Field(ge=1, le=1_000_000)] | None = None
+    vary: dict[Name, Range] = Field(default_factory=dict)
 
 
 class _ModelFile(Schema):
     name: str = "model"
     description: str = ""
     note: str = ""
-    variables: dict[Name, Number] = Field(min_length=1)
+    variables: dict[Name, Annotated[float | str, BeforeValidator(_to_start)]] = Field(min_length=1)
     parameters: dict[Name, Number] = Field(default_factory=dict)
     definitions: dict[Name, Formula] = Field(default_factory=dict)
     equations: dict[Name, Formula]
     domain: Annotated[list[Formula], BeforeValidator(as_list)] = Field(default_factory=list)
     generalizes: Any = None
+    time: Annotated[dict[Name, Number], BeforeValidator(_as_time)] = Field(default_factory=dict, max_length=1)
+    outputs: Annotated[dict[str, Formula], BeforeValidator(_as_outputs)] = Field(default_factory=dict)
+    sets: dict[Name, dict[Name, Number]] = Field(default_factory=dict)
+    defaults: Defaults = Field(default_factory=Defaults)
+    eliminated: Annotated[list[Name], BeforeValidator(as_list)] = Field(default_factory=list)
 
 
 def check_distinct(groups: Mapping[str, Any], source: Source) -> None:
@@ -58,6 +106,14 @@ def parse_equations(
     return equations
 
 
+def _parse_each(texts: Mapping[str, str], scope: Mapping[str, Expr], source: Source) -> dict[str, Expr]:
+    formulas = {}
+    for name, text in texts.items():
+        with source.at(name):
+            formulas[name] = parse(text, scope)
+    return formulas
+
+
 class Model:
     """A specific model. The keyword arguments are the keys of a model file.
 
@@ -69,19 +125,29 @@ class Model:
     `document`, the model as the plain data of a model file.
     """
 
+    # Whether a user may spell its names in any case. That is so for a format that ignores it.
+    ignores_case = False
+
     def __init__(self, source: Source = NO_SOURCE, /, **entries: Any) -> None:
         file = validate(_ModelFile, without_sympy(entries), source)
-        check_distinct({key: getattr(file, key) for key in ("variables", "parameters", "definitions")}, source)
+        if len(file.variables) > MAX_VARIABLES:
+            raise source.error(f"more than the limit of {MAX_VARIABLES} variables", "variables")
+        check_distinct({key: getattr(file, key) for key in ("variables", "parameters", "definitions", "time")}, source)
         self.source = source
         self.name, self.description, self.note = file.name, file.description, file.note
-        self.variables, self.parameters = file.variables, file.parameters
+        self.variables = {name: 0.0 if isinstance(x, str) else x for name, x in file.variables.items()}
+        self.parameters, self.sets, self.defaults = file.parameters, file.sets, file.defaults
+        # The name of the time and its starting value, if the model has one.
+        self.time = file.time
+        # The definitions that were variables, until a conserved total took their place.
+        self.eliminated = file.eliminated
         # A name, or the data of a generalized model.
         self.generalizes = getattr(file.generalizes, "document", file.generalizes)
         if not isinstance(self.generalizes, str | dict | None):
             raise source.error("expected the name or file of a generalized model", "generalizes")
         self._document = file.model_dump(exclude_defaults=True)
 
-        known = [*self.variables, *self.parameters]
+        known = [*self.variables, *self.parameters, *self.time]
         self.definitions = parse_definitions(file.definitions, known, source.under("definitions"))
         scope = symbols(known) | self.definitions
         self.equations = parse_equations(file.equations, list(self.variables), scope, source)
@@ -90,30 +156,95 @@ class Model:
         for index, text in enumerate(file.domain):
             with source.at("domain", index):
                 self.margins += parse_inequality(text, scope)
+        self.outputs = {name: self.definitions[name] for name in self.eliminated if name in self.definitions}
+        self.outputs |= _parse_each(file.outputs, scope, source.under("outputs"))
+        starts = {name: text for name, text in file.variables.items() if isinstance(text, str)}
+        self._starts = _parse_each(starts, scope, source.under("variables"))
+        self._find_start()
+        self._check_references()
         self._forms: dict[int, Kernel] = {}
+
+    def _find_start(self) -> None:
+        """Starting values that are formulas follow the parameters."""
+        for name, formula in written_out(self._starts, self.source.under("variables")).items():
+            self.variables[name] = value_of(formula, self.variables | self.parameters | self.time)
+            if not math.isfinite(self.variables[name]):
+                raise self.source.error("this starting value is not a finite number", "variables", name)
+
+    def _check_references(self) -> None:
+        for name in self.outputs.keys() & self.variables.keys():
+            raise self.source.error(f"'{name}' is a variable, and is reported anyway", "outputs", name)
+        for name in (name for name in self.eliminated if name not in self.definitions):
+            raise self.source.error(unknown("definition", name, self.definitions), "eliminated")
+        for name in self.defaults.vary:
+            with self.source.at("defaults", "vary", name):
+                self.check_parameter(name)
+        check_distinct({"variables": self.variables, "parameters": self.parameters, "sets": self.sets}, self.source)
+        for title, values in self.sets.items():
+            for name in (name for name in values if name not in self.variables):
+                with self.source.at("sets", title, name):
+                    self.check_parameter(name)
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {', '.join(self.variables)}>"
 
+    def _repr_latex_(self) -> str:
+        from genbif_core.model.latex import latex_of
+
+        return latex_of(self)
+
     @property
     def document(self) -> dict[str, Any]:
-        current = {"name": self.name, "variables": self.variables, "parameters": self.parameters}
+        starts = self.variables | {name: self._document["variables"][name] for name in self._starts}
+        current = {"name": self.name, "variables": starts, "parameters": self.parameters}
+        if self.time:
+            current["time"] = self.time
         if self.generalizes is not None:
             current["generalizes"] = self.generalizes
-        return copy.deepcopy(self._document | current)
+        entries = self._document | current
+        return copy.deepcopy({key: entries[key] for key in _ModelFile.model_fields if key in entries})
+
+    @property
+    def names(self) -> list[str]:
+        """All that a formula may use."""
+        return [*self.variables, *self.parameters, *self.time, *self.definitions]
+
+    def spelling(self, name: str) -> str:
+        """The model's own spelling of a name that a user gave."""
+        return spelled_as(name, [*self.names, *self.sets], self.ignores_case)
 
     def with_values(self, values: Mapping[str, Any]) -> "Model":
-        """A copy with other values for some parameters, or another starting value for some variables."""
+        """A copy with other values for some parameters, or another starting value for some variables.
+
+        The name of one of the model's `sets`, with the value None, stands for all the values in it.
+        """
         changed = copy.copy(self)
-        changed.variables, changed.parameters = dict(self.variables), dict(self.parameters)
-        for name, value in values.items():
-            if name not in self.variables:
+        groups = changed.variables, changed.time, changed.parameters = (
+            dict(self.variables), dict(self.time), dict(self.parameters)
+        )  # fmt: skip
+        named = {x: value for title in values for x, value in self.sets.get(title, {}).items()}
+        for name, value in (named | dict(values)).items():
+            if name in self.sets and value is None:
+                continue
+            if value is None:
+                raise InputError(
+                    "expected NAME=VALUE" + f", or a set: {unknown('set', name, self.sets)}" * bool(self.sets)
+                )
+            if name not in self.variables and name not in self.time:
                 self.check_parameter(name)
             try:
-                (changed.variables if name in self.variables else changed.parameters)[name] = to_number(value)
+                next(group for group in groups if name in group)[name] = to_number(value)
             except InputError as error:
                 raise InputError(f"the value of {name}: {error}") from None
+        if self._starts:
+            changed._starts = {x: start for x, start in self._starts.items() if x not in values and x not in named}
+            changed._find_start()
         return changed
+
+    def check_autonomous(self) -> None:
+        """Refuse a model that has a time among its names. `reduction.without_time` takes an idle one away."""
+        for name in self.time:
+            raise InputError(f"{self.name} depends on the time {name}, so it can only be simulated")
 
     def check_parameter(self, name: str) -> None:
         for role, names in (("variable", self.variables), ("definition", self.definitions)):
@@ -130,10 +261,12 @@ class Model:
             formulas = without_removable_poles(self.equations)
             for names in speeds:
                 formulas = along(formulas, dict(zip(self.variables, map(symbol, names), strict=True)))
-            constants = [*self.parameters, *(name for names in speeds for name in names)]
+            constants = [*self.parameters, *self.time, *(name for names in speeds for name in names)]
             self._forms[order] = Kernel(formulas, list(self.variables), constants)
         vectors = np.array([state, *directions], dtype=float).reshape(order + 1, len(self.variables))
-        return self._forms[order](vectors[0], [*self.parameters.values(), *vectors[1:].ravel().tolist()])
+        return self._forms[order](
+            vectors[0], [*self.parameters.values(), *self.time.values(), *vectors[1:].ravel().tolist()]
+        )
 
     def rhs(self, state: ArrayLike) -> Floats:
         """The right-hand side f(state), shape (n,)."""

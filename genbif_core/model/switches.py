@@ -1,16 +1,19 @@
-"""`min`, `max` and `abs` as switches between two smooth formulas."""
+"""`min`, `max`, `abs` and `if` as switches between two smooth formulas."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from genbif_core.model.expression import Expr, apply, in_order, interpret, rebuild, symbol
+from genbif_core.model.expression import Expr, apply, depending_on, in_order, interpret, rebuild, symbol
+from genbif_core.model.logic import is_equality
 
-SWITCHING = ("min", "max", "abs")
+SWITCHING = ("min", "max", "abs", "if")
 
 
 def sides_of(op: str, args: Sequence[Expr]) -> tuple[Expr, Expr, Expr]:
     """A test, the operation's value where the test is ≥ 0, and its value elsewhere."""
     a, b = args[0], args[-1]
+    if op == "if":
+        return a, args[1], b
     return (a, a, -a) if op == "abs" else (b - a if op == "min" else a - b, a, b)
 
 
@@ -25,19 +28,25 @@ class Switch:
     original: Expr
 
 
-def with_sides(formulas: Sequence[Expr]) -> tuple[list[Expr], list[Switch]]:
+def with_sides(formulas: Sequence[Expr], moving: Collection[str]) -> tuple[list[Expr], list[Switch]]:
     """The formulas with a side input for each switch, inner switches first.
 
-    Held on one side, a formula continues smoothly past the switch. Newton's method needs that.
+    Held on one side, a formula continues smoothly past the switch. Newton's method needs that. An `if` is a switch
+    only if its test can change sign with the `moving` names, and all that have the same test are one.
     """
     switches: list[Switch] = []
+    moves, selectors = depending_on(formulas, moving), dict[Expr, Expr]()
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
-        if node.op not in SWITCHING:
+        if node.op not in SWITCHING or (node.op == "if" and (node.args[0] not in moves or is_equality(node.args[0]))):
             return rebuild(node, args)
         test, positive, negative = sides_of(node.op, args)
+        if node.op == "if" and test in selectors:
+            return apply("choose", selectors[test], positive, negative)
         side = symbol(f"side {len(switches)}")  # No name of a user has a space.
         selector = apply("choose", -(side * side), test, side)
+        if node.op == "if":
+            selectors[test] = selector
         switches.append(Switch(node.op, side.value, test, selector, node))
         return apply("choose", selector, positive, negative)
 

@@ -20,7 +20,7 @@ def to_sympy(formulas: Sequence[Expr]) -> list[Any]:
                 return sympy.Rational(node.value.numerator, node.value.denominator)
             case "pi":
                 return sympy.pi
-            case "choose":
+            case "choose" | "if":
                 return sympy.Piecewise((args[1], args[0] >= 0), (args[2], True))
             case "min" | "max" | "abs":
                 return getattr(sympy, node.op.capitalize())(*args)
@@ -49,6 +49,11 @@ def _text(formula: Any) -> str:
         return to_name(formula.name)
     if formula.is_number and formula.is_real and formula.is_Atom:
         return f"({formula if formula.is_Rational else float(formula)!r})"
+    if isinstance(formula, sympy.Piecewise):
+        text = "sqrt(-1)"
+        for value, condition in reversed(formula.args):
+            text = _text(value) if condition is sympy.true else f"if({_text(condition)}, {_text(value)}, {text})"
+        return text
     args = [_text(arg) for arg in formula.args]
     if formula.is_Relational:
         return f" {formula.rel_op} ".join(args)

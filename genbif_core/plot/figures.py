@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from genbif_core.arrays import Floats
 from genbif_core.attractors.maps import Basins, RegimeMap
 from genbif_core.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.attractors.return_map import ReturnMap
@@ -35,7 +38,8 @@ from genbif_core.plot.connection import connection_numbers, draw_connection, dra
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.elasticities import draw_coloured, draw_elasticities, draw_process
 from genbif_core.plot.options import PanelOptions
-from genbif_core.plot.page import Drawing, Page
+from genbif_core.plot.page import Drawing, Page, in_legend_order
+from genbif_core.plot.panel import Panel
 from genbif_core.plot.plane import draw_plane
 from genbif_core.plot.portrait import draw_portrait
 from genbif_core.plot.section import draw_section
@@ -57,6 +61,21 @@ _MAX_HELD = 24
 
 def figure_of(result: Result, **options: Any) -> Figure:
     return compose(default_rows(result, validate(PanelOptions, options, NO_SOURCE)))
+
+
+def draw_on(axes: Axes, result: Result, **options: Any) -> Figure:
+    """One panel with its legend. The rest of the figure, and its style, stay the user's."""
+    if not isinstance(axes, Axes) or axes.name != "rectilinear":
+        raise InputError("ax must be plain Matplotlib axes; genbif draws its 3-D views on those too")
+    drawing, legend = _drawing(result, validate(PanelOptions, options, NO_SOURCE)), dict[str, Any]()
+    panel = Panel(axes, drawing.options, legend)
+    drawing.draw(panel)
+    if drawing.options.title:
+        axes.set_title(plain(drawing.options.title))
+    panel.finish()
+    if labels := in_legend_order(legend):
+        axes.legend([legend[label] for label in labels], labels, fontsize=style.SMALL)
+    return cast(Figure, axes.get_figure(root=True))
 
 
 def default_rows(result: Result, options: PanelOptions) -> Rows:
@@ -99,7 +118,9 @@ def _simplest_connections(diagram: Diagram) -> list[int]:
 def _each_variable(
     result: Diagram | Simulation, options: PanelOptions, with_period: bool = False, connections: Sequence[int] = ()
 ) -> Rows:
-    names = list(result.model.variables)
+    names = [*result.model.variables, *result.model.eliminated]
+    if isinstance(result, Simulation):
+        names += [name for name, values in result.series.items() if name not in names and _varies(values)]
     limits = {
         name: ends for name, ends in options.limits.items() if not with_period or name != "period" or name in names
     }
@@ -114,6 +135,10 @@ def _each_variable(
     panels += [(result, PanelOptions(connection=number, labels=options.labels)) for number in connections]
     width = 2 if len(panels) == 4 else 3
     return [panels[k : k + width] for k in range(0, len(panels), width)]
+
+
+def _varies(values: Floats) -> bool:
+    return len(np.unique(values[np.isfinite(values)])) > 1
 
 
 def subject_of(result: Result, options: PanelOptions) -> tuple[int, str]:
@@ -169,7 +194,7 @@ def _drawing(result: Result, options: PanelOptions) -> Drawing:
     if isinstance(result, ArrayResult):
         return _of_attractors(result, options)
     if isinstance(result, Simulation):
-        options.check_for_series(list(result.model.variables), NO_SOURCE)
+        options.check_for_series(list(result.model.variables), NO_SOURCE, list(result.model.outputs))
         return Drawing(lambda panel: draw_series(panel, result), options, bool(options.view), "", [result.model.note])
     if isinstance(result, Portrait):
         options.check_for_portrait(NO_SOURCE)

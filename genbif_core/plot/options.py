@@ -194,13 +194,14 @@ class PanelOptions(Schema):
         self._refuse(f"{what} has no such option", source, "connection", "variables", *_OF_BOX, *_OF_OTHERS)
         self._refuse_plane(what, source)
 
-    def check_for_series(self, variables: list[str], source: Source) -> None:
+    def check_for_series(self, variables: list[str], source: Source, outputs: Sequence[str] = ()) -> None:
         if self.variables or self.view:
             self.check_only("a simulated orbit", source, "variables", "view", "limits", "regions")
             self._check_orbit(variables, [], "a simulated orbit", "variables", source)
             return
         self._refuse_diagram("a time series", source)
         self._refuse("a time series has no such option", source, "section", "period")
+        variables = [*variables, *outputs]
         self._check_axes(variables, ["time"], source)
         for name, (low, _) in self.limits.items():
             if self.log and name in variables and low <= 0:

@@ -1,6 +1,6 @@
 """A figure that is filled from the top: rows of panels, captions, a legend. All lengths are in inches."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from matplotlib.transforms import Affine2D, BboxTransformTo, ScaledTranslation
 from genbif_core.plot import style
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.panel import Panel
+from genbif_core.plot.picture import Picture
 from genbif_core.plot.text import plain, wrapped
 
 _LINE = 0.14
@@ -37,9 +38,20 @@ def _place_in_legend(label: str) -> tuple[int, bool, bool]:
     return first.index(label) if label in first else len(first), ": " in label, not label.endswith(" curve")
 
 
+def in_legend_order(legend: Mapping[str, Any]) -> list[str]:
+    return sorted(legend, key=_place_in_legend)
+
+
+class _ShownFigure(Figure):
+    """A notebook shows it without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return Picture(self).as_bytes("png", 110)
+
+
 class Page:
     def __init__(self, width: float) -> None:
-        self.figure = figure = Figure(figsize=(width, 1), dpi=100)
+        self.figure = figure = _ShownFigure(figsize=(width, 1), dpi=100)
         FigureCanvasAgg(figure)
         self.width, self.used = width, 0.06
         self._legend: dict[str, Any] = {}
@@ -79,7 +91,7 @@ class Page:
 
     def add_legend(self) -> None:
         """In as few lines as fit the width."""
-        labels = sorted(self._legend, key=_place_in_legend)
+        labels = in_legend_order(self._legend)
         for lines in range(1, len(labels) + 1):
             legend = self.figure.legend(
                 [self._legend[label] for label in labels],

@@ -23,8 +23,8 @@ class Picture:
         """Write `stem`.pdf and `stem`.png, `stem`.csv if there are numbers, and `stem`.html if there is a page."""
         maker = f"genbif {metadata.version('genbif')}"
         files = {
-            "pdf": self._bytes("pdf", 500, {"Creator": maker, "CreationDate": None}),
-            "png": self._bytes("png", 200, {"Software": maker}),
+            "pdf": self.as_bytes("pdf", 500, {"Creator": maker, "CreationDate": None}),
+            "png": self.as_bytes("png", 200, {"Software": maker}),
         }
         if self.numbers is not None:
             files["csv"] = to_csv(self.numbers)
@@ -34,7 +34,7 @@ class Picture:
             write_atomically(Path(f"{stem}.{suffix}"), content)
         return Path(stem)
 
-    def _bytes(self, kind: str, dpi: int, about: dict[str, str | None]) -> bytes:
+    def as_bytes(self, kind: str, dpi: int, about: dict[str, str | None] | None = None) -> bytes:
         content = io.BytesIO()
         # Journals ask for TrueType fonts.
         with matplotlib.style.context(["default", style.RC, {"pdf.fonttype": 42}]):

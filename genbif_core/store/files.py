@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 
 from genbif_core.errors import InputError
+from genbif_core.store.cells import Row as Row
 
 UNFINISHED = ".unfinished"
-
-Row = Mapping[str, Any]
 
 
 def make_folder(folder: Path) -> None:

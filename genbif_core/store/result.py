@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from genbif_core.errors import InputError
+from genbif_core.store.cells import result_html
 from genbif_core.store.files import Row, to_json, write_atomically
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 MANIFEST = "result.json"
 
 _PACKAGES = ("genbif", "numpy", "scipy", "numba", "llvmlite", "python-flint")
@@ -43,7 +45,7 @@ class Result(ABC):
 
     @abstractmethod
     def table(self) -> list[Row]:
-        """The findings, one dict a row. `pandas.DataFrame` takes it as it is."""
+        """The findings, one dict a row."""
 
     def overview(self) -> list[Row]:
         """The table with no more columns than a terminal should show."""
@@ -70,11 +72,26 @@ class Result(ABC):
     def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:
         """The inverse of `dump`."""
 
-    def plot(self, **options: Any) -> "Figure":
-        """A Matplotlib figure. The options are those of a panel in a study."""
-        from genbif_core.plot.figures import figure_of
+    def to_pandas(self, *, numbers: bool = False) -> Any:
+        """The `table` as a DataFrame; or the `numbers`, such as every row of a diagram's branches."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_pandas needs pandas; install it with 'pip install pandas'") from None
+        return pandas.DataFrame(self.numbers() if numbers else self.table())
 
-        return figure_of(self, **options)
+    def plot(self, ax: "Axes | None" = None, **options: Any) -> "Figure":
+        """A Matplotlib figure. The options are those of a panel in a study. With `ax`, one panel is drawn there."""
+        from genbif_core.plot.figures import draw_on, figure_of
+
+        return figure_of(self, **options) if ax is None else draw_on(ax, self, **options)
+
+    def _repr_html_(self) -> str:
+        try:
+            picture = getattr(self.plot(), "_repr_png_", lambda: None)()
+        except InputError:
+            picture = None
+        return result_html(repr(self).strip("<>"), self.overview(), getattr(self, "notes", []), picture)
 
     def save(self, folder: str | Path) -> Path:
         """Write the result into the folder, in place of any earlier one, and return the folder."""

@@ -12,6 +12,7 @@ from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr, apply, substitute, symbol
 from genbif_core.model.field import VectorField
 from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.jumps import refuse_jumps
 from genbif_core.model.kernel import Kernel
 
 LOG_PERIOD = "log period"
@@ -26,6 +27,7 @@ class Space:
     """
 
     def __init__(self, field: VectorField, window: Window, absent: Bools, signs: Floats) -> None:
+        refuse_jumps(field.model, field.names[field.n :])
         self.field, self.window, self.absent, self.all_signs = field, window, absent, signs
         self.present = np.flatnonzero(~absent)
         self.signs, self.typical = signs[self.present], window.typical[self.present]

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 from genbif_core import Backend, Diagram, InputError, Model, Scope
+from genbif_core.model.expression import in_order
+from genbif_core.model.functions import FROM_SCIPY
 from genbif_core.store.result import package_versions
 
 if TYPE_CHECKING:
@@ -35,6 +37,8 @@ class PeerBackend(Backend):
 
         if reason := self.missing():
             raise InputError(reason)
+        for function in (node.op for node in in_order(model.equations) if node.op in FROM_SCIPY):
+            raise InputError(f"the {self.name} backend lacks the function {function}; use the native one")
         with tempfile.TemporaryDirectory(prefix="genbif-") as folder, closing(self.start(Path(folder))) as peer:
             relay = Relay(Guarded(peer), Abilities(self.name, self.follows, self.locates))
             diagram = automatic_diagram(model, vary, scope, relay)

@@ -24,9 +24,10 @@ from genbif_core import (
 from genbif_core.cores import available_cores
 from genbif_core.dynamics.flow import Flow
 from genbif_core.errors import unknown
-from genbif_core.inputs.schema import Count, Formula, Name, Number, Range
+from genbif_core.inputs.schema import Changes, Count, Formula, Name, Number, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.expression import names_in
+from genbif_core.model.jumps import refuse_jumps
 from genbif_core.model.parser import parse, symbols
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named
@@ -48,7 +49,7 @@ _Turns = Annotated[Count, Field(ge=16, le=100_000)]
 
 class _OrbitSettings(Schema):
     model: Any
-    set: dict[Name, Any] = Field(default_factory=dict)
+    set: Changes = Field(default_factory=dict)
 
 
 class _OrbitStage(Stage):
@@ -58,7 +59,9 @@ class _OrbitStage(Stage):
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
-        self.model = model_of(self.settings, source)
+        named = [getattr(self.settings, key, None) or "" for key in ("variable", "maxima", "minima")]
+        # An orbit keeps its own total, so only a range of parameters needs the reduction.
+        self.model = model_of(self.settings, source, bool(self.ranges), [*named, *getattr(self.settings, "axes", ())])
         self.variables = list(self.model.variables)
         if self.ranges and len(self.settings.vary) != self.ranges:
             wanted = "1 parameter" if self.ranges == 1 else f"{self.ranges} parameters"
@@ -67,6 +70,8 @@ class _OrbitStage(Stage):
         for name in middles:
             with source.at("vary", name):
                 self.model.check_parameter(name)
+        with source.at("model"):
+            refuse_jumps(self.model, middles)
         with source.at("set" if self.settings.set else "model"):
             self.check_start(Flow(self.model.with_values(middles)))
 
@@ -122,7 +127,7 @@ class Orbits(_OrbitStage):
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
-        self.variable = self.settings.variable or self.variables[-1]
+        self.variable = self.model.spelling(self.settings.variable or self.variables[-1])
         self.check_variable(self.variable, "variable")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
@@ -161,7 +166,7 @@ class Poincare(_OrbitStage):
             raise source.error(f"give either '{given[0]}' or '{given[1]}', not both", given[1])
         self.section, self.variable = given[0] if given else "maxima", None
         if self.section != "section":
-            self.variable = getattr(self.settings, self.section) or self.variables[-1]
+            self.variable = self.model.spelling(getattr(self.settings, self.section) or self.variables[-1])
             self.check_variable(self.variable, self.section)
             self.probe = self.model.equations[self.variables.index(self.variable)] * (1 - 2 * (given == ["minima"]))
             return

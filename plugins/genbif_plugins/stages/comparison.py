@@ -12,7 +12,7 @@ from genbif_core.continuation.comparison import Run
 from genbif_core.inputs.schema import as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
-from genbif_core.registry import backend_named, provided, ready_backend
+from genbif_core.registry import backend_named, provided, ready_backend, why_not_ready
 from genbif_core.store.result import provenance_of
 from genbif_plugins.stages.continuation import Continuation, DiagramSettings
 
@@ -43,7 +43,9 @@ class Compare(Stage):
         names = []
         for name, backend in sorted(provided("backends").items(), key=lambda pair: (not pair[1].is_default, pair[0])):
             takes_them = backend.is_default or len(self.settings.vary) in backend.free_parameters
-            if reason := backend.missing() or f"it cannot vary {len(self.settings.vary)} parameters" * (not takes_them):
+            if reason := why_not_ready(backend) or f"it cannot vary {len(self.settings.vary)} parameters" * (
+                not takes_them
+            ):
                 self.left_out.append(f"{name} was left out: {reason}")
             else:
                 names.append(name)

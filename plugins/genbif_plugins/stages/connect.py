@@ -8,8 +8,9 @@ from pydantic import BeforeValidator, Field
 from genbif_core import Diagram, Result, Schema, Stage, hookimpl
 from genbif_core.continuation.branches import TO_CYCLE_KINDS
 from genbif_core.errors import unknown
-from genbif_core.inputs.schema import Name, Numbers, Range, as_list
+from genbif_core.inputs.schema import Changes, Name, Numbers, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.model.jumps import refuse_jumps
 from genbif_core.plot.options import PanelOptions
 from genbif_plugins.stages.settings import model_of
 
@@ -21,7 +22,7 @@ class Connect(Stage):
     class Settings(Schema):
         model: Any
         vary: dict[Name, Range]
-        set: dict[Name, Any] = Field(default_factory=dict)
+        set: Changes = Field(default_factory=dict)
         kinds: Annotated[list[str], BeforeValidator(as_list)] = Field(list(TO_CYCLE_KINDS), min_length=1)
         saddle_cycles: int = Field(2, ge=1, le=12)
         at: Numbers = Field(default_factory=list, max_length=20)
@@ -29,6 +30,8 @@ class Connect(Stage):
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
         self.model, self.vary = model_of(self.settings, source), self.settings.vary
+        with source.at("model"):
+            refuse_jumps(self.model, self.vary)
         if (count := len(self.model.variables)) < 3:
             raise source.error(
                 f"a saddle cycle needs three variables, and {self.model.name} has {count}; "

@@ -7,8 +7,9 @@ from typing import Any
 from pydantic import Field
 
 from genbif_core import ComputationError, Diagram, End, Result, Schema, Scope, Stage, hookimpl
-from genbif_core.inputs.schema import Name, Range
+from genbif_core.inputs.schema import Changes, Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.loading import load_specific
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import ready_backend
 from genbif_plugins.stages.settings import diagram_of, model_of
@@ -16,8 +17,8 @@ from genbif_plugins.stages.settings import diagram_of, model_of
 
 class DiagramSettings(Schema):
     model: Any
-    vary: dict[Name, Range]
-    set: dict[Name, Any] = Field(default_factory=dict)
+    vary: dict[Name, Range] = Field(default_factory=dict)
+    set: Changes = Field(default_factory=dict)
     cycles: bool = Scope.cycles
     doublings: int = Field(Scope.doublings, ge=0, le=8)
     connect: bool = Scope.connect
@@ -33,6 +34,10 @@ class Continuation(Stage):
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
         self.vary: dict[str, tuple[float, float]] = self.settings.vary
+        if not self.vary:
+            self.vary |= load_specific(self.settings.model, source.under("model")).defaults.vary
+        if not self.vary:
+            raise source.error("say what to vary, as in --vary K=1:30", "vary")
         self.scope = Scope(self.settings.cycles, self.settings.doublings, self.settings.connect)
         self.model = model_of(self.settings, source)
         for name in self.vary:

@@ -25,12 +25,13 @@ from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import LimitSet, Line
 from genbif_core.dynamics.simulation import simulate
 from genbif_core.errors import unknown
-from genbif_core.inputs.schema import Name, Number, Range
+from genbif_core.inputs.schema import Changes, Name, Number, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.model.jumps import refuse_jumps
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.style import POINTS
 from genbif_core.registry import backend_named
-from genbif_plugins.stages.settings import Axes, check_start, diagram_of, model_of
+from genbif_plugins.stages.settings import Axes, check_start, diagram_of, model_of, simulated_model
 
 _log = logging.getLogger("genbif")
 
@@ -47,25 +48,29 @@ class TimeSeries(Stage):
 
     class Settings(Schema):
         model: Any
-        time: Number = Field(gt=0)
-        steps: Annotated[int, BeforeValidator(_whole)] = Field(1000, ge=1, le=1_000_000)
-        set: dict[Name, Any] = Field(default_factory=dict)
+        time: Annotated[Number, Field(gt=0)] | None = None
+        steps: Annotated[int, BeforeValidator(_whole)] | None = Field(None, ge=1, le=1_000_000)
+        set: Changes = Field(default_factory=dict)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
-        self.flow = Flow(model_of(self.settings, source))
+        self.flow = Flow(simulated_model(self.settings, source))
+        defaults = self.flow.model.defaults
+        if (time := self.settings.time or defaults.time) is None:
+            raise source.error("say how long to simulate, as in --time 100", "time")
+        self.time, self.steps = time, self.settings.steps or (not self.settings.time and defaults.steps) or 1000
         with source.at("set" if self.settings.set else "model"):
             check_start(self.flow, self.flow.model.variables)
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
-        options.check_for_series(self.flow.names, source)
+        options.check_for_series(self.flow.names, source, list(self.flow.model.outputs))
 
     def document(self) -> dict[str, Any]:
-        return {"model": self.flow.model.document, "time": self.settings.time, "steps": self.settings.steps}
+        return {"model": self.flow.model.document, "time": self.time, "steps": self.steps}
 
     def run(self, inputs: Mapping[str, Result]) -> Simulation:
         _log.info("simulating %s", self.flow.model.name)
-        return simulate(self.flow, self.settings.time, self.settings.steps)
+        return simulate(self.flow, self.time, self.steps)
 
 
 class PhasePortrait(Stage):
@@ -74,7 +79,7 @@ class PhasePortrait(Stage):
 
     class Settings(Schema):
         model: Any
-        set: dict[Name, Any] = Field(default_factory=dict)
+        set: Changes = Field(default_factory=dict)
         axes: Axes = Field(default_factory=dict)
         starts: list[dict[Name, Number]] = Field(default_factory=list, max_length=100)
         time: Annotated[Number, Field(gt=0)] | None = None
@@ -83,7 +88,12 @@ class PhasePortrait(Stage):
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
-        model = model_of(self.settings, source)
+        kept = [*self.settings.axes, *(name for start in self.settings.starts for name in start)]
+        model = model_of(self.settings, source, kept=kept)
+        if len(model.variables) < 2 or not set(kept).isdisjoint(model.eliminated):
+            model = model_of(self.settings, source, reduces=False)
+        with source.at("model"):
+            refuse_jumps(model, self.settings.vary)
         if len(model.variables) < 2:
             raise source.error(f"a portrait needs two variables, and {model.name} has one; simulate it", "model")
         self.flow = Flow(model)

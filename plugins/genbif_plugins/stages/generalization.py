@@ -9,7 +9,7 @@ from genbif_core import Generalization, Result, Schema, Stage, hookimpl
 from genbif_core.errors import unknown
 from genbif_core.generalized.elasticity import Elasticity
 from genbif_core.generalized.generalization import generalize
-from genbif_core.inputs.schema import Name, Range
+from genbif_core.inputs.schema import Changes, Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_plugins.stages.settings import model_of
@@ -21,7 +21,7 @@ class Generalizing(Stage):
 
     class Settings(Schema):
         model: Any
-        set: dict[Name, Any] = Field(default_factory=dict)
+        set: Changes = Field(default_factory=dict)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
@@ -47,11 +47,12 @@ class ProcessElasticity(Stage):
         model: Any
         process: Name
         vary: dict[Name, Range] = Field(min_length=1, max_length=1)
-        set: dict[Name, Any] = Field(default_factory=dict)
+        set: Changes = Field(default_factory=dict)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
-        self.model, ((self.variable, self.ends),) = model_of(self.settings, source), self.settings.vary.items()
+        self.model = model_of(self.settings, source, reduces=False, kept=self.settings.vary)
+        ((self.variable, self.ends),) = self.settings.vary.items()
         if self.settings.process not in self.model.definitions:
             raise source.error(unknown("definition", self.settings.process, self.model.definitions), "process")
         if self.variable not in self.model.variables:

@@ -15,7 +15,7 @@ from genbif_core.generalized.surfaces import (
     check_box,
     check_names,
 )
-from genbif_core.inputs.schema import Name, Number, Range, as_list
+from genbif_core.inputs.schema import Changes, Name, Number, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_core.surfaces.triangulate import Focus
@@ -50,7 +50,7 @@ class Surface(Stage):
     class Settings(Schema):
         model: Any
         vary: dict[Name, Range] = Field(default_factory=dict)
-        set: dict[Name, Any] = Field(default_factory=dict)
+        set: Changes = Field(default_factory=dict)
         tolerance: Number = Field(DEFAULT_TOLERANCE, ge=1e-6, le=1e-2)
         focus: _Foci = Field(default_factory=list, max_length=100)
         slide: dict[Name, Range] = Field(default_factory=dict, max_length=1)

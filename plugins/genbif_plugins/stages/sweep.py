@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from genbif_core import InputError, Result, Schema, Stage, hookimpl
-from genbif_core.inputs.schema import Name, Number, to_count, to_range
+from genbif_core.inputs.schema import Name, Number, as_changes, to_count, to_range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import stage_named
@@ -53,7 +53,7 @@ class ParameterSweep(Stage):
                 raise InputError(f"a {name} has no model of its own whose parameters could be swept")
         if self.settings.backend and "backend" in kind.Settings.model_fields:
             each.setdefault("backend", self.settings.backend)
-        given = each.get("set") or {}
+        given = as_changes(each.get("set") or {})
         self.points = [dict(zip(over, values, strict=True)) for values in product(*over.values())]
         self._parts = []
         for point in self.points:

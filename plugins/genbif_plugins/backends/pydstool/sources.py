@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 
 from genbif_core.continuation.relay.leg import Equations, PeerFailure
-from genbif_core.model.functions import DERIVATIVES
 from genbif_plugins.backends.listing import PYTHON, C, Listing
 from genbif_plugins.backends.programs import cached, run_compiler
 
@@ -51,7 +50,7 @@ def python_source(equations: Equations) -> str:
         "rates": Listing(equations, PYTHON).rates("out"),
         "jacobian": Listing(equations, PYTHON).derivatives("out", equations.variables),
     }
-    lines = [f"from numpy import {', '.join(DERIVATIVES)}, float_power as pow"]
+    lines = ["from numpy import *", "from numpy import float_power as pow", "from scipy.special import erf, erfc"]
     for name, body in bodies.items():
         lines += [f"def {name}(y, p, c, out):", *(f"    {line}" for line in body), "    return out"]
     return "\n".join([*lines, ""])

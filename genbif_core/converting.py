@@ -1,0 +1,40 @@
+"""A model as the text of a file, in any format that a plugin writes."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from genbif_core.errors import InputError, unknown
+from genbif_core.inputs.schema import as_changes
+from genbif_core.loading import ModelLike, load_model, load_specific
+from genbif_core.model.specific import Model
+from genbif_core.registry import provided
+from genbif_core.store.files import write_atomically
+
+
+def convert(
+    model: ModelLike,
+    to: str | None = None,
+    *,
+    set: Mapping[str, Any] | str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> str:
+    """The model as `yaml`, `ode` or `latex`. It is written to the file `out` too, whose suffix can stand for `to`."""
+    writers = {name: one for name, one in provided("formats").items() if one.write}
+    wish = (to or (Path(out).suffix if out else "") or "yaml").lower()
+    chosen = [one for name, one in writers.items() if wish == name or "." + wish.lstrip(".") in one.suffixes]
+    if not chosen:
+        raise InputError(unknown("format to write", wish, writers))
+    loaded, values = load_model(model), as_changes(set or {})
+    if isinstance(loaded, Model):
+        loaded = load_specific(loaded)
+        values = {loaded.spelling(name): value for name, value in values.items()}
+    text = chosen[0].write(loaded.with_values(values) if values else loaded)
+    if out is not None:
+        if Path(out).is_dir():
+            raise InputError(f"{out} is a folder; name a file, such as {Path(out, 'model' + chosen[0].suffixes[0])}")
+        if loaded.source.file and Path(out).exists() and Path(out).samefile(loaded.source.file):
+            raise InputError(f"{out} is the model's own file; choose another")
+        write_atomically(Path(out), text.encode())
+    return text

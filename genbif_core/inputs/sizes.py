@@ -1,0 +1,13 @@
+"""The limits on what a file may ask for. Each is checked before the work that it guards."""
+
+MAX_BYTES = 2_000_000
+# Annotations make most of an SBML file.
+MAX_XML_BYTES = 20_000_000
+MAX_ENTRIES = 200_000
+MAX_DEPTH = 30
+MAX_XML_DEPTH = 500
+MAX_NESTING = 100
+MAX_EXPONENT = 1_000_000
+MAX_VARIABLES = 2000
+# Operations, once functions, sums and arrays are written out. A definition counts once, however often it is used.
+MAX_OPERATIONS = 1_000_000

@@ -1,0 +1,99 @@
+"""A specific model's equations for a paper. They need the package amsmath."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from genbif_core.inputs.names import latex_name, latex_text
+from genbif_core.model.expression import Expr, number
+from genbif_core.model.parser import parse_inequality, symbols
+from genbif_core.model.specific import Model
+from genbif_core.model.text import ATOM, POWER, PRODUCT, SUM, Notation, Piece
+from genbif_core.model.writing import sections_of
+
+_KNOWN = {name: name for name in ("exp", "sin", "cos", "sinh", "cosh", "tanh", "min", "max")}
+_KNOWN |= {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_AROUND = {"sqrt": r"\sqrt{{{}}}", "abs": r"\left|{}\right|", "floor": r"\left\lfloor {} \right\rfloor"}
+_LONGEST_LINE = 200
+_NOT_NEGATIVE = r" \ge 0"
+
+
+class _Latex(Notation):
+    digits = 15
+    brackets = r"\left({}\right)"
+
+    def number(self, value: Fraction) -> Piece:
+        text, rank = super().number(value)
+        if match := re.fullmatch(r"(-?)(\d+)/(\d+)", text):
+            return Piece(rf"{match[1]}\frac{{{match[2]}}}{{{match[3]}}}", PRODUCT)
+        if match := re.fullmatch(r"(-?)(.*)e(.*)", text):
+            return Piece(match[1] + rf"{match[2]} \cdot " * (match[2] != "1") + f"10^{{{int(match[3])}}}", PRODUCT)
+        return Piece(text, rank)
+
+    def name(self, node: Expr) -> str:
+        return r"\pi" if node.op == "pi" else latex_name(node.value)
+
+    def operation(self, op: str, left: Piece, right: Piece) -> Piece:
+        if op == "div":
+            return Piece(rf"\frac{{{left.text}}}{{{right.text}}}", POWER)
+        if op == "pow":
+            return Piece(f"{self.operand(left, ATOM, False)}^{{{right.text}}}", POWER)
+        if op == "mul":
+            first, second = self.operand(left, PRODUCT, False), self.operand(right, PRODUCT, True)
+            # 2 3 would be one number, and 2 ½ a mixed fraction.
+            is_numeric = second[0].isdigit() or (first[-1].isdigit() and re.match(r"\\frac\{\d", second))
+            return Piece(first + (r" \cdot " if is_numeric else r"\,") + second, PRODUCT)
+        return super().operation(op, left, right)
+
+    def call(self, function: str, args: Sequence[Piece]) -> str:
+        inside = ", ".join(arg.text for arg in args)
+        if function in _AROUND:
+            return _AROUND[function].format(inside)
+        head = "\\" + _KNOWN[function] if function in _KNOWN else rf"\operatorname{{{function}}}"
+        return head + self.brackets.format(inside)
+
+    def condition(self, relation: str, left: Piece, right: Piece, then: Piece, otherwise: Piece) -> str:
+        test = left.text + (" = " if relation == "==" else r" \ge ") + right.text
+        cases = rf"{then.text} & \text{{if }} {test} \\ {otherwise.text} & \text{{otherwise}}"
+        return rf"\left\{{\begin{{array}}{{ll}} {cases} \end{{array}}\right\}}"
+
+    def broken(self, formula: Expr) -> str:
+        """A long sum goes over several lines."""
+        terms = []
+        while formula.op in ("add", "sub"):
+            needed = SUM if formula.op == "add" else PRODUCT
+            terms.append(
+                (" + " if formula.op == "add" else " - ") + self.operand(self.whole(formula.args[1]), needed, True)
+            )
+            formula = formula.args[0]
+        lines = [self.whole(formula).text]
+        for term in reversed(terms):
+            lines += [""] * (len(lines[-1] + term) > _LONGEST_LINE)
+            lines[-1] += term
+        return " \\\\\n    &\\quad".join(lines)
+
+
+def latex_of(model: Model) -> str:
+    notation, sections, time = _Latex(), sections_of(model), latex_name(next(iter(model.time), "t"))
+    rows = [
+        rf"\frac{{d{latex_name(x)}}}{{d{time}}} &= {notation.broken(sections['equations'][x])}" for x in model.variables
+    ]
+    rows += [f"{latex_name(name)} &= {notation.broken(formula)}" for name, formula in sections["definitions"].items()]
+    own = {name: formula for name, formula in sections["outputs"].items() if formula.value != name}
+    rows += [f"{_label(name)} &= {notation.broken(formula)}" for name, formula in own.items()]
+    margins = [x for text in model.document.get("domain", ()) for x in parse_inequality(text, symbols(model.names))]
+    values = [f"{latex_name(name)} = {notation.written(number(x))}" for name, x in model.parameters.items()]
+    lines = [r"\begin{align*}", " \\\\\n".join(f"  {row}" for row in rows), r"\end{align*}"]
+    lines += [f"for {_listed([notation.written(x) + _NOT_NEGATIVE for x in margins])}{',' if values else '.'}"] * bool(
+        margins
+    )
+    lines += [f"with {_listed(values)}."] * bool(values)
+    return "\n".join([*lines, ""])
+
+
+def _label(name: str) -> str:
+    return latex_name(name) if name.isidentifier() else rf"\text{{{latex_text(name)}}}"
+
+
+def _listed(formulas: Sequence[str]) -> str:
+    return ", ".join(f"${formula}$" for formula in formulas)

@@ -1,0 +1,29 @@
+"""Which variables cannot become negative, proved by interval arithmetic."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from genbif_core.model.intervals import bounds
+from genbif_core.model.specific import Model
+
+_LARGE = 1e30
+
+
+def never_negative(model: Model, candidates: Collection[str]) -> list[str]:
+    """The largest part of them whose rates are not negative where they are zero, as long as the others are not."""
+    kept, rates = (
+        [x for x in candidates if model.variables[x] >= 0],
+        dict(zip(model.variables, model.equations, strict=True)),
+    )
+    fixed = {name: (np.float64(value), np.float64(value)) for name, value in model.parameters.items()}
+    fixed |= {name: (np.float64(start), np.float64(_LARGE)) for name, start in model.time.items()}
+    while kept:
+        # In the k-th box, the k-th variable is zero.
+        lows = {x: np.full(len(kept), 0 if x in kept else -_LARGE) for x in model.variables}
+        boxes = {x: (low, np.where(np.equal(kept, x), 0, _LARGE)) for x, low in lows.items()}
+        least = [np.broadcast_to(low, len(kept)) for low, _ in bounds([rates[x] for x in kept], fixed | boxes)]
+        if len(proved := [x for k, x in enumerate(kept) if least[k][k] >= 0]) == len(kept):
+            break
+        kept = proved
+    return kept

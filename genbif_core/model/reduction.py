@@ -1,0 +1,170 @@
+"""A model as continuation needs it: without a time, and with each conserved total as a parameter."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from genbif_core.model.conservation import conservation_laws
+from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, substitute, symbol
+from genbif_core.model.limits import value_of
+from genbif_core.model.specific import Model
+from genbif_core.model.text import Notation, to_text
+from genbif_core.model.writing import fresh_name
+
+_LONGEST_NOTE = 200
+
+
+def without_time(model: Model, chosen: Collection[str], varied: Collection[str]) -> Model:
+    """The time must have no bearing on the equations, or lose it through `chosen` parameters that are zero."""
+    if not model.time:
+        return model
+    (time,) = model.time
+    zeros = {name: 0 for name, value in model.parameters.items() if value == 0 and name not in varied}
+    fixed = {} if time not in names_in(*model.equations) else {name: 0 for name in zeros if name in chosen}
+    timed = depending_on(equations := substitute(model.equations, fixed), [time])
+    for variable in (x for x, f in zip(model.variables, equations, strict=True) if f in timed):
+        message = (
+            f"{variable}′ depends on the time {time}, so {model.name} has no fixed equilibria or cycles to analyse; "
+            "it can only be simulated"
+        )
+        if forcing := _forcing(model, [name for name in model.parameters if name not in varied], zeros):
+            message += f". To leave the forcing out, give {' '.join(f'--set {name}=0' for name in forcing)}"
+        raise model.source.error(message, "equations", variable)
+    document = _with_fixed(model, _forcing(model, fixed, fixed))
+    document["definitions"] |= document.pop("time")
+    return _derived(model, document)
+
+
+def _forcing(model: Model, candidates: Collection[str], zeros: Collection[str]) -> list[str]:
+    """A few parameters without which the time has no effect: some that are zero, or else a single amplitude."""
+
+    def is_idle(names: Collection[str]) -> bool:
+        return not set(model.time) & set(names_in(*substitute(model.equations, dict.fromkeys(names, 0))))
+
+    needed = list(zeros)
+    if is_idle(needed):
+        for name in zeros:
+            needed = others if is_idle(others := [x for x in needed if x != name]) else needed
+        return needed
+    timed = depending_on(model.equations, model.time)
+    factors = {arg for node in timed if node.op == "mul" for arg in node.args if arg not in timed}
+    # An amplitude multiplies a function of the time, and a frequency the time itself.
+    frequencies = {arg for node in timed if node.op == "mul" and symbol(*model.time) in node.args for arg in node.args}
+    amplitudes = [name for name in candidates if symbol(name) in factors - frequencies][:20]
+    return [name for name in amplitudes if is_idle([name])][-1:]
+
+
+def without_conserved(model: Model, varied: Collection[str], kept: Collection[str] = ()) -> Model:
+    """For each conservation law, one variable that is not `kept` becomes a definition, and the total a parameter."""
+    laws = conservation_laws(model, varied)
+    if not laws.weights:
+        return model
+    if len(laws.weights) == len(model.variables):
+        raise model.source.error(f"no variable of {model.name} ever changes", "equations")
+    document, values = _with_fixed(model, laws.fixed), model.variables | model.parameters
+    uses, sums = Counter(name for law in laws.weights for name in law), []
+    names = _total_names(model, laws.weights)
+    for name, law in zip(names, laws.weights, strict=True):
+        variable = _best_to_eliminate(model, law, [name for name in law if uses[name] == 1], kept)
+        del document["variables"][variable], document["equations"][variable]
+        if len(law) == 1:
+            document["parameters"][variable] = values[variable]
+            continue
+        whole = _weighted(ZERO, law, 1)
+        rest = _weighted(symbol(name), {x: weight for x, weight in law.items() if x != variable}, -1)
+        document["parameters"][name] = value_of(whole, values)
+        document["definitions"][variable] = Notation().written(_divided(rest, law[variable]))
+        document["eliminated"] = [*document.get("eliminated", []), variable]
+        sums.append(f"{name} = {to_text(whole, longest=_LONGEST_NOTE)}")
+    if sums:
+        stated = "; ".join(sums) if len("".join(sums)) < 2 * _LONGEST_NOTE else f"{len(sums)} totals"
+        document["note"] = f"{model.note} Conserved: {stated}.".strip()
+    return _derived(model, document)
+
+
+def conserved_totals(model: Model) -> dict[str, str]:
+    """The sum that each stands for."""
+    laws = conservation_laws(model).weights
+    sums = (to_text(_weighted(ZERO, law, 1), longest=_LONGEST_NOTE) for law in laws)
+    return dict(zip(_total_names(model, laws), sums, strict=True))
+
+
+def _total_names(model: Model, laws: Sequence[Mapping[str, Expr]]) -> list[str]:
+    """A variable that never changes is its own total."""
+    names, is_single = list[str](), sum(len(law) > 1 for law in laws) == 1
+    for first, *others in laws:
+        names.append(
+            fresh_name("total" if is_single else f"total_{first}", [*model.names, *names]) if others else first
+        )
+    return names
+
+
+def reduction_notes(model: Model, reduced: Model) -> list[str]:
+    """What `without_conserved` did."""
+    definitions, notes = reduced.document.get("definitions", {}), []
+    totals = [name for name in reduced.parameters if name not in model.names]
+    for variable, name in zip((x for x in reduced.eliminated if x in model.variables), totals, strict=True):
+        notes.append(
+            f"{model.name} conserves a total, so {variable} = {definitions[variable][:_LONGEST_NOTE]}. "
+            f"The parameter {name} = {reduced.parameters[name]:.10g} can be set or varied"
+        )
+    notes += [f"{x} never changes, so it is taken as a parameter" for x in model.variables if x in reduced.parameters]
+    if fixed := [name for name in model.parameters if name not in reduced.parameters]:
+        notes.append(f"that holds for the present value of {', '.join(fixed)}, which the result cannot change")
+    return notes
+
+
+def _weighted(start: Expr, law: Mapping[str, Expr], sign: int) -> Expr:
+    for name, weight in law.items():
+        is_negative = value_of(weight, dict.fromkeys(names_in(weight), 1)) < 0
+        size = _negated(weight) if is_negative else weight
+        term = symbol(name) / size.args[1] if size.op == "div" and size.args[0].integer == 1 else size * symbol(name)
+        start = start - term if is_negative != (sign < 0) else start + term
+    return start
+
+
+def _negated(weight: Expr) -> Expr:
+    """A monomial with the opposite sign. Its number stands first."""
+    if weight.op not in ("mul", "div"):
+        return -weight
+    left, right = weight.args
+    return _negated(left) * right if weight.op == "mul" else _negated(left) / right
+
+
+def _divided(formula: Expr, weight: Expr) -> Expr:
+    return weight.args[1] * formula if weight.op == "div" and weight.args[0].integer == 1 else formula / weight
+
+
+def _best_to_eliminate(model: Model, law: Mapping[str, Expr], names: list[str], kept: Collection[str]) -> str:
+    """A difference is never exactly zero, so a species that can be absent should stay a variable.
+
+    The best is one that can hold the whole total, as the susceptibles do when there is no disease.
+    """
+    rates, values = dict(zip(model.variables, model.equations, strict=True)), model.variables | model.parameters
+
+    def stay_absent(absent: list[str]) -> bool:
+        return all(rate is ZERO for rate in substitute([rates[x] for x in absent], dict.fromkeys(absent, 0)))
+
+    def merit(name: str) -> tuple[bool, bool, bool, float]:
+        others = [x for x in law if x != name]
+        return (
+            name not in kept,
+            stay_absent(others),
+            not stay_absent([name]),
+            abs(value_of(law[name], values) * values[name]),
+        )
+
+    return max(names, key=merit)
+
+
+def _with_fixed(model: Model, names: Collection[str]) -> dict[str, Any]:
+    """The document, with these parameters as definitions."""
+    document = model.document | {"variables": dict(model.variables)}
+    fixed = {name: document["parameters"].pop(name) for name in names}
+    return document | {"definitions": document.get("definitions", {}) | fixed}
+
+
+def _derived(model: Model, document: dict[str, Any]) -> Model:
+    derived = Model(model.source, **{key: value for key, value in document.items() if key not in ("sets", "defaults")})
+    derived.ignores_case = model.ignores_case
+    return derived

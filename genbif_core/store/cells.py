@@ -1,0 +1,40 @@
+"""A result's table as text, for a terminal or a notebook."""
+
+import base64
+import math
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+Row = Mapping[str, Any]
+
+_MAX_ROWS = 30
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.10g}"
+    return "" if value is None else str(value)
+
+
+def shown_columns(rows: Sequence[Row]) -> list[str]:
+    """Those that are not empty."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return [key for key in keys if any(cell_text(row.get(key)) for row in rows)]
+
+
+def result_html(title: str, rows: Sequence[Row], notes: Sequence[str], png: bytes | None) -> str:
+    shown = rows[:_MAX_ROWS]
+    columns = shown_columns(shown)
+    lines = [_row("th", columns), *(_row("td", [cell_text(row.get(key)) for key in columns]) for row in shown)]
+    remarks = [f"{len(rows) - len(shown)} more rows are in to_pandas()."] * (len(rows) > len(shown))
+    parts = [f"<p>{escape(title)}</p>", f"<table>{''.join(lines)}</table>" * bool(shown)]
+    parts += [f"<p>{escape(text)}</p>" for text in (*remarks, *notes)]
+    if png:
+        parts.append(f'<img alt="{escape(title)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">')
+    # These classes keep a notebook from reading a user's dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _row(tag: str, cells: Sequence[str]) -> str:
+    return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"

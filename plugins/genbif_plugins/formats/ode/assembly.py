@@ -1,0 +1,199 @@
+"""The model that an .ode file describes."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from genbif_core import InputError, Model
+from genbif_core.errors import unknown
+from genbif_core.inputs.schema import NUMBER, to_number
+from genbif_core.inputs.sizes import MAX_OPERATIONS
+from genbif_core.inputs.source import Key, Source, at_line
+from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, number
+from genbif_core.model.writing import Sections, fresh_name, model_with
+from genbif_plugins.formats.ode.formulas import Translator
+from genbif_plugins.formats.ode.lines import read_lines
+from genbif_plugins.formats.ode.statements import (
+    Declaration,
+    Statements,
+    assignments,
+    read_statements,
+    refusal,
+    unsupported_option,
+)
+
+_DEFINITIONS = ("fixed", "derived", "number")
+
+
+def read_ode(file: Path) -> Model:
+    statements = read_statements(read_lines(file), file)
+    model = _Assembly(statements).model()
+    model.ignores_case = True
+    _check_folds(model, statements)
+    return model
+
+
+def _identifier(name: str) -> str:
+    return re.sub(r"^(?=\d)|\W", "_", name)
+
+
+class _Assembly:
+    def __init__(self, statements: Statements) -> None:
+        self.statements, self.names = statements, dict[str, str]()
+        for key, one in statements.named.items():
+            if one.role != "function":
+                self.names[key] = (
+                    one.name
+                    if "." not in key
+                    else fresh_name(_identifier(key), {*statements.named, *self.names.values()})
+                )
+        self.translator = Translator(statements, self.names)
+        self.sections: Sections = {"variables": {}, "definitions": {}, "equations": {}, "outputs": {}}
+        self.lines: dict[tuple[Key, ...], int] = {}
+        self._declared = {self.name_of(one): one for one in statements.with_role(*_DEFINITIONS)}
+
+    def name_of(self, one: Declaration) -> str:
+        return self.names[one.name.lower()]
+
+    def model(self) -> Model:
+        statements, variables = self.statements, self.statements.with_role("variable")
+        for one in variables:
+            self.translator.foresee(one)
+        for one in variables:
+            self.add("equations", self.name_of(one), one)
+            self.sections["variables"][self.name_of(one)] = ZERO
+        for key, one in statements.starts.items():
+            if key not in self.names or statements.named[key].role != "variable":
+                raise at_line(statements.file, one.line, unknown("variable", one.name, self.sections["variables"]))
+            self.add("variables", self.names[key], one)
+        self.add_unneeded()
+        entries: dict[str, Any] = {"name": statements.file.stem, "parameters": self.parameters()}
+        entries |= {"sets": self.sets(entries["parameters"]), "defaults": self.defaults(entries["parameters"])}
+        if "t" in names_in(*(f for section in self.sections.values() for f in section.values())) or self.option("t0"):
+            entries["time"] = {"t": self.option("t0") or 0}
+        self.sections["definitions"] = dict(
+            sorted(self.sections["definitions"].items(), key=lambda pair: self.lines["definitions", pair[0]])
+        )
+        model = model_with(self.sections, entries, Source(statements.file, self.lines))
+        self.check_order(model)
+        return model
+
+    def add(self, key: str, name: str, one: Declaration) -> None:
+        """With the definitions that it needs. After a mistake in any, none is added."""
+        found, waiting = dict[tuple[str, str], tuple[Expr, int]](), [(key, name, one)]
+        while waiting:
+            section, label, next_one = waiting.pop()
+            if (section, label) not in found and (section != "definitions" or label not in self.sections[section]):
+                if section != "equations":
+                    self.translator.foresee(next_one)
+                found[section, label] = (formula := self.translator.formula(next_one)), next_one.line
+                waiting += [("definitions", x, self._declared[x]) for x in names_in(formula) if x in self._declared]
+        for (section, label), (formula, line) in found.items():
+            self.sections[section][label], self.lines[section, label] = formula, line
+
+    def add_unneeded(self) -> None:
+        """What the equations do not use cannot change them, so it need not be valid."""
+        others = [("definitions", name, one) for name, one in self._declared.items()]
+        for one in self.statements.auxiliaries:
+            taken = [*self.sections["variables"], *(name for key, name, _ in others if key == "outputs")]
+            others.append(("outputs", fresh_name(one.name, taken), one))
+        for key, name, one in others:
+            try:
+                self.add(key, name, one)
+            except InputError as error:
+                if self.translator.operations > MAX_OPERATIONS:
+                    raise
+                cause = str(error).removeprefix(f"{self.statements.file}, ")
+                self.statements.note(one.line, f"{one.name} is left out, as the equations do not need it ({cause})")
+
+    def value(self, one: Declaration) -> float:
+        if re.fullmatch(rf"[-+]?{NUMBER}", one.text):
+            with self.translator.at(one):
+                return to_number(one.text)
+        self.translator.foresee(one)
+        with self.translator.at(one):
+            if names_in(formula := self.translator.formula(one)):
+                raise InputError(
+                    f"the value of {one.name} must be a number; for a formula write !{one.name}={one.text}"
+                )
+            self.statements.note(one.line, f"XPPAUT would read only the leading number of {one.name}={one.text}")
+            return self.translator.constant(formula, f"the value of {one.name}")
+
+    def parameters(self) -> dict[str, float]:
+        values = {}
+        for one in self.statements.with_role("par"):
+            name = self.name_of(one)
+            if name in self.translator.frozen:
+                self.statements.note(
+                    self.translator.frozen[name], f"{name} decides the form of this line, so it is fixed"
+                )
+                self.sections["definitions"][name], self.lines["definitions", name] = number(self.value(one)), one.line
+            else:
+                values[name], self.lines["parameters", name] = self.value(one), one.line
+        return values
+
+    def check_order(self, model: Model) -> None:
+        """XPPAUT computes fixed quantities from the top, and derived parameters only when a parameter changes."""
+        order = {self.name_of(one): k for k, one in enumerate(self.statements.with_role("fixed"))}
+        moving = depending_on(model.definitions.values(), [*model.variables, *model.time])
+        for name, formula in self.sections["definitions"].items():
+            line = self.lines["definitions", name]
+            if name not in order and model.definitions[name] in moving:
+                cause = f"the constant {name} depends on a variable or on the time; write {name}=… instead"
+                raise at_line(self.statements.file, line, cause)
+            if any(order.get(x, -1) > order.get(name, len(order)) for x in names_in(formula)):
+                self.statements.note(line, "a fixed quantity is used above its line; XPPAUT would take its old value")
+
+    def sets(self, parameters: dict[str, float]) -> dict[str, dict[str, float]]:
+        found: dict[str, dict[str, float]] = {}
+        for one in self.statements.sets:
+            try:
+                items = assignments(one.text, "option", one.line)
+                for what in filter(None, map(unsupported_option, items)):
+                    raise InputError(refusal(what))
+                # The others are options.
+                values = {self.name_of(item): to_number(item.text) for item in items if item.name.lower() in self.names}
+                for name in (x for x in values if x not in parameters and x not in self.sections["variables"]):
+                    raise InputError(f"{name} cannot be changed")
+            except InputError as error:
+                self.statements.note(one.line, f"the set {one.name} is left out: {error}")
+                continue
+            found[fresh_name(_identifier(one.name), ["t", *self.names.values(), *found])] = values
+        return found
+
+    def option(self, *names: str) -> float | None:
+        for one in reversed(self.statements.options):
+            if one.name.lower() in names:
+                with self.translator.at(one):
+                    return to_number(one.text)
+        return None
+
+    def defaults(self, parameters: dict[str, float]) -> dict[str, Any]:
+        defaults: dict[str, Any] = {}
+        step = (self.option("dt") or 0.05) * (self.option("njmp", "nout") or 1)
+        if (time := self.option("total")) and step > 0:
+            defaults |= {"time": abs(time), "steps": round(min(max(abs(time) / step, 1), 1e6))}
+        # AUTO's first parameter is the file's.
+        ends = self.option("parmin"), self.option("parmax")
+        if parameters and ends != (None, None):
+            low, high = ends[0] or 0, 2 if ends[1] is None else ends[1]
+            defaults |= {"vary": {next(iter(parameters)): (low, high)}} if high - low > 1e-9 * abs(high) else {}
+        return defaults
+
+
+def _check_folds(model: Model, statements: Statements) -> None:
+    """`@ fold=x` takes x modulo a period. Unless the equations have that period, it is a reset."""
+    options = {one.name.lower(): one for one in statements.options}
+    for one in (one for one in statements.options if one.name.lower() == "fold"):
+        with Source(statements.file, {(): one.line}).at():
+            period = to_number(options["tor_per"].text) if "tor_per" in options else 2 * np.pi
+        shift = period * np.equal([name.lower() for name in model.variables], one.text.lower())
+        rates = np.array(
+            [[model.rhs(x), model.rhs(x + shift)] for x in np.random.default_rng(0).random((8, len(shift)))]
+        )
+        # The period is often typed with few digits.
+        if not np.allclose(rates[:, 0], rates[:, 1], 0, 1e-2 * np.abs(np.nan_to_num(rates)).max(), equal_nan=True):
+            raise at_line(statements.file, one.line, refusal(f"an event (fold={one.text}, which resets it)"))
+        statements.note(one.line, "a folded variable is not taken modulo its period")

@@ -1,0 +1,255 @@
+"""From the trees of an .ode file to formulas: functions, sums and shifts written out."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+
+from genbif_core import InputError
+from genbif_core.errors import unknown
+from genbif_core.inputs.schema import to_number
+from genbif_core.inputs.sizes import MAX_NESTING, MAX_OPERATIONS
+from genbif_core.inputs.source import PlacedError, at_line
+from genbif_core.model.expression import PI, ZERO, Expr, apply, names_in, number, substitute, symbol, total
+from genbif_core.model.limits import value_of
+from genbif_core.model.logic import RELATIONS, all_of, any_of, compare, negation, select
+from genbif_core.model.parser import call, power
+from genbif_plugins.formats.ode.statements import Declaration, Statements, refusal
+from genbif_plugins.formats.ode.syntax import Tree, parse_formula
+
+_SAME = "sin cos tan asin acos atan sinh cosh tanh exp ln log log10 sqrt abs sign ceil erf erfc"
+# XPPAUT's functions by their names in model files.
+OF_ONE = {name: name for name in _SAME.split()} | {"heav": "heaviside", "flr": "floor", "lgamma": "loggamma"}
+OF_TWO = ("min", "max", "atan2", "besselj", "bessely", "besseli")
+UNSUPPORTED = {"delay": "a delay", "del_shft": "a delay (del_shft)", "hom_bcs": "a boundary condition (hom_bcs)"}
+UNSUPPORTED |= {name: f"noise from random numbers ({name})" for name in ("ran", "normal", "poisson")}
+_COUNTS = dict.fromkeys([*OF_ONE, "not", "-"], 1) | dict.fromkeys([*OF_TWO, "mod", "shift"], 2) | {"if": 3, "sum": 3}
+_ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
+# Work that cannot be foreseen is known to be too much only once it is done, so less of it is allowed.
+_UNFORESEEN = 12
+
+_Scope = Mapping[str, Expr]
+
+
+class Translator:
+    """`names` has the model's name for each of the file's. `frozen` gains the parameters that decide a structure."""
+
+    def __init__(self, statements: Statements, names: Mapping[str, str]) -> None:
+        self.statements, self.named, self.names = statements, statements.named, names
+        self.frozen: dict[str, int] = {}
+        self.operations = self._line = 0
+        self._declared = {own: self.named[name] for name, own in names.items()}
+        self._calls: dict[tuple[object, ...], Expr] = {}
+        self._active: list[Declaration] = []
+        self._constants: dict[str, Expr] = {}
+        self._recursive: set[str] = set()
+        self._costs: dict[str, int | None] = {}
+        self._unforeseen: set[int] = set()
+        # `shift` counts along these, which are in the order of XPPAUT's memory.
+        groups = (
+            statements.with_role("variable") + statements.with_role("fixed"),
+            statements.with_role("par", "number", "derived"),
+        )
+        self._places = {one.name.lower(): (group, k) for group in groups for k, one in enumerate(group)}
+        self.tree = cache(self._tree)
+
+    @contextmanager
+    def at(self, one: Declaration) -> Iterator[None]:
+        outer, self._line = self._line, one.line
+        try:
+            yield
+        except PlacedError:
+            raise
+        except (InputError, RecursionError) as error:
+            cause = str(error) if isinstance(error, InputError) else "its functions are nested too deeply"
+            raise at_line(self.statements.file, one.line, cause) from None
+        finally:
+            self._line = outer
+
+    def _tree(self, one: Declaration) -> Tree:
+        with self.at(one):
+            tree, remarks = parse_formula(one.text.strip())
+        for remark in remarks:
+            self.statements.note(one.line, remark)
+        return tree
+
+    def foresee(self, one: Declaration) -> None:
+        """Count the operations of the formula, before any is made."""
+        with self.at(one):
+            self._charge(self._cost(self.tree(one)))
+
+    def formula(self, one: Declaration) -> Expr:
+        with self.at(one):
+            return self._formula(self.tree(one), {})
+
+    def _charge(self, operations: int) -> None:
+        self.operations += operations
+        if self.operations > MAX_OPERATIONS:
+            raise InputError(
+                f"more than the limit of {MAX_OPERATIONS:,} operations, with sums and functions written out"
+            )
+
+    def _cost(self, tree: Tree, arguments: Sequence[str] = ()) -> int:
+        if tree.kind == "call" and tree.text == "sum":
+            bounds = (x for part in tree.parts[:2] for x in part.walk())
+            if any(x.text in ("i'", "sum", *arguments) or self._function(x.text) for x in bounds):
+                self._unforeseen.add(id(tree))
+            if id(tree) in self._unforeseen:
+                return sum(self._cost(part, arguments) for part in tree.parts)
+            return len(self._range(tree, {})) * (1 + self._cost(tree.parts[2], arguments))
+        own = 1 + sum(self._cost(part, arguments) for part in tree.parts)
+        if tree.kind != "call" or not (function := self._function(tree.text)):
+            return own
+        if tree.text not in self._costs:
+            self._costs[tree.text] = None
+            with self.at(function):
+                self._costs[tree.text] = self._cost(self.tree(function), function.arguments)
+        if self._costs[tree.text] is None:
+            self._recursive |= {name for name, cost in self._costs.items() if cost is None}
+        return own + (self._costs[tree.text] or 0)
+
+    def _function(self, name: str) -> Declaration | None:
+        return one if (one := self.named.get(name)) and one.role == "function" else None
+
+    def _formula(self, tree: Tree, scope: _Scope) -> Expr:
+        match tree.kind:
+            case "number":
+                return _number(tree.text)
+            case "name":
+                return scope.get(tree.text) or self._name(tree.text)
+            case "call":
+                return self._call(tree, scope)
+        result = self._formula(tree.parts[0], scope)
+        for operator, part in zip(tree.text.split(), tree.parts[1:], strict=True):
+            result = _operation(operator, result, self._formula(part, scope))
+        return result
+
+    def _name(self, name: str) -> Expr:
+        if name in self.names:
+            return symbol(self.names[name])
+        if name in ("t", "pi"):
+            return symbol("t") if name == "t" else PI
+        if name == "i'":
+            raise InputError("i' stands outside a sum")
+        if name in self.named or name in _COUNTS:
+            raise InputError(f"'{name}' is a function; write {name}(…)")
+        if any(one.name.lower() == name for one in self.statements.auxiliaries):
+            raise InputError(f"'{name}' is an aux quantity, which no formula may use; define it as {name}=… too")
+        raise InputError(unknown("name", name, self.names.values()))
+
+    def _call(self, tree: Tree, scope: _Scope) -> Expr:
+        name, function = tree.text, self._function(tree.text)
+        if not function and name not in _COUNTS:
+            known = [*_COUNTS, *(one.name for one in self.statements.with_role("function"))]
+            hint = "; write * to multiply" * (name in self.names or name in scope)
+            raise InputError(
+                refusal(UNSUPPORTED[name]) if name in UNSUPPORTED else unknown("function", name, known) + hint
+            )
+        if len(tree.parts) != (count := len(function.arguments) if function else _COUNTS[name]):
+            raise InputError(f"{name} takes {count} argument{'s' * (count > 1)}, not {len(tree.parts)}")
+        if not function and name in ("if", "sum", "shift"):
+            return {"if": self._branch, "sum": self._sum, "shift": self._shift}[name](tree, scope)
+        args = [self._formula(part, scope) for part in tree.parts]
+        return self._expanded(function, args) if function else _built_in(name, args)
+
+    def _expanded(self, function: Declaration, args: Sequence[Expr]) -> Expr:
+        if (key := (function.name, *args)) not in self._calls:
+            if len(self._active) > MAX_NESTING:
+                raise InputError(f"functions call one another more than {MAX_NESTING} levels deep")
+            with self.at(function):
+                if function in self._active:
+                    self._charge(_UNFORESEEN * self._cost(self.tree(function), function.arguments))
+                with self._within(function):
+                    scope = dict(zip(function.arguments, args, strict=True))
+                    self._calls[key] = self._formula(self.tree(function), scope)
+        return self._calls[key]
+
+    @contextmanager
+    def _within(self, one: Declaration) -> Iterator[None]:
+        self._active.append(one)
+        try:
+            yield
+        finally:
+            self._active.pop()
+
+    def _branch(self, tree: Tree, scope: _Scope) -> Expr:
+        condition = self._formula(tree.parts[0], scope)
+        if self._active and (name := self._active[-1].name.lower()) in self._recursive:
+            calls = (x for part in tree.parts[1:] for x in part.walk() if x.kind == "call")
+            if any(x.text in self._recursive for x in calls):
+                condition = number(self.constant(condition, f"the end of the recursion in {name}"))
+        if condition.op == "number":
+            return self._formula(tree.parts[1 if condition.value else 2], scope)
+        return select(condition, *(self._formula(part, scope) for part in tree.parts[1:]))
+
+    def _range(self, tree: Tree, scope: _Scope) -> range:
+        first, last = (self.constant(self._formula(part, scope), "a bound of a sum") for part in tree.parts[:2])
+        first = max(-1e15, min(first, 1e15))
+        return range(int(first), int(min(last, first + 2 * MAX_OPERATIONS)) + 1)
+
+    def _sum(self, tree: Tree, scope: _Scope) -> Expr:
+        indices = self._range(tree, scope)
+        if id(tree) in self._unforeseen:
+            self._charge(_UNFORESEEN * len(indices) * self._cost(tree.parts[2]))
+        return total(self._formula(tree.parts[2], {**scope, "i'": number(k)}) for k in indices)
+
+    def _shift(self, tree: Tree, scope: _Scope) -> Expr:
+        first, offset = (self._formula(part, scope) for part in tree.parts)
+        if first.op != "symbol" or first.value not in self._declared:
+            raise InputError("shift starts from the name of a variable, a fixed quantity or a parameter")
+        group, place = self._places[self._declared[first.value].name.lower()]
+        place += (steps := int(self.constant(offset, "the distance of a shift")))
+        if not 0 <= place < len(group):
+            raise InputError(f"shift({first.value},{steps}) is beyond the names that the file declares")
+        return symbol(self.names[group[place].name.lower()])
+
+    def constant(self, formula: Expr, what: str) -> float:
+        """Its value, which must be known when the file is read."""
+        if formula.op != "number":
+            (formula,) = substitute([formula], {name: self._constant_of(name, what) for name in names_in(formula)})
+        value = float(formula.value) if formula.op == "number" else value_of(formula, {})
+        if not math.isfinite(value):
+            raise InputError(f"{what} is not a finite number")
+        return value
+
+    def _constant_of(self, name: str, what: str) -> Expr:
+        if name not in self._constants:
+            if (one := self._declared.get(name)) is None or one.role == "variable":
+                raise InputError(f"{what} must be a constant, and depends on {name}")
+            if one in self._active:
+                raise InputError(f"{what} depends on {name}, whose definition is circular")
+            with self._within(one):
+                self.foresee(one)
+                self._constants[name] = number(self.constant(self.formula(one), what))
+            if one.role == "par":
+                self.frozen[name] = self._line
+        return self._constants[name]
+
+
+def _number(text: str) -> Expr:
+    return number(int(text)) if len(text) < 16 and text.isdigit() else number(to_number(text))
+
+
+def _operation(operator: str, a: Expr, b: Expr) -> Expr:
+    if operator in _ARITHMETIC:
+        if operator == "/" and b is ZERO:
+            raise InputError("division by zero")
+        return apply(_ARITHMETIC[operator], a, b)
+    if operator in RELATIONS:
+        return compare(operator, a, b)
+    return power(a, b) if operator == "^" else (all_of if operator == "&" else any_of)([b, a])
+
+
+def _built_in(name: str, args: Sequence[Expr]) -> Expr:
+    if name in ("-", "not"):
+        return -args[0] if name == "-" else negation(args[0])
+    if name == "mod":
+        # XPPAUT adds the divisor to a negative remainder of C's fmod. For a positive divisor that is the usual mod.
+        x, divisor = args
+        return select(compare(">", divisor, ZERO), call("mod", args), _with_negative_divisor(x, divisor))
+    return call(OF_ONE.get(name, name), args)
+
+
+def _with_negative_divisor(x: Expr, divisor: Expr) -> Expr:
+    remainder = call("mod", [x, -divisor])
+    return select(all_of([compare("<", x, ZERO), remainder]), remainder + 2 * divisor, remainder)

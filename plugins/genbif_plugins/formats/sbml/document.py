@@ -1,0 +1,84 @@
+"""An SBML file, read by libSBML, and checked for what is no ordinary differential equation."""
+
+import logging
+import re
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+import libsbml
+
+from genbif_core.inputs.sizes import MAX_OPERATIONS, MAX_XML_BYTES, MAX_XML_DEPTH
+from genbif_core.inputs.source import at_line
+from genbif_core.inputs.text_file import read_text
+
+# libSBML's codes of faults in annotations, ontology terms and notes.
+_HARMLESS = (range(10307, 10310), range(10401, 10500), range(10701, 10900))
+# libSBML nests the terms of a sum, and then goes through them by recursion.
+_MAX_TERMS = 5000
+
+_log = logging.getLogger("genbif")
+
+
+def refusal(what: str) -> str:
+    return f"{what} is not supported; genbif reads ordinary differential equations"
+
+
+def read_document(file: Path) -> Any:
+    """It owns the model's objects, so keep it for as long as those."""
+    # The text is decoded, whatever encoding it declares.
+    text = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda head: "\n" * head[0].count("\n"), read_text(file, MAX_XML_BYTES))
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + text
+    _check_xml(text, file)
+    document = libsbml.readSBMLFromString(text)
+    for error in map(document.getError, range(document.getNumErrors())):
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not any(error.getErrorId() in x for x in _HARMLESS):
+            detail = " ".join(error.getMessage().strip().split("\n")[-1].split())
+            raise at_line(file, error.getLine() or 1, f"not valid SBML: {error.getShortMessage()}. {detail[:300]}")
+    if (model := document.getModel()) is None:
+        raise at_line(file, 1, "the file holds no model")
+    _check_supported(model, file)
+    return document
+
+
+def _check_xml(text: str, file: Path) -> None:
+    """What would make libSBML open other files, or take without bound."""
+    parser, children, count = expat.ParserCreate(), [0], 0
+
+    def fail(message: str) -> None:
+        raise at_line(file, parser.CurrentLineNumber, message)
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal count
+        count, children[-1] = count + 1, children[-1] + 1
+        if len(children) == 1 and name.rpartition(":")[2] != "sbml":
+            fail(f"this is not SBML: the document is a <{name}>")
+        for key in attributes if len(children) == 1 else ():
+            if key.endswith(":required") and attributes[key] in ("true", "1"):
+                fail(refusal(f"the SBML package '{key.partition(':')[0]}'"))
+        children.append(0)
+        if len(children) > MAX_XML_DEPTH or count > MAX_OPERATIONS:
+            fail(f"more than the limit of {MAX_XML_DEPTH} levels or {MAX_OPERATIONS:,} elements")
+
+    def end(name: str) -> None:
+        if children.pop() > _MAX_TERMS and name.endswith("apply"):
+            fail(f"more than the limit of {_MAX_TERMS} terms in one sum or product")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.StartDoctypeDeclHandler = lambda *_: fail("SBML has no <!DOCTYPE>, and no entities of its own")
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        raise at_line(file, error.lineno, f"not valid XML: {expat.ErrorString(error.code)}") from None
+
+
+def _check_supported(model: Any, file: Path) -> None:
+    found = [(event, f"an event ('{event.getId() or 'unnamed'}')") for event in model.getListOfEvents()]
+    found += [(rule, "an algebraic rule") for rule in model.getListOfRules() if rule.isAlgebraic()]
+    for reaction in model.getListOfReactions():
+        if reaction.isSetFast() and reaction.getFast():
+            found.append((reaction, f"a fast reaction ('{reaction.getId()}'), which is an algebraic rule,"))
+    if found:
+        raise at_line(file, found[0][0].getLine(), refusal(found[0][1]))
+    for constraint in list(model.getListOfConstraints())[:1]:
+        _log.warning("note: %s, line %d: constraints are not checked", file, constraint.getLine())

@@ -1,0 +1,173 @@
+"""SBML's MathML as formulas."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import libsbml
+
+from genbif_core import InputError
+from genbif_core.errors import unknown
+from genbif_core.inputs.schema import to_number
+from genbif_core.inputs.sizes import MAX_OPERATIONS
+from genbif_core.model.expression import ONE, PI, ZERO, Expr, apply, in_order, number, substitute, symbol, total
+from genbif_core.model.logic import all_of, any_of, compare, negation, select
+from genbif_core.model.parser import call, power
+from genbif_plugins.formats.sbml.document import refusal
+
+# The value that SBML prescribes, which is not the present one.
+_AVOGADRO = 6.02214179e23
+_UNDEFINED = apply("sqrt", -1)
+_PLAIN = "abs exp ln floor sin cos tan sec csc cot sinh cosh tanh sech csch coth"
+_PLAIN += " arcsin arccos arctan arcsinh arccosh arctanh"
+_RECIPROCAL = {
+    "arcsec": "acos",
+    "arccsc": "asin",
+    "arccot": "atan",
+    "arcsech": "acosh",
+    "arccsch": "asinh",
+    "arccoth": "atanh",
+}
+_RELATIONS = {"EQ": "==", "NEQ": "!=", "GEQ": ">=", "GT": ">", "LEQ": "<=", "LT": "<"}
+# Calls are written out before their size is known, so they get only a part of the limit.
+_MAX_WRITTEN_OUT = MAX_OPERATIONS // 10
+
+
+def _piecewise(*args: Expr) -> Expr:
+    result = args[-1] if len(args) % 2 else _UNDEFINED
+    for value, condition in reversed(list(zip(args[::2], args[1::2], strict=False))):
+        result = select(condition, value, result)
+    return result
+
+
+def _root(degree: Expr, x: Expr) -> Expr:
+    if degree.integer == 2:
+        return apply("sqrt", x)
+    return (
+        apply("if", x, x ** (1 / degree), -((-x) ** (1 / degree))) if (degree.integer or 0) % 2 else x ** (1 / degree)
+    )
+
+
+def _factorial(n: Expr) -> Expr:
+    if n.integer is not None and 0 <= n.integer <= 170:
+        return number(math.factorial(n.integer))
+    return apply("exp", apply("loggamma", n + 1))
+
+
+def _quotient(a: Expr, b: Expr) -> Expr:
+    return apply("if", a / b, call("floor", [a / b]), call("ceil", [a / b]))
+
+
+def _of_one(name: str, is_reciprocal: bool = False) -> Callable[[Expr], Expr]:
+    return lambda x: call(name, [1 / x if is_reciprocal else x])
+
+
+def _chain(relation: str) -> Callable[..., Expr]:
+    return lambda *args: all_of(compare(relation, *pair) for pair in pairwise(args))
+
+
+_BY_NAME: dict[str, Callable[..., Expr]] = {
+    "PLUS": lambda *args: total(args),
+    "MINUS": lambda a, b=None: -a if b is None else a - b,
+    "TIMES": lambda *args: reduce(lambda a, b: a * b, args, ONE),
+    "DIVIDE": lambda a, b: _UNDEFINED if b is ZERO else a / b,
+    "POWER": power,
+    "FUNCTION_POWER": power,
+    "FUNCTION_ROOT": _root,
+    "FUNCTION_LOG": lambda base, x: apply("log", x) / apply("log", base),
+    "FUNCTION_CEILING": _of_one("ceil"),
+    "FUNCTION_FACTORIAL": _factorial,
+    "FUNCTION_PIECEWISE": _piecewise,
+    "FUNCTION_MIN": lambda first, *others: call("min", [first, *others]),
+    "FUNCTION_MAX": lambda first, *others: call("max", [first, *others]),
+    "FUNCTION_QUOTIENT": _quotient,
+    "FUNCTION_REM": lambda a, b: a - b * _quotient(a, b),
+    "LOGICAL_AND": lambda *args: all_of(args),
+    "LOGICAL_OR": lambda *args: any_of(args),
+    "LOGICAL_XOR": lambda *args: reduce(lambda a, b: select(b, negation(a), a), args, ZERO),
+    "LOGICAL_NOT": negation,
+    "LOGICAL_IMPLIES": lambda a, b: any_of([negation(a), b]),
+    "CONSTANT_E": lambda: apply("exp", 1),
+    "CONSTANT_PI": lambda: PI,
+    "CONSTANT_TRUE": lambda: ONE,
+    "CONSTANT_FALSE": lambda: ZERO,
+    "NAME_AVOGADRO": lambda: number(_AVOGADRO),
+    **{f"FUNCTION_{name.upper()}": _of_one(name) for name in _PLAIN.split()},
+    **{f"FUNCTION_{name.upper()}": _of_one(other, is_reciprocal=True) for name, other in _RECIPROCAL.items()},
+    **{f"RELATIONAL_{name}": _chain(relation) for name, relation in _RELATIONS.items()},
+}
+_OPERATIONS = {getattr(libsbml, f"AST_{name}"): operation for name, operation in _BY_NAME.items()}
+
+
+class Mathematics:
+    """`rate_of` gives the rate of change of a symbol."""
+
+    def __init__(self, functions: Mapping[str, Any], time: str, rate_of: Callable[[Expr], Expr]) -> None:
+        self.functions, self.time, self.rate_of = functions, time, rate_of
+        self._bodies: dict[str, tuple[Expr, int] | None] = {}
+        self._written_out = 0
+
+    def formula(self, root: Any, scope: Mapping[str, Expr]) -> Expr:
+        stack, values = [(root, False)], list[Expr]()
+        while stack:
+            node, is_ready = stack.pop()
+            count = node.getNumChildren()
+            if is_ready or not count:
+                first = len(values) - count
+                values[first:] = [self._value(node, values[first:], scope)]
+            else:
+                stack += [(node, True), *((node.getChild(k), False) for k in reversed(range(count)))]
+        return values[0]
+
+    def _value(self, node: Any, args: Sequence[Expr], scope: Mapping[str, Expr]) -> Expr:
+        kind, name = node.getType(), node.getName()
+        if node.isNumber():
+            return _number(node)
+        if kind == libsbml.AST_NAME:
+            if name not in scope:
+                raise InputError(unknown("name", name or "", scope))
+            return scope[name]
+        if kind == libsbml.AST_NAME_TIME:
+            return symbol(self.time)
+        if kind == libsbml.AST_FUNCTION_DELAY:
+            raise InputError(refusal("a delay"))
+        if kind == libsbml.AST_FUNCTION:
+            return self._called(name or "", args)
+        try:
+            return (self.rate_of if kind == libsbml.AST_FUNCTION_RATE_OF else _OPERATIONS[kind])(*args)
+        except (KeyError, TypeError):
+            label = name or node.getOperatorName() or "this operator"
+            raise InputError(f"<{label}> with {len(args)} arguments is no part of SBML's mathematics") from None
+
+    def _called(self, name: str, args: Sequence[Expr]) -> Expr:
+        if (function := self.functions.get(name)) is None or function.getBody() is None:
+            raise InputError(unknown("function", name, (x for x in self.functions if x != name)))
+        # No id has a space.
+        arguments = [function.getArgument(k).getName() for k in range(function.getNumArguments())]
+        places = [f"{name} {k}" for k in range(len(arguments))]
+        if len(args) != len(arguments):
+            raise InputError(f"{name} takes {len(arguments)} arguments, not {len(args)}")
+        if name not in self._bodies:
+            # By a convention of SBML's, a function so annotated stands for a random draw.
+            if "sbml.org/annotations/distribution" in function.getAnnotationString():
+                raise InputError(refusal(f"noise from random numbers ('{name}')"))
+            self._bodies[name] = None
+            body = self.formula(function.getBody(), dict(zip(arguments, map(symbol, places), strict=True)))
+            self._bodies[name] = body, len(in_order([body]))
+        if (known := self._bodies[name]) is None:
+            raise InputError(f"the function {name} calls itself")
+        self._written_out += known[1]
+        if self._written_out > _MAX_WRITTEN_OUT:
+            raise InputError(f"more than the limit of {_MAX_WRITTEN_OUT:,} operations in calls of functions")
+        return substitute([known[0]], dict(zip(places, args, strict=True)))[0]
+
+
+def _number(node: Any) -> Expr:
+    if node.isRational() and node.getDenominator():
+        return number(Fraction(node.getNumerator(), node.getDenominator()))
+    if node.getType() == libsbml.AST_REAL_E and math.isfinite(node.getValue()):
+        return number(to_number(f"{node.getMantissa():.17f}".rstrip("0") + f"e{node.getExponent()}"))
+    return _UNDEFINED if node.isNaN() else number(to_number(node.getValue()))
