@@ -282,9 +282,9 @@ def test_an_angle_is_shown_over_one_period():
     assert "periodic" in diagram.notes[0]
 
 
-def test_a_conserved_sum_is_refused_with_the_remedy():
+def test_a_sum_that_only_an_identity_conserves_is_refused_with_the_remedy():
     with pytest.raises(genbif.ComputationError, match=r"conserves a weighted sum of S, I.*replace one variable"):
-        diagram_of({"S": "I - p*S*I", "I": "p*S*I - I"}, (0, 3))
+        diagram_of({"S": "I*(sin(S)^2 + cos(S)^2) - p*S*I", "I": "p*S*I - I"}, (0, 3))
 
 
 def test_no_equilibrium_is_a_failure():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import genbif_core as genbif
 from genbif_core import InputError, Model
-from genbif_core.model.functions import COMPOSED, DERIVATIVES
+from genbif_core.model.functions import COMPOSED, DERIVATIVES, OF_TWO
 from genbif_core.model.intervals import bounds
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.parser import parse, symbols
@@ -38,6 +38,8 @@ def one_variable(formula, **parameters):
         ("cos(pi*x)", -1),
         ("log10(1000) + log2(8) + ln(exp(x))", 9),
         ("2 × x − 1", 5),
+        ("floor(x/2) + ceil(x/2) + mod(-x, 2) + sign(-x) + heaviside(x - 3)", 4),
+        ("if(1 < x <= 3, 1, 0) + if(x != 3, 10, 0) + if(x > 3, 100, 0)", 1),
     ],
 )
 def test_value_at_three(formula, expected):
@@ -84,7 +86,9 @@ def test_any_text_is_a_formula_or_an_input_error(text):
         assert model.rhs([0.7]).shape == (1,)
 
 
-@pytest.mark.parametrize("name", [*DERIVATIVES, *COMPOSED])
+@pytest.mark.parametrize(
+    "name", [x for x in (*DERIVATIVES, *COMPOSED) if x not in ("floor", "ceil", "heaviside", "sign")]
+)
 def test_each_function_and_three_of_its_derivatives(name):
     special = {"log2": lambda x: sympy.log(x, 2), "log10": lambda x: sympy.log(x, 10)}
     exact = (special.get(name) or getattr(sympy, name.replace("arc", "a")))(X)
@@ -92,6 +96,14 @@ def test_each_function_and_three_of_its_derivatives(name):
     for order in range(4):
         expected = float(exact.diff(X, order).subs(X, at))
         assert model.derivative([at], *[[1]] * order) == pytest.approx([expected], rel=1e-12)
+
+
+@pytest.mark.parametrize("name", sorted(OF_TWO.keys() - {"mod"}))
+def test_each_function_of_two_arguments_and_three_of_its_derivatives(name):
+    exact, model = getattr(sympy, name)(2, X), one_variable(f"{name}(2, x)")
+    for order in range(4):
+        expected = float(exact.diff(X, order).subs(X, 1.4))
+        assert model.derivative([1.4], *[[1]] * order) == pytest.approx([expected], rel=1e-12)
 
 
 formulas = st.recursive(

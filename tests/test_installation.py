@@ -1,6 +1,7 @@
 """The main job from an installed copy, far from the checkout."""
 
 import inspect
+import json
 import os
 import shutil
 import subprocess
@@ -10,7 +11,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from support import ROOT, assert_points
 
 import genbif_core as genbif
 from genbif_core import compile_ahead
@@ -77,6 +78,22 @@ def test_the_main_job_runs_outside_the_checkout(tmp_path, requirement):
     assert (tmp_path / "results/figures/stiefs_fig3_12.pdf").exists()
     if "NUMBA_CACHE_DIR" not in os.environ:
         assert list(packages.glob("genbif_core/plot/__pycache__/*.nbc")), "it compiles what it lacks, and keeps it"
+    if requirement is from_wheel:
+        assert_a_new_plugin_works(environment / "bin", options, tmp_path)
+
+
+def assert_a_new_plugin_works(programs, options, folder):
+    call(programs / "genbif", "init", "Their tools", "--plugin", cwd=folder)
+    folder /= "Their tools"
+    call(programs / "python", "-m", "pytest", "-p", "no:hypothesispytest", cwd=folder)
+    call(programs / "python", "-m", "pip", "install", *options, ".", cwd=folder)
+    shutil.rmtree(folder / "src")
+    listing = json.loads(call(programs / "genbif", "list", "--json", cwd=folder))
+    for kind in ("specific_model", "stage", "backend", "format"):
+        assert f"their_tools_{kind.split('_')[-1]}" in listing[f"{kind}s"]
+    call(programs / "genbif", "run", "study.yaml", "--out", "out", cwd=folder)
+    assert_points(genbif.load_result(folder / "out/analyses/stable"), fold=[0.25])
+    assert_points(genbif.load_result(folder / "out/analyses/from_file"), fold=[0.5])
 
 
 def test_loops_compile_once_where_nothing_but_the_temporary_folder_can_be_written(tmp_path):

@@ -1,5 +1,6 @@
 """The manual's examples run, and give the numbers that it states."""
 
+import math
 import re
 import runpy
 import shlex
@@ -21,6 +22,20 @@ def test_the_readme(cli, here):
         assert cli(*shlex.split(line, comments=True)[1:]).exit_code == 0
     assert_points(run_example(here, "README.md")["diagram"], branch_point=[6], hopf=[21])
     assert (here / "combined.pdf").exists()
+
+
+def test_the_tutorial(cli, here):
+    for name, text in zip(("ivlev.yaml", "study.yaml"), manual_blocks("docs/tutorial.md", "yaml"), strict=True):
+        (here / name).write_text(text)
+    for line in "".join(manual_blocks("docs/tutorial.md", "sh")).splitlines():
+        assert cli(*shlex.split(line)[1:]).exit_code == 0
+    # At the Hopf point, the algae's nullcline has its peak where the grazers' is.
+    algae = 2 * math.log(2)
+    hopf = algae * (2 - algae / 2) / (1 - algae / 2)
+    assert_points(run_example(here, "docs/tutorial.md")["diagram"], branch_point=[algae], hopf=[hopf])
+    assert all(f"K = {value:.7g}" in (ROOT / "docs/tutorial.md").read_text() for value in (algae, hopf))
+    assert genbif.load_result("results/study/analyses/combined").points()[1]["distance"] < 1e-3
+    assert all((here / name).exists() for name in ("results/study/figures/enrichment.pdf", "equations.tex", "mine.pdf"))
 
 
 def test_working_with_a_result(here):

@@ -1,5 +1,7 @@
 """Model files as people write and save them."""
 
+import json
+
 import pytest
 from support import GRAZING
 
@@ -60,7 +62,7 @@ def test_other_ways_to_save_the_same_model(here, content):
     [
         (b"", "empty"),
         (b"- a\n- b\n", "key: value"),
-        ("variables: {é: 1}".encode("cp1252"), "save the file as UTF-8"),
+        ("name: α".encode() + "é".encode("cp1252"), "save the file as UTF-8"),
         (b"a: &a [*a]", "levels"),
     ],
 )
@@ -82,3 +84,38 @@ def test_a_call_with_a_comma_inside_brackets_or_braces(here):
     assert genbif.load_model("m.yaml").rhs([3, 4]).tolist() == [-3, 7]
     (here / "m.yaml").write_text("parameters: {a: 1}\njacobian: [[min(a, 0), 2], [3, max(a, 4)]]")
     assert genbif.load_model("m.yaml").jacobian().tolist() == [[0, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name", "times"), [("cp1252", "mortalité", "×"), ("cp1252", "µ", "·"), ("cp1253", "α", "*")]
+)
+def test_a_name_in_a_windows_code_page(here, encoding, name, times):
+    text = f"variables: {{x: 1}}\nparameters: {{{name}: 2}}\nequations: {{x: {name}{times}x – 1}}"
+    (here / "m.yaml").write_bytes(text.encode(encoding))
+    assert genbif.load_model("m.yaml").with_values({name: 3}).rhs([2]) == 5
+
+
+def test_pasted_text_in_options(cli, here):
+    (here / "m.yaml").write_text("variables: {x: 1}\nparameters: {μ: 1, c: 0}\nequations: {x: µ\u200b − x^2 + c}")
+    result = cli("diagram", "m.yaml", "--vary", "µ = −1:1e0", "--set", "c=−2.5×10⁻¹", "--json")
+    assert json.loads(result.stdout)["points"][0]["parameters"] == {"μ": pytest.approx(0.25)}
+    for option, cause in [
+        ("--set=c=0,5", "decimal comma"),
+        ("--vary=c=0,5:1", "decimal comma"),
+        ("--set=c", "NAME=VALUE"),
+    ]:
+        assert cause in cli("diagram", "m.yaml", "--vary", "μ=0:1", option).stderr
+
+
+def test_merge_keys(here):
+    (here / "m.yaml").write_text(
+        "sets: {base: &base {a: 1, b: 2}}\nvariables: {x: 1}\nparameters: {<<: *base, b: 5}\nequations: {x: a + b}"
+    )
+    assert genbif.load_model("m.yaml").rhs([0]) == 6
+
+
+def test_a_starting_value_follows_the_parameters_until_it_is_set():
+    model = genbif.Model(variables={"S": "N - I", "I": "N/100"}, parameters={"N": 200}, equations={"S": 0, "I": 1})
+    assert model.with_values({"N": 100}).variables == {"S": 99, "I": 1}
+    changed = genbif.Model(**model.with_values({"I": 50}).document)
+    assert changed.with_values({"N": 100}).variables == {"S": 50, "I": 50}

@@ -74,3 +74,48 @@ def test_the_manuals_stage_runs_in_a_study_beside_a_broken_plugin(here, monkeypa
     assert "the plugin 'bad' is left out" in result.stderr
     kept = genbif.load_result(json.loads(result.stdout)["folder"] + "/analyses/stable")
     assert [branch.kind for branch in kept.branches] == ["equilibrium", "equilibrium", "cycle"]
+
+
+class Raises:
+    @hookimpl
+    def genbif_models(self):
+        raise RuntimeError("no data")
+
+
+class Exits:
+    @hookimpl
+    def genbif_formats(self):
+        sys.exit(3)
+
+
+class Junk:
+    @hookimpl
+    def genbif_backends(self):
+        return [Stalling]
+
+
+@pytest.mark.parametrize("kind", [Raises, Exits, Junk])
+def test_a_plugin_whose_hook_is_broken_is_named_and_skipped(cli, kind):
+    genbif.plugin_manager().register(kind(), "faulty")
+    result = cli("list", "--json")
+    assert "the plugin 'faulty' is left out" in result.stderr
+    listing = json.loads(result.stdout)
+    assert "lorenz" in listing["specific_models"]
+    assert "faulty" not in listing["plugins"]
+
+
+def test_a_file_in_a_folder_of_specific_models_needs_no_registration(here):
+    (here / "specific_models").mkdir()
+    (here / "specific_models" / "mine.ode").write_text("x'=p-x^2\npar p=1")
+    (here / "specific_models" / "faulty.yml").write_text("variables: 3")
+    listing = genbif.catalogue()
+    assert ("mine" in listing["specific_models"], list(listing["broken_models"])) == (True, ["faulty"])
+    assert_points(genbif.diagram("mine", {"p": (-1, 1)}), fold=[0])
+
+
+def test_init_starts_a_valid_study_and_overwrites_nothing(cli, here):
+    assert cli("init", "my study").exit_code == 0
+    assert genbif.check("my study/study.yaml")["figures"] == ["diagram", "combined"]
+    (here / "my study/model.yaml").write_text("mine")
+    assert cli("init", "my study").exit_code == 2
+    assert (here / "my study/model.yaml").read_text() == "mine"

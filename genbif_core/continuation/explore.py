@@ -62,6 +62,8 @@ def branches_through(field: VectorField, window: Window, u: Floats, switches: bo
 class _Explorer:
     def __init__(self, field: VectorField, window: Window, crew: Crew = OWN_CREW) -> None:
         self.field, self.window, self.crew = field, window, crew
+        # A step of a large model costs more, and a large community has more branches than anyone could follow.
+        self.max_steps = min(MAX_TOTAL_STEPS, max(MAX_TOTAL_STEPS // 10, 200_000_000 // field.n**2))
         self.traces: list[Trace] = []
         self.arcs: list[Arc] = []
         self.boxes = np.zeros((0, 2, field.m))
@@ -76,7 +78,7 @@ class _Explorer:
             u = queue.popleft()
             if self._is_known(u) or np.any(np.abs(u[:-1]) > self.window.bound):
                 continue
-            if len(self.traces) >= MAX_BRANCHES or len(self.arcs) >= MAX_TOTAL_STEPS:
+            if len(self.traces) >= MAX_BRANCHES or len(self.arcs) >= self.max_steps:
                 self.left_out = u
                 return
             trace = self._follow(u)
@@ -97,7 +99,7 @@ class _Explorer:
             )
         if self.left_out is not None:
             notes.append(
-                f"The budget of {MAX_BRANCHES} branches or {MAX_TOTAL_STEPS} steps ran out, and equilibria such as "
+                f"The budget of {MAX_BRANCHES} branches or {self.max_steps} steps ran out, and equilibria such as "
                 f"{self._describe(self.left_out)} were left out. Narrow the range or the domain."
             )
         return notes

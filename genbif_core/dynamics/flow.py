@@ -89,9 +89,11 @@ class Flow:
 
     def _rates_at_zero(self, near: Floats, positive: Bools) -> Iterator[Floats]:
         """Each variable's rate where it is zero, and the others are scattered over many decades."""
-        random, shape = np.random.default_rng(0), (_PROBES, self.n)
-        flips = ~positive & (random.random(shape) < np.linspace(0, 0.7, _PROBES)[:, None])
-        decades = random.normal(size=shape) * random.uniform(0, 4, (_PROBES, 1))
+        # Each probe costs n evaluations of the whole model.
+        count = min(_PROBES, max(10, 20 * _PROBES // self.n))
+        random, shape = np.random.default_rng(0), (count, self.n)
+        flips = ~positive & (random.random(shape) < np.linspace(0, 0.7, count)[:, None])
+        decades = random.normal(size=shape) * random.uniform(0, 4, (count, 1))
         probes = np.where(near == 0, 1, near) * 10**decades * np.where(flips, -1, 1)
         for k in range(self.n):
             yield self.rates(np.where(np.arange(self.n) == k, 0, probes))[:, k]

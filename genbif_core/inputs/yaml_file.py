@@ -5,6 +5,7 @@ Every scalar stays text. The schema decides what is a number, so `y`, `on` and `
 
 import re
 import warnings
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
 from genbif_core.errors import InputError
-from genbif_core.inputs.sizes import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES
+from genbif_core.inputs.sizes import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES, MAX_VARIABLES
 from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.inputs.text_file import read_text
 
@@ -26,8 +27,7 @@ def read_yaml(file: Path) -> tuple[dict[str, Any], Source]:
     text = read_text(file)
     _check_size(file, text)
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of an anchor that is defined again, as YAML allows.
-            root = YAML(typ="safe", pure=True).compose(text)
+        root = _composed(text)
     except MarkedYAMLError as error:
         raise _syntax_error(file, text, error) from None
     except ReaderError as error:
@@ -39,19 +39,56 @@ def read_yaml(file: Path) -> tuple[dict[str, Any], Source]:
         raise at_line(file, 1, f"not valid YAML: {error}") from None
     if not isinstance(root, MappingNode):
         raise at_line(file, 1, "the file is empty" if root is None else "expected lines of 'key: value'")
+    _check_growth(file, root)
     reader = _Reader(file)
     return reader.plain(root, ()), Source(file, reader.lines)
+
+
+@lru_cache(maxsize=1)
+def _composed(text: str) -> Node | None:
+    """A file is often read twice in a row, first to see whether it is a study."""
+    with warnings.catch_warnings(action="ignore"):  # Of an anchor that is defined again, as YAML allows.
+        return YAML(typ="safe", pure=True).compose(text)
+
+
+def _check_growth(file: Path, root: Node) -> None:
+    """What the aliases come to, without writing them out."""
+    known: dict[int, tuple[int, int, int]] = {}
+
+    def measure(node: Node, depth: int) -> tuple[int, int, int]:
+        """Its entries, characters and levels."""
+        if isinstance(node, ScalarNode):
+            return 1, len(node.value), 0
+        if id(node) not in known and depth <= MAX_DEPTH:
+            is_mapping = isinstance(node, MappingNode)
+            parts = [measure(x, depth + 1) for item in node.value for x in (item if is_mapping else [item])]
+            entries, characters, levels = zip((1 - is_mapping * len(node.value), 0, 0), *parts, strict=True)
+            known[id(node)] = sum(entries), sum(characters), max(levels) + 1
+        size, line = known.get(id(node), (0, 0, 1)), node.start_mark.line + 1
+        if depth + size[2] > MAX_DEPTH:
+            raise at_line(file, line, f"nested more than {MAX_DEPTH} levels deep")
+        if size[0] > MAX_ENTRIES or size[1] > 2 * MAX_BYTES:
+            limit = f"{MAX_ENTRIES:,} entries or {2 * MAX_BYTES // 10**6} MB"
+            raise at_line(file, line, f"more than the limit of {limit}, with its aliases written out")
+        return size
+
+    measure(root, 0)
 
 
 def _check_size(file: Path, text: str) -> None:
     """Before the parser, which would take many seconds to get through such a file."""
     if text.count(",") + len(re.findall(r"^ *[^ #\n]", text, re.MULTILINE)) > MAX_ENTRIES:
         raise at_line(file, 1, f"more than the limit of {MAX_ENTRIES:,} entries")
+    bare = re.sub(r"#.*", "", text)
+    for block in re.finditer(r"^(?:variables|equations) *:.*(?:\n(?![^ \n]).*)*", bare, re.MULTILINE | re.IGNORECASE):
+        if block[0].count(":") > MAX_VARIABLES + 1:
+            line = bare.count("\n", 0, block.start()) + 1
+            raise at_line(file, line, f"more than the limit of {MAX_VARIABLES} variables")
     depth = 0
-    for match in re.finditer(r"#.*|[][{}]", text):
+    for match in re.finditer(r"[][{}]", bare):
         depth = max(0, depth + (match[0] in "[{") - (match[0] in "]}"))
         if depth > 10 * MAX_DEPTH:
-            raise at_line(file, text.count("\n", 0, match.start()) + 1, f"nested more than {MAX_DEPTH} levels deep")
+            raise at_line(file, bare.count("\n", 0, match.start()) + 1, f"nested more than {MAX_DEPTH} levels deep")
 
 
 def _syntax_error(file: Path, text: str, error: MarkedYAMLError) -> InputError:
@@ -66,15 +103,14 @@ def _syntax_error(file: Path, text: str, error: MarkedYAMLError) -> InputError:
 
 
 class _Reader:
-    """Writes out aliases and merges, within the limits."""
+    """Writes out aliases and merges."""
 
     def __init__(self, file: Path) -> None:
-        self.file, self.entries, self.characters = file, 0, 0
+        self.file = file
         self.lines: dict[tuple[Key, ...], int] = {}
 
     def plain(self, node: Node, path: tuple[Key, ...]) -> Any:
         line = self.lines.setdefault(path, node.start_mark.line + 1)
-        self.count(line, len(node.value), len(path))
         if not _PLAIN_TAG.fullmatch(str(node.tag)):
             raise at_line(self.file, line, f"the tag '{node.tag}' means nothing here; put text in quotes")
         if isinstance(node, ScalarNode):
@@ -83,22 +119,21 @@ class _Reader:
             items = _rejoin_calls(node.value) if getattr(node, "flow_style", False) else node.value
             return [self.plain(item, (*path, index)) for index, item in enumerate(items)]
         mapping: dict[str, Any] = {}
-        for key, (line, value) in self.pairs(node, len(path)).items():
+        for key, (line, value) in self.pairs(node).items():
             self.lines[(*path, key)] = line
             mapping[key] = self.plain(value, (*path, key))
             if node.flow_style and mapping[key] is None and len(mapping) > 1 and key[:1].isdigit():
                 raise at_line(self.file, line, f"a decimal comma before '{key}'; write a point")
         return mapping
 
-    def pairs(self, node: MappingNode, depth: int) -> dict[str, tuple[int, Node]]:
+    def pairs(self, node: MappingNode) -> dict[str, tuple[int, Node]]:
         """Each key's line and value, with those that `<<` brings in."""
         own: dict[str, tuple[int, Node]] = {}
         for key_node, value in _rejoin_values(node.value) if node.flow_style else node.value:
             line = key_node.start_mark.line + 1
             if not isinstance(key_node, ScalarNode):
                 raise at_line(self.file, line, "a key must be a name")
-            self.count(line, len(key := key_node.value.strip()), depth, entries=0)
-            if key in own:
+            if (key := key_node.value.strip()) in own:
                 raise at_line(self.file, line, f"'{key}' is given twice, first on line {own[key][0]}")
             own[key] = line, value
         if "<<" not in own:
@@ -107,17 +142,8 @@ class _Reader:
         for other in value.value if isinstance(value, SequenceNode) else [value]:
             if not isinstance(other, MappingNode):
                 raise at_line(self.file, line, "'<<' takes entries of the form 'name: value', or an alias of such")
-            self.count(line, 0, depth, entries=1 + len(other.value))
-            merged |= {key: pair for key, pair in self.pairs(other, depth + 1).items() if key not in merged}
+            merged |= {key: pair for key, pair in self.pairs(other).items() if key not in merged}
         return merged | own
-
-    def count(self, line: int, characters: int, depth: int, entries: int = 1) -> None:
-        self.entries, self.characters = self.entries + entries, self.characters + characters
-        if depth > MAX_DEPTH:
-            raise at_line(self.file, line, f"nested more than {MAX_DEPTH} levels deep")
-        if self.entries > MAX_ENTRIES or self.characters > 2 * MAX_BYTES:
-            limit = f"{MAX_ENTRIES:,} entries or {2 * MAX_BYTES // 10**6} MB"
-            raise at_line(self.file, line, f"more than the limit of {limit}, with its aliases written out")
 
 
 def _rejoin_calls(items: list[Node]) -> list[Node]:

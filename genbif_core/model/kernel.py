@@ -3,7 +3,7 @@
 import ctypes
 import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -21,6 +21,7 @@ _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _MAX_MULTIPLIED_POWER = 64
 # Past this many nodes LLVM's instruction selection takes longer than all the calls that it would speed up.
 _MAX_OPTIMIZED_NODES = 2000
+_BLOCK = 100
 _NO_CONSTANTS = np.zeros(0)
 DECLARATIONS = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES)]
 DECLARATIONS += [f"declare double @{name}(double, double)" for name in ("pow", "atan2", *OF_AN_ORDER)]
@@ -107,6 +108,14 @@ def machine_code(text: str, level: int, is_vectorized: bool = False) -> Any:
     return engine
 
 
+def _in_blocks(lines: Sequence[str], label: str) -> Iterator[str]:
+    """LLVM's time grows with the square of a block's length: a dense model of 200 variables would take minutes."""
+    for index, line in enumerate(lines):
+        if index % _BLOCK == 0 and len(lines) > 4 * _MAX_OPTIMIZED_NODES:
+            yield f"br label %{label}{index}\n{label}{index}:"
+        yield line
+
+
 class Writer:
     """Writes LLVM's intermediate representation: one loop over the points, one instruction a node.
 
@@ -133,13 +142,17 @@ class Writer:
                 "declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)",
                 "define void @kernel(ptr %inputs, ptr %constants, ptr %outputs, i64 %points) {",
                 "entry:",
-                *self.before,
+                *_in_blocks(self.before, "before"),
+                "br label %ready",
+                "ready:",
                 "br label %loop",
-                "loop: %point = phi i64 [0, %entry], [%next, %loop]",
+                "loop: %point = phi i64 [0, %ready], [%next, %last]",
                 f"%in = getelementptr [{self.width} x double], ptr %inputs, i64 %point",
                 f"%out = getelementptr [{len(outputs)} x double], ptr %outputs, i64 %point",
                 f"call void @llvm.memset.p0.i64(ptr %out, i8 0, i64 {8 * len(outputs)}, i1 false)",
-                *self.loop,
+                *_in_blocks(self.loop, "within"),
+                "br label %last",
+                "last:",
                 "%next = add i64 %point, 1",
                 "%more = icmp slt i64 %next, %points",
                 "br i1 %more, label %loop, label %done",

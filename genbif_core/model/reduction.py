@@ -118,9 +118,14 @@ def _weighted(start: Expr, law: Mapping[str, Expr], sign: int) -> Expr:
     for name, weight in law.items():
         is_negative = value_of(weight, dict.fromkeys(names_in(weight), 1)) < 0
         size = _negated(weight) if is_negative else weight
-        term = symbol(name) / size.args[1] if size.op == "div" and size.args[0].integer == 1 else size * symbol(name)
+        term = _times(size, symbol(name))
         start = start - term if is_negative != (sign < 0) else start + term
     return start
+
+
+def _times(weight: Expr, x: Expr) -> Expr:
+    """x/a, not 1/a*x."""
+    return _times(weight.args[0], x) / weight.args[1] if weight.op == "div" else weight * x
 
 
 def _negated(weight: Expr) -> Expr:
@@ -132,7 +137,7 @@ def _negated(weight: Expr) -> Expr:
 
 
 def _divided(formula: Expr, weight: Expr) -> Expr:
-    return weight.args[1] * formula if weight.op == "div" and weight.args[0].integer == 1 else formula / weight
+    return weight.args[1] * _divided(formula, weight.args[0]) if weight.op == "div" else formula / weight
 
 
 def _best_to_eliminate(model: Model, law: Mapping[str, Expr], names: list[str], kept: Collection[str]) -> str:

@@ -74,7 +74,9 @@ def draw_on(axes: Axes, result: Result, **options: Any) -> Figure:
         axes.set_title(plain(drawing.options.title))
     panel.finish()
     if labels := in_legend_order(legend):
-        axes.legend([legend[label] for label in labels], labels, fontsize=style.SMALL)
+        # A 3-D view leaves no corner free.
+        place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2} if drawing.is_solid else {}
+        axes.legend([legend[label] for label in labels], labels, fontsize=style.SMALL, **place)
     return cast(Figure, axes.get_figure(root=True))
 
 

@@ -30,7 +30,9 @@ class Compare(Stage):
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
-        shared = {key: getattr(self.settings, key) for key in DiagramSettings.model_fields}
+        shared = {
+            key: getattr(self.settings, key) for key in self.settings.model_fields_set - {"backends", "installed"}
+        }
         self.left_out: list[str] = []
         with source.at("backends"):
             names = [ready_backend(name).name for name in self.settings.backends] or self._installed()

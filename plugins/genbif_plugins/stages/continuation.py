@@ -1,7 +1,8 @@
 """The stage that computes a specific model's bifurcation diagram."""
 
+import logging
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from pydantic import Field
@@ -13,6 +14,10 @@ from genbif_core.loading import load_specific
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import ready_backend
 from genbif_plugins.stages.settings import diagram_of, model_of
+
+_MAX_SIZE_FOR_CYCLES = 100
+
+_log = logging.getLogger("genbif")
 
 
 class DiagramSettings(Schema):
@@ -40,6 +45,9 @@ class Continuation(Stage):
             raise source.error("say what to vary, as in --vary K=1:30", "vary")
         self.scope = Scope(self.settings.cycles, self.settings.doublings, self.settings.connect)
         self.model = model_of(self.settings, source)
+        if len(self.model.variables) > _MAX_SIZE_FOR_CYCLES and "cycles" not in self.settings.model_fields_set:
+            self.scope = replace(self.scope, cycles=False)
+            _log.warning("note: with so many variables cycles can take hours, so they are followed only with --cycles")
         for name in self.vary:
             with source.at("vary", name):
                 self.model.check_parameter(name)

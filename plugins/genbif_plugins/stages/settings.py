@@ -38,6 +38,7 @@ def model_of(settings: Any, source: Source, reduces: bool = True, kept: Collecti
         refuse_staircases(model, varied)
     if reduces or totals or any(name not in model.names for name in varied):
         model = _reduced(model, totals, varied, [model.spelling(name) for name in kept], source)
+        _respell(settings, model, source)
     return model
 
 
@@ -50,6 +51,16 @@ def simulated_model(settings: Any, source: Source) -> Model:
 def _given(settings: Any, source: Source) -> tuple[Model, dict[str, Any]]:
     """The model, and the values for names that it does not have, which may be conserved totals."""
     model = load_specific(settings.model, source.under("model"))
+    _respell(settings, model, source)
+    totals = {name: x for name, x in settings.set.items() if name not in (*model.names, *model.sets) and x is not None}
+    # A value overrides that of a named set, wherever it stands.
+    for name in sorted((x for x in settings.set if x not in totals), key=lambda name: name not in model.sets):
+        with source.at("set", name):
+            model = model.with_values({name: settings.set[name]})
+    return model, totals
+
+
+def _respell(settings: Any, model: Model, source: Source) -> None:
     # The settings are frozen, but their mappings are not.
     for key in ("set", "vary", "slide", "axes"):
         named = getattr(settings, key, {})
@@ -57,12 +68,6 @@ def _given(settings: Any, source: Source) -> tuple[Model, dict[str, Any]]:
             if (own := model.spelling(name)) != name and own in named:
                 raise source.error(f"'{name}' and '{own}' are one name", key)
             named[own] = named.pop(name)
-    totals = {name: x for name, x in settings.set.items() if name not in (*model.names, *model.sets) and x is not None}
-    # A value overrides that of a named set, wherever it stands.
-    for name in sorted((x for x in settings.set if x not in totals), key=lambda name: name not in model.sets):
-        with source.at("set", name):
-            model = model.with_values({name: settings.set[name]})
-    return model, totals
 
 
 def _reduced(
@@ -72,7 +77,7 @@ def _reduced(
         reduced = without_conserved(model, varied, kept)
     for name, value in totals.items():
         with source.at("set", name):
-            reduced = reduced.with_values({name: value})
+            reduced = reduced.with_values({reduced.spelling(name): value})
     for note in reduction_notes(model, reduced):
         _log.warning("note: %s", note)
     return reduced

@@ -12,6 +12,7 @@ from genbif_core import InputError
 from genbif_core.inputs.schema import NUMBER
 from genbif_core.inputs.sizes import MAX_NESTING
 from genbif_core.model.logic import RELATIONS
+from genbif_core.model.parser import check_length
 
 NAME = r"[^\W\d][\w.]*"
 _TOKEN = re.compile(rf"{NUMBER}|i'|{NAME}|\*\*|[<>=!]=|\S", re.IGNORECASE)
@@ -34,6 +35,7 @@ class Tree(NamedTuple):
 
 def parse_formula(text: str) -> tuple[Tree, list[str]]:
     """The tree, with names in lower case, and remarks on how it was read."""
+    check_length(text)
     parser = _Parser(text)
     tree = parser.chain(0)
     parser.expect("")
@@ -84,9 +86,12 @@ class _Parser:
         return Tree("chain", " ".join(operators), tuple(parts))
 
     def signed(self) -> Tree:
-        """A minus holds for a power after it, and so for a comparison too."""
-        is_negative = self.signs()
-        tree = self.chain(2)
+        """A minus or a `not` holds for a power after it, and so for a comparison too."""
+        is_second, is_negative = self.last in _LEVELS[1], self.signs()
+        if is_denied := self.tokens[-1] == "not":
+            self.take()
+            self.remarks += ["XPPAUT itself gets a&not(b) and a*not(b) wrong; write a&(not(b))"] * is_second
+        tree = Tree("call", "not", (self.chain(2),)) if is_denied else self.chain(2)
         if is_negative and self.is_bare:
             self.remarks.append("-x>a is -(x>a) in XPPAUT; add brackets")
         return Tree("call", "-", (tree,)) if is_negative else tree

@@ -123,19 +123,19 @@ class Mathematics:
         return values[0]
 
     def _value(self, node: Any, args: Sequence[Expr], scope: Mapping[str, Expr]) -> Expr:
-        kind, name = node.getType(), node.getName()
+        kind, name = node.getType(), node.getName() or ""
         if node.isNumber():
             return _number(node)
         if kind == libsbml.AST_NAME:
             if name not in scope:
-                raise InputError(unknown("name", name or "", scope))
+                raise InputError(unknown("name", name, scope))
             return scope[name]
         if kind == libsbml.AST_NAME_TIME:
             return symbol(self.time)
         if kind == libsbml.AST_FUNCTION_DELAY:
             raise InputError(refusal("a delay"))
         if kind == libsbml.AST_FUNCTION:
-            return self._called(name or "", args)
+            return self._called(name, args)
         try:
             return (self.rate_of if kind == libsbml.AST_FUNCTION_RATE_OF else _OPERATIONS[kind])(*args)
         except (KeyError, TypeError):
@@ -146,7 +146,7 @@ class Mathematics:
         if (function := self.functions.get(name)) is None or function.getBody() is None:
             raise InputError(unknown("function", name, (x for x in self.functions if x != name)))
         # No id has a space.
-        arguments = [function.getArgument(k).getName() for k in range(function.getNumArguments())]
+        arguments = [function.getArgument(k).getName() or "" for k in range(function.getNumArguments())]
         places = [f"{name} {k}" for k in range(len(arguments))]
         if len(args) != len(arguments):
             raise InputError(f"{name} takes {len(arguments)} arguments, not {len(args)}")
