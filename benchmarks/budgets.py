@@ -27,6 +27,21 @@ import genbif_core, resource
 genbif_core.sample("intraguild_predation", 1e8, out="sample")
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
+REFUSE = """
+import genbif_core, resource, sys
+try:
+    genbif_core.check(sys.argv[1])
+except genbif_core.InputError:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+CHAIN = "x0'=p-x0^2\nx[1..199]'=x[j-1]-x[j]\ninit x[0..199]=.5\npar p=1"
+ALL_TO_ALL = "x[0..199]'=1+sum(0,199)of(sin(shift(x0,i')-x[j]))/200\nx[0..199](0)=[j]/40"
+EXCESSES = {
+    "aliases.yaml": "a0: &a0 [x]\n" + "".join(f"a{k + 1}: &a{k + 1} [{f'*a{k},' * 9}]\n" for k in range(12)),
+    "formula.yaml": "variables: {x: 1}\nequations:\n  x: " + "x+" * 900_000,
+    "array.ode": "x[1..100000]'=-x[j]",
+    "sum.xml": "<sbml><apply>" + "<ci>x</ci>" * 500_000 + "</apply></sbml>",
+}
 # Each run gets its own number, so that no cache can know the model.
 WITH_CYCLES = """
 variables: {{x: 1, y: 1}}
@@ -90,6 +105,29 @@ def large_sample(fresh: Installation) -> Iterator[Row]:
     yield {"case": "sample_of_1e8", "measured": peak * PEAK_UNIT / 1e6, "limit": 500, "unit": "MB"}
 
 
+def large_models(fresh: Installation) -> Iterator[Row]:
+    for name, text, words in [
+        ("chain_simulated", CHAIN, ["simulate", "--time", "100"]),
+        ("chain_diagram", CHAIN, ["diagram", "--vary", "p=-1:1"]),
+        ("all_to_all_simulated", ALL_TO_ALL, ["simulate", "--time", "10"]),
+    ]:
+        (fresh.folder / "large.ode").write_text(text)
+        yield timed(f"200_variables_{name}", fresh.command(GENBIF, *words, "large.ode"), None, 1)
+
+
+def refusals(fresh: Installation) -> Iterator[Row]:
+    for name, text in EXCESSES.items():
+        (fresh.folder / name).write_text(text)
+        refuse = fresh.command(sys.executable, "-c", REFUSE, name)
+        yield timed(f"refusing_{name}", refuse, 2, 3)
+        yield {
+            "case": f"refusing_{name}",
+            "measured": float(refuse().stdout) * PEAK_UNIT / 1e6,
+            "limit": 500,
+            "unit": "MB",
+        }
+
+
 def commands(fresh: Installation) -> Iterator[Row]:
     everything = fresh.command(sys.executable, "-c", EVERY_KERNEL)
     first, again = alternately(everything, everything, repeats=1)
@@ -109,6 +147,8 @@ def cases() -> Iterator[Row]:
         yield from commands(used := Installation(Path(folder, "commands")))
         yield from large_surfaces(used)
         yield from large_sample(used)
+        yield from large_models(used)
+        yield from refusals(used)
     # Only now, since a child process inherits its parent's peak memory.
     from benchmarks import lyapunov, scaling
 

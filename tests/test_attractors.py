@@ -171,3 +171,10 @@ figures:
   both: {panels: [{show: orbits, add: other}]}
 """
     assert_study_is_refused(cli, study, 5, "not a diagram in r")
+
+
+def test_a_cycle_that_is_reached_quickly_from_afar_is_one_attractor():
+    rates = {"P": "(N - P - Z)/(0.5 + N - P - Z)*P - P/10 - 0.4*P*Z/(1 + P)", "Z": "0.4*P*Z/(1 + P) - Z/10"}
+    model = genbif.Model(variables={"P": 0.1, "Z": 0.1}, parameters={"N": 1}, equations=rates)
+    found = genbif.orbit_diagram(model, {"N": (4.5, 5)}, values=3, branches=False).summary()["attractors"]
+    assert [one["regime"] for one in found if one["regime"] != "extinction"] == ["cycle"] * 3

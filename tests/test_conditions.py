@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 from scipy import special
-from support import assert_points, branches_of, diagram_of, model_of
+from scipy.optimize import brentq
+from support import PEERS, assert_points, branches_of, diagram_of, model_of
 
 import genbif_core as genbif
 from genbif_core.model.jumps import jump_in
@@ -103,3 +104,13 @@ def test_a_flag_and_a_guard_are_no_switches():
 def test_a_bessel_function_has_its_folds():
     diagram = diagram_of({"x": "p - besselj(1, x)"}, (-1, 1), domain=["0 <= x <= 6"])
     assert_points(diagram, fold=special.jv(1, special.jnp_zeros(1, 2)))
+
+
+@pytest.mark.parametrize("backend", PEERS)
+def test_other_backends_know_the_functions(backend):
+    model = model_of({"x": "p - x + 2*erf(x)*floor(k) + if(k > 1, atan2(x, 2), 0)"}, {"p": 0, "k": 1.5})
+    folds = brentq(lambda x: -1 + 4 / math.sqrt(math.pi) * math.exp(-(x**2)) + 2 / (4 + x**2), 0, 3)
+    value = 2 * math.erf(folds) + math.atan2(folds, 2) - folds
+    diagram = genbif.diagram(model, {"p": (-3, 3)}, backend=backend)
+    assert_points(diagram, fold=[-value, value])
+    assert {point.backend for point in diagram.points} == {backend}

@@ -20,6 +20,7 @@ SAMPLES_4 = SAMPLES.with_name("format_4")
 SAMPLES_5 = SAMPLES.with_name("format_5")
 SAMPLES_6 = SAMPLES.with_name("format_6")
 SAMPLES_7 = SAMPLES.with_name("format_7")
+SAMPLES_8 = SAMPLES.with_name("format_8")
 
 
 def enrichment():
@@ -159,6 +160,15 @@ def test_the_stored_results_and_study_of_format_7():
     assert (len(crossings.times), basins.labels.tolist(), regimes.regimes.shape) == (5, [[0, 0], [1, 1]], (2, 2))
     assert all(result.plot().axes for result in results[1:])
     assert genbif.check(SAMPLES_7 / "study.yaml")["analyses"] == names
+
+
+def test_the_stored_results_models_and_study_of_format_8():
+    orbit, diagram = (genbif.load_result(SAMPLES_8 / name) for name in ("orbit", "diagram"))
+    assert (orbit.time.tolist(), orbit.series["twice"].tolist()) == ([1, 2, 3], pytest.approx([2, 2, 8]))
+    assert orbit.model.with_values({"strong": None}).variables == {"x": 3}
+    assert diagram.table()[0]["S"] == pytest.approx(2)
+    assert_points(genbif.diagram(diagram.model, {"total": (0.1, 3)}), branch_point=[1])
+    assert genbif.check(SAMPLES_8 / "study.yaml")["analyses"] == ["orbit", "diagram"]
 
 
 @needs_auto

@@ -83,7 +83,11 @@ def settle(orbiter: Orbiter, start: Floats, turns: int, is_known: Callable[[Fate
             return at_rest
         if lag:
             period = turned[-1, 0] - turned[-1 - lag, 0]
-            return replace(fate, regime="cycle", landmarks=fate.landmarks[-lag:], period=period)
+            # The round's own box may hold a transient, and would tell the cycle from itself.
+            once = traveller.run(1.02 * period, _STEPS_PER_TURN * count, count * (1 + len(orbiter.probes)))
+            return replace(
+                fate, regime="cycle", box=traveller.box(once) * alive, landmarks=fate.landmarks[-lag:], period=period
+            )
         if turns <= 0 or (is_known and is_known(fate)):
             return fate
         before, count = (fate, leg), min(2 * count, _LONGEST_ROUND, max(turns, count))

@@ -160,7 +160,11 @@ def show_catalogue(listing: Mapping[str, Mapping[str, str]], as_json: bool) -> N
 
 
 def show_text(text: str) -> None:
-    print(_printable(text), end="")
+    """Redirected, it is a file, which must be whole and in UTF-8 whatever the locale."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.buffer.write(text.encode(errors="surrogateescape"))
+    else:
+        print(_printable(text), end="")
 
 
 def show_files(files: Sequence[Path], hint: str, as_json: bool) -> None:

@@ -1,5 +1,7 @@
 """The limits on what a file may ask for. Each is checked before the work that it guards."""
 
+from genbif_core.errors import InputError
+
 MAX_BYTES = 2_000_000
 # Annotations make most of an SBML file.
 MAX_XML_BYTES = 20_000_000
@@ -12,3 +14,8 @@ MAX_EXPONENT = 1_000_000
 MAX_VARIABLES = 2000
 # Operations, once functions, sums and arrays are written out. A definition counts once, however often it is used.
 MAX_OPERATIONS = 1_000_000
+
+
+def check_length(text: str) -> None:
+    if len(text) > MAX_FORMULA:
+        raise InputError(f"a formula is longer than the limit of {MAX_FORMULA:,} characters; split it into definitions")

@@ -15,7 +15,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
 from genbif_core.errors import InputError
-from genbif_core.inputs.sizes import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES, MAX_VARIABLES
+from genbif_core.inputs.sizes import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES, MAX_FORMULA, MAX_VARIABLES, check_length
 from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.inputs.text_file import read_text
 
@@ -84,6 +84,10 @@ def _check_size(file: Path, text: str) -> None:
         if block[0].count(":") > MAX_VARIABLES + 1:
             line = bare.count("\n", 0, block.start()) + 1
             raise at_line(file, line, f"more than the limit of {MAX_VARIABLES} variables")
+    for run in re.finditer(r"[^:,]+", bare):
+        if len(run[0]) > MAX_FORMULA and "\n" not in run[0].strip() and run[0].strip()[:1] not in "[{":
+            with Source(file, {(): bare.count("\n", 0, run.start()) + 1}).at():
+                check_length(run[0].strip())
     depth = 0
     for match in re.finditer(r"[][{}]", bare):
         depth = max(0, depth + (match[0] in "[{") - (match[0] in "]}"))
@@ -94,8 +98,10 @@ def _check_size(file: Path, text: str) -> None:
 def _syntax_error(file: Path, text: str, error: MarkedYAMLError) -> InputError:
     mark = error.problem_mark or error.context_mark
     number = mark.line + 1 if mark else 1
-    if "\t" in "".join(text.split("\n")[number - 1 : number]):
+    if "\t" in (line := "".join(text.split("\n")[number - 1 : number])):
         return at_line(file, number, "a tab; YAML wants spaces")
+    if line.startswith("```"):
+        return at_line(file, number, "``` marks code in Markdown; remove these lines")
     message = f"not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line + 1 != number:
         message += f" ({error.context} that starts on line {error.context_mark.line + 1})"

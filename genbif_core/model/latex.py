@@ -14,7 +14,8 @@ from genbif_core.model.writing import sections_of
 _KNOWN = {name: name for name in ("exp", "sin", "cos", "sinh", "cosh", "tanh", "min", "max")}
 _KNOWN |= {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _AROUND = {"sqrt": r"\sqrt{{{}}}", "abs": r"\left|{}\right|", "floor": r"\left\lfloor {} \right\rfloor"}
-_LONGEST_LINE = 200
+_LONGEST_LINE = 160
+_ROWS_A_PAGE = 12
 _NOT_NEGATIVE = r" \ge 0"
 
 
@@ -83,7 +84,8 @@ def latex_of(model: Model) -> str:
     rows += [f"{_label(name)} &= {notation.broken(formula)}" for name, formula in own.items()]
     margins = [x for text in model.document.get("domain", ()) for x in parse_inequality(text, symbols(model.names))]
     values = [f"{latex_name(name)} = {notation.written(number(x))}" for name, x in model.parameters.items()]
-    lines = [r"\begin{align*}", " \\\\\n".join(f"  {row}" for row in rows), r"\end{align*}"]
+    lines = [r"\allowdisplaybreaks"] * (len(rows) > _ROWS_A_PAGE)
+    lines += [r"\begin{align*}", " \\\\\n".join(f"  {row}" for row in rows), r"\end{align*}"]
     lines += [f"for {_listed([notation.written(x) + _NOT_NEGATIVE for x in margins])}{',' if values else '.'}"] * bool(
         margins
     )

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.schema import NUMBER, plain_operators, spelled_as, to_number
-from genbif_core.inputs.sizes import MAX_EXPONENT, MAX_FORMULA, MAX_NESTING
+from genbif_core.inputs.sizes import MAX_EXPONENT, MAX_NESTING, check_length
 from genbif_core.inputs.source import Source
 from genbif_core.model.expression import ZERO, Expr, apply, names_in, number, substitute, symbol
 from genbif_core.model.functions import COMPOSED, CONSTANTS, DERIVATIVES, OF_TWO
@@ -71,11 +71,6 @@ def written_out(formulas: Mapping[str, Expr], source: Source) -> dict[str, Expr]
             with source.at(name):
                 (parsed[name],) = substitute([parsed[name]], {used: parsed[used] for used in uses[name]})
     return parsed
-
-
-def check_length(text: str) -> None:
-    if len(text) > MAX_FORMULA:
-        raise InputError(f"a formula is longer than the limit of {MAX_FORMULA:,} characters; split it into definitions")
 
 
 def power(base: Expr, exponent: Expr) -> Expr:

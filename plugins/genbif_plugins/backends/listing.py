@@ -80,4 +80,4 @@ class Listing:
         if node.op == "pow" and self.language is FORTRAN and abs(node.args[1].integer or math.inf) < 2**31:
             operands[1] = f"({node.args[1].integer})"
         templates = _ARITHMETIC | {"choose": self.language.choose, "pow": self.language.pow}
-        return templates.get(node.op, node.op + "({})").format(*operands)
+        return templates[node.op].format(*operands) if node.op in templates else f"{node.op}({', '.join(operands)})"

@@ -29,6 +29,7 @@ from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.expression import names_in
 from genbif_core.model.jumps import refuse_jumps
 from genbif_core.model.parser import parse, symbols
+from genbif_core.model.reduction import conserved_totals
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named
 from genbif_plugins.stages.settings import check_start, diagram_of, model_of
@@ -109,7 +110,11 @@ class Lyapunov(_OrbitStage):
         from genbif_core.attractors.orbiter import Orbiter
 
         settings, orbiter = self.settings, Orbiter(self.model, self.settings.tolerance)
-        return lyapunov_spectrum(orbiter, settings.time, settings.transient, settings.count or len(self.variables))
+        spectrum = lyapunov_spectrum(orbiter, settings.time, settings.transient, settings.count or len(self.variables))
+        for name, text in conserved_totals(self.model).items():
+            remedy = f"; with {name} set, it is left out" * (name not in self.variables)
+            spectrum.notes.append(f"{text} is conserved, so one exponent is zero for that alone{remedy}.")
+        return spectrum
 
 
 class Orbits(_OrbitStage):

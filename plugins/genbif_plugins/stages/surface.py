@@ -82,7 +82,7 @@ class Surface(Stage):
                 ClassFamily(self.model, self.box)
         held = SurfaceSet(self.model, self.box, 0, {}).held
         for name in self.settings.set:
-            if name not in held and name not in getattr(self.model, "variables", ()):
+            if name in self.box if isinstance(self.model, Model) else name not in held:
                 _log.warning("note: %s is on an axis of the box, so the value set for it is not used", name)
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:

@@ -13,6 +13,7 @@ from genbif_core.inputs.sizes import MAX_OPERATIONS
 from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, number
 from genbif_core.model.writing import Sections, fresh_name, model_with
+from genbif_plugins.formats.messages import reading, refusal
 from genbif_plugins.formats.ode.formulas import Translator
 from genbif_plugins.formats.ode.lines import read_lines
 from genbif_plugins.formats.ode.statements import (
@@ -20,7 +21,6 @@ from genbif_plugins.formats.ode.statements import (
     Statements,
     assignments,
     read_statements,
-    refusal,
     unsupported_option,
 )
 
@@ -187,7 +187,7 @@ def _check_folds(model: Model, statements: Statements) -> None:
     """`@ fold=x` takes x modulo a period. Unless the equations have that period, it is a reset."""
     options = {one.name.lower(): one for one in statements.options}
     for one in (one for one in statements.options if one.name.lower() == "fold"):
-        with Source(statements.file, {(): one.line}).at():
+        with reading(statements.file, one.line):
             period = to_number(options["tor_per"].text) if "tor_per" in options else 2 * np.pi
         shift = period * np.equal([name.lower() for name in model.variables], one.text.lower())
         rates = np.array(

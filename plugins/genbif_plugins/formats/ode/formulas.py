@@ -9,12 +9,12 @@ from genbif_core import InputError
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import to_number
 from genbif_core.inputs.sizes import MAX_NESTING, MAX_OPERATIONS
-from genbif_core.inputs.source import PlacedError, at_line
 from genbif_core.model.expression import PI, ZERO, Expr, apply, names_in, number, substitute, symbol, total
 from genbif_core.model.limits import value_of
 from genbif_core.model.logic import RELATIONS, all_of, any_of, compare, negation, select
 from genbif_core.model.parser import call, power
-from genbif_plugins.formats.ode.statements import Declaration, Statements, refusal
+from genbif_plugins.formats.messages import reading, refusal
+from genbif_plugins.formats.ode.statements import Declaration, Statements
 from genbif_plugins.formats.ode.syntax import Tree, parse_formula
 
 _SAME = "sin cos tan asin acos atan sinh cosh tanh exp ln log log10 sqrt abs sign ceil erf erfc"
@@ -57,12 +57,8 @@ class Translator:
     def at(self, one: Declaration) -> Iterator[None]:
         outer, self._line = self._line, one.line
         try:
-            yield
-        except PlacedError:
-            raise
-        except (InputError, RecursionError) as error:
-            cause = str(error) if isinstance(error, InputError) else "its functions are nested too deeply"
-            raise at_line(self.statements.file, one.line, cause) from None
+            with reading(self.statements.file, one.line):
+                yield
         finally:
             self._line = outer
 

@@ -10,6 +10,7 @@ from genbif_core.errors import unknown
 from genbif_core.inputs.schema import NUMBER
 from genbif_core.inputs.sizes import MAX_VARIABLES
 from genbif_core.inputs.source import at_line
+from genbif_plugins.formats.messages import refusal
 from genbif_plugins.formats.ode.lines import Line
 from genbif_plugins.formats.ode.syntax import NAME
 
@@ -92,10 +93,6 @@ class Statements:
                 f"'{one.name}' is already declared on line {first.line}"
                 + " (case is ignored)" * (first.name != one.name)
             )
-
-
-def refusal(what: str) -> str:
-    return f"{what} is not supported; genbif reads ordinary differential equations"
 
 
 def read_statements(lines: list[Line], file: Path) -> Statements:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from genbif_core import InputError
 from genbif_core.inputs.schema import NUMBER
-from genbif_core.inputs.sizes import MAX_NESTING
+from genbif_core.inputs.sizes import MAX_NESTING, check_length
 from genbif_core.model.logic import RELATIONS
-from genbif_core.model.parser import check_length
 
 NAME = r"[^\W\d][\w.]*"
 _TOKEN = re.compile(rf"{NUMBER}|i'|{NAME}|\*\*|[<>=!]=|\S", re.IGNORECASE)

@@ -1,6 +1,7 @@
 """An SBML file, read by libSBML, and checked for what is no ordinary differential equation."""
 
 import logging
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import libsbml
 from genbif_core.inputs.sizes import MAX_OPERATIONS, MAX_XML_BYTES, MAX_XML_DEPTH
 from genbif_core.inputs.source import at_line
 from genbif_core.inputs.text_file import read_text
+from genbif_plugins.formats.messages import refusal
 
 # libSBML's codes of faults in annotations, ontology terms and notes.
 _HARMLESS = (range(10307, 10310), range(10401, 10500), range(10701, 10900))
@@ -18,10 +20,6 @@ _HARMLESS = (range(10307, 10310), range(10401, 10500), range(10701, 10900))
 _MAX_TERMS = 5000
 
 _log = logging.getLogger("genbif")
-
-
-def refusal(what: str) -> str:
-    return f"{what} is not supported; genbif reads ordinary differential equations"
 
 
 def read_document(file: Path) -> Any:
@@ -43,28 +41,28 @@ def read_document(file: Path) -> Any:
 
 def _check_xml(text: str, file: Path) -> None:
     """What would make libSBML open other files, or take without bound."""
-    parser, children, count = expat.ParserCreate(), [0], 0
+    parser = expat.ParserCreate()
+    # For each open element, how many more children it may have.
+    room: list[float] = []
 
     def fail(message: str) -> None:
         raise at_line(file, parser.CurrentLineNumber, message)
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal count
-        count, children[-1] = count + 1, children[-1] + 1
-        if len(children) == 1 and name.rpartition(":")[2] != "sbml":
+        if room:
+            room[-1] -= 1
+            if room[-1] < 0 or len(room) >= MAX_XML_DEPTH:
+                fail(f"more than the limit of {MAX_XML_DEPTH} levels, or of {_MAX_TERMS} terms in a sum or product")
+        elif name.rpartition(":")[2] != "sbml":
             fail(f"this is not SBML: the document is a <{name}>")
-        for key in attributes if len(children) == 1 else ():
-            if key.endswith(":required") and attributes[key] in ("true", "1"):
+        else:
+            for key in (key for key, x in attributes.items() if key.endswith(":required") and x in ("true", "1")):
                 fail(refusal(f"the SBML package '{key.partition(':')[0]}'"))
-        children.append(0)
-        if len(children) > MAX_XML_DEPTH or count > MAX_OPERATIONS:
-            fail(f"more than the limit of {MAX_XML_DEPTH} levels or {MAX_OPERATIONS:,} elements")
+        room.append(_MAX_TERMS + 1 if name.endswith("apply") else math.inf)
 
-    def end(name: str) -> None:
-        if children.pop() > _MAX_TERMS and name.endswith("apply"):
-            fail(f"more than the limit of {_MAX_TERMS} terms in one sum or product")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
+    if text.count("<") - text.count("</") > MAX_OPERATIONS:
+        fail(f"more than the limit of {MAX_OPERATIONS:,} elements")
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: room.pop()
     parser.StartDoctypeDeclHandler = lambda *_: fail("SBML has no <!DOCTYPE>, and no entities of its own")
     try:
         parser.Parse(text, True)

@@ -16,7 +16,7 @@ from genbif_core.inputs.sizes import MAX_OPERATIONS
 from genbif_core.model.expression import ONE, PI, ZERO, Expr, apply, in_order, number, substitute, symbol, total
 from genbif_core.model.logic import all_of, any_of, compare, negation, select
 from genbif_core.model.parser import call, power
-from genbif_plugins.formats.sbml.document import refusal
+from genbif_plugins.formats.messages import refusal
 
 # The value that SBML prescribes, which is not the present one.
 _AVOGADRO = 6.02214179e23

@@ -6,21 +6,21 @@ Each id becomes a variable, a parameter or a definition that means what the id m
 import logging
 import math
 from collections import ChainMap
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 from genbif_core import InputError, Model
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import to_number
-from genbif_core.inputs.source import Key, PlacedError, Source, at_line
+from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ONE, ZERO, Expr, names_in, number, symbol, total
 from genbif_core.model.limits import value_of
 from genbif_core.model.parser import symbols, written_out
 from genbif_core.model.positivity import never_negative
 from genbif_core.model.writing import Sections, fresh_name, model_with
+from genbif_plugins.formats.messages import reading
 from genbif_plugins.formats.sbml.document import read_document
 from genbif_plugins.formats.sbml.mathml import Mathematics
 
@@ -86,15 +86,8 @@ class _Network:
         self.taken.add(name := fresh_name(wish, self.taken))
         return name
 
-    @contextmanager
-    def at(self, item: Any) -> Iterator[None]:
-        try:
-            yield
-        except PlacedError:
-            raise
-        except (InputError, RecursionError) as error:
-            cause = str(error) if isinstance(error, InputError) else "its functions are nested too deeply"
-            raise at_line(self.file, item.getLine(), cause) from None
+    def at(self, item: Any) -> AbstractContextManager[None]:
+        return reading(self.file, item.getLine())
 
     def formula(self, item: Any, local: dict[str, Expr] | None = None) -> Expr:
         with self.at(item):

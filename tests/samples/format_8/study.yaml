@@ -1,0 +1,3 @@
+analyses:
+  orbit: {stage: simulation, model: forced.yaml}
+  diagram: {stage: continuation, model: sis.ode}
