@@ -95,3 +95,9 @@ def test_a_weight_that_is_no_power_of_the_varied_parameter_is_refused():
 def test_a_portrait_keeps_its_axes():
     portrait = genbif.portrait(sirs(), axes=["S", "I"])
     assert [row["S"] for row in portrait.table() if row["stability"] == "stable"] == pytest.approx([0.4])
+
+
+def test_a_surface_can_have_the_total_as_an_axis():
+    surfaces = genbif.surface(sirs(), {"b": (0.5, 1), "g": (0.5, 1), "total": (0.2, 2)})
+    b, g, total = surfaces.meshes["branch_point"].vertices.T
+    assert b * total == pytest.approx(g)

@@ -243,7 +243,10 @@ def test_the_points_of_a_diagram_are_on_the_surfaces(name, vary, line):
 
 @pytest.mark.parametrize(
     ("equations", "cause"),
-    [({"x": "4 + a + b + c + x^2"}, "no equilibrium"), ({"x": "a*y - b*x + c", "y": "b*x - a*y - c"}, "not isolated")],
+    [
+        ({"x": "4 + a + b + c + x^2"}, "no equilibrium"),
+        ({"x": "a*y - b*x + c", "y": "(b*x - a*y - c)*(1 + x^2)"}, "not isolated"),
+    ],
 )
 def test_a_box_without_isolated_equilibria_fails(equations, cause):
     model = {"variables": dict.fromkeys(equations, 1), "parameters": dict.fromkeys("abc", 0), "equations": equations}
