@@ -9,6 +9,7 @@ from typing import Any
 from genbif_core.errors import InputError, unknown
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.interfaces import ModelFormat
 from genbif_core.model.specific import Model
 from genbif_core.registry import provided
 
@@ -75,6 +76,21 @@ def _read(path: str | os.PathLike[str]) -> Model | GeneralizedModel:
     file, formats = Path(path), provided("formats").values()
     for reader in formats:
         if file.suffix.lower() in reader.suffixes:
-            return reader.read(file)
+            return _read_by(reader, file)
     known = ", ".join(suffix for reader in formats for suffix in reader.suffixes if suffix)
     raise InputError(f"{file}: no plugin reads '{file.suffix}' files; known: {known}")
+
+
+def _read_by(reader: ModelFormat, file: Path) -> Model | GeneralizedModel:
+    try:
+        model = reader.read(file)
+    except InputError:
+        raise
+    except Exception as error:
+        # A fault of our own should show as one.
+        if reader.read.__module__.startswith("genbif_plugins."):
+            raise
+        raise InputError(f"{file}: the plugin for the format '{reader.name}' failed: {error!r}") from error
+    if not isinstance(model, Model | GeneralizedModel):
+        raise InputError(f"{file}: the plugin for the format '{reader.name}' gave no model")
+    return model

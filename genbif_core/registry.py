@@ -67,6 +67,8 @@ def _named(answer: Any, what: str) -> dict[str, Any]:
         is_stage = isinstance(item, type) and issubclass(item, Stage)
         if not (isinstance(name, str) and (is_stage if what == "stages" else isinstance(item, _KINDS[what]))):
             raise TypeError(f"{item!r} cannot be one of the {what}")
+        if what == "formats" and not (callable(item.read) and all(isinstance(x, str) for x in item.suffixes)):
+            raise TypeError(f"the format '{name}' needs its suffixes, and a function that reads")
     return named
 
 

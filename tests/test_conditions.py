@@ -25,11 +25,32 @@ def forced(rate, start=0, begin=0, **parameters):
         ("-x + sin(t)", 1, (math.sin(100) - math.cos(100)) / 2),
         ("1e-9*max(0, t - 99)", 0, 5e-10),
         ("x*floor(t/25) - 3*x", 1, math.exp(-150)),
+        ("t + 0.5*exp(-((t - 70)/0.005)^2)/0.005", 0, 5000 + math.sqrt(math.pi) / 2),
     ],
-    ids=["short pulse", "train", "smooth pulse", "sine", "late ramp", "tiny"],
+    ids=["short pulse", "train", "smooth pulse", "sine", "late ramp", "tiny", "pulse on a trend"],
 )
 def test_no_forcing_is_stepped_over(rate, start, expected):
     assert genbif.simulate(forced(rate, start), 100, steps=3).states[-1, 0] == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [
+        ("1e4*heaviside(s - 50.01)*heaviside(50.0101 - s)", 1),
+        ("if(mod(s + 5, 10) < 1e-4, 1e3, 0)", 1),
+        ("1e8*max(0, 1e-4 - abs(s - 31.4159))", 1),
+        ("exp(-((s - 47)/0.1)^2)", 0.1 * math.sqrt(math.pi)),
+    ],
+    ids=["short pulse", "train", "tent", "smooth pulse"],
+)
+def test_no_pulse_on_a_clock_variable_is_stepped_over(rate, expected):
+    orbit = genbif.simulate(model_of({"s": "1", "x": rate}, {}, 0), 100, steps=3)
+    assert orbit.states[-1, 1] == pytest.approx(expected, rel=1e-5)
+
+
+def test_an_orbit_comes_to_rest_on_a_switch():
+    orbit = genbif.simulate(model_of({"x": "y", "y": "1 - x - y - abs(x - 1)/2"}, {}, 0), 1e6, steps=2)
+    assert orbit.states[-1] == pytest.approx([1, 0], abs=1e-9)
 
 
 def test_a_forced_orbit_starts_at_its_time_and_can_be_continued():

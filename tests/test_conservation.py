@@ -12,6 +12,7 @@ import genbif_core as genbif
 from genbif_core.model.conservation import conservation_laws
 from genbif_core.model.limits import value_of
 from genbif_core.model.reduction import conserved_totals
+from genbif_core.registry import stage_named
 
 SIRS = {"S": "-b*S*I + R/10", "I": "b*S*I - g*I", "R": "g*I - R/10"}
 
@@ -51,8 +52,19 @@ ENZYME = {"E": "-k*E*S + 2*C", "C": "k*E*S - 2*C", "S": "-k*E*S + C", "P": "C"}
         ({"x": "y - x - zero*x", "y": "x - y"}, {"total": "x + y"}),
         ({"x": "1e6*(y - x) - 1e-12*x", "y": "1e6*(x - y)"}, {}),
         ({"x": "y - x", "y": "0"}, {"y": "y"}),
+        ({"x": "y - x", "y": "(x - y)/(pi*v^3*exp(k))"}, {"total": "x + v^3*pi*exp(k)*y"}),
     ],
-    ids=["enzyme", "volumes", "switch", "identity", "difference", "closed by a zero", "slow leak", "constant"],
+    ids=[
+        "enzyme",
+        "volumes",
+        "switch",
+        "identity",
+        "difference",
+        "closed by a zero",
+        "slow leak",
+        "constant",
+        "sphere",
+    ],
 )
 def test_the_laws(equations, totals):
     assert conserved_totals(model_of(equations, {"k": 0.3, "v": 2, "zero": 0})) == totals
@@ -85,11 +97,34 @@ def test_a_law_that_needs_a_value_fixes_it_and_is_gone_where_that_varies():
     assert_points(genbif.diagram(model, {"m": (0.1, 2)}), branch_point=[1])
 
 
-def test_a_weight_that_is_no_power_of_the_varied_parameter_is_refused():
+def test_a_weight_may_be_a_sum_and_one_that_is_not_worked_out_is_refused():
     model = model_of({"x": "y - k*x", "y": "(1 - e)*(k*x - y)"}, {"e": 0.2, "k": 1})
+    rows = genbif.diagram(model, {"e": (0, 0.5)}).numbers()
+    assert [row["x"] + row["y"] / (1 - row["e"]) for row in rows] == pytest.approx([2.25] * len(rows))
+    model = model_of({"x": "y - k*x", "y": "k*x - y - e*(k*x - y)"}, {"e": 0.2, "k": 1})
     assert genbif.diagram(model, {"k": (1, 2)}).model.parameters["total"] == 2.25
     with pytest.raises(genbif.InputError, match="weights depend on e"):
         genbif.diagram(model, {"e": (0, 0.5)})
+
+
+def test_a_total_follows_a_varied_parameter_of_the_starting_state():
+    model = genbif.Model(
+        **sirs().document | {"variables": {"S": "N - I", "I": 0.1, "R": 0}, "parameters": {"b": 0.5, "g": 0.2, "N": 2}}
+    )
+    assert_points(genbif.diagram(model, {"N": (0.2, 3)}), branch_point=[0.4])
+
+
+def test_a_set_variable_is_not_the_one_that_a_set_total_moves():
+    series = genbif.simulate(sirs(), 1, set={"total": 50, "S": 10}).series
+    assert (series["S"][0], sum(series[name][0] for name in "SIR")) == pytest.approx((10, 50))
+
+
+def test_a_sweep_whose_points_are_reduced_differently_can_be_merged(here):
+    (here / "m.ode").write_text("S'=I-b*S*I+Mu*(1-S)\nI'=b*S*I-I-Mu*I\npar b=2,Mu=0\ninit S=1.5,I=.5")
+    each = {"stage": "continuation", "model": "m.ode", "vary": {"b": "0.1:3"}, "cycles": False}
+    planned = stage_named("sweep")({"over": {"MU": [0, 1]}, "each": each})
+    rows = stage_named("sweep")(json.loads(json.dumps(planned.document()))).run({}).table()
+    assert [row["b"] for row in rows] == pytest.approx([0.5, 2])
 
 
 def test_a_portrait_keeps_its_axes():

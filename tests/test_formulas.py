@@ -38,6 +38,7 @@ def one_variable(formula, **parameters):
         ("cos(pi*x)", -1),
         ("log10(1000) + log2(8) + ln(exp(x))", 9),
         ("2 × x − 1", 5),
+        ("2.5×10⁻³*x", 0.0075),
         ("floor(x/2) + ceil(x/2) + mod(-x, 2) + sign(-x) + heaviside(x - 3)", 4),
         ("if(1 < x <= 3, 1, 0) + if(x != 3, 10, 0) + if(x > 3, 100, 0)", 1),
     ],

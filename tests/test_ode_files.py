@@ -105,6 +105,9 @@ def test_a_formula_means_what_xppaut_makes_of_it(here, formula, value):
     [
         ("x'=if(x>1+2)then(1)else(0)", "(x>a)+b"),
         ("x'=x&not(0)", "gets a&not(b)"),
+        ("x'=0\ninit x=1/3", "only the leading number"),
+        ("x[1..2]'=[2*j-1]", "knows only [j]"),
+        ("x'=a\npar a=1\nset typo {aa=5,xlo=1}", "not aa\n"),
         ("x'=2^x^2", "(a^b)^c"),
         ("x'=a\npar a=8/3", "only the leading number"),
         ("x'=q\nq=w\nw=2", "above its line"),
@@ -115,6 +118,11 @@ def test_a_formula_means_what_xppaut_makes_of_it(here, formula, value):
 def test_what_may_surprise_gets_a_note(here, caplog, text, note):
     load(here, text)
     assert note in caplog.text
+
+
+def test_comments_and_units_as_published_files_have_them(here):
+    model = load(here, "% a comment [1]\n* another\npar a=2 (mV), b=3 % c=4\nf(u)=u*i'\nx'=sum(1,2)of(f(a))+b")
+    assert (model.parameters, model.rhs([0])) == ({"a": 2, "b": 3}, 9)
 
 
 def test_plain_comparisons_get_no_note(here, caplog):
@@ -146,6 +154,7 @@ REFUSED = {
     "par a=0,5": "decimal comma",
     "y'=2y": "operator is missing",
     "X'=1": "already declared on line 1 (case is ignored)",
+    "y[1..2]'=[j/4]": "not a whole number",
     "init z=1": "unknown variable 'z'",
     "y'=sinn(y)": "did you mean 'sin'",
     "y'=shift(x,5)": "beyond the names",

@@ -94,7 +94,19 @@ class Junk:
         return [Stalling]
 
 
-@pytest.mark.parametrize("kind", [Raises, Exits, Junk])
+class Unreadable:
+    @hookimpl
+    def genbif_formats(self):
+        return [ModelFormat("none", None, None)]
+
+
+def test_a_reader_that_fails_is_named(plugin, here):
+    (here / "m.offset").write_bytes(b"\xff")
+    with pytest.raises(genbif.InputError, match="the plugin for the format 'offset' failed"):
+        genbif.load_model("m.offset")
+
+
+@pytest.mark.parametrize("kind", [Raises, Exits, Junk, Unreadable])
 def test_a_plugin_whose_hook_is_broken_is_named_and_skipped(cli, kind):
     genbif.plugin_manager().register(kind(), "faulty")
     result = cli("list", "--json")

@@ -116,6 +116,17 @@ def test_stoichiometries_conversion_factors_and_rates_as_symbols(here):
     assert_series(net.series(here), A=15 * T**2, n=2 * T, seen=30 * T + 5)
 
 
+def test_an_infinite_constant_and_one_without_value_or_use(here, caplog):
+    net = Network()
+    net.species("A", InitialConcentration=1.0)
+    net.parameter("Ki", math.inf)
+    net.parameter("idle")
+    net.reaction("decay", "V*A/(1 + A/Ki)", {"A": -1})
+    assert_series(net.series(here), A=np.exp(-T))
+    assert "infinite" in caplog.text
+    assert "'idle' has no value" in caplog.text
+
+
 MATHEMATICS = {
     "piecewise(1, time < 0.5, 2, time <= 1 && time != 0.75, 3)": np.array([1, 1, 2, 3, 2, 3, 3, 3, 3]),
     "piecewise(1, xor(time > 0.5, time > 1, false), 0) + (0 < time < 1)": np.array([0, 1, 1, 2, 1, 0, 0, 0, 0]),
@@ -166,7 +177,7 @@ REFUSED = {
     "a delay": lambda net: net.reaction("late", "delay(A, 1)", {"A": -1}),
     "a fast reaction ('quick')": lambda net: net.reaction("quick", "A", {"A": -1}).setId("quick"),
     "unknown name 'kk'": lambda net: net.reaction("r", "kk*A", {"A": -1}),
-    "'k' has no value": lambda net: net.parameter("k"),
+    "'k' has no value": lambda net: [net.parameter("k"), net.reaction("r", "k", {"A": -1})],
     "no kinetic law": lambda net: net.reaction("r", "1", {"A": -1}).unsetKineticLaw(),
     "package 'comp'": lambda net: [
         net.document.enablePackage("http://www.sbml.org/sbml/level3/version1/comp/version1", "comp", True),

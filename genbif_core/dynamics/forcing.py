@@ -26,9 +26,10 @@ def smooth_stretches(model: Model, first: float, last: float) -> Floats:
     nodes = in_order(model.equations)
     tests = [node.args[0] for node in nodes if node.op == "if" and node.args[0] in alone]
     stairs = [node.args[0] for node in nodes if node.op == "floor" and node in alone]
-    inputs = {*model.equations, *(arg for node in nodes if node in moving for arg in node.args)}
+    # A sum hides a pulse on a trend, so its terms are looked at.
+    forcings = [node for node in nodes if node in alone and node.args and node.op not in ("add", "sub", "neg")]
     gaps = _changes(model, tests, stairs, first, last)
-    peaks = _peaks(model, [node for node in nodes if node in alone and node in inputs], first, last)
+    peaks = _peaks(model, forcings, first, last)
     gaps = np.vstack([[[first, first], [last, last]], gaps, np.column_stack([peaks, peaks])])
     gaps = gaps[np.argsort(gaps[:, 0], kind="stable")]
     stretches = np.column_stack([np.maximum.accumulate(gaps[:-1, 1]), gaps[1:, 0]])

@@ -7,12 +7,13 @@ it should. One that can only leave zero upwards is held to a relative error, too
 import math
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.dynamics.flow import Flow
+from genbif_core.dynamics.switching import Lookout
 from genbif_core.errors import ComputationError
 
 MAX_STEPS = 5_000_000
@@ -21,6 +22,16 @@ _HUGE = 1e300
 _BURST = 32
 # Progress is judged after each so many steps.
 _ROUND = 10_000
+
+
+class Care(NamedTuple):
+    """Against stepping over a pulse: the longest step, and a lookout for switches within a step."""
+
+    max_step: float = math.inf
+    lookout: Lookout | None = None
+
+
+NO_CARE = Care()
 
 
 class Stalled(ComputationError):
@@ -32,7 +43,10 @@ class Integration:
     `ComputationError`. It stops after each step, or with a later time in `pause`, at least after the step over that.
     """
 
-    def __init__(self, flow: Flow, start: Floats, end: float, tolerance: float) -> None:
+    def __init__(self, flow: Flow, start: Floats, end: float, tolerance: float, care: Care = NO_CARE) -> None:
+        self.care = care
+        # The time on the solver's clock at which a switch cuts its last step short.
+        self._cut: float | None = None
         self.flow, self.start, self.end, self.tolerance = flow, start, end, tolerance
         self.time, self.state, self.pause = 0.0, start, 0.0
         self._signs, self._is_relative = self._kinds_of_variable()
@@ -47,7 +61,7 @@ class Integration:
     def _values_at(self, time: float) -> Floats:
         return self.flow.values
 
-    def _outer(self, time: float) -> float:
+    def _outer(self, time: Any) -> Any:
         """The time as the user counts it."""
         return time
 
@@ -82,7 +96,9 @@ class Integration:
                 )
             self._peaks = np.maximum(self._peaks, np.abs(self.state))
             has_outgrown = np.any((self._peaks / 1e3 > self._sizes) & (self._signs == 0))
-            if self.time < self.end and (self._is_stalling() or has_outgrown or solver.step_size < 1e-9 * solver.t):
+            if self._cut is not None and self.time < self.end:
+                self._restart(solver.dense_output()(self._cut))
+            elif self.time < self.end and (self._is_stalling() or has_outgrown or solver.step_size < 1e-9 * solver.t):
                 self._restart(solver.y)
 
     def _advance(self) -> bool:
@@ -92,11 +108,29 @@ class Integration:
             for _ in range(self._burst):
                 solver.step()
                 self._count += 1
+                self._cut = self._switch_in_step()
+                if self._cut is not None:
+                    self.time = min(self._origin + self._cut, self.end)
+                    self.state = self._decode(solver.dense_output()(self._cut))
+                    return True
                 if solver.status != "running" or solver.t >= pause:
                     break
         self.time = self.end if solver.status == "finished" else self._origin + solver.t
         self.state = self._decode(solver.y)
         return solver.status != "failed" and solver.step_size > 0
+
+    def _switch_in_step(self) -> float | None:
+        """A very short step has felt its switch."""
+        solver, lookout = self._solver, self.care.lookout
+        if lookout is None or solver.status == "failed" or solver.step_size < 1e-4 * self.care.max_step:
+            return None
+        dense = solver.dense_output()
+
+        def points_at(times: Floats) -> Floats:
+            clocks = [self._outer(self._origin + times)] * len(self.flow.model.time)
+            return np.column_stack([self._decode(dense(times).T), *clocks])
+
+        return lookout.first_change(points_at, solver.t_old, solver.t, self._peaks)
 
     def _restart(self, y: Floats) -> None:
         """A new solver has a new clock, for steps that were too short for the old one, and new tolerances."""
@@ -124,14 +158,16 @@ class Integration:
         relative = np.where(is_plain, self.tolerance, 1e-13)
         with np.errstate(over="ignore"):
             speed = max(np.max(np.abs(f(0, y)) / (absolute + relative * np.abs(y))), np.abs(df(0, y)).max())
-        first = min(duration, 1 / np.clip(speed, 1 / _HUGE, _HUGE))
-        self._solver: Any = LSODA(f, 0, y, duration, first_step=first, rtol=relative, atol=absolute, jac=df)
+        first = min(duration, self.care.max_step, 1 / np.clip(speed, 1 / _HUGE, _HUGE))
+        self._solver: Any = LSODA(
+            f, 0, y, duration, first, max_step=self.care.max_step, rtol=relative, atol=absolute, jac=df
+        )
 
     @np.errstate(over="ignore")
     def _expected_sizes(self) -> Floats:
         """How large each variable has been, or is about to be made by the others."""
         coupling, state = np.abs(_finite(self.flow.jacobian(self.state))), np.abs(self.state)
-        rate = max(self._fastest_rate(), 1 / self.end)
+        rate = max(self._fastest_rate(), 1 / min(self.end, self.care.max_step))
         driven = (self._greatest_rates() + coupling @ state) / rate
         least = (1e-2 if self._is_relaxed else 1e-30) * (self._peaks.max() or 1)
         return np.maximum(np.maximum(self._peaks, _finite(driven)), max(least, 1e-200))
@@ -194,10 +230,10 @@ class ForcedIntegration(Integration):
     """From the time `begin`, for the `duration`. The formulas see only times within `smooth`, which has no jump."""
 
     def __init__(
-        self, flow: Flow, start: Floats, begin: float, duration: float, smooth: Floats, tolerance: float
+        self, flow: Flow, start: Floats, begin: float, duration: float, smooth: Floats, tolerance: float, care: Care
     ) -> None:
         self.begin, (self.earliest, self.latest) = begin, smooth.tolist()
-        super().__init__(flow, start, duration, tolerance)
+        super().__init__(flow, start, duration, tolerance, care)
 
     def _kinds_of_variable(self) -> tuple[Floats, Bools]:
         kinds = [super(ForcedIntegration, self)._kinds_of_variable() for _ in self._moments()]
@@ -209,7 +245,7 @@ class ForcedIntegration(Integration):
         self.flow.set_time(min(max(self.begin + time, self.earliest), self.latest))
         return self.flow.values
 
-    def _outer(self, time: float) -> float:
+    def _outer(self, time: Any) -> Any:
         return self.begin + time
 
     def _greatest_rates(self) -> Floats:

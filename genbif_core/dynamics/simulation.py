@@ -12,8 +12,9 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.forcing import smooth_stretches
-from genbif_core.dynamics.integration import ForcedIntegration, Integration, Stalled
+from genbif_core.dynamics.integration import Care, ForcedIntegration, Integration, Stalled
 from genbif_core.dynamics.sliding import with_ramps
+from genbif_core.dynamics.switching import Lookout
 from genbif_core.errors import ComputationError
 from genbif_core.model.expression import names_in
 from genbif_core.model.kernel import Kernel
@@ -23,6 +24,7 @@ from genbif_core.store.result import Result
 
 # For one step's relative error.
 _TOLERANCE = 1e-12
+_LEAST_STEPS = 2000
 _SLIDING = (
     "The orbit slides along a jump of the rates. Each jump was replaced by a ramp, a millionth as wide as the orbit."
 )
@@ -127,11 +129,13 @@ def _sampled(flow: Flow, time: Floats) -> Simulation:
 
 def _integrations(flow: Flow, state: Floats, first: float, last: float) -> Iterator[tuple[float, Integration]]:
     """Each with the time at which it begins. The next is made once this one has run."""
+    lookout = Lookout(flow.model)
+    care = Care((last - first) / _LEAST_STEPS, lookout if lookout.is_needed else None)
     if not set(flow.model.time) & set(names_in(*flow.model.equations)):
-        yield first, Integration(flow, state, last - first, _TOLERANCE)
+        yield first, Integration(flow, state, last - first, _TOLERANCE, care)
         return
     stretches = smooth_stretches(flow.model, first, last)
     times = [first, *((stretches[:-1, 1] + stretches[1:, 0]) / 2).tolist(), last]
     for smooth, (begin, end) in zip(stretches, pairwise(times), strict=True):
-        yield begin, (orbit := ForcedIntegration(flow, state, begin, end - begin, smooth, _TOLERANCE))
+        yield begin, (orbit := ForcedIntegration(flow, state, begin, end - begin, smooth, _TOLERANCE, care))
         state = orbit.state

@@ -18,6 +18,8 @@ _PASTED |= str.maketrans({"≥": ">=", "≤": "<=", "≠": "!="})
 
 def plain_operators(text: str) -> str:
     """Text pasted from a paper, with the keyboard's operators."""
+    if not text.isascii():
+        text = re.sub(r"(?<![\w.])10(⁻?[⁰¹²³⁴-⁹]+)", lambda x: "10^" + unicodedata.normalize("NFKC", x[1]), text)
     return unicodedata.normalize("NFC", text).translate(_PASTED)
 
 
@@ -40,7 +42,7 @@ def to_number(value: Any) -> float:
         if re.fullmatch(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", text):
             raise InputError(f"'{value}' has a decimal comma; write a point")
         # As a paper prints it: 2.5×10^-3 or 2.5×10⁻³.
-        text = re.sub(r" ?\* ?10(?:\^|\*\*|(?=[⁻⁰¹²³⁴-⁹]))([-+⁻]?[0-9⁰¹²³⁴-⁹]+)$", _as_exponent, text)
+        text = re.sub(r" ?\* ?10(?:\^|\*\*)([-+]?[0-9]+)$", r"e\1", text)
         match = re.fullmatch(rf"([-+]?{NUMBER})(?:\s*/\s*({NUMBER}))?", text)
         if match is None or float(match[2] or 1) == 0:
             raise InputError(f"expected a number, not '{value}'")
@@ -52,10 +54,6 @@ def to_number(value: Any) -> float:
     if not math.isfinite(number):
         raise InputError(f"expected a finite number, not {number}")
     return number
-
-
-def _as_exponent(match: re.Match[str]) -> str:
-    return "e" + plain_operators(unicodedata.normalize("NFKC", match[1]))
 
 
 def to_range(value: Any) -> tuple[float, float]:

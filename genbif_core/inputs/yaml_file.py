@@ -6,6 +6,7 @@ Every scalar stays text. The schema decides what is a number, so `y`, `on` and `
 import re
 import warnings
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +101,8 @@ def _syntax_error(file: Path, text: str, error: MarkedYAMLError) -> InputError:
     number = mark.line + 1 if mark else 1
     if "\t" in (line := "".join(text.split("\n")[number - 1 : number])):
         return at_line(file, number, "a tab; YAML wants spaces")
+    if re.search(r": +- ", line):
+        return at_line(file, number, "to YAML, '- ' starts a list; write -x without the space")
     if line.startswith("```"):
         return at_line(file, number, "``` marks code in Markdown; remove these lines")
     message = f"not valid YAML: {error.problem}"
@@ -123,6 +126,8 @@ class _Reader:
             return None if node.style is None and node.value in ("", "~") else node.value
         if not isinstance(node, MappingNode):
             items = _rejoin_calls(node.value) if getattr(node, "flow_style", False) else node.value
+            if _has_decimal_commas(items):
+                raise at_line(self.file, line, "a decimal comma in a list; write a point")
             return [self.plain(item, (*path, index)) for index, item in enumerate(items)]
         mapping: dict[str, Any] = {}
         for key, (line, value) in self.pairs(node).items():
@@ -150,6 +155,20 @@ class _Reader:
                 raise at_line(self.file, line, "'<<' takes entries of the form 'name: value', or an alias of such")
             merged |= {key: pair for key, pair in self.pairs(other).items() if key not in merged}
         return merged | own
+
+
+def _has_decimal_commas(items: list[Node]) -> bool:
+    """As in `[0,5, 1,5]` and `[x <= 1,5]`. `[0,5]` is two numbers."""
+    if not all(isinstance(item, ScalarNode) for item in items):
+        return False
+    splits = [
+        a.end_mark.index + 1 == b.start_mark.index and a.value[-1:].isdigit() and b.value.isdigit()
+        for a, b in pairwise(items)
+    ]
+    is_in_pairs = len(items) > 2 and splits == [True, False] * (len(splits) // 2) + [True]
+    return is_in_pairs or any(
+        is_split and re.search("[<>]", a.value) for a, is_split in zip(items, splits, strict=False)
+    )
 
 
 def _rejoin_calls(items: list[Node]) -> list[Node]:

@@ -5,16 +5,17 @@ error. A weight may be a product of powers of parameters, as yields and volumes 
 its factors show which.
 """
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import count
 from typing import NamedTuple
 
 from genbif_core.errors import InputError
-from genbif_core.model.expression import Expr, names_in, number, symbol, total
-from genbif_core.model.modular import LARGE_PRIME, SMALL_PRIME, Field, Residues
+from genbif_core.model.expression import Expr, depending_on, in_order, number, rebuild, substitute, symbol, total
+from genbif_core.model.limits import value_of
+from genbif_core.model.modular import LARGE_PRIME, SMALL_PRIME, Field
 from genbif_core.model.specific import Model
 
 # Weights by the index of their variable.
@@ -28,62 +29,94 @@ class Laws(NamedTuple):
     fixed: list[str]
 
 
+class _System(NamedTuple):
+    """`moving` has the variables and the time."""
+
+    rates: dict[str, Expr]
+    moving: list[str]
+    values: dict[str, Fraction]
+
+
 def conservation_laws(model: Model, varied: Collection[str] = ()) -> Laws:
     """Those that hold for all values of the varied parameters. In each, the first variable is in no other law."""
-    primes = dict(zip(model.parameters, _primes(), strict=False))
-    values = {
-        name: Fraction(primes[name]) if name in varied else number(x).value for name, x in model.parameters.items()
-    }
-    if not _null_space(model, values, Field(SMALL_PRIME)):
+    pairs = zip(model.parameters.items(), _primes(), strict=False)
+    values = {name: Fraction(prime) if name in varied else number(x).value for (name, x), prime in pairs}
+    system = _System(dict(zip(model.variables, model.equations, strict=True)), [*model.variables, *model.time], values)
+    if not (count := len(_null_space(system, Field(SMALL_PRIME)))):
         return Laws([], [])
-    field = Field(LARGE_PRIME)
-    found = _null_space(model, values, field)
+    opaque, parts = _with_opaque_constants(system)
     # A rate that is set to zero often closes a system.
-    for kept in ([], [name for name, value in values.items() if not value], list(values)):
-        free = {name: prime for name, prime in primes.items() if name not in kept}
-        basis = _null_space(model, values | {name: Fraction(x) for name, x in free.items()}, field) if free else found
-        rows = [{k: field.fraction(x) for k, x in vector.items()} for vector in basis]
-        if len(rows) != len(found) or any(None in row.values() for row in rows):
+    zeros = [name for name, value in values.items() if not value]
+    for tried, kept in ((system, []), (opaque, []), (system, zeros), (opaque, zeros), (system, list(values))):
+        if (laws := _laws(tried, kept, count)) is None:
             continue
-        names = list(model.variables)
-        plain = _plainest([{k: x for k, x in row.items() if x} for row in rows])
-        weights = [{names[k]: _monomial(x, free) for k, x in row.items()} for row in plain]
-        fixed = _breaking(model, weights, values, free, kept, field)
-        if fixed is None or not all(values[name] for law in weights for name in names_in(*law.values())):
+        weights = [dict(zip(law, substitute(list(law.values()), parts), strict=True)) for law in laws.weights]
+        sizes = (
+            value_of(x, model.parameters | dict.fromkeys(varied, math.pi)) for law in weights for x in law.values()
+        )
+        if not all(size and math.isfinite(size) for size in sizes):
             continue
-        for name in set(fixed) & set(varied):
+        for name in set(laws.fixed) & set(varied):
             raise InputError(
-                f"{model.name} conserves a sum whose weights depend on {name}, and not as a power of it. "
+                f"{model.name} conserves a sum whose weights depend on {name} in a way that was not worked out. "
                 "Make that sum a parameter yourself, and one of its variables a definition"
             )
-        return Laws(weights, fixed)
+        return Laws(weights, laws.fixed)
     return Laws([], [])
+
+
+def _with_opaque_constants(system: _System) -> tuple[_System, dict[str, Expr]]:
+    """With a new parameter for each constant that is no product of powers, such as 1 - e or π; and their formulas."""
+    moves, parts = depending_on(system.rates.values(), system.moving), dict[str, Expr]()
+
+    def is_opaque(node: Expr) -> bool:
+        is_power = node.op == "pow" and node.args[1].integer is not None
+        return node not in moves and not is_power and node.op not in ("number", "symbol", "mul", "div", "neg")
+
+    new: dict[Expr, Expr] = {}
+    for node in in_order(system.rates.values(), lambda node: () if is_opaque(node) else node.args):
+        if is_opaque(node):
+            new[node] = symbol(name := f"constant {len(parts)}")
+            parts[name] = node
+        else:
+            new[node] = rebuild(node, [new[arg] for arg in node.args])
+    rates = {name: new[rate] for name, rate in system.rates.items()}
+    return _System(rates, system.moving, system.values | dict.fromkeys(parts, Fraction(1))), parts
+
+
+def _laws(system: _System, kept: Sequence[str], count: int) -> Laws | None:
+    """So many, with weights that are products of powers of the parameters that are not kept at their values."""
+    field, names = Field(LARGE_PRIME), list(system.rates)
+    free = dict(zip((name for name in system.values if name not in kept), _primes(), strict=False))
+    basis = _null_space(system._replace(values=system.values | {x: Fraction(p) for x, p in free.items()}), field)
+    rows = [{k: field.fraction(x) for k, x in vector.items()} for vector in basis]
+    if len(rows) != count or any(None in row.values() for row in rows):
+        return None
+    plain = _plainest([{k: x for k, x in row.items() if x} for row in rows])
+    weights = [{names[k]: _monomial(x, free) for k, x in row.items()} for row in plain]
+    fixed = _breaking(system, weights, kept, field)
+    return None if fixed is None else Laws(weights, fixed)
 
 
 def _primes() -> Iterator[int]:
     """Larger than the factors of the numbers that people write."""
-    return (n for n in count(1009, 2) if all(n % k for k in range(3, math.isqrt(n) + 1, 2)))
+    return (n for n in itertools.count(1009, 2) if all(n % k for k in range(3, math.isqrt(n) + 1, 2)))
 
 
-def _null_space(model: Model, values: Mapping[str, Fraction], field: Field) -> list[dict[int, int]]:
-    points = len(model.variables) + 2
-    inputs = {name: field.random(points) for name in (*model.variables, *model.time)}
-    inputs |= {name: field.constant(value, points) for name, value in values.items()}
-    return field.null_space(field.evaluate(model.equations, inputs, points))
+def _null_space(system: _System, field: Field) -> list[dict[int, int]]:
+    points = len(system.rates) + 2
+    inputs = {name: field.random(points) for name in system.moving}
+    inputs |= {name: field.constant(value, points) for name, value in system.values.items()}
+    return field.null_space(field.evaluate(list(system.rates.values()), inputs, points))
 
 
 def _breaking(
-    model: Model,
-    weights: Sequence[Mapping[str, Expr]],
-    values: Mapping[str, Fraction],
-    free: Collection[str],
-    kept: Sequence[str],
-    field: Field,
+    system: _System, weights: Sequence[Mapping[str, Expr]], kept: Sequence[str], field: Field
 ) -> list[str] | None:
-    """Those of the kept parameters that the laws need at their values. None unless they hold for any of the free."""
-    rates, points = dict(zip(model.variables, model.equations, strict=True)), len(kept) + 1
-    inputs: dict[str, Residues] = {name: field.random(points) for name in (*model.variables, *model.time, *free)}
-    changes = [total(weight * rates[name] for name, weight in law.items()) for law in weights]
+    """Those of the kept parameters that the laws need at their values. None unless they hold for any of the others."""
+    values, points = system.values, len(kept) + 1
+    changes = [total(weight * system.rates[name] for name, weight in law.items()) for law in weights]
+    inputs = {name: field.random(points) for name in (*system.moving, *values)}
     inputs |= {name: field.constant(values[name], points) for name in kept}
     for k, name in enumerate(kept, 1):
         inputs[name][k] = field.random(1)[0]

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from genbif_core.inputs.sizes import MAX_FORMULA
 from genbif_core.model.conservation import conservation_laws
 from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, substitute, symbol
 from genbif_core.model.limits import value_of
 from genbif_core.model.specific import Model
-from genbif_core.model.text import Notation, to_text
-from genbif_core.model.writing import fresh_name
+from genbif_core.model.text import to_text
+from genbif_core.model.writing import ForModels, fresh_name
 
 _LONGEST_NOTE = 200
 
@@ -55,31 +56,40 @@ def _forcing(model: Model, candidates: Collection[str], zeros: Collection[str]) 
 
 
 def without_conserved(model: Model, varied: Collection[str], kept: Collection[str] = ()) -> Model:
-    """For each conservation law, one variable that is not `kept` becomes a definition, and the total a parameter."""
+    """For each conservation law, one variable that is not `kept` becomes a definition, and the total a parameter.
+
+    If the starting state follows a varied parameter, so does the total, unless it is itself varied or kept.
+    """
     laws = conservation_laws(model, varied)
     if not laws.weights:
         return model
     if len(laws.weights) == len(model.variables):
         raise model.source.error(f"no variable of {model.name} ever changes", "equations")
-    document, values = _with_fixed(model, laws.fixed), model.variables | model.parameters
+    document = _with_fixed(model, laws.fixed)
+    document["variables"] = dict(model.variables)
     uses, sums = Counter(name for law in laws.weights for name in law), []
-    names = _total_names(model, laws.weights)
-    for name, law in zip(names, laws.weights, strict=True):
+    starts = {name: start for name, start in model.start_formulas().items() if set(names_in(start)) & set(varied)}
+    for name, law in zip(_total_names(model, laws.weights), laws.weights, strict=True):
         variable = _best_to_eliminate(model, law, [name for name in law if uses[name] == 1], kept)
         del document["variables"][variable], document["equations"][variable]
-        if len(law) == 1:
-            document["parameters"][variable] = values[variable]
-            continue
         whole = _weighted(ZERO, law, 1)
-        rest = _weighted(symbol(name), {x: weight for x, weight in law.items() if x != variable}, -1)
-        document["parameters"][name] = value_of(whole, values)
-        document["definitions"][variable] = Notation().written(_divided(rest, law[variable]))
-        document["eliminated"] = [*document.get("eliminated", []), variable]
-        sums.append(f"{name} = {to_text(whole, longest=_LONGEST_NOTE)}")
+        if starts.keys() & law.keys() and name.casefold() not in map(str.casefold, [*varied, *kept]):
+            document["definitions"][name] = _text(substitute([whole], model.variables | starts)[0])
+        else:
+            document["parameters"][name] = value_of(whole, model.variables | model.parameters)
+        if len(law) > 1:
+            rest = _weighted(symbol(name), {x: weight for x, weight in law.items() if x != variable}, -1)
+            document["definitions"][variable] = _text(_divided(rest, law[variable]))
+            document["eliminated"] = [*document.get("eliminated", []), variable]
+            sums.append(f"{name} = {to_text(whole, longest=_LONGEST_NOTE)}")
     if sums:
         stated = "; ".join(sums) if len("".join(sums)) < 2 * _LONGEST_NOTE else f"{len(sums)} totals"
         document["note"] = f"{model.note} Conserved: {stated}.".strip()
     return _derived(model, document)
+
+
+def _text(formula: Expr) -> str:
+    return ForModels(names_in(formula)).written(formula, longest=MAX_FORMULA + 1)
 
 
 def conserved_totals(model: Model) -> dict[str, str]:
@@ -101,14 +111,17 @@ def _total_names(model: Model, laws: Sequence[Mapping[str, Expr]]) -> list[str]:
 
 def reduction_notes(model: Model, reduced: Model) -> list[str]:
     """What `without_conserved` did."""
-    definitions, notes = reduced.document.get("definitions", {}), []
-    totals = [name for name in reduced.parameters if name not in model.names]
-    for variable, name in zip((x for x in reduced.eliminated if x in model.variables), totals, strict=True):
+    texts = {name: text[:_LONGEST_NOTE] for name, text in reduced.document.get("definitions", {}).items()}
+    gone = [name for name in model.variables if name not in reduced.variables]
+    notes = [f"{model.name} conserves a total, so {x} = {texts[x]}" for x in gone if x in reduced.eliminated]
+    notes += [f"{x} never changes, so it is no variable here" for x in gone if x not in reduced.eliminated]
+    for name in (name for name in reduced.names if name not in model.names):
+        value = reduced.parameters.get(name)
         notes.append(
-            f"{model.name} conserves a total, so {variable} = {definitions[variable][:_LONGEST_NOTE]}. "
-            f"The parameter {name} = {reduced.parameters[name]:.10g} can be set or varied"
+            f"{name} = {texts[name]}, as at the start"
+            if value is None
+            else f"{name} = {value:.10g} is a parameter to set or vary"
         )
-    notes += [f"{x} never changes, so it is taken as a parameter" for x in model.variables if x in reduced.parameters]
     if fixed := [name for name in model.parameters if name not in reduced.parameters]:
         notes.append(f"that holds for the present value of {', '.join(fixed)}, which the result cannot change")
     return notes
@@ -116,7 +129,7 @@ def reduction_notes(model: Model, reduced: Model) -> list[str]:
 
 def _weighted(start: Expr, law: Mapping[str, Expr], sign: int) -> Expr:
     for name, weight in law.items():
-        is_negative = value_of(weight, dict.fromkeys(names_in(weight), 1)) < 0
+        is_negative = _is_negated(weight)
         size = _negated(weight) if is_negative else weight
         term = _times(size, symbol(name))
         start = start - term if is_negative != (sign < 0) else start + term
@@ -126,6 +139,12 @@ def _weighted(start: Expr, law: Mapping[str, Expr], sign: int) -> Expr:
 def _times(weight: Expr, x: Expr) -> Expr:
     """x/a, not 1/a*x."""
     return _times(weight.args[0], x) / weight.args[1] if weight.op == "div" else weight * x
+
+
+def _is_negated(weight: Expr) -> bool:
+    while weight.op in ("mul", "div"):
+        weight = weight.args[0]
+    return weight.op == "neg" or (weight.op == "number" and weight.value < 0)
 
 
 def _negated(weight: Expr) -> Expr:
@@ -164,12 +183,10 @@ def _best_to_eliminate(model: Model, law: Mapping[str, Expr], names: list[str], 
 
 def _with_fixed(model: Model, names: Collection[str]) -> dict[str, Any]:
     """The document, with these parameters as definitions."""
-    document = model.document | {"variables": dict(model.variables)}
+    document = model.document
     fixed = {name: document["parameters"].pop(name) for name in names}
     return document | {"definitions": document.get("definitions", {}) | fixed}
 
 
 def _derived(model: Model, document: dict[str, Any]) -> Model:
-    derived = Model(model.source, **{key: value for key, value in document.items() if key not in ("sets", "defaults")})
-    derived.ignores_case = model.ignores_case
-    return derived
+    return Model(model.source, **{key: value for key, value in document.items() if key not in ("sets", "defaults")})

@@ -28,7 +28,7 @@ from genbif_core.inputs.schema import (
 from genbif_core.inputs.sizes import MAX_VARIABLES
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.derivatives import along
-from genbif_core.model.expression import Expr, symbol
+from genbif_core.model.expression import Expr, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.limits import value_of
@@ -77,6 +77,7 @@ class _ModelFile(Schema):
     outputs: Annotated[dict[str, Formula], BeforeValidator(_as_outputs)] = Field(default_factory=dict)
     sets: dict[Name, dict[Name, Number]] = Field(default_factory=dict)
     defaults: Defaults = Field(default_factory=Defaults)
+    ignores_case: bool = False
     eliminated: Annotated[list[Name], BeforeValidator(as_list)] = Field(default_factory=list)
 
 
@@ -125,9 +126,6 @@ class Model:
     `document`, the model as the plain data of a model file.
     """
 
-    # Whether a user may spell its names in any case. That is so for a format that ignores it.
-    ignores_case = False
-
     def __init__(self, source: Source = NO_SOURCE, /, **entries: Any) -> None:
         file = validate(_ModelFile, without_sympy(entries), source)
         if len(file.variables) > MAX_VARIABLES:
@@ -140,7 +138,7 @@ class Model:
         # The name of the time and its starting value, if the model has one.
         self.time = file.time
         # The definitions that were variables, until a conserved total took their place.
-        self.eliminated = file.eliminated
+        self.eliminated, self.ignores_case = file.eliminated, file.ignores_case
         # A name, or the data of a generalized model.
         self.generalizes = getattr(file.generalizes, "document", file.generalizes)
         if not isinstance(self.generalizes, str | dict | None):
@@ -164,10 +162,14 @@ class Model:
         self._check_references()
         self._forms: dict[int, Kernel] = {}
 
+    def start_formulas(self) -> dict[str, Expr]:
+        """The starting values that follow the parameters, as formulas of those alone."""
+        formulas = written_out(self._starts, self.source.under("variables"))
+        return dict(zip(formulas, substitute(list(formulas.values()), self.variables | self.time), strict=True))
+
     def _find_start(self) -> None:
-        """Starting values that are formulas follow the parameters."""
-        for name, formula in written_out(self._starts, self.source.under("variables")).items():
-            self.variables[name] = value_of(formula, self.variables | self.parameters | self.time)
+        for name, formula in self.start_formulas().items():
+            self.variables[name] = value_of(formula, self.parameters)
             if not math.isfinite(self.variables[name]):
                 raise self.source.error("this starting value is not a finite number", "variables", name)
 

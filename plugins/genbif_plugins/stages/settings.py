@@ -37,7 +37,7 @@ def model_of(settings: Any, source: Source, reduces: bool = True, kept: Collecti
         model = without_time(model, settings.set, varied)
         refuse_staircases(model, varied)
     if reduces or totals or any(name not in model.names for name in varied):
-        model = _reduced(model, totals, varied, [model.spelling(name) for name in kept], source)
+        model = _reduced(model, totals, varied, [*map(model.spelling, kept), *(settings.set if totals else ())], source)
         _respell(settings, model, source)
     return model
 
@@ -45,7 +45,7 @@ def model_of(settings: Any, source: Source, reduces: bool = True, kept: Collecti
 def simulated_model(settings: Any, source: Source) -> Model:
     """The same for a simulation, which takes any model."""
     model, totals = _given(settings, source)
-    return _reduced(model, totals, (), (), source) if totals else model
+    return _reduced(model, totals, (), settings.set, source) if totals else model
 
 
 def _given(settings: Any, source: Source) -> tuple[Model, dict[str, Any]]:
@@ -74,7 +74,7 @@ def _reduced(
     model: Model, totals: Mapping[str, Any], varied: Collection[str], kept: Collection[str], source: Source
 ) -> Model:
     with source.at("model"):
-        reduced = without_conserved(model, varied, kept)
+        reduced = without_conserved(model, varied, [*kept, *totals])
     for name, value in totals.items():
         with source.at("set", name):
             reduced = reduced.with_values({reduced.spelling(name): value})

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from genbif_core import InputError, Result, Schema, Stage, hookimpl
+from genbif_core import InputError, Model, Result, Schema, Stage, hookimpl, load_model
 from genbif_core.inputs.schema import Name, Number, as_changes, to_count, to_range
 from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.loading import load_specific
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import stage_named
 from genbif_core.store.sweep import Sweep
@@ -55,7 +56,7 @@ class ParameterSweep(Stage):
             each.setdefault("backend", self.settings.backend)
         given = as_changes(each.get("set") or {})
         self.points = [dict(zip(over, values, strict=True)) for values in product(*over.values())]
-        self._parts = []
+        self._each, self._parts = each, []
         for point in self.points:
             values = {name: int(x) if x.is_integer() and abs(x) < 1e15 else x for name, x in point.items()}
             with source.at("each"):
@@ -69,7 +70,11 @@ class ParameterSweep(Stage):
         options.check_only("a sweep", source, "variable", "regions", "limits")
 
     def document(self) -> dict[str, Any]:
-        return {"over": self.settings.over, "each": self._parts[0].document() | {"stage": self._parts[0].name}}
+        each = self._parts[0].document()
+        # A part's specific model may be reduced in a way that suits only its own point.
+        if "model" in self._each and isinstance(load_model(self._each["model"], self.source), Model):
+            each = self._each | {"model": load_specific(self._each["model"], self.source).document}
+        return {"over": self.settings.over, "each": each | {"stage": self._parts[0].name}}
 
     def job_parts(self) -> list[Stage]:
         return self._parts

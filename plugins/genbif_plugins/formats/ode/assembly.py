@@ -1,5 +1,6 @@
 """The model that an .ode file describes."""
 
+import logging
 import re
 from pathlib import Path
 from typing import Any
@@ -25,13 +26,18 @@ from genbif_plugins.formats.ode.statements import (
 )
 
 _DEFINITIONS = ("fixed", "derived", "number")
+# Options of XPPAUT's plots and integrators.
+_WITHOUT_EFFECT = re.compile(r"(?i)[xyz](p|plot|lo|hi|min|max)\d?|axes|nplot|nmesh|meth\w*|a?tol\w*|bounds?|maxstor")
+
+_log = logging.getLogger("genbif")
 
 
 def read_ode(file: Path) -> Model:
     statements = read_statements(read_lines(file), file)
     model = _Assembly(statements).model()
-    model.ignores_case = True
     _check_folds(model, statements)
+    for text, line in statements.remarks.items():
+        _log.warning("note: %s, line %d: %s", file, line, text)
     return model
 
 
@@ -69,7 +75,7 @@ class _Assembly:
                 raise at_line(statements.file, one.line, unknown("variable", one.name, self.sections["variables"]))
             self.add("variables", self.names[key], one)
         self.add_unneeded()
-        entries: dict[str, Any] = {"name": statements.file.stem, "parameters": self.parameters()}
+        entries: dict[str, Any] = {"name": statements.file.stem, "parameters": self.parameters(), "ignores_case": True}
         entries |= {"sets": self.sets(entries["parameters"]), "defaults": self.defaults(entries["parameters"])}
         if "t" in names_in(*(f for section in self.sections.values() for f in section.values())) or self.option("t0"):
             entries["time"] = {"t": self.option("t0") or 0}
@@ -118,7 +124,6 @@ class _Assembly:
                 raise InputError(
                     f"the value of {one.name} must be a number; for a formula write !{one.name}={one.text}"
                 )
-            self.statements.note(one.line, f"XPPAUT would read only the leading number of {one.name}={one.text}")
             return self.translator.constant(formula, f"the value of {one.name}")
 
     def parameters(self) -> dict[str, float]:
@@ -153,13 +158,15 @@ class _Assembly:
                 items = assignments(one.text, "option", one.line)
                 for what in filter(None, map(unsupported_option, items)):
                     raise InputError(refusal(what))
-                # The others are options.
                 values = {self.name_of(item): to_number(item.text) for item in items if item.name.lower() in self.names}
                 for name in (x for x in values if x not in parameters and x not in self.sections["variables"]):
                     raise InputError(f"{name} cannot be changed")
             except InputError as error:
                 self.statements.note(one.line, f"the set {one.name} is left out: {error}")
                 continue
+            others = (item.name for item in items if item.name.lower() not in self.names)
+            if passed := [name for name in others if not _WITHOUT_EFFECT.fullmatch(name)]:
+                self.statements.note(one.line, f"the set {one.name} changes the model only; not {', '.join(passed)}")
             found[fresh_name(_identifier(one.name), ["t", *self.names.values(), *found])] = values
         return found
 

@@ -146,17 +146,18 @@ class Translator:
         if not function and name in ("if", "sum", "shift"):
             return {"if": self._branch, "sum": self._sum, "shift": self._shift}[name](tree, scope)
         args = [self._formula(part, scope) for part in tree.parts]
-        return self._expanded(function, args) if function else _built_in(name, args)
+        return self._expanded(function, args, scope.get("i'")) if function else _built_in(name, args)
 
-    def _expanded(self, function: Declaration, args: Sequence[Expr]) -> Expr:
-        if (key := (function.name, *args)) not in self._calls:
+    def _expanded(self, function: Declaration, args: Sequence[Expr], index: Expr | None) -> Expr:
+        """A function sees the `index` of the sum that calls it."""
+        if (key := (function.name, index, *args)) not in self._calls:
             if len(self._active) > MAX_NESTING:
                 raise InputError(f"functions call one another more than {MAX_NESTING} levels deep")
             with self.at(function):
                 if function in self._active:
                     self._charge(_UNFORESEEN * self._cost(self.tree(function), function.arguments))
                 with self._within(function):
-                    scope = dict(zip(function.arguments, args, strict=True))
+                    scope = dict(zip(function.arguments, args, strict=True)) | ({"i'": index} if index else {})
                     self._calls[key] = self._formula(self.tree(function), scope)
         return self._calls[key]
 

@@ -1,6 +1,5 @@
 """An .ode file as statements: continued lines joined, comments gone, and arrays written out."""
 
-import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,14 +15,18 @@ from genbif_core.model.parser import parse
 
 _RANGE = re.compile(r"\[ ?(-?\d{1,9}) ?\.\. ?(-?\d{1,9}) ?\]")
 _INDEX = re.compile(r"(?<!\bint)\[([^][]*)\]")
+_SHORT_INDEX = re.compile(r"[jJ]([-+*]\d+)?|-?\d+")
 # In an integral, # is a convolution. The integral is refused in any case.
-_COMMENT = re.compile(r"#.*")
+_COMMENT = re.compile(r"#.*|(?<=[^%])%.*")
 _DONE = re.compile(r"(?:d|do|don|end)\.?|done\b[^=]*", re.IGNORECASE)
 
 
 class Line(NamedTuple):
     number: int
     text: str
+    is_array: bool = False
+    # Whether an index is more than XPPAUT itself can compute.
+    has_long_index: bool = False
 
 
 def read_lines(file: Path) -> list[Line]:
@@ -67,13 +70,13 @@ def _with_ranges(lines: Iterator[Line], file: Path) -> Iterator[tuple[range | No
             yield found and _indices(found), [Line(line.number, _RANGE.sub("[j]", line.text, 1))]
         elif found := _RANGE.fullmatch(line.text[1:].strip()):
             block = []
-            while (inner := next(lines, None)) and inner.text != "%":
+            while (inner := next(lines, None)) and not inner.text.startswith("%"):
                 block.append(inner)
             if inner is None:
                 raise at_line(file, line.number, "this block is not closed by a line with % alone")
             yield from [(_indices(found), block)] * bool(block)
-        elif line.text != "%":
-            raise at_line(file, line.number, "a line with % opens a block, as in %[1..4]; a comment starts with #")
+        elif re.match(r"% ?\[.*\.\..*\]$", line.text):
+            raise at_line(file, line.number, "a block has a range of two whole numbers, as in %[1..4]")
 
 
 def _indices(found: re.Match[str]) -> range:
@@ -92,14 +95,15 @@ def _indexed(line: Line, j: int | None, file: Path) -> Line:
             raise InputError(f"'{match[0]}' gives a name the negative index {index}")
         return str(index)
 
+    is_long = not all(_SHORT_INDEX.fullmatch(index.replace(" ", "")) for index in _INDEX.findall(line.text))
     try:
-        return Line(line.number, _INDEX.sub(value, line.text))
+        return Line(line.number, _INDEX.sub(value, line.text), j is not None, is_long)
     except InputError as error:
         raise at_line(file, line.number, str(error)) from None
 
 
 def _whole(text: str, j: int) -> int:
     index = parse(text.lower(), {"j": number(j)})
-    if index.op != "number":
-        raise InputError(f"the index [{text}] is not a whole number")
-    return math.trunc(index.value)
+    if index.integer is None:
+        raise InputError(f"the index [{text}] is not a whole number; write the rest outside, as in [j]/4")
+    return index.integer

@@ -1,6 +1,5 @@
 """What each line of an .ode file declares (Ermentrout, XPP-Aut: X-Windows PhasePlane plus Auto)."""
 
-import logging
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -46,8 +45,6 @@ _SHAPES = {
 _FUNCTION = re.compile(rf"({NAME}) ?\(([^()]*)\) ?=(.*)")
 _COMMAND = re.compile(r"([^\W\d]\w*)(?: |(?=\{))(?![=('])(.*)")
 
-_log = logging.getLogger("genbif")
-
 
 @dataclass(frozen=True)
 class Declaration:
@@ -71,15 +68,17 @@ class Statements:
     sets: list[Declaration] = field(default_factory=list)
     options: list[Declaration] = field(default_factory=list)
     unsupported: dict[str, int] = field(default_factory=dict)
-    remarks: set[str] = field(default_factory=set)
+    remarks: dict[str, int] = field(default_factory=dict)
 
     def with_role(self, *roles: str) -> list[Declaration]:
         return [one for one in self.named.values() if one.role in roles]
 
     def note(self, line: int, text: str) -> None:
-        if text not in self.remarks:
-            _log.warning("note: %s, line %d: %s", self.file, line, text)
-        self.remarks.add(text)
+        self.remarks.setdefault(text, line)
+
+    def note_if_formula(self, one: Declaration) -> None:
+        if not re.fullmatch(rf" ?[-+]?{NUMBER}", one.text):
+            self.note(one.line, f"XPPAUT would read only the leading number of {one.name}={one.text[:40]}")
 
     def declare(self, one: Declaration) -> None:
         if one.role == "start":
@@ -118,16 +117,22 @@ def read_statements(lines: list[Line], file: Path) -> Statements:
 
 def _read(line: Line, found: Statements) -> None:
     text = line.text
+    if line.has_long_index:
+        found.note(line.number, "XPPAUT itself knows only [j], [j+n], [j-n] and [j*n]")
     if text.startswith("@"):
         found.options += (options := assignments(text[1:], "option", line.number))
         for what in filter(None, map(unsupported_option, options)):
             found.unsupported.setdefault(what, line.number)
+    elif text.startswith(("*", "//")):
+        found.note(line.number, f"a line that starts with {text[0]} is passed over, as XPPAUT does")
     elif what := _unsupported_equation(text):
         found.unsupported.setdefault(what, line.number)
     elif match := next(filter(None, (shape.fullmatch(text) for shape in _SHAPES.values())), None):
         role = next(role for role, shape in _SHAPES.items() if shape is match.re)
         name, formula = (group for group in match.groups() if group is not None)
-        found.declare(Declaration(role, name, formula, line.number))
+        found.declare(one := Declaration(role, name, formula, line.number))
+        if role == "start" and not line.is_array:
+            found.note_if_formula(one)
     elif match := _FUNCTION.fullmatch(text):
         arguments = tuple(argument.strip().lower() for argument in match[2].split(","))
         if not all(re.fullmatch(NAME, argument) for argument in arguments):
@@ -163,6 +168,7 @@ def _command(word: str, rest: str, line: int, found: Statements) -> None:
     elif command in ("par", "number", "init"):
         for one in assignments(rest, "start" if command == "init" else command, line):
             found.declare(one)
+            found.note_if_formula(one)
     elif command == "aux":
         name, sign, formula = rest.partition("=")
         if not (sign and name.strip()):
@@ -181,6 +187,8 @@ def assignments(text: str, role: str, line: int) -> list[Declaration]:
     found = []
     for item in re.findall(r"(?:[^ ,;()]|\([^()]*\))+", re.sub(r" ?= ?", "=", text)):
         name, _, value = item.partition("=")
+        if item.startswith("("):  # A unit.
+            continue
         if role != "option" and not re.fullmatch(NAME, name):
             is_comma = re.fullmatch(NUMBER, name) and re.search(rf"\d,{re.escape(name)}", text)
             raise InputError(

@@ -98,7 +98,8 @@ class _Network:
 
     def model(self) -> Model:
         changes = self.add_reactions()
-        for name, item in self.quantities.items():
+        blank = {name: item for name, item in self.quantities.items() if self.is_blank(name, item)}
+        for name, item in (pair for pair in self.quantities.items() if pair[0] not in blank):
             with self.at(item):
                 self.add_quantity(name, item, changes.get(name))
             is_reported = _is_species(item) or name in self.rules
@@ -108,10 +109,25 @@ class _Network:
             self.sections["variables"][clock := self.fresh("clock")], self.sections["equations"][clock] = ZERO, ONE
         source = Source(self.file, self.lines)
         self.add_rates(source)
+        used = names_in(*self.constants.values(), *(x for section in self.sections.values() for x in section.values()))
+        for name, item in blank.items():
+            if name in used:
+                raise at_line(self.file, item.getLine(), f"the parameter '{name}' has no value")
+            _log.warning(
+                "note: %s, line %d: '%s' has no value and no use, and is left out", self.file, item.getLine(), name
+            )
         self.add_constants(source)
         entries = {"name": self.file.stem, "description": self.sbml.getName(), "parameters": self.parameters}
         used = names_in(*(formula for section in self.sections.values() for formula in section.values()))
         return model_with(self.sections, entries | ({"time": {self.time: 0}} if self.time in used else {}), source)
+
+    def is_blank(self, name: str, item: Any) -> bool:
+        is_set = name in self.rules or name in self.assignments
+        return (
+            item.getElementName() == "parameter"
+            and not is_set
+            and (not item.isSetValue() or math.isnan(item.getValue()))
+        )
 
     def add_reactions(self) -> dict[str, Expr]:
         """How fast they change the amount of each species."""
@@ -147,7 +163,9 @@ class _Network:
     def value(self, item: Any, is_set: bool, value: float) -> float:
         if not is_set or math.isnan(value):
             raise InputError(f"the {item.getElementName()} '{item.getId()}' has no value")
-        return to_number(value)
+        if math.isinf(value):
+            _log.warning("note: %s, line %d: an infinite value is taken as ±1e300", self.file, item.getLine())
+        return math.copysign(1e300, value) if math.isinf(value) else value
 
     def given(self, item: Any) -> Expr:
         """The value in the file's attributes."""
