@@ -1,4 +1,4 @@
-"""The differential equations of an SBML model (Hucka and others, SBML Level 3 Version 2 Core, section 4.11.7).
+"""The differential equations of an SBML model (Hucka and others, SBML Level 3 Version 2 Core).
 
 Each id becomes a variable, a parameter or a definition that means what the id means in SBML's own formulas.
 """
