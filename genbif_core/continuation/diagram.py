@@ -131,13 +131,17 @@ class Diagram(Result):
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         scans = [{"vary": scan.vary, "parameters": self._held(scan), **scan.summary()} for scan in self.scans]
-        eliminated = {name: self.model.document["definitions"][name] for name in self.model.eliminated}
+        texts = self.model.document.get("definitions", {})
+        eliminated = {name: texts[name] for name in self.model.eliminated}
         optional = {"rejected": [asdict(one) for one in self.rejected], "scans": scans, "eliminated": eliminated}
         return {
-            "points": [point.summary() | {"state": self._whole_state(point)} for point in self.points],
+            "points": [self.summary_of(point) for point in self.points],
             "branches": [branch.summary() for branch in self.branches],
             "notes": self.notes,
         } | {key: items for key, items in optional.items() if items}
+
+    def summary_of(self, point: SpecialPoint) -> dict[str, Any]:
+        return point.summary() | {"state": self._whole_state(point)}
 
     def _held(self, scan: "Diagram") -> dict[str, float]:
         return {name: scan.model.parameters[name] for name in self.vary if name not in scan.vary}

@@ -64,9 +64,8 @@ class CombinedDiagram(Result):
         """
         points, size = [], typical_norm(self.general, self.mapped)
         for one in self.mapped:
-            summaries = one.diagram.summary()["points"]
             for index, point in enumerate(one.diagram.points):
-                entry: dict[str, Any] = summaries[index] | {"model": one.diagram.model.name}
+                entry: dict[str, Any] = one.diagram.summary_of(point) | {"model": one.diagram.model.name}
                 entry |= zip(("generalized", "generalized_beyond"), one.values_at(index), strict=False)
                 if point.kind in SURFACE_KINDS and "generalized" in entry:
                     entry |= self._checks(point.kind, entry["generalized"], size)

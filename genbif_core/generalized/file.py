@@ -13,7 +13,7 @@ from genbif_core.generalized.webs.structure import Web
 from genbif_core.inputs.schema import Formula, Name, Range, Schema, as_list
 from genbif_core.inputs.source import Source
 from genbif_core.model.expression import Expr, names_in
-from genbif_core.model.parser import parse, parse_definitions, symbols
+from genbif_core.model.parser import parse, parse_definitions, parse_each, symbols
 from genbif_core.model.specific import check_distinct, parse_equations
 
 _Names = Annotated[list[Name], BeforeValidator(as_list)]
@@ -88,10 +88,7 @@ def derive(file: StructureFile, source: Source) -> Normalization:
     if file.time_scale and file.time_scale not in file.variables:
         raise source.error(unknown("variable", file.time_scale, file.variables), "time_scale")
     scope = symbols(known) | parse_definitions(file.definitions, known, source.under("definitions"))
-    auxiliaries = {}
-    for name, text in file.auxiliaries.items():
-        with source.at("auxiliaries", name):
-            auxiliaries[name] = parse(text, scope)
+    auxiliaries = parse_each(file.auxiliaries, scope, source.under("auxiliaries"))
     try:
         uses = file.processes | {name: names_in(formula) for name, formula in auxiliaries.items()}
         ordered = {name: auxiliaries[name] for name in TopologicalSorter(uses).static_order() if name in auxiliaries}

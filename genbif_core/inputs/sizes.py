@@ -15,6 +15,8 @@ MAX_VARIABLES = 2000
 # Operations, once functions, sums and arrays are written out. A definition counts once, however often it is used.
 MAX_OPERATIONS = 1_000_000
 
+TOO_MANY_VARIABLES = f"more than the limit of {MAX_VARIABLES} variables"
+
 
 def check_length(text: str) -> None:
     if len(text) > MAX_FORMULA:

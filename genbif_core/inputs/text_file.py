@@ -36,9 +36,7 @@ def read_text(file: Path, max_bytes: int = MAX_BYTES) -> str:
     text = re.sub(r"\r\n?", "\n", _decoded(data, file))
     if (index := text.find("\0")) >= 0:
         raise at_line(file, text.count("\n", 0, index) + 1, "a zero byte; this is not a text file")
-    return (
-        text.rstrip("\x1a") if text.isascii() else unicodedata.normalize("NFC", text.translate(_UNSEEN).rstrip("\x1a"))
-    )
+    return unicodedata.normalize("NFC", text.translate(_UNSEEN).rstrip("\x1a"))
 
 
 def _decoded(data: bytes, file: Path) -> str:

@@ -16,10 +16,19 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
 from genbif_core.errors import InputError
-from genbif_core.inputs.sizes import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES, MAX_FORMULA, MAX_VARIABLES, check_length
+from genbif_core.inputs.sizes import (
+    MAX_BYTES,
+    MAX_DEPTH,
+    MAX_ENTRIES,
+    MAX_FORMULA,
+    MAX_VARIABLES,
+    TOO_MANY_VARIABLES,
+    check_length,
+)
 from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.inputs.text_file import read_text
 
+_TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep"
 _PLAIN_TAG = re.compile(r"!|tag:yaml\.org,2002:[a-z]+")
 
 
@@ -35,7 +44,7 @@ def read_yaml(file: Path) -> tuple[dict[str, Any], Source]:
         line = text.count("\n", 0, error.position) + 1
         raise at_line(file, line, f"control character U+{error.character:04X}; remove it") from None
     except RecursionError:
-        raise at_line(file, 1, f"nested more than {MAX_DEPTH} levels deep") from None
+        raise at_line(file, 1, _TOO_DEEP) from None
     except (AssertionError, ValueError, OverflowError) as error:  # As for an unknown version, or a bad escape.
         raise at_line(file, 1, f"not valid YAML: {error}") from None
     if not isinstance(root, MappingNode):
@@ -67,7 +76,7 @@ def _check_growth(file: Path, root: Node) -> None:
             known[id(node)] = sum(entries), sum(characters), max(levels) + 1
         size, line = known.get(id(node), (0, 0, 1)), node.start_mark.line + 1
         if depth + size[2] > MAX_DEPTH:
-            raise at_line(file, line, f"nested more than {MAX_DEPTH} levels deep")
+            raise at_line(file, line, _TOO_DEEP)
         if size[0] > MAX_ENTRIES or size[1] > 2 * MAX_BYTES:
             limit = f"{MAX_ENTRIES:,} entries or {2 * MAX_BYTES // 10**6} MB"
             raise at_line(file, line, f"more than the limit of {limit}, with its aliases written out")
@@ -84,7 +93,7 @@ def _check_size(file: Path, text: str) -> None:
     for block in re.finditer(r"^(?:variables|equations) *:.*(?:\n(?![^ \n]).*)*", bare, re.MULTILINE | re.IGNORECASE):
         if block[0].count(":") > MAX_VARIABLES + 1:
             line = bare.count("\n", 0, block.start()) + 1
-            raise at_line(file, line, f"more than the limit of {MAX_VARIABLES} variables")
+            raise at_line(file, line, TOO_MANY_VARIABLES)
     for run in re.finditer(r"[^:,]+", bare):
         if len(run[0]) > MAX_FORMULA and "\n" not in run[0].strip() and run[0].strip()[:1] not in "[{":
             with Source(file, {(): bare.count("\n", 0, run.start()) + 1}).at():
@@ -93,7 +102,7 @@ def _check_size(file: Path, text: str) -> None:
     for match in re.finditer(r"[][{}]", bare):
         depth = max(0, depth + (match[0] in "[{") - (match[0] in "]}"))
         if depth > 10 * MAX_DEPTH:
-            raise at_line(file, bare.count("\n", 0, match.start()) + 1, f"nested more than {MAX_DEPTH} levels deep")
+            raise at_line(file, bare.count("\n", 0, match.start()) + 1, _TOO_DEEP)
 
 
 def _syntax_error(file: Path, text: str, error: MarkedYAMLError) -> InputError:

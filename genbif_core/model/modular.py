@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from genbif_core.model.expression import Expr, interpret
 from genbif_core.model.limits import ARITHMETIC
+from genbif_core.model.switches import sides_of
 
 # Products of two residues of the first fit into 64 bits. Those of the second can hold long decimal fractions.
 SMALL_PRIME, LARGE_PRIME = 2**31 - 1, 2**255 - 19
@@ -69,9 +70,8 @@ class Field:
             return self._powers(args[0], exponent)
         if node.op in ("if", "choose", "min", "max"):
             # Any share of the two sides: a sum is conserved if it is so on each.
-            a, b = args[-2:]
-            test = args[0] if len(args) == 3 else (b - a if node.op == "min" else a - b) % self.prime
-            return b + self._arbitrary("if", [test], count) * (a - b)
+            test, a, b = args if len(args) == 3 else sides_of(node.op, args)
+            return b + self._arbitrary("if", [test % self.prime], count) * (a - b)
         return self._arbitrary(node.op, args, count)
 
     def _inverse(self, x: int) -> int:

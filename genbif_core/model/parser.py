@@ -46,14 +46,17 @@ def symbols(names: Collection[str]) -> dict[str, Expr]:
     return {name: symbol(name) for name in names}
 
 
-def parse_definitions(texts: Mapping[str, str], known: Collection[str], source: Source) -> dict[str, Expr]:
-    """Formulas that may use one another in any order, each written out in the `known` names."""
-    scope = symbols([*known, *texts])
-    parsed = {}
+def parse_each(texts: Mapping[str, str], scope: Mapping[str, Expr], source: Source) -> dict[str, Expr]:
+    formulas = {}
     for name, text in texts.items():
         with source.at(name):
-            parsed[name] = parse(text, scope)
-    return written_out(parsed, source)
+            formulas[name] = parse(text, scope)
+    return formulas
+
+
+def parse_definitions(texts: Mapping[str, str], known: Collection[str], source: Source) -> dict[str, Expr]:
+    """Formulas that may use one another in any order, each written out in the `known` names."""
+    return written_out(parse_each(texts, symbols([*known, *texts]), source), source)
 
 
 def written_out(formulas: Mapping[str, Expr], source: Source) -> dict[str, Expr]:

@@ -25,14 +25,14 @@ from genbif_core.inputs.schema import (
     to_number,
     validate,
 )
-from genbif_core.inputs.sizes import MAX_VARIABLES
+from genbif_core.inputs.sizes import MAX_VARIABLES, TOO_MANY_VARIABLES
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import Expr, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.limits import value_of
-from genbif_core.model.parser import parse, parse_definitions, parse_inequality, symbols, written_out
+from genbif_core.model.parser import parse, parse_definitions, parse_each, parse_inequality, symbols, written_out
 from genbif_core.model.symbolic import without_sympy
 
 
@@ -107,14 +107,6 @@ def parse_equations(
     return equations
 
 
-def _parse_each(texts: Mapping[str, str], scope: Mapping[str, Expr], source: Source) -> dict[str, Expr]:
-    formulas = {}
-    for name, text in texts.items():
-        with source.at(name):
-            formulas[name] = parse(text, scope)
-    return formulas
-
-
 class Model:
     """A specific model. The keyword arguments are the keys of a model file.
 
@@ -129,7 +121,7 @@ class Model:
     def __init__(self, source: Source = NO_SOURCE, /, **entries: Any) -> None:
         file = validate(_ModelFile, without_sympy(entries), source)
         if len(file.variables) > MAX_VARIABLES:
-            raise source.error(f"more than the limit of {MAX_VARIABLES} variables", "variables")
+            raise source.error(TOO_MANY_VARIABLES, "variables")
         check_distinct({key: getattr(file, key) for key in ("variables", "parameters", "definitions", "time")}, source)
         self.source = source
         self.name, self.description, self.note = file.name, file.description, file.note
@@ -155,9 +147,9 @@ class Model:
             with source.at("domain", index):
                 self.margins += parse_inequality(text, scope)
         self.outputs = {name: self.definitions[name] for name in self.eliminated if name in self.definitions}
-        self.outputs |= _parse_each(file.outputs, scope, source.under("outputs"))
+        self.outputs |= parse_each(file.outputs, scope, source.under("outputs"))
         starts = {name: text for name, text in file.variables.items() if isinstance(text, str)}
-        self._starts = _parse_each(starts, scope, source.under("variables"))
+        self._starts = parse_each(starts, scope, source.under("variables"))
         self._find_start()
         self._check_references()
         self._forms: dict[int, Kernel] = {}

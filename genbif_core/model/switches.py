@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from genbif_core.model.expression import Expr, apply, depending_on, in_order, interpret, rebuild, symbol
 from genbif_core.model.logic import is_equality
@@ -9,8 +10,8 @@ from genbif_core.model.logic import is_equality
 SWITCHING = ("min", "max", "abs", "if")
 
 
-def sides_of(op: str, args: Sequence[Expr]) -> tuple[Expr, Expr, Expr]:
-    """A test, the operation's value where the test is ≥ 0, and its value elsewhere."""
+def sides_of(op: str, args: Sequence[Any]) -> tuple[Any, Any, Any]:
+    """A test, the operation's value where the test is ≥ 0, and its value elsewhere; as formulas or as numbers."""
     a, b = args[0], args[-1]
     if op == "if":
         return a, args[1], b

@@ -1,6 +1,5 @@
 """What is installed, and whether a file is valid."""
 
-import contextlib
 import os
 from pathlib import Path
 from typing import Any
@@ -59,8 +58,7 @@ def check(file: str | os.PathLike[str]) -> dict[str, object]:
     more: dict[str, Any] = {"time": model.time, "outputs": list(model.outputs), "sets": list(model.sets)}
     # For a larger model that takes seconds.
     if len(model.variables) <= _MAX_SEARCHED:
-        with contextlib.suppress(InputError):
-            more["conserved"] = conserved_totals(model)
+        more["conserved"] = conserved_totals(model)
     found |= {key: value for key, value in more.items() if value}
     if model.generalizes is None:
         return {**found}

@@ -1,11 +1,18 @@
 """What the readers of other programs' files say alike."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from genbif_core import InputError
 from genbif_core.inputs.source import Source
+
+_log = logging.getLogger("genbif")
+
+
+def note(file: Path, line: int, text: str) -> None:
+    _log.warning("note: %s, line %d: %s", file, line, text)
 
 
 def refusal(what: str) -> str:

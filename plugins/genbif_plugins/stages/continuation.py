@@ -39,12 +39,13 @@ class Continuation(Stage):
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
         self.vary: dict[str, tuple[float, float]] = self.settings.vary
+        model = load_specific(self.settings.model, source.under("model"))
         if not self.vary:
-            self.vary |= load_specific(self.settings.model, source.under("model")).defaults.vary
+            self.vary |= model.defaults.vary
         if not self.vary:
             raise source.error("say what to vary, as in --vary K=1:30", "vary")
         self.scope = Scope(self.settings.cycles, self.settings.doublings, self.settings.connect)
-        self.model = model_of(self.settings, source)
+        self.model = model_of(self.settings.model_copy(update={"model": model}), source)
         if len(self.model.variables) > _MAX_SIZE_FOR_CYCLES and "cycles" not in self.settings.model_fields_set:
             self.scope = replace(self.scope, cycles=False)
             _log.warning("note: with so many variables cycles can take hours, so they are followed only with --cycles")

@@ -72,8 +72,8 @@ class ParameterSweep(Stage):
     def document(self) -> dict[str, Any]:
         each = self._parts[0].document()
         # A part's specific model may be reduced in a way that suits only its own point.
-        if "model" in self._each and isinstance(load_model(self._each["model"], self.source), Model):
-            each = self._each | {"model": load_specific(self._each["model"], self.source).document}
+        if "model" in self._each and isinstance(model := load_model(self._each["model"], self.source), Model):
+            each = self._each | {"model": load_specific(model).document}
         return {"over": self.settings.over, "each": each | {"stage": self._parts[0].name}}
 
     def job_parts(self) -> list[Stage]:

@@ -1,6 +1,5 @@
 """The model that an .ode file describes."""
 
-import logging
 import re
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from genbif_core.inputs.sizes import MAX_OPERATIONS
 from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, number
 from genbif_core.model.writing import Sections, fresh_name, model_with
-from genbif_plugins.formats.messages import reading, refusal
+from genbif_plugins.formats.messages import note, reading, refusal
 from genbif_plugins.formats.ode.formulas import Translator
 from genbif_plugins.formats.ode.lines import read_lines
 from genbif_plugins.formats.ode.statements import (
@@ -29,15 +28,13 @@ _DEFINITIONS = ("fixed", "derived", "number")
 # Options of XPPAUT's plots and integrators.
 _WITHOUT_EFFECT = re.compile(r"(?i)[xyz](p|plot|lo|hi|min|max)\d?|axes|nplot|nmesh|meth\w*|a?tol\w*|bounds?|maxstor")
 
-_log = logging.getLogger("genbif")
-
 
 def read_ode(file: Path) -> Model:
     statements = read_statements(read_lines(file), file)
     model = _Assembly(statements).model()
     _check_folds(model, statements)
     for text, line in statements.remarks.items():
-        _log.warning("note: %s, line %d: %s", file, line, text)
+        note(file, line, text)
     return model
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from genbif_core import InputError
 from genbif_core.inputs.schema import plain_operators
-from genbif_core.inputs.sizes import MAX_BYTES, MAX_ENTRIES, MAX_VARIABLES
+from genbif_core.inputs.sizes import MAX_BYTES, MAX_ENTRIES, MAX_VARIABLES, TOO_MANY_VARIABLES
 from genbif_core.inputs.source import at_line
 from genbif_core.inputs.text_file import read_text
 from genbif_core.model.expression import number
@@ -41,7 +41,7 @@ def read_lines(file: Path) -> list[Line]:
             limit = f"{MAX_ENTRIES:,} lines or {MAX_BYTES // 10**6} MB"
             raise at_line(file, lines[0].number, f"more than the limit of {limit}, with its arrays written out")
         if len(indices or ()) > MAX_VARIABLES and any(re.search(r"(?i)('|/dt) ?=", line.text) for line in lines):
-            raise at_line(file, lines[0].number, f"more than the limit of {MAX_VARIABLES} variables")
+            raise at_line(file, lines[0].number, TOO_MANY_VARIABLES)
     return [_indexed(line, j, file) for indices, lines in spans for j in indices or [None] for line in lines]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from genbif_core import InputError
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import NUMBER
-from genbif_core.inputs.sizes import MAX_VARIABLES
+from genbif_core.inputs.sizes import MAX_VARIABLES, TOO_MANY_VARIABLES
 from genbif_core.inputs.source import at_line
 from genbif_plugins.formats.messages import refusal
 from genbif_plugins.formats.ode.lines import Line
@@ -111,7 +111,7 @@ def read_statements(lines: list[Line], file: Path) -> Statements:
     if not (variables := found.with_role("variable")):
         raise at_line(file, 1, "there is no differential equation, such as x'=-x")
     if len(variables) > MAX_VARIABLES:
-        raise at_line(file, variables[MAX_VARIABLES].line, f"more than the limit of {MAX_VARIABLES} variables")
+        raise at_line(file, variables[MAX_VARIABLES].line, TOO_MANY_VARIABLES)
     return found
 
 

@@ -1,6 +1,5 @@
 """An SBML file, read by libSBML, and checked for what is no ordinary differential equation."""
 
-import logging
 import math
 import re
 from pathlib import Path
@@ -12,14 +11,12 @@ import libsbml
 from genbif_core.inputs.sizes import MAX_OPERATIONS, MAX_XML_BYTES, MAX_XML_DEPTH
 from genbif_core.inputs.source import at_line
 from genbif_core.inputs.text_file import read_text
-from genbif_plugins.formats.messages import refusal
+from genbif_plugins.formats.messages import note, refusal
 
 # libSBML's codes of faults in annotations, ontology terms and notes.
 _HARMLESS = (range(10307, 10310), range(10401, 10500), range(10701, 10900))
 # libSBML nests the terms of a sum, and then goes through them by recursion.
 _MAX_TERMS = 5000
-
-_log = logging.getLogger("genbif")
 
 
 def read_document(file: Path) -> Any:
@@ -79,4 +76,4 @@ def _check_supported(model: Any, file: Path) -> None:
     if found:
         raise at_line(file, found[0][0].getLine(), refusal(found[0][1]))
     for constraint in list(model.getListOfConstraints())[:1]:
-        _log.warning("note: %s, line %d: constraints are not checked", file, constraint.getLine())
+        note(file, constraint.getLine(), "constraints are not checked")

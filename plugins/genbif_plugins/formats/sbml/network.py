@@ -3,7 +3,6 @@
 Each id becomes a variable, a parameter or a definition that means what the id means in SBML's own formulas.
 """
 
-import logging
 import math
 from collections import ChainMap
 from contextlib import AbstractContextManager
@@ -20,11 +19,9 @@ from genbif_core.model.limits import value_of
 from genbif_core.model.parser import symbols, written_out
 from genbif_core.model.positivity import never_negative
 from genbif_core.model.writing import Sections, fresh_name, model_with
-from genbif_plugins.formats.messages import reading
+from genbif_plugins.formats.messages import note, reading
 from genbif_plugins.formats.sbml.document import read_document
 from genbif_plugins.formats.sbml.mathml import Mathematics
-
-_log = logging.getLogger("genbif")
 
 
 def read_sbml(file: Path) -> Model:
@@ -113,9 +110,7 @@ class _Network:
         for name, item in blank.items():
             if name in used:
                 raise at_line(self.file, item.getLine(), f"the parameter '{name}' has no value")
-            _log.warning(
-                "note: %s, line %d: '%s' has no value and no use, and is left out", self.file, item.getLine(), name
-            )
+            note(self.file, item.getLine(), f"'{name}' has no value and no use, and is left out")
         self.add_constants(source)
         entries = {"name": self.file.stem, "description": self.sbml.getName(), "parameters": self.parameters}
         used = names_in(*(formula for section in self.sections.values() for formula in section.values()))
@@ -164,7 +159,7 @@ class _Network:
         if not is_set or math.isnan(value):
             raise InputError(f"the {item.getElementName()} '{item.getId()}' has no value")
         if math.isinf(value):
-            _log.warning("note: %s, line %d: an infinite value is taken as ±1e300", self.file, item.getLine())
+            note(self.file, item.getLine(), "an infinite value is taken as ±1e300")
         return math.copysign(1e300, value) if math.isinf(value) else value
 
     def given(self, item: Any) -> Expr:
@@ -181,7 +176,7 @@ class _Network:
             return amount / size if self.is_concentration(item) else amount
         value = item.getSize() if kind == "compartment" else item.getStoichiometry()
         if math.isnan(value) and not (kind == "compartment" and item.getSpatialDimensionsAsDouble() == 0):
-            _log.warning("note: %s, line %d: this %s has no value, and is taken as 1", self.file, item.getLine(), kind)
+            note(self.file, item.getLine(), f"this {kind} has no value, and is taken as 1")
         return ONE if math.isnan(value) else number(to_number(value))
 
     def compartment_size(self, species: Any) -> Expr:
