@@ -136,3 +136,8 @@ def test_a_surface_can_have_the_total_as_an_axis():
     surfaces = genbif.surface(sirs(), {"b": (0.5, 1), "g": (0.5, 1), "total": (0.2, 2)})
     b, g, total = surfaces.meshes["branch_point"].vertices.T
     assert b * total == pytest.approx(g)
+
+
+def test_a_portrait_that_needs_both_variables_tells_of_no_reduction(caplog):
+    job = stage_named("portrait")({"model": model_of({"S": "I - 2*S*I", "I": "2*S*I - I"}, {})})
+    assert (job.flow.names, caplog.text) == (["S", "I"], "")

@@ -89,9 +89,12 @@ class PhasePortrait(Stage):
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
         kept = [*self.settings.axes, *(name for start in self.settings.starts for name in start)]
-        model = model_of(self.settings, source, kept=kept)
-        if len(model.variables) < 2 or not set(kept).isdisjoint(model.eliminated):
-            model = model_of(self.settings, source, reduces=False)
+        model = model_of(
+            self.settings,
+            source,
+            kept=kept,
+            suits=lambda x: len(x.variables) > 1 and set(kept).isdisjoint(x.eliminated),
+        )
         with source.at("model"):
             refuse_jumps(model, self.settings.vary)
         if len(model.variables) < 2:

@@ -1,7 +1,7 @@
 """Settings that several stages have."""
 
 import logging
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -26,26 +26,40 @@ def as_axes(value: Any) -> Any:
 Axes = Annotated[dict[Name, Range | None], BeforeValidator(as_axes)]
 
 
-def model_of(settings: Any, source: Source, reduces: bool = True, kept: Collection[str] = ()) -> Model:
+def model_of(
+    settings: Any,
+    source: Source,
+    reduces: bool = True,
+    kept: Collection[str] = (),
+    suits: Callable[[Model], bool] = bool,
+) -> Model:
     """The specific model under `model` with the values under `set`, for an analysis that cannot take a time.
 
-    If it `reduces`, or a total is named, conserved totals replace variables other than the `kept`.
+    Conserved totals replace variables other than the `kept` if a total is named, or if the analysis `reduces` and the
+    outcome `suits` it.
     """
     model, totals = _given(settings, source)
     varied = [name for key in ("vary", "slide") for name in getattr(settings, key, ())]
     with source.at("model"):
         model = without_time(model, settings.set, varied)
         refuse_staircases(model, varied)
-    if reduces or totals or any(name not in model.names for name in varied):
-        model = _reduced(model, totals, varied, [*map(model.spelling, kept), *(settings.set if totals else ())], source)
-        _respell(settings, model, source)
-    return model
+        is_named = bool(totals) or any(name not in model.names for name in varied)
+        if not (reduces or is_named):
+            return model
+        reduced = without_conserved(model, varied, [*map(model.spelling, kept), *(settings.set if totals else ())])
+    if not (is_named or suits(reduced)):
+        return model
+    _respell(settings, reduced, source)
+    return _adopted(model, reduced, totals, source)
 
 
 def simulated_model(settings: Any, source: Source) -> Model:
     """The same for a simulation, which takes any model."""
     model, totals = _given(settings, source)
-    return _reduced(model, totals, (), settings.set, source) if totals else model
+    if not totals:
+        return model
+    with source.at("model"):
+        return _adopted(model, without_conserved(model, (), settings.set), totals, source)
 
 
 def _given(settings: Any, source: Source) -> tuple[Model, dict[str, Any]]:
@@ -70,11 +84,8 @@ def _respell(settings: Any, model: Model, source: Source) -> None:
             named[own] = named.pop(name)
 
 
-def _reduced(
-    model: Model, totals: Mapping[str, Any], varied: Collection[str], kept: Collection[str], source: Source
-) -> Model:
-    with source.at("model"):
-        reduced = without_conserved(model, varied, [*kept, *totals])
+def _adopted(model: Model, reduced: Model, totals: Mapping[str, Any], source: Source) -> Model:
+    """The reduced model with its totals set. The user is told of it."""
     for name, value in totals.items():
         with source.at("set", name):
             reduced = reduced.with_values({reduced.spelling(name): value})
