@@ -37,6 +37,7 @@ nav:
       - Studies: studies.md
       - Reports: report.md
       - Jobs and clusters: clusters.md
+      - Snakemake: snakemake.md
       - Papers and errata: papers.md
   - Reference:
       - Methods and their limits: method.md

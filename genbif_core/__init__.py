@@ -53,7 +53,7 @@ if TYPE_CHECKING:
     from genbif_core.store.result import Result
     from genbif_core.study.catalogue import catalogue, check
     from genbif_core.study.outcome import StudyRun
-    from genbif_core.study.runner import reproduce, run
+    from genbif_core.study.runner import reproduce, run, snakefile
     from genbif_core.study.starter import init
 
 _MODULES = {
@@ -103,7 +103,7 @@ _MODULES = {
     "store.result": ("Result",),
     "study.catalogue": ("catalogue", "check"),
     "study.outcome": ("StudyRun",),
-    "study.runner": ("reproduce", "run"),
+    "study.runner": ("reproduce", "run", "snakefile"),
     "study.starter": ("init",),
 }
 
@@ -114,7 +114,7 @@ __all__ = [
     "Sample", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "basins", "catalogue",
     "check", "compare", "connect", "convert", "diagram", "follow_orbit", "generalize", "hookimpl", "init", "load_model",
     "load_result", "lyapunov", "mapping", "orbit_diagram", "page", "plugin_manager", "portrait", "regime_map",
-    "reproduce", "return_map", "run", "sample", "simulate", "surface",
+    "reproduce", "return_map", "run", "sample", "simulate", "snakefile", "surface",
 ]  # fmt: skip
 
 

@@ -1,6 +1,7 @@
-"""The two ways in which genbif fails on purpose."""
+"""The ways in which genbif fails on purpose."""
 
 import difflib
+import signal
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +16,21 @@ class ComputationError(RuntimeError):
     def __init__(self, message: str, partial: Any = None) -> None:
         super().__init__(message)
         self.partial = partial
+
+
+class OutOfMemory(ComputationError, MemoryError):
+    """The memory ran out (exit status 1)."""
+
+    def __init__(self, message: str = "out of memory", partial: Any = None) -> None:
+        super().__init__(message, partial)
+
+
+class Interrupted(KeyboardInterrupt):
+    """A signal asked to stop (exit status 128 plus its `number`). `partial` is the result so far, or None."""
+
+    def __init__(self, message: str = "interrupted", partial: Any = None, number: int = signal.SIGINT) -> None:
+        super().__init__(message)
+        self.partial, self.number = partial, number
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:

@@ -61,6 +61,18 @@ def provided(what: str) -> dict[str, Any]:
     return found
 
 
+def providers(what: str) -> dict[str, tuple[str, str]]:
+    """For each name that is `provided`, the module of its plugin and the version of that plugin's package."""
+    versions = {one.module: one.dist.version for one in metadata.entry_points(group="genbif") if one.dist}
+    found: dict[str, tuple[str, str]] = {}
+    # The last one is called first, and so its answer counts.
+    for one in getattr(plugin_manager().hook, f"genbif_{what}").get_hookimpls():
+        if not (one.wrapper or one.hookwrapper):
+            module = getattr(one.plugin, "__name__", one.function.__module__)
+            found |= dict.fromkeys(_named(one.function() or (), what), (module, versions.get(module, "")))
+    return found
+
+
 def _named(answer: Any, what: str) -> dict[str, Any]:
     named = dict(answer) if isinstance(answer, Mapping) else {item.name: item for item in answer}
     for name, item in named.items():

@@ -90,7 +90,7 @@ def test_an_interrupted_run_resumes(study, here, how):
         family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
         if how == "terminated":
             process.send_signal(signal.SIGTERM)
-            assert process.wait() == 130
+            assert process.wait() == 143
         else:
             for member in family:
                 member.kill()

@@ -8,6 +8,7 @@ from genbif_core.attractors.return_map import ReturnMap
 from genbif_core.errors import ComputationError
 from genbif_core.model.expression import Expr
 from genbif_core.model.specific import Model
+from genbif_core.unfinished import keep
 
 _TOLERANCE = 1e-10
 _TRANSIENT_TURNS = 500
@@ -23,6 +24,13 @@ def return_map(model: Model, probe: Expr, section: str, variable: str | None, co
         what = fate.reason or f"comes to rest at {orbiter.flow.describe(fate.state)}"
         raise ComputationError(f"the orbit {what}, so it has no return map; set other values")
     traveller, rows = Traveller(orbiter, fate.state), np.zeros((0, len(fate.state) + 1))
+
+    def collected() -> ReturnMap:
+        times, states = rows[:count, 0], rows[:count, 1:]
+        spreads = np.ptp(states, axis=0) / (np.ptp(fate.box, axis=0) + 1e-300)
+        return ReturnMap(model, section, variable or orbiter.flow.names[spreads.argmax()], times, states, notes)
+
+    keep(lambda: collected() if len(rows) > 1 else None)
     while len(rows) < count:
         began, leg = traveller.time, traveller.run(_RAREST * fate.turn, events=10 * _RAREST)
         own = leg.events[leg.events[:, -1] == 1]
@@ -37,6 +45,4 @@ def return_map(model: Model, probe: Expr, section: str, variable: str | None, co
         notes.append(f"{', '.join(np.array(orbiter.flow.names)[fate.extinct])} has died out.")
     if len(rows) < count or after.extinct.any() or (fate.regime == "aperiodic" and after.regime != "aperiodic"):
         notes.append("The orbit changed its regime on the way, so these crossings belong to a transient.")
-    times, states = rows[:count, 0], rows[:count, 1:]
-    spreads = np.ptp(states, axis=0) / (np.ptp(fate.box, axis=0) + 1e-300)
-    return ReturnMap(model, section, variable or orbiter.flow.names[spreads.argmax()], times, states, notes)
+    return collected()

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from genbif_core.attractors.orbiter import Orbiter, Traveller
 from genbif_core.attractors.spectrum import LyapunovSpectrum
 from genbif_core.dynamics.integrator import Stop
 from genbif_core.errors import ComputationError
+from genbif_core.unfinished import keep, nested
 
 _TRANSIENT_TURNS = 1000
 # By default an orbit is so many of its own steps long, and shorter in a large model.
@@ -45,11 +47,12 @@ def measure(orbiter: Orbiter, fate: Fate, time: float, count: int, windows: int)
     if traveller.run(steps=200, time=time / 20).stop is Stop.WALL:
         return None
     vectors = np.linalg.qr(np.random.default_rng(0).normal(size=(n, count)))[0].T * traveller.sizes
-    # The vectors take some time to find their directions.
-    if traveller.run_tangents(vectors, time / 10, _MAX_STEPS, 1, fate.is_stiff).stop is not Stop.TIME:
-        return None
-    first = traveller.y
-    leg = traveller.run_tangents(vectors, time, _MAX_STEPS, windows, fate.is_stiff)
+    with nested(lambda part: _unfinished(traveller, *part)):
+        # The vectors take some time to find their directions.
+        if traveller.run_tangents(vectors, time / 10, _MAX_STEPS, 1, fate.is_stiff).stop is not Stop.TIME:
+            return None
+        first = traveller.y
+        leg = traveller.run_tangents(vectors, time, _MAX_STEPS, windows, fate.is_stiff)
     if leg.stop is not Stop.TIME:
         return None
     sums = leg.windows.sum(axis=0)
@@ -62,6 +65,16 @@ def measure(orbiter: Orbiter, fate: Fate, time: float, count: int, windows: int)
     errors += (10 * orbiter.tolerance * leg.steps + drift) / time + doubt * (np.array(exponents) * fate.pace < -1)
     order = np.argsort(exponents)[::-1]
     return Measured(np.array(exponents)[order], errors[order], means[:, order], divergence, time, traveller.state)
+
+
+def _unfinished(traveller: Traveller, sums: Floats, y: Floats) -> Measured | None:
+    """The means over the windows that were begun. They are no basis for an error."""
+    if not len(sums := sums[sums[:, 0] > 0]):
+        return None
+    total = sums.sum(axis=0)
+    order = np.argsort(total[3:])[::-1]
+    exponents, means = total[3:][order] / total[0], (sums[:, 3:] / sums[:, :1])[:, order]
+    return Measured(exponents, np.full(len(order), np.inf), means, total[2] / total[0], total[0], traveller.decoded(y))
 
 
 def regime_of(found: Measured) -> str:
@@ -112,6 +125,12 @@ def lyapunov_spectrum(orbiter: Orbiter, time: float | None, transient: float, co
     is_at_rest = not orbiter.flow.rates(orbiter.start[None]).any()
     fate = (settle if is_at_rest else attracted)(orbiter, traveller.state, _TRANSIENT_TURNS)
     passed, lost = traveller.time + fate.time, fate.extinct
+
+    def spectrum_of(found: Measured, regime: str = "undecided") -> LyapunovSpectrum:
+        state = dict(zip(names.tolist(), found.state.tolist(), strict=True))
+        numbers = found.exponents, found.errors, found.windows, float(found.divergence), float(found.time)
+        return LyapunovSpectrum(model, *numbers, passed if found.time else 0.0, regime, state, notes)
+
     for is_last in (False, False, True):
         if fate.regime == "escape":
             raise ComputationError(f"the orbit {fate.reason}, so it has no exponents; set another starting state")
@@ -121,10 +140,13 @@ def lyapunov_spectrum(orbiter: Orbiter, time: float | None, transient: float, co
         length = time or _default_time(fate, count)
         _log.info("following %d tangent vectors for the time %g", count, length)
         windows = int(np.clip(length / (30 * fate.turn), 4, _WINDOWS))
-        if (measured := measure(orbiter, fate, length, count, windows)) is None:
+        with nested(spectrum_of):
+            measured = measure(orbiter, fate, length, count, windows)
+        if measured is None:
             end = settle(orbiter, fate.state, int(2 * length / fate.turn))
             reason = end.reason or f"needs more than {_MAX_STEPS} steps, or cannot be continued"
             raise ComputationError(f"the orbit {reason}, before the time {length:g}; ask for less")
+        keep(partial(spectrum_of, measured))
         found, after = measured, settle(orbiter, measured.state, 250)
         has_changed = after.extinct.any() or (fate.regime == "aperiodic" and after.regime != "aperiodic")
         if is_last or not has_changed:
@@ -143,9 +165,7 @@ def lyapunov_spectrum(orbiter: Orbiter, time: float | None, transient: float, co
         regime = "undecided" if is_drifting or (regime == "cycle" and count == 1 < n) else regime
     if regime == "undecided" and count > 1:
         notes.append("The exponents do not tell the regime; ask for a longer time.")
-    state = dict(zip(names.tolist(), found.state.tolist(), strict=True))
-    numbers = found.exponents, found.errors, found.windows, float(found.divergence), found.time
-    return LyapunovSpectrum(model, *numbers, passed if found.time else 0.0, regime, state, notes)
+    return spectrum_of(found, regime)
 
 
 def _after_transient(orbiter: Orbiter, transient: float) -> Traveller:

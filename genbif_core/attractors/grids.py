@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, Ints
 from genbif_core.attractors.exponents import classify
 from genbif_core.attractors.fate import Fate, attracted, onward
 from genbif_core.attractors.inner_equilibria import beside_equilibria
@@ -16,6 +16,7 @@ from genbif_core.attractors.likeness import lies_on
 from genbif_core.attractors.maps import ESCAPE, OUTSIDE, REGIMES, UNDECIDED, Basins, RegimeMap, cells
 from genbif_core.attractors.orbiter import TURN, Orbiter, Traveller
 from genbif_core.model.specific import Model
+from genbif_core.unfinished import aside, keep
 
 Box = dict[str, tuple[float, float]]
 
@@ -47,6 +48,7 @@ def regime_map(model: Model, vary: Box, shape: tuple[int, int], turns: int, rows
     places, own = np.array(list(cells(vary, shape))).reshape(shape), range(shape[0])[rows]
     regimes, exponents = np.full(shape, "", f"U{max(map(len, REGIMES))}"), np.full(shape, np.nan)
     orbiters, progress = [Orbiter(model, _TOLERANCE, vary=vary) for _ in range(threads)], _Progress(len(own) * shape[1])
+    keep(lambda: RegimeMap(model, vary, regimes.copy(), exponents.copy()))
     # Compile before the threads start.
     for orbiter in orbiters:
         Traveller(orbiter, orbiter.start).run(steps=1)
@@ -102,11 +104,21 @@ class BasinFinder:
         self.regimes: list[str] = []
 
     def run(self, axes: Box, shape: tuple[int, int]) -> Basins:
-        model, labels, progress = self.orbiter.model, np.empty(shape, int), _Progress(shape[0] * shape[1])
-        for index, place in enumerate(cells(axes, shape)):
-            start = np.array(list((model.variables | place).values()))
-            labels.flat[index] = OUTSIDE if self.orbiter.flow.objection(start) else self._label(start)
-            progress.count()
+        model, labels, progress = self.orbiter.model, np.full(shape, UNDECIDED), _Progress(shape[0] * shape[1])
+        keep(lambda: self._collected(axes, labels.copy(), []))
+        with aside():
+            for index, place in enumerate(cells(axes, shape)):
+                start = np.array(list((model.variables | place).values()))
+                labels.flat[index] = OUTSIDE if self.orbiter.flow.objection(start) else self._label(start)
+                progress.count()
+        notes = [
+            f"There are more than {_MAX_ATTRACTORS} attractors, as where a quantity is conserved. "
+            "The cells of the others are shown as undecided."
+        ] * bool(len(self.known) == _MAX_ATTRACTORS and (labels == UNDECIDED).any())
+        return self._collected(axes, labels, notes)
+
+    def _collected(self, axes: Box, labels: Ints, notes: list[str]) -> Basins:
+        model = self.orbiter.model
         names = np.array(list(model.variables))
         attractors = [
             {
@@ -116,10 +128,6 @@ class BasinFinder:
             }
             for regime, fate in zip(self.regimes, self.known, strict=True)
         ]
-        notes = [
-            f"There are more than {_MAX_ATTRACTORS} attractors, as where a quantity is conserved. "
-            "The cells of the others are shown as undecided."
-        ] * bool(len(self.known) == _MAX_ATTRACTORS and (labels == UNDECIDED).any())
         paths = np.reshape([self._path(fate) for fate in self.known], (-1, _PATH, len(names)))
         return Basins(model, axes, labels, attractors, paths, notes)
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from genbif_core.model.specific import Model
-from genbif_core.store.files import to_csv, to_npz
+from genbif_core.store.files import to_npz
 from genbif_core.store.result import Result
 
 ARRAYS = "arrays.npz"
@@ -26,7 +26,8 @@ class ArrayResult(Result):
         values = {one.name: getattr(self, one.name) for one in fields(self)} | {"model": self.model.document}
         arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
         entries = {name: value for name, value in values.items() if name not in arrays}
-        return entries, {self.csv: to_csv(self.numbers()), ARRAYS: to_npz(arrays, compressed=True)}
+        table = self.long_table(self.csv, self.numbers, max((array.size for array in arrays.values()), default=0))
+        return entries, table | {ARRAYS: to_npz(arrays, compressed=True)}
 
     @classmethod
     def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:

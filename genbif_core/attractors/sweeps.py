@@ -1,6 +1,7 @@
 """Sweeping a parameter, with each orbit starting where the last one ended."""
 
 import logging
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from genbif_core.attractors.orbiter import TURN, Orbiter, Traveller
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.errors import ComputationError
 from genbif_core.model.specific import Model, starting_sizes
+from genbif_core.unfinished import keep
 
 _TOLERANCE = 1e-7
 # The model's starting state, and states beside its equilibria, are tried at so many values within the range, too.
@@ -42,6 +44,8 @@ class Sweeper:
         ((self.name, ends),) = vary.items()
         self.values, self.column = np.linspace(*ends, count), list(model.variables).index(variable)
         self.found: list[list[_Attractor]] = [[] for _ in range(count)]
+        # What each of the two whole sweeps has found, with the index of the value, until they are merged.
+        self.sweeps: dict[str, deque[tuple[int, _Attractor]]] = {"up": deque(), "down": deque()}
         self.escapes: dict[int, str] = {}
         self.is_stopped = False
 
@@ -51,23 +55,33 @@ class Sweeper:
 
     def run(self, diagram: Diagram | None, threads: int) -> OrbitDiagram:
         orbiters, count = (self.orbiter(), self.orbiter()), len(self.values)
+        keep(lambda: self._unfinished(diagram))
         # Compile before the threads start.
         for orbiter in orbiters:
             Traveller(orbiter, orbiter.start).run(steps=1)
         with ThreadPoolExecutor(min(2, threads)) as pool:
             try:
-                both = list(pool.map(self._whole, orbiters, (range(count), range(count)[::-1]), ("up", "down")))
+                list(pool.map(self._whole, orbiters, (range(count), range(count)[::-1]), self.sweeps))
             finally:
                 self.is_stopped = True
-        for index, attractor in (pair for sweep in both for pair in sweep):
-            self._add(index, attractor)
+        self._merge_sweeps()
         _log.info("looking for other attractors")
         for index, start in self._seeds(orbiters[0], diagram):
             self._from_seed(orbiters[0], index, start)
         return self._collected(diagram)
 
-    def _whole(self, orbiter: Orbiter, indices: range, sweep: str) -> list[tuple[int, _Attractor]]:
-        found, attractor = [], None
+    def _merge_sweeps(self) -> None:
+        for found in self.sweeps.values():
+            while found:
+                self._add(*found.popleft())
+
+    def _unfinished(self, diagram: Diagram | None) -> OrbitDiagram | Diagram | None:
+        """Until there is a first attractor, the continued branches are all there is."""
+        self._merge_sweeps()
+        return self._collected(diagram) if any(self.found) else diagram
+
+    def _whole(self, orbiter: Orbiter, indices: range, sweep: str) -> None:
+        attractor = None
         for done, index in enumerate(indices, 1):
             if self.is_stopped:
                 break
@@ -75,10 +89,10 @@ class Sweeper:
                 attractor = self._continued(orbiter, index, attractor, orbiter.start != 0, sweep)
             else:
                 attractor = self._attractor(orbiter, index, orbiter.start, sweep)
-            found += [(index, attractor)] if attractor else []
+            if attractor:
+                self.sweeps[sweep].append((index, attractor))
             if done % 250 == 0:
                 _log.info("sweeping %s: %d of %d values", sweep, done, len(indices))
-        return found
 
     def _from_seed(self, orbiter: Orbiter, index: int, start: Floats) -> None:
         seed = self._attractor(orbiter, index, start, "other")

@@ -3,18 +3,18 @@
 import contextlib
 import io
 import logging
-import signal
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from genbif_core.errors import ComputationError, InputError
+from genbif_core.errors import ComputationError, InputError, Interrupted, OutOfMemory
 from genbif_core.store.cells import cell_text, shown_columns
+from genbif_core.watchdog import stoppable
 
+_partial_views: list[Callable[[Any, BaseException], None]] = []
 _log = logging.getLogger("genbif")
 
 
@@ -40,38 +40,47 @@ def exit_status() -> Iterator[None]:
     handler = _Progress()
     _log.addHandler(handler)
     _log.setLevel(logging.INFO)
-    # A scheduler's request to stop is handled like Ctrl-C, so that jobs end and drafts are removed.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        yield
-    except (InputError, ComputationError) as error:
-        _say(f"error: {error}")
-        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        with stoppable(_failed):
+            yield
     except BrokenPipeError:
         raise
-    except OSError as error:
-        _say(f"error: {error.strerror or error}" + f": {error.filename2 or error.filename}" * bool(error.filename))
-        raise typer.Exit(1) from None
-    except KeyboardInterrupt:
-        _say("interrupted")
-        raise typer.Exit(130) from None
+    except (InputError, ComputationError, Interrupted, OSError) as error:
+        raise typer.Exit(_failed(error)) from None
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        _partial_views.clear()
         _log.removeHandler(handler)
 
 
+def _failed(error: BaseException) -> int:
+    """Show what there is of the result, say what went wrong, and give the exit status."""
+    if isinstance(error, ComputationError | Interrupted):
+        for show in _partial_views:
+            # Ctrl-C also ends a program that the output is piped to.
+            with contextlib.suppress(BrokenPipeError):
+                show(error.partial, error)
+    if isinstance(error, Interrupted):
+        _say(str(error))
+        return 128 + error.number
+    if isinstance(error, OSError):
+        _say(f"error: {error.strerror or error}" + f": {error.filename2 or error.filename}" * bool(error.filename))
+    else:
+        _say(f"error: {error}")
+    return 2 if isinstance(error, InputError) else 1
+
+
 @contextlib.contextmanager
-def showing_partial(show: Callable[[Any, str], None]) -> Iterator[None]:
-    try:
-        yield
-    except ComputationError as error:
-        show(error.partial, str(error))
-        raise
+def showing_partial(show: Callable[[Any, BaseException], None]) -> Iterator[None]:
+    """If the command fails or is stopped within this block, `show` gets the partial result and the error."""
+    _partial_views.append(show)
+    yield
+    _partial_views.remove(show)
 
 
-def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> None:
+def show_result(result: Any, folder: Path, as_json: bool, error: BaseException | None = None) -> None:
     if as_json:
-        print_json(result.summary(folder.absolute()) if result else {}, error)
+        marks = {"partial": True} if result and result.is_partial else {}
+        print_json(result.summary(folder.absolute()) | marks if result else {}, error)
     if result is None:
         return
     if not as_json and result.kind == "generalization":
@@ -84,6 +93,9 @@ def show_result(result: Any, folder: Path, as_json: bool, error: str = "") -> No
             _print_table(rows)
         if "branches" in (summary := result.summary()) or result.kind == "comparison":
             _show_branches(result, summary)
+    # After a stop, its one message says where the result is.
+    if isinstance(error, Interrupted | OutOfMemory):
+        return
     for note in result.notes:
         _say(f"note: {note}")
     _say(f"data and figure are in {folder}")
@@ -129,17 +141,17 @@ def _rejected_rows(rejected: Sequence[Mapping[str, Any]]) -> list[Any]:
     ]
 
 
-def show_run(run: Any, as_json: bool, error: str = "") -> None:
+def show_run(run: Any, as_json: bool, error: BaseException | None = None) -> None:
     if as_json:
-        print_json(run.summary(), error)
-    else:
+        print_json(run.summary() if run else {}, error)
+    if run is None:
+        return
+    if not as_json:
         _print_table(run.table())
-    for job, messages in run.messages.items():
-        for message in messages if run.status[job] != "failed" else []:
-            _say(f"note on {job}: {message}")
-    if verdicts := Counter(row["verdict"] for row in run.values):
-        _say("expected values: " + "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common()))
-    _say(f"the report is {run.report}")
+    for remark in run.remarks():
+        _say(remark)
+    if not isinstance(error, Interrupted):
+        _say(f"the report is {run.report}")
     _say(f"results are in {run.folder}")
 
 
@@ -190,10 +202,10 @@ def show_check(found: Mapping[str, Any], as_json: bool) -> None:
         print(_printable(f"  {key}: {items if isinstance(items, str) else ', '.join(items)}"))
 
 
-def print_json(data: Mapping[str, Any], error: str = "") -> None:
+def print_json(data: Mapping[str, Any], error: BaseException | None = None) -> None:
     from genbif_core.store.files import to_json
 
-    print(to_json({**data, "error": error} if error else data), end="")
+    print(to_json({**data, "error": str(error)} if error else data), end="")
 
 
 def _print_table(rows: Sequence[Mapping[str, Any]], if_empty: str = "") -> None:

@@ -1,5 +1,6 @@
 """What has been followed so far, and the diagram that it makes."""
 
+import copy
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,6 +31,7 @@ from genbif_core.continuation.signatures import SAME, orbit_extremes, signature_
 from genbif_core.continuation.walk import Family, Known, Row, Trace, trace
 from genbif_core.continuation.window import Window
 from genbif_core.model.switches import with_sides
+from genbif_core.unfinished import nested
 
 MAX_BRANCHES = 100
 MAX_TOTAL_STEPS = 30_000
@@ -83,16 +85,28 @@ class Atlas:
     def follow(self, family: Family, seed: Point, origin: End | None = None) -> Trace | None:
         """Follow the branch through the seed and keep it, unless it is known."""
         steps = max(10, min(family.max_steps, MAX_TOTAL_STEPS - self.steps))
-        found = trace(family, seed, self.known(family.kind, family.absent), origin, steps, self.crew.walker())
+        with nested(self._diagram_with):
+            found = trace(family, seed, self.known(family.kind, family.absent), origin, steps, self.crew.walker())
         if found is None or len(found.rows) < 2:
             return None
-        marks = {row: self.index_of(self.point_of(found.rows[row])) for row, one in enumerate(found.rows) if one.kind}
+        marks = self._marks_of(found)
         self.traces.append((found, marks))
         self.steps += len(found.rows)
         self._remember(self.branch_of(found, marks))
         number = len(self.base.branches) + len(self.traces) - 1
         _log.info("branch %d (%s): %d points, ends: %s, %s", number, found.kind, len(found.rows), *found.ends)
         return found
+
+    def _marks_of(self, found: Trace) -> dict[int, int]:
+        return {k: self.index_of(self.point_of(row)) for k, row in enumerate(found.rows) if row.kind}
+
+    def _diagram_with(self, unfinished: Trace | None) -> Diagram:
+        """The diagram so far, with the branch that was being followed when the computation was stopped."""
+        twin = copy.copy(self)
+        twin.points, twin.signatures = list(self.points), list(self.signatures)
+        if unfinished and len(unfinished.rows) > 1:
+            twin.traces = [*self.traces, (unfinished, twin._marks_of(unfinished))]
+        return twin.diagram()
 
     def include(self, equilibria: Diagram) -> None:
         """Add those branches of equilibria that are not known."""
@@ -171,7 +185,7 @@ class Atlas:
             f"Branch {index} is incomplete, and stops at {self.place(row)}: {end.message}."
             for index, branch in enumerate(branches[first:], first)
             for end, row in zip(branch.ends, branch.parameters[[0, -1]], strict=True)
-            if end in (End.STALLED, End.BUDGET, End.UNRESOLVED)
+            if end in (End.STALLED, End.BUDGET, End.UNRESOLVED, End.INTERRUPTED)
         ]
         notes += [
             f"Branch {index} ends at {self.place(row)}. {limit.tried}."

@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from genbif_core.errors import ComputationError
 from genbif_core.model.field import VectorField
 from genbif_core.model.jumps import jump_in
 from genbif_core.model.specific import Model
+from genbif_core.unfinished import aside, keep, nested
 
 Ranges = Mapping[str, tuple[float, float]]
 
@@ -41,6 +42,7 @@ Scanner = Callable[[Model, str, tuple[float, float]], Scan]
 
 
 def automatic_diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
+    keep(lambda: Diagram(model, dict(vary), [], []))
     place = jump_in(model, vary)
     diagram = _diagram(model, vary, replace(scope, cycles=False) if place else scope, crew)
     if place:
@@ -59,7 +61,8 @@ def _diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
 
     atlas, origins = plane_of(model, vary, partial(_scan, scope=scope, crew=crew), crew)
     if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
-        origins += _more_origins(model, vary)
+        with aside():
+            origins += _more_origins(model, vary)
     PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), atlas.window), scope.cycles).run(origins)
     if not origins:
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
@@ -69,9 +72,16 @@ def _diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
 def plane_of(model: Model, vary: Ranges, scanner: Scanner, crew: Crew = OWN_CREW) -> tuple[Atlas, list[SpecialPoint]]:
     """An atlas with a scan in each parameter, and the points of those scans."""
     held, notes = _held_values(model, vary)
-    scans = _scans(model.with_values(held), vary, scanner, notes)
+    scans: list[Scan] = []
+
+    def unfinished(scan: Diagram | None) -> Diagram:
+        return Diagram(model, dict(vary), [], [], notes, [one.credited for one in scans] + ([scan] if scan else []))
+
+    with nested(unfinished):
+        scans.extend(_scans(model.with_values(held), vary, scanner, notes))
     window = Window.joining([scan.window for scan in scans], tuple(vary.values()))
-    atlas = Atlas(Diagram(model, dict(vary), [], [], notes, [scan.credited for scan in scans]), window, crew)
+    atlas = Atlas(unfinished(None), window, crew)
+    keep(atlas.diagram)
     return atlas, [_with_both(point, scan.diagram, vary) for scan in scans for point in scan.diagram.points]
 
 
@@ -85,24 +95,25 @@ def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str
     return held, notes
 
 
-def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> list[Scan]:
+def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> Iterator[Scan]:
     """One may fail, as on an edge of the plane where the model is degenerate."""
-    scans, failures = [], []
+    failures = []
     for name, other in zip(vary, reversed(list(vary)), strict=True):
         title = f"The scan of {name} at {other} = {model.parameters[other]:g}"
         _log.info("%s", title[4:])
         try:
-            scans.append(scanner(model, name, vary[name]))
+            with nested(lambda scan: scan):
+                whole = scanner(model, name, vary[name])
         except ComputationError as error:
             failures.append(f"{title} failed: {error}")
             continue
-        scan = scans[-1].credited
+        yield whole
+        scan = whole.credited
         stalls = [f"Branch {k} is incomplete." for k, branch in enumerate(scan.branches) if _has_stalled(branch)]
         notes += [f"{title}: {note}" for note in (*stalls, *scan.notes)]
-    if not scans:
+    if len(failures) == len(vary):
         raise ComputationError(" ".join(failures))
     notes += failures
-    return scans
 
 
 def _has_stalled(branch: Branch) -> bool:
@@ -136,6 +147,7 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, crew
         from genbif_core.continuation.cycles.space import Spaces
 
         atlas = Atlas(diagram, window, crew)
+        keep(atlas.diagram)
         cycles = CycleExplorer(atlas, Spaces(field, window), scope.doublings)
         cycles.run()
         ConnectionExplorer(cycles).run()
@@ -152,6 +164,7 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, crew
     if field.n == 3 and scope.connect:
         from genbif_core.continuation.to_cycles.explore import add_tangencies
 
-        add_tangencies(atlas, cycles.spaces)
+        with aside():
+            add_tangencies(atlas, cycles.spaces)
     diagram = atlas.diagram()
     return Scan(diagram, crew.credited(diagram, window), window)

@@ -17,9 +17,11 @@ from genbif_core.continuation.to_cycles.stretches import saddle_cycles
 from genbif_core.continuation.two_parameters.explore import PlaneExplorer
 from genbif_core.model.field import VectorField
 from genbif_core.model.specific import Model
+from genbif_core.unfinished import keep
 
 
 def connection_diagram(model: Model, vary: Mapping[str, tuple[float, float]], effort: Effort) -> Diagram:
+    keep(lambda: Diagram(model, dict(vary), [], []))
     if len(vary) == 1:
         return _scan(model, *next(iter(vary.items())), effort).diagram
     atlas, origins = plane_of(model, vary, partial(_scan, effort=effort))
@@ -38,10 +40,12 @@ def _scan(model: Model, name: str, ends: tuple[float, float], effort: Effort) ->
     field = VectorField(model, [name])
     diagram, window = equilibrium_diagram(field, *ends)
     atlas, spaces = Atlas(diagram, window), Spaces(field, window)
+    keep(atlas.diagram)
     CycleSearch(atlas, spaces, 0).run()
     diagram, own = atlas.diagram(), model.parameters[name]
     stops = [value for value in dict.fromkeys([*effort.stops, own]) if ends[0] < value < ends[1]]
     atlas = Atlas(diagram, window)
+    keep(atlas.diagram)
     ToCycleExplorer(atlas, spaces, replace(effort, stops=stops)).run()
     if not saddle_cycles(diagram):
         atlas.notes.append("No cycle with exactly one unstable multiplier was found in this range.")

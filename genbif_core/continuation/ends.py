@@ -24,6 +24,7 @@ class End(StrEnum):
     SHRUNK = "shrunk"
     LONG = "long"
     HIDDEN = "hidden"
+    INTERRUPTED = "interrupted"
     # These are named after the kind of point that the branch ends on.
     HOPF = "hopf"
     PERIOD_DOUBLING = "period_doubling"
@@ -60,6 +61,7 @@ _END_MESSAGES = {
     End.LINGERS: "the connection comes ever nearer to an equilibrium on its way, and breaks into two there",
     End.LONG: "the cycle has become too long for the search for connections; 'diagram' follows it further",
     End.HIDDEN: "goes on so close beside another curve that no picture would show both; narrow the ranges to part them",
+    End.INTERRUPTED: "the computation was stopped while it followed this branch",
     End.SHRUNK: "the connection shrinks to a point",
     End.HOPF: "the cycle shrinks onto an equilibrium at a Hopf point",
     End.PERIOD_DOUBLING: "the cycle meets one of half its period",

@@ -20,6 +20,7 @@ from genbif_core.continuation.tracing import EquilibriumTrace, trace_branch
 from genbif_core.continuation.window import Window
 from genbif_core.errors import ComputationError
 from genbif_core.model.field import VectorField
+from genbif_core.unfinished import keep, nested
 
 MAX_BRANCHES = 200
 MAX_TOTAL_STEPS = 50_000
@@ -37,9 +38,15 @@ def equilibrium_diagram(
     _log.info("searching for equilibria of %s", model.name)
     roots, window = find_equilibria(field, low, high)
     explorer = _Explorer(field, window, crew)
-    explorer.run([*roots, *seeds])
-    diagram = collect(field, window, explorer.traces)
-    diagram = replace(diagram, model=model, notes=notes + diagram.notes + explorer.notes())
+
+    def collected(traces: Sequence[EquilibriumTrace] | None = None) -> Diagram:
+        found = collect(field, window, explorer.traces if traces is None else traces)
+        return replace(found, model=model, notes=notes + found.notes + explorer.notes())
+
+    keep(collected)
+    with nested(collected):
+        explorer.run([*roots, *seeds])
+    diagram = collected()
     if not diagram.branches:
         cause = " ".join(diagram.notes) or "Check the signs in the equations, the domain and the starting state."
         raise ComputationError(
@@ -129,7 +136,8 @@ class _Explorer:
             for sample, end in zip((trace.samples[0], trace.samples[-1]), trace.ends, strict=True)
             if end in (End.BUDGET, End.STALLED)
         ]
-        trace = trace_branch(problem, seed, loose_ends, self.crew.walker())
+        with nested(lambda part: [*self.traces, part] if part and len(part.samples) > 1 else None):
+            trace = trace_branch(problem, seed, loose_ends, self.crew.walker())
         self.arcs += trace.arcs
         self.boxes = np.concatenate([self.boxes, *(_box(arc)[None] for arc in trace.arcs)])
         if max(norm((sample.point.u - seed.u) / seed.scale) for sample in trace.samples) < 1e-6:

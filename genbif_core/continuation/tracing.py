@@ -14,6 +14,7 @@ from genbif_core.continuation.equilibria import EquilibriumProblem
 from genbif_core.continuation.follower import Follower, Step, StepControl
 from genbif_core.continuation.path import Arc, Point, Rejected, distance
 from genbif_core.continuation.walker import Walker
+from genbif_core.unfinished import keep
 
 MAX_STEPS = 5000
 _ON_SWITCH = 2e-7
@@ -45,19 +46,25 @@ def trace_branch(
     """The whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short."""
     seed, walker = _clear_of_zeros(problem, seed), walker or Walker()
     forward = _Walk(problem, seed, loose_ends, walker)
+    keep(forward.unfinished)
     ahead = forward.run()
     if ahead is End.CLOSED:
         return forward.trace
     backward = _Walk(problem, _reversed(problem, seed), loose_ends, walker)
+    keep(lambda: _joined(backward.unfinished(), End.INTERRUPTED, forward.trace, ahead))
     behind = backward.run()
-    a, b = backward.trace, forward.trace
+    return _joined(backward.trace, behind, forward.trace, ahead)
+
+
+def _joined(a: EquilibriumTrace, behind: End, b: EquilibriumTrace, ahead: End) -> EquilibriumTrace:
+    """One branch from the walks in both directions, each with why it ends."""
     # Both walks begin at the seed, and either may have found a special point there.
     at_seed = {sample.kind: sample for sample in (a.samples[0], b.samples[0]) if sample.kind}
     samples = [*a.samples[:0:-1], *(at_seed.values() or b.samples[:1]), *b.samples[1:]]
     ends: tuple[End, End] = behind, ahead
     if samples[0].point.u[-1] > samples[-1].point.u[-1]:
         samples, ends = samples[::-1], (ahead, behind)
-    return EquilibriumTrace(samples, a.arcs + b.arcs, a.doubts + b.doubts, ends, walker)
+    return EquilibriumTrace(samples, a.arcs + b.arcs, a.doubts + b.doubts, ends, b.walker)
 
 
 def _clear_of_zeros(problem: EquilibriumProblem, seed: Point) -> Point:
@@ -82,19 +89,18 @@ class _Walk:
         self.problem, self.start, self.seed, self.loose_ends = problem, seed, seed, loose_ends
         self.trace = EquilibriumTrace(walker=walker)
         self.steps = 0
+        # The samples since the last corner, which are not yet in the trace.
+        self.piece: list[Sample] = []
+
+    def unfinished(self) -> EquilibriumTrace:
+        ends = End.INTERRUPTED, End.INTERRUPTED
+        return replace(self.trace, samples=_extended(self.trace.samples, self.piece), ends=ends)
 
     def run(self) -> End:
         while True:
-            piece = [Sample(self.start, self.problem)]
-            outcome = self._follow_piece(piece)
-            piece.sort(key=lambda sample: (sample.point.s, not sample.kind))
-            # A special point may be found by several tests, and may coincide with the end of a step.
-            for sample in piece:
-                last = self.trace.samples[-1] if self.trace.samples else None
-                if last is None or last.problem is not sample.problem or not _coincide(last, sample):
-                    self.trace.samples.append(sample)
-                elif not last.kind:
-                    self.trace.samples[-1] = sample if sample.kind else last
+            self.piece = [Sample(self.start, self.problem)]
+            outcome = self._follow_piece(self.piece)
+            self.trace.samples, self.piece = _extended(self.trace.samples, self.piece), []
             end = outcome if isinstance(outcome, End) else self._at_wall(outcome)
             if end is End.DOMAIN:
                 self._drop_unresolved_end()
@@ -203,6 +209,18 @@ class _Walk:
                     self.problem, self.start = problem, point
                     return True
         return False
+
+
+def _extended(samples: Sequence[Sample], piece: Sequence[Sample]) -> list[Sample]:
+    """A special point may be found by several tests, and may coincide with the end of a step. It is listed once."""
+    samples = list(samples)
+    for sample in sorted(piece, key=lambda sample: (sample.point.s, not sample.kind)):
+        last = samples[-1] if samples else None
+        if last is None or last.problem is not sample.problem or not _coincide(last, sample):
+            samples.append(sample)
+        elif not last.kind:
+            samples[-1] = sample if sample.kind else last
+    return samples
 
 
 def _coincide(a: Sample, b: Sample) -> bool:

@@ -18,6 +18,7 @@ from genbif_core.continuation.signatures import SAME, duration_in, signature, si
 from genbif_core.continuation.walker import Walker
 from genbif_core.continuation.window import Window
 from genbif_core.jit import compiled
+from genbif_core.unfinished import keep
 
 MAX_STEPS = 2000
 
@@ -130,19 +131,31 @@ def trace(
     """The branch through the seed, or None if it is a known one. From an `origin`, only along the seed's tangent."""
     walker = walker or Walker()
     forward = _Walk(family, seed, known, steps, walker)
+    keep(lambda: _one_way(family, origin or End.INTERRUPTED, forward))
+    forward.run()
     if forward.is_known:
         return None
     if origin is not None or forward.end is End.CLOSED:
-        ends = (origin or End.CLOSED, forward.end)
-        return Trace(family.kind, family.absent, forward.rows, ends, forward.doubts, walker=walker)
+        return _one_way(family, origin or End.CLOSED, forward)
     backward = _Walk(family, family.reversed(seed), known, steps, walker)
+    keep(lambda: _both_ways(family, backward, forward))
+    backward.run()
+    return _both_ways(family, backward, forward)
+
+
+def _one_way(family: Family, origin: End, walk: "_Walk") -> Trace:
+    return Trace(family.kind, family.absent, list(walk.rows), (origin, walk.end), walk.doubts, walker=walk.walker)
+
+
+def _both_ways(family: Family, backward: "_Walk", forward: "_Walk") -> Trace | None:
     walks = [walk for walk in (backward, forward) if len(walk.rows) > 1]
     if backward.is_known or not walks:
         return None
     at_seed = next((walk.rows[0] for walk in walks if walk.rows[0].kind), forward.rows[0])
     behind, ahead = (walk.rows[1:] * (walk in walks) for walk in (backward, forward))
     rows, ends = [*behind[::-1], at_seed, *ahead], (backward.end, forward.end)
-    return Trace(family.kind, family.absent, rows, ends, [row for walk in walks for row in walk.doubts], walker=walker)
+    doubts = [row for walk in walks for row in walk.doubts]
+    return Trace(family.kind, family.absent, rows, ends, doubts, walker=forward.walker)
 
 
 class _Walk:
@@ -154,10 +167,13 @@ class _Walk:
         self.scale, self.farthest, self.steps_left = signature_scale(family.window, self.seed), 0.0, steps
         apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
         self.known = Known(np.vstack([known.signatures[apart], self.seed]), np.append(known.spacings[apart], 0))
-        outcome: End | tuple[Family, Point] = family, seed
+        self.start, self.end = (family, seed), End.INTERRUPTED
+
+    def run(self) -> None:
+        outcome: End | tuple[Family, Point] = self.start
         while not isinstance(outcome, End):
             outcome = self._follow(*outcome)
-        self.end: End = outcome
+        self.end = outcome
 
     def _follow(self, family: Family, start: Point) -> "End | tuple[Family, Point]":
         points = [start]

@@ -14,6 +14,7 @@ from genbif_core.dynamics.tangents import add_to_windows, mend_fast_growths, ort
 from genbif_core.jit import compiled, evaluate, in_place, inlined
 from genbif_core.linalg import eigenvalues, padded, tableau
 from genbif_core.model.kernel import Kernel
+from genbif_core.unfinished import keep
 
 # The step times the fastest rate: above the first, stability limits the explicit method; below the second, the
 # implicit one does not pay. So many steps must say so.
@@ -93,6 +94,7 @@ class Integrator:
         more = np.ones((4, n * count + 1))
         more[0, :-1], more[:2, -1], more[1] = self._tolerance * np.tile(sizes, count), np.inf, self._tolerance
         scales, sums, reached, taken = np.hstack([self._scales, more]), np.zeros((windows, 3 + count)), 0.0, 0
+        keep(lambda: (sums.copy(), y[:n].copy()))
         # In stretches of some seconds, between which it can report and be interrupted.
         stretch = 100 + _WORK // (n * n * count + 100)
         while True:

@@ -1,7 +1,7 @@
 """An orbit at equally spaced times."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -19,8 +19,9 @@ from genbif_core.errors import ComputationError
 from genbif_core.model.expression import names_in
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
-from genbif_core.store.files import Row, labelled, to_csv, to_npz
+from genbif_core.store.files import Row, labelled, to_npz
 from genbif_core.store.result import Result
+from genbif_core.unfinished import keep, nested
 
 # For one step's relative error.
 _TOLERANCE = 1e-12
@@ -81,7 +82,8 @@ class Simulation(Result):
 
     def dump(self) -> tuple[dict[str, Any], dict[str, bytes]]:
         settings = {"time": self.time[-1] - self.time[0], "steps": len(self.time) - 1}
-        files = {"states.csv": to_csv(self.table()), "states.npz": to_npz({"time": self.time, "states": self.states})}
+        files = self.long_table("states.csv", self.table, self.states.size)
+        files["states.npz"] = to_npz({"time": self.time, "states": self.states})
         return {"model": self.model.document, "settings": settings, "notes": self.notes}, files
 
     @classmethod
@@ -107,7 +109,8 @@ def simulate(flow: Flow, duration: float, steps: int) -> Simulation:
         if (ramped := with_ramps(model, error.partial.states)) is None:
             raise
     try:
-        return Simulation(model, time, _sampled(Flow(ramped), time).states, [_SLIDING])
+        with nested(lambda part: replace(part, model=model, notes=[_SLIDING])):
+            return Simulation(model, time, _sampled(Flow(ramped), time).states, [_SLIDING])
     except ComputationError as error:
         error.partial.model = model
         raise
@@ -115,6 +118,7 @@ def simulate(flow: Flow, duration: float, steps: int) -> Simulation:
 
 def _sampled(flow: Flow, time: Floats) -> Simulation:
     states, done = np.tile(np.array(list(flow.model.variables.values())), (len(time), 1)), 1
+    keep(lambda: Simulation(flow.model, time[:done], states[:done]))
     try:
         for begin, orbit in _integrations(flow, states[0].copy(), time[0], time[-1]):
             own = time - begin

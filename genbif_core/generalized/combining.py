@@ -11,7 +11,9 @@ from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.mapping import SURFACE_KINDS, map_diagram
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.slicing import slice_through
+from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.generalized.surfaces import bifurcation_surfaces
+from genbif_core.unfinished import keep, nested
 
 MAX_RESIDUAL = 1e-8
 MAX_DISTANCE = 0.01
@@ -27,9 +29,14 @@ def combine(
     mapped = [map_diagram(diagram, general) for diagram in diagrams]
     box = choose_box(general, mapped, axes, is_derived)
     piece = slice_through(general, mapped, box)
-    surfaces = bifurcation_surfaces(piece.model, box)
-    notes = [note for one in mapped for note in one.diagram.notes + one.notes] + surfaces.notes
-    combined = CombinedDiagram(mapped, surfaces, piece.statements, piece.notes, notes)
+    notes = [note for one in mapped for note in one.diagram.notes + one.notes]
+
+    def among(surfaces: SurfaceSet) -> CombinedDiagram:
+        return CombinedDiagram(mapped, surfaces, piece.statements, piece.notes, notes + surfaces.notes)
+
+    with nested(among):
+        combined = among(bifurcation_surfaces(piece.model, box))
+    keep(lambda: combined)
     for point in combined.points():
         where = ", ".join(f"{name} = {value:.6g}" for name, value in point["parameters"].items())
         which = f"{point['kind']} point of {point['model']} at {where}"

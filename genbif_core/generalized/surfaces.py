@@ -25,6 +25,7 @@ from genbif_core.model.expression import ZERO
 from genbif_core.model.specific import Model
 from genbif_core.surfaces.mesh import Mesh
 from genbif_core.surfaces.triangulate import Focus
+from genbif_core.unfinished import keep
 
 _KINDS = ("hopf", "fold", "branch_point")
 # Vertices of the surfaces with a zero eigenvalue, from which a Hopf surface is looked for too.
@@ -48,8 +49,20 @@ def bifurcation_surfaces(
     result = SurfaceSet(model, dict(box), tolerance, {})
     say: Callable[..., None] = _log.debug if is_sketch else _log.info
     sheets: list[Sheet] = []
+    keep(lambda: _with_meshes(result, sheets))
     for family in _families(result, say):
-        sheets += _sheets(family, result, foci, say)
+        sheets.extend(_sheets(family, result, foci, say))
+    _with_meshes(result, sheets)
+    if not is_sketch:
+        say("counting the unstable eigenvalues between the surfaces")
+        result.regions = regions_of(result)
+    # Notes that differ only in their place are one.
+    result.notes[:] = {re.sub(r"[Nn]ear (\w+ = [^\s,]+,? )+", "", note): note for note in result.notes}.values()
+    return result
+
+
+def _with_meshes(result: SurfaceSet, sheets: Sequence[Sheet]) -> SurfaceSet:
+    """Join the sheets of each kind into the result's mesh of that kind."""
     for kind in _KINDS:
         if own := [sheet for sheet in sheets if sheet.kind == kind]:
             parts = [Mesh(sheet.family.cube.parameters(sheet.mesh.vertices), sheet.mesh.triangles) for sheet in own]
@@ -58,11 +71,6 @@ def bifurcation_surfaces(
                 Mesh.joined(parts),
                 Sides(*map(np.concatenate, zip(*columns, strict=True))),
             )
-    if not is_sketch:
-        say("counting the unstable eigenvalues between the surfaces")
-        result.regions = regions_of(result)
-    # Notes that differ only in their place are one.
-    result.notes[:] = {re.sub(r"[Nn]ear (\w+ = [^\s,]+,? )+", "", note): note for note in result.notes}.values()
     return result
 
 

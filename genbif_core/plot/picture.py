@@ -10,7 +10,8 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from genbif_core.plot import style
-from genbif_core.store.files import Row, to_csv, write_atomically
+from genbif_core.store.files import Row, to_csv
+from genbif_core.store.records import write_named
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,7 @@ class Picture:
             files["csv"] = to_csv(self.numbers)
         if self.page is not None:
             files["html"] = self.page
-        for suffix, content in files.items():
-            write_atomically(Path(f"{stem}.{suffix}"), content)
+        write_named(Path(stem), files)
         return Path(stem)
 
     def as_bytes(self, kind: str, dpi: int, about: dict[str, str | None] | None = None) -> bytes:

@@ -1,12 +1,14 @@
 """Writing files so that a reader never sees half of one."""
 
+import contextlib
 import csv
+import errno
 import io
 import json
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,8 @@ from genbif_core.errors import InputError
 from genbif_core.store.cells import Row as Row
 
 UNFINISHED = ".unfinished"
+# No space, no quota, or a limit on the size of a file.
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def make_folder(folder: Path) -> None:
@@ -23,19 +27,34 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
+        if error.errno in DISK_FULL:
+            raise
         raise InputError(f"cannot create the folder {folder}: {error.strerror}") from None
     if not os.access(folder, os.W_OK):
         raise InputError(f"cannot write to the folder {folder}")
 
 
-def write_atomically(file: Path, content: bytes) -> None:
-    make_folder(file.parent)
-    draft = file.with_name(f".{file.name}.{os.getpid()}{UNFINISHED}")
+@contextlib.contextmanager
+def drafts_of(contents: Mapping[Path, bytes]) -> Iterator[dict[Path, Path]]:
+    """Write each file under a hidden name beside its place. The drafts that are not renamed are removed."""
+    drafts = {file: file.with_name(f".{file.name}.{os.getpid()}{UNFINISHED}") for file in contents}
     try:
-        draft.write_bytes(content)
-        draft.replace(file)
+        for file, draft in drafts.items():
+            make_folder(file.parent)
+            try:
+                draft.write_bytes(contents[file])
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, str(file)) from None
+        yield drafts
     finally:
-        draft.unlink(missing_ok=True)
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def write_atomically(file: Path, content: bytes) -> None:
+    with drafts_of({file: content}) as drafts:
+        drafts[file].replace(file)
 
 
 def to_json(data: Any) -> str:

@@ -1,25 +1,32 @@
 """What every result can do: be saved, loaded, tabulated and plotted."""
 
 import json
+import logging
+import os
 import zipfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from genbif_core.errors import InputError
 from genbif_core.store.cells import result_html
-from genbif_core.store.files import Row, to_json, write_atomically
+from genbif_core.store.files import Row, to_csv
+from genbif_core.store.records import MANIFEST, SPARE_MANIFEST, write_recorded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 8
-MANIFEST = "result.json"
 
+# So many numbers take about half a second to write as text, and an interrupted command has two seconds to end.
+_MOST_IN_A_HURRY = 50_000
+_OUT_OF_DATE = "This result is from an earlier run. The job that was to replace it has not finished."
 _PACKAGES = ("genbif", "numpy", "scipy", "numba", "llvmlite", "python-flint")
+
+_log = logging.getLogger("genbif")
 
 
 def package_versions() -> dict[str, str]:
@@ -30,12 +37,17 @@ class Result(ABC):
     """The base of all results. A subclass with a new `kind` can be saved, loaded and passed between stages.
 
     `notes` says what was left out or is in doubt. `provenance` holds the versions that made it, and is None
-    for a new result that only our own packages made.
+    for a new result that only our own packages made. `is_partial` is true if the computation stopped before its end.
     """
 
     kind: ClassVar[str]
     notes: list[str]
     provenance: dict[str, str] | None = None
+    is_partial: bool = False
+    # True while it is saved after an interruption.
+    is_hurried: bool = False
+    # A study's job sets this before it saves the result.
+    made_from: dict[str, Any] | None = None
     _kinds: ClassVar[dict[str, type["Result"]]] = {}
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -93,19 +105,25 @@ class Result(ABC):
             picture = None
         return result_html(repr(self).strip("<>"), self.overview(), getattr(self, "notes", []), picture)
 
+    def long_table(self, name: str, rows: Callable[[], Sequence[Row]], numbers: int) -> dict[str, bytes]:
+        """For `dump`: a CSV file that repeats about so many `numbers` of the arrays, unless there is no time for it."""
+        return {} if self.is_hurried and numbers > _MOST_IN_A_HURRY else {name: to_csv(rows())}
+
+    def add_note(self, text: str) -> None:
+        """Put a note before the others."""
+        self.notes = [text, *getattr(self, "notes", [])]
+
     def save(self, folder: str | Path) -> Path:
-        """Write the result into the folder, in place of any earlier one, and return the folder."""
+        """Write the result into the folder, in place of any earlier one, and return the folder.
+
+        A file that is in the way, and that genbif did not write, is moved aside.
+        """
         folder = Path(folder)
         entries, files = self.dump()
         head = {"format_version": FORMAT_VERSION, "kind": self.kind, "files": list(files)}
-        manifest = to_json(head | {"provenance": self.provenance or package_versions()} | entries)
-        # The manifest goes first and comes back last, so it never describes a mixture of two results.
-        earlier = listed_files(folder)
-        for name in (MANIFEST, *earlier):
-            (folder / name).unlink(missing_ok=True)
-        for name, content in files.items():
-            write_atomically(folder / name, content)
-        write_atomically(folder / MANIFEST, manifest.encode())
+        head |= {"provenance": self.provenance or package_versions()} | ({"partial": True} if self.is_partial else {})
+        head |= {"made_from": self.made_from} if self.made_from else {}
+        write_recorded(folder / MANIFEST, files, head | entries)
         return folder
 
     @classmethod
@@ -113,7 +131,8 @@ class Result(ABC):
         """The result that `save` wrote into the folder."""
         folder = Path(folder)
         folder = folder.parent if folder.name == MANIFEST else folder
-        file = folder / MANIFEST
+        is_spare = not os.path.lexists(folder / MANIFEST) and os.path.lexists(folder / SPARE_MANIFEST)
+        file = folder / (SPARE_MANIFEST if is_spare else MANIFEST)
         try:
             manifest = json.loads(file.read_bytes())
             if manifest["format_version"] > FORMAT_VERSION:
@@ -122,13 +141,16 @@ class Result(ABC):
             if kind is None or not issubclass(kind, cls):
                 raise InputError(f"{file} holds a '{manifest['kind']}', which {cls.__name__} cannot read")
             result = kind.restore(manifest, folder)
-            result.provenance = manifest["provenance"]
+            result.provenance, result.is_partial = manifest["provenance"], manifest.get("partial") is True
         except InputError:
             raise
         except OSError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
             raise InputError(f"the result in {folder} is damaged ({error!r}); compute it again") from None
+        if is_spare:
+            _log.warning("note on %s: %s", folder, _OUT_OF_DATE)
+            result.add_note(_OUT_OF_DATE)
         return result
 
 
@@ -136,11 +158,3 @@ def provenance_of(parts: Iterable[Result]) -> dict[str, str]:
     """Our packages' versions, and those of any other package that had a hand in the parts."""
     versions = {name: version for part in parts for name, version in (part.provenance or {}).items()}
     return versions | package_versions()
-
-
-def listed_files(folder: Path) -> list[str]:
-    """The files of the result in the folder, besides its manifest. Empty if there is no result."""
-    try:
-        return [Path(name).name for name in json.loads((folder / MANIFEST).read_bytes())["files"]]
-    except (OSError, ValueError, KeyError, TypeError):
-        return []

@@ -1,52 +1,148 @@
-"""One job, in a process of its own. The workflow runs `python -m genbif_core.study.job GROUP NAME THREADS`."""
+"""One job, in a process of its own.
+
+The workflow runs `python -m genbif_core.study.job GROUP NAME THREADS [FOLDER SETTINGS]`. By default the output folder
+is the working directory, and the settings are in its `jobs/`. This file imports little, since most jobs only hand their
+work to the warm process.
+"""
 
 import json
 import logging
-import shutil
+import os
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from genbif_core.study.warm import delegated
+
+LOG_TITLE = "log of genbif"
+LOOKS_LIKE_SETTINGS = rb'\{\n "genbif": "'
+# The rule passes Snakemake's process id, since that process may be gone before Python has started.
+_PARENT = "GENBIF_PARENT"
 
 _log = logging.getLogger("genbif")
 
 
-def run_job(group: str, name: str, threads: int = 1) -> int:
-    """The exit status. After a failure, the last line of the log says why."""
-    from genbif_core.errors import ComputationError, InputError
-    from genbif_core.loading import load_result
-    from genbif_core.registry import stage_named
-    from genbif_core.store.result import Result
+def logged_job(arguments: Sequence[str], parent: int | None = None) -> int:
+    """The exit status. After a failure, the last line of the log says why. The job stops when `parent` has ended."""
+    from genbif_core.errors import ComputationError, InputError, Interrupted
+    from genbif_core.watchdog import stoppable
 
-    specification = json.loads(Path("jobs", group, f"{name}.json").read_bytes())
-    # Snakemake deletes the outputs of a job that fails, so a partial result goes elsewhere.
-    partial = Path("partial", group, name)
-    shutil.rmtree(partial, ignore_errors=True)
+    group, name, *more = arguments
+    threads, folder, settings = (*more, *("1", ".", f"jobs/{group}/{name}.json")[len(more) :])
+    logging.basicConfig(format="%(message)s")
+    _log.setLevel(logging.INFO)
     try:
-        stage = stage_named(specification["stage"])(specification["settings"])
-        _log.info("running the stage %s", stage.name)
-        stage.threads = threads
-        if "parts" in specification:
-            output = stage.merge_parts(load_result(Path("analyses", part)) for part in specification["parts"])
-        else:
-            output = stage.run({need: load_result(Path("analyses", need)) for need in stage.needs()})
-    except (InputError, ComputationError) as error:
-        kept = getattr(error, "partial", None)
-        _log.error("%s%s", error, f" (what it had is in {kept.save(partial)})" if isinstance(kept, Result) else "")
-        return 1
-    output.save(Path(group, name))
-    for note in getattr(output, "notes", []):
-        _log.warning("note: %s", note)
-    _log.info("done")
+        with stoppable(_failed, parent):
+            specification = json.loads(Path(settings).read_bytes())
+            specification.pop("planned", None)
+            if group == "report":
+                _report(specification, Path(folder))
+            else:
+                os.chdir(folder)
+                _compute(group, name, int(threads), specification)
+    except (InputError, ComputationError, Interrupted, OSError) as error:
+        return _failed(error)
     return 0
 
 
-def logged_job(group: str, name: str, threads: str = "1") -> int:
-    logging.basicConfig(format="%(message)s")
-    _log.setLevel(logging.INFO)
-    return run_job(group, name, int(threads))
+def _failed(error: BaseException) -> int:
+    if isinstance(error, OSError) and error.strerror:
+        _log.error("%s%s", error.strerror, f": {error.filename}" * bool(error.filename))
+    else:
+        _log.error("%s", error)
+    return 128 + error.number if isinstance(error, KeyboardInterrupt) and hasattr(error, "number") else 1
+
+
+def _compute(group: str, name: str, threads: int, specification: Mapping[str, Any]) -> None:
+    from genbif_core.errors import ComputationError, OutOfMemory
+    from genbif_core.registry import stage_named
+    from genbif_core.store import keeping
+    from genbif_core.store.files import to_json
+    from genbif_core.store.records import write_signed
+    from genbif_core.store.result import Result
+
+    stage, origin = stage_named(specification["stage"])(specification["settings"]), specification["made_from"]
+    _log.info("running the stage %s", stage.name)
+    stage.threads = threads
+    shown, content = Path("jobs", group, f"{name}.json"), to_json(specification).encode()
+    if not (shown.is_file() and shown.read_bytes() == content):
+        write_signed(shown, content, LOOKS_LIKE_SETTINGS)
+
+    def run() -> Any:
+        if "parts" in specification:
+            return stage.merge_parts(_input(part, origin) for part in specification["parts"])
+        return stage.run({need: _input(need, origin) for need in stage.needs()})
+
+    # What is unfinished goes elsewhere, so that it neither replaces an earlier result nor passes for a finished one.
+    partial = Path(keeping.PARTIAL, group, name)
+    try:
+        output = keeping.computed(run, lambda result: keeping.save(result, partial))
+    except ComputationError as error:
+        if isinstance(error.partial, Result) and not isinstance(error, OutOfMemory):
+            error.partial.is_partial = True
+            raise ComputationError(f"{error} (what it had is in {keeping.save(error.partial, partial)})") from None
+        raise
+    _save(output, group, name, origin)
+    keeping.discard_partial(partial)
+    for note in getattr(output, "notes", []):
+        _log.warning("note: %s", note)
+    _log.info("done")
+
+
+def _input(name: str, origin: Mapping[str, Any]) -> Any:
+    from genbif_core.errors import ComputationError
+    from genbif_core.loading import load_result
+    from genbif_core.store.records import read_record
+    from genbif_core.study.origins import key_of, record_of
+
+    if key_of(read_record(record_of("analyses", name, Path())).get("made_from")) != origin["inputs"][name]:
+        raise ComputationError(f"the result of {name} was replaced during this run; run the study again")
+    return load_result(Path("analyses", name))
+
+
+def _save(output: Any, group: str, name: str, origin: Mapping[str, Any]) -> None:
+    """With what it was made from. A plugin's output may be any object that can save itself."""
+    from genbif_core.store import keeping
+    from genbif_core.store.records import amend, make_room
+    from genbif_core.store.result import Result
+    from genbif_core.study.origins import record_of
+    from genbif_core.study.plan import FIGURE_SUFFIXES
+    from genbif_core.unfinished import undisturbed
+
+    if isinstance(output, Result) and group == "analyses":
+        output.made_from = dict(origin)
+        keeping.save(output, Path(group, name))
+        return
+    record, names = record_of(group, name, Path()), [f"{name}.{kind}" for kind in FIGURE_SUFFIXES if group == "figures"]
+    make_room(record, names)
+    output.save(Path(group, name))
+    with undisturbed():
+        amend(record, {"made_from": origin}, names)
+
+
+def _report(arguments: Mapping[str, Any], folder: Path) -> None:
+    """Plain Snakemake's last job. It also shows the notes, which until then are only in the logs."""
+    from dataclasses import replace
+
+    from genbif_core.study.outcome import standing_of
+    from genbif_core.study.request import Request
+
+    request = Request(**arguments)
+    standing = standing_of(request.jobs, folder, request.out_of_date(folder))
+    for remark in replace(standing, values=request.write_report(standing)).remarks():
+        _log.info("%s", remark)
+    _log.info("the report is %s", standing.report)
+
+
+def main(arguments: list[str]) -> int:
+    parent = int(os.environ.pop(_PARENT, 0)) if os.name == "posix" else 0
+    parent = parent or os.getppid()
+    if arguments[0] != "report":
+        print(f"{LOG_TITLE}: {arguments[0]}/{arguments[1]}", flush=True)
+    status = delegated(arguments, parent)
+    return logged_job(arguments, parent) if status is None else status
 
 
 if __name__ == "__main__":
-    status = delegated(sys.argv[1:])
-    sys.exit(logged_job(*sys.argv[1:]) if status is None else status)
+    sys.exit(main(sys.argv[1:]))

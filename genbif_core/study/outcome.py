@@ -1,27 +1,29 @@
 """What became of each job, as its files tell."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from genbif_core.loading import load_result
 from genbif_core.store.files import Row
-from genbif_core.store.result import MANIFEST, Result
+from genbif_core.store.result import Result
 from genbif_core.study.plan import Job
 
 REPORT = "report.html"
 DONE = ("computed", "unchanged")
+_PROGRESS = r"log of genbif|running the stage |sampling: |done$"
 
 
 @dataclass(frozen=True)
 class StudyRun:
     """What became of each job, by names such as `analyses/deb` and `figures/fig2`.
 
-    A status is `computed`, `unchanged`, `failed`, or `skipped` if a job that it needs failed. `messages` has
-    each failure's cause, and each result's notes. `values` has a row for each expected value, with the computed
-    one, their `difference` and the `verdict`.
+    A status is `computed`, `unchanged`, `failed`, `interrupted`, or `skipped` if a job that it needs did not finish.
+    `messages` has each failure's cause, and each result's notes. `values` has a row for each expected value, with the
+    computed one, their `difference` and the `verdict`.
     """
 
     folder: Path
@@ -41,6 +43,13 @@ class StudyRun:
     def table(self) -> list[Row]:
         """A row for each job."""
         return [{"job": job, "status": status} for job, status in self.status.items()]
+
+    def remarks(self) -> list[str]:
+        """Lines for a terminal: the notes on the jobs, and how many expected values got each verdict."""
+        notes = [(job, text) for job, texts in self.messages.items() if self.status[job] != "failed" for text in texts]
+        verdicts = Counter(row["verdict"] for row in self.values).most_common()
+        tally = "expected values: " + "; ".join(f"{verdict}: {count}" for verdict, count in verdicts)
+        return [f"note on {job}: {text}" for job, text in notes] + [tally] * bool(verdicts)
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -67,36 +76,29 @@ def _notes_of(job: Job, folder: Path) -> list[str]:
     return [line.removeprefix("note: ") for line in _log_of(job, folder) if line.startswith("note: ")]
 
 
-def outcome_of(jobs: Sequence[Job], folder: Path, before: Mapping[str, list[int]]) -> StudyRun:
-    """`before` has the `dates_of` each job from before the run."""
+def outcome_of(
+    jobs: Sequence[Job], folder: Path, before: Mapping[str, list[int]], stale: Collection[str], ending: str = "failed"
+) -> StudyRun:
+    """`before` has the `dates_of` each job from before the run, and `stale` the jobs that are still out of date.
+
+    `ending` is the status of a job that began and did not finish.
+    """
     outcome = StudyRun(folder, {}, {})
     for job in jobs:
         after = dates_of(job, folder)
-        if any(outcome.status[f"analyses/{need}"] not in DONE for need in job.needs):
-            status, messages = "skipped", ["Its files are from an earlier run, and out of date."] * any(after[:-1])
-        elif all(after[:-1]):
+        if job.id not in stale:
             status, messages = "unchanged" if after == before[job.id] else "computed", _notes_of(job, folder)
+        elif after[-1] == before[job.id][-1]:
+            status, messages = "skipped", ["Its files are from an earlier run, and out of date."] * any(after[:-1])
         else:
             # The log of a job that was killed ends wherever it was.
-            cause = [line for line in _log_of(job, folder)[-1:] if not re.match(r"running the stage |sampling: ", line)]
-            status = "skipped" if after[-1] == before[job.id][-1] else "failed"
-            messages = (cause or ["it was stopped before its end."]) * (status == "failed")
+            cause = [line for line in _log_of(job, folder)[-1:] if not re.match(_PROGRESS, line)]
+            status, messages = ending, cause or ["it was stopped before its end."]
         outcome.status[job.id], outcome.messages[job.id] = status, messages
     return outcome
 
 
-def standing_of(jobs: Sequence[Job], folder: Path) -> StudyRun:
+def standing_of(jobs: Sequence[Job], folder: Path, stale: Collection[str]) -> StudyRun:
     """For the jobs of an earlier run: each is `unchanged` if a new run would leave it, and else `out of date`."""
-    standing = StudyRun(folder, {}, {})
-    for job in jobs:
-        settings = folder / "jobs" / f"{job.id}.json"
-        inputs = [settings, *(folder / "analyses" / need / MANIFEST for need in job.needs)]
-        is_current = (
-            all(standing.status[f"analyses/{need}"] in DONE for need in job.needs)
-            and settings.exists()
-            and settings.read_bytes() == job.specification().encode()
-            and min(dates_of(job, folder)[:-1]) >= max(map(_date, inputs))
-        )
-        standing.status[job.id] = "unchanged" if is_current else "out of date"
-        standing.messages[job.id] = _notes_of(job, folder) * is_current
-    return standing
+    status = {job.id: "out of date" if job.id in stale else "unchanged" for job in jobs}
+    return StudyRun(folder, status, {job.id: [] if job.id in stale else _notes_of(job, folder) for job in jobs})

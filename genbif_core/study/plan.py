@@ -18,7 +18,7 @@ from genbif_core.inputs.yaml_file import read_yaml
 from genbif_core.interfaces import Stage
 from genbif_core.registry import ready_backend, stage_named
 from genbif_core.store.files import to_json
-from genbif_core.store.result import MANIFEST
+from genbif_core.store.records import MANIFEST
 from genbif_core.study.expected import Departure, Expected
 
 FIGURE_SUFFIXES = ("pdf", "png", "csv")

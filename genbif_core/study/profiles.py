@@ -1,4 +1,4 @@
-"""Snakemake profiles: a user's folder, one that Snakemake knows by name, or one of the workflow's."""
+"""Snakemake profiles: one that Snakemake finds from the user's working directory, or one of the workflow's."""
 
 import os
 import re
@@ -6,10 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from platformdirs import AppDirs
-
 from genbif_core.errors import InputError
-from genbif_core.inputs.yaml_file import read_yaml
 
 
 class Profile(NamedTuple):
@@ -17,17 +14,35 @@ class Profile(NamedTuple):
 
     argument: str
     is_remote: bool
+    sets_cores: bool
 
 
-def find_profile(profile: str | os.PathLike[str], workflow: Path) -> Profile:
-    own = AppDirs("snakemake", "snakemake")
-    places = [Path(), Path(own.user_config_dir), Path(own.site_config_dir), workflow / "profiles"]
-    folder = next((place / profile for place in places if os.path.isdir(place / profile)), None)  # noqa: PTH112
-    if folder is None:
-        return Profile(str(profile), False)
-    file = folder / "config.yaml"
-    executor = str(read_yaml(file)[0].get("executor") or "local") if file.is_file() and file.stat().st_size else "local"
+def find_profile(profile: str | os.PathLike[str] | None, workflow: Path) -> Profile | None:
+    """Snakemake will run in the output folder, so its own search is made here and the path handed on."""
+    name = os.environ.get("SNAKEMAKE_PROFILE", "") if profile is None else os.fspath(profile)
+    if name in ("", "none"):
+        return None
+    from snakemake.cli import get_profile_dir
+    from snakemake.profiles import ProfileConfigFileParser
+
+    try:
+        found = get_profile_dir(name.rstrip("/") or name) or get_profile_dir(str(workflow / "profiles" / name))
+    except OSError:
+        found = None
+    if found is None:
+        raise InputError(
+            f"there is no profile '{name}'; give a folder with a config.yaml, the name of one in Snakemake's "
+            "configuration folder (~/.config/snakemake on Linux), or 'slurm'"
+        )
+    folder, file = map(Path, found)
+    try:
+        with file.open(encoding="utf-8") as stream:
+            entries = ProfileConfigFileParser().parse(stream)
+    except Exception as error:  # noqa: BLE001  Snakemake's parser has errors of several kinds.
+        raise InputError(f"{file}: Snakemake cannot read this profile: {' '.join(str(error).split())}") from None
+    executor = str(entries.get("executor") or "local")
     is_remote = executor not in ("local", "dryrun", "touch")
     if is_remote and not find_spec("snakemake_executor_plugin_" + re.sub(r"\W", "_", executor)):
-        raise InputError(f"the profile {profile} needs a plugin: pip install snakemake-executor-plugin-{executor}")
-    return Profile(str(folder.absolute()), is_remote)
+        raise InputError(f"the profile {name} needs a plugin: pip install snakemake-executor-plugin-{executor}")
+    argument = file if file.name == Path(name).name else folder
+    return Profile(str(argument.absolute()), is_remote, "cores" in entries or "jobs" in entries)

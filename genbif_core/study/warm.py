@@ -10,6 +10,7 @@ import json
 import os
 import pkgutil
 import select
+import signal
 import socket
 import socketserver
 import subprocess
@@ -25,8 +26,12 @@ _ADDRESS = "GENBIF_WARM"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _SERVER = "from genbif_core.study import job, warm; warm.serve({}, job.logged_job)"
 _LIBRARIES = ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf")
+# Seconds between two looks at the parent.
+_POLL = 0.05
 
-Work = Callable[..., int]
+Work = Callable[[Sequence[str]], int]
+
+_hung_up: list[socket.socket] = []
 
 
 @contextlib.contextmanager
@@ -50,13 +55,20 @@ def warm_process(environment: Mapping[str, str], wanted: bool) -> Iterator[dict[
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-        ):
+        ) as server:
             listener.close()
-            yield {_ADDRESS: address}
+            try:
+                yield {_ADDRESS: address}
+            finally:
+                # It may still be importing, and has nothing to save.
+                server.kill()
 
 
-def delegated(arguments: Sequence[str]) -> int | None:
-    """The exit status of the work, or None if no warm process took it."""
+def delegated(arguments: Sequence[str], parent: int) -> int | None:
+    """The exit status of the work, or None if no warm process took it.
+
+    At a signal, or when the process `parent` has ended, the work is asked to stop.
+    """
     if _ADDRESS not in os.environ:
         return None
     with socket.socket(socket.AF_UNIX) as line:
@@ -64,14 +76,34 @@ def delegated(arguments: Sequence[str]) -> int | None:
             line.connect(os.environ[_ADDRESS])
             socket.send_fds(line, [b"\0"], [1, 2])
             line.sendall(json.dumps([list(arguments), str(Path.cwd()), dict(os.environ)]).encode() + b"\n")
+            _wait_for(line, parent)
             if not line.recv(1):
                 return None
         except OSError:
             return None
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: _hang_up(line))
+        _wait_for(line, parent)
         if status := line.recv(1):
             return status[0]
+        # A fork that is stopped inside a compiled loop has said so in the log, and ends without an answer.
+        if _hung_up:
+            return 128 + signal.SIGTERM
     sys.stderr.write("its process was killed; it may have run out of memory\n")
     return 1
+
+
+def _wait_for(line: socket.socket, parent: int) -> None:
+    while not select.select([line], [], [], _POLL)[0]:
+        if os.getppid() != parent:
+            _hang_up(line)
+
+
+def _hang_up(line: socket.socket) -> None:
+    """The answer can still be read."""
+    _hung_up.append(line)
+    with contextlib.suppress(OSError):
+        line.shutdown(socket.SHUT_WR)
 
 
 def serve(descriptor: int, work: Work) -> None:
@@ -120,17 +152,19 @@ def _run(line: socket.socket, read: Callable[[], bytes], work: Work) -> None:
     line.sendall(b"\0")
     threading.Thread(target=_end_with, args=[line], daemon=True).start()
     try:
-        status = work(*arguments)
+        status = work(arguments)
     except BaseException:  # noqa: BLE001  As the interpreter would.
         traceback.print_exc()
         status = 1
-    sys.stdout.flush()
-    sys.stderr.flush()
+    # On a full disk the log cannot be written.
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
     line.sendall(bytes([status]))
 
 
 def _end_with(line: socket.socket) -> None:
-    """The work must not outlive the job that Snakemake knows of."""
+    """The work must not outlive the job that Snakemake knows of. The signal lets it save what it has."""
     with contextlib.suppress(OSError):
         line.recv(1)
-    os._exit(1)
+    os.kill(os.getpid(), signal.SIGTERM)

@@ -1,4 +1,4 @@
-"""Handing jobs to Snakemake, and watching it."""
+"""Starting Snakemake for `genbif run`, watching it, and ending it."""
 
 import contextlib
 import logging
@@ -7,52 +7,45 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+import time
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-from genbif_core.store.files import UNFINISHED, to_json, write_atomically
-from genbif_core.store.result import MANIFEST, listed_files
-from genbif_core.study.plan import Job
+from genbif_core.store.records import make_room_unless_signed
+from genbif_core.study.folder import LOOKS_LIKE_LOG
+from genbif_core.study.job import LOG_TITLE
 from genbif_core.study.profiles import Profile
 from genbif_core.study.warm import warm_process
+from genbif_core.unfinished import undisturbed
+from genbif_core.watchdog import descendants_of, kill
+
+# Seconds for the jobs to save what they have. Most need under one, but a large result is worth waiting for.
+_SAVING = 10
+# Seconds for Snakemake to cancel the jobs on a cluster.
+_CANCELLING = 30
 
 _log = logging.getLogger("genbif")
 
 
-def write_plan(jobs: Sequence[Job], folder: Path, all_cores: int) -> None:
-    """A job's file is written only if it changes, since its date tells Snakemake what is out of date."""
-    plan: dict[str, dict[str, Any]] = {"analyses": {}, "figures": {}, "threads": {}}
-    files = {}
-    for job in jobs:
-        plan[job.group][job.name] = job.needs
-        if job.stage.threads != 1 and not job.parts:
-            plan["threads"][job.name] = job.stage.threads or all_cores
-        files[folder / "jobs" / f"{job.id}.json"] = job.specification().encode()
-        if not all((folder / job.id / name).exists() for name in listed_files(folder / job.id)):
-            (folder / job.id / MANIFEST).unlink()
-    for file, content in (files | {folder / "jobs" / "plan.json": to_json(plan).encode()}).items():
-        if not file.exists() or file.read_bytes() != content:
-            write_atomically(file, content)
-    for group in ("jobs", "analyses", "figures", "partial"):
-        for draft in (folder / group).rglob(f".*{UNFINISHED}"):
-            draft.unlink()
-
-
 def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Profile | None) -> int:
     is_remote = profile is not None and profile.is_remote
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(workflow / "Snakefile")]
+    command = [sys.executable, "-P", "-m", "genbif_core.study.launch", str(os.getpid()), "remote" * is_remote]
+    command += ["--snakefile", str(workflow / "Snakefile")]
     command += ["--workflow-profile", str(workflow / "profiles" / "default")]
-    command += ["--cores", str(cores or "all")] if cores or not is_remote else []
+    # Without metadata, Snakemake goes by the dates that `schedule.py` has arranged.
+    command += ["--config", "genbif_plan=jobs/plan.json", "--drop-metadata"]
+    command += ["--cores", str(cores or "all")] if cores or not (profile and (is_remote or profile.sets_cores)) else []
     command += [f"--profile={profile.argument}"] if profile else []
-    # The jobs run in the output folder, where a relative search path would mean something else.
+    # The jobs run in the output folder, where a relative path would mean something else.
     paths = [str(Path(path).absolute()) for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if path]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONUTF8": "1"}
+    environment.pop("SNAKEMAKE_PROFILE", None)
     streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    make_room_unless_signed(file := folder / "logs" / "snakemake.log", LOOKS_LIKE_LOG)
     with (
-        (folder / "logs" / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log,
+        file.open("wb", buffering=0) as log,
         # A profile may send the jobs to other machines, or limit them in ways that a fork would escape.
         warm_process(environment, wanted=profile is None) as address,
         subprocess.Popen(
@@ -62,17 +55,21 @@ def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Prof
         try:
             _report_progress(process, log)
         except BaseException:
-            if is_remote:
-                _cancel_remote_jobs(process)
-            _stop(process)
+            with undisturbed():
+                if is_remote:
+                    _cancel_remote_jobs(process)
+                _stop(process)
             raise
     return process.returncode
 
 
 def _report_progress(process: "subprocess.Popen[str]", log: Any) -> None:
     total = started = 0
+    log.write(f"{LOG_TITLE}: Snakemake\n".encode())
     for line in process.stdout or []:
-        log.write(line)
+        # If the disk is full, the jobs will say so.
+        with contextlib.suppress(OSError):
+            log.write(line.encode())
         if match := re.fullmatch(r"total +(\d+)\s*", line):
             total = int(match[1]) - 1
         elif match := re.match(r"Job \d+: ((computing|drawing) .*)", line):
@@ -84,15 +81,23 @@ def _cancel_remote_jobs(process: "subprocess.Popen[str]") -> None:
     """Only Snakemake knows which they are, and it cancels them when it is interrupted."""
     with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
         process.send_signal(signal.SIGINT)
-        process.communicate(timeout=30)
+        process.communicate(timeout=_CANCELLING)
 
 
 def _stop(process: "subprocess.Popen[str]") -> None:
-    """End Snakemake and its jobs. On its own it would wait for the jobs to finish."""
+    """End Snakemake, which on its own would wait for the jobs to finish. They then save what they have, and end."""
+    family = descendants_of(process.pid)
+    process.kill()
+    deadline = time.monotonic() + _SAVING
     try:
-        family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+        while any(map(_is_running, family)) and time.monotonic() < deadline:
+            time.sleep(0.02)
+    finally:
+        kill(family)
+
+
+def _is_running(process: Any) -> bool:
+    try:
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
     except psutil.Error:
-        return
-    for member in family:
-        with contextlib.suppress(psutil.Error):
-            member.kill()
+        return False

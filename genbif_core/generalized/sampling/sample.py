@@ -46,6 +46,10 @@ class Sample(Result):
     def __repr__(self) -> str:
         return f"<Sample of {self.model.name}: {self.stable_fraction:.4g} of {self.samples} stable>"
 
+    def add_note(self, text: str) -> None:
+        super().add_note(text)
+        self.remarks = [text, *self.remarks]
+
     @classmethod
     def merged(cls, parts: Iterator["Sample"]) -> "Sample":
         first = next(parts)
@@ -185,6 +189,9 @@ class Sample(Result):
     def _along_rows(self) -> list[Row]:
         return [row for name in self.distributions for row in self.binned(name)]
 
+    def _pair_rows(self) -> list[Row]:
+        return [row for pair in combinations(self.paired, 2) for row in self.binned(*pair)]
+
     def numbers(self) -> list[Row]:
         return self._shares() + self.table() + self._along_rows()
 
@@ -213,7 +220,7 @@ class Sample(Result):
         if not self.part:
             files |= {"correlations.csv": to_csv(self.table()), "along.csv": to_csv(self._along_rows())}
         if not self.part and 0 < self.tally.across.size <= 2 * _MAX_ROWS_OF_PAIRS:
-            files["pairs.csv"] = to_csv([row for pair in combinations(self.paired, 2) for row in self.binned(*pair)])
+            files |= self.long_table("pairs.csv", self._pair_rows, self.tally.across.size)
         own = {"model": self.model.document, "paired": self.paired, "remarks": self.remarks, "part": self.part}
         return self.summary() | own, files
 

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,10 +15,20 @@ from genbif_core.generalized.sampling.ensembles import Ensemble
 from genbif_core.generalized.sampling.streams import generator
 from genbif_core.generalized.sampling.tally import Tally
 from genbif_core.generalized.sampling.verdicts import IN_DOUBT, LEFT_OUT, by_eigenvalues
+from genbif_core.unfinished import keep
 
 _PROGRESS_SECONDS = 2
 
 _log = logging.getLogger("genbif")
+
+
+@dataclass
+class _Share:
+    """One thread's counts. Whoever holds the lock sees whole blocks only."""
+
+    tally: Tally
+    blocks: int = 0
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 @dataclass(frozen=True)
@@ -33,32 +43,45 @@ class Sampler:
     eigenvalues: bool
 
     def tally(self, blocks: range, threads: int) -> Tally:
-        stop, done = threading.Event(), [0] * max(1, min(threads, len(blocks)))
-        queue = iter(blocks)
+        stop, queue = threading.Event(), iter(blocks)
+        shares = [_Share(self._empty()) for _ in range(max(1, min(threads, len(blocks))))]
+        keep(lambda: self._total(shares))
         # The cores are taken, and a threaded BLAS may round differently.
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(len(done)) as pool:
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(len(shares)) as pool:
             try:
-                workers = [pool.submit(self._work, queue, stop, done, k) for k in range(len(done))]
+                workers = [pool.submit(self._work, queue, stop, share) for share in shares]
                 while (state := wait(workers, _PROGRESS_SECONDS, FIRST_EXCEPTION)).not_done:
                     for worker in state.done:
                         worker.result()
-                    _log.info("sampling: %d%%", 100 * sum(done) // len(blocks))
+                    _log.info("sampling: %d%%", 100 * sum(share.blocks for share in shares) // len(blocks))
             finally:
                 stop.set()
-        total = workers[0].result()
-        for worker in workers[1:]:
-            total.add(worker.result())
+        for worker in workers:
+            worker.result()
+        return self._total(shares)
+
+    def _empty(self) -> Tally:
+        return Tally.empty(len(self.ensemble.rows), len(self.pairs), self.bins)
+
+    def _total(self, shares: list[_Share]) -> Tally:
+        total = self._empty()
+        for share in shares:
+            with share.lock:
+                total.add(share.tally)
         return total.without_left_out()
 
-    def _work(self, queue: Iterator[int], stop: threading.Event, done: list[int], worker: int) -> Tally:
-        tally, table = Tally.empty(len(self.ensemble.rows), len(self.pairs), self.bins), self.ensemble.new_table()
+    def _work(self, queue: Iterator[int], stop: threading.Event, share: _Share) -> None:
+        tally, table = share.tally, self.ensemble.new_table()
+        # What concerns the eigenvalues is counted here first, since that can take long.
+        spectra = Tally.empty(0, 0, 0)
         for block in queue:
             if stop.is_set():
                 break
-            verdicts = self._verdicts(block, table, tally)
-            count_block(table, self.ensemble.rows, verdicts, self.pairs, tally.along, tally.across)
-            done[worker] += 1
-        return tally
+            verdicts = self._verdicts(block, table, spectra)
+            with share.lock:
+                count_block(table, self.ensemble.rows, verdicts, self.pairs, tally.along, tally.across)
+                tally.leading[:], tally.events[:] = spectra.leading, spectra.events
+                share.blocks += 1
 
     def _verdicts(self, index: int, table: Floats, tally: Tally) -> Floats:
         """Draw a block into the table and judge it. The tally gets what concerns the eigenvalues."""

@@ -1,8 +1,8 @@
 keep-going: true
 nocolor: true
-# A job's settings and models are an input file, so dates alone tell what is out of date.
+show-failed-logs: true
+# genbif compares what each result was made from, and passes its verdict on as the date of the job's settings.
 rerun-triggers: mtime
-drop-metadata: true
 # genbif holds a lock that cannot go stale, and writes each file atomically.
 nolock: true
 rerun-incomplete: true

@@ -10,6 +10,9 @@ default-resources:
   runtime: 240    # minutes
   # slurm_partition: short
   # slurm_account: my_project
+# Each stage has a rule of its name.
+# set-resources:
+#   surface: {mem_mb: 8000}
 # Unlike sacct, this needs no accounting database.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 5

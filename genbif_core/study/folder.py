@@ -1,0 +1,47 @@
+"""Getting a study's output folder ready for a run."""
+
+import contextlib
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from genbif_core.errors import InputError
+from genbif_core.store.files import UNFINISHED, make_folder
+from genbif_core.store.records import MANIFEST, make_room, make_room_unless_signed
+from genbif_core.study.job import LOG_TITLE
+
+# A log is empty if its job was killed at once. Earlier releases began it with the stage.
+LOOKS_LIKE_LOG = rb"\Z|running the stage |" + re.escape(LOG_TITLE.encode())
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Unlike Snakemake's own lock, this one ends with the process, so that a killed run needs no unlocking."""
+    make_folder(folder / "logs")
+    lock = FileLock(folder / "logs" / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"another run is writing to {folder}; wait for it, or choose another folder") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def prepare(folder: Path, stale: Iterable[str]) -> None:
+    """Remove the drafts of a killed run, and move aside those of the user's files that Snakemake would delete.
+
+    It deletes the log and the manifest of a job before it runs it. `stale` has the ids of the jobs that will run.
+    """
+    for job in stale:
+        make_room_unless_signed(folder / "logs" / f"{job}.log", LOOKS_LIKE_LOG)
+        if job.startswith("analyses/"):
+            make_room(folder / job / MANIFEST, [])
+    pattern = f".*.[0-9]*{UNFINISHED}"
+    drafts = [(folder / group).rglob(pattern) for group in ("jobs", "analyses", "figures", "partial")]
+    for found in (folder.glob(pattern), *drafts):
+        for draft in found:
+            draft.unlink(missing_ok=True)

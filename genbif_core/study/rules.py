@@ -1,0 +1,108 @@
+"""What the Snakefile asks of genbif: from its `config` to the rules, with their jobs, inputs and threads."""
+
+import atexit
+import contextlib
+import difflib
+import json
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from genbif_core.errors import InputError
+
+_KEYS = ("study", "reproduce", "backend", "out")
+# Another workflow may share the config, so only a key this much like one of ours is taken for a mistake.
+_LIKENESS = 0.65
+
+
+class Rule(NamedTuple):
+    """The jobs of one stage among the analyses, or among the figures. `pattern` matches just their names."""
+
+    name: str
+    group: str
+    pattern: str
+
+
+class Plan:
+    """The jobs that `config` asks for.
+
+    `prefix` starts each path in a rule, and `folder` is where that leads once a module's own prefix is added, which
+    `locate` does. `genbif run` has planned the jobs already, and names its file under the key `genbif_plan`.
+    """
+
+    def __init__(self, config: Mapping[str, Any], locate: Callable[[str], str], is_main_process: bool) -> None:
+        self.is_fronted = "genbif_plan" in config
+        if self.is_fronted:
+            self.prefix, self.folder = "", Path()
+            entries = json.loads(Path(config["genbif_plan"]).read_bytes())
+        else:
+            from genbif_core.study.request import Request
+            from genbif_core.study.schedule import plan_in_scratch
+
+            request = Request(**_arguments_in(config))
+            out = Path(str(config.get("out") or request.default_folder)).expanduser()
+            if "{" in str(out) or "}" in str(out):
+                raise InputError(f"Snakemake takes the braces in {out} for wildcards; choose another folder")
+            self.prefix = "" if out == Path() else f"{out.as_posix()}/"
+            self.folder = Path(locate(f"{self.prefix}analyses")).parent
+            entries = plan_in_scratch(request, self.folder, is_main_process)
+        self.analyses: dict[str, list[str]] = entries["analyses"]
+        self.figures: dict[str, list[str]] = entries["figures"]
+        self.threads: dict[str, int] = entries["threads"]
+        self.settings: dict[str, str] = entries["settings"]
+        self.out_of_date: set[str] = set(entries["out_of_date"])
+        self.rules = _rules_for(entries["stages"])
+
+    def results(self, names: Any) -> list[str]:
+        return [f"{self.prefix}analyses/{name}/result.json" for name in names]
+
+    @property
+    def outputs(self) -> list[str]:
+        pictures = [f"{self.prefix}figures/{name}.{kind}" for name in self.figures for kind in ("pdf", "png", "csv")]
+        return self.results(self.analyses) + pictures
+
+    def begin(self, is_local: bool) -> None:
+        """Before the first job of plain Snakemake: lock the folder, and start the process that the jobs fork from."""
+        if self.is_fronted:
+            return
+        from genbif_core.study.folder import locked, prepare
+        from genbif_core.study.warm import warm_process
+
+        atexit.register((held := contextlib.ExitStack()).close)
+        held.enter_context(locked(self.folder))
+        prepare(self.folder, self.out_of_date - {"report"})
+        os.environ.update(held.enter_context(warm_process(os.environ, wanted=is_local)))
+
+
+def _arguments_in(config: Mapping[str, Any]) -> dict[str, Any]:
+    for key in config.keys() - set(_KEYS):
+        for meant in difflib.get_close_matches(str(key).lower(), _KEYS, 1, _LIKENESS):
+            if meant not in config:
+                raise InputError(f"unknown key '{key}' in the config; did you mean '{meant}'?")
+    for key in _KEYS:
+        if key in config and config[key] in (None, "", []):
+            raise InputError(f"the key '{key}' in the config has no value")
+    if "study" in config and "reproduce" in config:
+        raise InputError("give either study=FILE or reproduce=NAME in the config, not both")
+    names = config.get("reproduce", [])
+    names = list(map(str, names)) if isinstance(names, list | tuple) else re.findall(r"[^\s,]+", str(names))
+    study, backend = (str(config[key]) if key in config else None for key in ("study", "backend"))
+    return {"study": study and os.path.expanduser(study), "names": names, "backend": backend}  # noqa: PTH111
+
+
+def _rules_for(stages: Mapping[str, str]) -> list[Rule]:
+    """A rule has its stage's name, as far as that can be the name of a rule."""
+    jobs: dict[tuple[str, str], list[str]] = {}
+    for job, stage in stages.items():
+        group, _, name = job.partition("/")
+        jobs.setdefault((group, stage), []).append(name)
+    rules, taken = [], {"all", "default", "study_report"}
+    for (group, stage), names in sorted(jobs.items()):
+        name = re.sub(r"\W", "_", stage)
+        while name in taken:
+            name += f"_{group}"
+        taken.add(name)
+        rules.append(Rule(name, group, "|".join(map(re.escape, names))))
+    return rules
