@@ -1,13 +1,14 @@
 """A model as the text of a file, in any format that a plugin writes."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from genbif_core.errors import InputError, unknown
-from genbif_core.inputs.schema import as_changes
+from genbif_core.inputs.schema import as_changes, as_frozen
 from genbif_core.loading import ModelLike, load_model, load_specific
+from genbif_core.model.freezing import changed
 from genbif_core.model.specific import Model
 from genbif_core.registry import provided
 from genbif_core.store.files import write_atomically
@@ -19,6 +20,7 @@ def convert(
     *,
     set: Mapping[str, Any] | str | None = None,
     out: str | os.PathLike[str] | None = None,
+    freeze: Mapping[str, Any] | Sequence[str] | str | None = None,
 ) -> str:
     """A model as the text of a model file, or as LaTeX.
 
@@ -27,6 +29,7 @@ def convert(
         to: `yaml`, `ode`, `latex`, or a plugin's format. By default the suffix of `out` decides, or else it is `yaml`.
         set: New values of parameters or of the starting state, by name.
         out: A file to write the text to as well.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The text.
@@ -39,8 +42,13 @@ def convert(
     loaded, values = load_model(model), as_changes(set or {})
     if isinstance(loaded, Model):
         loaded = load_specific(loaded)
-        values = {loaded.spelling(name): value for name, value in values.items()}
-    text = chosen[0].write(loaded.with_values(values) if values else loaded)
+        values, held = ({loaded.spelling(x): named[x] for x in named} for named in (values, as_frozen(freeze or {})))
+        loaded = changed(loaded, values, held)
+    elif freeze:
+        raise InputError(f"{loaded.name} is a generalized model; only a specific one can be frozen")
+    elif values:
+        loaded = loaded.with_values(values)
+    text = chosen[0].write(loaded)
     if out is not None:
         if Path(out).is_dir():
             raise InputError(f"{out} is a folder; name a file, such as {Path(out, 'model' + chosen[0].suffixes[0])}")

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from genbif_core.analyses.calling import Folder, Ranges, Values, analysed, kept
-from genbif_core.analyses.diagrams import continuation_job
+from genbif_core.analyses.diagrams import Freeze, continuation_job
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.errors import InputError, unknown
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.generalization import Generalization
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
-from genbif_core.inputs.schema import as_changes
+from genbif_core.inputs.schema import as_changes, as_frozen
 from genbif_core.loading import ModelLike, load_specific
+from genbif_core.model.freezing import can_freeze
 from genbif_core.registry import stage_named
 from genbif_core.store.result import Result
 
@@ -26,6 +27,7 @@ def surface(
     out: Folder = None,
     focus: Sequence[Any] | None = None,
     slide: Ranges | None = None,
+    freeze: Freeze = None,
 ) -> SurfaceSet:
     """The bifurcation surfaces of a model in a box of three parameters.
 
@@ -38,11 +40,20 @@ def surface(
         out: A folder for the data and a picture. Without it nothing is written.
         focus: Places for finer triangles, each as three values or as `{"at": …, "radius": 0.1, "factor": 0.25}`.
         slide: A fourth parameter with its range, for the slider of the `page`.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         A mesh for each kind of bifurcation, the lines and points in which they meet, and the regions between them.
     """
-    settings = {"model": model, "vary": vary, "set": set, "tolerance": tolerance, "focus": focus, "slide": slide}
+    settings = {
+        "model": model,
+        "vary": vary,
+        "set": set,
+        "freeze": freeze,
+        "tolerance": tolerance,
+        "focus": focus,
+        "slide": slide,
+    }
     return analysed("surface", settings, out)
 
 
@@ -57,11 +68,12 @@ def mapping(
     out: Folder = None,
     cycles: bool | None = None,
     doublings: int | None = None,
+    freeze: Freeze = None,
 ) -> CombinedDiagram:
     """A specific model's branches in the coordinates of its class, with the surfaces that they pass through.
 
-    Of several models, each takes those entries of `vary` and `set` that it has a name for. Finished diagrams take none
-    of `vary`, `set`, `backend`, `cycles` and `doublings`.
+    Of several models, each takes those entries of `vary`, `set` and `freeze` that it has a name for. Finished diagrams
+    take none of those, nor `backend`, `cycles` and `doublings`.
 
     Args:
         model: A specific model or a finished `Diagram`, or a list of either.
@@ -74,6 +86,7 @@ def mapping(
         out: A folder for the data and a picture. Without it nothing is written.
         cycles: False keeps to equilibria. By default cycles are followed in models of up to 100 variables.
         doublings: How many period doublings in a row to follow, from 0 to 8; by default 3.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The diagrams, their generalized parameters, and the surfaces of the class.
@@ -83,48 +96,61 @@ def mapping(
         {"axes": axes, "generalizes": generalizes, "of": [str(k) for k in range(len(given) or 1)]}
     )
     if not given or any(isinstance(one, Diagram) for one in given):
-        to_compute = vary or set or backend or (cycles, doublings) != (None, None)
+        to_compute = vary or set or freeze or backend or (cycles, doublings) != (None, None)
         if to_compute or not given or not all(isinstance(one, Diagram) for one in given):
-            raise InputError("give either finished diagrams, or models with vary, set, backend, cycles and doublings")
+            raise InputError(
+                "give either finished diagrams, or models with vary, set, freeze, backend, cycles and doublings"
+            )
         return cast(CombinedDiagram, kept(lambda: job.run(dict(zip(job.needs(), given, strict=True))), out))
 
-    shares = _shared_out(given, vary or {}, as_changes(set or {})) if len(given) > 1 else [(given[0], vary, set)]
+    shares = [(given[0], vary, set, freeze)]
+    if len(given) > 1:
+        shares = _shared_out(given, vary or {}, as_changes(set or {}), as_frozen(freeze or {}))
     firsts = {
-        str(k): continuation_job(*one, backend, cycles=cycles, doublings=doublings) for k, one in enumerate(shares)
+        str(k): continuation_job(one, ranges, values, backend, freeze=held, cycles=cycles, doublings=doublings)
+        for k, (one, ranges, values, held) in enumerate(shares)
     }
     job.connect(firsts)
     return cast(CombinedDiagram, kept(lambda: job.run({k: cast(Result, x.run({})) for k, x in firsts.items()}), out))
 
 
-def _shared_out(models: Sequence[ModelLike], vary: Ranges, values: Ranges) -> list[tuple[Any, Any, Any]]:
+def _shared_out(
+    models: Sequence[ModelLike], vary: Ranges, values: Ranges, freeze: Ranges
+) -> list[tuple[Any, Any, Any, Any]]:
     loaded = [load_specific(model) for model in models]
     names = dict.fromkeys(name for model in loaded for name in (*model.parameters, *model.variables))
-    for name in (name for name in (*vary, *values) if name not in names):
+    for name in (name for name in freeze if not any(can_freeze(model, name) for model in loaded)):
+        raise InputError(f"none of the models has a variable or a time '{name}' to freeze")
+    for name in (name for name in (*vary, *values) if name not in names and name not in freeze):
         raise InputError(unknown("parameter", name, names))
     shares = []
     for model in loaded:
-        own = {name: ends for name, ends in vary.items() if name in model.parameters}
+        held = {name: value for name, value in freeze.items() if can_freeze(model, name)}
+        own = {name: ends for name, ends in vary.items() if name in model.parameters or name in held}
         if not own:
             raise InputError(
                 f"{model.name} has none of the varied parameters; vary one of {', '.join(model.parameters)}"
             )
-        shares.append((model, own, {x: values[x] for x in values if x in model.parameters | model.variables}))
+        shares.append(
+            (model, own, {x: values[x] for x in values if x in model.parameters | model.variables | held}, held)
+        )
     return shares
 
 
-def generalize(model: ModelLike, *, set: Values = None, out: Folder = None) -> Generalization:
+def generalize(model: ModelLike, *, set: Values = None, out: Folder = None, freeze: Freeze = None) -> Generalization:
     """The class that a specific model belongs to, with one process for each of its gains and losses.
 
     Args:
         model: A specific model: a shipped name, a file, or a `Model`.
         set: New values of parameters or of the starting state, by name.
         out: A folder for the data and a picture. Without it nothing is written.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         A result whose `general` is that class, with the values of a positive equilibrium, and whose `text()` is its
         model file.
     """
-    return analysed("generalization", {"model": model, "set": set}, out)
+    return analysed("generalization", {"model": model, "set": set, "freeze": freeze}, out)
 
 
 def sample(

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from genbif_core.analyses.calling import Folder, Ranges, Values, analysed
+from genbif_core.analyses.diagrams import Freeze
 from genbif_core.attractors.maps import Basins, RegimeMap
 from genbif_core.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.attractors.return_map import ReturnMap
@@ -20,6 +21,7 @@ def simulate(
     steps: int | None = None,
     set: Values = None,
     out: Folder = None,
+    freeze: Freeze = None,
 ) -> Simulation:
     """The orbit from the model's starting state, at equally spaced times.
 
@@ -29,11 +31,12 @@ def simulate(
         steps: The orbit is reported at `steps` + 1 times. It is 1000 by default, and has no bearing on the accuracy.
         set: New values of parameters or of the starting state, by name.
         out: A folder for the data and a picture. Without it nothing is written.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The times and the states. Its `series` has each variable by name.
     """
-    return analysed("simulation", {"model": model, "time": time, "steps": steps, "set": set}, out)
+    return analysed("simulation", {"model": model, "time": time, "steps": steps, "set": set, "freeze": freeze}, out)
 
 
 def portrait(
@@ -46,6 +49,7 @@ def portrait(
     vary: Ranges | None = None,
     out: Folder = None,
     at: str | None = None,
+    freeze: Freeze = None,
 ) -> Portrait:
     """The phase portrait of a specific model: equilibria, cycles and trajectories, and in a plane the nullclines.
 
@@ -59,11 +63,21 @@ def portrait(
             how to get the unstable ones.
         out: A folder for the data and a picture. Without it nothing is written.
         at: A kind of point of that diagram, such as `homoclinic`. The portrait is taken at the first such point.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The equilibria and cycles, and every line of the picture.
     """
-    settings = {"model": model, "set": set, "axes": axes, "starts": starts, "time": time, "vary": vary, "at": at}
+    settings = {
+        "model": model,
+        "set": set,
+        "freeze": freeze,
+        "axes": axes,
+        "starts": starts,
+        "time": time,
+        "vary": vary,
+        "at": at,
+    }
     return analysed("portrait", settings, out)
 
 
@@ -76,6 +90,7 @@ def lyapunov(
     count: int | None = None,
     tolerance: float | None = None,
     out: Folder = None,
+    freeze: Freeze = None,
 ) -> LyapunovSpectrum:
     """The Lyapunov exponents of the attractor that the model's starting state leads to.
 
@@ -87,11 +102,19 @@ def lyapunov(
         count: How many of the greatest exponents to compute, by default all.
         tolerance: The relative error of a step of the integrator, by default 1e-9.
         out: A folder for the data and a picture. Without it nothing is written.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The exponents in falling order, with their errors and the kind of attractor.
     """
-    settings = {"set": set, "time": time, "transient": transient, "count": count, "tolerance": tolerance}
+    settings = {
+        "set": set,
+        "freeze": freeze,
+        "time": time,
+        "transient": transient,
+        "count": count,
+        "tolerance": tolerance,
+    }
     return analysed("lyapunov", {"model": model} | settings, out)
 
 
@@ -106,6 +129,7 @@ def orbit_diagram(
     branches: bool | None = None,
     doublings: int | None = None,
     out: Folder = None,
+    freeze: Freeze = None,
 ) -> OrbitDiagram:
     """The local maxima and minima of a variable on the attractors, as one parameter is swept up and down.
 
@@ -119,11 +143,12 @@ def orbit_diagram(
         branches: False leaves out the continued branches of equilibria and cycles.
         doublings: Through how many period doublings in a row those are followed, by default 1.
         out: A folder for the data and a picture. Without it nothing is written.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The attractors at each value, with their regimes and extremes.
     """
-    settings = {"vary": vary, "set": set, "variable": variable, "values": values, "turns": turns}
+    settings = {"vary": vary, "set": set, "freeze": freeze, "variable": variable, "values": values, "turns": turns}
     return analysed("orbit_diagram", {"model": model} | settings | {"branches": branches, "doublings": doublings}, out)
 
 
@@ -136,6 +161,7 @@ def return_map(
     minima: str | None = None,
     count: int | None = None,
     out: Folder = None,
+    freeze: Freeze = None,
 ) -> ReturnMap:
     """Successive crossings of a Poincaré section, on the attractor that the starting state leads to.
 
@@ -149,11 +175,12 @@ def return_map(
         minima: A variable whose local minima are the crossings.
         count: How many crossings to record, by default 2000.
         out: A folder for the data and a picture. Without it nothing is written.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The time and the state of each crossing.
     """
-    settings = {"set": set, "section": section, "maxima": maxima, "minima": minima, "count": count}
+    settings = {"set": set, "freeze": freeze, "section": section, "maxima": maxima, "minima": minima, "count": count}
     return analysed("return_map", {"model": model} | settings, out)
 
 
@@ -165,6 +192,7 @@ def basins(
     grid: int | str | Sequence[int] | None = None,
     turns: int | None = None,
     out: Folder = None,
+    freeze: Freeze = None,
 ) -> Basins:
     """Which attractor each starting state leads to, on a grid in the plane of two variables.
 
@@ -175,11 +203,14 @@ def basins(
         grid: The cells along both axes, by default 60, or along each, as `"80x60"`.
         turns: How many oscillations an orbit has to reach a known attractor, by default 500.
         out: A folder for the data and a picture. Without it nothing is written.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The attractors, and for each cell the one that it leads to.
     """
-    return analysed("basins", {"model": model, "axes": axes, "set": set, "grid": grid, "turns": turns}, out)
+    return analysed(
+        "basins", {"model": model, "axes": axes, "set": set, "freeze": freeze, "grid": grid, "turns": turns}, out
+    )
 
 
 def regime_map(
@@ -190,6 +221,7 @@ def regime_map(
     grid: int | str | Sequence[int] | None = None,
     turns: int | None = None,
     out: Folder = None,
+    freeze: Freeze = None,
 ) -> RegimeMap:
     """Equilibrium, cycle, torus, chaos or extinction, on a grid in the plane of two parameters.
 
@@ -201,8 +233,11 @@ def regime_map(
         turns: How many oscillations an orbit has to settle, by default 400. It has as many again for its Lyapunov
             exponents.
         out: A folder for the data and a picture. Without it nothing is written.
+        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
 
     Returns:
         The regime and the greatest Lyapunov exponent in each cell.
     """
-    return analysed("regime_map", {"model": model, "vary": vary, "set": set, "grid": grid, "turns": turns}, out)
+    return analysed(
+        "regime_map", {"model": model, "vary": vary, "set": set, "freeze": freeze, "grid": grid, "turns": turns}, out
+    )

@@ -14,6 +14,7 @@ from genbif_core.cli.options import (
     Cores,
     Cycles,
     Doublings,
+    Freeze,
     Json,
     Model,
     Out,
@@ -21,6 +22,7 @@ from genbif_core.cli.options import (
     Set,
     Vary,
     analyse,
+    count_of,
     pairs,
 )
 from genbif_core.errors import InputError
@@ -46,6 +48,7 @@ def diagram(
     model: Model,
     vary: Vary = None,
     values: Set = None,
+    freeze: Freeze = None,
     cycles: Cycles = None,
     doublings: Doublings = None,
     connect: Annotated[
@@ -63,7 +66,7 @@ def diagram(
 
     with terminal.exit_status(), standing_by():
         more = {"backend": backend, "cycles": cycles, "doublings": doublings, "connect": connect}
-        analyse("diagram", genbif.diagram, model, vary, values, out, as_json, **more)
+        analyse("diagram", genbif.diagram, model, vary, values, out, as_json, freeze=freeze, **more)
 
 
 @app.command()
@@ -71,10 +74,11 @@ def connect(
     model: Model,
     vary: Vary = None,
     values: Set = None,
+    freeze: Freeze = None,
     kind: Annotated[
         list[str] | None, typer.Option("--kind", metavar="KIND", help="Only point_to_cycle, or only cycle_to_cycle.")
     ] = None,
-    saddle_cycles: Annotated[int | None, typer.Option(metavar="N", help="How many to try; by default 2.")] = None,
+    saddle_cycles: Annotated[str | None, typer.Option(metavar="N", help="How many to try; by default 2.")] = None,
     at: Annotated[list[str] | None, typer.Option(metavar="VALUE", help="Keep the orbits here. Repeatable.")] = None,
     out: Out = None,
     as_json: Json = False,
@@ -85,7 +89,7 @@ def connect(
     """
     with terminal.exit_status():
         more = {"kinds": kind, "saddle_cycles": saddle_cycles, "at": at}
-        analyse("connect", genbif.connect, model, vary, values, out, as_json, **more)
+        analyse("connect", genbif.connect, model, vary, values, out, as_json, freeze=freeze, **more)
 
 
 @app.command()
@@ -93,6 +97,7 @@ def compare(
     model: Model,
     vary: Vary = None,
     values: Set = None,
+    freeze: Freeze = None,
     cycles: Cycles = None,
     doublings: Doublings = None,
     backend: Annotated[
@@ -104,7 +109,7 @@ def compare(
     """The special points of a diagram as every installed backend finds them, with differences and times."""
     with terminal.exit_status():
         more = {"backends": backend, "cycles": cycles, "doublings": doublings}
-        analyse("compare", genbif.compare, model, vary, values, out, as_json, **more)
+        analyse("compare", genbif.compare, model, vary, values, out, as_json, freeze=freeze, **more)
 
 
 @app.command()
@@ -112,7 +117,10 @@ def surface(
     model: Model,
     vary: Vary = None,
     values: Set = None,
-    tolerance: Annotated[float | None, typer.Option(help="Greatest gap to the surface, as a part of the box.")] = None,
+    freeze: Freeze = None,
+    tolerance: Annotated[
+        str | None, typer.Option(metavar="X", help="Greatest gap to the surface, as a part of the box.")
+    ] = None,
     focus: Annotated[
         list[str] | None,
         typer.Option(metavar="A,B,C[,RADIUS[,FACTOR]]", help="A place for finer triangles. Repeatable."),
@@ -130,7 +138,7 @@ def surface(
     """
     with terminal.exit_status():
         more = {"tolerance": tolerance, "focus": focus, "slide": pairs("--slide", slide, "NAME=LOW:HIGH")}
-        analyse("surface", genbif.surface, model, vary, values, out, as_json, **more)
+        analyse("surface", genbif.surface, model, vary, values, out, as_json, freeze=freeze, **more)
 
 
 @app.command("map")
@@ -138,6 +146,7 @@ def map_(
     models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Shipped models' names, or files.")],
     vary: Vary = None,
     values: Set = None,
+    freeze: Freeze = None,
     axis: Annotated[
         list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help="A generalized axis; give three.")
     ] = None,
@@ -153,14 +162,16 @@ def map_(
     """The branches of one or more specific models among the surfaces of their class."""
     with terminal.exit_status():
         more = {"axes": pairs("--axis", axis), "backend": backend, "cycles": cycles, "doublings": doublings}
-        analyse("map", genbif.mapping, models, vary, values, out, as_json, generalizes=generalizes, **more)
+        analyse(
+            "map", genbif.mapping, models, vary, values, out, as_json, freeze=freeze, generalizes=generalizes, **more
+        )
 
 
 @app.command()
-def generalize(model: Model, values: Set = None, out: Out = None, as_json: Json = False) -> None:
+def generalize(model: Model, values: Set = None, freeze: Freeze = None, out: Out = None, as_json: Json = False) -> None:
     """The generalized model that a specific one belongs to, as a model file to edit."""
     with terminal.exit_status():
-        analyse("generalize", genbif.generalize, model, None, values, out, as_json)
+        analyse("generalize", genbif.generalize, model, None, values, out, as_json, freeze=freeze)
 
 
 @app.command()
@@ -181,7 +192,7 @@ def describe(
 def sample(
     model: Model,
     samples: Annotated[str | None, typer.Option(metavar="N", help="How many to draw, such as 1e6.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="S", help="By default 0.")] = None,
+    seed: Annotated[str | None, typer.Option(metavar="S", help="By default 0.")] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -190,9 +201,9 @@ def sample(
     ] = None,
     values: Set = None,
     pair: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Count pairs among these alone.")] = None,
-    bins: Annotated[int | None, typer.Option(metavar="N", help="Bins along each parameter; by default 20.")] = None,
+    bins: Annotated[str | None, typer.Option(metavar="N", help="Bins along each parameter; by default 20.")] = None,
     eigenvalues: Annotated[bool, typer.Option("--eigenvalues", help="Compute them for every sample.")] = False,
-    threads: Annotated[int | None, typer.Option(metavar="N", help="By default one a core.")] = None,
+    threads: Annotated[str | None, typer.Option(metavar="N", help="By default one a core.")] = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
@@ -211,20 +222,22 @@ def sample(
 def simulate(
     model: Model,
     time: Annotated[str | None, typer.Option(metavar="T", help="How long to simulate.")] = None,
-    steps: Annotated[int | None, typer.Option(metavar="N", help="Report N + 1 times; by default N is 1000.")] = None,
+    steps: Annotated[str | None, typer.Option(metavar="N", help="Report N + 1 times; by default N is 1000.")] = None,
     values: Set = None,
+    freeze: Freeze = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """A specific model's orbit from its starting state, which --set can change."""
     with terminal.exit_status():
-        analyse("simulate", genbif.simulate, model, None, values, out, as_json, time=time, steps=steps)
+        analyse("simulate", genbif.simulate, model, None, values, out, as_json, freeze=freeze, time=time, steps=steps)
 
 
 @app.command()
 def portrait(
     model: Model,
     values: Set = None,
+    freeze: Freeze = None,
     axis: Annotated[list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help="A variable; give two.")] = None,
     start: Annotated[
         list[str] | None, typer.Option(metavar="X=1,Y=2", help="Where a trajectory starts. Repeatable.")
@@ -243,7 +256,7 @@ def portrait(
     with terminal.exit_status():
         starts = [pairs("--start", item.split(","), "NAME=VALUE,NAME=VALUE") for item in start or []]
         more = {"axes": pairs("--axis", axis), "starts": starts, "time": time, "at": at}
-        analyse("portrait", genbif.portrait, model, vary, values, out, as_json, **more)
+        analyse("portrait", genbif.portrait, model, vary, values, out, as_json, freeze=freeze, **more)
 
 
 for command in (long_run.lyapunov, long_run.orbits, long_run.poincare, long_run.basins, long_run.regimes):
@@ -260,7 +273,9 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Bring a study's results and figures up to date."""
-    _run_studies(lambda: genbif.run(study, out=out, cores=cores, profile=profile, backend=backend), as_json)
+    _run_studies(
+        lambda: genbif.run(study, out=out, cores=count_of("--cores", cores), profile=profile, backend=backend), as_json
+    )
 
 
 @app.command()
@@ -274,7 +289,10 @@ def reproduce(
 ) -> None:
     """Run shipped studies, which remake published figures."""
     _run_studies(
-        lambda: genbif.reproduce(*names or [], out=out, cores=cores, profile=profile, backend=backend), as_json
+        lambda: genbif.reproduce(
+            *names or [], out=out, cores=count_of("--cores", cores), profile=profile, backend=backend
+        ),
+        as_json,
     )
 
 
@@ -300,11 +318,13 @@ def convert(
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write there, and not to standard output.")] = None,
     values: Set = None,
+    freeze: Freeze = None,
     as_json: Json = False,
 ) -> None:
     """A model as YAML, as an .ode file for XPPAUT, or as LaTeX."""
     with terminal.exit_status():
-        text = genbif.convert(model, to, set=pairs("--set", values, "NAME=VALUE", may_stand_alone=True), out=out)
+        changes = pairs("--set", values, "NAME=VALUE", may_stand_alone=True)
+        text = genbif.convert(model, to, set=changes, freeze=freeze, out=out)
         if as_json:
             terminal.print_json({"text": text})
         elif out is None:

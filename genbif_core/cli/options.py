@@ -14,14 +14,18 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a value, or name a set of them. Repeatable."),
 ]
+Freeze = Annotated[
+    list[str] | None,
+    typer.Option("--freeze", metavar="NAME[=VALUE]", help="Make a variable, or the time, a parameter. Repeatable."),
+]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where to write; by default under results/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the table.")]
 Backend = Annotated[str | None, typer.Option(metavar="NAME", help="The continuation package; see 'genbif list'.")]
 Cycles = Annotated[
     bool | None, typer.Option("--cycles/--no-cycles", help="Follow cycles or not; by default up to 100 variables.")
 ]
-Doublings = Annotated[int | None, typer.Option(metavar="N", help="Period doublings in a row to follow; by default 3.")]
-Cores = Annotated[int | None, typer.Option(metavar="N", help="Jobs to run at once; by default one a core.")]
+Doublings = Annotated[str | None, typer.Option(metavar="N", help="Period doublings in a row to follow; by default 3.")]
+Cores = Annotated[str | None, typer.Option(metavar="N", help="Jobs to run at once; by default one a core.")]
 Profile = Annotated[str | None, typer.Option(metavar="DIR", help="A Snakemake profile for a cluster, or 'slurm'.")]
 
 
@@ -36,6 +40,15 @@ def pairs(option: str, items: list[str] | None, form: str = "", may_stand_alone:
             raise InputError(f"{option} {name} is given twice")
         named[name] = value or None
     return named
+
+
+def count_of(option: str, text: str | None) -> int | None:
+    """For a count that no stage reads. Every other number goes to its stage as it was typed."""
+    from genbif_core.inputs.schema import to_count
+    from genbif_core.inputs.source import NO_SOURCE
+
+    with NO_SOURCE.at(option):
+        return None if text is None else to_count(text)
 
 
 def analyse(

@@ -6,12 +6,20 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from genbif_core.errors import InputError, unknown
+from genbif_core.inputs.arithmetic import NUMBER, value_of_arithmetic
 from genbif_core.inputs.source import Source
 
-NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _PASTED = str.maketrans({**dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("×·⋅∙∗", "*"), **dict.fromkeys("÷∕⁄", "/")})
 _PASTED |= str.maketrans({"≥": ">=", "≤": "<=", "≠": "!="})
 
@@ -36,17 +44,9 @@ def spelled_as(name: str, known: Collection[str], ignores_case: bool = False) ->
 
 
 def to_number(value: Any) -> float:
-    """A finite number, from a number or from text such as `1e-3` or `8/3`."""
+    """A finite number, from a number or from text such as `1e-3`, `8/3` or `2*pi`."""
     if isinstance(value, str):
-        text = plain_operators(value).strip()
-        if re.fullmatch(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", text):
-            raise InputError(f"'{value}' has a decimal comma; write a point")
-        # As a paper prints it: 2.5×10^-3 or 2.5×10⁻³.
-        text = re.sub(r" ?\* ?10(?:\^|\*\*)([-+]?[0-9]+)$", r"e\1", text)
-        match = re.fullmatch(rf"([-+]?{NUMBER})(?:\s*/\s*({NUMBER}))?", text)
-        if match is None or float(match[2] or 1) == 0:
-            raise InputError(f"expected a number, not '{value}'")
-        value = float(match[1]) / float(match[2] or 1)
+        value = _typed_number(value)
     try:
         number = float(value)
     except (TypeError, OverflowError):
@@ -54,6 +54,24 @@ def to_number(value: Any) -> float:
     if not math.isfinite(number):
         raise InputError(f"expected a finite number, not {number}")
     return number
+
+
+def _typed_number(typed: str) -> float:
+    text = " ".join(plain_operators(typed).split())
+    if re.fullmatch(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", text):
+        raise InputError(f"'{typed}' has a decimal comma; write a point")
+    # As a paper prints it: 2.5×10^-3 or 2.5×10⁻³.
+    text = re.sub(r"^([-+]?[0-9.]+) ?\* ?10(?:\^|\*\*)([-+]?[0-9]+)$", r"\1e\2", text)
+    if (match := re.fullmatch(rf"([-+]?{NUMBER})(?: ?/ ?({NUMBER}))?", text)) and float(match[2] or 1):
+        return float(match[1]) / float(match[2] or 1)
+    # These two come from a paper's table, and would be quite another number if they were taken for arithmetic.
+    if re.search(r"\* ?10 ?-[0-9]+$", text) or re.search(r"[×·⋅] ?10[1-9][0-9]?$", typed):
+        raise InputError(f"'{typed}' seems to have lost an exponent; write a power of ten as in 2.5e-3")
+    if (match := re.fullmatch(rf"({NUMBER}) ?- ?({NUMBER})", text)) and float(match[1]) < float(match[2]):
+        raise InputError(f"expected a number, and '{typed}' looks like a range")
+    if (value := value_of_arithmetic(text)) is None or math.isnan(value):
+        raise InputError(f"expected a number, not '{typed}'" + "; it has no finite value" * (value is not None))
+    return value
 
 
 def to_range(value: Any) -> tuple[float, float]:
@@ -71,6 +89,9 @@ def to_count(value: Any) -> int:
     """A whole number, which may be written as `1e8` or `100_000`."""
     if isinstance(value, str) and "," in value:
         raise InputError(f"write a whole number without commas, such as 1000000 or 1e6, not '{value}'")
+    # A float would round a long seed.
+    if isinstance(value, int | str) and re.fullmatch(r"\s*[0-9]{1,300}\s*", str(value)):
+        return int(value)
     number = to_number(value.replace("_", "") if isinstance(value, str) else value)
     if number != int(number):
         raise InputError(f"expected a whole number, not {value}")
@@ -112,6 +133,22 @@ def as_changes(value: Any) -> Any:
     return {value: None} if isinstance(value, str) else value
 
 
+def as_frozen(value: Any) -> Any:
+    """A name, `name=value`, a mapping, or a list of those, as one mapping. A name alone has the value None."""
+    if not isinstance(value, str | list | tuple):
+        return value
+    found: dict[str, Any] = {}
+    for item in as_list(value):
+        name, sign, text = (part.strip() for part in str(item).partition("="))
+        for key, number in item.items() if isinstance(item, Mapping) else [(name, text if sign else None)]:
+            if key in found:
+                raise InputError(f"'{key}' is given twice")
+            found[key] = number
+    return found
+
+
+# The variables, or the time, that become parameters.
+Frozen = Annotated[dict[Name, Any], BeforeValidator(as_frozen)]
 # New values by name. The name of a model's named set stands alone.
 Changes = Annotated[dict[Name, Any], BeforeValidator(as_changes)]
 Names = Annotated[list[Name], BeforeValidator(as_list)]
@@ -137,6 +174,18 @@ class Schema(BaseModel):
                 raise _BadKey(key, f"'{name}' is given twice")
             cleaned[name] = value
         return {name: value for name, value in cleaned.items() if value is not None}
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _typed_numbers(cls, value: Any, info: ValidationInfo) -> Any:
+        """A plain `int` or `float`, a plugin's too, is typed like every other number."""
+        field = cls.model_fields[str(info.field_name)]
+        if isinstance(value, str | float) and not any(isinstance(x, BeforeValidator) for x in field.metadata):
+            if field.annotation in (int, int | None):
+                return to_count(value)
+            if field.annotation in (float, float | None):
+                return to_number(value)
+        return value
 
 
 class _BadKey(InputError):

@@ -28,6 +28,10 @@ def refuse_staircases(model: Model, varied: Collection[str]) -> None:
             raise model.source.error(message, "equations", name)
 
 
+def has_staircases(equations: Collection[Expr], moving: Collection[str]) -> bool:
+    return _has_floor(depending_on(equations, moving))
+
+
 def refuse_jumps(model: Model, varied: Collection[str]) -> None:
     if place := jump_in(model, varied):
         raise InputError(

@@ -16,7 +16,7 @@ from genbif_core.model.functions import COMPOSED, CONSTANTS, DERIVATIVES, OF_TWO
 from genbif_core.model.logic import RELATIONS, all_of, compare, select
 
 _TOKEN = re.compile(rf"\s*({NUMBER}|\*\*|[<>]=?|[=!]=|[^\s!-/:-@\[-^`{{-~]+|\S)")
-_FUNCTIONS = ("min", "max", "abs", "if", *DERIVATIVES, *COMPOSED, *OF_TWO)
+FUNCTIONS = ("min", "max", "abs", "if", *DERIVATIVES, *COMPOSED, *OF_TWO)
 
 
 def parse(text: str, scope: Mapping[str, Expr]) -> Expr:
@@ -123,6 +123,8 @@ class _Parser:
             self.position += bool(token)
         elif found == "," and before[-1].isdigit() and self.tokens[self.position + 1][:1].isdigit():
             raise self.fail("a decimal comma; write a point")
+        elif found.isdigit() and re.fullmatch(NUMBER, before):
+            raise self.fail(f"an operator is missing between '{before}' and '{found}', or a number has a space")
         elif found == "(" or found.isidentifier() or re.fullmatch(NUMBER, found):
             raise self.fail(f"an operator is missing between '{before}' and '{found}'; write * to multiply")
         else:
@@ -172,7 +174,7 @@ class _Parser:
             hint = "; write a power with ^" if set(token) & set("⁰¹²³⁴⁵⁶⁷⁸⁹") else ""
             raise self.fail(f"unexpected '{token}'{hint}")
         is_call = self.tokens[self.position + 1] == "("
-        if is_call and token in _FUNCTIONS:
+        if is_call and token in FUNCTIONS:
             return self.call()
         if (name := spelled_as(token, self.scope)) in self.scope:
             self.take()
@@ -181,9 +183,9 @@ class _Parser:
             return CONSTANTS[self.take()]
         if token in ("t", "time") and not is_call:
             raise self.fail(f"{unknown('name', token, self.scope)} (if it is the time, add the line 'time: {token}')")
-        if token in _FUNCTIONS:
+        if token in FUNCTIONS:
             raise self.fail(f"'{token}' is a function; write {token}(…)")
-        raise self.fail(unknown("function", token, _FUNCTIONS) if is_call else unknown("name", token, self.scope))
+        raise self.fail(unknown("function", token, FUNCTIONS) if is_call else unknown("name", token, self.scope))
 
     def call(self) -> Expr:
         name = self.take()

@@ -1,58 +1,50 @@
 """A model as continuation needs it: without a time, and with each conserved total as a parameter."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from genbif_core.inputs.sizes import MAX_FORMULA
+from genbif_core.errors import InputError
 from genbif_core.model.conservation import conservation_laws
-from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, substitute, symbol
+from genbif_core.model.expression import ZERO, Expr, names_in, substitute, symbol
 from genbif_core.model.limits import value_of
 from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
-from genbif_core.model.writing import ModelFileNotation, fresh_name
+from genbif_core.model.time_advice import ways_out
+from genbif_core.model.vanishing import values_that_remove
+from genbif_core.model.writing import formula_text, fresh_name
 
 _LONGEST_NOTE = 200
 
 
 def without_time(model: Model, chosen: Collection[str], varied: Collection[str]) -> Model:
-    """The time must have no bearing on the equations, or lose it through `chosen` parameters that are zero."""
+    """The time must have no bearing on the equations, at the present values of the parameters that are not varied.
+
+    The parameters that this rests on become definitions. Where several would do, the `chosen` are taken.
+    """
     if not model.time:
         return model
     (time,) = model.time
-    zeros = {name: 0 for name, value in model.parameters.items() if value == 0 and name not in varied}
-    fixed = {} if time not in names_in(*model.equations) else {name: 0 for name in zeros if name in chosen}
-    timed = depending_on(equations := substitute(model.equations, fixed), [time])
-    for variable in (x for x, f in zip(model.variables, equations, strict=True) if f in timed):
-        message = (
-            f"{variable}′ depends on the time {time}, so {model.name} has no fixed equilibria or cycles to analyse; "
-            "it can only be simulated"
+    names = sorted((name for name in model.parameters if name not in varied), key=lambda name: name in chosen)
+    held = {name: model.parameters[name] for name in names}
+    if (fixed := values_that_remove(model.time, model.equations, held)) is None:
+        variable = next(
+            name
+            for name, rate in zip(model.variables, model.equations, strict=True)
+            if values_that_remove(model.time, [rate], held) is None
         )
-        if forcing := _forcing(model, [name for name in model.parameters if name not in varied], zeros):
-            message += f". To leave the forcing out, give {' '.join(f'--set {name}=0' for name in forcing)}"
-        raise model.source.error(message, "equations", variable)
-    document = _with_fixed(model, _forcing(model, fixed, fixed))
-    document["definitions"] |= document.pop("time")
-    return _derived(model, document)
-
-
-def _forcing(model: Model, candidates: Collection[str], zeros: Collection[str]) -> list[str]:
-    """A few parameters without which the time has no effect: some that are zero, or else a single amplitude."""
-
-    def is_idle(names: Collection[str]) -> bool:
-        return not set(model.time) & set(names_in(*substitute(model.equations, dict.fromkeys(names, 0))))
-
-    needed = list(zeros)
-    if is_idle(needed):
-        for name in zeros:
-            needed = others if is_idle(others := [x for x in needed if x != name]) else needed
-        return needed
-    timed = depending_on(model.equations, model.time)
-    factors = {arg for node in timed if node.op == "mul" for arg in node.args if arg not in timed}
-    # An amplitude multiplies a function of the time, and a frequency the time itself.
-    frequencies = {arg for node in timed if node.op == "mul" and symbol(*model.time) in node.args for arg in node.args}
-    amplitudes = [name for name in candidates if symbol(name) in factors - frequencies][:20]
-    return [name for name in amplitudes if is_idle([name])][-1:]
+        named = "the time" if time == "time" else f"the time {time}"
+        cause = f"{variable}′ depends on {named}, so {model.name} has no fixed equilibria or cycles to analyse"
+        sentences = [cause, *(ways_out(model, varied) or ["It can only be simulated"])]
+        raise model.source.error(". ".join(sentences), "equations", variable)
+    document = _with_fixed(model, fixed)
+    start = document.pop("time")[time]
+    try:
+        return _derived(model, document | {"definitions": document["definitions"] | {time: start}})
+    except InputError:
+        # Any time will do, but a forcing that is switched off may still divide by the first, as a*sin(t)/t does.
+        return _derived(model, document | {"definitions": document["definitions"] | {time: start + math.e}})
 
 
 def without_conserved(model: Model, varied: Collection[str], kept: Collection[str] = ()) -> Model:
@@ -74,22 +66,18 @@ def without_conserved(model: Model, varied: Collection[str], kept: Collection[st
         del document["variables"][variable], document["equations"][variable]
         whole = _weighted(ZERO, law, 1)
         if starts.keys() & law.keys() and name.casefold() not in map(str.casefold, [*varied, *kept]):
-            document["definitions"][name] = _text(substitute([whole], model.variables | starts)[0])
+            document["definitions"][name] = formula_text(substitute([whole], model.variables | starts)[0])
         else:
             document["parameters"][name] = value_of(whole, model.variables | model.parameters)
         if len(law) > 1:
             rest = _weighted(symbol(name), {x: weight for x, weight in law.items() if x != variable}, -1)
-            document["definitions"][variable] = _text(_divided(rest, law[variable]))
+            document["definitions"][variable] = formula_text(_divided(rest, law[variable]))
             document["eliminated"] = [*document.get("eliminated", []), variable]
             sums.append(f"{name} = {to_text(whole, longest=_LONGEST_NOTE)}")
     if sums:
         stated = "; ".join(sums) if len("".join(sums)) < 2 * _LONGEST_NOTE else f"{len(sums)} totals"
         document["note"] = f"{model.note} Conserved: {stated}.".strip()
     return _derived(model, document)
-
-
-def _text(formula: Expr) -> str:
-    return ModelFileNotation(names_in(formula)).written(formula, longest=MAX_FORMULA + 1)
 
 
 def conserved_totals(model: Model) -> dict[str, str]:

@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field
 
 from genbif_core.arrays import Floats
 from genbif_core.errors import InputError, unknown
+from genbif_core.inputs.names import NAME_IN_TEXT
 from genbif_core.inputs.schema import (
     NUMBER,
     Count,
@@ -28,9 +29,11 @@ from genbif_core.inputs.schema import (
 )
 from genbif_core.inputs.sizes import MAX_VARIABLES, TOO_MANY_VARIABLES
 from genbif_core.inputs.source import NO_SOURCE, Source
+from genbif_core.model.calls import refuse_false_calls
 from genbif_core.model.derivatives import along
-from genbif_core.model.expression import Expr, substitute, symbol
+from genbif_core.model.expression import Expr, names_in, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.functions import CONSTANTS
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.limits import value_of
 from genbif_core.model.parser import parse, parse_definitions, parse_each, parse_inequality, symbols, written_out
@@ -39,11 +42,14 @@ from genbif_core.model.symbolic import without_sympy
 
 def _to_start(value: Any) -> float | str:
     """Text with a name in it is a formula."""
-    is_formula = isinstance(value, str) and re.search(r"[^\W\d]|[(*^]|.[-+]", re.sub(NUMBER, "0", value.strip()))
+    shape = re.sub(NUMBER, "0", value.strip()) if isinstance(value, str) else ""
+    # The model may have a pi of its own.
+    if not CONSTANTS.keys().isdisjoint(re.findall(NAME_IN_TEXT, shape)):
+        return str(value)
     try:
         return to_number(value)
     except InputError:
-        if not is_formula:
+        if not re.search(r"[^\W\d]|[(*^]|.[-+]", shape):
             raise
         return str(value)
 
@@ -139,6 +145,11 @@ class Model:
         self._document = file.model_dump(exclude_defaults=True)
 
         known = [*self.variables, *self.parameters, *self.time]
+        moving, names = {*self.variables, *file.definitions}, {*known, *file.definitions}
+        for key in ("definitions", "equations", "outputs"):
+            for name, text in getattr(file, key).items():
+                with source.at(key, name):
+                    refuse_false_calls(text, moving, self.time, names)
         self.definitions = parse_definitions(file.definitions, known, source.under("definitions"))
         scope = symbols(known) | self.definitions
         self.equations = parse_equations(file.equations, list(self.variables), scope, source)
@@ -153,12 +164,20 @@ class Model:
         self._starts = parse_each(starts, scope, source.under("variables"))
         self._find_start()
         self._check_references()
+        given = next((x for key, x in entries.items() if key.lower() == "parameters"), None)
+        for name, value in (given or {}).items():
+            with source.at("parameters", str(name)):
+                self._check_constants(value)
         self._forms: dict[int, Kernel] = {}
 
     def start_formulas(self) -> dict[str, Expr]:
         """The starting values that follow the parameters, as formulas of those alone."""
         formulas = written_out(self._starts, self.source.under("variables"))
         return dict(zip(formulas, substitute(list(formulas.values()), self.variables | self.time), strict=True))
+
+    def timed_starts(self) -> list[str]:
+        """The variables whose starting values are formulas of the time."""
+        return [name for name, formula in self._starts.items() if self.time.keys() & names_in(formula)]
 
     def _find_start(self) -> None:
         for name, formula in self.start_formulas().items():
@@ -179,6 +198,12 @@ class Model:
             for name in (name for name in values if name not in self.variables):
                 with self.source.at("sets", title, name):
                     self.check_parameter(name)
+
+    def _check_constants(self, value: Any) -> None:
+        """A value is a number and cannot follow a name of the model, so there pi would not be the model's own."""
+        for name in re.findall(NAME_IN_TEXT, value) if isinstance(value, str) else ():
+            if name in CONSTANTS and name in self.names:
+                raise InputError(f"{self.name} has its own '{name}', so '{value}' is ambiguous; write the number")
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {', '.join(self.variables)}>"
@@ -228,6 +253,7 @@ class Model:
             if name not in self.variables and name not in self.time:
                 self.check_parameter(name)
             try:
+                self._check_constants(value)
                 next(group for group in groups if name in group)[name] = to_number(value)
             except InputError as error:
                 raise InputError(f"the value of {name}: {error}") from None
@@ -239,7 +265,7 @@ class Model:
     def check_autonomous(self) -> None:
         """Refuse a model that has a time among its names. `reduction.without_time` takes an idle one away."""
         for name in self.time:
-            raise InputError(f"{self.name} depends on the time {name}, so it can only be simulated")
+            raise InputError(f"{self.name} depends on the time {name}, which this analysis cannot take")
 
     def check_parameter(self, name: str) -> None:
         for role, names in (("variable", self.variables), ("definition", self.definitions)):

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from genbif_core.inputs.sizes import MAX_FORMULA
 from genbif_core.inputs.source import Source
-from genbif_core.model.expression import Expr, apply, in_order, rebuild, symbol
+from genbif_core.model.expression import Expr, apply, in_order, names_in, rebuild, symbol
 from genbif_core.model.logic import compare, is_equality, select
 from genbif_core.model.parser import parse, symbols
 from genbif_core.model.specific import Model
@@ -84,6 +85,11 @@ class ModelFileNotation(Notation):
 
     def name(self, node: Expr) -> str:
         return self.pi if node.op == "pi" else str(node.value)
+
+
+def formula_text(formula: Expr) -> str:
+    """As a model file has it. Text beyond the limit on a formula is cut just after it, and so refused when read."""
+    return ModelFileNotation(names_in(formula)).written(formula, longest=MAX_FORMULA + 1)
 
 
 def model_with(sections: Sections, entries: Mapping[str, Any], source: Source) -> Model:

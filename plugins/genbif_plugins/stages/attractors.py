@@ -15,7 +15,6 @@ from genbif_core import (
     RegimeMap,
     Result,
     ReturnMap,
-    Schema,
     Scope,
     Stage,
     hookimpl,
@@ -23,7 +22,7 @@ from genbif_core import (
 from genbif_core.cores import available_cores
 from genbif_core.dynamics.flow import Flow
 from genbif_core.errors import unknown
-from genbif_core.inputs.schema import Changes, Count, Formula, Name, Number, Range
+from genbif_core.inputs.schema import Count, Formula, Name, Number, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.expression import names_in
 from genbif_core.model.jumps import refuse_jumps
@@ -31,7 +30,7 @@ from genbif_core.model.parser import parse, symbols
 from genbif_core.model.reduction import conserved_totals
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named
-from genbif_plugins.stages.settings import check_start, diagram_of, model_of, numbered_parts
+from genbif_plugins.stages.settings import ModelSettings, check_start, diagram_of, document_of, model_of, numbered_parts
 
 
 def _as_pair(value: Any) -> Any:
@@ -45,11 +44,6 @@ def _as_pair(value: Any) -> Any:
 _Cells = Annotated[Count, Field(ge=2, le=2000)]
 _Grid = Annotated[tuple[_Cells, _Cells], BeforeValidator(_as_pair)]
 _Turns = Annotated[Count, Field(ge=16, le=100_000)]
-
-
-class _OrbitSettings(Schema):
-    model: Any
-    set: Changes = Field(default_factory=dict)
 
 
 class _OrbitStage(Stage):
@@ -83,14 +77,14 @@ class _OrbitStage(Stage):
             raise self.source.error(unknown("variable", name, self.variables), *place)
 
     def document(self) -> dict[str, Any]:
-        return self.settings.model_dump(mode="json", exclude={"model", "set"}) | {"model": self.model.document}
+        return document_of(self.settings, self.model)
 
 
 class Lyapunov(_OrbitStage):
     name = "lyapunov"
     description = "The Lyapunov exponents of an attractor, with their errors"
 
-    class Settings(_OrbitSettings):
+    class Settings(ModelSettings):
         time: Annotated[Number, Field(gt=0)] | None = None
         transient: Number = Field(0, ge=0)
         count: Annotated[Count, Field(ge=1)] | None = None
@@ -121,7 +115,7 @@ class Orbits(_OrbitStage):
     description = "A variable's extremes on the attractors along a parameter, over the continued branches"
     ranges, threads = 1, 2
 
-    class Settings(_OrbitSettings):
+    class Settings(ModelSettings):
         vary: dict[Name, Range]
         variable: Name | None = None
         values: Count = Field(1000, ge=2, le=100_000)
@@ -157,7 +151,7 @@ class Poincare(_OrbitStage):
     name = "return_map"
     description = "An attractor's crossings of a section, or a variable's successive maxima or minima"
 
-    class Settings(_OrbitSettings):
+    class Settings(ModelSettings):
         section: Formula | None = None
         maxima: Name | None = None
         minima: Name | None = None
@@ -196,7 +190,7 @@ class BasinMap(_OrbitStage):
     name = "basins"
     description = "The basins of attraction in a plane of starting states"
 
-    class Settings(_OrbitSettings):
+    class Settings(ModelSettings):
         axes: dict[Name, Range]
         grid: _Grid = (60, 60)
         turns: _Turns = 500
@@ -225,7 +219,7 @@ class Regimes(_OrbitStage):
     description = "Equilibrium, cycle, torus, chaos or extinction, in a plane of parameters"
     ranges, threads = 2, None
 
-    class Settings(_OrbitSettings):
+    class Settings(ModelSettings):
         vary: dict[Name, Range]
         grid: _Grid = (40, 40)
         turns: _Turns = 400

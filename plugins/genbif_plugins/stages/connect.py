@@ -5,24 +5,22 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from genbif_core import Diagram, Result, Schema, Stage, hookimpl
+from genbif_core import Diagram, Result, Stage, hookimpl
 from genbif_core.continuation.branches import TO_CYCLE_KINDS
 from genbif_core.errors import unknown
-from genbif_core.inputs.schema import Changes, Name, Numbers, Range, as_list
+from genbif_core.inputs.schema import Name, Numbers, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.jumps import refuse_jumps
 from genbif_core.plot.options import PanelOptions
-from genbif_plugins.stages.settings import model_of
+from genbif_plugins.stages.settings import ModelSettings, document_of, model_of
 
 
 class Connect(Stage):
     name = "connect"
     description = "Point-to-cycle and cycle-to-cycle connections, and their tangencies"
 
-    class Settings(Schema):
-        model: Any
+    class Settings(ModelSettings):
         vary: dict[Name, Range]
-        set: Changes = Field(default_factory=dict)
         kinds: Annotated[list[str], BeforeValidator(as_list)] = Field(list(TO_CYCLE_KINDS), min_length=1)
         saddle_cycles: int = Field(2, ge=1, le=12)
         at: Numbers = Field(default_factory=list, max_length=20)
@@ -55,7 +53,7 @@ class Connect(Stage):
         options.check_for_diagram(list(self.model.variables), list(self.vary), source, list(self.model.definitions))
 
     def document(self) -> dict[str, Any]:
-        return self.settings.model_dump(mode="json", exclude={"model", "set"}) | {"model": self.model.document}
+        return document_of(self.settings, self.model)
 
     def run(self, inputs: Mapping[str, Result]) -> Diagram:
         from genbif_core.continuation.connection_diagram import connection_diagram

@@ -6,13 +6,13 @@ from typing import Any
 
 from pydantic import Field
 
-from genbif_core import ComputationError, Diagram, End, Result, Schema, Scope, Stage, hookimpl
-from genbif_core.inputs.schema import Changes, Name, Range
+from genbif_core import ComputationError, Diagram, End, Model, Result, Scope, Stage, hookimpl
+from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.loading import load_specific
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import ready_backend
-from genbif_plugins.stages.settings import diagram_of, model_of
+from genbif_plugins.stages.settings import ModelSettings, diagram_of, model_of
 
 _MAX_SIZE_FOR_CYCLES = 100
 _CYCLES_SKIPPED = (
@@ -21,10 +21,8 @@ _CYCLES_SKIPPED = (
 )
 
 
-class DiagramSettings(Schema):
-    model: Any
+class DiagramSettings(ModelSettings):
     vary: dict[Name, Range] = Field(default_factory=dict)
-    set: Changes = Field(default_factory=dict)
     cycles: bool = Scope.cycles
     doublings: int = Field(Scope.doublings, ge=0, le=8)
     connect: bool = Scope.connect
@@ -44,7 +42,7 @@ class Continuation(Stage):
         if not self.vary:
             self.vary |= model.defaults.vary
         if not self.vary:
-            raise source.error("say what to vary, as in --vary K=1:30", "vary")
+            raise source.error(_what_to_vary(model), "vary")
         self.scope = Scope(self.settings.cycles, self.settings.doublings, self.settings.connect)
         self.model = model_of(self.settings.model_copy(update={"model": model}), source)
         is_large = len(self.model.variables) > _MAX_SIZE_FOR_CYCLES
@@ -91,6 +89,13 @@ class Continuation(Stage):
                     place = ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.vary, values, strict=True))
                     raise ComputationError(f"branch {index} is incomplete. At {place} {end.message}", diagram)
         return diagram
+
+
+def _what_to_vary(model: Model) -> str:
+    for name, value in model.parameters.items():
+        low, high = sorted((value / 2, 2 * value)) if value else (0, 1)
+        return f"say what to vary, as in --vary {name}={low:g}:{high:g}"
+    return f"say what to vary; {model.name} has no parameters, so give it one, or make one with --freeze"
 
 
 @hookimpl

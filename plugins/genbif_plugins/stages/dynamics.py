@@ -13,7 +13,6 @@ from genbif_core import (
     InputError,
     Portrait,
     Result,
-    Schema,
     Scope,
     Simulation,
     SpecialPoint,
@@ -25,13 +24,20 @@ from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import LimitSet, Line
 from genbif_core.dynamics.simulation import simulate
 from genbif_core.errors import unknown
-from genbif_core.inputs.schema import Changes, Name, Number, Range
+from genbif_core.inputs.schema import Name, Number, Range, to_count
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.jumps import refuse_jumps
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.style import POINTS
 from genbif_core.registry import backend_named
-from genbif_plugins.stages.settings import Axes, check_start, diagram_of, model_of, simulated_model
+from genbif_plugins.stages.settings import (
+    Axes,
+    ModelSettings,
+    check_start,
+    diagram_of,
+    model_of,
+    simulated_model,
+)
 
 _log = logging.getLogger("genbif")
 
@@ -39,18 +45,16 @@ _log = logging.getLogger("genbif")
 def _whole(value: Any) -> Any:
     if isinstance(value, bool):
         raise InputError("expected a whole number")
-    return value
+    return to_count(value)
 
 
 class TimeSeries(Stage):
     name = "simulation"
     description = "A specific model's orbit at equally spaced times"
 
-    class Settings(Schema):
-        model: Any
+    class Settings(ModelSettings):
         time: Annotated[Number, Field(gt=0)] | None = None
         steps: Annotated[int, BeforeValidator(_whole)] | None = Field(None, ge=1, le=1_000_000)
-        set: Changes = Field(default_factory=dict)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
@@ -77,9 +81,7 @@ class PhasePortrait(Stage):
     name = "portrait"
     description = "A specific model's equilibria, cycles, nullclines and trajectories"
 
-    class Settings(Schema):
-        model: Any
-        set: Changes = Field(default_factory=dict)
+    class Settings(ModelSettings):
         axes: Axes = Field(default_factory=dict)
         starts: list[dict[Name, Number]] = Field(default_factory=list, max_length=100)
         time: Annotated[Number, Field(gt=0)] | None = None

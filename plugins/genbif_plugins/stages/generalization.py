@@ -5,23 +5,21 @@ from typing import Any
 
 from pydantic import Field
 
-from genbif_core import Generalization, Result, Schema, Stage, hookimpl
+from genbif_core import Generalization, Result, Stage, hookimpl
 from genbif_core.errors import unknown
 from genbif_core.generalized.elasticity import Elasticity
 from genbif_core.generalized.generalization import generalize
-from genbif_core.inputs.schema import Changes, Name, Range
+from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
-from genbif_plugins.stages.settings import model_of
+from genbif_plugins.stages.settings import ModelSettings, model_of
 
 
 class Generalizing(Stage):
     name = "generalization"
     description = "The generalized model that a specific one belongs to, as a file"
 
-    class Settings(Schema):
-        model: Any
-        set: Changes = Field(default_factory=dict)
+    Settings = ModelSettings
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
@@ -43,11 +41,9 @@ class ProcessElasticity(Stage):
     name = "elasticity"
     description = "A definition of a specific model and its elasticity, over a range of one variable"
 
-    class Settings(Schema):
-        model: Any
+    class Settings(ModelSettings):
         process: Name
         vary: dict[Name, Range] = Field(min_length=1, max_length=1)
-        set: Changes = Field(default_factory=dict)
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)

@@ -6,13 +6,14 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
-from genbif_core import Backend, Diagram, InputError, Model, Scope, Stage
+from genbif_core import Backend, Diagram, InputError, Model, Schema, Scope, Stage
 from genbif_core.dynamics.flow import Flow
-from genbif_core.inputs.schema import Name, Range
+from genbif_core.inputs.schema import Changes, Frozen, Name, Range
 from genbif_core.inputs.source import Source
 from genbif_core.loading import load_specific
+from genbif_core.model.freezing import changed, is_time
 from genbif_core.model.jumps import refuse_staircases
 from genbif_core.model.reduction import reduction_notes, without_conserved, without_time
 
@@ -27,6 +28,18 @@ def as_axes(value: Any) -> Any:
 Axes = Annotated[dict[Name, Range | None], BeforeValidator(as_axes)]
 
 
+class ModelSettings(Schema):
+    """What says which model is analysed. A stage's document has the outcome in place of all three."""
+
+    model: Any
+    set: Changes = Field(default_factory=dict)
+    freeze: Frozen = Field(default_factory=dict)
+
+
+def document_of(settings: ModelSettings, model: Model) -> dict[str, Any]:
+    return settings.model_dump(mode="json", exclude=set(ModelSettings.model_fields)) | {"model": model.document}
+
+
 def model_of(
     settings: Any,
     source: Source,
@@ -34,13 +47,18 @@ def model_of(
     kept: Collection[str] = (),
     suits: Callable[[Model], bool] = bool,
 ) -> Model:
-    """The specific model under `model` with the values under `set`, for an analysis that cannot take a time.
+    """The specific model under `model` after `set` and `freeze`, for an analysis that cannot take a time.
 
     Conserved totals replace variables other than the `kept` if a total is named, or if the analysis `reduces` and the
     outcome `suits` it.
     """
     model, totals = _given(settings, source)
-    varied = [name for key in ("vary", "slide") for name in getattr(settings, key, ())]
+    varied = _varied(settings)
+    for name in (name for name in varied if is_time(model, name)):
+        refuse_staircases(model, [*varied, *model.time])
+        raise source.error(
+            f"'{name}' is the time of {model.name}; to make it a parameter, give --freeze {name}", "vary"
+        )
     with source.at("model"):
         model = without_time(model, settings.set, varied)
         refuse_staircases(model, varied)
@@ -48,6 +66,10 @@ def model_of(
         if not (reduces or is_named):
             return model
         reduced = without_conserved(model, varied, [*map(model.spelling, kept), *(settings.set if totals else ())])
+    for name in varied if reduces and len(reduced.variables) > 1 else ():
+        if name in model.variables and name not in reduced.parameters:
+            cause = f"'{name}' is a variable of {model.name}, not a parameter"
+            raise source.error(f"{cause}; to make it one, give --freeze {name}", "vary", name)
     if not (is_named or suits(reduced)):
         return model
     _respell(settings, reduced, source)
@@ -67,17 +89,20 @@ def _given(settings: Any, source: Source) -> tuple[Model, dict[str, Any]]:
     """The model, and the values for names that it does not have, which may be conserved totals."""
     model = load_specific(settings.model, source.under("model"))
     _respell(settings, model, source)
-    totals = {name: x for name, x in settings.set.items() if name not in (*model.names, *model.sets) and x is not None}
-    # A value overrides that of a named set, wherever it stands.
-    for name in sorted((x for x in settings.set if x not in totals), key=lambda name: name not in model.sets):
-        with source.at("set", name):
-            model = model.with_values({name: settings.set[name]})
-    return model, totals
+    freeze = getattr(settings, "freeze", {})
+    known = {*model.names, *model.sets, *freeze}
+    totals = {name: x for name, x in settings.set.items() if name not in known and x is not None}
+    values = {name: x for name, x in settings.set.items() if name not in totals}
+    return changed(model, values, freeze, source, _varied(settings)), totals
+
+
+def _varied(settings: Any) -> list[str]:
+    return [name for key in ("vary", "slide") for name in getattr(settings, key, ())]
 
 
 def _respell(settings: Any, model: Model, source: Source) -> None:
     # The settings are frozen, but their mappings are not.
-    for key in ("set", "vary", "slide", "axes"):
+    for key in ("set", "freeze", "vary", "slide", "axes"):
         named = getattr(settings, key, {})
         for name in list(named):
             if (own := model.spelling(name)) != name and own in named:

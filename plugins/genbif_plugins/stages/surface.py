@@ -10,10 +10,10 @@ from genbif_core import GeneralizedModel, InputError, Model, Result, Schema, Sta
 from genbif_core.generalized.box_checks import broken_constraints, check_box, check_names
 from genbif_core.generalized.strata.classes import ClassFamily
 from genbif_core.generalized.surface_set import DEFAULT_TOLERANCE
-from genbif_core.inputs.schema import Changes, Name, Number, Range, as_list
+from genbif_core.inputs.schema import Name, Number, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
-from genbif_plugins.stages.settings import model_of
+from genbif_plugins.stages.settings import ModelSettings, model_of
 
 _log = logging.getLogger("genbif")
 
@@ -41,10 +41,8 @@ class Surface(Stage):
     name = "surface"
     description = "Bifurcation surfaces in three parameters, with their lines, points and regions"
 
-    class Settings(Schema):
-        model: Any
+    class Settings(ModelSettings):
         vary: dict[Name, Range] = Field(default_factory=dict)
-        set: Changes = Field(default_factory=dict)
         tolerance: Number = Field(DEFAULT_TOLERANCE, ge=1e-6, le=1e-2)
         focus: _Foci = Field(default_factory=list, max_length=100)
         slide: dict[Name, Range] = Field(default_factory=dict, max_length=1)
@@ -55,6 +53,8 @@ class Surface(Stage):
         self.box: dict[str, tuple[float, float]] = self.settings.vary or getattr(self.model, "axes", {})
         if isinstance(self.model, Model):
             self.model = model_of(self.settings.model_copy(update={"model": self.model}), source)
+        elif self.settings.freeze:
+            raise source.error(f"{self.model.name} is a generalized model; only a specific one can be frozen", "freeze")
         else:
             with source.at("set"):
                 self.model = self.model.with_values(self.settings.set)
