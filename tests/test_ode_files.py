@@ -134,7 +134,7 @@ def test_plain_comparisons_get_no_note(here, caplog):
 REFUSED = {
     "y'=-delay(y,1)": "a delay",
     "y'=f(y)\nf(u)=del_shft(u,0,1)": "a delay",
-    "wiener w": "noise",
+    "wiener w\ny'=w": "noise",
     "y'=normal(0,1)": "noise",
     "markov z 2\n{0} {1}\n{1} {0}": "Markov",
     "y(t+1)=y/2": "a map",

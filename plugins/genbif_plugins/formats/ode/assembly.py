@@ -15,6 +15,7 @@ from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, num
 from genbif_core.model.writing import Sections, fresh_name, model_with
 from genbif_plugins.formats.messages import note, reading, refusal
 from genbif_plugins.formats.ode.formulas import Translator
+from genbif_plugins.formats.ode.inert import Cause, leave_out, set_by_events
 from genbif_plugins.formats.ode.lines import read_lines
 from genbif_plugins.formats.ode.statements import (
     Declaration,
@@ -33,7 +34,7 @@ def read_ode(file: Path) -> Model:
     statements = read_statements(read_lines(file), file)
     model = _Assembly(statements).model()
     _check_folds(model, statements)
-    for text, line in statements.remarks.items():
+    for text, line in sorted(statements.remarks.items(), key=lambda remark: remark[1]):
         note(file, line, text)
     return model
 
@@ -47,15 +48,19 @@ class _Assembly:
         self.statements, self.names = statements, dict[str, str]()
         for key, one in statements.named.items():
             if one.role != "function":
-                self.names[key] = (
-                    one.name
-                    if "." not in key
-                    else fresh_name(_identifier(key), {*statements.named, *self.names.values()})
-                )
+                self.names[key] = one.name if re.fullmatch(r"[^\W\d]\w*", key) else self.renamed(one)
         self.translator = Translator(statements, self.names)
         self.sections: Sections = {"variables": {}, "definitions": {}, "equations": {}, "outputs": {}}
+        # The names that are left out with noise or an event, and the parameters that must keep their values for that.
+        self.lost: dict[str, Cause] = {}
+        self.held: list[str] = []
         self.lines: dict[tuple[Key, ...], int] = {}
         self._declared = {self.name_of(one): one for one in statements.with_role(*_DEFINITIONS)}
+
+    def renamed(self, one: Declaration) -> str:
+        name = fresh_name(_identifier(one.name.lower()), {*self.statements.named, *self.names.values()})
+        self.statements.note(one.line, f"{one.name} is read as one name, as XPPAUT does, and is called {name} here")
+        return name
 
     def name_of(self, one: Declaration) -> str:
         return self.names[one.name.lower()]
@@ -72,6 +77,7 @@ class _Assembly:
                 raise at_line(statements.file, one.line, unknown("variable", one.name, self.sections["variables"]))
             self.add("variables", self.names[key], one)
         self.add_unneeded()
+        self.leave_out_inert()
         entries: dict[str, Any] = {"name": statements.file.stem, "parameters": self.parameters(), "ignores_case": True}
         entries |= {"sets": self.sets(entries["parameters"]), "defaults": self.defaults(entries["parameters"])}
         if "t" in names_in(*(f for section in self.sections.values() for f in section.values())) or self.option("t0"):
@@ -111,6 +117,13 @@ class _Assembly:
                 cause = str(error).removeprefix(f"{self.statements.file}, ")
                 self.statements.note(one.line, f"{one.name} is left out, as the equations do not need it ({cause})")
 
+    def leave_out_inert(self) -> None:
+        self.lost = self.translator.noise | set_by_events(self.statements, self.names, self.sections)
+        if self.lost:
+            values = {self.name_of(one): self.value(one) for one in self.statements.with_role("par")}
+            source = Source(self.statements.file, self.lines)
+            self.held = leave_out(self.lost, self.sections, values, self.statements, source)
+
     def value(self, one: Declaration) -> float:
         if re.fullmatch(rf"[-+]?{NUMBER}", one.text):
             with self.translator.at(one):
@@ -127,12 +140,11 @@ class _Assembly:
         values = {}
         for one in self.statements.with_role("par"):
             name = self.name_of(one)
-            if name in self.translator.frozen:
-                self.statements.note(
-                    self.translator.frozen[name], f"{name} decides the form of this line, so it is fixed"
-                )
+            if line := self.translator.frozen.get(name):
+                self.statements.note(line, f"{name} decides the form of this line, so it is fixed")
+            if line or name in self.held:
                 self.sections["definitions"][name], self.lines["definitions", name] = number(self.value(one)), one.line
-            else:
+            elif name not in self.lost:
                 values[name], self.lines["parameters", name] = self.value(one), one.line
         return values
 
@@ -155,7 +167,10 @@ class _Assembly:
                 items = assignments(one.text, "option", one.line)
                 for what in filter(None, map(unsupported_option, items)):
                     raise InputError(refusal(what))
-                values = {self.name_of(item): to_number(item.text) for item in items if item.name.lower() in self.names}
+                own = [x for x in items if x.name.lower() in self.names and self.name_of(x) not in self.lost]
+                values = {self.name_of(item): self.typed(item) for item in own}
+                # A set may repeat the amplitude that keeps the noise out.
+                values = {x: values[x] for x in values if not self.is_held_at(x, values[x])}
                 for name in (x for x in values if x not in parameters and x not in self.sections["variables"]):
                     raise InputError(f"{name} cannot be changed")
             except InputError as error:
@@ -167,11 +182,21 @@ class _Assembly:
             found[fresh_name(_identifier(one.name), ["t", *self.names.values(), *found])] = values
         return found
 
+    def is_held_at(self, name: str, value: float) -> bool:
+        return name in self.held and self.sections["definitions"][name] is number(value)
+
+    def typed(self, one: Declaration) -> float:
+        value = to_number(one.text)
+        self.statements.note_if_formula(one)
+        return value
+
     def option(self, *names: str) -> float | None:
         for one in reversed(self.statements.options):
             if one.name.lower() in names:
-                with self.translator.at(one):
-                    return to_number(one.text)
+                try:
+                    return self.typed(one)
+                except InputError as error:
+                    self.statements.note(one.line, f"the option {one.name} is passed over: {error}")
         return None
 
     def defaults(self, parameters: dict[str, float]) -> dict[str, Any]:

@@ -5,25 +5,32 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 
+import numpy as np
+
 from genbif_core import InputError
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import to_number
 from genbif_core.inputs.sizes import MAX_NESTING, MAX_OPERATIONS
+from genbif_core.model.calls import refuse_false_calls
 from genbif_core.model.expression import PI, ZERO, Expr, apply, names_in, number, substitute, symbol, total
 from genbif_core.model.limits import value_of
 from genbif_core.model.logic import RELATIONS, all_of, any_of, compare, negation, select
 from genbif_core.model.parser import call, power
 from genbif_plugins.formats.messages import reading, refusal
+from genbif_plugins.formats.ode.inert import Cause
 from genbif_plugins.formats.ode.statements import Declaration, Statements
-from genbif_plugins.formats.ode.syntax import Tree, parse_formula
+from genbif_plugins.formats.ode.syntax import Tree, Vocabulary, parse_formula
 
 _SAME = "sin cos tan asin acos atan sinh cosh tanh exp ln log log10 sqrt abs sign ceil erf erfc"
 # XPPAUT's functions by their names in model files.
 OF_ONE = {name: name for name in _SAME.split()} | {"heav": "heaviside", "flr": "floor", "lgamma": "loggamma"}
 OF_TWO = ("min", "max", "atan2", "besselj", "bessely", "besseli")
 UNSUPPORTED = {"delay": "a delay", "del_shft": "a delay (del_shft)", "hom_bcs": "a boundary condition (hom_bcs)"}
-UNSUPPORTED |= {name: f"noise from random numbers ({name})" for name in ("ran", "normal", "poisson")}
+RANDOM = {"ran": 1, "normal": 2, "poisson": 1}
 _COUNTS = dict.fromkeys([*OF_ONE, "not", "-"], 1) | dict.fromkeys([*OF_TWO, "mod", "shift"], 2) | {"if": 3, "sum": 3}
+_COUNTS |= {"ishift": 2, **RANDOM}
+# Where XPPAUT 6.11 keeps the first variable, and the first parameter. Its `ishift` gives such an address.
+_FIRST_VARIABLE, _FIRST_PARAMETER = 10_001, 206
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 # Work that cannot be foreseen is known to be too much only once it is done, so less of it is allowed.
 _UNFORESEEN = 12
@@ -32,12 +39,19 @@ _Scope = Mapping[str, Expr]
 
 
 class Translator:
-    """`names` has the model's name for each of the file's. `frozen` gains the parameters that decide a structure."""
+    """`names` has the model's name for each of the file's. `frozen` gains the parameters that decide a structure.
+
+    Each source of `noise` stands in the formulas as a symbol.
+    """
 
     def __init__(self, statements: Statements, names: Mapping[str, str]) -> None:
         self.statements, self.named, self.names = statements, statements.named, names
         self.frozen: dict[str, int] = {}
+        self.noise = {names[x.name.lower()]: Cause("noise (wiener)", x.line) for x in statements.with_role("wiener")}
         self.operations = self._line = 0
+        self._moving = {one.name.lower() for one in statements.with_role("variable", "fixed")} - _COUNTS.keys()
+        self._vocabulary = Vocabulary(self.named)
+        self._is_start, self._draws, self._generator = False, 0, np.random.default_rng(0)
         self._declared = {own: self.named[name] for name, own in names.items()}
         self._calls: dict[tuple[object, ...], Expr] = {}
         self._active: list[Declaration] = []
@@ -48,7 +62,7 @@ class Translator:
         # `shift` counts along these, which are in the order of XPPAUT's memory.
         groups = (
             statements.with_role("variable") + statements.with_role("fixed"),
-            statements.with_role("par", "number", "derived"),
+            statements.with_role("par", "number", "derived", "wiener"),
         )
         self._places = {one.name.lower(): (group, k) for group in groups for k, one in enumerate(group)}
         self.tree = cache(self._tree)
@@ -64,7 +78,8 @@ class Translator:
 
     def _tree(self, one: Declaration) -> Tree:
         with self.at(one):
-            tree, remarks = parse_formula(one.text.strip())
+            refuse_false_calls(one.text.lower(), self._moving, ["t"], self.named)
+            tree, remarks = parse_formula(one.text.strip(), self._vocabulary)
         for remark in remarks:
             self.statements.note(one.line, remark)
         return tree
@@ -75,8 +90,12 @@ class Translator:
             self._charge(self._cost(self.tree(one)))
 
     def formula(self, one: Declaration) -> Expr:
-        with self.at(one):
-            return self._formula(self.tree(one), {})
+        outer, self._is_start = self._is_start, one.role == "start"
+        try:
+            with self.at(one):
+                return self._formula(self.tree(one), {})
+        finally:
+            self._is_start = outer
 
     def _charge(self, operations: int) -> None:
         self.operations += operations
@@ -143,10 +162,25 @@ class Translator:
             )
         if len(tree.parts) != (count := len(function.arguments) if function else _COUNTS[name]):
             raise InputError(f"{name} takes {count} argument{'s' * (count > 1)}, not {len(tree.parts)}")
-        if not function and name in ("if", "sum", "shift"):
-            return {"if": self._branch, "sum": self._sum, "shift": self._shift}[name](tree, scope)
+        if not function and name in ("if", "sum", "shift", "ishift"):
+            return {"if": self._branch, "sum": self._sum, "shift": self._shift, "ishift": self._address}[name](
+                tree, scope
+            )
         args = [self._formula(part, scope) for part in tree.parts]
-        return self._expanded(function, args, scope.get("i'")) if function else _built_in(name, args)
+        if function:
+            return self._expanded(function, args, scope.get("i'"))
+        return self._random(name, args) if name in RANDOM else _built_in(name, args)
+
+    def _random(self, name: str, args: Sequence[Expr]) -> Expr:
+        self._draws += 1
+        if self._is_start and name != "poisson":
+            self.statements.note(self._line, "random starting values are drawn once, with a seed of genbif's own")
+            draw = number(float(self._generator.random() if name == "ran" else self._generator.normal()))
+        else:
+            # No name of a file has a space.
+            self.noise[label := f"{name} {self._draws}"] = Cause(f"noise from random numbers ({name})", self._line)
+            draw = symbol(label)
+        return args[0] + args[1] * draw if name == "normal" else args[0] * draw
 
     def _expanded(self, function: Declaration, args: Sequence[Expr], index: Expr | None) -> Expr:
         """A function sees the `index` of the sum that calls it."""
@@ -158,7 +192,11 @@ class Translator:
                     self._charge(_UNFORESEEN * self._cost(self.tree(function), function.arguments))
                 with self._within(function):
                     scope = dict(zip(function.arguments, args, strict=True)) | ({"i'": index} if index else {})
-                    self._calls[key] = self._formula(self.tree(function), scope)
+                    draws, formula = self._draws, self._formula(self.tree(function), scope)
+            # Each call draws random numbers of its own.
+            if self._draws > draws:
+                return formula
+            self._calls[key] = formula
         return self._calls[key]
 
     @contextmanager
@@ -192,13 +230,26 @@ class Translator:
 
     def _shift(self, tree: Tree, scope: _Scope) -> Expr:
         first, offset = (self._formula(part, scope) for part in tree.parts)
-        if first.op != "symbol" or first.value not in self._declared:
-            raise InputError("shift starts from the name of a variable, a fixed quantity or a parameter")
-        group, place = self._places[self._declared[first.value].name.lower()]
+        group, place = self._place(first, "shift")
         place += (steps := int(self.constant(offset, "the distance of a shift")))
         if not 0 <= place < len(group):
             raise InputError(f"shift({first.value},{steps}) is beyond the names that the file declares")
         return symbol(self.names[group[place].name.lower()])
+
+    def _address(self, tree: Tree, scope: _Scope) -> Expr:
+        first, offset = (self._formula(part, scope) for part in tree.parts)
+        group, place = self._place(first, "ishift")
+        self.statements.note(
+            self._line,
+            f"as in XPPAUT 6.11, ishift gives an address in its memory, such as {_FIRST_VARIABLE} for the first "
+            "variable; for the value there, write shift",
+        )
+        return (_FIRST_VARIABLE if group[0].role == "variable" else _FIRST_PARAMETER) + place + offset
+
+    def _place(self, first: Expr, function: str) -> tuple[list[Declaration], int]:
+        if first.op != "symbol" or first.value not in self._declared:
+            raise InputError(f"{function} starts from the name of a variable, a fixed quantity or a parameter")
+        return self._places[self._declared[first.value].name.lower()]
 
     def constant(self, formula: Expr, what: str) -> float:
         """Its value, which must be known when the file is read."""
@@ -211,8 +262,9 @@ class Translator:
 
     def _constant_of(self, name: str, what: str) -> Expr:
         if name not in self._constants:
-            if (one := self._declared.get(name)) is None or one.role == "variable":
-                raise InputError(f"{what} must be a constant, and depends on {name}")
+            if (one := self._declared.get(name)) is None or one.role in ("variable", "wiener"):
+                cause = self.noise[name].what if name in self.noise else name
+                raise InputError(f"{what} must be a constant, and depends on {cause}")
             if one in self._active:
                 raise InputError(f"{what} depends on {name}, whose definition is circular")
             with self._within(one):

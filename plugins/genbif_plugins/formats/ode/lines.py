@@ -12,13 +12,14 @@ from genbif_core.inputs.source import at_line
 from genbif_core.inputs.text_file import read_text
 from genbif_core.model.expression import number
 from genbif_core.model.parser import parse
+from genbif_plugins.formats.ode.prose import is_prose
 
 _RANGE = re.compile(r"\[ ?(-?\d{1,9}) ?\.\. ?(-?\d{1,9}) ?\]")
 _INDEX = re.compile(r"(?<!\bint)\[([^][]*)\]")
 _SHORT_INDEX = re.compile(r"[jJ]([-+*]\d+)?|-?\d+")
 # In an integral, # is a convolution. The integral is refused in any case.
 _COMMENT = re.compile(r"#.*|(?<=[^%])%.*")
-_DONE = re.compile(r"(?:d|do|don|end)\.?|done\b[^=]*", re.IGNORECASE)
+_DONE = re.compile(r"(?:d|do|don)\.?|done\b[^=]*", re.IGNORECASE)
 
 
 class Line(NamedTuple):
@@ -58,7 +59,8 @@ def _joined(text: str, file: Path) -> Iterator[Line]:
         statement = "" if line.text.startswith(('"', "''", "“")) else _COMMENT.sub("", line.text).rstrip("; ")
         if _DONE.fullmatch(statement):
             return
-        if statement:
+        # Many files close with this word, though XPPAUT reads on after it.
+        if statement and statement.lower().removesuffix(".") != "end":
             yield Line(line.number, statement)
 
 
@@ -99,6 +101,8 @@ def _indexed(line: Line, j: int | None, file: Path) -> Line:
     try:
         return Line(line.number, _INDEX.sub(value, line.text), j is not None, is_long)
     except InputError as error:
+        if is_prose(line.text):
+            return line
         raise at_line(file, line.number, str(error)) from None
 
 

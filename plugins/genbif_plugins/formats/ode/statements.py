@@ -1,7 +1,7 @@
 """What each line of an .ode file declares (Ermentrout, XPP-Aut: X-Windows PhasePlane plus Auto)."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from genbif_core import InputError
@@ -9,16 +9,15 @@ from genbif_core.errors import unknown
 from genbif_core.inputs.schema import NUMBER
 from genbif_core.inputs.sizes import MAX_VARIABLES, TOO_MANY_VARIABLES
 from genbif_core.inputs.source import at_line
-from genbif_plugins.formats.messages import refusal
+from genbif_plugins.formats.messages import reading, refusal
 from genbif_plugins.formats.ode.lines import Line
+from genbif_plugins.formats.ode.prose import is_prose
 from genbif_plugins.formats.ode.syntax import NAME
 
 _UNSUPPORTED = {
-    "wiener": "noise (wiener)",
     "markov": "noise from a Markov process (markov)",
     "table": "a table",
     "special": "a network sum over a table (special)",
-    "global": "an event (global)",
     "volterra": "a Volterra integral equation",
     "solve": "an algebraic equation (solv)",
     "export": "a compiled library (export)",
@@ -36,19 +35,28 @@ _COMMANDS = {
 }
 _COMMANDS |= {"w": "wiener", "m": "markov", "t": "table", "sp": "special", "g": "global", "vo": "volterra"}
 _COMMANDS |= {"so": "solve", "ex": "export"}
+_LISTS = ("par", "number", "init", "wiener")
+# Beside the abbreviations of those names, these are surely commands, and not the first words of some text.
+_SPELLINGS = ("pars", "param", "params", "bndry", "boundary")
+# A name may start with a digit, as long as it is no number.
+_DECLARED = rf"(?!{NUMBER}(?![\w.]))\w[\w.]*"
+# That of a parameter may hold signs too, as Na+ does.
+_IN_A_LIST = rf"(?!{NUMBER}(?![\w.]))\w[\w.+*/^&|~:$-]*"
 _SHAPES = {
-    "variable": re.compile(rf"({NAME}) ?' ?=(.*)|d ?({NAME}) ?/ ?dt ?=(.*)", re.IGNORECASE),
-    "start": re.compile(rf"({NAME}) ?\( ?0 ?\) ?=(.*)"),
-    "fixed": re.compile(rf"({NAME}) ?=(.*)"),
-    "derived": re.compile(rf"! ?({NAME}) ?=(.*)"),
+    "variable": re.compile(rf"({_DECLARED}) ?' ?=(.*)|d ?({_DECLARED}) ?/ ?dt ?=(.*)", re.IGNORECASE),
+    "start": re.compile(rf"({_DECLARED}) ?\( ?0 ?\) ?=(.*)"),
+    "fixed": re.compile(rf"({_DECLARED}) ?=(.*)"),
+    "derived": re.compile(rf"! ?({_DECLARED}) ?=(.*)"),
 }
-_FUNCTION = re.compile(rf"({NAME}) ?\(([^()]*)\) ?=(.*)")
+_FUNCTION = re.compile(rf"({_DECLARED}) ?\(([^()]*)\) ?=(.*)")
 _COMMAND = re.compile(r"([^\W\d]\w*)(?: |(?=\{))(?![=('])(.*)")
+_START = re.compile(rf"({_DECLARED})\( ?0 ?\)")
+_WITH_UNIT = re.compile(rf" ?([-+]?{NUMBER})(\.|[^\W\d]+(?:/[^\W\d]+\^?\d?)*)")
 
 
 @dataclass(frozen=True)
 class Declaration:
-    """`role` is `variable`, `fixed`, `par`, `number`, `derived`, `function`, `aux` or `start`."""
+    """`role` is `variable`, `fixed`, `par`, `number`, `derived`, `wiener`, `function`, `aux` or `start`."""
 
     role: str
     name: str
@@ -67,6 +75,9 @@ class Statements:
     auxiliaries: list[Declaration] = field(default_factory=list)
     sets: list[Declaration] = field(default_factory=list)
     options: list[Declaration] = field(default_factory=list)
+    events: list[Declaration] = field(default_factory=list)
+    # Lines that look like text. The rest of the file decides what they are.
+    prose: list[Line] = field(default_factory=list)
     unsupported: dict[str, int] = field(default_factory=dict)
     remarks: dict[str, int] = field(default_factory=dict)
 
@@ -108,11 +119,44 @@ def read_statements(lines: list[Line], file: Path) -> Statements:
         raise at_line(file, number, refusal(what) + more)
     if mistake:
         raise mistake
+    _settle_prose(found)
+    for group in (found.named, found.starts):
+        group |= {key: _without_unit(one, found) for key, one in group.items()}
     if not (variables := found.with_role("variable")):
         raise at_line(file, 1, "there is no differential equation, such as x'=-x")
     if len(variables) > MAX_VARIABLES:
         raise at_line(file, variables[MAX_VARIABLES].line, TOO_MANY_VARIABLES)
     return found
+
+
+def _without_unit(one: Declaration, found: Statements) -> Declaration:
+    """XPPAUT reads 2mV as 2. Where the letters are a name, as in 2pi, a * may be missing, and the value is refused."""
+    if one.role not in ("par", "number", "start") or not (match := _WITH_UNIT.fullmatch(one.text.lower())):
+        return one
+    if any(word in found.named or word in ("pi", "t") for word in (match[0].strip(), *match[2].split("/"))):
+        return one
+    found.note(one.line, f"{one.name}={one.text[:40]} is read as {match[1]}, as XPPAUT does")
+    return replace(one, text=match[1])
+
+
+def _settle_prose(found: Statements) -> None:
+    """XPPAUT takes text for a command by its first letter. We do where the formulas need the names in it."""
+    declarations = [*found.named.values(), *found.starts.values(), *found.auxiliaries]
+    used = {word for one in declarations for word in re.findall(NAME, one.text.lower())} if found.prose else set()
+    last = max((one.line for one in declarations), default=0)
+    for line in found.prose:
+        word, _, rest = line.text.partition(" ")
+        names = [item.partition("=")[0] for item in re.findall(r"[^ ,]+", re.sub(" ?= ?", "=", rest.lower()))]
+        are_new = all(re.fullmatch(NAME, x) and x not in (*found.named, "t", "pi") for x in names)
+        if (command := _command_of(word)) in ("par", "number", "wiener") and are_new and not used.isdisjoint(names):
+            found.note(line.number, f"'{line.text[:60]}' is read as a line of {command}, as XPPAUT does")
+            with reading(found.file, line.number):
+                _command(command, rest, line.number, found)
+        elif word[0] in "dD" and line.number < last:
+            cause = f"XPPAUT takes '{line.text[:60]}' for done, and reads no further; write done, or put # before it"
+            raise at_line(found.file, line.number, cause)
+        else:
+            found.note(line.number, f"'{line.text[:60]}' is no statement, and is passed over")
 
 
 def _read(line: Line, found: Statements) -> None:
@@ -124,12 +168,15 @@ def _read(line: Line, found: Statements) -> None:
         for what in filter(None, map(unsupported_option, options)):
             found.unsupported.setdefault(what, line.number)
     elif text.startswith(("*", "//")):
-        found.note(line.number, f"a line that starts with {text[0]} is passed over, as XPPAUT does")
+        found.prose.append(line)
     elif what := _unsupported_equation(text):
         found.unsupported.setdefault(what, line.number)
     elif match := next(filter(None, (shape.fullmatch(text) for shape in _SHAPES.values())), None):
         role = next(role for role, shape in _SHAPES.items() if shape is match.re)
         name, formula = (group for group in match.groups() if group is not None)
+        if role == "start" and (more := re.search(rf"[ ,;]{_START.pattern} ?=.*", formula)):
+            found.note(line.number, f"'{more[0][1:60].strip()}' is passed over, as XPPAUT reads one start a line")
+            formula = formula[: more.start()].rstrip(" ,;")
         found.declare(one := Declaration(role, name, formula, line.number))
         if role == "start" and not line.is_array:
             found.note_if_formula(one)
@@ -138,8 +185,12 @@ def _read(line: Line, found: Statements) -> None:
         if not all(re.fullmatch(NAME, argument) for argument in arguments):
             raise InputError(f"the arguments of {match[1]} must be names, and a starting value is {match[1]}(0)=…")
         found.declare(Declaration("function", match[1], match[3], line.number, arguments))
-    elif match := _COMMAND.fullmatch(text):
+    elif (match := _COMMAND.fullmatch(text)) and _is_command(match[1], match[2]):
         _command(match[1], match[2], line.number, found)
+    elif is_prose(text):
+        found.prose.append(line)
+    elif match and "=" in text:
+        raise InputError(unknown("command", match[1], _COMMANDS.values()))
     else:
         raise InputError(f"cannot read '{text[:60]}'; expected a line such as x'=-a*x or par a=1")
 
@@ -159,27 +210,60 @@ def unsupported_option(option: Declaration) -> str:
     return "a compiled library (dll_lib)" * name.startswith("dll_")
 
 
+def _command_of(word: str) -> str:
+    return next((name for start, name in _COMMANDS.items() if word.lower().startswith(start)), "")
+
+
+def _is_command(word: str, rest: str) -> bool:
+    """Whether the line is surely one. Much text starts with the letter of a command, too."""
+    if not (command := _command_of(word)):
+        return False
+    is_spelled = command.startswith(word.lower()) or word.lower() in _SPELLINGS
+    if command in ("table", "markov") and len(word) == 1:
+        return False
+    if command in ("bdry", "only", "options"):
+        return is_spelled
+    if command in ("global", "export"):
+        return "{" in rest or (is_spelled and "=" in rest)
+    if "=" in rest or "{" in rest:
+        return is_spelled or not is_prose(f"{word} {rest}")
+    return is_spelled and command not in ("aux", "set", "special", "volterra")
+
+
 def _command(word: str, rest: str, line: int, found: Statements) -> None:
-    command = next((name for start, name in _COMMANDS.items() if word.lower().startswith(start)), None)
-    if command is None:
-        raise InputError(unknown("command", word, _COMMANDS.values()))
+    command = _command_of(word)
     if command in _UNSUPPORTED:
         found.unsupported.setdefault(_UNSUPPORTED[command], line)
-    elif command in ("par", "number", "init"):
+    elif command == "global":
+        found.events.append(Declaration("event", word, rest, line))
+    elif command in _LISTS:
         for one in assignments(rest, "start" if command == "init" else command, line):
-            found.declare(one)
-            found.note_if_formula(one)
+            _declare_listed(one, found)
     elif command == "aux":
         name, sign, formula = rest.partition("=")
         if not (sign and name.strip()):
             raise InputError("expected aux name=formula")
         found.declare(Declaration("aux", name.replace(" ", ""), formula, line))
     elif command == "set":
-        if not (match := re.fullmatch(r"([^{]+)\{(.*)\}", rest)):
-            raise InputError("expected set name {a=1,b=2}")
-        found.sets.append(Declaration("set", match[1].strip(), match[2], line))
+        if match := re.fullmatch(r"([^{]+)\{(.*)\}", rest):
+            found.sets.append(Declaration("set", match[1].strip(), match[2], line))
+        else:
+            found.note(line, f"'{word} {rest[:40]}' is left out; expected set name {{a=1,b=2}}")
     elif command == "options":
         found.note(line, "the file of options is not read")
+
+
+def _declare_listed(one: Declaration, found: Statements) -> None:
+    if (start := _START.fullmatch(one.name)) and one.role != "start":
+        found.note(
+            one.line,
+            f"{one.name}={one.text[:40]} is passed over, since in a line of {one.role} it is no starting value to "
+            f"XPPAUT; for that, write init {start[1]}={one.text[:40]}",
+        )
+        return
+    found.declare(replace(one, name=start[1]) if start else one)
+    if not _WITH_UNIT.fullmatch(one.text):
+        found.note_if_formula(one)
 
 
 def assignments(text: str, role: str, line: int) -> list[Declaration]:
@@ -189,7 +273,8 @@ def assignments(text: str, role: str, line: int) -> list[Declaration]:
         name, _, value = item.partition("=")
         if item.startswith("("):  # A unit.
             continue
-        if role != "option" and not re.fullmatch(NAME, name):
+        is_odd_name = "=" in item and (re.fullmatch(_IN_A_LIST, name) or _START.fullmatch(name))
+        if role != "option" and not (re.fullmatch(NAME, name) or is_odd_name):
             is_comma = re.fullmatch(NUMBER, name) and re.search(rf"\d,{re.escape(name)}", text)
             raise InputError(
                 f"a decimal comma before '{name}'; write a point" if is_comma else f"'{name}' is not a name"

@@ -5,7 +5,7 @@ like +. A file means what XPPAUT makes of it, so we follow that, and say where i
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from genbif_core import InputError
@@ -14,7 +14,7 @@ from genbif_core.inputs.sizes import MAX_NESTING, check_length
 from genbif_core.model.logic import RELATIONS
 
 NAME = r"[^\W\d][\w.]*"
-_TOKEN = re.compile(rf"{NUMBER}|i'|{NAME}|\*\*|[<>=!]=|\S", re.IGNORECASE)
+_TOKEN = rf"{NUMBER}|i'|{NAME}|\*\*|[<>=!]=|\S"
 _LEVELS = (("+", "-", "|"), ("*", "/", "&"), ("^", *RELATIONS))
 
 
@@ -32,19 +32,29 @@ class Tree(NamedTuple):
             stack += tree.parts
 
 
-def parse_formula(text: str) -> tuple[Tree, list[str]]:
+class Vocabulary:
+    """XPPAUT tries the declared names before all else, so `2a` and `g-k` can be names too."""
+
+    def __init__(self, declared: Collection[str]) -> None:
+        self.odd = {name for name in declared if not re.fullmatch(NAME, name)}
+        longest_first = sorted(self.odd, key=len, reverse=True)
+        self.token = re.compile("".join(rf"{re.escape(name)}(?![\w.])|" for name in longest_first) + _TOKEN)
+
+
+def parse_formula(text: str, vocabulary: Vocabulary) -> tuple[Tree, list[str]]:
     """The tree, with names in lower case, and remarks on how it was read."""
     check_length(text)
-    parser = _Parser(text)
+    parser = _Parser(text, vocabulary)
     tree = parser.chain(0)
     parser.expect("")
     return tree, parser.remarks
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
+        self.odd_names = vocabulary.odd
         self.text, self.depth, self.remarks = text, 0, list[str]()
-        self.tokens = ["", *reversed(_TOKEN.findall(text.lower().replace("**", "^")))]
+        self.tokens = ["", *reversed(vocabulary.token.findall(text.lower().replace("**", "^")))]
         self.last = ""
         # Whether what was parsed last has a comparison outside any brackets.
         self.is_bare = False
@@ -62,6 +72,8 @@ class _Parser:
             self.take()
         elif found == "," and self.last[-1:].isdigit() and self.tokens[-2][:1].isdigit():
             raise self.fail("a decimal comma; write a point")
+        elif found.isdigit() and self.last[-1:].isdigit() and self.last[0] in "0123456789.":
+            raise self.fail(f"an operator is missing between '{self.last}' and '{found}', or a number has a space")
         elif not token.isalpha() and (found == "(" or found[:1].isalnum()):
             raise self.fail(f"an operator is missing between '{self.last}' and '{found}'; write * to multiply")
         else:
@@ -118,7 +130,7 @@ class _Parser:
         if not (token[:1].isalnum() or token[:1] == "_" or (token[:1] == "." and len(token) > 1)):
             raise self.fail(f"unexpected '{token}'" if token else "the formula ends too early")
         self.take()
-        if token[0] in "0123456789.":
+        if token[0] in "0123456789." and token not in self.odd_names:
             return Tree("number", token)
         if token == "if":
             return Tree("call", token, (*self.arguments(1), *self.arguments(1, "then"), *self.arguments(1, "else")))

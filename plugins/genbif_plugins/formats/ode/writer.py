@@ -10,12 +10,12 @@ from genbif_core import GeneralizedModel, InputError, Model
 from genbif_core.model.expression import Expr, apply, interpret, names_in, rebuild
 from genbif_core.model.text import ATOM, Notation, Piece
 from genbif_core.model.writing import in_parts, sections_of
-from genbif_plugins.formats.ode.formulas import OF_ONE, OF_TWO, UNSUPPORTED
+from genbif_plugins.formats.ode.formulas import OF_ONE, OF_TWO, RANDOM, UNSUPPORTED
 
 # XPPAUT's limits are 9 letters a name, and 1000 a line.
 _LONGEST_NAME = 9
 _LONGEST_FORMULA = 300
-_RESERVED = {*OF_ONE, *OF_TWO, *UNSUPPORTED, *(f"arg{k}" for k in range(1, 21))}
+_RESERVED = {*OF_ONE, *OF_TWO, *RANDOM, *UNSUPPORTED, *(f"arg{k}" for k in range(1, 21))}
 _RESERVED |= {
     "t",
     "pi",

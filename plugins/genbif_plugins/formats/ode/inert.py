@@ -1,0 +1,80 @@
+"""Noise and events that have no effect on the equations. They are left out, and any others are refused."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from genbif_core.inputs.source import Source, at_line
+from genbif_core.model.expression import depending_on, names_in, substitute
+from genbif_core.model.parser import written_out
+from genbif_core.model.vanishing import values_that_remove
+from genbif_core.model.writing import Sections
+from genbif_plugins.formats.messages import refusal
+from genbif_plugins.formats.ode.statements import Statements
+
+_EVENT = "an event (global)"
+# An event sets these to steer XPPAUT's output, or to stop it.
+_CONTROLS = ("out_put", "arret", "no_interp")
+
+
+class Cause(NamedTuple):
+    """What gives a name values that no differential equation describes."""
+
+    what: str
+    line: int
+
+
+def set_by_events(statements: Statements, names: Mapping[str, str], sections: Sections) -> dict[str, Cause]:
+    """The names that events change. Each must be a parameter, or a counter or clock with no dynamics of its own."""
+    found: dict[str, Cause] = {}
+    for event in statements.events:
+        actions = re.search(r"\{([^{}]*=[^{}]*)\}$", event.text)
+        keys = [x.partition("=")[0].strip().lower() for x in actions[1].split(";") if x.strip()] if actions else [""]
+        for key in (key for key in keys if key not in _CONTROLS):
+            role = statements.named[key].role if key in names else ""
+            if role != "par" and (role != "variable" or names_in(sections["equations"][names[key]])):
+                raise at_line(statements.file, event.line, refusal(_EVENT))
+            found.setdefault(names[key], Cause(_EVENT, event.line))
+        statements.note(event.line, "the events (global) change no equation, and are left out")
+    if sections["equations"].keys() <= found.keys():
+        raise at_line(statements.file, statements.events[0].line, refusal(_EVENT))
+    return found
+
+
+def leave_out(
+    lost: Mapping[str, Cause], sections: Sections, values: Mapping[str, float], statements: Statements, source: Source
+) -> list[str]:
+    """Take the `lost` names out of the sections, with all that depends on them, which no equation may.
+
+    Return the parameters on whose `values` that rests. They must not change, or the model would be another.
+    """
+    for name in lost.keys() & sections["equations"].keys():
+        del sections["equations"][name], sections["variables"][name]
+    definitions = written_out(sections["definitions"], source.under("definitions"))
+    whole = {key: substitute(list(section.values()), definitions) for key, section in sections.items()}
+    needed, values = whole["equations"] + whole["variables"], {x: values[x] for x in values if x not in lost}
+    if (fixed := values_that_remove(lost, needed, values)) is None:
+        remaining = set(names_in(*substitute(needed, values)))
+        what, line = min((lost[name] for name in lost if name in remaining), key=lambda cause: cause.line)
+        raise at_line(statements.file, line, refusal(what))
+    held = {name: values[name] for name in fixed}
+    reason = "".join(f"; {name} stays {value:g} for that, and cannot be changed" for name, value in held.items())
+    for name, (what, line) in lost.items():
+        if what == _EVENT:
+            statements.note(line, f"{name} is left out, as only an event gives it its values{reason}")
+        else:
+            statements.note(line, f"{what} does not reach the equations, and is left out{reason}")
+    gone = list(lost)
+    for key in ("definitions", "outputs"):
+        formulas = substitute(whole[key], held)
+        affected = depending_on(formulas, lost)
+        for name, formula in zip(list(sections[key]), formulas, strict=True):
+            if formula in affected:
+                what = next(lost[x].what for x in names_in(formula) if x in lost)
+                statements.note(source.lines[key, name], f"{name} is left out, as it depends on {what}")
+                del sections[key][name]
+                gone += [name] * (key == "definitions")
+    # What remains is the same for all values of those names.
+    for section in sections.values():
+        section |= zip(list(section), substitute(list(section.values()), dict.fromkeys(gone, 0)), strict=True)
+    return fixed
