@@ -179,9 +179,9 @@ REFUSED = {
     "unknown name 'kk'": lambda net: net.reaction("r", "kk*A", {"A": -1}),
     "'k' has no value": lambda net: [net.parameter("k"), net.reaction("r", "k", {"A": -1})],
     "no kinetic law": lambda net: net.reaction("r", "1", {"A": -1}).unsetKineticLaw(),
-    "package 'comp'": lambda net: [
-        net.document.enablePackage("http://www.sbml.org/sbml/level3/version1/comp/version1", "comp", True),
-        net.document.setPackageRequired("comp", True),
+    "package 'qual'": lambda net: [
+        net.document.enablePackage("http://www.sbml.org/sbml/level3/version1/qual/version1", "qual", True),
+        net.document.setPackageRequired("qual", True),
     ],
     "circular definition: p → p": lambda net: net.parameter("p", rule="AssignmentRule", formula="2*p"),
 }

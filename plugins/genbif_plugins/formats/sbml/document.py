@@ -8,31 +8,50 @@ from xml.parsers import expat
 
 import libsbml
 
+from genbif_core import InputError
 from genbif_core.inputs.sizes import MAX_OPERATIONS, MAX_XML_BYTES, MAX_XML_DEPTH
 from genbif_core.inputs.source import at_line
 from genbif_core.inputs.text_file import read_text
 from genbif_plugins.formats.messages import note, refusal
+from genbif_plugins.formats.sbml.composition import flatten, with_usual_prefix
+from genbif_plugins.formats.sbml.faults import faults_of
+from genbif_plugins.formats.sbml.trimming import trimmed
 
-# libSBML's codes of faults in annotations, ontology terms and notes.
-_HARMLESS = (range(10307, 10310), range(10401, 10500), range(10701, 10900))
 # libSBML nests the terms of a sum, and then goes through them by recursion.
 _MAX_TERMS = 5000
 
 
 def read_document(file: Path) -> Any:
     """It owns the model's objects, so keep it for as long as those."""
+    document = _read(file)
+    if document.getModel() is None:
+        raise at_line(file, 1, "the file holds no model")
+    if (parts := document.getModel().getPlugin("comp")) and parts.getNumSubmodels():
+        flatten(document, file, _read)
+    _check_supported(document.getModel(), file)
+    return document
+
+
+def _read(file: Path) -> Any:
     # The text is decoded, whatever encoding it declares.
     text = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda head: "\n" * head[0].count("\n"), read_text(file, MAX_XML_BYTES))
-    text = '<?xml version="1.0" encoding="UTF-8"?>' + text
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + with_usual_prefix(text)
+    try:
+        return _parsed(text, file)
+    except InputError as error:
+        fault = str(error)
+    # A fault that is gone without these parts was in them.
+    document = _parsed(trimmed(text), file)
+    line, _, cause = fault.removeprefix(f"{file}, line ").partition(": ")
+    note(file, int(line), f"the drawings, notes and annotations are passed over, as one has a fault ({cause})")
+    return document
+
+
+def _parsed(text: str, file: Path) -> Any:
     _check_xml(text, file)
     document = libsbml.readSBMLFromString(text)
-    for error in map(document.getError, range(document.getNumErrors())):
-        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not any(error.getErrorId() in x for x in _HARMLESS):
-            detail = " ".join(error.getMessage().strip().split("\n")[-1].split())
-            raise at_line(file, error.getLine() or 1, f"not valid SBML: {error.getShortMessage()}. {detail[:300]}")
-    if (model := document.getModel()) is None:
-        raise at_line(file, 1, "the file holds no model")
-    _check_supported(model, file)
+    for line, cause in faults_of(document):
+        raise at_line(file, line, f"not valid SBML: {cause}")
     return document
 
 
@@ -54,7 +73,9 @@ def _check_xml(text: str, file: Path) -> None:
             fail(f"this is not SBML: the document is a <{name}>")
         else:
             for key in (key for key, x in attributes.items() if key.endswith(":required") and x in ("true", "1")):
-                fail(refusal(f"the SBML package '{key.partition(':')[0]}'"))
+                prefix = key.partition(":")[0]
+                if "/comp/" not in attributes.get(f"xmlns:{prefix}", ""):
+                    fail(refusal(f"the SBML package '{prefix}'"))
         room.append(_MAX_TERMS + 1 if name.endswith("apply") else math.inf)
 
     if text.count("<") - text.count("</") > MAX_OPERATIONS:

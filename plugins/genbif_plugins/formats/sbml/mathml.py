@@ -17,6 +17,7 @@ from genbif_core.model.expression import ONE, PI, ZERO, Expr, apply, in_order, n
 from genbif_core.model.logic import all_of, any_of, compare, negation, select
 from genbif_core.model.parser import call, power
 from genbif_plugins.formats.messages import refusal
+from genbif_plugins.formats.sbml.trimming import RANDOM_DRAW
 
 # The value that SBML prescribes, which is not the present one.
 _AVOGADRO = 6.02214179e23
@@ -151,8 +152,7 @@ class Mathematics:
         if len(args) != len(arguments):
             raise InputError(f"{name} takes {len(arguments)} arguments, not {len(args)}")
         if name not in self._bodies:
-            # By a convention of SBML's, a function so annotated stands for a random draw.
-            if "sbml.org/annotations/distribution" in function.getAnnotationString():
+            if RANDOM_DRAW in function.getAnnotationString():
                 raise InputError(refusal(f"noise from random numbers ('{name}')"))
             self._bodies[name] = None
             body = self.formula(function.getBody(), dict(zip(arguments, map(symbol, places), strict=True)))
