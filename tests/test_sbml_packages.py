@@ -126,9 +126,16 @@ def test_each_file_names_the_next_from_its_own_folder(here, source):
     assert_series(genbif.simulate(file, 2, steps=8).series, p__one__A=3 * np.exp(-T), p__two__A=3 * np.exp(-2 * T))
 
 
+def test_a_mistake_in_another_file_has_the_line_that_names_that_file(here):
+    composed(here / "cell.xml", CELL.replace(' value="1"', ""))
+    with pytest.raises(genbif.InputError, match=r"m\.xml, line 3: the parameter 'one__k' has no value"):
+        genbif.load_model(composed(here / "m.xml", submodels(one="cell"), external("cell.xml")))
+
+
 DOUBLING = defined(m0=CELL, **{f"m{k + 1}": submodels(a=f"m{k}", b=f"m{k}") for k in range(25)})
 REFUSED = {
     "is no local file": (submodels(one="cell"), external("urn:miriam:biomodels.db:cell")),
+    "must be SBML level 3 version 1": (submodels(one="cell"), external("old.xml")),
     "there is no file": (submodels(one="cell"), external("gone.xml")),
     "no entities": (submodels(one="cell"), external("entity.xml")),
     "a submodel of itself": (submodels(one="cell"), external("m.xml")),
@@ -145,5 +152,6 @@ REFUSED = {
 @pytest.mark.parametrize(("cause", "parts"), REFUSED.items(), ids=REFUSED)
 def test_what_cannot_be_flattened_is_named_with_its_line(here, cause, parts):
     (here / "entity.xml").write_text('<!DOCTYPE sbml [<!ENTITY a "b">]><sbml/>')
+    libsbml.writeSBMLToFile(decay(2, 4).document, "old.xml")
     with pytest.raises(genbif.InputError, match=rf"\.xml, line \d+: .*{cause}"):
         genbif.load_model(composed(here / "m.xml", *parts))

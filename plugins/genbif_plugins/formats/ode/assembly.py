@@ -15,7 +15,7 @@ from genbif_core.model.expression import ZERO, Expr, depending_on, names_in, num
 from genbif_core.model.writing import Sections, fresh_name, model_with
 from genbif_plugins.formats.messages import note, reading, refusal
 from genbif_plugins.formats.ode.formulas import Translator
-from genbif_plugins.formats.ode.inert import Cause, leave_out, set_by_events
+from genbif_plugins.formats.ode.inert import Cause, leave_out, set_by_events, take_starts_from_events
 from genbif_plugins.formats.ode.lines import read_lines
 from genbif_plugins.formats.ode.statements import (
     Declaration,
@@ -72,6 +72,8 @@ class _Assembly:
         for one in variables:
             self.add("equations", self.name_of(one), one)
             self.sections["variables"][self.name_of(one)] = ZERO
+        if not self.option("t0"):
+            take_starts_from_events(statements)
         for key, one in statements.starts.items():
             if key not in self.names or statements.named[key].role != "variable":
                 raise at_line(statements.file, one.line, unknown("variable", one.name, self.sections["variables"]))

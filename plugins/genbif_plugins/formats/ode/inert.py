@@ -10,7 +10,8 @@ from genbif_core.model.parser import written_out
 from genbif_core.model.vanishing import values_that_remove
 from genbif_core.model.writing import Sections
 from genbif_plugins.formats.messages import refusal
-from genbif_plugins.formats.ode.statements import Statements
+from genbif_plugins.formats.ode.statements import Declaration, Statements
+from genbif_plugins.formats.ode.syntax import NAME
 
 _EVENT = "an event (global)"
 # An event sets these to steer XPPAUT's output, or to stop it.
@@ -24,13 +25,32 @@ class Cause(NamedTuple):
     line: int
 
 
+def take_starts_from_events(statements: Statements) -> None:
+    """`global 0 t {x=x0}` acts once, at the time 0. Files use it for a starting value that follows a parameter."""
+    moving = {one.name.lower() for one in statements.with_role("variable", "fixed")}
+    variables = {one.name.lower() for one in statements.with_role("variable")}
+    for event in list(statements.events):
+        if not re.match(r"0 ?\{? ?t ?\}? ?\{[^{}]*\}$", event.text, re.IGNORECASE):
+            continue
+        actions = _actions(event)
+        if all(key in variables and moving.isdisjoint(re.findall(NAME, text)) for key, text in actions.items()):
+            statements.starts |= {key: Declaration("start", key, text, event.line) for key, text in actions.items()}
+            statements.events.remove(event)
+            statements.note(event.line, "this event (global) is read as starting values")
+
+
+def _actions(event: Declaration) -> dict[str, str]:
+    """The formula for each name that it sets. An event that cannot be read sets a name that no file has."""
+    if not (match := re.search(r"\{([^{}]*=[^{}]*)\}$", event.text.lower())):
+        return {"": ""}
+    return {x.partition("=")[0].strip(): x.partition("=")[2] for x in match[1].split(";") if x.strip()}
+
+
 def set_by_events(statements: Statements, names: Mapping[str, str], sections: Sections) -> dict[str, Cause]:
     """The names that events change. Each must be a parameter, or a counter or clock with no dynamics of its own."""
     found: dict[str, Cause] = {}
     for event in statements.events:
-        actions = re.search(r"\{([^{}]*=[^{}]*)\}$", event.text)
-        keys = [x.partition("=")[0].strip().lower() for x in actions[1].split(";") if x.strip()] if actions else [""]
-        for key in (key for key in keys if key not in _CONTROLS):
+        for key in (key for key in _actions(event) if key not in _CONTROLS):
             role = statements.named[key].role if key in names else ""
             if role != "par" and (role != "variable" or names_in(sections["equations"][names[key]])):
                 raise at_line(statements.file, event.line, refusal(_EVENT))

@@ -53,6 +53,8 @@ class _Parts:
     def __init__(self, folder: Path, read: Callable[[Path], Any], document: Any, file: Path) -> None:
         self.folder, self.read = folder, read
         self.documents = {file.resolve(): document}
+        # For each other file, the line of the first file that leads to it.
+        self.lines: dict[Path, int] = {}
         self.sizes: dict[tuple[Path, str], int] = {}
         # The file that each external definition named, before it was pointed to our copy.
         self.sources: dict[tuple[Path, str], Path] = {}
@@ -92,6 +94,10 @@ class _Parts:
             self.sources[key] = other = _local_file(file, external)
             if other.resolve() not in self.documents:
                 self.documents[other.resolve()] = self.read(other)
+                self.lines[other.resolve()] = self.lines.get(file.resolve(), external.getLine())
+            own, theirs = (_edition(self.documents[x.resolve()]) for x in (file, other))
+            if own != theirs:
+                raise at_line(file, external.getLine(), f"{other} is {theirs}, and must be {own} like this file")
         return self.sources[key]
 
     def hand_over(self) -> None:
@@ -105,7 +111,14 @@ class _Parts:
                 else:
                     plugin.removeExternalModelDefinition(name)
             if self.sources:
-                copies[file].write_text(libsbml.writeSBMLToString(document), encoding="utf-8")
+                # A later message names the first file, so all of a copy stands on the line that leads to it there.
+                head, _, text = libsbml.writeSBMLToString(document).partition("\n")
+                text = head + "\n" * (self.lines.get(file, 1) - 1) + text.replace("\n", " ")
+                copies[file].write_text(text, encoding="utf-8")
+
+
+def _edition(document: Any) -> str:
+    return f"SBML level {document.getLevel()} version {document.getVersion()}"
 
 
 def _local_file(file: Path, external: Any) -> Path:
