@@ -2,11 +2,12 @@
 
 import json
 import math
+import shlex
 
 import numpy as np
 import pytest
 import typer
-from support import assert_points
+from support import assert_points, manual_blocks
 
 import genbif_core as genbif
 from genbif_core.cli.commands import app
@@ -98,7 +99,7 @@ def test_a_sweep_over_the_frozen_time(burster):
 
 def test_a_study_freezes(here, burster):
     (here / "s.yaml").write_text(
-        "analyses:\n  a: {stage: continuation, model: m.yaml, freeze: [z, t=2], vary: {z: [-3, 3]}}\n"
+        "analyses:\n  a: {stage: continuation, model: m.yaml, freeze: {z: , t: 2}, vary: {z: [-3, 3]}}\n"
     )
     assert_points(genbif.run("s.yaml").result("a"), fold=[-5 / 3, -1 / 3])
 
@@ -169,3 +170,10 @@ def test_a_forcing_that_is_zero_is_none_unless_its_amplitude_is_varied(forcing, 
 def test_only_what_switches_the_forcing_off_is_fixed():
     job = stage_named("generalization")({"model": timed("p - x + a*sin(w*t) + idle*x^2", p=1, a=0, w=2, idle=0)})
     assert job.model.parameters == {"p": 1, "w": 2, "idle": 0}
+
+
+def test_the_example_in_the_manual(cli, here):
+    (here / "spiking.yaml").write_text(manual_blocks("docs/models.md", "yaml")[2])
+    for line, stimulus in zip(manual_blocks("docs/models.md", "sh")[1].splitlines(), (0, 0.5), strict=True):
+        assert cli(*shlex.split(line, comments=True)[1:], "--out", "out").exit_code == 0
+        assert_points(genbif.load_result("out"), fold=[stimulus - 2 / 3, stimulus + 2 / 3])
