@@ -1,6 +1,7 @@
 """A model as the text of a file, in any format that a plugin writes."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from genbif_core.loading import ModelLike, load_model, load_specific
 from genbif_core.model.freezing import changed
 from genbif_core.model.specific import Model
 from genbif_core.registry import provided
-from genbif_core.store.files import write_atomically
+from genbif_core.store.records import write_signed
 
 
 def convert(
@@ -54,5 +55,6 @@ def convert(
             raise InputError(f"{out} is a folder; name a file, such as {Path(out, 'model' + chosen[0].suffixes[0])}")
         if loaded.source.file and Path(out).exists() and Path(out).samefile(loaded.source.file):
             raise InputError(f"{out} is the model's own file; choose another")
-        write_atomically(Path(out), text.encode())
+        # A model file has no record beside it, so one with other content is taken for the user's.
+        write_signed(Path(out), text.encode(), re.escape(text.encode()) + rb"\Z")
     return text

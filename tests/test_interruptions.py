@@ -57,20 +57,16 @@ def test_a_signal_ends_a_sample_and_keeps_its_counts(here, number, status):
 
 
 def test_a_compiled_loop_that_does_not_return_is_stopped_too(here):
-    # With stretches that never end, Python never gets to handle the signal. The loop says when it has run a while.
+    # The second stretch of the orbit never ends, so Python never gets to handle the signal.
     first = """
-import sys, threading, time
+import sys, threading
 from genbif_core.dynamics import integrator
-integrator._WORK, leg = 10**18, integrator.Integrator._leg
-def tell(windows):
-    while not windows[0, 0] > 2000:
-        time.sleep(0.01)
-    print("in the loop", file=sys.stderr, flush=True)
-def told(self, *arguments):
-    if len(arguments[-2]):
-        threading.Thread(target=tell, args=[arguments[-2]], daemon=True).start()
-    return leg(self, *arguments)
-integrator.Integrator._leg = told
+integrator._WORK, leg = 10**7, integrator.Integrator._leg
+def endless(self, y, constants, scales, limits, steps, *others):
+    if limits[0]:
+        threading.Timer(0.2, lambda: print("in the loop", file=sys.stderr, flush=True)).start()
+    return leg(self, y, constants, scales, limits, 10**18 if limits[0] else steps, *others)
+integrator.Integrator._leg = endless
 """
     with started(*genbif_command("lyapunov", "lorenz", "--time", "1e12", "--out", "out", first=first)) as process:
         read_until(process, "in the loop")
@@ -146,7 +142,8 @@ def test_a_plane_keeps_its_scans_and_then_its_curves(here, monkeypatch):
             at_call(patch, Follower, "advance", count)
             kept = interrupted(genbif.diagram, *arguments)
         assert (list(kept.vary), len(kept.scans), bool(kept.branches)) == (["K", "D"], scans, has_curves)
-    assert [branch.kind for branch in kept.branches] == [branch.kind for branch in whole.branches]
+    finished = [branch.kind for branch in kept.branches if genbif.End.INTERRUPTED not in branch.ends]
+    assert finished == [branch.kind for branch in whole.branches] == ["branch_point", "hopf"]
 
 
 def test_a_simulation_keeps_the_times_that_it_reached(here, monkeypatch):

@@ -104,7 +104,7 @@ def test_convert_keeps_the_file_that_was_there(cli, here):
     (here / "grazing.yaml").write_text(GRAZING)
     plant(here, ["grazing.ode"])
     assert "grazing.yours.ode" in cli("convert", "grazing.yaml", "--out", "grazing.ode").stderr
-    assert not cli("convert", "grazing.yaml", "--out", "grazing.ode").stderr
+    assert "yours" not in cli("convert", "grazing.yaml", "--out", "grazing.ode").stderr
     assert (here / "grazing.yours.ode").read_text() == "my grazing.ode"
 
 

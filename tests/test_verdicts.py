@@ -129,7 +129,7 @@ def test_a_variable_named_like_a_label_does_not_hide_the_kinds():
         ("expected: [{of: mien, count: 1}]", "did you mean 'mine'"),
         ("expected: [{of: mine, kind: hpof, count: 1}]", "did you mean 'hopf'"),
         ("expected: [{of: mine, kind: hopf, at: 2, count: 0}]", "an equilibrium or a cycle"),
-        ("expected: [{of: mine, values: {N: pi}}]", "expected a number"),
+        ("expected: [{of: mine, values: {N: 2pi}}]", "expected a number"),
         ("expected: [{of: mine}]", "one of 'values', 'count' and 'holds'"),
         ("expected: [{of: mine, values: {N: '1,5'}}]", "decimal comma"),
         ("expected: [{of: mine, values: {2N: 1}}]", "an operator is missing"),

@@ -12,7 +12,7 @@ from genbif_core.attractors.fate import Fate, attracted, settle
 from genbif_core.attractors.likeness import recurs
 from genbif_core.attractors.orbiter import Orbiter, Traveller
 from genbif_core.attractors.spectrum import LyapunovSpectrum
-from genbif_core.dynamics.integrator import Stop
+from genbif_core.dynamics.integrator import Leg, Stop
 from genbif_core.errors import ComputationError
 from genbif_core.unfinished import keep, nested
 
@@ -47,7 +47,7 @@ def measure(orbiter: Orbiter, fate: Fate, time: float, count: int, windows: int)
     if traveller.run(steps=200, time=time / 20).stop is Stop.WALL:
         return None
     vectors = np.linalg.qr(np.random.default_rng(0).normal(size=(n, count)))[0].T * traveller.sizes
-    with nested(lambda part: _unfinished(traveller, *part)):
+    with nested(partial(_unfinished, traveller)):
         # The vectors take some time to find their directions.
         if traveller.run_tangents(vectors, time / 10, _MAX_STEPS, 1, fate.is_stiff).stop is not Stop.TIME:
             return None
@@ -67,14 +67,12 @@ def measure(orbiter: Orbiter, fate: Fate, time: float, count: int, windows: int)
     return Measured(np.array(exponents)[order], errors[order], means[:, order], divergence, time, traveller.state)
 
 
-def _unfinished(traveller: Traveller, sums: Floats, y: Floats) -> Measured | None:
-    """The means over the windows that were begun. They are no basis for an error."""
-    if not len(sums := sums[sums[:, 0] > 0]):
-        return None
-    total = sums.sum(axis=0)
-    order = np.argsort(total[3:])[::-1]
-    exponents, means = total[3:][order] / total[0], (sums[:, 3:] / sums[:, :1])[:, order]
-    return Measured(exponents, np.full(len(order), np.inf), means, total[2] / total[0], total[0], traveller.decoded(y))
+def _unfinished(traveller: Traveller, leg: Leg) -> Measured:
+    """The weighted means up to the end of the leg, as one window. That is no basis for an error."""
+    sums = leg.windows.sum(axis=0)
+    exponents = np.sort(sums[3:] / sums[0])[::-1]
+    errors = np.full(len(exponents), np.inf)
+    return Measured(exponents, errors, exponents[None], sums[2] / sums[0], leg.time, traveller.decoded(leg.state))
 
 
 def regime_of(found: Measured) -> str:

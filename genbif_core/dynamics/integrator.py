@@ -94,7 +94,6 @@ class Integrator:
         more = np.ones((4, n * count + 1))
         more[0, :-1], more[:2, -1], more[1] = self._tolerance * np.tile(sizes, count), np.inf, self._tolerance
         scales, sums, reached, taken = np.hstack([self._scales, more]), np.zeros((windows, 3 + count)), 0.0, 0
-        keep(lambda: (sums.copy(), y[:n].copy()))
         # In stretches of some seconds, between which it can report and be interrupted.
         stretch = 100 + _WORK // (n * n * count + 100)
         while True:
@@ -102,6 +101,7 @@ class Integrator:
             reached, taken = leg.time, taken + leg.steps
             if leg.stop is not Stop.STEPS or taken >= steps:
                 break
+            keep(partial(leg._replace, state=leg.state.copy(), windows=sums.copy()))
             _log.info("time %.3g of %g", reached, time)
         vectors[:] = y[n:-1].reshape(count, n)
         return leg._replace(steps=taken)

@@ -42,7 +42,7 @@ def to_distribution(value: Any) -> Distribution:
     word = "uniform"
     if isinstance(value, Mapping) and len(value) == 1:
         ((word, value),) = value.items()
-    elif isinstance(value, str) and (match := re.fullmatch(r"\s*([A-Za-z][A-Za-z_-]*)[\s:]*(.*)", value)):
+    elif isinstance(value, str) and (match := re.fullmatch(r"\s*(?!pi\b|\w+\()([A-Za-z][A-Za-z_-]*)[\s:]*(.*)", value)):
         word, value = match.groups()
     kind = re.sub(r"^log([_-]?uniform)?$", "log_uniform", str(word).lower())
     if kind in _JOINT and not value:

@@ -121,14 +121,15 @@ def make_room(record: Path, names: Iterable[str]) -> set[str]:
 
 
 def make_room_unless_signed(file: Path, signature: bytes) -> None:
-    """For a log or a job's settings, which have no record. Ours begins with a match of the regular expression."""
+    """For a file that has no record, such as a log. Ours begins with a match of the regular expression."""
     if os.path.lexists(file) and not (_is_plain(file) and re.match(signature, file.read_bytes())):
         move_aside(file)
 
 
 def write_signed(file: Path, content: bytes, signature: bytes) -> None:
-    make_room_unless_signed(file, signature)
-    write_atomically(file, content)
+    with drafts_of({file: content}) as drafts:
+        make_room_unless_signed(file, signature)
+        drafts[file].replace(file)
 
 
 def write_recorded(record: Path, files: Mapping[str, bytes], entries: Mapping[str, Any]) -> None:

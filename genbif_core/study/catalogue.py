@@ -8,7 +8,8 @@ from genbif_core.errors import InputError
 from genbif_core.generalized.binding import bind
 from genbif_core.inputs.yaml_file import read_yaml
 from genbif_core.loading import class_of, load_model
-from genbif_core.model.reduction import conserved_totals, without_time
+from genbif_core.model.freezing import changed
+from genbif_core.model.reduction import conserved_totals
 from genbif_core.model.specific import Model
 from genbif_core.registry import plugin_manager, provided, why_not_ready
 from genbif_core.study.plan import read_study
@@ -62,4 +63,9 @@ def check(file: str | os.PathLike[str]) -> dict[str, object]:
     found |= {key: value for key, value in more.items() if value}
     if model.generalizes is None:
         return {**found}
-    return {**found, "generalizes": bind(without_time(model, (), ()), class_of(model).for_mapping(), {}).general.name}
+    return {
+        **found,
+        "generalizes": bind(
+            changed(model, {}, dict.fromkeys(model.time)), class_of(model).for_mapping(), {}
+        ).general.name,
+    }

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.names import NAME_IN_TEXT
-from genbif_core.inputs.schema import Count, Number, Schema, as_list, plain_operators, to_number
+from genbif_core.inputs.schema import NUMBER, Count, Number, Schema, as_list, plain_operators, to_number
 from genbif_core.model.expression import Expr
 from genbif_core.model.functions import CONSTANTS
 from genbif_core.model.parser import parse, parse_inequality, symbols
@@ -60,9 +60,10 @@ def digits_of(text: str) -> tuple[int, float]:
 
     Without a decimal point, as in 2 or 8/3, nothing says that it was rounded, and both are zero.
     """
-    if "." not in text or "/" in plain_operators(text):
+    plain = re.sub(r" ?\* ?10(\^|\*\*)", "e", plain_operators(text)).strip()
+    if "." not in text or not re.fullmatch(rf"[-+]?{NUMBER}", plain):
         return 0, 0.0
-    _, digits, exponent = Decimal(re.sub(r" ?\* ?10(\^|\*\*)", "e", plain_operators(text))).as_tuple()
+    _, digits, exponent = Decimal(plain).as_tuple()
     return len(digits), float(f"1e{exponent}")
 
 

@@ -1,8 +1,10 @@
 """The stage that has several backends compute one diagram, and compares their special points."""
 
+import copy
 import logging
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -14,6 +16,7 @@ from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named, provided, ready_backend, why_not_ready
 from genbif_core.store.result import provenance_of
+from genbif_core.unfinished import aside, keep, nested
 from genbif_plugins.stages.continuation import Continuation, DiagramSettings
 
 _log = logging.getLogger("genbif")
@@ -61,23 +64,33 @@ class Compare(Stage):
         return shared | {"backends": self.settings.backends, "installed": list(self.jobs)}
 
     def run(self, inputs: Mapping[str, Result]) -> Comparison:
-        runs, diagrams = {}, {}
+        runs, diagrams = dict[str, Run](), dict[str, Diagram]()
+
+        def record(job: Continuation, began: float, found: object, error: str = "") -> Comparison:
+            seconds = round(time.perf_counter() - began, 3)
+            runs[job.backend.name] = Run(seconds, job.backend.follows, job.backend.locates, error)
+            diagrams.update({job.backend.name: found} if isinstance(found, Diagram) else {})
+            notes = self.reference.notes + [note for diagram in diagrams.values() for note in _takeovers(diagram)]
+            so_far = Comparison(self.reference.model, self.reference.vary, runs, diagrams, self.left_out + notes)
+            so_far.provenance = provenance_of(diagrams.values())
+            return so_far
+
         # The first diagram also loads what all backends share, so it is not timed.
         for job in [self.reference] * (len(self.jobs) > 1) + list(self.jobs.values()):
-            _log.info("with the backend %s", name := job.backend.name)
-            began, error = time.perf_counter(), ""
+            _log.info("with the backend %s", job.backend.name)
+            began = time.perf_counter()
             try:
-                diagrams[name] = job.run({})
+                # A stop in the reference's second run leaves its first.
+                with (
+                    aside() if job.backend.name in runs else nested(partial(record, job, began, error="it was stopped"))
+                ):
+                    comparison = record(job, began, job.run({}))
             except (ComputationError, InputError) as failure:
                 # The reference refuses only what is wrong with the model.
                 if isinstance(failure, InputError) and job is self.reference:
                     raise
-                error, partial = str(failure), getattr(failure, "partial", None)
-                diagrams |= {name: partial} if isinstance(partial, Diagram) else {}
-            runs[name] = Run(round(time.perf_counter() - began, 3), job.backend.follows, job.backend.locates, error)
-        notes = self.reference.notes + [note for diagram in diagrams.values() for note in _takeovers(diagram)]
-        comparison = Comparison(self.reference.model, self.reference.vary, runs, diagrams, self.left_out + notes)
-        comparison.provenance = provenance_of(diagrams.values())
+                comparison = record(job, began, getattr(failure, "partial", None), str(failure))
+            keep(partial(copy.copy, comparison))
         if failures := [f"{name} failed: {run.error}" for name, run in runs.items() if run.error]:
             raise ComputationError("\n".join(failures), comparison)
         return comparison

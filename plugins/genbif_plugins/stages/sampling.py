@@ -10,11 +10,12 @@ from genbif_core.cores import available_cores
 from genbif_core.errors import unknown
 from genbif_core.generalized.distributions import Distributed, NameGroup
 from genbif_core.generalized.sampling.design import Design, chosen_ranges
-from genbif_core.generalized.sampling.tally import pairs_of
+from genbif_core.generalized.sampling.tally import Tally, pairs_of
 from genbif_core.inputs.schema import Count, Name, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.loading import load_generalized
 from genbif_core.plot.options import PanelOptions
+from genbif_core.unfinished import nested
 from genbif_plugins.stages.settings import as_axes, numbered_parts
 
 _MAX_PAIRED = 64
@@ -85,12 +86,17 @@ class Sampling(Stage):
         sampler = Sampler(
             ensemble_of(self.design), settings.samples, settings.seed, pairs, settings.bins, settings.eigenvalues
         )
-        tally, remarks = sampler.tally(blocks, self.threads or available_cores()), list(self.design.notes)
+        remarks = list(self.design.notes)
         if settings.pairs is None and not self.paired:
             remarks.append(f"Pairs are not counted among more than {_MAX_PAIRED} parameters; name some under 'pairs'.")
         remarks += [f"{x} is drawn, so the value set for it is not used." for x in settings.set if x in self.names]
         part = settings.part and (settings.part, self.jobs)
-        return self._checked(Sample(self.model, self.ranges, settings.seed, self.paired, tally, remarks, part))
+
+        def sample_of(tally: Tally) -> Sample:
+            return self._checked(Sample(self.model, self.ranges, settings.seed, self.paired, tally, remarks, part))
+
+        with nested(sample_of):
+            return sample_of(sampler.tally(blocks, self.threads or available_cores()))
 
     def _checked(self, sample: Sample) -> Sample:
         if not sample.samples and not sample.part:
