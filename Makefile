@@ -1,8 +1,10 @@
 # Each target sets up what it needs, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+EXTRAS := pandas,pydstool,sbml
 
-.PHONY: figures test checks docs pytest test-all test-slurm bench gallery loops
+.PHONY: figures test checks docs pytest test-all test-lowest test-slurm bench gallery loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
@@ -26,6 +28,12 @@ docs: .venv/installed-dev
 test-all:
 	GENBIF_ALL_TESTS=1 $(MAKE) test
 
+# With the lowest versions that pyproject.toml allows. ARGS goes to pytest: make test-lowest ARGS=tests/test_cycles.py
+# The caches are its own, as two versions of Numba would overwrite each other's. Slurm's plugin needs a newer NumPy.
+test-lowest: $(LOWEST)/installed
+	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" GENBIF_CACHE="$(CURDIR)/$(LOWEST)/genbif" OMP_NUM_THREADS=1 \
+	    $(LOWEST)/bin/pytest -n auto --dist worksteal --ignore tests/test_slurm.py $(ARGS)
+
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev
 	GENBIF_NEEDS_SLURM=1 $(BIN)/pytest tests/test_slurm.py
@@ -47,12 +55,27 @@ loops: .venv/installed
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# $(call install,OPTIONS,EXTRA) takes the versions that make the figures. Where they have no wheels, as for a newer
+# Python, pip gives up at once in place of compiling them, and then chooses other versions.
+PINNED := --constraint constraints.txt --only-binary llvmlite,matplotlib,numba,numpy,pandas,python-flint,scipy
+define install
+$(BIN)/python -m pip install --quiet $(PINNED) $(1) --editable ".[$(EXTRAS)$(2:%=,%)]" || { \
+    echo "The versions in constraints.txt could not be installed. Trying the newest; last digits may differ." >&2; \
+    $(BIN)/python -m pip install --quiet $(1) --editable ".[$(EXTRAS)$(2:%=,%)]"; }
+endef
+
 # pip would byte-compile on one core. Like pip, pass over the packages' files that do not compile.
-.venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[pandas,pydstool,sbml]"
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(call install,--no-compile)
 	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
 	touch $@
 
-.venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[pandas,pydstool,sbml,$*]"
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(call install,,$*)
 	touch $@ .venv/installed
+
+$(LOWEST)/installed: pyproject.toml tests/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python tests/lowest.py > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/lowest.txt --editable ".[$(EXTRAS),test]"
+	touch $@
