@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from numba.core.caching import NullCache
-from numba.core.registry import CPUDispatcher
-
 import genbif_core as genbif
 from genbif_core.compile_ahead import LIST, line_of
+from genbif_core.numba_internals import watch_first_calls
 
 
 def use_every_loop() -> None:
@@ -23,14 +21,13 @@ def use_every_loop() -> None:
 
 
 def write_list() -> None:
-    lines, compile_for_args = list[str | None](), CPUDispatcher._compile_for_args
+    lines = list[str | None]()
 
-    def recorded(dispatcher: Any, *arguments: Any) -> Any:
-        assert not isinstance(dispatcher._cache, NullCache), f"every process would compile {dispatcher} again"
-        lines.append(line_of(dispatcher, [dispatcher.typeof_pyval(argument) for argument in arguments]))
-        return compile_for_args(dispatcher, *arguments)
+    def record(dispatcher: Any, signature: list[Any]) -> None:
+        assert dispatcher.stats.cache_path, f"every process would compile {dispatcher} again"
+        lines.append(line_of(dispatcher, signature))
 
-    CPUDispatcher._compile_for_args = recorded
+    watch_first_calls(record)
     use_every_loop()
     LIST.write_text("".join(f"{line}\n" for line in dict.fromkeys(lines) if line), "utf-8")
 

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from filelock import BaseFileLock, FileLock, Timeout
-from numba import types
-from numba.core.errors import NumbaError
+from numba import NumbaError, types
+
+from genbif_core.numba_internals import stored_signatures
 
 LIST = Path(__file__).with_name("loops.txt")
 
@@ -26,7 +27,7 @@ def turn_of(dispatcher: Any) -> Iterator[None]:
             with contextlib.suppress(Timeout):
                 held.enter_context(lock.acquire(blocking=False))
                 break
-            if not other._cache.signatures():
+            if not stored_signatures(other):
                 with contextlib.suppress(Timeout, NumbaError, TypeError), _lock_of(other).acquire(blocking=False):
                     other.compile(signature)
         else:
@@ -38,7 +39,7 @@ def turn_of(dispatcher: Any) -> Iterator[None]:
 
 def _lock_of(dispatcher: Any) -> BaseFileLock:
     function = dispatcher.py_func
-    return FileLock(Path(dispatcher._cache.cache_path, f"{function.__module__}.{function.__name__}.lock"))
+    return FileLock(Path(dispatcher.stats.cache_path, f"{function.__module__}.{function.__name__}.lock"))
 
 
 def listed() -> Iterator[tuple[Any, tuple[Any, ...]]]:
