@@ -56,7 +56,8 @@ class SpecialPoint:
 
     A cycle has an `orbit`, of which `state` is one point, `multipliers` with the trivial one last, and the
     coefficient `period`. A homoclinic or heteroclinic orbit is a `connection`, which leaves from `state`.
-    In a diagram that two backends have shared, `backend` names the one whose `parameters` these are.
+    In a diagram that two backends have shared, `backend` names the one whose `parameters` these are, and `tries` has
+    the parameters of each time that the other package reported the point, the closest to genbif's own first.
     """
 
     kind: str
@@ -68,6 +69,7 @@ class SpecialPoint:
     orbit: Orbit | None = field(default=None, compare=False, repr=False)
     connection: Connection | None = field(default=None, compare=False, repr=False)
     backend: str = field(default="", compare=False)
+    tries: tuple[dict[str, float], ...] = field(default=(), compare=False, repr=False)
 
     @property
     def period(self) -> float | None:
@@ -77,6 +79,7 @@ class SpecialPoint:
         keys = ("kind", "parameters", "state", "period", "coefficients", "remark", "backend")
         entries = {key: dict(x) if isinstance(x := getattr(self, key), dict) else x for key in keys}
         entries["multipliers"] = [[z.real, z.imag] for z in self.multipliers]
+        entries["tries"] = [dict(one) for one in self.tries]
         if self.kind in ("heteroclinic", *TO_CYCLE_KINDS) and self.connection:
             entries["target"] = dict(zip(self.state, self.connection.target.tolist(), strict=True))
         return {key: value for key, value in entries.items() if value}

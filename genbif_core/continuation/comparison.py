@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from genbif_core.continuation.abilities import Abilities
+from genbif_core.continuation.abilities import Abilities, tolerance_of
 from genbif_core.continuation.branches import Rejection, place_of, words_for
 from genbif_core.continuation.diagram import Diagram
-from genbif_core.continuation.matching import Match, matches_of
+from genbif_core.continuation.matching import Finding, Match, matches_of
+from genbif_core.continuation.walker import NATIVE
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
@@ -33,7 +34,8 @@ class Comparison(Result):
     `runs` and `diagrams` are by backend, the reference first. One that failed has a diagram only if it got some way.
 
     `matches` has each special point once, with every backend's finding. `agree` says that there is no finding to
-    worry about, and `conclusions` says it in words.
+    worry about, and `conclusions` says it in words. A package that reported a point in several tries is credited
+    with the one closest to genbif's own, and its finding has their number and their spread.
     """
 
     kind = "comparison"
@@ -77,6 +79,23 @@ class Comparison(Result):
             if one.backend == name
         ]
 
+    def _choices(self, name: str) -> list[str]:
+        """Taking the closest of several tries makes an agreement less independent than it reads, so that is said."""
+        rule = "is credited with the one closest to genbif's own"
+        findings = [(match.kind, match.findings[name]) for match in self.matches if name in match.findings]
+        if chosen := [(kind, finding) for kind, finding in findings if finding.is_chosen]:
+            most, spread = max(one.tries or 0 for _, one in chosen), max(one.spread or 0.0 for _, one in chosen)
+            line = (
+                f"{name} reported {_points(len(chosen))} in several tries, up to {most}, and {rule}. "
+                f"The tries at one point differ by up to {spread:.2g}."
+            )
+            strays = sum(one.verdict == "agrees" and (one.farthest or 0) > tolerance_of(kind) for kind, one in chosen)
+            return [line + f" By its farthest try, it would disagree on {_points(strays)}." * bool(strays)]
+        parts = (self.diagrams[name], *self.diagrams[name].scans) if name in self.diagrams else ()
+        if name != NATIVE and any(one.backend == name and not one.tries for part in parts for one in part.points):
+            return [f"This result does not record the tries of {name}. Where it had several at a point, it {rule}."]
+        return []
+
     @property
     def conclusions(self) -> list[str]:
         lines = [] if len(self.runs) > 1 else ["Only one backend was run, so nothing was compared."]
@@ -84,7 +103,8 @@ class Comparison(Result):
             findings = [(match.kind, match.findings[name]) for match in self.matches if name in match.findings]
             if gaps := [finding.difference or 0.0 for _, finding in findings if finding.verdict == "agrees"]:
                 closeness = f"to within {max(gaps):.1g}" if max(gaps) else "exactly"
-                lines.append(f"{name} agrees on {len(gaps)} point{'s' * (len(gaps) > 1)}, {closeness}.")
+                lines.append(f"{name} agrees on {_points(len(gaps))}, {closeness}.")
+            lines += self._choices(name)
             if kinds := dict.fromkeys(kind for kind, finding in findings if finding.verdict == "not offered"):
                 lines.append(f"{name} does not locate points of the kind {', '.join(kinds)}.")
             lines += self._faults(name)
@@ -94,20 +114,21 @@ class Comparison(Result):
         """A row for each point and backend, and one for each false point."""
         blank = dict.fromkeys(self.vary)
         cells = [
-            (number, match.kind, name, finding.parameters or {}, finding.difference, finding.verdict)
+            (number, match.kind, name, finding)
             for number, match in enumerate(self.matches, 1)
             for name, finding in match.findings.items()
         ]
-        false = [(None, one.kind, one.backend, one.parameters, None, "false") for one in self.rejected]
+        false = [(None, one.kind, one.backend, Finding("false", one.parameters)) for one in self.rejected]
         rows: list[Row] = []
-        for number, kind, name, values, difference, verdict in (*cells, *false):
-            row = labelled({"point": number, "kind": kind, "backend": name}, blank | values)
-            rows.append(row | labelled({"difference": difference, "verdict": verdict}, blank | values))
+        for number, kind, name, finding in (*cells, *false):
+            values = blank | (finding.parameters or {})
+            judged = {key: getattr(finding, key) for key in ("difference", "verdict", "tries", "spread", "remark")}
+            rows.append(labelled({"point": number, "kind": kind, "backend": name}, values) | labelled(judged, values))
         return rows
 
     def overview(self) -> list[Row]:
-        key = "difference (genbif)" if "difference" in self.vary else "difference"
-        return [{**row, key: row[key] and float(f"{row[key]:.2g}")} for row in self.table()]
+        keys = [f"{key} (genbif)" if key in self.vary else key for key in ("difference", "spread")]
+        return [{**row, **{key: row[key] and float(f"{row[key]:.2g}") for key in keys}} for row in self.table()]
 
     def times(self) -> list[Row]:
         return [{"backend": name, "seconds": run.seconds} for name, run in self.runs.items()]
@@ -119,7 +140,7 @@ class Comparison(Result):
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         points = [
             {"kind": match.kind, "parameters": match.parameters}
-            | {"backends": {name: finding._asdict() for name, finding in match.findings.items()}}
+            | {"backends": {name: one._asdict() | {"remark": one.remark} for name, one in match.findings.items()}}
             for match in self.matches
         ]
         return {
@@ -158,3 +179,7 @@ class Comparison(Result):
             raise ValueError("a diagram belongs to no backend")
         vary = {name: (low, high) for name, (low, high) in dict(manifest["settings"]["vary"]).items()}
         return cls(Model(**manifest["model"]), vary, runs, diagrams, list(manifest["notes"]))
+
+
+def _points(count: int) -> str:
+    return f"{count} point{'s' * (count > 1)}"

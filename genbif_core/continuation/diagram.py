@@ -176,7 +176,10 @@ class Diagram(Result):
         model, branches = Model(**entries["model"]), []
         vary = {name: (low, high) for name, (low, high) in entries["settings"]["vary"].items()}
         keys = ("kind", "parameters", "state", "coefficients", "remark", "backend")
-        points = [SpecialPoint(**{key: entry[key] for key in keys if key in entry}) for entry in entries["points"]]
+        points = [
+            SpecialPoint(**{key: entry[key] for key in keys if key in entry}, tries=tuple(entry.get("tries", ())))
+            for entry in entries["points"]
+        ]
         points = [replace(point, state={name: point.state[name] for name in model.variables}) for point in points]
         for index, point in enumerate(points):
             start = f"{prefix}point_{index}_"

@@ -20,12 +20,26 @@ class Finding(NamedTuple):
     `relative` the greatest as a part of that parameter's size.
 
     The `verdict` is `reference`, `agrees`, `disagrees`, `missed`, or `not offered` for a kind that it does not locate.
+
+    A package may report a point in several `tries`, and is credited with the one closest to genbif's own. Their
+    `spread` is the greatest difference between two of them in a parameter, and `farthest` is `relative` for the worst.
     """
 
     verdict: str
     parameters: dict[str, float] | None = None
     difference: float | None = None
     relative: float | None = None
+    tries: int | None = None
+    spread: float | None = None
+    farthest: float | None = None
+
+    @property
+    def is_chosen(self) -> bool:
+        return (self.tries or 0) > 1
+
+    @property
+    def remark(self) -> str:
+        return "the try closest to genbif's" if self.is_chosen else ""
 
 
 @dataclass
@@ -115,7 +129,15 @@ def _judged(
             relative = relative_difference(pair[0], pair[1], diagram.vary.values())
             verdict = "agrees" if relative <= tolerance_of(first.kind) else "disagrees"
             match.findings[name] = Finding(verdict, values, float(np.ptp(pair, axis=0).max()), relative)
+        if name in group and group[name].tries:
+            match.findings[name] = _with_tries(match.findings[name], group[name], first, diagram)
     return match
+
+
+def _with_tries(finding: Finding, point: SpecialPoint, reference: SpecialPoint, diagram: Diagram) -> Finding:
+    there, *tries = ([one[x] for x in diagram.vary] for one in (reference.parameters, *point.tries))
+    farthest = max(relative_difference(one, there, diagram.vary.values()) for one in tries)
+    return finding._replace(tries=len(tries), spread=float(np.ptp(tries, axis=0).max()), farthest=farthest)
 
 
 def _rejected_for(point: SpecialPoint | None, rejected: Sequence[Rejection]) -> dict[str, float] | None:

@@ -16,6 +16,7 @@ from genbif_core.plot.text import plain
 _LEAST, _MOST = -16, -2
 _LEVELS = {"missed": 0.0, "not offered": 1.7}
 _MAX_LEVEL, _MAX_LABELLED = 8, 16
+_TRIES: dict[str, Any] = {"linewidth": 0.8, "marker": "_", "ms": 4}
 
 
 def draw_comparison(panel: Panel, comparison: Comparison) -> None:
@@ -32,14 +33,22 @@ def draw_comparison(panel: Panel, comparison: Comparison) -> None:
     bound: dict[str, Any] = {"color": style.BOUNDARY_COLOUR, "linewidth": 1.0, "linestyle": style.DASHES}
     axes.hlines([np.log10(tolerance_of(match.kind)) for match in matches], places - 0.5, places + 0.5, **bound)
     panel.legend["tolerance"] = Line2D([], [], **bound)
+    has_tries = False
     for k, name in enumerate(names):
         heights = np.array([_height(comparison, index, name) for index in range(len(matches))])
         if np.isfinite(heights).any():
             # The legend is the whole figure's, so a backend has one look in all panels.
             turn = list(panel.legend | {plain(name): None}).index(plain(name)) % len(style.SERIES)
             look: dict[str, Any] = {"marker": "Do^svP"[turn], "color": style.SERIES[turn].colour, "ls": "", "ms": 4.5}
-            axes.plot(places + 0.25 * (k - len(names) / 2) * (len(names) > 2), heights, **look)
+            shifted = places + 0.25 * (k - len(names) / 2) * (len(names) > 2)
+            axes.plot(shifted, heights, **look)
             panel.legend[plain(name)] = Line2D([], [], **look)
+            for place, height, match in zip(shifted, heights, matches, strict=True):
+                if (finding := match.findings.get(name)) and finding.is_chosen and finding.relative is not None:
+                    axes.plot([place] * 2, [height, _decade(finding.farthest or 0)], color=look["color"], **_TRIES)
+                    has_tries = True
+    if has_tries:
+        panel.legend["from the closest try to the farthest"] = Line2D([], [], color="k", **_TRIES)
 
 
 def false_points(comparison: Comparison) -> str:
@@ -52,4 +61,8 @@ def _height(comparison: Comparison, index: int, name: str) -> float:
     finding = comparison.matches[index].findings.get(name)
     if finding is None or finding.relative is None:
         return _LEVELS.get(finding.verdict if finding else "", np.nan)
-    return float(np.log10(np.clip(finding.relative, 10.0**_LEAST, 10.0**_MOST)))
+    return _decade(finding.relative)
+
+
+def _decade(relative: float) -> float:
+    return float(np.log10(np.clip(relative, 10.0**_LEAST, 10.0**_MOST)))

@@ -26,27 +26,32 @@ def is_accurate(claim: Claim, parameters: Floats, window: Window) -> bool:
 def credited(
     diagram: Diagram, window: Window, abilities: Abilities, claims: Sequence[Claim], hints: Sequence[Claim]
 ) -> Diagram:
-    """A point that the package located accurately gets its values. Each of its other `claims` is rejected."""
+    """A point that the package located accurately gets its values. Each of its other `claims` is rejected.
+
+    Of several tries at one point, the closest to ours counts. That flatters the package, so the point keeps them all.
+    """
     judge, name = _Judge(diagram, window), abilities.name
-    best: dict[int, Claim] = {}
+    tries: dict[int, list[Claim]] = {}
     rejected: dict[tuple[str, str], Rejection] = {}
     pairs = [(claim, judge.meant_by(claim)) for claim in (*claims, *hints) if np.isfinite(claim.extremes).all()]
     for claim, index in sorted(pairs, key=lambda pair: judge.miss(*pair)):
         if index is not None:
-            best.setdefault(index, claim)
+            tries.setdefault(index, []).append(claim)
     points = [replace(point, backend=NATIVE) for point in diagram.points]
     wrong: list[tuple[Claim, str, dict[str, float]]]
     wrong = [(claim, judge.why_not(claim), {}) for claim, index in pairs[: len(claims)] if index is None]
-    for index, claim in best.items():
+    for index, own in tries.items():
+        claim, places = own[0], tuple(_place_in(diagram, one) for one in own)
+        points[index] = replace(points[index], tries=places)
         if judge.accepts(claim, index):
-            points[index] = _as_reported(points[index], claim, name)
+            points[index] = replace(points[index], parameters=dict(places[0]), backend=name)
         else:
             gap = np.abs(claim.parameters - judge.values[index]).max()
             wrong.append((claim, f"it is off by {gap:.1g} from the point that was confirmed", points[index].parameters))
     for claim, reason, confirmed in sorted(wrong, key=lambda pair: pair[0].parameters.tolist()):
-        values = dict(zip(diagram.vary, claim.parameters.tolist(), strict=True))
+        values = _place_in(diagram, claim)
         rejected.setdefault((claim.kind, place_of(values)), Rejection(claim.kind, values, name, reason, confirmed))
-    unreported = [point for index, point in enumerate(points) if index not in best]
+    unreported = [point for index, point in enumerate(points) if index not in tries]
     notes = _handover_notes(diagram) + _point_notes(abilities, unreported, list(rejected.values()))
     return replace(diagram, points=points, rejected=list(rejected.values()), notes=diagram.notes + notes)
 
@@ -78,9 +83,8 @@ class _Judge:
         return f"no {'multiplier' if claim.period != 1 else 'eigenvalue or coefficient'} confirms it"
 
 
-def _as_reported(point: SpecialPoint, claim: Claim, backend: str) -> SpecialPoint:
-    parameters = dict(zip(point.parameters, claim.parameters.tolist(), strict=True))
-    return replace(point, parameters=parameters, backend=backend)
+def _place_in(diagram: Diagram, claim: Claim) -> dict[str, float]:
+    return dict(zip(diagram.vary, claim.parameters.tolist(), strict=True))
 
 
 def _handover_notes(diagram: Diagram) -> list[str]:
