@@ -52,7 +52,8 @@ def test_a_users_study_with_a_failure_and_with_markup_in_its_texts(browser, cli,
     assert "Figures drawn: 1 of 2" in texts(browser, "#summary")[0]
     assert all(MARKUP in texts(browser, selector)[0] for selector in ("h1", "#figure-enrichment", ".remark", "li"))
     assert texts(browser, ".command") == ["genbif run 'my study.yaml'"]
-    assert texts(browser, ".verdict") == verdicts
+    assert texts(browser, "section .verdict") == verdicts
+    assert texts(browser, "#discrepancies .verdict") == ["differs", "not computed"]
     assert texts(browser, ".unmet td")[2:7] == ["6.5", "printed", "6", "-0.5", "0.05"]
     assert re.search("analyses/mapped: failed. .*every variable positive", " ".join(texts(browser, ".failure")))
     assert "skipped" in texts(browser, "#figure-lost")[0]

@@ -15,14 +15,15 @@ from typing import Any, NamedTuple
 import jinja2
 from ruamel.yaml import YAML
 
+from genbif_core.continuation.comparison import Comparison
 from genbif_core.loading import load_result
 from genbif_core.store.cells import cell_text, shown_columns
 from genbif_core.store.files import Row, to_csv, write_atomically
 from genbif_core.store.result import Result
-from genbif_core.study.expected import digits_of
+from genbif_core.study.expected import EXACT, PRINTED, digits_of
 from genbif_core.study.outcome import DONE, REPORT, StudyRun
 from genbif_core.study.plan import Job, Study
-from genbif_core.study.verdicts import VERDICTS, Check, checks_of
+from genbif_core.study.verdicts import LAST_DIGIT, MET, VERDICTS, Check, checks_of
 
 _MAX_ROWS = 40
 _CAUSES = {
@@ -31,6 +32,10 @@ _CAUSES = {
     "unreproduced": "Not reproduced",
     "choice": "Our choice",
 }
+_ORIGINS = {PRINTED: "printed in the source", EXACT: "known exactly"}
+# For each verdict short of `met`, the list that has its values: its anchor and its heading.
+_UNMET, _NEARLY = ("discrepancies", "Values that are not met"), ("last-digit", "Values met but for the last digit")
+_LISTS = {verdict: _NEARLY if verdict == LAST_DIGIT else _UNMET for verdict in VERDICTS if verdict != MET}
 
 _log = logging.getLogger("genbif")
 
@@ -49,6 +54,10 @@ class _Findings(NamedTuple):
     result: Result | None = None
     rows: Sequence[Row] = ()
     fault: str = ""
+
+    @property
+    def conclusions(self) -> list[str]:
+        return self.result.conclusions if isinstance(self.result, Comparison) else []
 
 
 @dataclass(frozen=True)
@@ -79,8 +88,12 @@ class _Section:
         return all(one.is_done for one in (*self.analyses, *self.figures))
 
     @property
-    def discrepancies(self) -> list[Check]:
-        return [check for check in self.checks if not check.is_met]
+    def values(self) -> list[tuple[int, Check]]:
+        """Each with its number in the study, by which the lists at the top link to it."""
+        return list(enumerate(self.checks, 1))
+
+    def values_in(self, listing: tuple[str, str]) -> list[tuple[int, Check]]:
+        return [(number, check) for number, check in self.values if _LISTS.get(check.verdict) == listing]
 
 
 def write_report(entries: Sequence[Entry], folder: Path) -> list[Row]:
@@ -152,9 +165,21 @@ def _computed_text(check: Check) -> str:
     return f"{check.computed:.{min(max(digits_of(check.expected)[0] + 2, 8), 13)}g}"
 
 
-def _tally(sections: Iterable[_Section]) -> dict[str, int]:
-    counts = Counter(check.verdict for section in sections for check in section.checks)
+def _checks_in(sections: Iterable[_Section]) -> list[Check]:
+    return [check for section in sections for check in section.checks]
+
+
+def _tally(checks: Iterable[Check]) -> dict[str, int]:
+    counts = Counter(check.verdict for check in checks)
     return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
+
+
+def _by_origin(checks: Sequence[Check]) -> dict[str, list[Check]]:
+    """The printed ones come first, even if there are none, since only they test the agreement with the source."""
+    groups: dict[str, list[Check]] = {origin: [] for origin in _ORIGINS}
+    for check in checks:
+        groups.setdefault(check.origin, []).append(check)
+    return {origin: own for origin, own in groups.items() if own or origin == PRINTED}
 
 
 def _page(sections: Sequence[_Section]) -> str:
@@ -165,10 +190,18 @@ def _page(sections: Sequence[_Section]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"cell": cell_text, "columns": shown_columns, "computed": _computed_text, "tally": _tally}
+    environment.filters |= {"cell": cell_text, "columns": shown_columns, "computed": _computed_text}
+    environment.filters |= {"checks": _checks_in, "tally": _tally, "by_origin": _by_origin}
     sources: dict[str, list[_Section]] = {}
     for section in sections:
         sources.setdefault(section.study.source, []).append(section)
     return environment.get_template("report.html.in").render(
-        sections=sections, sources=sources, causes=_CAUSES, most=_MAX_ROWS, version=metadata.version("genbif")
+        sections=sections,
+        sources=sources,
+        causes=_CAUSES,
+        origins=_ORIGINS,
+        lists=_LISTS,
+        listings=[one for one in (_UNMET, _NEARLY) if any(section.values_in(one) for section in sections)],
+        most=_MAX_ROWS,
+        version=metadata.version("genbif"),
     )
