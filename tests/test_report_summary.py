@@ -1,13 +1,17 @@
 """The top of the report: its values by origin, and the way to each one that is not fully met."""
 
 import json
+import re
+from collections import Counter
 
 import pytest
 from support import MARKUP, ROOT, shipped_diagram
 
 import genbif_core as genbif
+from genbif_core.registry import provided
 from genbif_core.study.plan import read_study
 from genbif_core.study.report import Entry, write_report
+from genbif_core.study.verdicts import checks_of
 
 # The Hopf point is at K = 21, and the job `lost` fails.
 STUDY = f"""\
@@ -76,3 +80,11 @@ def test_a_comparison_comes_with_its_conclusions(browser, tmp_path):
     show(browser, tmp_path, STUDY.partition("expected:")[0], result=comparison)
     lines = browser.find_elements("css selector", ".conclusion")
     assert [line.get_attribute("textContent") for line in lines] == comparison.conclusions
+
+
+def test_the_manual_counts_the_shipped_values_by_origin():
+    claims = [claim for path in provided("studies").values() for claim in read_study(path).expected]
+    counts = Counter(check.origin for claim in claims for check in checks_of(claim, None))
+    page = (ROOT / "docs/papers.md").read_text("utf-8")
+    assert {origin: int(count) for origin, count in re.findall(r"^\| `(.+?)` \| (\d+) \|", page, re.M)} == counts
+    assert f"sets {counts.total()} expected values" in page
