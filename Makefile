@@ -28,11 +28,13 @@ docs: .venv/installed-dev
 test-all:
 	GENBIF_ALL_TESTS=1 $(MAKE) test
 
+# Slurm's plugin needs a far newer NumPy than genbif does, so the lowest versions go without it.
+NO_SLURM := --ignore tests/test_slurm.py --deselect tests/test_split_jobs.py::test_a_folders_name_cannot_reach
 # With the lowest versions that pyproject.toml allows. ARGS goes to pytest: make test-lowest ARGS=tests/test_cycles.py
-# The caches are its own, as two versions of Numba would overwrite each other's. Slurm's plugin needs a newer NumPy.
+# The caches are its own, as two versions of Numba would overwrite each other's.
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" GENBIF_CACHE="$(CURDIR)/$(LOWEST)/genbif" OMP_NUM_THREADS=1 \
-	    $(LOWEST)/bin/pytest -n auto --dist worksteal --ignore tests/test_slurm.py $(ARGS)
+	    $(LOWEST)/bin/pytest -n auto --dist worksteal $(NO_SLURM) $(ARGS)
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev
