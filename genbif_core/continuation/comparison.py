@@ -12,7 +12,6 @@ from genbif_core.continuation.abilities import Abilities, tolerance_of
 from genbif_core.continuation.branches import Rejection, place_of, words_for
 from genbif_core.continuation.diagram import Diagram
 from genbif_core.continuation.matching import Finding, Match, matches_of
-from genbif_core.continuation.walker import NATIVE
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
@@ -92,7 +91,7 @@ class Comparison(Result):
             strays = sum(one.verdict == "agrees" and (one.farthest or 0) > tolerance_of(kind) for kind, one in chosen)
             return [line + f" By its farthest try, it would disagree on {_points(strays)}." * bool(strays)]
         parts = (self.diagrams[name], *self.diagrams[name].scans) if name in self.diagrams else ()
-        if name != NATIVE and any(one.backend == name and not one.tries for part in parts for one in part.points):
+        if any(one.backend == name and not one.tries for part in parts for one in part.points):
             return [f"This result does not record the tries of {name}. Where it had several at a point, it {rule}."]
         return []
 
