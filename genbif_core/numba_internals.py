@@ -64,11 +64,12 @@ def address_of(dispatcher: Any, signature: tuple[Any, ...]) -> int:
 
 
 def watch_first_calls(record: Callable[[Any, list[Any]], None]) -> None:
-    """From now on, `record` gets each loop that Python calls with new types of arguments, and those types."""
+    """From now on, `record` gets each of our real loops that Python calls with new types, and those types."""
     compile_for_args = CPUDispatcher._compile_for_args
 
     def recorded(dispatcher: Any, *arguments: Any) -> Any:
-        record(dispatcher, [dispatcher.typeof_pyval(argument) for argument in arguments])
+        if dispatcher.py_func is not _twice:
+            record(dispatcher, [dispatcher.typeof_pyval(argument) for argument in arguments])
         return compile_for_args(dispatcher, *arguments)
 
     CPUDispatcher._compile_for_args = recorded
