@@ -35,6 +35,7 @@ NO_SLURM := --ignore tests/test_slurm.py --deselect tests/test_split_jobs.py::te
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" GENBIF_CACHE="$(CURDIR)/$(LOWEST)/genbif" OMP_NUM_THREADS=1 \
 	    $(LOWEST)/bin/pytest -n auto --dist worksteal $(NO_SLURM) $(ARGS)
+	$(LOWEST)/bin/mkdocs build --strict --quiet --site-dir $(LOWEST)/site
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev
@@ -79,5 +80,5 @@ endef
 $(LOWEST)/installed: pyproject.toml tests/lowest.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python tests/lowest.py > $(LOWEST)/lowest.txt
-	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/lowest.txt --editable ".[$(EXTRAS),test]"
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/lowest.txt --editable ".[$(EXTRAS),docs,test]"
 	touch $@
