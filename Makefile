@@ -4,10 +4,17 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 EXTRAS := pandas,pydstool,sbml
 
-.PHONY: figures test checks docs pytest test-all test-lowest test-slurm bench gallery loops
+.PHONY: figures demo install test checks docs pytest test-all test-lowest test-slurm bench gallery loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
+
+# The whole chain for two figures, with PyDSTool taking the steps that it can.
+demo: .venv/installed
+	$(BIN)/genbif reproduce stiefs2010_fig2 stiefs2010_fig3 --backend pydstool --out results/demo
+	@echo "Open results/demo/report.html, or the figures in results/demo/figures."
+
+install: .venv/installed
 
 test: checks pytest docs
 
@@ -69,6 +76,7 @@ endef
 
 # pip would byte-compile on one core. Like pip, pass over the packages' files that do not compile.
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing genbif and its libraries into .venv; this takes about a minute after the downloads."
 	$(call install,--no-compile)
 	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
 	touch $@

@@ -9,7 +9,7 @@ from pathlib import Path
 # Each group's file. A budget has a limit in place of a peer. Budgets go first, as a child process inherits
 # its parent's peak memory.
 _WITH_PEERS = ["equilibria", "curves", "cycles", "connections", "surfaces", "sampling", "lyapunov"]
-GROUPS = {"budgets": "budgets.json"} | dict.fromkeys(_WITH_PEERS, "benchmarks.json")
+GROUPS = dict.fromkeys(["budgets", "stops"], "budgets.json") | dict.fromkeys(_WITH_PEERS, "benchmarks.json")
 
 
 def main(names: list[str]) -> None:

@@ -13,6 +13,7 @@ from numba import cfunc, njit, types
 from numba.extending import intrinsic
 
 from genbif_core.loop_cache import MODULES, plainly_cached
+from genbif_core.unfinished import stop_behind
 
 _log = logging.getLogger("genbif")
 _called_from_python: list[Any] = []
@@ -27,10 +28,10 @@ def _working_internals() -> ModuleType | None:
 
         numba_internals.try_out()
         numba_internals.lighten_compiling()
-    except (OSError, MemoryError):
-        # A full disk or memory is no fault of Numba's.
-        raise
-    except Exception as error:  # noqa: BLE001  A changed part can fail in any way.
+    except Exception as error:
+        # A changed part can fail in any way. But a full disk, a full memory or Ctrl-C is no fault of Numba's.
+        if isinstance(error, OSError) or stop_behind(error):
+            raise
         _log.warning(
             "genbif cannot speed up Numba %s (%s), so inner loops take longer to compile, load and run. "
             "genbif's constraints.txt names a version that it can.",
@@ -47,7 +48,8 @@ MODULES.add(__name__)
 
 
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
-    """Compile for calls from Python. Division by zero gives inf or NaN, as in NumPy."""
+    """Compile for calls from Python. The loop lets other threads run, so that the watchdog can stop a long one."""
+    options = {"nogil": True} | options
     MODULES.add(function.__module__)
     if not _internals:
         return plainly_cached(partial(njit, **_ARITHMETIC | options), function)

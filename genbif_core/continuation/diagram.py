@@ -168,7 +168,9 @@ class Diagram(Result):
         return arrays
 
     def dump(self) -> tuple[dict[str, Any], dict[str, bytes]]:
-        files = {"points.csv": to_csv(self.table()), "branches.csv": to_csv(self.numbers())}
+        # A row has about three numbers for each variable, such as a cycle's state and its two extremes.
+        numbers = sum(3 * branch.states.size for branch in self.branches)
+        files = {"points.csv": to_csv(self.table())} | self.long_table("branches.csv", self.numbers, numbers)
         return self.entries(), files | {"branches.npz": to_npz(self.arrays())}
 
     @classmethod

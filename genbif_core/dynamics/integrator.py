@@ -127,7 +127,7 @@ class Integrator:
         return Leg(Stop(stop), reached, y[:n], taken, stiff, found[:events], path[:rows], extremes, windows)
 
 
-@partial(compiled, nogil=True)
+@compiled
 def _advance(
     addresses: tuple[int, int, int],
     constants: Floats,

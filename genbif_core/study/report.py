@@ -18,7 +18,8 @@ from ruamel.yaml import YAML
 from genbif_core.continuation.comparison import Comparison
 from genbif_core.loading import load_result
 from genbif_core.store.cells import cell_text, shown_columns
-from genbif_core.store.files import Row, to_csv, write_atomically
+from genbif_core.store.files import Row, to_csv
+from genbif_core.store.records import write_named
 from genbif_core.store.result import Result
 from genbif_core.study.expected import EXACT, PRINTED, digits_of
 from genbif_core.study.outcome import DONE, REPORT, StudyRun
@@ -110,8 +111,8 @@ def write_report(entries: Sequence[Entry], folder: Path) -> list[Row]:
         checks = [check for expected in study.expected for check in checks_of(expected, results[expected.of])]
         sections.append(_Section(study, command, analyses, figures, checks))
     rows: list[Row] = [{"study": one.study.name} | asdict(check) for one in sections for check in one.checks]
-    write_atomically(folder / "report.csv", to_csv(rows, ["study", *(field.name for field in fields(Check))]))
-    write_atomically(folder / REPORT, _page(sections).encode(errors="replace"))
+    table = to_csv(rows, ["study", *(field.name for field in fields(Check))])
+    write_named((folder / REPORT).with_suffix(""), {"html": _page(sections).encode(errors="replace"), "csv": table})
     return rows
 
 

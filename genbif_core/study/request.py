@@ -78,7 +78,7 @@ class Request:
                 entries.append(Entry(study, _command("reproduce", name, reproduced[name]), standing))
         values = write_report(entries, outcome.folder)
         if all(status in DONE for status in outcome.status.values()):
-            amend(report_record(outcome.folder), {"made_from": self.report_origin}, [REPORT, "report.csv"])
+            amend(report_record(outcome.folder), {"made_from": self.report_origin})
         names = {study.name for study in self.studies.values()}
         return [row for row in values if row["study"] in names]
 

@@ -1,7 +1,5 @@
 """The compiled loop that adds a block of samples to a tally."""
 
-from functools import partial
-
 import numpy as np
 
 from genbif_core.arrays import Floats, Ints
@@ -9,7 +7,7 @@ from genbif_core.generalized.sampling.tally import FINE
 from genbif_core.jit import compiled, inlined_in_place
 
 
-@partial(compiled, nogil=True)
+@compiled
 def count_block(table: Floats, rows: Ints, verdicts: Floats, pairs: Ints, along: Ints, across: Ints) -> None:
     """`rows` has the table's row of each parameter's position. The counts have a third verdict, for those left out.
 

@@ -5,8 +5,6 @@ has a norm below 1, and unstable if one has a trace above n. Squaring reaches a 
 the earlier rounding errors, and large norms amplify them; once they could matter, the test gives up.
 """
 
-from functools import partial
-
 import numpy as np
 
 from genbif_core.arrays import Floats
@@ -15,7 +13,7 @@ from genbif_core.jit import compiled, in_place
 from genbif_core.linalg import padded, solve_in_place, tableau
 
 
-@partial(compiled, nogil=True)
+@compiled
 def squaring_verdicts(matrices: Floats) -> Floats:
     """One for each matrix of the shape (k, n, n)."""
     n = matrices.shape[1]
@@ -39,7 +37,7 @@ def squaring_verdicts(matrices: Floats) -> Floats:
     return verdicts
 
 
-@partial(compiled, nogil=True)
+@compiled
 def _norm(matrix: Floats) -> float:
     entries = matrix.reshape(-1)
     return np.sqrt(np.dot(entries, entries))

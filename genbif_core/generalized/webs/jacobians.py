@@ -8,7 +8,6 @@ where the terms without a row of E or F are on the diagonal.
 """
 
 from collections.abc import Mapping
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +64,7 @@ def web_jacobians(links: Links, values: Mapping[str, Floats]) -> Floats:
     return jacobians
 
 
-@partial(compiled, nogil=True)
+@compiled
 def _assemble(firsts: Ints, prey: Ints, of_links: Floats, of_species: Floats, jacobians: Floats) -> None:
     """The links of the predator m start at `firsts[m]`. Each has its E, and its share σβ of the prey's losses."""
     n, food, share = jacobians.shape[1], of_links[0], of_links[1]

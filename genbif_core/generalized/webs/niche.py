@@ -1,7 +1,5 @@
 """The niche model: each species eats all whose niche values lie in its range, which is centred below its own value."""
 
-from functools import partial
-
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, Ints
@@ -22,7 +20,7 @@ def niche_webs(random: np.random.Generator, species: int, connectance: Floats) -
     return webs
 
 
-@partial(compiled, nogil=True)
+@compiled
 def _draw(random: np.random.Generator, connectance: Floats, webs: Bools) -> int:
     """How many it could draw. The species are in the order of their niche values, so a diet is a run of them."""
     n = webs.shape[1]
