@@ -7,8 +7,10 @@ while a compiled loop goes on, and outside `guarded` they are never called.
 
 import contextlib
 import copy
+import errno
 import logging
 import signal
+import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -41,6 +43,8 @@ class _Work:
         self.levels, self._rescue = [_Level(lambda result: result)], rescue
         self._lock, self._outcome = threading.Lock(), list[Stop]()
         self._reserve = [bytes(_RESERVE)]
+        # A user may start a computation while handling an earlier Ctrl-C, which is no cause of this one's errors.
+        self.earlier_error = sys.exception()
 
     def rescued(self, stop: Stop) -> Stop:
         """The computing thread and the one that watches it may both come here, and only the first one saves."""
@@ -135,10 +139,11 @@ def stop_behind(error: BaseException | None) -> Stop | None:
     """
     if requested:
         return copy.copy(requested[0])
-    while error is not None:
+    work = _work.get(threading.get_ident())
+    while error is not None and not (work and error is work.earlier_error):
         if isinstance(error, KeyboardInterrupt):
             return Interrupted(number=getattr(error, "number", signal.SIGINT))
-        if isinstance(error, MemoryError):
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
             return OutOfMemory()
         error = error.__cause__ or error.__context__
     return None

@@ -234,6 +234,22 @@ def test_a_large_partial_result_leaves_out_only_the_table_that_repeats_its_array
     assert (kept.save("out") / "states.csv").exists()
 
 
+def test_a_stop_while_drawing_leaves_the_finished_result(here, monkeypatch):
+    at_call(monkeypatch, genbif.Simulation, "plot", 1)
+    with pytest.raises(KeyboardInterrupt, match="the result is in out, but not its picture"):
+        genbif.simulate("lorenz", 1, out="out")
+    assert not genbif.load_result("out").is_partial
+
+
+def test_an_earlier_ctrl_c_is_not_blamed_for_a_later_failure():
+    model = genbif.Model(variables={"x": 1}, parameters={"a": 1}, equations={"x": "a + x^2"})
+    try:
+        raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        with pytest.raises(genbif.ComputationError, match="no equilibrium"):
+            genbif.diagram(model, {"a": (1, 2)})
+
+
 def test_numbas_system_error_is_an_interruption(here, monkeypatch):
     def as_numba_does():
         raise SystemError("returned a result with an exception set") from KeyboardInterrupt()

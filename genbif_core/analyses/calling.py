@@ -14,7 +14,7 @@ from genbif_core.store import keeping
 from genbif_core.store.files import make_folder, write_atomically
 from genbif_core.store.records import MANIFEST, add_recorded, make_room, read_record, record_for, remove_recorded
 from genbif_core.store.result import Result
-from genbif_core.unfinished import undisturbed
+from genbif_core.unfinished import Stop, guarded, undisturbed
 
 # Each range is a pair, or text such as "1:30".
 Ranges = Mapping[str, Any]
@@ -67,7 +67,15 @@ def _save(result: Result, folder: Path) -> Path:
 
 
 def _write(result: Result, folder: Path) -> None:
+    def undrawn(_: object, stop: Stop) -> Stop:
+        stop.args, stop.partial = (f"{stop}; the result is in {folder}, but not its picture",), result
+        return stop
+
     _save(result, folder)
+    guarded(lambda: _draw(result, folder), undrawn)
+
+
+def _draw(result: Result, folder: Path) -> None:
     if not has_drawn(folder):
         from genbif_core.plot.picture import Picture
 

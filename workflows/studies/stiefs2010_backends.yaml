@@ -10,7 +10,8 @@ figures:
   stiefs2010_backends:
     caption: >-
       The special points of Figs. 2 to 4, as each installed continuation package finds them, by their distance from
-      genbif’s own.
+      genbif’s own. Where a package reported a point in several tries, the marker is the closest, and a line leads to
+      the farthest.
     labels: {branch_point: TC, switch: T, homoclinic: G, saddle_node_homoclinic: G}
     panels:
       - [{show: sdeb_compared, title: SDEB}, {show: deb_compared, title: DEB}, {show: diehl_compared, title: Diehl}]
