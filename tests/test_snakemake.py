@@ -72,7 +72,8 @@ def test_a_study_from_a_figure_as_the_target_to_the_reports(clone):
     # Both fronts agree on what is current.
     assert set(genbif.run("my study.yaml").status.values()) == {"unchanged"}
     assert "Nothing to be done" in snakemake("-n", *study)
-    assert "picture.png" in snakemake("--report", "snakemake.html", *study)
+    snakemake("--report", "snakemake.html", *study)
+    assert "picture.png" in (clone / "snakemake.html").read_text()
     assert (clone / "snakemake.html").stat().st_size > (out / "figures/picture.png").stat().st_size
 
 

@@ -87,7 +87,8 @@ def show_result(result: Any, folder: Path, as_json: bool, error: BaseException |
         print(_printable(result.text()), end="")
     elif not as_json:
         is_plane = result.kind == "diagram" and len(result.vary) == 2
-        _print_table(result.overview(), "no point of codimension two found" if is_plane else "none found")
+        nothing = "no point of codimension two found" if is_plane else "none found"
+        _print_table(result.overview(), nothing + " so far" * result.is_partial)
         for rows in result.further_tables() if result.kind in ("surfaces", "sample", "lyapunov") else ():
             print()
             _print_table(rows)
