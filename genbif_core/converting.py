@@ -12,7 +12,7 @@ from genbif_core.loading import ModelLike, load_model, load_specific
 from genbif_core.model.freezing import changed
 from genbif_core.model.specific import Model
 from genbif_core.registry import provided
-from genbif_core.store.records import write_signed
+from genbif_core.store.records import write_unrecorded
 
 
 def convert(
@@ -56,5 +56,5 @@ def convert(
         if loaded.source.file and Path(out).exists() and Path(out).samefile(loaded.source.file):
             raise InputError(f"{out} is the model's own file; choose another")
         # A model file has no record beside it, so one with other content is taken for the user's.
-        write_signed(Path(out), text.encode(), re.escape(text.encode()) + rb"\Z")
+        write_unrecorded(Path(out), text.encode(), re.escape(text.encode()) + rb"\Z")
     return text

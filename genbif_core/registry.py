@@ -22,6 +22,8 @@ _KINDS: dict[str, Any] = {
     "backends": Backend,
 }
 
+# By the name of the plugin.
+_distributions: dict[str, metadata.Distribution | None] = {}
 _log = logging.getLogger("genbif")
 
 
@@ -39,6 +41,7 @@ def plugin_manager() -> pluggy.PluginManager:
         try:
             manager.register(entry.load(), name)
             manager.check_pending()
+            _distributions[name] = entry.dist
         except (Exception, SystemExit) as error:  # noqa: BLE001  A stranger's broken plugin must not stop the rest.
             if manager.has_plugin(name):
                 manager.unregister(name=name)
@@ -61,15 +64,14 @@ def provided(what: str) -> dict[str, Any]:
     return found
 
 
-def providers(what: str) -> dict[str, tuple[str, str]]:
-    """For each name that is `provided`, the module of its plugin and the version of that plugin's package."""
-    versions = {one.module: one.dist.version for one in metadata.entry_points(group="genbif") if one.dist}
-    found: dict[str, tuple[str, str]] = {}
+def providers(what: str) -> dict[str, tuple[str, metadata.Distribution | None]]:
+    """For each name that is `provided`, the module of its plugin, and the package that it was installed with."""
+    found: dict[str, tuple[str, metadata.Distribution | None]] = {}
     # The last one is called first, and so its answer counts.
     for one in getattr(plugin_manager().hook, f"genbif_{what}").get_hookimpls():
         if not (one.wrapper or one.hookwrapper):
             module = getattr(one.plugin, "__name__", one.function.__module__)
-            found |= dict.fromkeys(_named(one.function() or (), what), (module, versions.get(module, "")))
+            found |= dict.fromkeys(_named(one.function() or (), what), (module, _distributions.get(one.plugin_name)))
     return found
 
 

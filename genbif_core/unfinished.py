@@ -104,8 +104,8 @@ def nested(wrap: Callable[[Any], Any]) -> Iterator[None]:
     del work.levels[depth:]
 
 
-def aside() -> contextlib.AbstractContextManager[None]:
-    """For a side computation: what this block keeps is ignored, and what was kept before it counts."""
+def side_computation() -> contextlib.AbstractContextManager[None]:
+    """What this block keeps is ignored, and what was kept before it counts."""
     return nested(lambda _: None)
 
 
@@ -127,6 +127,10 @@ def guarded(compute: Callable[[], T], rescue: Rescue) -> T:
             _work[thread] = outer
 
 
+def is_guarded() -> bool:
+    return threading.get_ident() in _work
+
+
 def rescued_from(thread: int, stop: Stop) -> Stop:
     """Save what a thread has so far, when that thread does not respond."""
     return work.rescued(stop) if (work := _work.get(thread)) else stop
@@ -143,7 +147,10 @@ def stop_behind(error: BaseException | None) -> Stop | None:
     while error is not None and not (work and error is work.earlier_error):
         if isinstance(error, KeyboardInterrupt):
             return Interrupted(number=getattr(error, "number", signal.SIGINT))
-        if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+        is_refused = isinstance(error, OSError) and error.errno == errno.ENOMEM
+        # That is how Linux's loader says that a library does not fit under the limit.
+        is_unloaded = isinstance(error, ImportError | OSError) and "failed to map segment" in str(error)
+        if isinstance(error, MemoryError) or is_refused or is_unloaded:
             return OutOfMemory()
         error = error.__cause__ or error.__context__
     return None

@@ -86,10 +86,10 @@ class _Watchdog:
             writer.close()
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
-        is_own, self._is_poked = self._is_poked, False
+        is_from_watchdog, self._is_poked = self._is_poked, False
         requested.append(Interrupted(number=number))
         self._first_signal = self._first_signal or time.monotonic()
-        if not is_own and time.monotonic() > self._first_signal + _IMPATIENT:
+        if not is_from_watchdog and time.monotonic() > self._first_signal + _IMPATIENT:
             _exit(128 + number)
         if not (self._is_raised or unfinished.is_undisturbed(self._main)):
             self._is_raised = True

@@ -13,6 +13,7 @@ from processes import PATIENCE, genbif_command, read_until, started
 
 import genbif_core as genbif
 from genbif_core import cores
+from genbif_core.analyses import calling
 from genbif_core.attractors import grids, sweeps
 from genbif_core.attractors.orbiter import Traveller
 from genbif_core.continuation.follower import Follower
@@ -217,6 +218,7 @@ def test_a_return_map_keeps_its_crossings(here, monkeypatch):
 def test_a_partial_result_replaces_no_finished_one_and_goes_with_the_next(here, monkeypatch):
     settings = {"vary": {"s_x": (0, 4)}, "threads": 1, "out": "out"}
     first = genbif.sample("single_species", 1000, **settings)
+    (here / "out/partial").write_text("mine")
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt, match=r"is in out.partial"):
         at_call(patch, sampler, "generator", 3, from_any_thread)
         genbif.sample("single_species", 1e14, **settings)
@@ -224,6 +226,12 @@ def test_a_partial_result_replaces_no_finished_one_and_goes_with_the_next(here, 
     assert genbif.load_result("out/partial").samples > 1000
     genbif.sample("single_species", 2000, **settings)
     assert not (here / "out/partial").exists()
+    assert (here / "out/partial.yours").read_text() == "mine"
+
+
+def test_a_stage_that_calls_an_analysis_keeps_what_that_had(here, monkeypatch):
+    at_call(monkeypatch, Integration, "at", 100)
+    assert len(interrupted(lambda out: calling.kept(lambda: genbif.simulate("lorenz", 5), out)).time) >= 100
 
 
 def test_a_large_partial_result_leaves_out_only_the_table_that_repeats_its_arrays(here, monkeypatch):

@@ -30,6 +30,7 @@ figures:
 """
 PLUGIN = """\
 from dataclasses import replace
+from pathlib import Path
 
 from genbif_core import Schema, Stage, hookimpl
 
@@ -43,13 +44,25 @@ class Scale(Stage):
     def run(self, inputs):
         from my_factor import FACTOR
 
+        if FACTOR == 666:
+            Path(__file__).with_name("my_factor.py").write_text("FACTOR = 7")
         orbit = inputs[self.settings.of]
         return replace(orbit, time=FACTOR * orbit.time)
 
 
+class Plain(Stage):
+    name = "plain"
+
+    def run(self, inputs):
+        return self
+
+    def save(self, folder):
+        (folder / "result.json").write_text("[1, 2]")
+
+
 @hookimpl
 def genbif_stages():
-    return [Scale]
+    return [Scale, Plain]
 """
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "workflows/Snakefile", "--cores=1", "--config"]
 FRONTS = {
@@ -105,20 +118,26 @@ def test_a_change_to_a_plugins_code_reruns_what_it_touches(here, monkeypatch):
     (about / "entry_points.txt").write_text("[genbif]\nmine = my_module\n")
     (here / "site/my_module.py").write_text(PLUGIN)
     (here / "site/my_factor.py").write_text("FACTOR = 3\n")
-    (here / "study.yaml").write_text(STUDY)
+    (here / "study.yaml").write_text(STUDY.replace("figures:", "  plain: {stage: plain}\nfigures:"))
     monkeypatch.setenv("PYTHONPATH", "site")
 
     def computed():
         command = genbif_command("run", "study.yaml", "--out=out", "--json")
-        jobs = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["jobs"]
+        jobs = json.loads(subprocess.run(command, capture_output=True).stdout)["jobs"]
         return {job["job"] for job in jobs if job["status"] == "computed"}
 
-    assert len(computed()) == 4
+    assert len(computed()) == 5
     assert "(Rule: scale_it)" in (here / "out/logs/snakemake.log").read_text()
     # The stage imports this module only when it runs.
     (here / "site/my_factor.py").write_text("FACTOR = 50\n")
-    assert computed() == {"analyses/scaled", "figures/scaled"}
+    assert computed() == {"analyses/plain", "analyses/scaled", "figures/scaled"}
     assert genbif.load_result("out/analyses/scaled").time[-1] == 50
+    assert not list(here.rglob("*.yours*"))
+
+    # With this factor, the code is edited while the job runs.
+    (here / "site/my_factor.py").write_text("FACTOR = 666\n")
+    assert "analyses/scaled" not in computed()
+    assert "its code was changed during this run" in (here / "out/logs/analyses/scaled.log").read_text()
 
 
 @pytest.fixture(scope="module")
@@ -142,7 +161,10 @@ ALL, ORBIT = {"analyses/orbit", "analyses/other", "figures/orbit"}, {"analyses/o
 
 
 def test_dates_and_places_play_no_part(stale, here):
+    for file in here.glob("out/analyses/*/result.json"):
+        file.touch()
     assert stale() == set()
+    assert set(genbif.run("study.yaml", out="out").status.values()) == {"unchanged"}
     assert not [file for file in here.glob("out/*/*/result.json") if str(here.parent) in file.read_text()]
 
 
@@ -164,6 +186,19 @@ def test_so_is_one_that_is_not_whole(stale, here, file, jobs, is_deleted):
     file = here / "out" / file
     file.unlink() if is_deleted else file.write_bytes(file.read_bytes()[:-9])
     assert stale() == jobs
+
+
+def test_so_is_one_whose_numbers_were_edited(stale, here):
+    file = here / "out/analyses/orbit/result.json"
+    file.write_text(file.read_text().replace('"steps": 10', '"steps": 11'))
+    assert stale() == ORBIT
+
+
+def test_a_figure_is_stale_if_the_same_settings_have_given_another_result(stale, here):
+    other = genbif.load_result("out/analyses/other")
+    other.made_from = json.loads((here / "out/analyses/orbit/result.json").read_text())["made_from"]
+    other.save("out/analyses/orbit")
+    assert stale() == {"figures/orbit"}
 
 
 def test_a_new_version_of_genbif_reruns_everything(stale, monkeypatch):

@@ -72,6 +72,7 @@ def test_a_study_from_a_figure_as_the_target_to_the_reports(clone):
     # Both fronts agree on what is current.
     assert set(genbif.run("my study.yaml").status.values()) == {"unchanged"}
     assert "Nothing to be done" in snakemake("-n", *study)
+    assert jobs_in(snakemake("-n", "--forcerun", "continuation", *study)) == ["mine", "on", "picture"]
     snakemake("--report", "snakemake.html", *study)
     assert "picture.png" in (clone / "snakemake.html").read_text()
     assert (clone / "snakemake.html").stat().st_size > (out / "figures/picture.png").stat().st_size
@@ -95,7 +96,12 @@ def test_the_manuals_module(here):
     (here / "grazing.yaml").write_text(GRAZING.replace("D: 0.08", "D: 0.1"))
     assert jobs_in(snakemake("--cores", "2")) == ["low"]
     assert (here / "hopf.txt").read_text() == "27\n"
-    assert "Nothing to be done" in snakemake("-n")
+
+    # What `genbif run` has brought up to date is so for the module too.
+    (here / "grazing.yaml").write_text(GRAZING)
+    genbif.run("enrichment.yaml", out="diagrams")
+    assert jobs_in(snakemake("--cores", "2")) == []
+    assert (here / "hopf.txt").read_text() == "21\n"
 
 
 def test_two_modules_with_prefixes_keep_apart(clone):
@@ -110,6 +116,17 @@ def test_two_modules_with_prefixes_keep_apart(clone):
     assert "Nothing to be done" in snakemake("-n", *targets)
 
 
+def test_a_folder_two_levels_up_costs_no_file_here_or_there(clone, monkeypatch):
+    (inner := clone / "a/b").mkdir(parents=True)
+    for folder in (inner / "out", clone / "out"):
+        (folder / "figures").mkdir(parents=True)
+        (folder / "figures/picture.png").write_text("mine")
+    monkeypatch.chdir(inner)
+    config = ["--config", "study=../../my study.yaml", "out=../../out"]
+    assert "picture.yours.png" in snakemake("../../out/figures/picture.png", "-s", "../../Snakefile", "-c1", *config)
+    assert (inner / "out/figures/picture.png").read_text() == (clone / "out/figures/picture.yours.png").read_text()
+
+
 def test_a_mistake_in_the_study_is_one_message(clone):
     (clone / "my study.yaml").write_text(STUDY.replace("lorenz", "lorentz"))
     last = snakemake("-n", "--config", "study=my study.yaml", status=1).splitlines()[-1]
@@ -121,6 +138,7 @@ def test_a_mistake_in_the_study_is_one_message(clone):
     [
         ({"studdy": "s.yaml"}, "did you mean 'study'"),
         ({"studies": "s.yaml"}, "did you mean 'study'"),
+        ({"out": 202401}, "begin it with"),
         ({"study": None}, "has no value"),
         ({"study": "s.yaml", "reproduce": "all"}, "not both"),
         ({"reproduce": "stiefs_fig3_5,stiefs_fig3_55"}, "unknown study 'stiefs_fig3_55'"),

@@ -50,10 +50,10 @@ def test_files_that_are_in_the_way_are_moved_aside_once(cli, here):
     assert len(genbif.load_result("out").time) == 8
 
 
-@pytest.mark.parametrize("name", ["states.csv", "figure.png"])
+@pytest.mark.parametrize("name", ["states.csv", "figure.png", "result.json"])
 def test_a_file_that_the_user_has_edited_is_theirs(cli, here, name):
     cli(*SIMULATE)
-    (here / "out" / name).write_bytes(edited := (here / "out" / name).read_bytes() + b"my remark")
+    (here / "out" / name).write_bytes(edited := (here / "out" / name).read_bytes().replace(b"1", b"2", 9) + b" ")
     assert name in cli(*SIMULATE, "--steps", "7").stderr
     assert edited in contents(here / "out").values()
 
@@ -100,6 +100,21 @@ def test_a_figures_table_from_an_earlier_release_is_known_by_its_signed_pictures
     assert [file.name for file in here.glob("*yours*")] == ["f.yours.png"]
 
 
+def test_a_report_of_an_earlier_release_that_was_edited_later_is_kept(here):
+    (here / "report.html").write_bytes(b"<p>\n  Made by genbif 0.1.0. With my remark")
+    (here / "report.csv").touch()
+    os.utime("report.csv", (1e9, 1e9))
+    write_named(here / "report", dict.fromkeys(["html", "csv"], b"new"))
+    assert b"my remark" in (here / "report.yours.html").read_bytes()
+
+
+def test_a_result_is_saved_without_its_table_if_that_does_not_fit_in_memory(here, monkeypatch):
+    monkeypatch.setattr(genbif.Simulation, "table", lambda self: bytearray(2**60))
+    genbif.simulate("lorenz", 1, steps=20000, out="out")
+    saved = genbif.load_result("out")
+    assert (len(saved.time), saved.is_partial, "too little memory" in saved.notes[0]) == (20001, False, True)
+
+
 def test_convert_keeps_the_file_that_was_there(cli, here):
     (here / "grazing.yaml").write_text(GRAZING)
     plant(here, ["grazing.ode"])
@@ -112,7 +127,7 @@ def test_a_study_keeps_them_too(here):
     (here / "study.yaml").write_text(STUDY)
     names = "report.html report.csv figures/orbit.png figures/orbit.csv analyses/orbit/result.json "
     names += "analyses/orbit/states.csv logs/snakemake.log logs/analyses/orbit.log jobs/plan.json "
-    names += "jobs/analyses/orbit.json partial/analyses/orbit/notes.txt"
+    names += "jobs/analyses/orbit.json partial/analyses/orbit/notes.txt logs/figures analyses/orbit/.result.json"
     plant(here / "out", names.split())
     mine = set(contents(here / "out").values())
     assert set(genbif.run("study.yaml", out="out").status.values()) == {"computed"}

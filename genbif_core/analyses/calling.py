@@ -10,7 +10,7 @@ from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot.painter import PICTURE, has_drawn
 from genbif_core.registry import stage_named
-from genbif_core.store import keeping
+from genbif_core.store import saving
 from genbif_core.store.files import make_folder, write_atomically
 from genbif_core.store.records import MANIFEST, add_recorded, make_room, read_record, record_for, remove_recorded
 from genbif_core.store.result import Result
@@ -33,10 +33,10 @@ def analysed(stage: str, settings: Mapping[str, Any], out: Folder) -> Any:
 def kept(compute: Callable[[], Any], out: Folder) -> Result:
     """The result, which is saved and drawn in `out`. So is what a computation had when it failed."""
     if out is None:
-        return keeping.computed(compute, None)
+        return saving.compute_with_rescue(compute, None)
     make_folder(folder := Path(out))
     try:
-        result = keeping.computed(compute, lambda partial: _save_partial(partial, folder))
+        result = saving.compute_with_rescue(compute, lambda partial: _save_partial(partial, folder))
     except ComputationError as error:
         if isinstance(error.partial, Result) and not isinstance(error, OutOfMemory):
             error.partial.is_partial = True
@@ -49,20 +49,20 @@ def kept(compute: Callable[[], Any], out: Folder) -> Result:
 def _save_partial(result: Result, folder: Path) -> Path:
     """It does not take the place of a finished result. There is no time to draw it."""
     earlier = read_record(folder / MANIFEST)
-    if earlier and not earlier.get("partial"):
-        return keeping.save(result, folder / keeping.PARTIAL)
+    if earlier and earlier.get("partial") is not True:
+        return saving.save_partial(result, folder, saving.PARTIAL)
     return _save(result, folder)
 
 
 def _save(result: Result, folder: Path) -> Path:
     """The picture of the earlier result goes with it, so that it cannot pass for the new one's."""
     with undisturbed():
-        keeping.save(result, folder)
+        saving.save(result, folder)
         # Room is made here, since the process that draws cannot speak to the user.
         make_room(record := record_for(folder / PICTURE), _PICTURES[:2])
         remove_recorded(record, _PICTURES)
-        if read_record(folder / keeping.PARTIAL / MANIFEST).get("partial"):
-            keeping.discard_partial(folder / keeping.PARTIAL)
+        if read_record(folder / saving.PARTIAL / MANIFEST).get("partial") is True:
+            saving.discard_partial(folder / saving.PARTIAL)
     return folder
 
 

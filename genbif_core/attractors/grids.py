@@ -16,7 +16,7 @@ from genbif_core.attractors.likeness import lies_on
 from genbif_core.attractors.maps import ESCAPE, OUTSIDE, REGIMES, UNDECIDED, Basins, RegimeMap, cells
 from genbif_core.attractors.orbiter import TURN, Orbiter, Traveller
 from genbif_core.model.specific import Model
-from genbif_core.unfinished import aside, keep
+from genbif_core.unfinished import keep, side_computation
 
 Box = dict[str, tuple[float, float]]
 
@@ -106,7 +106,7 @@ class BasinFinder:
     def run(self, axes: Box, shape: tuple[int, int]) -> Basins:
         model, labels, progress = self.orbiter.model, np.full(shape, UNDECIDED), _Progress(shape[0] * shape[1])
         keep(lambda: self._collected(axes, labels.copy(), []))
-        with aside():
+        with side_computation():
             for index, place in enumerate(cells(axes, shape)):
                 start = np.array(list((model.variables | place).values()))
                 labels.flat[index] = OUTSIDE if self.orbiter.flow.objection(start) else self._label(start)

@@ -20,7 +20,7 @@ from genbif_core.errors import ComputationError
 from genbif_core.model.field import VectorField
 from genbif_core.model.jumps import jump_in
 from genbif_core.model.specific import Model
-from genbif_core.unfinished import aside, keep, nested
+from genbif_core.unfinished import keep, nested, side_computation
 
 Ranges = Mapping[str, tuple[float, float]]
 
@@ -61,7 +61,7 @@ def _diagram(model: Model, vary: Ranges, scope: Scope, crew: Crew) -> Diagram:
 
     atlas, origins = plane_of(model, vary, partial(_scan, scope=scope, crew=crew), crew)
     if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
-        with aside():
+        with side_computation():
             origins += _more_origins(model, vary)
     PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), atlas.window), scope.cycles).run(origins)
     if not origins:
@@ -164,7 +164,7 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, crew
     if field.n == 3 and scope.connect:
         from genbif_core.continuation.to_cycles.explore import add_tangencies
 
-        with aside():
+        with side_computation():
             add_tangencies(atlas, cycles.spaces)
     diagram = atlas.diagram()
     return Scan(diagram, crew.credited(diagram, window), window)

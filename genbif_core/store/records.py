@@ -1,6 +1,7 @@
 """Files that belong together, and the record by which genbif knows them for its own.
 
-A record is a JSON file with the SHA-256 digest of each file under `digests`. A result's record is its `result.json`.
+A record is a JSON file with the SHA-256 digest of each file under `digests`, and that of its own other lines under
+`own_digest`. A result's record is its `result.json`.
 Only a file that still has its recorded digest is ever replaced or deleted. Any other is the user's, and is moved aside.
 """
 
@@ -22,6 +23,7 @@ MANIFEST = "result.json"
 # A job of a study leaves a copy of its manifest under this name, since Snakemake deletes the manifest before a rerun.
 SPARE_MANIFEST = ".result.json"
 
+_OWN_DIGEST = b',\n "own_digest": "%b"\n}\n'
 _RECORD_SUFFIX = ".genbif.json"
 # Releases that kept no digests signed their pictures and reports like this.
 _SIGNATURES = {".pdf": b"/Creator (genbif ", ".png": b"Software\0genbif ", ".html": b"\n  Made by genbif "}
@@ -55,15 +57,29 @@ def _entries(file: Path) -> dict[str, Any]:
     return {}
 
 
+def _sealed(entries: Mapping[str, Any]) -> bytes:
+    """The text of a record, whose last entry is the digest of the lines before it."""
+    lines = to_json({key: value for key, value in entries.items() if key != "own_digest"}).encode()[: -len("\n}\n")]
+    return lines + _OWN_DIGEST % digest_of(lines).encode()
+
+
+def _is_unedited(record: Path) -> bool:
+    """That of an earlier release has no digests, and is taken on trust."""
+    if not (_is_plain(record) and (entries := _entries(record))):
+        return False
+    lines = (content := record.read_bytes()).rpartition(b",\n")[0]
+    return "digests" not in entries or content == lines + _OWN_DIGEST % digest_of(lines).encode()
+
+
 def is_intact(record: Path) -> bool:
-    """Whether every recorded file is as genbif wrote it."""
-    entries = _entries(record)
-    return "digests" in entries and _unchanged(record.parent, entries["digests"]) == set(entries["digests"])
+    """Whether the record and every file in it are as genbif wrote them."""
+    digests = _entries(record).get("digests")
+    return digests is not None and _is_unedited(record) and _unchanged(record.parent, digests) == set(digests)
 
 
 def _unchanged(folder: Path, digests: Mapping[str, str]) -> set[str]:
     inside = [name for name in digests if not PurePath(name).anchor and ".." not in PurePath(name).parts]
-    return {name for name in inside if _is_plain(folder / name) and _file_digest(folder / name) == digests[name]}
+    return {name for name in inside if _is_plain(folder / name) and file_digest(folder / name) == digests[name]}
 
 
 def _is_plain(file: Path) -> bool:
@@ -71,7 +87,7 @@ def _is_plain(file: Path) -> bool:
     return os.path.isfile(file) and not file.is_symlink() and os.access(file, os.R_OK)  # noqa: PTH113  It takes any text.
 
 
-def _file_digest(file: Path) -> str:
+def file_digest(file: Path) -> str:
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
@@ -80,26 +96,31 @@ def _own_files(record: Path, wanted: Iterable[str]) -> set[str]:
     """The names of the files that the record vouches for, itself and its spare included."""
     entries, folder = read_record(record), record.parent
     records = [record.name, *[SPARE_MANIFEST] * (record.name == MANIFEST)]
-    own = {name for name in records if _is_plain(folder / name) and _entries(folder / name)}
+    own = {name for name in records if _is_unedited(folder / name)}
     if "digests" in entries:
         return own | _unchanged(folder, entries["digests"])
     return own | _from_earlier_release(record, entries, [name for name in wanted if _is_plain(folder / name)])
 
 
 def _from_earlier_release(record: Path, entries: Mapping[str, Any], names: list[str]) -> set[str]:
-    """Without digests, a file is known by its signature, or by its date beside that of a signed file or manifest."""
-    folder, signed = record.parent, set[str]()
+    """Without digests, a file is ours if it has the date of its manifest, or of a companion and one of both is signed.
+
+    A file that the user has edited since has a later date.
+    """
+    folder = record.parent
+
+    def are_together(one: str, other: str) -> bool:
+        return abs((folder / one).stat().st_mtime - (folder / other).stat().st_mtime) < _SECONDS_TOGETHER
+
     if record.name == MANIFEST:
-        dates = [record.stat().st_mtime] if entries and record.exists() else []
-        names = [name for name in names if name in (entries.get("files") or ())]
-    else:
-        marks = {name: _SIGNATURES.get(PurePath(name).suffix) for name in names}
-        signed = {name for name, mark in marks.items() if mark and mark in (folder / name).read_bytes()}
-        dates = [(folder / name).stat().st_mtime for name in signed]
-        names = [name for name in names if not name.endswith((".pdf", ".png"))]
-    return signed | {
-        name for name in names if any(abs((folder / name).stat().st_mtime - x) < _SECONDS_TOGETHER for x in dates)
-    }
+        listed = entries.get("files") or () if record.exists() else ()
+        return {name for name in names if name in listed and are_together(name, MANIFEST)}
+    marks = {name: _SIGNATURES.get(PurePath(name).suffix) for name in names}
+    signed = {name for name, mark in marks.items() if mark and mark in (folder / name).read_bytes()}
+    # Every picture of ours is signed.
+    candidates = [name for name in names if name in signed or not name.endswith((".pdf", ".png"))]
+    pairs = [pair for pair in itertools.combinations(candidates, 2) if signed & set(pair) and are_together(*pair)]
+    return {name for pair in pairs for name in pair}
 
 
 def move_aside(file: Path) -> None:
@@ -120,15 +141,24 @@ def make_room(record: Path, names: Iterable[str]) -> set[str]:
     return own
 
 
-def make_room_unless_signed(file: Path, signature: bytes) -> None:
-    """For a file that has no record, such as a log. Ours begins with a match of the regular expression."""
-    if os.path.lexists(file) and not (_is_plain(file) and re.match(signature, file.read_bytes())):
+def make_room_for_folder(root: Path, inner: str) -> None:
+    """Move aside a file of the user's that has the name of a folder on the way from `root` to `inner`."""
+    parts = PurePath(inner).parts
+    for place in (root.joinpath(*parts[: count + 1]) for count in range(len(parts))):
+        if os.path.lexists(place) and not place.is_dir():
+            move_aside(place)
+
+
+def make_room_unless_matching(file: Path, pattern: bytes) -> None:
+    """For a file that has no record, such as a log. It is ours if its content begins with a match of the pattern."""
+    if os.path.lexists(file) and not (_is_plain(file) and re.match(pattern, file.read_bytes())):
         move_aside(file)
 
 
-def write_signed(file: Path, content: bytes, signature: bytes) -> None:
+def write_unrecorded(file: Path, content: bytes, pattern: bytes) -> None:
+    """Write a file in place of one that matches the pattern. Any other is moved aside."""
     with drafts_of({file: content}) as drafts:
-        make_room_unless_signed(file, signature)
+        make_room_unless_matching(file, pattern)
         drafts[file].replace(file)
 
 
@@ -139,10 +169,12 @@ def write_recorded(record: Path, files: Mapping[str, bytes], entries: Mapping[st
     """
     folder, digests = record.parent, {name: digest_of(content) for name, content in files.items()}
     contents = {folder / name: content for name, content in files.items()}
-    with drafts_of(contents | _with_spare(record, {**entries, "digests": digests})) as drafts:
+    spares = [SPARE_MANIFEST] * (record.name == MANIFEST and "made_from" in entries)
+    records = dict.fromkeys([*map(record.with_name, spares), record], _sealed({**entries, "digests": digests}))
+    with drafts_of(contents | records) as drafts:
         # A file that is already what it will be needs no keeping.
         same = _unchanged(folder, digests)
-        own = make_room(record, [name for name in files if name not in same])
+        own = make_room(record, [name for name in files if name not in same] + spares)
         # The record goes first and comes back last, so that it never describes a mixture of two results.
         for name in sorted(own - set(files), key=lambda name: name not in (record.name, SPARE_MANIFEST)):
             (folder / name).unlink()
@@ -164,16 +196,10 @@ def add_recorded(record: Path, name: str, content: bytes) -> None:
 
 
 def amend(record: Path, entries: Mapping[str, Any], names: Iterable[str] = ()) -> None:
-    """Add entries to a record, and the files of these names. It may be a manifest that a plugin wrote by itself."""
-    earlier = json.loads(record.read_bytes()) if record.name == MANIFEST else read_record(record)
-    digests = earlier.get("digests", {}) | {name: _file_digest(record.parent / name) for name in names}
-    for file, content in _with_spare(record, earlier | {**entries, "digests": digests}).items():
-        write_atomically(file, content)
-
-
-def _with_spare(record: Path, entries: Mapping[str, Any]) -> dict[Path, bytes]:
-    spares = [record.with_name(SPARE_MANIFEST)] if record.name == MANIFEST and "made_from" in entries else []
-    return dict.fromkeys([*spares, record], to_json(entries).encode())
+    """Add entries to a hidden record, and the files of these names."""
+    earlier = read_record(record)
+    digests = earlier.get("digests", {}) | {name: file_digest(record.parent / name) for name in names}
+    write_atomically(record, _sealed(earlier | {**entries, "digests": digests}))
 
 
 def remove_recorded(record: Path, names: Iterable[str] = ()) -> None:

@@ -44,8 +44,8 @@ class Result(ABC):
     notes: list[str]
     provenance: dict[str, str] | None = None
     is_partial: bool = False
-    # True while it is saved after an interruption.
-    is_hurried: bool = False
+    # True while it is saved after an interruption, or with little memory.
+    skips_long_tables: bool = False
     # A study's job sets this before it saves the result.
     made_from: dict[str, Any] | None = None
     _kinds: ClassVar[dict[str, type["Result"]]] = {}
@@ -107,7 +107,7 @@ class Result(ABC):
 
     def long_table(self, name: str, rows: Callable[[], Sequence[Row]], numbers: int) -> dict[str, bytes]:
         """For `dump`: a CSV file that repeats about so many `numbers` of the arrays, unless there is no time for it."""
-        return {} if self.is_hurried and numbers > _MOST_IN_A_HURRY else {name: to_csv(rows())}
+        return {} if self.skips_long_tables and numbers > _MOST_IN_A_HURRY else {name: to_csv(rows())}
 
     def add_note(self, text: str) -> None:
         """Put a note before the others."""

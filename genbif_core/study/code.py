@@ -3,7 +3,6 @@
 import ast
 import contextlib
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import machinery, metadata
 from pathlib import Path
@@ -17,7 +16,8 @@ from genbif_core.store.records import digest_of
 _CORE = Path(genbif_core.__file__).parent
 # In a plugin's package, these are code. Its models reach a job as settings.
 _SUFFIXES = {".py", ".pyx", ".so", ".pyd", ".dll", ".dylib", ".c", ".cpp", ".h", ".f", ".f90", ".jl", ".r", ".m"}
-_LIBRARIES = {Path(sysconfig.get_path(name)) for name in ("stdlib", "platstdlib", "purelib", "platlib")}
+# What is installed in a folder of one of these names is another library, unless it came with the plugin.
+_LIBRARIES = {"site-packages", "dist-packages"}
 
 
 class CodeDigests:
@@ -40,9 +40,10 @@ class CodeDigests:
 
     def _of_plugin(self, what: str, name: str) -> str:
         if (what, name) not in self._known:
-            item, (plugin, version) = self._provided[what][name], self._providers[what].get(name, ("", ""))
+            item, (plugin, package) = self._provided[what][name], self._providers[what].get(name, ("", None))
             classes = (item if isinstance(item, type) else type(item)).__mro__
-            files = _reached_from({plugin, *(one.__module__ for one in classes)})
+            files = _reached_from({plugin, *(one.__module__ for one in classes)}, _modules_of(package))
+            version = package.version if package else ""
             self._known[what, name] = digest_of(" ".join([version, *sorted(files.values())]).encode())
         return self._known[what, name]
 
@@ -66,14 +67,14 @@ def _digest_of_files(root: Path, files: Iterable[Path]) -> str:
     return digest_of("\n".join(sorted(parts)).encode())
 
 
-def _reached_from(modules: Iterable[str]) -> dict[Path, str]:
+def _reached_from(modules: Iterable[str], companions: set[str]) -> dict[Path, str]:
     """The digest of each file of these modules, and of all that they import, other libraries apart.
 
-    The imports are read from the source, since many stand inside functions and have not run yet.
+    The `companions` are top-level modules that count as no other library. The imports are read from the source, since
+    many stand inside functions and have not run yet.
     """
     starts = {name: file for name in modules if (file := getattr(sys.modules.get(name), "__file__", None))}
-    own = {name.partition(".")[0] for name in starts} - sys.stdlib_module_names - {"genbif_core"}
-    own |= _distributed_with(own)
+    own = ({name.partition(".")[0] for name in starts} | companions) - sys.stdlib_module_names - {"genbif_core"}
     queue, digests = list[tuple[Path, str]](), dict[Path, str]()
     for name, file in starts.items():
         if name.partition(".")[0] in own:
@@ -94,12 +95,10 @@ def _modules_in(folder: Path, package: str) -> list[tuple[Path, str]]:
     return [(file, ".".join([package, *file.parent.relative_to(folder).parts])) for file in _code_in(folder)]
 
 
-def _distributed_with(packages: set[str]) -> set[str]:
-    """The other top-level modules that were installed together with these."""
-    entries = [one for one in metadata.entry_points(group="genbif") if one.module.partition(".")[0] in packages]
-    dists = {one.dist.name: one.dist for one in entries if one.dist and one.dist.name != "genbif"}
-    files = [file for dist in dists.values() for file in dist.files or () if file.suffix == ".py"]
-    return {file.parts[0].removesuffix(".py") for file in files}
+def _modules_of(package: metadata.Distribution | None) -> set[str]:
+    """The top-level modules that were installed with a package."""
+    files = package.files if package else None
+    return {file.parts[0].removesuffix(".py") for file in files or () if file.suffix == ".py"}
 
 
 def _imported_by(source: bytes, package: str) -> Iterator[str]:
@@ -126,7 +125,7 @@ def _files_of(name: str, own: set[str]) -> Iterator[tuple[Path, str]]:
         path = list(spec.submodule_search_locations or ())
         if spec.has_location and spec.origin:
             file = Path(spec.origin)
-            if parts[0] not in own and not _LIBRARIES.isdisjoint(file.parents):
+            if parts[0] not in own and not _LIBRARIES.isdisjoint(file.parts):
                 return
             yield file, ".".join(parts[: count if path else count - 1])
         if not path:

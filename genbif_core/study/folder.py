@@ -9,16 +9,19 @@ from filelock import FileLock, Timeout
 
 from genbif_core.errors import InputError
 from genbif_core.store.files import UNFINISHED, make_folder
-from genbif_core.store.records import MANIFEST, make_room, make_room_unless_signed
+from genbif_core.store.records import MANIFEST, make_room, make_room_for_folder, make_room_unless_matching
 from genbif_core.study.job import LOG_TITLE
+from genbif_core.study.origins import record_of
 
-# A log is empty if its job was killed at once. Earlier releases began it with the stage.
-LOOKS_LIKE_LOG = rb"\Z|running the stage |" + re.escape(LOG_TITLE.encode())
+# A log is empty if its job was killed at once. Earlier releases began it with the stage, or with the profile.
+_EARLIER_LOGS = rb"running the stage |Using .*workflow specific profile .*workflows.profiles.default "
+LOOKS_LIKE_LOG = b"|".join([re.escape(LOG_TITLE.encode()), rb"\Z", _EARLIER_LOGS])
 
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Unlike Snakemake's own lock, this one ends with the process, so that a killed run needs no unlocking."""
+    make_room_for_folder(folder, "logs")
     make_folder(folder / "logs")
     lock = FileLock(folder / "logs" / ".lock")
     try:
@@ -37,9 +40,12 @@ def prepare(folder: Path, stale: Iterable[str]) -> None:
     It deletes the log and the manifest of a job before it runs it. `stale` has the ids of the jobs that will run.
     """
     for job in stale:
-        make_room_unless_signed(folder / "logs" / f"{job}.log", LOOKS_LIKE_LOG)
-        if job.startswith("analyses/"):
-            make_room(folder / job / MANIFEST, [])
+        group, name = job.split("/")
+        for inner in (job if group == "analyses" else group, f"logs/{group}", f"jobs/{group}"):
+            make_room_for_folder(folder, inner)
+        make_room_unless_matching(folder / "logs" / f"{job}.log", LOOKS_LIKE_LOG)
+        if group == "analyses":
+            make_room(record_of(group, name, folder), [MANIFEST])
     pattern = f".*.[0-9]*{UNFINISHED}"
     drafts = [(folder / group).rglob(pattern) for group in ("jobs", "analyses", "figures", "partial")]
     for found in (folder.glob(pattern), *drafts):

@@ -35,7 +35,6 @@ def logged_job(arguments: Sequence[str], parent: int | None = None) -> int:
     try:
         with stoppable(_failed, parent):
             specification = json.loads(Path(settings).read_bytes())
-            specification.pop("planned", None)
             if group == "report":
                 _report(specification, Path(folder))
             else:
@@ -57,17 +56,21 @@ def _failed(error: BaseException) -> int:
 def _compute(group: str, name: str, threads: int, specification: Mapping[str, Any]) -> None:
     from genbif_core.errors import ComputationError, OutOfMemory
     from genbif_core.registry import stage_named
-    from genbif_core.store import keeping
+    from genbif_core.store import saving
     from genbif_core.store.files import to_json
-    from genbif_core.store.records import write_signed
+    from genbif_core.store.records import write_unrecorded
     from genbif_core.store.result import Result
+    from genbif_core.study.code import CodeDigests
+    from genbif_core.study.origins import result_digests
 
     stage, origin = stage_named(specification["stage"])(specification["settings"]), specification["made_from"]
     _log.info("running the stage %s", stage.name)
     stage.threads = threads
     shown, content = Path("jobs", group, f"{name}.json"), to_json(specification).encode()
     if not (shown.is_file() and shown.read_bytes() == content):
-        write_signed(shown, content, LOOKS_LIKE_SETTINGS)
+        write_unrecorded(shown, content, LOOKS_LIKE_SETTINGS)
+
+    results = result_digests(origin["inputs"], Path())
 
     def run() -> Any:
         if "parts" in specification:
@@ -75,16 +78,21 @@ def _compute(group: str, name: str, threads: int, specification: Mapping[str, An
         return stage.run({need: _input(need, origin) for need in stage.needs()})
 
     # What is unfinished goes elsewhere, so that it neither replaces an earlier result nor passes for a finished one.
-    partial = Path(keeping.PARTIAL, group, name)
+    partial = f"{saving.PARTIAL}/{group}/{name}"
     try:
-        output = keeping.computed(run, lambda result: keeping.save(result, partial))
+        output = saving.compute_with_rescue(run, lambda result: saving.save_partial(result, Path(), partial))
     except ComputationError as error:
         if isinstance(error.partial, Result) and not isinstance(error, OutOfMemory):
             error.partial.is_partial = True
-            raise ComputationError(f"{error} (what it had is in {keeping.save(error.partial, partial)})") from None
+            place = saving.save_partial(error.partial, Path(), partial)
+            raise ComputationError(f"{error} (what it had is in {place})") from None
         raise
-    _save(output, group, name, origin)
-    keeping.discard_partial(partial)
+    # Had the code been edited since the run was planned, undoing that edit would make this result seem current.
+    is_same_code = CodeDigests().of_job(stage, specification["settings"], group == "figures") == origin["code"]
+    _save(output, group, name, origin | {"code": origin["code"] if is_same_code else {}, "results": results})
+    saving.discard_partial(Path(partial))
+    if not is_same_code:
+        raise ComputationError("its code was changed during this run, so its result may be mixed; run the study again")
     for note in getattr(output, "notes", []):
         _log.warning("note: %s", note)
     _log.info("done")
@@ -93,30 +101,33 @@ def _compute(group: str, name: str, threads: int, specification: Mapping[str, An
 def _input(name: str, origin: Mapping[str, Any]) -> Any:
     from genbif_core.errors import ComputationError
     from genbif_core.loading import load_result
-    from genbif_core.store.records import read_record
-    from genbif_core.study.origins import key_of, record_of
+    from genbif_core.study.origins import key_of, origin_in, record_of
 
-    if key_of(read_record(record_of("analyses", name, Path())).get("made_from")) != origin["inputs"][name]:
+    if key_of(origin_in(record_of("analyses", name, Path()))) != origin["inputs"][name]:
         raise ComputationError(f"the result of {name} was replaced during this run; run the study again")
     return load_result(Path("analyses", name))
 
 
 def _save(output: Any, group: str, name: str, origin: Mapping[str, Any]) -> None:
     """With what it was made from. A plugin's output may be any object that can save itself."""
-    from genbif_core.store import keeping
-    from genbif_core.store.records import amend, make_room
+    from genbif_core.store import saving
+    from genbif_core.store.records import MANIFEST, amend, make_room, record_for
     from genbif_core.store.result import Result
-    from genbif_core.study.origins import record_of
     from genbif_core.study.plan import FIGURE_SUFFIXES
     from genbif_core.unfinished import undisturbed
 
+    place = Path(group, name)
+    if group == "figures":
+        record, names = record_for(place), [f"{name}.{suffix}" for suffix in FIGURE_SUFFIXES]
+    else:
+        record, names = record_for(place / MANIFEST), [MANIFEST]
     if isinstance(output, Result) and group == "analyses":
         output.made_from = dict(origin)
-        keeping.save(output, Path(group, name))
+        saving.save(output, place)
+        record.unlink(missing_ok=True)
         return
-    record, names = record_of(group, name, Path()), [f"{name}.{kind}" for kind in FIGURE_SUFFIXES if group == "figures"]
     make_room(record, names)
-    output.save(Path(group, name))
+    output.save(place)
     with undisturbed():
         amend(record, {"made_from": origin}, names)
 

@@ -1,16 +1,18 @@
 """What each job's result is made from, and whether the result in a folder was made from just that.
 
 A job's *origin* has genbif's version, and digests of its settings, of its code and of the origins of the results that
-it needs. The job stores it with its result, under `made_from`. Dates play no part.
+it needs. The job stores it with its result under `made_from`, and adds under `results` the digests of those results
+as it read them. Dates play no part.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from genbif_core.store.records import MANIFEST, digest_of, is_intact, read_record, record_for
+from genbif_core.store.records import MANIFEST, digest_of, file_digest, is_intact, read_record, record_for
 from genbif_core.study.code import CodeDigests
 from genbif_core.study.plan import Job
 
@@ -37,20 +39,34 @@ def key_of(origin: Any) -> str:
 
 
 def record_of(group: str, name: str, folder: Path) -> Path:
-    return folder / group / name / MANIFEST if group == "analyses" else record_for(folder / group / name)
+    """A result's manifest, or the hidden record of a figure or of a plugin's output that is no `Result`."""
+    if group == "figures":
+        return record_for(folder / group / name)
+    hidden = record_for(folder / group / name / MANIFEST)
+    return hidden if os.path.isfile(hidden) else folder / group / name / MANIFEST  # noqa: PTH113  It takes any path.
 
 
-def is_current(record: Path, origin: Origin) -> bool:
-    """Whether the recorded files were made from this origin, are finished, and have not been changed since."""
-    entries = read_record(record)
-    return entries.get("made_from") == origin and not entries.get("partial") and is_intact(record)
+def origin_in(record: Path) -> Origin:
+    made_from = read_record(record).get("made_from")
+    return {key: x for key, x in made_from.items() if key != "results"} if isinstance(made_from, dict) else {}
+
+
+def result_digests(needs: Iterable[str], folder: Path) -> dict[str, str]:
+    """A stage that draws unseeded random numbers gives another result from the same origin if it is forced to rerun."""
+    return {need: file_digest(folder / "analyses" / need / MANIFEST) for need in needs}
+
+
+def is_current(record: Path, made_from: Mapping[str, Any]) -> bool:
+    """Whether the recorded files were made from just this, and have not been changed since."""
+    return read_record(record).get("made_from") == made_from and is_intact(record)
 
 
 def out_of_date(jobs: Sequence[Job], origins: Mapping[str, Origin], folder: Path) -> set[str]:
     """The ids of the jobs that a run would compute."""
     stale: set[str] = set()
     for job in jobs:
-        needs_stale = any(f"analyses/{need}" in stale for need in job.needs)
-        if needs_stale or not is_current(record_of(job.group, job.name, folder), origins[job.id]):
+        if any(f"analyses/{need}" in stale for need in job.needs) or not is_current(
+            record_of(job.group, job.name, folder), origins[job.id] | {"results": result_digests(job.needs, folder)}
+        ):
             stale.add(job.id)
     return stale

@@ -11,7 +11,7 @@ from pathlib import Path
 from genbif_core.errors import InputError, unknown
 from genbif_core.registry import provided
 from genbif_core.store.files import Row, default_folder, to_json
-from genbif_core.store.records import amend, digest_of, record_for, write_signed
+from genbif_core.store.records import amend, digest_of, record_for, write_unrecorded
 from genbif_core.study.code import CodeDigests
 from genbif_core.study.origins import Origin, key_of, origins_of, out_of_date
 from genbif_core.study.outcome import DONE, REPORT, StudyRun, standing_of
@@ -67,7 +67,7 @@ class Request:
             ]
         else:
             reproduced = _reproduced_in(outcome.folder) | dict.fromkeys(self.studies, self.backend)
-            write_signed(outcome.folder / _REPRODUCED, to_json(reproduced).encode(), _LOOKS_REPRODUCED)
+            write_unrecorded(outcome.folder / _REPRODUCED, to_json(reproduced).encode(), _LOOKS_REPRODUCED)
             files, entries = provided("studies"), []
             for name in sorted(reproduced.keys() & files.keys(), key=_in_counting_order):
                 try:

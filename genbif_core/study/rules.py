@@ -33,8 +33,8 @@ class Plan:
     """
 
     def __init__(self, config: Mapping[str, Any], locate: Callable[[str], str], is_main_process: bool) -> None:
-        self.is_fronted = "genbif_plan" in config
-        if self.is_fronted:
+        self.is_started_by_genbif = "genbif_plan" in config
+        if self.is_started_by_genbif:
             self.prefix, self.folder = "", Path()
             entries = json.loads(Path(config["genbif_plan"]).read_bytes())
         else:
@@ -42,7 +42,7 @@ class Plan:
             from genbif_core.study.schedule import plan_in_scratch
 
             request = Request(**_arguments_in(config))
-            out = Path(str(config.get("out") or request.default_folder)).expanduser()
+            out = Path(config.get("out") or request.default_folder).expanduser()
             if "{" in str(out) or "}" in str(out):
                 raise InputError(f"Snakemake takes the braces in {out} for wildcards; choose another folder")
             self.prefix = "" if out == Path() else f"{out.as_posix()}/"
@@ -52,27 +52,50 @@ class Plan:
         self.figures: dict[str, list[str]] = entries["figures"]
         self.threads: dict[str, int] = entries["threads"]
         self.settings: dict[str, str] = entries["settings"]
+        self.triggers: dict[str, str] = entries["triggers"]
         self.out_of_date: set[str] = set(entries["out_of_date"])
         self.rules = _rules_for(entries["stages"])
 
-    def results(self, names: Any) -> list[str]:
-        return [f"{self.prefix}analyses/{name}/result.json" for name in names]
+    def inputs(self, job: str) -> list[str]:
+        """The paths of what a job needs, from the output folder."""
+        if job == "report":
+            return [path for other in self.settings if other != job for path in self._outputs(other)]
+        group, name = job.split("/")
+        return [f"analyses/{need}/result.json" for need in getattr(self, group)[name]]
+
+    def _outputs(self, job: str) -> list[str]:
+        if job.startswith("analyses/"):
+            return [f"{job}/result.json"]
+        return [f"{job}.{suffix}" for suffix in (("html", "csv") if job == "report" else ("pdf", "png", "csv"))]
+
+    def is_misdated(self, job: str) -> bool:
+        """Whether a job is current though an input is newer than an output, as after copying the folder."""
+        if job in self.out_of_date:
+            return False
+        inputs, outputs = ([self.folder / path for path in paths] for paths in (self.inputs(job), self._outputs(job)))
+        with contextlib.suppress(OSError, ValueError):
+            return max(map(os.path.getmtime, inputs)) > min(map(os.path.getmtime, outputs))
+        return False
 
     @property
-    def outputs(self) -> list[str]:
-        pictures = [f"{self.prefix}figures/{name}.{kind}" for name in self.figures for kind in ("pdf", "png", "csv")]
-        return self.results(self.analyses) + pictures
+    def can_update(self) -> bool:
+        """Snakemake backs up an `update` output under its own path in `.snakemake`, which `..` would lead out of."""
+        return ".." not in self.folder.parts
 
     def begin(self, is_local: bool) -> None:
         """Before the first job of plain Snakemake: lock the folder, and start the process that the jobs fork from."""
-        if self.is_fronted:
+        if self.is_started_by_genbif:
             return
+        from genbif_core.store.records import make_room, record_for
         from genbif_core.study.folder import locked, prepare
         from genbif_core.study.warm import warm_process
 
         atexit.register((held := contextlib.ExitStack()).close)
         held.enter_context(locked(self.folder))
         prepare(self.folder, self.out_of_date - {"report"})
+        # A job would do this too, but then only its log would say so.
+        for job in (job for job in self.out_of_date if not job.startswith("analyses/")):
+            make_room(record_for(self.folder / job), [Path(path).name for path in self._outputs(job)])
         os.environ.update(held.enter_context(warm_process(os.environ, wanted=is_local)))
 
 
@@ -84,6 +107,8 @@ def _arguments_in(config: Mapping[str, Any]) -> dict[str, Any]:
     for key in _KEYS:
         if key in config and config[key] in (None, "", []):
             raise InputError(f"the key '{key}' in the config has no value")
+        if key in ("study", "out") and not isinstance(config.get(key, ""), str | os.PathLike):
+            raise InputError(f"Snakemake did not read the path under '{key}' as text; begin it with ./")
     if "study" in config and "reproduce" in config:
         raise InputError("give either study=FILE or reproduce=NAME in the config, not both")
     names = config.get("reproduce", [])

@@ -14,7 +14,7 @@ from genbif_core.study.outcome import StudyRun, dates_of, outcome_of
 from genbif_core.study.profiles import find_profile
 from genbif_core.study.request import Request
 from genbif_core.study.schedule import write_plan
-from genbif_core.study.workflow import run_snakemake
+from genbif_core.study.workflow import SNAKEMAKE_FAILED, run_snakemake
 from genbif_core.unfinished import undisturbed
 
 
@@ -77,7 +77,7 @@ def _run(request: Request, out: Folder, cores: int | None, profile: Folder) -> S
         write_plan(request, folder, stale, all_cores)
         before = {job.id: dates_of(job, folder) for job in jobs}
         try:
-            exit_status = run_snakemake(_workflow(), folder, cores, chosen)
+            fault = run_snakemake(_workflow(), folder, cores, chosen)
         except KeyboardInterrupt as error:
             with undisturbed():
                 outcome = outcome_of(jobs, folder, before, request.out_of_date(folder), "interrupted")
@@ -97,8 +97,9 @@ def _run(request: Request, out: Folder, cores: int | None, profile: Folder) -> S
                 raise
             failures.append(f"The report could not be written: {error.strerror}")
 
-    if failures or exit_status:
-        raise ComputationError(
-            "\n".join(failures) or f"Snakemake failed; see {folder / 'logs' / 'snakemake.log'}", outcome
-        )
+    # Snakemake also fails whenever a job does, which needs no word of its own.
+    if fault == SNAKEMAKE_FAILED:
+        fault = "" if failures else f"{fault}; see {folder / 'logs' / 'snakemake.log'}"
+    if failures or fault:
+        raise ComputationError("\n".join(filter(None, [*failures, fault])), outcome)
     return outcome

@@ -1,7 +1,8 @@
 """The jobs in the form that the Snakefile reads: which need which, which are out of date, and where their settings are.
 
-Snakemake decides by dates, and genbif by what a result was made from. The two are joined like this: the settings of a
-job that is out of date are written anew, and so are newer than its outputs. Those of a current job are `ancient`.
+Snakemake decides by dates, and genbif by what a result was made from. The two are joined by one input of each job, its
+*trigger*. That of a job which is out of date is written anew, and so is newer than the job's outputs. That of a current
+job is `ancient`. For `genbif run`, the trigger is the file with the job's settings.
 """
 
 import json
@@ -13,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from genbif_core.store.files import to_json, write_atomically
-from genbif_core.store.records import write_signed
+from genbif_core.store.records import write_unrecorded
 from genbif_core.study.job import LOOKS_LIKE_SETTINGS
 from genbif_core.study.origins import is_current, key_of
 from genbif_core.study.outcome import REPORT
@@ -31,30 +32,33 @@ def write_plan(request: Request, folder: Path, stale: Collection[str], all_cores
     files = {job.id: f"jobs/{job.id}.json" for job in request.jobs}
     for job in request.jobs:
         if job.id in stale or not (folder / files[job.id]).exists():
-            write_signed(folder / files[job.id], to_json(_settings_of(job, request)).encode(), LOOKS_LIKE_SETTINGS)
+            write_unrecorded(folder / files[job.id], to_json(_settings_of(job, request)).encode(), LOOKS_LIKE_SETTINGS)
         if job.id in stale:
             _backdate(folder, job.outputs)
-    plan = _plan_of(request, stale, files, all_cores)
-    write_signed(folder / "jobs" / "plan.json", to_json(plan).encode(), _LOOKS_LIKE_PLAN)
+    plan = _plan_of(request, stale, all_cores) | {"settings": files, "triggers": files}
+    write_unrecorded(folder / "jobs" / "plan.json", to_json(plan).encode(), _LOOKS_LIKE_PLAN)
 
 
-def plan_in_scratch(request: Request, folder: Path, is_deciding: bool) -> dict[str, Any]:
+def plan_in_scratch(request: Request, folder: Path, is_main_process: bool) -> dict[str, Any]:
     """For plain Snakemake, where the report is a job too. A cluster's node is told what to run, and decides nothing."""
-    stale = request.out_of_date(folder) if is_deciding else set()
-    if is_deciding and (stale or not is_current(report_record(folder), request.report_origin)):
+    stale = request.out_of_date(folder) if is_main_process else set()
+    if is_main_process and (stale or not is_current(report_record(folder), request.report_origin)):
         stale.add("report")
     settings = {job.id: _settings_of(job, request) for job in request.jobs}
     outputs = {job.id: job.outputs for job in request.jobs} | {"report": [REPORT, "report.csv"]}
-    files = {}
+    files, triggers = {}, {}
     for job, entries in (settings | {"report": request.arguments}).items():
-        # A file is named after its content, so that a dry run cannot change it under a run that is going on.
-        files[job] = str(file := _SCRATCH / f"{key_of([str(folder), job, entries])[:32]}.json")
-        if job in stale or not file.exists():
-            # Snakemake overlooks a new date if it knows the content.
-            write_atomically(file, to_json(entries | {"planned": time.time()}).encode())
+        # Settings are named after their content, so that a dry run cannot change them under a run that is going on.
+        files[job] = str(file := _SCRATCH / f"{key_of(entries)[:32]}.json")
+        if not file.exists():
+            write_atomically(file, to_json(entries).encode())
+        # A trigger keeps its name, or Snakemake would take that for a change. It overlooks a new date on old content.
+        triggers[job] = str(trigger := _SCRATCH / key_of(str(folder))[:8] / f"{job}.changed")
+        if job in stale or not trigger.exists():
+            write_atomically(trigger, f"{time.time()}\n".encode())
         if job in stale:
             _backdate(folder, outputs[job])
-    return _plan_of(request, stale, files, all_cores=0)
+    return _plan_of(request, stale, all_cores=0) | {"settings": files, "triggers": triggers}
 
 
 def _settings_of(job: Job, request: Request) -> dict[str, Any]:
@@ -62,18 +66,18 @@ def _settings_of(job: Job, request: Request) -> dict[str, Any]:
 
 
 def _backdate(folder: Path, outputs: list[str]) -> None:
-    """A file from a machine whose clock is ahead would seem newer than any settings."""
+    """A file from a machine whose clock is ahead would seem newer than any trigger."""
     past = time.time() - 2  # Some file systems round a date up to two seconds.
     for file in (folder / name for name in outputs):
         if file.is_file() and not file.is_symlink() and file.stat().st_mtime > past:
             os.utime(file, (past, past))
 
 
-def _plan_of(request: Request, stale: Collection[str], files: dict[str, str], all_cores: int) -> dict[str, Any]:
+def _plan_of(request: Request, stale: Collection[str], all_cores: int) -> dict[str, Any]:
     plan: dict[str, Any] = {"genbif": metadata.version("genbif"), "analyses": {}, "figures": {}, "threads": {}}
     for job in request.jobs:
         plan[job.group][job.name] = job.needs
         if job.stage.threads != 1 and not job.parts:
             plan["threads"][job.name] = job.stage.threads or all_cores
     stages = {job.id: job.stage.name for job in request.jobs}
-    return plan | {"stages": stages, "settings": files, "out_of_date": sorted(stale)}
+    return plan | {"stages": stages, "out_of_date": sorted(stale)}

@@ -13,7 +13,8 @@ from typing import Any
 
 import psutil
 
-from genbif_core.store.records import make_room_unless_signed
+from genbif_core.store.files import DISK_FULL
+from genbif_core.store.records import make_room_unless_matching
 from genbif_core.study.folder import LOOKS_LIKE_LOG
 from genbif_core.study.job import LOG_TITLE
 from genbif_core.study.profiles import Profile
@@ -21,6 +22,7 @@ from genbif_core.study.warm import warm_process
 from genbif_core.unfinished import undisturbed
 from genbif_core.watchdog import descendants_of, kill
 
+SNAKEMAKE_FAILED = "Snakemake failed"
 # Seconds for the jobs to save what they have. Most need under one, but a large result is worth waiting for.
 _SAVING = 10
 # Seconds for Snakemake to cancel the jobs on a cluster.
@@ -29,7 +31,8 @@ _CANCELLING = 30
 _log = logging.getLogger("genbif")
 
 
-def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Profile | None) -> int:
+def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Profile | None) -> str:
+    """Empty if Snakemake succeeded. Or else why not, as far as its output tells."""
     is_remote = profile is not None and profile.is_remote
     command = [sys.executable, "-P", "-m", "genbif_core.study.launch", str(os.getpid()), "remote" * is_remote]
     command += ["--snakefile", str(workflow / "Snakefile")]
@@ -43,7 +46,7 @@ def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Prof
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONUTF8": "1"}
     environment.pop("SNAKEMAKE_PROFILE", None)
     streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    make_room_unless_signed(file := folder / "logs" / "snakemake.log", LOOKS_LIKE_LOG)
+    make_room_unless_matching(file := folder / "logs" / "snakemake.log", LOOKS_LIKE_LOG)
     with (
         file.open("wb", buffering=0) as log,
         # A profile may send the jobs to other machines, or limit them in ways that a fork would escape.
@@ -53,21 +56,24 @@ def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Prof
         ) as process,
     ):
         try:
-            _report_progress(process, log)
+            is_disk_full = _report_progress(process, log)
         except BaseException:
             with undisturbed():
                 if is_remote:
                     _cancel_remote_jobs(process)
                 _stop(process)
             raise
-    return process.returncode
+    if not process.returncode:
+        return ""
+    return f"The disk of {folder} is full." if is_disk_full else SNAKEMAKE_FAILED
 
 
-def _report_progress(process: "subprocess.Popen[str]", log: Any) -> None:
-    total = started = 0
+def _report_progress(process: "subprocess.Popen[str]", log: Any) -> bool:
+    """Returns whether the output speaks of a full disk, in which case the logs may not."""
+    total, started, is_disk_full = 0, 0, False
     log.write(f"{LOG_TITLE}: Snakemake\n".encode())
     for line in process.stdout or []:
-        # If the disk is full, the jobs will say so.
+        is_disk_full |= any(os.strerror(number) in line for number in DISK_FULL)
         with contextlib.suppress(OSError):
             log.write(line.encode())
         if match := re.fullmatch(r"total +(\d+)\s*", line):
@@ -75,6 +81,7 @@ def _report_progress(process: "subprocess.Popen[str]", log: Any) -> None:
         elif match := re.match(r"Job \d+: ((computing|drawing) .*)", line):
             started += 1
             _log.info("[%d/%d] %s", min(started, total), total, match[1])
+    return is_disk_full
 
 
 def _cancel_remote_jobs(process: "subprocess.Popen[str]") -> None:

@@ -1,12 +1,34 @@
 # With `exec`, a job is Snakemake's own child, and notices when Snakemake is gone.
-JOB = "GENBIF_PARENT=$PPID exec {params.python:q} -P -m genbif_core.study.job {params.group}"
-RUN = JOB + " {wildcards.name:q} {threads} {params.folder:q} {input.settings:q} > {log:q} 2>&1"
+JOB = "GENBIF_PARENT=$PPID exec {params.command:q}"
+LOGGED_JOB = JOB + " > {log:q} 2>&1"
 
 
-def settings_of(job):
-    """The date of a job's settings counts only if genbif has found its result to be out of date."""
-    file = local(PLAN.settings[job])
+def trigger_of(job):
+    """Its date counts only if genbif has found the job's result to be out of date."""
+    file = local(PLAN.triggers[job])
     return file if job in PLAN.out_of_date else ancient(file)
+
+
+def inputs_of(job):
+    files = [PLAN.prefix + path for path in PLAN.inputs(job)]
+    return ancient(files) if PLAN.is_misdated(job) else files
+
+
+def kept(path):
+    """With `update`, an earlier file stays until the new one is whole."""
+    return update(PLAN.prefix + path) if PLAN.can_update else PLAN.prefix + path
+
+
+def command_of(group):
+    """Since it takes `input`, Snakemake does not run a job again when the command changes."""
+
+    def command(wildcards, input, threads):
+        name = wildcards.get("name", group)
+        settings = PLAN.settings[f"{group}/{name}" if group != "report" else group]
+        arguments = [group, name, str(threads), str(PLAN.folder), settings]
+        return [sys.executable, "-P", "-m", "genbif_core.study.job", *arguments]
+
+    return command
 
 
 def threads_of(wildcards):
@@ -16,9 +38,7 @@ def threads_of(wildcards):
 
 
 def picture(suffix):
-    """With `update`, an earlier figure stays until the new one is whole."""
-    file = update(PLAN.prefix + "figures/{name}." + suffix)
-    return report(file, category="Figures", labels={"figure": "{name}", "format": suffix})
+    return report(kept("figures/{name}." + suffix), category="Figures", labels={"figure": "{name}", "format": suffix})
 
 
 for stage in PLAN.rules:
@@ -28,8 +48,8 @@ for stage in PLAN.rules:
             name:
                 stage.name
             input:
-                settings=lambda wildcards: settings_of(f"analyses/{wildcards.name}"),
-                results=lambda wildcards: PLAN.results(PLAN.analyses[wildcards.name]),
+                trigger=lambda wildcards: trigger_of(f"analyses/{wildcards.name}"),
+                results=lambda wildcards: inputs_of(f"analyses/{wildcards.name}"),
             output:
                 manifest=PLAN.prefix + "analyses/{name}/result.json",
             log:
@@ -38,13 +58,11 @@ for stage in PLAN.rules:
                 name=stage.pattern,
             threads: threads_of
             params:
-                python=lambda _: sys.executable,
-                folder=lambda _: str(PLAN.folder),
-                group="analyses",
+                command=command_of("analyses"),
             message:
                 "computing {wildcards.name}"
             shell:
-                RUN
+                LOGGED_JOB
 
     else:
 
@@ -52,8 +70,8 @@ for stage in PLAN.rules:
             name:
                 stage.name
             input:
-                settings=lambda wildcards: settings_of(f"figures/{wildcards.name}"),
-                results=lambda wildcards: PLAN.results(PLAN.figures[wildcards.name]),
+                trigger=lambda wildcards: trigger_of(f"figures/{wildcards.name}"),
+                results=lambda wildcards: inputs_of(f"figures/{wildcards.name}"),
             output:
                 pdf=picture("pdf"),
                 png=picture("png"),
@@ -63,30 +81,26 @@ for stage in PLAN.rules:
             wildcard_constraints:
                 name=stage.pattern,
             params:
-                python=lambda _: sys.executable,
-                folder=lambda _: str(PLAN.folder),
-                group="figures",
+                command=command_of("figures"),
             message:
                 "drawing {wildcards.name}"
             shell:
-                RUN
+                LOGGED_JOB
 
 
-if not PLAN.is_fronted:
+if not PLAN.is_started_by_genbif:
 
     rule study_report:
         input:
-            settings=settings_of("report"),
-            results=PLAN.outputs,
+            trigger=trigger_of("report"),
+            results=inputs_of("report"),
         output:
-            page=update(PLAN.prefix + "report.html"),
-            table=update(PLAN.prefix + "report.csv"),
+            page=kept("report.html"),
+            table=kept("report.csv"),
         localrule: True
         params:
-            python=lambda _: sys.executable,
-            folder=lambda _: str(PLAN.folder),
-            group="report",
+            command=command_of("report"),
         message:
             "reporting on all jobs"
         shell:
-            JOB + " report 1 {params.folder:q} {input.settings:q}"
+            JOB

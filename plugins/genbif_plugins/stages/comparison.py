@@ -16,7 +16,7 @@ from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named, provided, ready_backend, why_not_ready
 from genbif_core.store.result import provenance_of
-from genbif_core.unfinished import aside, keep, nested
+from genbif_core.unfinished import keep, nested, side_computation
 from genbif_plugins.stages.continuation import Continuation, DiagramSettings
 
 _log = logging.getLogger("genbif")
@@ -79,11 +79,10 @@ class Compare(Stage):
         for job in [self.reference] * (len(self.jobs) > 1) + list(self.jobs.values()):
             _log.info("with the backend %s", job.backend.name)
             began = time.perf_counter()
+            stopped = partial(record, job, began, error="it was stopped")
             try:
                 # A stop in the reference's second run leaves its first.
-                with (
-                    aside() if job.backend.name in runs else nested(partial(record, job, began, error="it was stopped"))
-                ):
+                with side_computation() if job.backend.name in runs else nested(stopped):
                     comparison = record(job, began, job.run({}))
             except (ComputationError, InputError) as failure:
                 # The reference refuses only what is wrong with the model.

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from genbif_core import unfinished
-from genbif_core.errors import Interrupted
+from genbif_core.errors import InputError, Interrupted
 from genbif_core.store.files import DISK_FULL
-from genbif_core.store.records import MANIFEST, remove_recorded
+from genbif_core.store.records import MANIFEST, make_room_for_folder, remove_recorded
 from genbif_core.store.result import Result
 
 T = TypeVar("T")
@@ -17,8 +17,11 @@ T = TypeVar("T")
 PARTIAL = "partial"
 
 
-def computed(compute: Callable[[], T], save: Callable[[Result], Path] | None) -> T:
+def compute_with_rescue(compute: Callable[[], T], save: Callable[[Result], Path] | None) -> T:
     """After an interruption, or when the memory runs out, `save` gets the partial result and gives its folder."""
+    # A plugin's stage may call an analysis. What that has belongs to the stage's job.
+    if save is None and unfinished.is_guarded():
+        return compute()
 
     def rescue(found: Any, stop: unfinished.Stop) -> unfinished.Stop:
         is_interrupted, remarks = isinstance(stop, Interrupted), []
@@ -27,13 +30,13 @@ def computed(compute: Callable[[], T], save: Callable[[Result], Path] | None) ->
             found.is_partial, stop.partial = True, found
             found.add_note(f"This result is partial: the computation {cause}.")
             try:
-                found.is_hurried = True
+                found.skips_long_tables = True
                 remarks += [f"the partial result is in {save(found)}"] if save else []
-            except OSError as error:
-                remarks.append(f"the partial result could not be saved there: {error.strerror}")
+            except (OSError, InputError) as error:
+                remarks.append(f"the partial result could not be saved: {getattr(error, 'strerror', error)}")
             except MemoryError:
                 remarks.append("there was too little memory to save the partial result")
-            found.is_hurried = False
+            found.skips_long_tables = False
         else:
             remarks.append("there was no result yet")
         stop.args = ("; ".join([str(stop), *remarks]),)
@@ -46,7 +49,7 @@ def save(result: Result, folder: Path) -> Path:
     """If the disk is full, the result goes among the temporary files, and the `OSError` says where."""
     with unfinished.undisturbed():
         try:
-            return result.save(folder)
+            return _within_memory(result, folder)
         except OSError as error:
             if error.errno not in DISK_FULL:
                 raise
@@ -58,6 +61,25 @@ def save(result: Result, folder: Path) -> Path:
                 except OSError:
                     elsewhere.rmdir()
             raise OSError(error.errno, text) from None
+
+
+def _within_memory(result: Result, folder: Path) -> Path:
+    """A table as text takes many times the memory of its arrays, and must not cost the result."""
+    if not result.skips_long_tables:
+        with contextlib.suppress(MemoryError):
+            return result.save(folder)
+        result.add_note("There was too little memory to write its long table as CSV. The arrays have the same numbers.")
+    earlier, result.skips_long_tables = result.skips_long_tables, True
+    try:
+        return result.save(folder)
+    finally:
+        result.skips_long_tables = earlier
+
+
+def save_partial(result: Result, root: Path, inner: str) -> Path:
+    """Into a folder within `root` that genbif has chosen, whose name a file of the user's may have."""
+    make_room_for_folder(root, inner)
+    return save(result, root / inner)
 
 
 def discard_partial(folder: Path) -> None:
