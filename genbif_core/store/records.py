@@ -1,8 +1,8 @@
 """Files that belong together, and the record by which genbif knows them for its own.
 
 A record is a JSON file with the SHA-256 digest of each file under `digests`, and that of its own other lines under
-`own_digest`. A result's record is its `result.json`.
-Only a file that still has its recorded digest is ever replaced or deleted. Any other is the user's, and is moved aside.
+`own_digest`. A result's record is its `result.json`. Only a file that still has its recorded digest is ever replaced or
+deleted. Any other is the user's, and is moved aside.
 """
 
 import contextlib
