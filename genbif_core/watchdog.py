@@ -107,7 +107,9 @@ class _Watchdog:
                     requested.append(Interrupted(number=signal.SIGTERM))
                 elif is_memory_short():
                     requested.append(OutOfMemory())
-            self._insist(requested[0])
+            # The main thread empties the list once it has stopped by itself.
+            for stop in requested[:1]:
+                self._insist(stop)
 
     def _insist(self, stop: unfinished.Stop) -> None:
         deadline = time.monotonic() + _GRACE
@@ -133,6 +135,18 @@ class _Watchdog:
             signal.pthread_kill(self._main, signal.SIGTERM)
         else:
             _thread.interrupt_main(signal.SIGTERM)
+
+
+def _leave_watchdog() -> None:
+    """A fork has no watchdog, and a signal to it must not reach its parent's, as when a plugin ends a process pool."""
+    for number in _SIGNALS:
+        if isinstance(getattr(signal.getsignal(number), "__self__", None), _Watchdog):
+            signal.signal(number, signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL)
+            signal.set_wakeup_fd(-1)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_leave_watchdog)
 
 
 def _exit(status: int) -> None:

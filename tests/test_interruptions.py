@@ -79,6 +79,26 @@ integrator.Integrator._leg = endless
     assert (kept.regime, np.isfinite(kept.errors).any()) == ("undecided", False)
 
 
+def test_a_signal_to_a_plugins_own_worker_does_not_stop_the_command(here):
+    first = """
+import multiprocessing, time
+from genbif_plugins.stages.dynamics import simulate
+def with_worker(*arguments):
+    worker = multiprocessing.get_context("fork").Process(target=time.sleep, args=[1000])
+    worker.start()
+    time.sleep(0.2)
+    worker.terminate()
+    worker.join()
+    time.sleep(0.2)
+    return simulate(*arguments)
+import genbif_plugins.stages.dynamics; genbif_plugins.stages.dynamics.simulate = with_worker
+"""
+    with started(*genbif_command("simulate", "lorenz", "--time", "1", "--out", "out", first=first)) as process:
+        errors = process.communicate(timeout=PATIENCE)[1]
+    assert (process.returncode, "Traceback" in errors) == (0, False)
+    assert not genbif.load_result("out").is_partial
+
+
 def at_call(monkeypatch, owner, name, count, act=lambda: signal.raise_signal(signal.SIGINT)):
     """Act just before so many calls of a function. By default the main thread gets a real SIGINT."""
     original, calls = getattr(owner, name), itertools.count(1)
