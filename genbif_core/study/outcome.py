@@ -10,11 +10,12 @@ from typing import Any
 from genbif_core.loading import load_result
 from genbif_core.store.files import Row
 from genbif_core.store.result import Result
+from genbif_core.study.job import LOG_TITLE
 from genbif_core.study.plan import Job
 
 REPORT = "report.html"
 DONE = ("computed", "unchanged")
-_PROGRESS = r"log of genbif|running the stage |sampling: |done$"
+_PROGRESS = rf"{LOG_TITLE}|running the stage |sampling: |done$"
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,7 @@ class Plan:
         self.figures: dict[str, list[str]] = entries["figures"]
         self.threads: dict[str, int] = entries["threads"]
         self.settings: dict[str, str] = entries["settings"]
+        self.outputs: dict[str, list[str]] = entries["outputs"]
         self.triggers: dict[str, str] = entries["triggers"]
         self.out_of_date: set[str] = set(entries["out_of_date"])
         self.rules = _rules_for(entries["stages"])
@@ -59,20 +60,15 @@ class Plan:
     def inputs(self, job: str) -> list[str]:
         """The paths of what a job needs, from the output folder."""
         if job == "report":
-            return [path for other in self.settings if other != job for path in self._outputs(other)]
+            return [path for other in self.settings if other != job for path in self.outputs[other]]
         group, name = job.split("/")
-        return [f"analyses/{need}/result.json" for need in getattr(self, group)[name]]
-
-    def _outputs(self, job: str) -> list[str]:
-        if job.startswith("analyses/"):
-            return [f"{job}/result.json"]
-        return [f"{job}.{suffix}" for suffix in (("html", "csv") if job == "report" else ("pdf", "png", "csv"))]
+        return [path for need in getattr(self, group)[name] for path in self.outputs[f"analyses/{need}"]]
 
     def is_misdated(self, job: str) -> bool:
         """Whether a job is current though an input is newer than an output, as after copying the folder."""
         if job in self.out_of_date:
             return False
-        inputs, outputs = ([self.folder / path for path in paths] for paths in (self.inputs(job), self._outputs(job)))
+        inputs, outputs = ([self.folder / path for path in paths] for paths in (self.inputs(job), self.outputs[job]))
         with contextlib.suppress(OSError, ValueError):
             return max(map(os.path.getmtime, inputs)) > min(map(os.path.getmtime, outputs))
         return False
@@ -95,7 +91,7 @@ class Plan:
         prepare(self.folder, self.out_of_date - {"report"})
         # A job would do this too, but then only its log would say so.
         for job in (job for job in self.out_of_date if not job.startswith("analyses/")):
-            make_room(record_for(self.folder / job), [Path(path).name for path in self._outputs(job)])
+            make_room(record_for(self.folder / job), [Path(path).name for path in self.outputs[job]])
         os.environ.update(held.enter_context(warm_process(os.environ, wanted=is_local)))
 
 

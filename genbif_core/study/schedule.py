@@ -45,7 +45,8 @@ def plan_in_scratch(request: Request, folder: Path, is_main_process: bool) -> di
     if is_main_process and (stale or not is_current(report_record(folder), request.report_origin)):
         stale.add("report")
     settings = {job.id: _settings_of(job, request) for job in request.jobs}
-    outputs = {job.id: job.outputs for job in request.jobs} | {"report": [REPORT, "report.csv"]}
+    plan = _plan_of(request, stale, all_cores=0)
+    plan["outputs"]["report"] = [REPORT, "report.csv"]
     files, triggers = {}, {}
     for job, entries in (settings | {"report": request.arguments}).items():
         # Settings are named after their content, so that a dry run cannot change them under a run that is going on.
@@ -57,8 +58,8 @@ def plan_in_scratch(request: Request, folder: Path, is_main_process: bool) -> di
         if job in stale or not trigger.exists():
             write_atomically(trigger, f"{time.time()}\n".encode())
         if job in stale:
-            _backdate(folder, outputs[job])
-    return _plan_of(request, stale, all_cores=0) | {"settings": files, "triggers": triggers}
+            _backdate(folder, plan["outputs"][job])
+    return plan | {"settings": files, "triggers": triggers}
 
 
 def _settings_of(job: Job, request: Request) -> dict[str, Any]:
@@ -80,4 +81,5 @@ def _plan_of(request: Request, stale: Collection[str], all_cores: int) -> dict[s
         if job.stage.threads != 1 and not job.parts:
             plan["threads"][job.name] = job.stage.threads or all_cores
     stages = {job.id: job.stage.name for job in request.jobs}
-    return plan | {"stages": stages, "out_of_date": sorted(stale)}
+    outputs = {job.id: job.outputs for job in request.jobs}
+    return plan | {"stages": stages, "outputs": outputs, "out_of_date": sorted(stale)}
