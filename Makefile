@@ -36,8 +36,8 @@ test-all:
 	GENBIF_ALL_TESTS=1 $(MAKE) test
 
 # Slurm's plugin needs a far newer NumPy than genbif does, so the lowest versions go without it.
-NO_SLURM := --ignore tests/test_slurm.py --deselect tests/test_split_jobs.py::test_a_folders_name_cannot_reach
-# With the lowest versions that pyproject.toml allows. ARGS goes to pytest: make test-lowest ARGS=tests/test_cycles.py
+NO_SLURM := --ignore tests/study/test_slurm.py --deselect tests/study/test_split_jobs.py::test_a_folders_name_cannot_reach
+# With the lowest versions that pyproject.toml allows. ARGS goes to pytest: make test-lowest ARGS=tests/continuation/cycles/test_cycles.py
 # The caches are its own, as two versions of Numba would overwrite each other's.
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" GENBIF_CACHE="$(CURDIR)/$(LOWEST)/genbif" OMP_NUM_THREADS=1 \
@@ -46,7 +46,7 @@ test-lowest: $(LOWEST)/installed
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev
-	GENBIF_NEEDS_SLURM=1 $(BIN)/pytest tests/test_slurm.py
+	GENBIF_NEEDS_SLURM=1 $(BIN)/pytest tests/study/test_slurm.py
 
 # make bench ONLY=surfaces runs one group.
 bench: .venv/installed-bench

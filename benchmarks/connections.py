@@ -10,15 +10,15 @@ from benchmarks import auto
 from benchmarks.race import Outcome, Race, match_steps, rows_of, traced
 from benchmarks.timing import Row
 from genbif_core import Model, load_model
-from genbif_core.continuation import walk
+from genbif_core.continuation import tracing
+from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.connections.curve import ConnectionCurve
 from genbif_core.continuation.connections.link import Links
 from genbif_core.continuation.cycles.space import Spaces
-from genbif_core.continuation.ends import End
-from genbif_core.continuation.explore import equilibrium_diagram
 from genbif_core.continuation.window import Window
-from genbif_core.model.field import VectorField
+from genbif_core.diagrams.ends import End
+from genbif_core.systems.field import VectorField
 
 STEPS, INTERVALS = 200, 50
 # HomCont's numbers for the tests that we have too: a neutral saddle, and double or zero eigenvalues.
@@ -58,7 +58,7 @@ class Stretch:
         self.control = replace(self.control, largest=largest)
         return self.follow().steps
 
-    def rows(self) -> list[walk.Row]:
+    def rows(self) -> list[tracing.Row]:
         found = traced(self._curve(), self.seed, End.RANGE)
         assert found.ends[1] is End.RANGE
         return found.rows

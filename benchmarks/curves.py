@@ -9,22 +9,22 @@ from benchmarks import auto, models, pycont
 from benchmarks.race import Outcome, Race, match_steps, rows_of, traced
 from benchmarks.timing import Row
 from genbif_core import Model, load_model
-from genbif_core.continuation.curves.family import Curve
-from genbif_core.continuation.curves.hopf import HopfCurve
-from genbif_core.continuation.curves.plane import Plane
-from genbif_core.continuation.curves.zero_eigenvalue import FoldCurve
-from genbif_core.continuation.ends import End
-from genbif_core.continuation.explore import equilibrium_diagram
-from genbif_core.continuation.path import Point
+from genbif_core.continuation.arclength.path import Point
+from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
+from genbif_core.continuation.equilibria.curves.family import Curve
+from genbif_core.continuation.equilibria.curves.hopf import HopfCurve
+from genbif_core.continuation.equilibria.curves.plane import Plane
+from genbif_core.continuation.equilibria.curves.zero_eigenvalue import FoldCurve
 from genbif_core.continuation.window import Window
-from genbif_core.model.field import VectorField
+from genbif_core.diagrams.ends import End
+from genbif_core.systems.field import VectorField
 
 STEPS = 100
 
 Ranges = dict[str, tuple[float, float]]
 
 
-def walker(model: Model, kind: str, ranges: Ranges) -> tuple[Callable[[], Outcome], Curve, Point]:
+def prepared(model: Model, kind: str, ranges: Ranges) -> tuple[Callable[[], Outcome], Curve, Point]:
     """The timed work, and its start: the last such point on a scan of the first parameter. The second one falls."""
     first, second = ranges
     diagram, window = equilibrium_diagram(VectorField(model, [first]), *ranges[first])
@@ -64,7 +64,7 @@ def _curves() -> list[tuple[str, str, Model, Ranges]]:
 
 def races() -> Iterator[Race]:
     for case, kind, model, ranges in _curves():
-        follow, (first, second) = walker(model, kind, ranges)[0], ranges.values()
+        follow, (first, second) = prepared(model, kind, ranges)[0], ranges.values()
         with auto.built(model, list(ranges)) as peer:
             peer.start_at_equilibrium(first[1])
             peer.start_at_first(kind, IPS=1, ISW=2, ICP=[2, 1], DS=-0.01, UZSTOP={1: list(first), 2: list(second)})
@@ -74,7 +74,7 @@ def races() -> Iterator[Race]:
 
 def pycont_races() -> Iterator[pycont.Race]:
     for case, kind, model, ranges in _curves():
-        follow, curve, seed = walker(model, kind, ranges)
+        follow, curve, seed = prepared(model, kind, ranges)
         yield pycont.Race(case, kind, follow, curve.field, seed)
 
 

@@ -11,15 +11,15 @@ from benchmarks import auto, models
 from benchmarks.race import Outcome, Race, match_steps, rows_of, traced
 from benchmarks.timing import Row
 from genbif_core import Model
-from genbif_core.continuation import walk
+from genbif_core.continuation import tracing
+from genbif_core.continuation.arclength.path import Point
+from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.cycles.starts import from_hopf
-from genbif_core.continuation.ends import End
-from genbif_core.continuation.explore import equilibrium_diagram
-from genbif_core.continuation.path import Point
-from genbif_core.model.field import VectorField
+from genbif_core.diagrams.ends import End
+from genbif_core.systems.field import VectorField
 
 STEPS = 200
 
@@ -27,7 +27,7 @@ STEPS = 200
 class _UpToPeriod(CycleProblem):
     longest = math.inf
 
-    def ending(self, points: Sequence[Point], rows: Sequence[walk.Row]) -> End | None:
+    def ending(self, points: Sequence[Point], rows: Sequence[tracing.Row]) -> End | None:
         return End.PERIOD if rows[-1].coefficients["period"] > self.longest else super().ending(points, rows)
 
 

@@ -11,10 +11,10 @@ from benchmarks.race import Outcome, Race, match_steps, rows_of
 from benchmarks.timing import Row, beside
 from genbif_core import Model
 from genbif_core.arrays import Floats
-from genbif_core.continuation.equilibria import EquilibriumProblem
-from genbif_core.continuation.tracing import trace_branch
+from genbif_core.continuation.equilibria.branch import EquilibriumProblem
+from genbif_core.continuation.equilibria.tracing import trace_branch
 from genbif_core.continuation.window import Window
-from genbif_core.model.field import VectorField
+from genbif_core.systems.field import VectorField
 
 CHAIN_END = 1.5
 
@@ -24,7 +24,7 @@ def _setting(model: Model, parameter: str, high: float) -> tuple[VectorField, Wi
     return field, Window.around(field, low, high, start, 1e9 * start), np.append(start, low)
 
 
-def walker(model: Model, parameter: str, high: float) -> Callable[[], Outcome]:
+def prepared(model: Model, parameter: str, high: float) -> Callable[[], Outcome]:
     """Compiles the model, and returns the work that is timed."""
     setting = _setting(model, parameter, high)
 
@@ -61,7 +61,7 @@ def by_scipy(start: Floats, grid: Floats) -> list[float]:
 
 def beside_scipy() -> Row:
     chain = models.food_chain()
-    walk, start = walker(chain, "K", CHAIN_END), models.equilibrium(chain)
+    walk, start = prepared(chain, "K", CHAIN_END), models.equilibrium(chain)
     grid = np.linspace(chain.parameters["K"], CHAIN_END, walk().steps + 1)
     row = beside("food_chain", "scipy", lambda: [x for _, x in walk().points], lambda: by_scipy(start, grid), 1e-9)
     return row | {"ours_steps": len(grid) - 1, "peer_steps": len(grid) - 1}
@@ -72,7 +72,7 @@ def races() -> Iterator[Race]:
         ("food_chain", models.food_chain(), "K", CHAIN_END),
         ("brusselator_100_variables", models.brusselator(50), "b", 7.0),
     ]:
-        walk = walker(model, parameter, high)
+        walk = prepared(model, parameter, high)
         with auto.built(model, [parameter]) as peer:
             peer.start_at_equilibrium(high)
             match_steps(peer.steps_with, walk().steps, 0.1)
@@ -84,7 +84,7 @@ def pycont_races() -> Iterator[pycont.Race]:
     stretch = models.food_chain(), "K", CHAIN_END
     problem, seed = EquilibriumProblem.starting_at(*_setting(*stretch))
     seed = problem.point_at(seed.u, seed.tangent * np.sign(seed.tangent[-1]), 0.0)
-    yield pycont.Race("food_chain", "equilibrium", walker(*stretch), problem.field, seed)
+    yield pycont.Race("food_chain", "equilibrium", prepared(*stretch), problem.field, seed)
 
 
 def cases() -> Iterator[Row]:

@@ -15,10 +15,10 @@ import numpy as np
 from benchmarks.auto import TOLERANCE
 from benchmarks.race import AGREEMENT, Outcome, match_steps
 from benchmarks.timing import Row, alternately
-from genbif_core.continuation.path import Point
+from genbif_core.continuation.arclength.path import Point
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import Expr, interpret, substitute
-from genbif_core.model.field import VectorField
+from genbif_core.systems.field import VectorField
 from genbif_plugins.backends import pydstool
 from genbif_plugins.backends.pydstool.runs import KINDS
 from genbif_plugins.backends.pydstool.worker import CURVES

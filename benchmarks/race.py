@@ -11,9 +11,9 @@ import numpy as np
 from benchmarks import auto
 from benchmarks.timing import Row, alternately
 from genbif_core.arrays import Floats
-from genbif_core.continuation import walk
-from genbif_core.continuation.ends import End
-from genbif_core.continuation.path import Point
+from genbif_core.continuation import tracing
+from genbif_core.continuation.arclength.path import Point
+from genbif_core.diagrams.ends import End
 from genbif_core.registry import backend_named
 
 # AUTO locates special points to about this.
@@ -88,10 +88,10 @@ class Race:
         self.peer.run()
 
 
-def traced(family: walk.Family, seed: Point, origin: End) -> walk.Trace:
+def traced(family: tracing.Family, seed: Point, origin: End) -> tracing.Trace:
     """The whole way along the seed's tangent, with no known branch to stop at."""
-    nothing = walk.Known(np.zeros((0, len(family.row(seed).signature))), np.zeros(0))
-    found = walk.trace(family, seed, nothing, origin)
+    nothing = tracing.Known(np.zeros((0, len(family.row(seed).signature))), np.zeros(0))
+    found = tracing.trace(family, seed, nothing, origin)
     assert found
     return found
 

@@ -26,16 +26,16 @@ if TYPE_CHECKING:
         simulate,
         surface,
     )
-    from genbif_core.attractors.maps import Basins, RegimeMap
-    from genbif_core.attractors.orbit_diagram import OrbitDiagram
-    from genbif_core.attractors.return_map import ReturnMap
-    from genbif_core.attractors.spectrum import LyapunovSpectrum
-    from genbif_core.continuation.comparison import Comparison
-    from genbif_core.continuation.connection import Connection
-    from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End, SpecialPoint
-    from genbif_core.continuation.orbit import Orbit
-    from genbif_core.continuation.scope import Scope
     from genbif_core.converting import convert
+    from genbif_core.diagrams.comparison import Comparison
+    from genbif_core.diagrams.connection import Connection
+    from genbif_core.diagrams.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End, SpecialPoint
+    from genbif_core.diagrams.orbit import Orbit
+    from genbif_core.diagrams.scope import Scope
+    from genbif_core.dynamics.attractors.maps import Basins, RegimeMap
+    from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
+    from genbif_core.dynamics.attractors.return_map import ReturnMap
+    from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
     from genbif_core.dynamics.portrait import Portrait
     from genbif_core.dynamics.simulation import Simulation
     from genbif_core.errors import ComputationError, InputError
@@ -76,15 +76,15 @@ _MODULES = {
         "simulate",
         "surface",
     ),
-    "attractors.maps": ("Basins", "RegimeMap"),
-    "attractors.orbit_diagram": ("OrbitDiagram",),
-    "attractors.return_map": ("ReturnMap",),
-    "attractors.spectrum": ("LyapunovSpectrum",),
-    "continuation.comparison": ("Comparison",),
-    "continuation.connection": ("Connection",),
-    "continuation.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
-    "continuation.orbit": ("Orbit",),
-    "continuation.scope": ("Scope",),
+    "dynamics.attractors.maps": ("Basins", "RegimeMap"),
+    "dynamics.attractors.orbit_diagram": ("OrbitDiagram",),
+    "dynamics.attractors.return_map": ("ReturnMap",),
+    "dynamics.attractors.spectrum": ("LyapunovSpectrum",),
+    "diagrams.comparison": ("Comparison",),
+    "diagrams.connection": ("Connection",),
+    "diagrams.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
+    "diagrams.orbit": ("Orbit",),
+    "diagrams.scope": ("Scope",),
     "converting": ("convert",),
     "dynamics.portrait": ("Portrait",),
     "dynamics.simulation": ("Simulation",),

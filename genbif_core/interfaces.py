@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
-from genbif_core.continuation.diagram import Diagram
-from genbif_core.continuation.scope import Scope
+from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import InputError
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.inputs.schema import Schema, validate

@@ -18,8 +18,8 @@ import numpy as np
 import pytest
 
 from genbif_core.analyses import diagram, load_result, mapping
-from genbif_core.continuation.abilities import Abilities, tolerance_of
-from genbif_core.continuation.diagram import CycleBranch, Diagram, End
+from genbif_core.diagrams.abilities import Abilities, tolerance_of
+from genbif_core.diagrams.diagram import CycleBranch, Diagram, End
 from genbif_core.model.specific import Model
 from genbif_core.registry import backend_named
 

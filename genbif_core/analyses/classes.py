@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from genbif_core.analyses.calling import Folder, Ranges, Values, analysed, kept
 from genbif_core.analyses.diagrams import Freeze, continuation_job
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.diagrams.diagram import Diagram
 from genbif_core.errors import InputError, unknown
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.generalization import Generalization

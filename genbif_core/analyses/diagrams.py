@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from genbif_core.analyses.calling import Folder, Ranges, Values, analysed, kept
-from genbif_core.continuation.comparison import Comparison
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.diagrams.comparison import Comparison
+from genbif_core.diagrams.diagram import Diagram
 from genbif_core.interfaces import Stage
 from genbif_core.loading import ModelLike
 from genbif_core.registry import stage_named
@@ -95,7 +95,7 @@ def follow_orbit(
     Returns:
         A diagram with that branch of cycles and its special points.
     """
-    from genbif_core.continuation.stepwise import follow_simulation
+    from genbif_core.continuation.automatic.stepwise import follow_simulation
 
     job: Any = continuation_job(model, vary, set, None, freeze=freeze)
     return cast(Diagram, kept(lambda: follow_simulation(job.model, job.vary), out))

@@ -5,10 +5,10 @@ from typing import Any
 
 from genbif_core.analyses.calling import Folder, Ranges, Values, analysed
 from genbif_core.analyses.diagrams import Freeze
-from genbif_core.attractors.maps import Basins, RegimeMap
-from genbif_core.attractors.orbit_diagram import OrbitDiagram
-from genbif_core.attractors.return_map import ReturnMap
-from genbif_core.attractors.spectrum import LyapunovSpectrum
+from genbif_core.dynamics.attractors.maps import Basins, RegimeMap
+from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
+from genbif_core.dynamics.attractors.return_map import ReturnMap
+from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
 from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.loading import ModelLike

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import Branch, SpecialPoint
-from genbif_core.continuation.collocation.scheme import extremes_of
-from genbif_core.continuation.orbit import Orbit, from_logarithms
 from genbif_core.continuation.window import Window
+from genbif_core.diagrams.branches import Branch, SpecialPoint
+from genbif_core.diagrams.orbit import Orbit, from_logarithms
+from genbif_core.piecewise import extremes_of
 
 # Signatures that are closer than this, in their scale, are those of one solution.
 SAME = 1e-5

@@ -1,228 +1,264 @@
-"""Following one branch of equilibria from a seed to both its ends, round the corners of switches."""
+"""Walking along one branch of cycles, or one curve in two parameters, until it ends or meets a known one."""
 
 import contextlib
-import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from genbif_core.arrays import Floats
-from genbif_core.continuation.branch_points import refine_branch_point
-from genbif_core.continuation.diagram import End
-from genbif_core.continuation.equilibria import EquilibriumProblem
-from genbif_core.continuation.follower import Follower, Step, StepControl
-from genbif_core.continuation.path import Arc, Point, Rejected, distance
-from genbif_core.continuation.walker import Walker
+from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.arclength.follower import Step, StepControl
+from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, distance
+from genbif_core.continuation.arclength.stepper import Stepper
+from genbif_core.continuation.signatures import SAME, duration_in, signature, signature_scale
+from genbif_core.continuation.window import Window
+from genbif_core.diagrams.branches import Limit
+from genbif_core.diagrams.connection import Connection
+from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.orbit import Orbit
+from genbif_core.jit import compiled
 from genbif_core.unfinished import keep
 
-MAX_STEPS = 5000
-_ON_SWITCH = 2e-7
-_BESIDE_END = 1e-4
+MAX_STEPS = 2000
 
 
-@dataclass(frozen=True)
-class Sample:
-    """A row of a branch. `kind` is empty unless it is a special point."""
+@dataclass(slots=True)
+class Row:
+    """One row of a branch. `extremes` has the shape (2, n).
 
-    point: Point
-    problem: EquilibriumProblem
+    `kind` and `remark` are those of a special point, whose normal form is in `details`.
+    """
+
+    parameters: Floats
+    state: Floats
+    extremes: Floats
+    eigenvalues: Complexes
+    coefficients: dict[str, float]
+    orbit: Orbit | None = None
+    error: float = 0.0
     kind: str = ""
     remark: str = ""
+    details: dict[str, float] | None = None
+    connection: Connection | None = None
+
+    @property
+    def signature(self) -> Floats:
+        return signature(self.extremes[0], self.extremes[1], self.parameters, duration_in(self.coefficients))
+
+
+class Family(Problem):
+    """A problem whose solutions are the rows of a branch of this `kind`. The `absent` variables are zero on it."""
+
+    kind: str
+    absent: Bools
+    window: Window
+    control: StepControl
+    max_steps = MAX_STEPS
+
+    @abstractmethod
+    def row(self, point: Point, kind: str = "") -> Row:
+        """The point as plain data; with a `kind`, as that special point."""
+
+    def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
+        """Why the walk stops after these steps, if it does. Only the last two points are sure to be there."""
+        return End.UNBOUNDED if _exceeds(rows[-1].extremes, self.window.bound) else None
+
+    def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
+        """The same, where no step succeeds or a special point cannot be confirmed."""
+        return None
+
+    def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
+        """Why the walk ends here, or how it goes on."""
+        return End.RANGE
+
+    def reversed(self, point: Point) -> Point:
+        return Point(point.u, -point.tangent, point.scale, point.s, point.error, point.tests, point.noise, point.local)
+
+    def is_inside(self, point: Point) -> bool:
+        return bool((point.signs[: self.walls] > 0).all())
+
+    def neighbour(self, point: Point, lengths: Iterable[float], leeway: float = 1.0) -> Point:
+        """The first solution, one of these lengths along the tangent, that is inside the walls. Or raises `Rejected`.
+
+        It is the seed for a walk through a special point, since a zero at the seed would be seen from neither side.
+        """
+        for length in lengths:
+            with contextlib.suppress(Rejected):
+                seed = self.correct(point.u + length * point.tangent, point.tangent, 0.0, leeway * abs(length))
+                if self.is_inside(seed):
+                    return seed
+        raise Rejected
 
 
 @dataclass
-class EquilibriumTrace:
-    samples: list[Sample] = field(default_factory=list)
-    arcs: list[Arc] = field(default_factory=list)
-    doubts: list[Point] = field(default_factory=list)
-    ends: tuple[End, End] = (End.CLOSED, End.CLOSED)
-    walker: Walker = field(default_factory=Walker)
+class Known:
+    """The signatures of rows that were already computed, and how far each is from its neighbours on its branch.
+
+    That spacing is 0 for a loose end, where a walk was cut short.
+    """
+
+    signatures: Floats
+    spacings: Floats
 
 
-def trace_branch(
-    problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], walker: Walker | None = None
-) -> EquilibriumTrace:
-    """The whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short."""
-    seed, walker = _clear_of_zeros(problem, seed), walker or Walker()
-    forward = _Walk(problem, seed, loose_ends, walker)
-    keep(forward.unfinished)
-    ahead = forward.run()
-    if ahead is End.CLOSED:
-        return forward.trace
-    backward = _Walk(problem, _reversed(problem, seed), loose_ends, walker)
-    keep(lambda: _joined(backward.unfinished(), End.INTERRUPTED, forward.trace, ahead))
-    behind = backward.run()
-    return _joined(backward.trace, behind, forward.trace, ahead)
+@dataclass
+class Trace:
+    """`doubts` are rows near which a test function changed its sign, but no special point was confirmed."""
+
+    kind: str
+    absent: Bools
+    rows: list[Row]
+    ends: tuple[End, End]
+    doubts: list[Row] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=lambda: [Limit(), Limit()])
+    stepper: Stepper = field(default_factory=Stepper)
+
+    @property
+    def tips(self) -> list[tuple[Row, End]]:
+        """The first and the last row, each with why the branch ends there."""
+        return [(self.rows[0], self.ends[0]), (self.rows[-1], self.ends[1])]
 
 
-def _joined(a: EquilibriumTrace, behind: End, b: EquilibriumTrace, ahead: End) -> EquilibriumTrace:
-    """One branch from the walks in both directions, each with why it ends."""
-    # Both walks begin at the seed, and either may have found a special point there.
-    at_seed = {sample.kind: sample for sample in (a.samples[0], b.samples[0]) if sample.kind}
-    samples = [*a.samples[:0:-1], *(at_seed.values() or b.samples[:1]), *b.samples[1:]]
-    ends: tuple[End, End] = behind, ahead
-    if samples[0].point.u[-1] > samples[-1].point.u[-1]:
-        samples, ends = samples[::-1], (ahead, behind)
-    return EquilibriumTrace(samples, a.arcs + b.arcs, a.doubts + b.doubts, ends, b.walker)
+def trace(
+    family: Family,
+    seed: Point,
+    known: Known,
+    origin: End | None = None,
+    steps: int = MAX_STEPS,
+    stepper: Stepper | None = None,
+) -> Trace | None:
+    """The branch through the seed, or None if it is a known one. From an `origin`, only along the seed's tangent."""
+    stepper = stepper or Stepper()
+    forward = _Walk(family, seed, known, steps, stepper)
+    keep(lambda: _one_way(family, origin or End.INTERRUPTED, forward))
+    forward.run()
+    if forward.is_known:
+        return None
+    if origin is not None or forward.end is End.CLOSED:
+        return _one_way(family, origin or End.CLOSED, forward)
+    backward = _Walk(family, family.reversed(seed), known, steps, stepper)
+    keep(lambda: _both_ways(family, backward, forward))
+    backward.run()
+    return _both_ways(family, backward, forward)
 
 
-def _clear_of_zeros(problem: EquilibriumProblem, seed: Point) -> Point:
-    """A nearby point where the test functions have signs. A zero at the start would be seen from neither side."""
-    best = seed
-    with contextlib.suppress(Rejected):
-        steps = Follower(problem, seed, StepControl()) if not seed.signs[problem.walls :].all() else ()
-        for step in itertools.islice(steps, 25):
-            if step.wall is None and np.count_nonzero(step.arc.end.signs) > np.count_nonzero(best.signs):
-                best = step.arc.end
-    return replace(best, s=0.0)
+def _one_way(family: Family, origin: End, walk: "_Walk") -> Trace:
+    return Trace(family.kind, family.absent, list(walk.rows), (origin, walk.end), walk.doubts, stepper=walk.stepper)
 
 
-def _reversed(problem: EquilibriumProblem, point: Point) -> Point:
-    return problem.point_at(point.u, -point.tangent, point.s, point.error)
+def _both_ways(family: Family, backward: "_Walk", forward: "_Walk") -> Trace | None:
+    walks = [walk for walk in (backward, forward) if len(walk.rows) > 1]
+    if backward.is_known or not walks:
+        return None
+    at_seed = next((walk.rows[0] for walk in walks if walk.rows[0].kind), forward.rows[0])
+    behind, ahead = (walk.rows[1:] * (walk in walks) for walk in (backward, forward))
+    rows, ends = [*behind[::-1], at_seed, *ahead], (backward.end, forward.end)
+    doubts = [row for walk in walks for row in walk.doubts]
+    return Trace(family.kind, family.absent, rows, ends, doubts, stepper=forward.stepper)
 
 
 class _Walk:
-    """The walk in one direction."""
+    """The walk in one direction. `is_known` says that its seed turned out to lie on a known branch."""
 
-    def __init__(self, problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], walker: Walker) -> None:
-        self.problem, self.start, self.seed, self.loose_ends = problem, seed, seed, loose_ends
-        self.trace = EquilibriumTrace(walker=walker)
-        self.steps = 0
-        # The samples since the last corner, which are not yet in the trace.
-        self.piece: list[Sample] = []
+    def __init__(self, family: Family, seed: Point, known: Known, steps: int, stepper: Stepper) -> None:
+        self.rows, self.doubts, self.is_known, self.stepper = [family.row(seed)], list[Row](), False, stepper
+        self.seed = self.last = self.rows[0].signature
+        self.scale, self.farthest, self.steps_left = signature_scale(family.window, self.seed), 0.0, steps
+        apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
+        self.known = Known(np.vstack([known.signatures[apart], self.seed]), np.append(known.spacings[apart], 0))
+        self.start, self.end = (family, seed), End.INTERRUPTED
 
-    def unfinished(self) -> EquilibriumTrace:
-        ends = End.INTERRUPTED, End.INTERRUPTED
-        return replace(self.trace, samples=_extended(self.trace.samples, self.piece), ends=ends)
+    def run(self) -> None:
+        outcome: End | tuple[Family, Point] = self.start
+        while not isinstance(outcome, End):
+            outcome = self._follow(*outcome)
+        self.end = outcome
 
-    def run(self) -> End:
-        while True:
-            self.piece = [Sample(self.start, self.problem)]
-            outcome = self._follow_piece(self.piece)
-            self.trace.samples, self.piece = _extended(self.trace.samples, self.piece), []
-            end = outcome if isinstance(outcome, End) else self._at_wall(outcome)
-            if end is End.DOMAIN:
-                self._drop_unresolved_end()
-            if end is not None:
-                return end
-
-    def _drop_unresolved_end(self) -> None:
-        """On a 0/0 the eigenvalues are those of whichever direction rounding took, and may even seem stable."""
-        samples = self.trace.samples
-        if len(samples) > 2 and not samples[-1].kind and not self.problem.is_resolved(samples[-1].point):
-            last, before = samples[-1].point, samples[-2].point
-            if distance(last.u, before.u, last.scale) < _BESIDE_END:
-                samples.pop()
-
-    def _follow_piece(self, samples: list[Sample]) -> End | Step:
+    def _follow(self, family: Family, start: Point) -> "End | tuple[Family, Point]":
+        points = [start]
         try:
-            for step in self.trace.walker.follower(self.problem, self.start, StepControl()):
-                self.steps += 1
-                stop, end = self._meets_known(step.arc)
-                self.trace.arcs.append(step.arc)
-                self.trace.doubts += step.doubts
-                samples += [Sample(e.point, self.problem, e.kind) for e in step.events if e.point.s <= stop.s]
-                samples.append(Sample(stop, self.problem))
-                if end is not None:
+            for step in self.stepper.follower(family, start, family.control):
+                self.steps_left -= 1
+                stop, row, end = self._up_to_known(family, step.arc)
+                for event in sorted(step.events, key=lambda event: event.point.s):
+                    if event.point.s <= stop.s:
+                        self._add(family.row(event.point, event.kind))
+                self._add(row)
+                points = [points[-1], stop]
+                if step.doubts and (end := end or family.ending_in_doubt(stop, self.rows)):
                     return end
-                if (np.abs(stop.u[:-1]) > self.problem.window.bound).any():
-                    return End.UNBOUNDED
-                if self.steps >= MAX_STEPS:
+                self.doubts += [family.row(point) for point in step.doubts]
+                if end or (step.wall is None and (end := family.ending(points, self.rows))):
+                    return end
+                if self.steps_left <= 0:
                     return End.BUDGET
         except Rejected as rejection:
-            last = samples[-1].point
-            if rejection.undefined or self._is_singular(last):
-                return End.DOMAIN
-            # With a symmetry, equilibria can be too ill-conditioned to follow well before a branch point.
-            u = refine_branch_point(self.problem.field, self.problem.sides, last.u, last.scale, 0.05)
-            if u is None:
-                return End.STALLED
-            samples.append(Sample(self.problem.point_at(u, last.tangent, last.s + 0.05), self.problem, "branch_point"))
-            return End.BRANCH_POINT
-        return step
+            return End.DOMAIN if rejection.undefined else family.ending_in_doubt(points[-1], self.rows) or End.STALLED
+        return family.at_wall(step)
 
-    def _is_singular(self, point: Point) -> bool:
-        """Whether the formulas end just ahead, as sqrt(x) does at zero."""
+    def _add(self, row: Row) -> None:
+        """A special point may be found by several tests, and may coincide with the end of a step."""
+        last = self.rows[-1]
+        if last.kind or row.kind:
+            is_echo = last.kind == row.kind and distance(last.signature, row.signature, self.scale) < 1e-6
+            if is_echo or (
+                not (last.kind and row.kind) and distance(last.signature, row.signature, self.scale) < 1e-11
+            ):
+                self.rows[-1] = last if last.kind else row
+                return
+        elif row.parameters.tobytes() == last.parameters.tobytes() and row.state.tobytes() == last.state.tobytes():
+            return
+        self.rows.append(row)
+
+    def _up_to_known(self, family: Family, arc: Arc) -> tuple[Point, Row, End | None]:
+        """The arc's end, or the first place on it that is a known row or the seed."""
+        row = family.row(arc.end)
+        start, self.last = self.last, row.signature
+        # The seed is the last of the known rows, and counts once the walk has left it.
+        count = len(self.known.spacings) - (self.farthest < 100 * SAME)
+        self.farthest = max(self.farthest, distance(start, self.seed, self.scale))
+        index = _nearest_between(self.known.signatures[:count], start, self.last, self.scale)
+        if index < 0:
+            return arc.end, row, None
+        target, spacing = self.known.signatures[index], self.known.spacings[index]
+        # Branches do not merge, so a known one is met at once or never. Later, a like signature is a coincidence,
+        # as between long cycles beside one homoclinic orbit.
+        if 0 < 4 * spacing < self.farthest:
+            return arc.end, row, None
+        scale = signature_scale(family.window, target)
+        chord = (self.last - start) / scale**2
         try:
-            self.problem.system.values_at(point.u + 1e-7 * point.tangent)
+            point = arc.root(lambda point: float((family.row(point).signature - target) @ chord), 1e-7)
         except Rejected:
-            return True
-        return False
-
-    def _meets_known(self, arc: Arc) -> tuple[Point, End | None]:
-        has_left_seed = arc.start.s > 1e-5
-        for u, end in [(self.seed.u, End.CLOSED)] * has_left_seed + [(u, End.JOINED) for u in self.loose_ends]:
-            t = arc.passes(u)
-            if t is not None:
-                return arc.at(t), end
-        return arc.end, None
-
-    def _at_wall(self, step: Step) -> End | None:
-        """Why the branch ends at this wall, or None after turning the corner of a switch."""
-        layout, corner = self.problem.layout, step.arc.end
-        if step.wall in self.problem.ends_of_range or corner.tests[:2].min() < _ON_SWITCH:
-            return End.RANGE
-        switches = self._switches_at(step.arc)
-        if not switches:
-            return End.DOMAIN
-        before = self.problem
-        if not self._turn_corner(corner, switches):
-            return End.DOMAIN if np.any(corner.tests[layout.domain] < _ON_SWITCH) else End.SWITCH
-        remark = before.field.describe_switch(switches[0])
-        if corner.tangent[-1] * self.start.tangent[-1] < 0:
-            remark += "; the branch turns back"
-        if (corner.signs[layout.real_parts :] != self.start.signs[layout.real_parts :]).any():
-            remark += "; eigenvalues jump across the imaginary axis"
-        last = self.trace.samples[-1]
-        self.trace.samples[-1] = last if last.kind else replace(last, kind="switch", remark=remark)
-        return None
-
-    def _switches_at(self, arc: Arc) -> list[int]:
-        """The switches whose tests are zero at the arc's end. A test also changes sign at its poles."""
-        problem, corner = self.problem, arc.end
-        earlier = corner.u - 1e-5 * corner.tangent
-        tests = np.abs(problem.field.edges(np.array([earlier, corner.u]), problem.sides)[0])
-        falling = (tests[1] <= tests[0] + 1e-12)[len(problem.field.model.margins) :]
-        return np.flatnonzero(falling & (np.abs(corner.tests[problem.layout.switches]) < _ON_SWITCH)).tolist()
-
-    def _turn_corner(self, corner: Point, switches: list[int]) -> bool:
-        """Start the next piece: flip switches until a direction leads into the sides that they are held on."""
-        field, window = self.problem.field, self.problem.window
-        sizes = range(len(switches), 0, -1)
-        choices = itertools.chain.from_iterable(itertools.combinations(switches, size) for size in sizes)
-        for flipped in itertools.islice(choices, 64):
-            sides = field.sides_at(corner.u)
-            sides[switches] = self.problem.sides[switches]
-            sides[list(flipped)] *= -1
-            try:
-                problem, start = EquilibriumProblem.starting_at(field, window, corner.u, sides)
-            except Rejected:
-                continue
-            start = replace(start, s=corner.s)
-            gradients = field.edges(start.u[None], sides)[1][0] * problem.edge_signs[:, None]
-            gradients = gradients[len(field.model.margins) :][switches]
-            onward = [start, _reversed(problem, start)]
-            onward.sort(key=lambda point: -(point.tangent / point.scale**2) @ corner.tangent)
-            for point in onward:
-                if np.all(gradients @ point.tangent >= -1e-9 * (np.abs(gradients) @ point.scale)):
-                    self.problem, self.start = problem, point
-                    return True
-        return False
+            return arc.end, row, None
+        there = family.row(point)
+        if distance(there.signature, target, scale) > SAME:
+            return arc.end, row, None
+        self.is_known = bool(spacing > 0)
+        return point, there, End.CLOSED if index == len(self.known.spacings) - 1 else End.JOINED
 
 
-def _extended(samples: Sequence[Sample], piece: Sequence[Sample]) -> list[Sample]:
-    """A special point may be found by several tests, and may coincide with the end of a step. It is listed once."""
-    samples = list(samples)
-    for sample in sorted(piece, key=lambda sample: (sample.point.s, not sample.kind)):
-        last = samples[-1] if samples else None
-        if last is None or last.problem is not sample.problem or not _coincide(last, sample):
-            samples.append(sample)
-        elif not last.kind:
-            samples[-1] = sample if sample.kind else last
-    return samples
+@compiled
+def _exceeds(extremes: Floats, bound: Floats) -> bool:
+    exceeds = False
+    for i in range(len(bound)):
+        exceeds |= max(-extremes[0, i], extremes[1, i]) > bound[i]
+    return exceeds
 
 
-def _coincide(a: Sample, b: Sample) -> bool:
-    distinct_kinds = a.kind and b.kind and a.kind != b.kind
-    return not distinct_kinds and distance(a.point.u, b.point.u, a.point.scale) < 1e-9
+@compiled
+def _nearest_between(signatures: Floats, start: Floats, end: Floats, scale: Floats) -> int:
+    """Of the rows that lie between the two, the one nearest to their chord; -1 if none is near it."""
+    size, best, nearest = distance(start, end, scale), np.inf, -1
+    for index in range(len(signatures)):
+        a = distance(signatures[index], start, scale)
+        if a < 1.1 * size:
+            b = distance(signatures[index], end, scale)
+            along = (a * a - b * b + size * size) / (2 * size)
+            aside = np.sqrt(max(0.0, a * a - along * along))
+            # A curve is farthest from its chord in the middle.
+            limit = 0.6 * along * (size - along) / size + SAME
+            if 0 < along <= size and aside < limit and aside / limit < best:
+                best, nearest = aside / limit, index
+    return nearest

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.model.field import VectorField
+from genbif_core.systems.field import VectorField
 
 # Rates and capacities do most near zero, so a wide range is walked more slowly there.
 _SLOPE, _FLOOR = 6, 0.05
@@ -40,7 +40,7 @@ class Window:
         random, count = np.random.default_rng(0), 200
         signs = np.where(random.random((count, 1)) < 0.7, 1, random.choice([-1, 1], (count, field.n)))
         states = signs * typical * 10 ** random.uniform(-1.5, 0.3, (count, field.n))
-        rates = np.abs(field.linearize_many(np.column_stack([states, random.uniform(low, high, count)]))[0])
+        rates = np.abs(field.rates_and_jacobians(np.column_stack([states, random.uniform(low, high, count)]))[0])
         usable = [column[np.isfinite(column) & (column > 0)] for column in rates.T]
         speeds = [np.quantile(column, 0.25) if len(column) else np.inf for column in usable]
         return cls(((low, high),), typical, np.array(speeds), bound)

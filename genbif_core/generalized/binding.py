@@ -15,11 +15,11 @@ from genbif_core.generalized.normalization import slope_name
 from genbif_core.generalized.splitting import Splitting, probes
 from genbif_core.model.derivatives import along, elasticity_matrix, flat, jacobian
 from genbif_core.model.expression import ONE, ZERO, Expr, names_in, substitute, symbol, total
-from genbif_core.model.field import VectorField
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
+from genbif_core.systems.field import VectorField
 
 _MAX_PAIRINGS = 24
 _TOLERANCE = 1e-8

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.diagrams.diagram import Diagram
 from genbif_core.generalized.conditions import residual
 from genbif_core.generalized.mapping import SURFACE_KINDS, Curve, MappedDiagram, typical_norm
 from genbif_core.generalized.model import GeneralizedModel

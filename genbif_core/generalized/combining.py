@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.diagrams.diagram import Diagram
 from genbif_core.errors import ComputationError
 from genbif_core.generalized.axes import Axes, choose_box
 from genbif_core.generalized.combined import CombinedDiagram

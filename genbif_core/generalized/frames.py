@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.continuation.branches import place_of
+from genbif_core.diagrams.branches import place_of
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.mapping import SURFACE_KINDS, Curve, MappedDiagram, class_jacobians

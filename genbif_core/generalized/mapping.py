@@ -7,8 +7,8 @@ from itertools import groupby
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats, Ints
-from genbif_core.continuation.between import equilibrium_between
-from genbif_core.continuation.diagram import Branch, Diagram
+from genbif_core.continuation.equilibria.between import equilibrium_between
+from genbif_core.diagrams.diagram import Branch, Diagram
 from genbif_core.errors import ComputationError
 from genbif_core.generalized.binding import Binding, bind
 from genbif_core.generalized.model import GeneralizedModel
@@ -140,7 +140,7 @@ class _Mapper:
             for state in ends[: 1 + (point.kind == "heteroclinic")]:
                 u = np.append(state, list(point.parameters.values()))
                 if (row := self._row_after(branch, u)) is not None:
-                    eigenvalues = np.linalg.eigvals(self.field.linearize(u, self.field.sides_at(u))[1][:, :-1])
+                    eigenvalues = np.linalg.eigvals(self.field.rates_and_jacobian(u, self.field.sides_at(u))[1][:, :-1])
                     eigenvalues.real[np.abs(eigenvalues.real) < 1e-9 * np.abs(eigenvalues).max()] = 0
                     branch = replace(
                         branch,

@@ -9,9 +9,9 @@ from genbif_core.errors import InputError
 from genbif_core.generalized.terms import MAX_TERMS, Terms, signs_outward
 from genbif_core.model.derivatives import elasticity_matrix, flat
 from genbif_core.model.expression import ONE, Expr, apply, in_order, names_in, symbol
-from genbif_core.model.field import VectorField
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model, starting_sizes
+from genbif_core.systems.field import VectorField
 
 _SUMS = ("add", "sub")
 

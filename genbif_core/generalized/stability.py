@@ -14,8 +14,8 @@ from genbif_core.generalized.strata.findings import Region
 from genbif_core.generalized.strata.regions import Counts, Partition, partition
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.model.derivatives import flat
-from genbif_core.model.field import VectorField
 from genbif_core.model.kernel import Kernel
+from genbif_core.systems.field import VectorField
 
 # Odd, so that a plane through the middle of the box takes cells from both sides alike.
 _CELLS, _SLICE_CELLS = 49, 500
@@ -29,7 +29,7 @@ def eigenvalues_at(surfaces: SurfaceSet, values: Floats, states: Floats) -> Comp
     if isinstance(model, GeneralizedModel):
         n = len(model.entries)
         return eigenvalues_of(Kernel(flat(model.restricted(names)), names).many(values).reshape(-1, n, n))
-    return eigenvalues_of(VectorField(model, names).linearize_many(np.hstack([states, values]))[1][:, :, :-3])
+    return eigenvalues_of(VectorField(model, names).rates_and_jacobians(np.hstack([states, values]))[1][:, :, :-3])
 
 
 def regions_of(surfaces: SurfaceSet) -> list[Region]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from genbif_core.continuation.branches import SpecialPoint
+from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.generalized.file import is_generalized
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.strata.cube import Box

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import SpecialPoint
+from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.errors import ComputationError
 from genbif_core.generalized.box_checks import check_box
 from genbif_core.generalized.model import GeneralizedModel

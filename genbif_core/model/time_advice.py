@@ -7,9 +7,9 @@ import numpy as np
 
 from genbif_core.errors import InputError
 from genbif_core.model.expression import ZERO, Expr, depending_on, in_order, names_in, substitute, symbol
-from genbif_core.model.jumps import has_staircases
 from genbif_core.model.limits import value_of
 from genbif_core.model.specific import Model
+from genbif_core.model.staircases import has_staircases
 from genbif_core.model.vanishing import values_that_remove
 
 _SUMS = ("add", "sub")

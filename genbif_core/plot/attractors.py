@@ -10,10 +10,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from genbif_core.arrays import Floats
-from genbif_core.attractors.maps import ESCAPE, OUTSIDE, UNDECIDED, Basins, RegimeMap
-from genbif_core.attractors.orbit_diagram import OrbitDiagram
-from genbif_core.attractors.return_map import ReturnMap
-from genbif_core.attractors.spectrum import LyapunovSpectrum
+from genbif_core.dynamics.attractors.maps import ESCAPE, OUTSIDE, UNDECIDED, Basins, RegimeMap
+from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
+from genbif_core.dynamics.attractors.return_map import ReturnMap
+from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
 from genbif_core.plot import style
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.layers import RegimesWithCurves

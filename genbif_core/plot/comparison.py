@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 
-from genbif_core.continuation.abilities import tolerance_of
-from genbif_core.continuation.comparison import Comparison
+from genbif_core.diagrams.abilities import tolerance_of
+from genbif_core.diagrams.comparison import Comparison
 from genbif_core.plot import style
 from genbif_core.plot.panel import Panel
 from genbif_core.plot.text import plain

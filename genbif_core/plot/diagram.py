@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End
-from genbif_core.continuation.quantity import Quantity
+from genbif_core.diagrams.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End
+from genbif_core.diagrams.quantity import Quantity
 from genbif_core.plot import style
 from genbif_core.plot.panel import Panel, numbered, padded, runs
 from genbif_core.plot.text import math

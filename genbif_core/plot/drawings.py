@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from genbif_core.attractors.maps import Basins, RegimeMap
-from genbif_core.attractors.orbit_diagram import OrbitDiagram
-from genbif_core.attractors.return_map import ReturnMap
-from genbif_core.attractors.spectrum import LyapunovSpectrum
-from genbif_core.attractors.stored import ArrayResult
-from genbif_core.continuation.branches import place_of
-from genbif_core.continuation.comparison import Comparison
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.diagrams.branches import place_of
+from genbif_core.diagrams.comparison import Comparison
+from genbif_core.diagrams.diagram import Diagram
+from genbif_core.dynamics.attractors.maps import Basins, RegimeMap
+from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
+from genbif_core.dynamics.attractors.return_map import ReturnMap
+from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
+from genbif_core.dynamics.attractors.stored import ArrayResult
 from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import InputError

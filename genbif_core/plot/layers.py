@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from genbif_core.attractors.maps import RegimeMap
-from genbif_core.attractors.orbit_diagram import OrbitDiagram
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.diagrams.diagram import Diagram
+from genbif_core.dynamics.attractors.maps import RegimeMap
+from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.store.result import Result
 
 

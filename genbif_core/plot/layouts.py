@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.attractors.return_map import ReturnMap
-from genbif_core.attractors.spectrum import LyapunovSpectrum
-from genbif_core.continuation.diagram import ConnectionBranch, CycleBranch, Diagram
+from genbif_core.diagrams.diagram import ConnectionBranch, CycleBranch, Diagram
+from genbif_core.dynamics.attractors.return_map import ReturnMap
+from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.elasticity import Elasticity

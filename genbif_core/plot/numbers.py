@@ -1,8 +1,8 @@
 """The numbers that a panel shows, for the CSV file beside a figure."""
 
-from genbif_core.continuation.comparison import Comparison
-from genbif_core.continuation.diagram import Diagram
-from genbif_core.continuation.quantity import Quantity
+from genbif_core.diagrams.comparison import Comparison
+from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.quantity import Quantity
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from genbif_core.continuation.branches import CONNECTION_KINDS, TO_CYCLE_KINDS
+from genbif_core.diagrams.branches import CONNECTION_KINDS, TO_CYCLE_KINDS
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.schema import Formula, Name, Number, Numbers, Range, Schema, to_count, to_number
 from genbif_core.inputs.source import Source

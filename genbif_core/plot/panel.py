@@ -14,7 +14,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.diagram import SpecialPoint
+from genbif_core.diagrams.diagram import SpecialPoint
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
 from genbif_core.plot.labels import HALO, Label, place_labels, resampled

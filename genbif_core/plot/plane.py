@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import place_of
-from genbif_core.continuation.diagram import Branch, ConnectionBranch, CycleBranch, Diagram
+from genbif_core.diagrams.branches import place_of
+from genbif_core.diagrams.diagram import Branch, ConnectionBranch, CycleBranch, Diagram
 from genbif_core.model.specific import Model
 from genbif_core.plot import style
 from genbif_core.plot.labels import resampled

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.diagram import CycleBranch, Diagram
+from genbif_core.diagrams.diagram import CycleBranch, Diagram
 from genbif_core.plot import style
 from genbif_core.plot.camera import Camera
 from genbif_core.plot.diagram import has_label, limits_of, stable_segments, without_families

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import jinja2
 from ruamel.yaml import YAML
 
-from genbif_core.continuation.comparison import Comparison
+from genbif_core.diagrams.comparison import Comparison
 from genbif_core.loading import load_result
 from genbif_core.store.cells import cell_text, shown_columns
 from genbif_core.store.files import Row, to_csv

@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from genbif_core.continuation.diagram import Diagram
+from genbif_core.diagrams.diagram import Diagram
 from genbif_core.errors import ComputationError, InputError, unknown
 from genbif_core.inputs.schema import spelled_as, to_number
 from genbif_core.model.expression import Expr, names_in

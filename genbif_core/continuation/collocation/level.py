@@ -9,8 +9,8 @@ from abc import abstractmethod
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Point, Rejected, normalized
 from genbif_core.continuation.collocation.problem import CollocationProblem, Placed
-from genbif_core.continuation.path import Point, Rejected, normalized
 
 _MAX_SECANTS = 10
 

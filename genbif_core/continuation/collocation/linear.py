@@ -14,9 +14,9 @@ All unknowns are taken in their `units`.
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.collocation.scheme import DEGREE, END_ROW, GAUSS, STRIDE
 from genbif_core.jit import compiled, inlined_in_place
 from genbif_core.linalg import padded, reflect, solve_in_place, subtract_row, tableau
+from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, STRIDE
 
 
 @compiled

@@ -3,8 +3,8 @@
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.collocation.scheme import DEGREE, PLACES, STRIDE, WEIGHTS, slope_at, value_in
 from genbif_core.jit import compiled, evaluate, in_place
+from genbif_core.piecewise import DEGREE, PLACES, STRIDE, WEIGHTS, slope_at, value_in
 
 # The greatest error in an interval over the defect at its end, for a polynomial of one degree more.
 _ERROR_PER_DEFECT = 0.037

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, distance, normalized
 from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
-from genbif_core.continuation.collocation.scheme import slopes_of
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved
-from genbif_core.continuation.path import Arc, Point, Problem, Rejected, distance, normalized
 from genbif_core.jit import compiled
+from genbif_core.piecewise import slopes_of
 
 # A mesh is made for an error this much below the tolerance, so that it lasts for some steps.
 _RESERVE = 0.4

@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.collocation.linear import newton_step
 from genbif_core.continuation.collocation.mesh import aligned
-from genbif_core.continuation.collocation.scheme import STRIDE, times_of, values_at
-from genbif_core.continuation.path import Rejected
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import is_finite
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.kernel import Kernel
+from genbif_core.piecewise import STRIDE, times_of, values_at
 
 _MAX_ITERATIONS = 9
 _MAX_DAMPED_ITERATIONS = 30

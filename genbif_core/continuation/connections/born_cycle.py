@@ -4,13 +4,13 @@ import contextlib
 
 import numpy as np
 
-from genbif_core.continuation.branches import SpecialPoint
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.link import Links
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.tails import Goal, recut
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
-from genbif_core.continuation.path import Rejected
+from genbif_core.diagrams.branches import SpecialPoint
 
 
 def cycle_beside(links: Links, point: SpecialPoint) -> starts.Start:

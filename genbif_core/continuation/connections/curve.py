@@ -10,19 +10,19 @@ from itertools import islice
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.follower import Step, StepControl
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.collocation.scheme import slopes_of, times_time
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.connections.link import Link, Links, Shape
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import realness, saddle_quantity
 from genbif_core.continuation.connections.tails import Goal, Tail
-from genbif_core.continuation.ends import End
-from genbif_core.continuation.equilibrium_tests import WALL_NOISE
-from genbif_core.continuation.follower import Step, StepControl
-from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
-from genbif_core.continuation.walk import Family, Row
+from genbif_core.continuation.equilibria.test_functions import WALL_NOISE
+from genbif_core.continuation.tracing import Family, Row
+from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
+from genbif_core.piecewise import slopes_of, times_time
 
 # The ends are cut to the first goal, and anew when they miss the second or are far too long. No step misses the third.
 _AIMED, _KEPT, _ALLOWED = Goal(3e-11, 8e-3), Goal(1e-9, 2e-2), Goal(3e-8, 5e-2)

@@ -10,12 +10,12 @@ import contextlib
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.collocation.scheme import times_of
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.curve import SMALL, ConnectionCurve, Start
 from genbif_core.continuation.connections.link import Links, Shape
 from genbif_core.continuation.connections.saddle import Saddle
-from genbif_core.continuation.normal_forms import Expansion, at_bogdanov_takens, jordan_chains
-from genbif_core.continuation.path import Rejected
+from genbif_core.piecewise import times_of
+from genbif_core.systems.normal_forms import Expansion, at_bogdanov_takens, jordan_chains
 
 _WIDTHS = np.diff(np.sinh(np.linspace(-1.5, 1.5, 31))) / (2 * np.sinh(1.5))
 # εt at the ends.
@@ -51,7 +51,7 @@ def _of_size(links: Links, z: Floats, size: float) -> Start:
         return q @ field.hessian(z, p, sides)[:n]
 
     columns = np.append(present, [n, n + 1])
-    rows = [field.linearize(z, sides)[1][present], gradient(p0, q0) + gradient(p1, q1), -gradient(p1, q0)]
+    rows = [field.rates_and_jacobian(z, sides)[1][present], gradient(p0, q0) + gradient(p1, q1), -gradient(p1, q0)]
     matrix, u = np.vstack(rows)[:, columns], z.copy()
     u[columns] += np.linalg.solve(matrix, np.append(0.0 * present, [24 / 7 * form["b"] / form["a"], -4])) * epsilon**2
     for _ in range(3):

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.collocation.scheme import STRIDE
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.link import Links, Shape
 from genbif_core.continuation.connections.problem import ROUGH, ConnectionProblem
 from genbif_core.continuation.connections.rests import equilibrium_near, fold_near
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.connections.tails import distances_from
 from genbif_core.continuation.cycles import starts
-from genbif_core.continuation.path import Rejected
-from genbif_core.continuation.walk import Row
+from genbif_core.continuation.tracing import Row
+from genbif_core.piecewise import STRIDE
 
 # Distances, as parts of the cycle's extent: that of a pass by an equilibrium, and that which ends it.
 _CLOSE, _AWAY = 0.05, 0.5
@@ -72,7 +72,7 @@ class _LongCycle:
         states = self.orbit.states[::STRIDE]
         spans = np.ptp(states, axis=0) + 1e-300
         points = np.column_stack([states, np.tile(self.cycle.parameters, (len(states), 1))])
-        speeds = np.nan_to_num(np.abs(self.space.field.linearize_many(points)[0] / spans).max(axis=1), nan=np.inf)
+        speeds = np.nan_to_num(np.abs(self.space.field.rates_and_jacobians(points)[0] / spans).max(axis=1), nan=np.inf)
         left = np.argsort(speeds)
         for _ in range(_MAX_RESTS):
             if len(left):

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.connections.problem import ROUGH, ConnectionProblem
 from genbif_core.continuation.connections.tails import recut
-from genbif_core.continuation.path import Point, Rejected
 
 _MAX_STAGES = 25
 # The distance from which an end may be lengthened at one go.

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, at_end, at_start
-from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.connections.saddle import VANISHED, Saddle
 from genbif_core.continuation.cycles.space import Space, Spaces
-from genbif_core.continuation.path import Rejected
+from genbif_core.diagrams.connection import Connection
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import Expr, apply, substitute, symbol, total
 

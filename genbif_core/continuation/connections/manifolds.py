@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import SpecialPoint
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.homotopy import connected
 from genbif_core.continuation.connections.link import Shape
 from genbif_core.continuation.connections.rests import equilibrium_near
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.connections.shots import PROMISING, Pass, Shooter, Stretch, passes_of
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.path import Rejected
-from genbif_core.continuation.walk import Row
+from genbif_core.continuation.tracing import Row
+from genbif_core.diagrams.branches import SpecialPoint
 
 _SAMPLES, _BISECTIONS = 24, 9
 # The first offset from a saddle, and from a fold, where the orbit leaves more slowly.

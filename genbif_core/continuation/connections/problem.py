@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance
 from genbif_core.continuation.collocation.problem import Accuracy, Placed
-from genbif_core.continuation.collocation.scheme import extremes_between
 from genbif_core.continuation.collocation.system import Solved
-from genbif_core.continuation.connection import Connection
 from genbif_core.continuation.connections.link import Link
 from genbif_core.continuation.connections.saddle import describe, meets_shilnikov, saddle_quantity
 from genbif_core.continuation.connections.tails import Goal, Tail, recut, tails_of
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
-from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance
 from genbif_core.continuation.signatures import PERIOD_UNIT
-from genbif_core.continuation.walk import Row
+from genbif_core.continuation.tracing import Row
+from genbif_core.diagrams.connection import Connection
+from genbif_core.piecewise import extremes_between
 
 # Each is a longer interval and a finer mesh than the one before.
 _ROUNDS = (
@@ -106,7 +106,7 @@ class ConnectionProblem(OrbitProblem):
         right, left = fold.eigenvectors(fold.critical)
         states = np.tile(np.append(fold.state, fold.parameters), (2, 1))
         states[:, self.space.present] += np.outer([1e-4, -1e-4], right * fold.sizes)
-        bend = left @ (field.linearize_many(states)[0].sum(axis=0)[self.space.present] / fold.sizes)
+        bend = left @ (field.rates_and_jacobians(states)[0].sum(axis=0)[self.space.present] / fold.sizes)
         along = fold.offsets(nodes) @ left
         return (np.sign(bend) * along[[0, -1]] * [1, -1] / np.abs(along).max()).tolist()
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.path import Rejected
 
 _MAX_ITERATIONS = 25
 
@@ -14,7 +14,7 @@ def equilibrium_near(space: Space, state: Floats, parameters: Floats) -> Saddle:
     """By Newton's method, among the variables that are present. Raises `Rejected` if there is none."""
     field, present, u = space.field, space.present, np.append(state, parameters)
     for _ in range(_MAX_ITERATIONS):
-        rates, jacobian = field.linearize(u, field.free_sides)
+        rates, jacobian = field.rates_and_jacobian(u, field.free_sides)
         step = _solve(jacobian[np.ix_(present, present)], rates[present])
         u[present] -= step
         if np.abs(step / space.window.scale(u)[present]).max() < 1e-12:
@@ -34,7 +34,7 @@ def fold_near(space: Space, state: Floats, parameters: Floats) -> Saddle:
         fold = Saddle.at(space, u[:-1], u[-1:])
         right, left = (space.widen(vector[None])[0] for vector in fold.eigenvectors(fold.critical))
         right[present], left[present] = right[present] * fold.sizes, left[present] / fold.sizes
-        rates, jacobian = field.linearize(u, field.free_sides)
+        rates, jacobian = field.rates_and_jacobian(u, field.free_sides)
         gradient = right @ field.hessian(u, left, field.free_sides)[:-1]
         matrix = np.vstack([jacobian[present], gradient])[:, columns]
         step = _solve(matrix, np.append(rates[present], fold.rates[fold.critical].real))

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats, Ints
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.path import Rejected
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import eigenvalues, left_subspace
 
@@ -63,7 +63,7 @@ class Saddle:
         if len(self.rates) == len(self.state):
             return np.array(self.rates)
         field, absent = self.space.field, np.flatnonzero(self.space.absent)
-        jacobian = field.linearize(np.append(self.state, self.parameters), field.free_sides)[1]
+        jacobian = field.rates_and_jacobian(np.append(self.state, self.parameters), field.free_sides)[1]
         transverse = np.linalg.eigvals(jacobian[np.ix_(absent, absent)])
         return np.sort(np.append(self.rates, transverse))[::-1]
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import Branch
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.link import Links, Shape
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.simulated import on_steps
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.path import Rejected
+from genbif_core.diagrams.branches import Branch
 from genbif_core.dynamics.rosenbrock import integrate
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.kernel import Kernel
@@ -63,7 +63,7 @@ class Shooter:
 
     def jacobian(self, state: Floats, parameters: Floats) -> Floats:
         typical = self.links.spaces.window.typical
-        matrix = self.field.linearize(np.append(state, parameters), self.field.free_sides)[1][:, :-1]
+        matrix = self.field.rates_and_jacobian(np.append(state, parameters), self.field.free_sides)[1][:, :-1]
         if not np.isfinite(matrix).all():
             raise Rejected
         return matrix * typical / typical[:, None]

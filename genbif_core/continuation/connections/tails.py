@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.collocation.scheme import STRIDE, times_of
 from genbif_core.continuation.connections.link import Link
 from genbif_core.continuation.connections.saddle import VANISHED, Saddle
 from genbif_core.jit import compiled
+from genbif_core.piecewise import STRIDE, times_of
 
 # Within this distance the linearization is taken to hold.
 _NEAR = 0.1

@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.continuation.branches import MARGIN
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected
 from genbif_core.continuation.collocation.level import relative_to
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.path import Arc, Event, Point, Rejected
+from genbif_core.diagrams.branches import MARGIN
 from genbif_core.jit import compiled
 
 # A slope of the parameter below this may be the mesh's error alone.

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.arclength.follower import Follower, Step, StepControl
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.collocation.level import LevelCurve
 from genbif_core.continuation.collocation.problem import Placed
 from genbif_core.continuation.collocation.system import Solved
@@ -18,11 +20,9 @@ from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
 from genbif_core.continuation.cycles.space import Space, Spaces
-from genbif_core.continuation.ends import End
-from genbif_core.continuation.follower import Follower, Step, StepControl
-from genbif_core.continuation.orbit import Orbit
-from genbif_core.continuation.path import Arc, Event, Point, Rejected, distance, norm
-from genbif_core.continuation.walk import Row
+from genbif_core.continuation.tracing import Row
+from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.orbit import Orbit
 
 # Steps times intervals, in one direction.
 _MAX_WORK = 50_000

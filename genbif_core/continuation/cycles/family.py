@@ -7,22 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.continuation.branches import MARGIN
+from genbif_core.continuation.arclength.follower import StepControl
+from genbif_core.continuation.arclength.path import Arc, Point, Rejected, norm
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.collocation.scheme import STRIDE, extremes_of, values_at
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles.floquet import exponents_along, flow_factors
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.ends import End
-from genbif_core.continuation.equilibrium_tests import WALL_NOISE
-from genbif_core.continuation.follower import StepControl
-from genbif_core.continuation.orbit import Orbit
-from genbif_core.continuation.path import Arc, Point, Rejected, norm
-from genbif_core.continuation.walk import Family, Row
+from genbif_core.continuation.equilibria.test_functions import WALL_NOISE
+from genbif_core.continuation.tracing import Family, Row
+from genbif_core.diagrams.branches import MARGIN
+from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
 from genbif_core.linalg import sort_falling
+from genbif_core.piecewise import STRIDE, extremes_of, values_at
 
 # How near a branch comes to where it is singular: to a Hopf point, to a cycle of half the period, or to a face.
 NEAR_SINGULAR = 1e-3

@@ -12,7 +12,10 @@ import numpy as np
 from genbif_core.arrays import Complexes, Floats, Ints
 from genbif_core.continuation.collocation.linear import fill_stages
 from genbif_core.continuation.collocation.mesh import fastest_rate
-from genbif_core.continuation.collocation.scheme import (
+from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues, multiply
+from genbif_core.jit import compiled, evaluate, in_place
+from genbif_core.linalg import padded, solve_in_place, tableau
+from genbif_core.piecewise import (
     DEGREE,
     END_ROW,
     GAUSS,
@@ -22,9 +25,6 @@ from genbif_core.continuation.collocation.scheme import (
     WEIGHTS,
     value_in,
 )
-from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues, multiply
-from genbif_core.jit import compiled, evaluate, in_place
-from genbif_core.linalg import padded, solve_in_place, tableau
 
 # The step times the fastest rate. A Gauss step of this size is off by 2e-7 in that mode.
 _STEP = 1.2

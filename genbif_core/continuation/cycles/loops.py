@@ -8,13 +8,13 @@ from functools import cache
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import Branch
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles import starts
+from genbif_core.continuation.cycles.initial_guess import Tracer
 from genbif_core.continuation.cycles.simulated import starting_states
 from genbif_core.continuation.cycles.space import Space, Spaces
-from genbif_core.continuation.cycles.tracer import Tracer
-from genbif_core.continuation.orbit import Orbit
-from genbif_core.continuation.path import Rejected
+from genbif_core.diagrams.branches import Branch
+from genbif_core.diagrams.orbit import Orbit
 
 _PARTS = (0.13, 0.52, 0.89)
 _TURNS, _STEPS = 60, 6000
@@ -46,7 +46,7 @@ def _circles(spaces: Spaces, equilibria: Sequence[Branch], parameters: Floats) -
     for branch in equilibria:
         gaps = branch.parameters[:, 0] - parameters[0]
         for state in branch.states[:-1][gaps[:-1] * gaps[1:] < 0]:
-            jacobian = field.linearize(np.append(state, parameters), field.free_sides)[1][:, : field.n]
+            jacobian = field.rates_and_jacobian(np.append(state, parameters), field.free_sides)[1][:, : field.n]
             rates, vectors = np.linalg.eig(np.nan_to_num(jacobian, posinf=0, neginf=0))
             for k in np.flatnonzero(rates.imag > 0)[:2]:
                 q = np.where(np.abs(vectors[:, k]) < 1e-12, 0, vectors[:, k])

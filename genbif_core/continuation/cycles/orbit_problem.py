@@ -2,10 +2,10 @@
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.collocation.problem import Accuracy, CollocationProblem
-from genbif_core.continuation.collocation.scheme import slopes_of
 from genbif_core.continuation.collocation.system import BoundaryValueSystem
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.signatures import PERIOD_UNIT
+from genbif_core.piecewise import slopes_of
 
 
 class OrbitProblem(CollocationProblem):

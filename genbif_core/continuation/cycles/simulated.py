@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import Branch
-from genbif_core.continuation.collocation.scheme import times_of
 from genbif_core.continuation.cycles.space import Space, Spaces
-from genbif_core.continuation.orbit import Orbit
+from genbif_core.diagrams.branches import Branch
+from genbif_core.diagrams.orbit import Orbit
 from genbif_core.dynamics.rosenbrock import integrate
+from genbif_core.piecewise import times_of
 
 _SLICES = 16
 _TOLERANCE = 1e-6

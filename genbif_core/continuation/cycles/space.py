@@ -6,16 +6,16 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, at_end, at_start
-from genbif_core.continuation.connection import Connection
-from genbif_core.continuation.orbit import to_logarithms
 from genbif_core.continuation.window import Window
+from genbif_core.diagrams.connection import Connection
+from genbif_core.diagrams.orbit import to_logarithms
 from genbif_core.jit import compiled, evaluate
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr, apply, substitute, symbol
-from genbif_core.model.field import VectorField
 from genbif_core.model.fractions import without_removable_poles
-from genbif_core.model.jumps import refuse_jumps
 from genbif_core.model.kernel import Kernel
+from genbif_core.systems.field import VectorField
+from genbif_core.systems.jumps import refuse_jumps
 
 LOG_PERIOD = "log period"
 # So far below its typical size, a population no longer changes any rate, its own per capita included.

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.arclength.path import Point, Rejected, distance, normalized
 from genbif_core.continuation.collocation.mesh import scale_of
-from genbif_core.continuation.collocation.scheme import STRIDE, times_of, values_at
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.family import NEAR_SINGULAR, TRACE_POPULATION, CycleFamily
 from genbif_core.continuation.cycles.space import Space, Spaces
-from genbif_core.continuation.normal_forms import Expansion
-from genbif_core.continuation.orbit import Orbit
-from genbif_core.continuation.path import Point, Rejected, distance, normalized
+from genbif_core.diagrams.orbit import Orbit
+from genbif_core.piecewise import STRIDE, times_of, values_at
+from genbif_core.systems.normal_forms import Expansion
 
 Start = tuple[CycleProblem, Point]
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.search import find_equilibria
+from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.generalized.strata.cube import Cube
 from genbif_core.generalized.strata.family import Coordinate, Family, block, blocks_of, eigenvalues_of
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ZERO, Expr, names_in, substitute, symbol
-from genbif_core.model.field import VectorField
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.specific import Model, starting_sizes
+from genbif_core.systems.field import VectorField
 
 # Where the lines along each axis, on which equilibria are searched for, cross the plane of the other two.
 _LINES = np.array([[-0.83, 0.41], [-0.37, -0.89], [0.07, -0.13], [0.43, 0.87], [0.91, -0.47]]) * np.sqrt([0.99, 0.98])
@@ -49,7 +49,7 @@ class Equilibria:
         found, window = find_equilibria(field, *(ends or self.cube.ends[axis]))
         roots = np.where(np.abs(found) < 1e-12 * np.append(self._sizes, 0), 0.0, found)
         # Beside a pole, a root at -1e-20 may be none at 0.
-        roots = roots[window.at_rest(roots, *field.linearize_many(roots)).all(axis=1)]
+        roots = roots[window.at_rest(roots, *field.rates_and_jacobians(roots)).all(axis=1)]
         return np.column_stack([roots[:, :-1], np.where(np.arange(3) == axis, roots[:, -1:], values)])
 
     def unstable_at(self, point: Floats) -> tuple[int, ...]:
@@ -59,7 +59,9 @@ class Equilibria:
         states = points[:, : self.field.n]
         gaps = (np.abs(states[:, None] - states) / (np.abs(states) + 1e-5 * self._sizes)).max(axis=2, initial=0)
         points = points[~np.triu(gaps < 1e-4, 1).any(axis=0)]
-        jacobians = np.array([self.field.linearize(u, self.field.sides_at(u))[1][:, : self.field.n] for u in points])
+        jacobians = np.array(
+            [self.field.rates_and_jacobian(u, self.field.sides_at(u))[1][:, : self.field.n] for u in points]
+        )
         values = eigenvalues_of(jacobians.reshape(-1, self.field.n, self.field.n))
         return tuple(sorted((values.real > 0).sum(axis=1)[np.isfinite(values).all(axis=1)].tolist()))
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.branches import SpecialPoint
-from genbif_core.continuation.follower import Follower, StepControl
-from genbif_core.continuation.path import Arc, Point, Problem, Rejected, normalized
+from genbif_core.continuation.arclength.follower import Follower, StepControl
+from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, normalized
+from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.generalized.strata.cube import Cube
 from genbif_core.generalized.strata.division import Division, nearest_factors
 from genbif_core.generalized.strata.family import Family

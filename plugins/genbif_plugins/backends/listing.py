@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from genbif_core.continuation.relay.leg import Equations
+from genbif_core.continuation.external.package import Equations
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ZERO, Expr, in_order, symbol
 from genbif_core.model.switches import SWITCHING, sides_of

@@ -24,10 +24,10 @@ class Native(Backend):
         return self.diagram_within(model, vary, Scope())
 
     def diagram_within(self, model: Model, vary: Mapping[str, tuple[float, float]], scope: Scope) -> Diagram:
-        from genbif_core.continuation.automatic import automatic_diagram
-        from genbif_core.continuation.crew import Crew
+        from genbif_core.continuation.automatic.diagram import automatic_diagram
+        from genbif_core.continuation.automatic.solver import Solver
 
-        return automatic_diagram(model, vary, scope, Crew(self.name))
+        return automatic_diagram(model, vary, scope, Solver(self.name))
 
 
 @hookimpl

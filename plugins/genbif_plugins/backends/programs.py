@@ -14,7 +14,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from genbif_core.continuation.relay.leg import Fatal, PeerFailure
+from genbif_core.continuation.external.package import Fatal, PackageFailure
 from genbif_core.errors import InputError
 
 # Both packages can be far slower with threads.
@@ -23,7 +23,7 @@ _TIME_LIMIT, _COMPILE_LIMIT = 60.0, 600.0
 
 
 def time_limit() -> float:
-    """In seconds, for one leg of a branch."""
+    """In seconds, for one request of a branch."""
     text = os.environ.get("GENBIF_TIME_LIMIT") or _TIME_LIMIT
     try:
         if 0 < float(text) < math.inf:
@@ -60,11 +60,11 @@ def run_compiler(command: Sequence[str | Path], folder: Path) -> None:
     try:
         done = subprocess.run(command, cwd=folder, capture_output=True, timeout=_COMPILE_LIMIT, check=False)
     except (OSError, subprocess.TimeoutExpired) as error:
-        raise PeerFailure(f"could not be compiled, as {tool} did not run ({type(error).__name__})") from None
+        raise PackageFailure(f"could not be compiled, as {tool} did not run ({type(error).__name__})") from None
     if done.returncode:
         lines = done.stderr.decode(errors="replace").splitlines()
         cause = next((line for line in lines if "error" in line.lower()), "".join(lines[-1:]))
-        raise PeerFailure(f"could not be compiled by {tool} ({cause.strip()[-200:]})")
+        raise PackageFailure(f"could not be compiled by {tool} ({cause.strip()[-200:]})")
 
 
 def cached(name: str, key: str, build: Callable[[Path], None]) -> Path:

@@ -25,11 +25,11 @@ from genbif_core.errors import unknown
 from genbif_core.inputs.schema import Count, Formula, Name, Number, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.expression import names_in
-from genbif_core.model.jumps import refuse_jumps
 from genbif_core.model.parser import parse, symbols
 from genbif_core.model.reduction import conserved_totals
 from genbif_core.plot.options import PanelOptions
 from genbif_core.registry import backend_named
+from genbif_core.systems.jumps import refuse_jumps
 from genbif_plugins.stages.settings import ModelSettings, check_start, diagram_of, document_of, model_of, numbered_parts
 
 
@@ -99,8 +99,8 @@ class Lyapunov(_OrbitStage):
         options.check_for_spectrum(source)
 
     def run(self, inputs: Mapping[str, Result]) -> LyapunovSpectrum:
-        from genbif_core.attractors.exponents import lyapunov_spectrum
-        from genbif_core.attractors.orbiter import Orbiter
+        from genbif_core.dynamics.attractors.exponents import lyapunov_spectrum
+        from genbif_core.dynamics.attractors.orbiter import Orbiter
 
         settings, orbiter = self.settings, Orbiter(self.model, self.settings.tolerance)
         spectrum = lyapunov_spectrum(orbiter, settings.time, settings.transient, settings.count or len(self.variables))
@@ -132,7 +132,7 @@ class Orbits(_OrbitStage):
         options.check_for_orbits([*self.settings.vary, self.variable], source)
 
     def run(self, inputs: Mapping[str, Result]) -> OrbitDiagram:
-        from genbif_core.attractors.sweeps import Sweeper
+        from genbif_core.dynamics.attractors.sweeps import Sweeper
 
         settings, diagram, notes = self.settings, None, []
         if settings.branches:
@@ -181,7 +181,7 @@ class Poincare(_OrbitStage):
         options.check_for_return_map(self.variables, source)
 
     def run(self, inputs: Mapping[str, Result]) -> ReturnMap:
-        from genbif_core.attractors.crossings import return_map
+        from genbif_core.dynamics.attractors.crossings import return_map
 
         return return_map(self.model, self.probe, self.section, self.variable, self.settings.count)
 
@@ -209,7 +209,7 @@ class BasinMap(_OrbitStage):
         options.check_for_grid(self.settings.axes, source)
 
     def run(self, inputs: Mapping[str, Result]) -> Basins:
-        from genbif_core.attractors.grids import BasinFinder
+        from genbif_core.dynamics.attractors.grids import BasinFinder
 
         return BasinFinder(self.model, self.settings.turns).run(self.settings.axes, self.settings.grid[::-1])
 
@@ -243,7 +243,7 @@ class Regimes(_OrbitStage):
         return RegimeMap.merged(cast(Iterator[RegimeMap], parts))
 
     def run(self, inputs: Mapping[str, Result]) -> RegimeMap:
-        from genbif_core.attractors.grids import regime_map
+        from genbif_core.dynamics.attractors.grids import regime_map
 
         settings = self.settings
         rows = slice(settings.part - 1, None, self.jobs) if settings.part else slice(None)

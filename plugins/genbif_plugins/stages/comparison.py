@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from genbif_core import Comparison, ComputationError, Diagram, InputError, Result, Stage, hookimpl
-from genbif_core.continuation.comparison import Run
+from genbif_core.diagrams.comparison import Run
 from genbif_core.inputs.schema import as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions

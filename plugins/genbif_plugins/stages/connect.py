@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from genbif_core import Diagram, Result, Stage, hookimpl
-from genbif_core.continuation.branches import TO_CYCLE_KINDS
+from genbif_core.diagrams.branches import TO_CYCLE_KINDS
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import Name, Numbers, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
-from genbif_core.model.jumps import refuse_jumps
 from genbif_core.plot.options import PanelOptions
+from genbif_core.systems.jumps import refuse_jumps
 from genbif_plugins.stages.settings import ModelSettings, document_of, model_of
 
 
@@ -56,8 +56,8 @@ class Connect(Stage):
         return document_of(self.settings, self.model)
 
     def run(self, inputs: Mapping[str, Result]) -> Diagram:
-        from genbif_core.continuation.connection_diagram import connection_diagram
-        from genbif_core.continuation.to_cycles.explore import Effort
+        from genbif_core.continuation.automatic.connection_diagram import connection_diagram
+        from genbif_core.continuation.automatic.to_cycles import Effort
 
         effort = Effort(self.settings.kinds, self.settings.saddle_cycles, stops=self.settings.at)
         return connection_diagram(self.model, self.vary, effort)

@@ -19,17 +19,17 @@ from genbif_core import (
     Stage,
     hookimpl,
 )
-from genbif_core.continuation.branches import TO_CYCLE_KINDS
+from genbif_core.diagrams.branches import TO_CYCLE_KINDS
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import LimitSet, Line
 from genbif_core.dynamics.simulation import simulate
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import Name, Number, Range, to_count
 from genbif_core.inputs.source import NO_SOURCE, Source
-from genbif_core.model.jumps import refuse_jumps
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.style import POINTS
 from genbif_core.registry import backend_named
+from genbif_core.systems.jumps import refuse_jumps
 from genbif_plugins.stages.settings import (
     Axes,
     ModelSettings,
@@ -138,7 +138,7 @@ class PhasePortrait(Stage):
         )
 
     def run(self, inputs: Mapping[str, Result]) -> Portrait:
-        from genbif_core.continuation.limit_sets import limit_sets
+        from genbif_core.continuation.automatic.limit_sets import limit_sets
         from genbif_core.dynamics.phase_space import portrait_of
 
         flow, known, connections, remarks = self.flow, list[SpecialPoint](), list[Line](), list[str]()

@@ -32,7 +32,7 @@ class Generalizing(Stage):
         return {"model": self.model.document}
 
     def run(self, inputs: Mapping[str, Result]) -> Generalization:
-        from genbif_core.continuation.limit_sets import equilibrium_states
+        from genbif_core.continuation.automatic.limit_sets import equilibrium_states
 
         return generalize(self.model, equilibrium_states(self.model))
 

@@ -14,8 +14,8 @@ from genbif_core.inputs.schema import Changes, Frozen, Name, Range
 from genbif_core.inputs.source import Source
 from genbif_core.loading import load_specific
 from genbif_core.model.freezing import changed, is_time
-from genbif_core.model.jumps import refuse_staircases
 from genbif_core.model.reduction import reduction_notes, without_conserved, without_time
+from genbif_core.model.staircases import refuse_staircases
 
 _log = logging.getLogger("genbif")
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from genbif_core import Backend, hookimpl
-from genbif_plugins.backends.peer import PeerBackend
+from genbif_plugins.backends.external import ExternalBackend
 
 if TYPE_CHECKING:
-    from genbif_core.continuation.relay.leg import Peer
+    from genbif_core.continuation.external.package import ExternalPackage
 
 _PLACES = ("/usr/lib/auto-07p", "/usr/local/auto/07p", "/opt/auto/07p", "~/auto/07p")
 
@@ -23,7 +23,7 @@ def object_files() -> list[Path]:
     return []
 
 
-class Auto(PeerBackend):
+class Auto(ExternalBackend):
     name = "auto"
     description = "AUTO-07p: equilibria, cycles, fold and Hopf curves, and connections by HomCont"
     follows = ("equilibrium", "cycle", "fold", "hopf", "homoclinic", "saddle_node_homoclinic", "heteroclinic")
@@ -42,7 +42,7 @@ class Auto(PeerBackend):
             return ""
         return f"{lack}. Run 'apt-get install auto-07p gfortran', or build AUTO-07p and set AUTO_DIR to its folder"
 
-    def start(self, folder: Path) -> "Peer":
+    def start(self, folder: Path) -> "ExternalPackage":
         from genbif_plugins.backends.auto.runs import AutoRuns
 
         return AutoRuns(folder)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from genbif_core.continuation.relay.leg import Equations
+from genbif_core.continuation.external.package import Equations
 from genbif_plugins.backends.auto import object_files
 from genbif_plugins.backends.listing import FORTRAN, Listing
 from genbif_plugins.backends.programs import cached, run_compiler

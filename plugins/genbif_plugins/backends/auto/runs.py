@@ -1,4 +1,4 @@
-"""A leg of a branch as a run of AUTO-07p. The constants have the names that its manual gives them."""
+"""A request of a branch as a run of AUTO-07p. The constants have the names that its manual gives them."""
 
 import math
 import os
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.continuation.relay.leg import DEGREE, Fatal, Leg, Peer, Solution
+from genbif_core.continuation.external.package import DEGREE, ExternalPackage, Fatal, Solution, StepRequest
 from genbif_core.continuation.signatures import PERIOD_UNIT
 from genbif_plugins.backends.auto import program
 from genbif_plugins.backends.auto.files import Record, constants_file, records, restart_file
@@ -32,51 +32,57 @@ _TESTS = {4: "neutral_saddle", 2: "saddle_to_focus", 3: "saddle_to_focus"}
 _RESTS = {"homoclinic": 1, "saddle_node_homoclinic": 2, "heteroclinic": -2}
 
 
-class AutoRuns(Peer):
+class AutoRuns(ExternalPackage):
     def __init__(self, folder: Path) -> None:
         self.folder, self.limit, self._compiled = folder, time_limit(), cache(program.compiled)
 
-    def follow(self, leg: Leg) -> list[Solution]:
-        if leg.kind == "equilibrium":
-            return self._onward(leg, _ALGEBRAIC | {"ISW": 1, "ILP": 1, "ICP": [1]}, _END)
-        if leg.kind == "cycle":
+    def follow(self, request: StepRequest) -> list[Solution]:
+        if request.kind == "equilibrium":
+            return self._onward(request, _ALGEBRAIC | {"ISW": 1, "ILP": 1, "ICP": [1]}, _END)
+        if request.kind == "cycle":
             weights = {"THL": {_PERIOD: 1 / PERIOD_UNIT}}
-            return self._run(leg, _ORBITS | weights | {"IPS": 2, "ISP": 2, "ILP": 1, "ICP": [1, _PERIOD]}, _END)
-        free = [1, 2] if abs(leg.velocity.parameters[0]) > abs(leg.velocity.parameters[1]) else [2, 1]
-        if leg.kind in ("fold", "hopf"):
+            return self._run(request, _ORBITS | weights | {"IPS": 2, "ISP": 2, "ILP": 1, "ICP": [1, _PERIOD]}, _END)
+        free = [1, 2] if abs(request.velocity.parameters[0]) > abs(request.velocity.parameters[1]) else [2, 1]
+        if request.kind in ("fold", "hopf"):
             # The eigenvector, and the frequency after it, are not to count in a step's length.
-            n, is_hopf = len(leg.equations.variables), leg.kind == "hopf"
+            n, is_hopf = len(request.equations.variables), request.kind == "hopf"
             weights = {"THU": dict.fromkeys(range(n + 1, 2 * n + 1 + is_hopf), 0.0)}
             # AUTO's first point on a curve is two steps on.
-            leg = replace(leg, first=leg.first / 2)
-            return self._onward(leg, _ALGEBRAIC | weights | {"ISW": 2, "ILP": 0, "ICP": free}, 2 + is_hopf)
-        return self._onward(leg, _homcont(leg, free, with_tests=True), _END)
+            request = replace(request, first=request.first / 2)
+            return self._onward(request, _ALGEBRAIC | weights | {"ISW": 2, "ILP": 0, "ICP": free}, 2 + is_hopf)
+        return self._onward(request, _homcont(request, free, with_tests=True), _END)
 
-    def locate(self, leg: Leg) -> Solution | None:
+    def locate(self, request: StepRequest) -> Solution | None:
         """PAR(2) is in no equation, so a step in it is a plain solve."""
-        velocity = replace(leg.velocity, parameters=np.array([0.0, 1.0]))
-        leg = replace(leg, velocity=velocity, first=1e-3, longest=1e-3, steps=3)
-        found = self._run(leg, _homcont(leg, [1, 2], with_tests=False) | {"ITNW": 20, "NWTN": 20}, _END)
-        return replace(found[-1], kind=leg.kind) if found else None
+        velocity = replace(request.velocity, parameters=np.array([0.0, 1.0]))
+        request = replace(request, velocity=velocity, first=1e-3, longest=1e-3, steps=3)
+        found = self._run(request, _homcont(request, [1, 2], with_tests=False) | {"ITNW": 20, "NWTN": 20}, _END)
+        return replace(found[-1], kind=request.kind) if found else None
 
-    def _onward(self, leg: Leg, constants: dict[str, Any], code: int) -> list[Solution]:
+    def _onward(self, request: StepRequest, constants: dict[str, Any], code: int) -> list[Solution]:
         """AUTO finds its own direction here, and turns it so that the first parameter grows. At a fold that is luck."""
-        sign = math.copysign(1, leg.velocity.parameters[constants["ICP"][0] - 1])
-        found = self._run(leg, constants, code, sign)
-        return self._run(leg, constants, code, -sign) if found and leg.is_behind(found[0]) else found
+        sign = math.copysign(1, request.velocity.parameters[constants["ICP"][0] - 1])
+        found = self._run(request, constants, code, sign)
+        return self._run(request, constants, code, -sign) if found and request.is_behind(found[0]) else found
 
-    def _run(self, leg: Leg, constants: dict[str, Any], code: int, sign: float = 1.0) -> list[Solution]:
-        is_orbit, speed = len(leg.start.times) > 1, leg.speed(constants.get("THL", {}).get(_PERIOD, 0.0))
-        start, velocity = record_of(leg.start, code), record_of(leg.velocity, code)
+    def _run(self, request: StepRequest, constants: dict[str, Any], code: int, sign: float = 1.0) -> list[Solution]:
+        is_orbit, speed = len(request.start.times) > 1, request.speed(constants.get("THL", {}).get(_PERIOD, 0.0))
+        start, velocity = record_of(request.start, code), record_of(request.velocity, code)
         velocity = Record(code, velocity.table / speed, velocity.values / speed)
-        steps = {"DS": sign * leg.first * speed, "DSMIN": leg.first * speed / 50, "DSMAX": leg.longest * speed}
-        sizes = {"NDIM": len(leg.equations.variables), "NPAR": len(start.values), "NMX": leg.steps + 1}
-        sizes |= {"NTST": len(leg.start.times) // DEGREE} if is_orbit else {}
+        steps = {
+            "DS": sign * request.first * speed,
+            "DSMIN": request.first * speed / 50,
+            "DSMAX": request.longest * speed,
+        }
+        sizes = {"NDIM": len(request.equations.variables), "NPAR": len(start.values), "NMX": request.steps + 1}
+        sizes |= {"NTST": len(request.start.times) // DEGREE} if is_orbit else {}
         free = constants["ICP"][: 1 + is_orbit]
         (self.folder / "fort.3").write_text(restart_file(start, velocity, free, constants["IPS"], DEGREE * is_orbit))
         (self.folder / "fort.2").write_text(constants_file(_COMMON | sizes | steps | constants))
-        (self.folder / program.CONSTANTS).write_bytes(leg.constants.tobytes())
-        return [_solution(leg, one) for one in self._output(self._compiled(leg.equations)) if one.code != _FAILED]
+        (self.folder / program.CONSTANTS).write_bytes(request.constants.tobytes())
+        return [
+            _solution(request, one) for one in self._output(self._compiled(request.equations)) if one.code != _FAILED
+        ]
 
     def _output(self, executable: Path) -> list[Record]:
         output = self.folder / "fort.8"
@@ -94,15 +100,15 @@ class AutoRuns(Peer):
         return found
 
 
-def _homcont(leg: Leg, free: list[int], with_tests: bool) -> dict[str, Any]:
+def _homcont(request: StepRequest, free: list[int], with_tests: bool) -> dict[str, Any]:
     # The tests' places in PAR would overlap those of a large equilibrium.
-    has_room = _FIRST_REST + leg.start.rests.size <= _FIRST_TEST
-    tests = list(_TESTS) if with_tests and has_room and leg.kind == "homoclinic" else []
+    has_room = _FIRST_REST + request.start.rests.size <= _FIRST_TEST
+    tests = list(_TESTS) if with_tests and has_room and request.kind == "homoclinic" else []
     places = [_FIRST_TEST - 1 + test for test in tests]
-    leaving, arriving = (size - (leg.kind == "saddle_node_homoclinic") for size in leg.dimensions)
+    leaving, arriving = (size - (request.kind == "saddle_node_homoclinic") for size in request.dimensions)
     return _ORBITS | {
         **{"IPS": 9, "ISP": 0, "ILP": 0, "ICP": [*free, *places], "UZR": dict.fromkeys(places, 0.0), "IPSI": tests},
-        **{"ISTART": 1, "ITWIST": 0, "IEQUIB": _RESTS[leg.kind], "NUNSTAB": leaving, "NSTAB": arriving},
+        **{"ISTART": 1, "ITWIST": 0, "IEQUIB": _RESTS[request.kind], "NUNSTAB": leaving, "NSTAB": arriving},
     }
 
 
@@ -113,9 +119,9 @@ def record_of(solution: Solution, code: int = _END) -> Record:
     return Record(code, np.column_stack([solution.times, solution.states]), values)
 
 
-def _solution(leg: Leg, record: Record) -> Solution:
-    start, (code, table, values) = leg.start, record
-    kind = KINDS.get(leg.kind, {}).get(code, "")
+def _solution(request: StepRequest, record: Record) -> Solution:
+    start, (code, table, values) = request.start, record
+    kind = KINDS.get(request.kind, {}).get(code, "")
     if code == _USER:
         kind = _TESTS[min(_TESTS, key=lambda test: abs(values[_FIRST_TEST - 2 + test]))]
     rests = values[_FIRST_REST - 1 :][: start.rests.size].reshape(start.rests.shape)

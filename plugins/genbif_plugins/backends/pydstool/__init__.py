@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from genbif_core import Backend, hookimpl
-from genbif_plugins.backends.peer import PeerBackend
+from genbif_plugins.backends.external import ExternalBackend
 
 if TYPE_CHECKING:
-    from genbif_core.continuation.relay.leg import Peer
+    from genbif_core.continuation.external.package import ExternalPackage
 
 
-class PyDSTool(PeerBackend):
+class PyDSTool(ExternalBackend):
     name = "pydstool"
     description = "PyDSTool: equilibria, cycles, and fold and Hopf curves"
     packages = ("PyDSTool",)
@@ -24,7 +24,7 @@ class PyDSTool(PeerBackend):
     def missing(self) -> str:
         return "" if find_spec("PyDSTool") else "PyDSTool is not installed. Run: pip install 'genbif[pydstool]'"
 
-    def start(self, folder: Path) -> "Peer":
+    def start(self, folder: Path) -> "ExternalPackage":
         from genbif_plugins.backends.pydstool.runs import PyContRuns
 
         return PyContRuns(folder)

@@ -1,4 +1,4 @@
-"""A leg of a branch as a request to PyDSTool's process. See `worker.py` for the other end."""
+"""Sending a request for steps to PyDSTool's process. See `worker.py` for the other end."""
 
 import contextlib
 import json
@@ -11,7 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.continuation.relay.leg import Equations, Fatal, Leg, Peer, PeerFailure, Solution
+from genbif_core.continuation.external.package import (
+    Equations,
+    ExternalPackage,
+    Fatal,
+    PackageFailure,
+    Solution,
+    StepRequest,
+)
 from genbif_plugins.backends.programs import ONE_THREAD, limited, time_limit
 from genbif_plugins.backends.pydstool import sources
 
@@ -22,28 +29,33 @@ KINDS = {
 }
 
 
-class PyContRuns(Peer):
+class PyContRuns(ExternalPackage):
     def __init__(self, folder: Path) -> None:
         self.folder, self.limit = folder, time_limit()
         self._process: subprocess.Popen[bytes] | None = None
-        self._files: dict[tuple[Equations, bool], dict[str, str] | PeerFailure] = {}
+        self._files: dict[tuple[Equations, bool], dict[str, str] | PackageFailure] = {}
 
-    def follow(self, leg: Leg) -> list[Solution]:
-        speed, start, velocity = leg.speed(), leg.start, leg.velocity
-        request = self._files_for(leg.equations, leg.kind == "cycle") | {
-            **{"kind": leg.kind, "first": leg.first * speed, "longest": leg.longest * speed, "steps": leg.steps},
+    def follow(self, request: StepRequest) -> list[Solution]:
+        speed, start, velocity = request.speed(), request.start, request.velocity
+        message = self._files_for(request.equations, request.kind == "cycle") | {
+            **{
+                "kind": request.kind,
+                "first": request.first * speed,
+                "longest": request.longest * speed,
+                "steps": request.steps,
+            },
             **{"period": start.period, "period_rate": velocity.period / speed},
         }
         np.savez(
-            self.folder / "leg.npz",
-            constants=leg.constants,
+            self.folder / "request.npz",
+            constants=request.constants,
             times=start.times,
             states=start.states,
             parameters=start.parameters,
             state_rates=velocity.states / speed,
             parameter_rates=velocity.parameters / speed,
         )
-        labels = self._ask(request)
+        labels = self._ask(message)
         with np.load(self.folder / "track.npz") as track:
             columns = [track[name] for name in ("states", "parameters", "periods", "times")]
         return [replace(Solution(*row), kind=KINDS[label]) for label, *row in zip(labels, *columns, strict=True)]
@@ -60,18 +72,18 @@ class PyContRuns(Peer):
                     else {}
                 )
                 self._files[key] = {name: str(path) for name, path in (more | {"module": module}).items()}
-            except PeerFailure as failure:
+            except PackageFailure as failure:
                 self._files[key] = failure
-        if isinstance(files := self._files[key], PeerFailure):
+        if isinstance(files := self._files[key], PackageFailure):
             raise files
         return files
 
-    def _ask(self, request: dict[str, Any]) -> list[str]:
+    def _ask(self, message: dict[str, Any]) -> list[str]:
         process, line = self._process or self._started(), b""
         assert process.stdin and process.stdout
         try:
             with limited(process, self.limit), contextlib.suppress(OSError):
-                process.stdin.write(json.dumps(request).encode() + b"\n")
+                process.stdin.write(json.dumps(message).encode() + b"\n")
                 line = process.stdout.readline()
             if not line.endswith(b"\n"):
                 raise self._crash(process)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from genbif_core.continuation.relay.leg import Equations, PeerFailure
+from genbif_core.continuation.external.package import Equations, PackageFailure
 from genbif_plugins.backends.listing import PYTHON, C, Listing
 from genbif_plugins.backends.programs import cached, run_compiler
 
@@ -76,7 +76,7 @@ def cycle_solver() -> Path:
 def _build_solver(folder: Path) -> None:
     compiler, swig, headers = _compiler(), _swig(), Path(sysconfig.get_path("include"))
     if not (headers / "Python.h").is_file():
-        raise PeerFailure("needs Python's C headers for cycles, and they are missing (apt-get install python3-dev)")
+        raise PackageFailure("needs Python's C headers for cycles, and they are missing (apt-get install python3-dev)")
     _log.info("compiling PyDSTool's solver for cycles; this is done once")
     spec = find_spec("PyDSTool")
     assert spec and spec.origin
@@ -101,11 +101,11 @@ def _compiler() -> list[str]:
         if shutil.which(command[0]):
             return command
     lack = f"'{named[0]}', which CC names, is missing" if named else "there is none (apt-get install gcc)"
-    raise PeerFailure(f"needs a C compiler for cycles, and {lack}")
+    raise PackageFailure(f"needs a C compiler for cycles, and {lack}")
 
 
 def _swig() -> str:
     """The one from PyPI stands beside Python, which need not be on the search path."""
     if found := shutil.which("swig", path=sysconfig.get_path("scripts")) or shutil.which("swig"):
         return found
-    raise PeerFailure("needs SWIG for cycles, and it is missing (pip install swig)")
+    raise PackageFailure("needs SWIG for cycles, and it is missing (pip install swig)")

@@ -1,7 +1,7 @@
 """PyDSTool's own process: `python worker.py FOLDER SECONDS`.
 
-Each line of input asks for one leg, whose arrays are in leg.npz. The answer is a line with the points' labels, and
-their arrays in track.npz. This runs as a script, and imports nothing of genbif.
+Each line of input asks for a few steps, and request.npz has their arrays. The answer is a line with the points'
+labels, and their arrays in track.npz. This runs as a script, and imports nothing of genbif.
 """
 
 import contextlib
@@ -61,25 +61,25 @@ def _system(module: str, n: int, m: int) -> Any:
     return ContClass(generator)
 
 
-def _curve(request: dict[str, Any], leg: dict[str, Array], **more: Any) -> Any:
+def _curve(request: dict[str, Any], arrays: dict[str, Array], **more: Any) -> Any:
     from PyDSTool import args
 
-    states, parameters = leg["states"], leg["parameters"]
+    states, parameters = arrays["states"], arrays["parameters"]
     system = _system(request["module"], states.shape[1], len(parameters))
-    system.gensys.constants, (code, labels) = leg["constants"], CURVES[request["kind"]]
+    system.gensys.constants, (code, labels) = arrays["constants"], CURVES[request["kind"]]
     if "solver" in request:
-        system._autoMod = _cycle_solver(request["solver"], request["library"], leg["constants"])
+        system._autoMod = _cycle_solver(request["solver"], request["library"], arrays["constants"])
     names = [*system.gensys.funcspec.vars, *system.gensys.funcspec.pars]
     steps = {"StepSize": request["first"], "MaxStepSize": request["longest"], "MinStepSize": request["first"] / 50}
     system.newCurve(
         args(
-            **{"name": "leg", "force": True, "type": code, "verbosity": 0, "freepars": names[states.shape[1] :]},
+            **{"name": "arrays", "force": True, "type": code, "verbosity": 0, "freepars": names[states.shape[1] :]},
             **{"LocBifPoints": labels, "MaxNumPoints": request["steps"] + 1, "ClosedCurve": 10**9},
             initpoint=dict(zip(names, [*states[0].tolist(), *parameters.tolist()], strict=True)),
             **steps | more,
         )
     )
-    return system["leg"]
+    return system["arrays"]
 
 
 def _cycle_solver(folder: str, library: str, constants: Array) -> Any:
@@ -99,10 +99,10 @@ def _label(curve: Any, row: int) -> str | None:
     return next((label for label in curve.LocBifPoints if label in labels), "")
 
 
-def _equilibria(request: dict[str, Any], leg: dict[str, Array]) -> Iterator[Found]:
+def _equilibria(request: dict[str, Any], arrays: dict[str, Array]) -> Iterator[Found]:
     # On a curve the equations hold a Jacobian, and their own derivatives are differences.
-    curve = _curve(request, leg, VarTol=1e-9, FuncTol=1e-9, TestTol=1e-10, MaxCorrIters=10, MaxTestIters=30)
-    direction, n = np.append(leg["state_rates"][0], leg["parameter_rates"]), leg["states"].shape[1]
+    curve = _curve(request, arrays, VarTol=1e-9, FuncTol=1e-9, TestTol=1e-10, MaxCorrIters=10, MaxTestIters=30)
+    direction, n = np.append(arrays["state_rates"][0], arrays["parameter_rates"]), arrays["states"].shape[1]
     if request["kind"] == "equilibrium":
         _choose_determinant(curve)
     if request["kind"] == "hopf":
@@ -121,7 +121,7 @@ def _equilibria(request: dict[str, Any], leg: dict[str, Array]) -> Iterator[Foun
     for row in range(1, getattr(curve, "loc", 0) + 1):
         if (label := _label(curve, row)) is None:
             return
-        yield label, curve.curve[row, None, :n], curve.curve[row, n : n + len(leg["parameters"])], 0.0, np.zeros(1)
+        yield label, curve.curve[row, None, :n], curve.curve[row, n : n + len(arrays["parameters"])], 0.0, np.zeros(1)
 
 
 def _choose_determinant(curve: Any) -> None:
@@ -139,18 +139,20 @@ def _choose_determinant(curve: Any) -> None:
     curve._createTestFuncs = with_determinant
 
 
-def _cycles(request: dict[str, Any], leg: dict[str, Array]) -> Iterator[Found]:
+def _cycles(request: dict[str, Any], arrays: dict[str, Array]) -> Iterator[Found]:
     from PyDSTool import Pointset, args
 
-    times, n = leg["times"], leg["states"].shape[1]
+    times, n = arrays["times"], arrays["states"].shape[1]
     orbit = Pointset(
-        coordarray=leg["states"].T, coordnames=[f"y{k:05}" for k in range(n)], indepvararray=times * request["period"]
+        coordarray=arrays["states"].T,
+        coordnames=[f"y{k:05}" for k in range(n)],
+        indepvararray=times * request["period"],
     )
-    rates = {"udotps": leg["state_rates"], "rldot": np.append(leg["parameter_rates"], request["period_rate"])}
+    rates = {"udotps": arrays["state_rates"], "rldot": np.append(arrays["parameter_rates"], request["period_rate"])}
     mesh = {"NumIntervals": len(times) // _DEGREE, "NumCollocation": _DEGREE, "AdaptMesh": 1}
     limits = {"VarTol": 1e-8, "FuncTol": 1e-8, "TestTol": 1e-6, "MaxCorrIters": 10, "MaxTestIters": 20}
     start = {"cycle": orbit, "data": args(V=rates)}
-    curve = _curve(request, leg, initcycle=start, NumSPOut=1, DiagVerbosity=0, **mesh, **limits)
+    curve = _curve(request, arrays, initcycle=start, NumSPOut=1, DiagVerbosity=0, **mesh, **limits)
     _forward(curve)
     for row in range(1, getattr(curve, "loc", 0) + 1):
         orbits = [entry["cycle"] for entry in curve.CurveInfo[row].values() if "cycle" in entry]
@@ -168,14 +170,14 @@ def _forward(curve: Any) -> None:
 
 
 def _answer(request: dict[str, Any], folder: Path) -> list[str]:
-    with np.load(folder / "leg.npz") as file:
-        leg = dict(file)
+    with np.load(folder / "request.npz") as file:
+        arrays = dict(file)
     # PyCont borders its matrices with random vectors.
     np.random.seed(0)  # noqa: NPY002
-    found = list((_cycles if request["kind"] == "cycle" else _equilibria)(request, leg))
+    found = list((_cycles if request["kind"] == "cycle" else _equilibria)(request, arrays))
     names = ("states", "parameters", "periods", "times")
-    arrays: dict[str, Any] = {name: np.array([one[k] for one in found]) for k, name in enumerate(names, 1)}
-    np.savez(folder / "track.npz", **arrays)
+    track: dict[str, Any] = {name: np.array([one[k] for one in found]) for k, name in enumerate(names, 1)}
+    np.savez(folder / "track.npz", **track)
     return [one[0] for one in found]
 
 

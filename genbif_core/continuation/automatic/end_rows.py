@@ -1,0 +1,43 @@
+"""The last row of a branch of orbits, at the point that it ends on. It is singular there, so no step reaches it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from genbif_core.continuation.signatures import signature_of
+from genbif_core.continuation.tracing import Row
+from genbif_core.diagrams.branches import SpecialPoint, frequencies_of
+from genbif_core.diagrams.orbit import Orbit, to_logarithms
+
+
+def end_row(point: SpecialPoint, near: Row) -> Row:
+    """`near` is the last row that a step has reached."""
+    return _as_cycle(point, near) if near.orbit else _as_connection(point, near)
+
+
+def _as_connection(point: SpecialPoint, near: Row) -> Row:
+    """The Bogdanov–Takens point as a row of its homoclinic curve. Its other eigenvalues are those of the last row."""
+    assert near.connection
+    state, signs = np.array(list(point.state.values())), near.connection.signs
+    node = to_logarithms(state, signs)
+    connection = replace(near.connection, nodes=0 * near.connection.nodes + node, source=state, target=state)
+    eigenvalues = near.eigenvalues.copy()
+    eigenvalues[np.abs(eigenvalues).argsort()[:2]] = 0
+    parameters, coefficients = np.array(list(point.parameters.values())), dict.fromkeys(near.coefficients, 0.0)
+    return Row(parameters, state, connection.extremes, eigenvalues, coefficients, connection=connection)
+
+
+def _as_cycle(point: SpecialPoint, near: Row) -> Row:
+    """The point as a row of the branch of cycles that ends on it. Its multipliers are those of the last row."""
+    assert near.orbit
+    own, n = signature_of(point), len(near.state)
+    periods = [2 * np.pi / omega for omega in frequencies_of(point)] or [k * float(point.period or 0) for k in (1, 2)]
+    period = min(periods, key=lambda period: abs(period - near.coefficients["period"]))
+    state, signs = np.array(list(point.state.values())), near.orbit.signs
+    widths = near.orbit.widths
+    times = near.orbit.times * period / near.orbit.period
+    states = point.orbit.at(times) if point.orbit else np.tile(state, (len(times), 1))
+    nodes = to_logarithms(states, signs)
+    error = max(near.error, float(np.abs(near.eigenvalues[:-1].real).min() * period))
+    orbit, coefficients = Orbit(period, widths, nodes, signs), near.coefficients | {"period": period}
+    return Row(own[2 * n : -1], state, own[: 2 * n].reshape(2, n), near.eigenvalues, coefficients, orbit, error)

@@ -1,0 +1,33 @@
+"""Who takes the steps of a diagram. By default genbif does; `relay/` hands them to another package."""
+
+from typing import TYPE_CHECKING
+
+from genbif_core.continuation.arclength.stepper import NATIVE, Stepper
+from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.window import Window
+from genbif_core.diagrams.diagram import Diagram
+
+if TYPE_CHECKING:
+    from genbif_core.continuation.connections.link import Links
+
+
+class Solver:
+    def __init__(self, name: str = NATIVE) -> None:
+        self.name = name
+
+    def fresh(self) -> "Solver":
+        """The same solver, for another diagram."""
+        return self
+
+    def stepper(self) -> Stepper:
+        return Stepper(self.name)
+
+    def locate(self, links: "Links", connection: Row, cycle: Row | None) -> None:
+        """Have a connection solved for again, from the long `cycle` beside it if there is one."""
+
+    def credited(self, diagram: Diagram, window: Window) -> Diagram:
+        """The finished diagram, saying who located each point."""
+        return diagram
+
+
+NATIVE_SOLVER = Solver()

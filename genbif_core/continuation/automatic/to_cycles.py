@@ -1,0 +1,171 @@
+"""The connections to the saddle cycles of a diagram in one parameter, and their tangencies."""
+
+import contextlib
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Point, Rejected
+from genbif_core.continuation.automatic.atlas import Atlas
+from genbif_core.continuation.connections.to_cycles.family import PersistentFamily, located
+from genbif_core.continuation.connections.to_cycles.problem import ROUGH, ToCycleProblem
+from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleFrame, SaddleCycle
+from genbif_core.continuation.connections.to_cycles.scan import Shooter
+from genbif_core.continuation.connections.to_cycles.stretches import Stretch, saddle_cycles, saddle_points
+from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
+from genbif_core.continuation.cycles.initial_guess import Guess
+from genbif_core.continuation.cycles.space import Spaces
+from genbif_core.diagrams.branches import TO_CYCLE_KINDS, CycleBranch, words_for
+
+# After a tangency, the manifold is tried again this far beyond it, as a part of the range.
+_BEYOND = 2e-3
+
+_log = logging.getLogger("genbif")
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How many saddle `cycles` are tried; at how many `values` of the parameter; with how many `orbits` on a manifold,
+    for how many `turns` of the cycle; and how many `branches` are followed from each half of a manifold."""
+
+    kinds: Sequence[str] = TO_CYCLE_KINDS
+    cycles: int = 2
+    values: int = 9
+    orbits: int = 48
+    turns: int = 30
+    repeller_turns: int = 2
+    branches: int = 3
+    # Whether to try long cycles, those with a negative multiplier, and pairs of cycles.
+    is_thorough: bool = True
+    # Values of the parameter at which each branch gets a row.
+    stops: Sequence[float] = ()
+
+
+AUTOMATIC = Effort(cycles=2, values=6, orbits=24, turns=20, repeller_turns=0, branches=2, is_thorough=False)
+
+
+class ToCycleExplorer:
+    """It adds to an atlas whose base has the equilibria and the cycles.
+
+    A chaotic set has infinitely many connections. For each value of the parameter one is enough, and the quickest is
+    taken. So the tangencies that are found are those of these orbits, among them the ones at which the last is lost.
+    """
+
+    def __init__(self, atlas: Atlas, spaces: Spaces, effort: Effort) -> None:
+        self.atlas, self.spaces, self.effort = atlas, spaces, effort
+        self._shooter = cache(Shooter)
+
+    def run(self) -> None:
+        base, effort = self.atlas.base, self.effort
+        targets = saddle_cycles(base)[: effort.cycles]
+        if not effort.is_thorough:
+            targets = [one for one in targets if one.bounds_basins and one.period < 2 * targets[0].period]
+        for target in targets:
+            sources = saddle_points(base) * ("point_to_cycle" in effort.kinds)
+            sources += (targets if effort.is_thorough else [target]) * ("cycle_to_cycle" in effort.kinds)
+            for source in sources:
+                with contextlib.suppress(Rejected):
+                    self.connect(source, target)
+
+    def connect(self, source: Stretch, target: Stretch) -> None:
+        """Raises `Rejected` if no orbit can join the two."""
+        low, high = max(source.ends[0], target.ends[0]), min(source.ends[1], target.ends[1])
+        space = target.space(self.spaces)
+        if not low < high or (isinstance(source.branch, CycleBranch) and source.space(self.spaces) is not space):
+            raise Rejected
+        leaving = source.terminal(space, (low + high) / 2)
+        arriving = leaving if source is target else target.terminal(space, (low + high) / 2)
+        assert isinstance(arriving, SaddleCycle)
+        _log.info("trying orbits from %s to the saddle cycle of period %.4g", _name(leaving), arriving.last.period)
+        for half in leaving.last.halves:
+            (self._isolated if leaving.last.dimension == 1 else self._persistent)(leaving, arriving, half, low, high)
+
+    def _isolated(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
+        """The manifold is one orbit, so its neighbours are those at other values of the parameter."""
+
+        @cache
+        def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
+            parameters = np.array([low + place * (high - low)])
+            frame = source.reach(parameters)
+            return frame, target.reach(parameters), frame.start(half, 0)
+
+        shooter, problem, found = self._shooter(target.space), ToCycleProblem(source, target), 0
+        # The fastest orbit of a repeller bounds nothing, so only a direct connection is of interest.
+        turns = self.effort.turns if source.last.decay > 0 else self.effort.repeller_turns
+        for bracket in shooter.brackets(launch, self.effort.orbits, turns)[: self.effort.branches + 1] if turns else ():
+            # Orbits that make more loops on their way crowd round one that is direct.
+            if found and bracket.first > 1.5 * found:
+                break
+            with contextlib.suppress(Rejected):
+                point = located(problem, _solved(problem, shooter.guess(launch, bracket)))
+                row = problem.row(point, problem.kind)
+                if min(self.atlas.window.range_distances(row.parameters)) > 0:
+                    self.atlas.index_of(self.atlas.point_of(row))
+                    _log.info("%s at %s", words_for(row.kind), self.atlas.place(row.parameters))
+                found = found or bracket.first
+
+    def _persistent(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
+        effort, window, covered = self.effort, self.atlas.window, list[tuple[float, float]]()
+        parts = sorted(np.linspace(0.01, 0.99, effort.values).tolist(), key=lambda part: abs(part - 0.5))
+        # The tangencies of one cycle tend to lie close together.
+        known = [x for point in self.atlas.points if point.kind in TO_CYCLE_KINDS for x in point.parameters.values()]
+        beside = [value + side * 0.02 * (high - low) for value in known[:2] for side in (-1, 1)]
+        values = [x for x in (*effort.stops, *beside, *(low + part * (high - low) for part in parts)) if low < x < high]
+        while values and len(covered) < effort.branches and not self.atlas.is_full:
+            value = values.pop(0)
+            if any(first <= value <= last for first, last in covered):
+                continue
+            family = PersistentFamily(source, target, list(dict.fromkeys([*effort.stops, value])))
+            if (seed := self._seed(family, half, value)) is None:
+                continue
+            if (found := self.atlas.follow(family, seed)) is None:
+                covered.append((value, value))
+                continue
+            own = [row.parameters[0] for row in found.rows]
+            covered.append((min(own), max(own)))
+            beyond = np.add(covered[-1], _BEYOND * (window.high - window.low) * np.array([-1, 1])).tolist()
+            values[:0] = [value for value in beyond if low < value < high]
+
+    def _seed(self, family: PersistentFamily, half: int, value: float) -> Point | None:
+        shooter = self._shooter(family.space)
+        try:
+            source, target = (end.reach(np.array([value])) for end in (family.source, family.target))
+        except Rejected:
+            return None
+        if min(source.hyperbolicity(LEAVING), target.hyperbolicity(ARRIVING)) <= 0:
+            return None
+
+        def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
+            return source, target, source.start(half, place)
+
+        for bracket in shooter.brackets(launch, self.effort.orbits, self.effort.turns)[:4]:
+            with contextlib.suppress(Rejected):
+                point = family.at_value(_solved(family, shooter.guess(launch, bracket)), value)
+                if family.is_in_domain(point.u) and family.is_inside(point):
+                    return point
+        return None
+
+
+def _solved(problem: ToCycleProblem, guess: Guess) -> Point:
+    u = problem.system.join(guess.nodes, [np.log(guess.duration), *guess.parameters], guess.widths)
+    return problem.fitted(problem.settle(u, problem.along(u, 1), 0.05), ROUGH, 0.05)
+
+
+def _name(end: Terminal[Any]) -> str:
+    frame = end.last
+    if frame.period:
+        return f"the saddle cycle of period {frame.period:.4g}"
+    return f"the equilibrium near ({', '.join(f'{x:.3g}' for x in frame.saddle.state[:6])})"
+
+
+def add_tangencies(atlas: Atlas, spaces: Spaces) -> None:
+    """Add the points that a modest search finds, and not the branches that lead to them."""
+    own = Atlas(replace(atlas.diagram(), points=[], notes=[]), atlas.window)
+    ToCycleExplorer(own, spaces, AUTOMATIC).run()
+    for point in own.points:
+        atlas.add_point(point)

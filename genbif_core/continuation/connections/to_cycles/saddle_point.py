@@ -1,0 +1,125 @@
+"""An equilibrium as the source of a connection to a cycle."""
+
+import math
+
+import numpy as np
+
+from genbif_core.arrays import Complexes, Floats
+from genbif_core.continuation.arclength.path import Rejected
+from genbif_core.continuation.connections.saddle import Saddle
+from genbif_core.continuation.connections.to_cycles.terminal import LEAVING, Frame, Projection, Terminal
+from genbif_core.continuation.cycles.space import Space
+from genbif_core.diagrams.orbit import Orbit
+from genbif_core.piecewise import times_of
+
+_START = 0.01
+
+
+def leaving_dimension(rates: list[complex]) -> int:
+    """That of the manifold whose orbits are tried, or 0. Of a repeller it is the fastest direction, if that is real."""
+    unstable = sum(rate.real > 0 for rate in rates)
+    if unstable == len(rates):
+        return int(rates[0].imag == 0 and rates[0].real > rates[1].real)
+    return unstable if unstable <= 2 else 0
+
+
+class PointFrame(Frame):
+    """`drifts`, shape (n, parameters), has the derivatives of the state."""
+
+    near = 0.03
+
+    def __init__(self, saddle: Saddle, dimension: int, drifts: Floats, like: "PointFrame | None") -> None:
+        self.saddle, self.dimension, self.drifts, self.parameters = saddle, dimension, drifts, saddle.parameters
+        self.growth, self.decay = saddle.rates[dimension - 1].real, -saddle.rates[dimension].real
+        if not (self.growth > max(0, -self.decay) and saddle.lets_pass(LEAVING)):
+            raise Rejected
+        self._rows = saddle.across(dimension, LEAVING)
+        # An orthonormal basis of the manifold, and the linearization within it.
+        self._basis = np.linalg.svd(self._rows)[2][-dimension:].T
+        if saddle.vanishing.any():
+            self._basis[:, 0] *= math.copysign(1, self._basis[saddle.vanishing, 0].sum())
+        elif like is not None and self._basis[:, 0] @ like._basis[:, 0] < 0:
+            self._basis[:, 0] *= -1
+        self._within = self._basis.T @ saddle.matrix @ self._basis
+
+    def projection(self, node: Floats, side: int) -> Projection:
+        saddle, space = self.saddle, self.saddle.space
+        offsets = saddle.offsets(node)
+        by_node = np.where(saddle.vanishing, offsets, 1 / space.node_sizes)
+        drifts = self.drifts[space.present] / saddle.sizes[:, None]
+        return Projection(self._rows @ offsets, self._rows * by_node, -self._rows @ drifts)
+
+    def distances(self, nodes: Floats) -> Floats:
+        distances = np.linalg.norm(self.saddle.offsets(nodes), axis=1)
+        return distances / min(1.0, distances.max())
+
+    def tail(self, node: Floats, side: int, time: float) -> tuple[Floats, Floats]:
+        rates, vectors = np.linalg.eig(self._within)
+        count = 1 + int(2 * time * np.abs(rates).max())
+        times = time * (times_of(np.full(count, 1 / count)) - 1)
+        amounts = np.linalg.lstsq(self._basis @ vectors, self.saddle.offsets(node), rcond=1e-8)[0]
+        offsets = ((np.exp(times[:, None] * rates) * amounts) @ (self._basis @ vectors).T).real
+        return np.full(count, time / count), self.saddle.displaced(offsets)
+
+    def start(self, half: int, place: float) -> Floats:
+        if self.dimension == 1:
+            return self.saddle.displaced(half * 0.01 * _START * self._basis[:, 0])
+        rates, vectors = np.linalg.eig(self._within)
+        angle = 2 * np.pi * place
+        if rates.imag.any():
+            offset = (vectors[:, 0] * np.exp(1j * angle)).real
+        else:
+            # At a node nearly all orbits leave along the fast direction, unless the start is squeezed in it.
+            sizes = _START ** (np.minimum(rates / rates.min(), 3) - 1)
+            offset = vectors @ (sizes * [np.cos(angle), np.sin(angle)])
+        return self.saddle.displaced(_START * self._basis @ offset)
+
+    @property
+    def halves(self) -> tuple[int, ...]:
+        return (1, -1) if self.dimension == 1 and not self.saddle.vanishing.any() else (1,)
+
+    def hyperbolicity(self, side: int) -> float:
+        """An orbit along the fastest direction goes on where the others turn unstable."""
+        gap = min(self.growth, self.growth + self.decay if self.dimension == 1 else self.decay)
+        return gap / max(map(abs, self.saddle.rates)) - 1e-3
+
+    def limit(self, node: Floats) -> tuple[Floats, Orbit | None]:
+        return self.saddle.state, None
+
+    @property
+    def eigenvalues(self) -> Complexes:
+        return self.saddle.eigenvalues
+
+
+class SaddlePoint(Terminal[PointFrame]):
+    def __init__(self, space: Space, state: Floats, parameters: Floats, dimension: int = 0) -> None:
+        """Raises `Rejected` if no orbit in the space leaves it in a way that can be tried."""
+        self.space, field = space, space.field
+        self._free = np.flatnonzero(~field.invariant_zeros(np.append(state, parameters), state == 0, field.free_sides))
+        self.dimension = dimension or leaving_dimension(Saddle.at(space, state, parameters).rates)
+        if not self.dimension:
+            raise Rejected
+        super().__init__(space, self._solved(state, parameters, 0.02, None))
+
+    def moved(self, frame: PointFrame, parameters: Floats) -> PointFrame:
+        change = frame.drifts @ (parameters - frame.parameters)
+        length = np.abs(change / (np.abs(frame.saddle.state) + self.space.window.typical)).max()
+        return self._solved(frame.saddle.state + change, parameters, 0.5 * length + 0.01, frame)
+
+    def _solved(self, guess: Floats, parameters: Floats, reach: float, like: PointFrame | None) -> PointFrame:
+        field, free, state = self.space.field, self._free, guess.copy()
+        sizes, drifts = np.abs(guess) + self.space.window.typical, np.zeros((field.n, len(parameters)))
+        for _ in range(10):
+            rates, jacobian = field.rates_and_jacobian(np.append(state, parameters), field.free_sides)
+            try:
+                steps = np.linalg.solve(
+                    jacobian[free][:, free], -np.column_stack([rates, jacobian[:, field.n :]])[free]
+                )
+            except np.linalg.LinAlgError:
+                raise Rejected from None
+            state[free], drifts[free] = state[free] + steps[:, 0], steps[:, 1:]
+            if not np.abs((state - guess) / sizes).max() < reach:
+                break
+            if np.abs(steps[:, 0] / sizes[free]).max(initial=0) < 1e-9:
+                return PointFrame(Saddle.at(self.space, state, parameters), self.dimension, drifts, like)
+        raise Rejected

@@ -1,0 +1,104 @@
+"""The stretches of a diagram's branches on which an equilibrium or a cycle can be the end of a connection."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from genbif_core.arrays import Ints
+from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
+from genbif_core.continuation.connections.to_cycles.saddle_point import SaddlePoint, leaving_dimension
+from genbif_core.continuation.connections.to_cycles.terminal import Terminal
+from genbif_core.continuation.cycles.space import Space, Spaces
+from genbif_core.continuation.signatures import signature_of, signature_scale, signatures_along
+from genbif_core.continuation.window import Window
+from genbif_core.diagrams.branches import MARGIN, Branch, CycleBranch, SpecialPoint
+from genbif_core.diagrams.diagram import Diagram
+
+# Towards a homoclinic orbit, cycles count up to this many times the shortest period of their stretch.
+_LONGEST = 2.5
+
+
+class Stretch(NamedTuple):
+    """Consecutive `rows` of a branch, over which the parameter does not turn and the type stays."""
+
+    branch: Branch
+    rows: Ints
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        values = self.branch.parameters[self.rows, 0]
+        return float(values.min()), float(values.max())
+
+    @property
+    def period(self) -> float:
+        """The shortest."""
+        return float(self.branch.coefficients["period"][self.rows].min())
+
+    @property
+    def bounds_basins(self) -> bool:
+        """With a negative multiplier, a cycle's stable manifold has one side alone."""
+        return not self.branch.eigenvalues[self.rows[0], 0].imag
+
+    def row_near(self, value: float) -> int:
+        return int(self.rows[np.abs(self.branch.parameters[self.rows, 0] - value).argmin()])
+
+    def space(self, spaces: Spaces) -> Space:
+        assert isinstance(self.branch, CycleBranch)
+        return spaces.named(~np.any(self.branch.extremes, axis=(0, 1)), self.branch.orbits[0].signs)
+
+    def terminal(self, space: Space, value: float) -> Terminal[Any]:
+        """Made near this value. Raises `Rejected` if no orbit in the space can come near it."""
+        row = self.row_near(value)
+        if isinstance(self.branch, CycleBranch):
+            return SaddleCycle.of(space, self.branch.orbits[row], self.branch.parameters[row])
+        return SaddlePoint(space, self.branch.states[row], self.branch.parameters[row])
+
+
+def saddle_cycles(diagram: Diagram) -> list[Stretch]:
+    """Those with one unstable multiplier. A positive one, as at a basin's edge, comes first; then a short period."""
+    found = []
+    for branch in diagram.branches:
+        if not isinstance(branch, CycleBranch) or np.count_nonzero(np.any(branch.extremes, axis=(0, 1))) < 3:
+            continue
+        logarithms, margins = branch.eigenvalues[:, :2] * branch.periods[:, None], MARGIN * branch.errors
+        is_saddle = (logarithms[:, 0].real > margins) & (logarithms[:, 1].real < -margins)
+        for rows in _runs(branch, is_saddle * (1 + (logarithms[:, 0].imag != 0))):
+            periods = branch.periods[rows]
+            found.append(Stretch(branch, rows[periods < _LONGEST * periods.min()]))
+    least = 1e-3 * np.ptp(next(iter(diagram.vary.values())))
+    return sorted(
+        (one for one in found if np.ptp(one.ends) > least), key=lambda one: (not one.bounds_basins, one.period)
+    )
+
+
+def saddle_points(diagram: Diagram) -> list[Stretch]:
+    return [
+        Stretch(branch, rows)
+        for branch in diagram.branches
+        if branch.kind == "equilibrium"
+        for rows in _runs(branch, np.array([leaving_dimension(rates) for rates in branch.eigenvalues.tolist()]))
+    ]
+
+
+def holding(stretches: Iterable[Stretch], point: SpecialPoint, window: Window) -> Stretch | None:
+    """The one that passes through the point, judged by its rows on both sides of that."""
+    own = signature_of(point)
+    scale = signature_scale(window, own)
+    for stretch in stretches:
+        branch = stretch.branch
+        if isinstance(branch, CycleBranch) == bool(point.orbit):
+            rows = (signatures_along(branch)[stretch.rows] - own) / scale
+            gaps, steps = (np.linalg.norm(one, axis=1) for one in (rows, np.diff(rows, axis=0)))
+            if (gaps[:-1] + gaps[1:] < 1.1 * steps + 1e-9).any():
+                return stretch
+    return None
+
+
+def _runs(branch: Branch, kinds: Ints) -> Iterator[Ints]:
+    """Of rows with one kind other than 0. A special point parts two."""
+    kinds = np.where(np.isin(np.arange(len(kinds)), list(branch.marks)), 0, kinds)
+    for kind, group in groupby(range(len(kinds)), kinds.item):
+        if kind and len(rows := np.array(list(group))) > 1:
+            yield rows

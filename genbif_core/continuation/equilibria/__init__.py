@@ -1,0 +1,1 @@
+"""Equilibria: the search, their branches, and the curves of their bifurcations."""

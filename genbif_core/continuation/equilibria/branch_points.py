@@ -1,0 +1,75 @@
+"""Branch points of equilibria: locating one exactly, and the directions in which branches leave it."""
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import norm
+from genbif_core.systems.field import VectorField
+
+# At a distance d from a branch point a tangent's rounding error is ε/d², and on a pitchfork its parameter
+# component is about d. So within ∛ε, with a margin, a turn of the branch cannot be told from noise.
+BLUR = 1e-4
+
+
+def _scaled(field: VectorField, sides: Floats, u: Floats, scale: Floats) -> tuple[Floats, Floats]:
+    f, jacobian = field.rates_and_jacobian(u, sides)
+    return f / scale[:-1], jacobian * (scale / scale[:-1, None])
+
+
+def _curvature(field: VectorField, sides: Floats, u: Floats, scale: Floats, left: Floats) -> Floats:
+    return field.hessian(u, left / scale[:-1], sides) * np.outer(scale, scale)
+
+
+def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: Floats, reach: float) -> Floats | None:
+    """The branch point within `reach` of `near`, or None if there is none.
+
+    Solves f + μw = 0, Aᵀw = 0, |w| = 1 for (u, w, μ), which is regular where two branches cross (Moore 1980,
+    The numerical treatment of non-trivial bifurcation points). Where they only come close, μ is not zero.
+    """
+    n, m = field.n, field.m
+    u, gap = near, 0.0
+    f, jacobian = _scaled(field, sides, u, scale)
+    left = np.linalg.svd(jacobian)[0][:, -1]
+    for _ in range(12):
+        curvature = _curvature(field, sides, u, scale, left)
+        if not np.isfinite(curvature).all():
+            # A term such as x^1.5 has no second derivative at zero. The first ones must then decide alone.
+            curvature = np.where(np.isfinite(curvature), curvature, 0.0)
+        size = np.abs(left) @ np.abs(jacobian).max(axis=1) + np.abs(curvature).max()
+        residual = np.concatenate([f + gap * left, left @ jacobian, [(left @ left - 1) / 2]])
+        matrix = np.block(
+            [
+                [jacobian, gap * np.eye(n), left[:, None]],
+                [curvature, jacobian.T, np.zeros((m, 1))],
+                [np.zeros((1, m)), left[None], np.zeros((1, 1))],
+            ]
+        )
+        weights = 1 / np.abs(matrix).max(axis=1, initial=1e-300)
+        change = np.linalg.lstsq(matrix * weights[:, None], -residual * weights, rcond=1e-12)[0]
+        solved = np.abs(left @ jacobian).max() <= 1e-10 * size and abs(left @ f) <= 1e-14 * size
+        if solved and norm(change[:m]) < 1e-13:
+            return u
+        u, left, gap = u + change[:m] * scale, left + change[m:-1], gap + change[-1]
+        f, jacobian = _scaled(field, sides, u, scale)
+        if not (norm((u - near) / scale) <= reach and np.isfinite(jacobian).all() and np.isfinite(f).all()):
+            return None
+    return u if solved else None
+
+
+def departures(field: VectorField, sides: Floats, u: Floats, scale: Floats) -> list[Floats]:
+    """Directions in which to look for branches from the branch point u, each of unit length in `scale`.
+
+    Where the null space is a plane they are the roots of the algebraic branching equation (Keller 1977).
+    A larger null space, as with a symmetry, is probed at random.
+    """
+    left, singular, right = np.linalg.svd(_scaled(field, sides, u, scale)[1])
+    curvature = _curvature(field, sides, u, scale, left[:, -1])
+    size = max(singular[0], np.abs(curvature[np.isfinite(curvature)]).max(initial=0.0))
+    null = right[min(field.n - 1, np.count_nonzero(singular > 1e-9 * size)) :]
+    if len(null) == 2 and np.isfinite(curvature).all():
+        (low, high), axes = np.linalg.eigh(null @ curvature @ null.T)
+        if low * high < -1e-12 * (high - low) ** 2:
+            roots = [axes @ [np.sqrt(high), sign * np.sqrt(-low)] for sign in (1, -1)]
+            return [sign * scale * (root @ null) / norm(root) for root in roots for sign in (1, -1)]
+    mixtures = np.random.default_rng(0).normal(size=(12 * len(null), len(null)))
+    return [scale * (mixture @ null) / norm(mixture) for mixture in mixtures]

@@ -1,0 +1,225 @@
+"""What all curves of bifurcations of equilibria share. The unknown is u = (state, both parameters, eigenvectors).
+
+Each curve is a fully extended system (Govaerts 2000, Numerical Methods for Bifurcations of Dynamical Equilibria),
+whose derivatives are exact. The eigenvectors are carried along, and do not count in lengths.
+"""
+
+import contextlib
+import copy
+import math
+from abc import abstractmethod
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.continuation.arclength.corrector import System
+from genbif_core.continuation.arclength.follower import Step, StepControl
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, normalized
+from genbif_core.continuation.equilibria.curves.measures import extended_scale
+from genbif_core.continuation.equilibria.curves.plane import ON_EDGE, Plane
+from genbif_core.continuation.equilibria.curves.points import describe
+from genbif_core.continuation.equilibria.test_functions import ROUNDING, WALL_NOISE, is_smooth, wall_distances
+from genbif_core.continuation.tracing import Family, Row
+from genbif_core.diagrams.ends import End
+from genbif_core.linalg import sort_falling
+from genbif_core.model.derivatives import jacobian
+from genbif_core.model.expression import ZERO, Expr, symbol
+from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.kernel import Kernel
+
+_RANGES = 4
+
+
+class Spectrum(NamedTuple):
+    """The eigenvalues that define the curve, and the `others`. `rate` is the size of the Jacobian."""
+
+    critical: Complexes
+    others: Complexes
+    rate: float
+    coefficients: dict[str, float]
+
+
+class Curve(Family):
+    """One smooth piece: the switches are held on `sides`, and the `absent` variables stay zero.
+
+    A population's equation is taken per capita, so that the curve is regular where it dies out. The walls are the
+    ranges, the field's edges and `own_walls`. The tests go on with the coefficient that vanishes at a point of the
+    kind `degenerate`, and the real parts of the other eigenvalues.
+    """
+
+    control = StepControl(first=1e-5)
+    ends_of_range = tuple(range(_RANGES))
+    precision = 1e-13
+    own_walls = 0
+    degenerate = ""
+
+    def __init__(self, plane: Plane, z: Floats, sides: Floats, absent: Bools) -> None:
+        field = plane.field
+        self.plane, self.field, self.window, self.absent = plane, field, plane.window, absent
+        self.present, self.m = np.flatnonzero(~absent), field.m
+        self.populations = field.populations(z, absent, sides)
+        self.names = [*field.names, *self.unknowns()]
+        self._columns = np.append(self.present, np.arange(field.n, len(self.names)))
+        self.hold(sides)
+
+    def identity(self) -> tuple[object, ...]:
+        """All that the equations depend on."""
+        return type(self), self.absent.tobytes(), self.populations.tobytes(), *self.names
+
+    def hold(self, sides: Floats) -> None:
+        kernel = self.plane.kernel(self.identity(), self._compile)
+        rows = np.arange(len(kernel.outputs) // (len(self.names) + 1))
+        speeds = np.full(len(rows), np.inf)
+        speeds[: len(self.present)] = np.where(self.populations, self.window.rates, self.window.speeds)[self.present]
+        self.sides, self.edge_signs = sides, self.field.edge_signs(sides)
+        self.system = System(kernel, self.field.constants(sides), speeds, rows, self._columns, rows[:0])
+        self.walls = _RANGES + len(self.edge_signs) + self.own_walls
+
+    def _compile(self) -> Kernel:
+        field = self.field
+        rates = [field.equations[k] / (symbol(field.names[k]) if self.populations[k] else 1) for k in self.present]
+        equations = self.equations(without_removable_poles(rates))
+        entries = [[ZERO] * len(self.names) for _ in equations]
+        for row, gradient in zip(entries, jacobian(equations, [self.names[k] for k in self._columns]), strict=True):
+            for column, entry in zip(self._columns, gradient, strict=True):
+                row[column] = entry
+        return self.kernel([*equations, *(entry for row in entries for entry in row)])
+
+    def kernel(self, formulas: list[Expr]) -> Kernel:
+        return Kernel(formulas, self.names, self.field.linear_kernel.constants)
+
+    @abstractmethod
+    def unknowns(self) -> list[str]:
+        """The names of what follows z in u."""
+
+    @abstractmethod
+    def equations(self, balances: list[Expr]) -> list[Expr]:
+        """All the equations, which begin with those for the present variables' equilibrium."""
+
+    @abstractmethod
+    def completed(self, z: Floats) -> Floats:
+        """u, from a point near the curve."""
+
+    @abstractmethod
+    def frame(self, u: Floats, scale: Floats) -> tuple[Floats, Floats]:
+        """The gauges and units for `System.correct`. `scale` is that of z."""
+
+    @abstractmethod
+    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
+        """The spectrum; the own walls and the coefficient; and the size of the terms that make up the coefficient."""
+
+    @abstractmethod
+    def kind_where(self, eigenvalue: complex, z: Floats) -> str:
+        """What point it is where this other eigenvalue is on the imaginary axis."""
+
+    def kind_at_wall(self, wall: int, zero: Point) -> str:
+        return "switch" if self._switch_of(wall) >= 0 else ""
+
+    def is_inside(self, point: Point) -> bool:
+        return bool((point.signs[: self.walls] >= 0).all() and point.signs[:_RANGES].all())
+
+    def start(self, z: Floats, direction: Floats | None = None, reach: float = 1e-4) -> Point:
+        """The curve's point near z; with a `direction` of z, the one across from it."""
+        u = self.completed(z)
+        if direction is None:
+            return self.correct(u, self.system.null_vector(u, *self.frame(u, self.window.scale(z))), 0.0, reach)
+        return self.correct(u, np.append(direction, np.zeros(len(u) - len(z))), 0.0, reach)
+
+    def _scale(self, u: Floats) -> Floats:
+        return extended_scale(u, *self.window.scale_law)
+
+    def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> Point:
+        scale = self._scale(guess)
+        gauges, units = self.frame(guess, scale[: self.m])
+        u, tangent, values, error = self.system.correct(guess, direction, gauges, units, scale, reach)
+        return self._point(u, tangent, scale, values, s, error)
+
+    def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
+        scale = self._scale(u)
+        return self._point(u, normalized(tangent, scale), scale, self.system.values_at(u), s, error)
+
+    def _point(self, u: Floats, tangent: Floats, scale: Floats, values: Floats, s: float, error: float) -> Point:
+        spectrum, own, size = self.examine(u, scale[: self.m], values)
+        blur, others = ROUNDING + (4 * error if math.isfinite(error) else 0.0), spectrum.others.real.tolist()
+        tests = np.array([*self.window.range_distances(u[: self.m]), *[0.0] * len(self.edge_signs), *own, *others])
+        edges = self.field.edge_kernel.address, self.system.constants, self.edge_signs
+        wall_distances(*edges, u, scale[: self.m], tests[_RANGES:])
+        noise = np.array([WALL_NOISE + blur] * self.walls + [100 * blur * size] + [blur * spectrum.rate] * len(others))
+        if not math.isfinite(own[-1] + size):
+            tests[self.walls], noise[self.walls] = 0.0, math.inf
+        if not math.isfinite(spectrum.rate):
+            raise Rejected(undefined=True)
+        return Point(u, tangent, scale, s, error, tests, noise, spectrum)
+
+    def is_smooth(self, arc: Arc) -> bool:
+        address, scale = self.field.linear_kernel.address, arc.start.scale[: self.m]
+        return is_smooth(address, self.system.constants, arc.cubic(), scale, self.window.speeds, arc.length)
+
+    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
+        # Models are often degenerate on the edge of a range, as where a rate is zero.
+        if zero.tests[:_RANGES].min() < ON_EDGE:
+            return None
+        if test < self.walls:
+            return self._at_wall(test, zero, arc)
+        others = zero.local.others
+        # The coefficient is multiplied by the eigenvalue that gives it a pole, and so may vanish with that.
+        if test == self.walls and len(others) and np.abs(others).min() < 1e-7 * np.abs(arc.start.local.others).min():
+            return None
+        if not arc.vanishes(test, zero):
+            raise Rejected
+        if test == self.walls:
+            return Event(self.degenerate, zero)
+        eigenvalue = complex(others[test - self.walls - 1])
+        is_pair = abs(eigenvalue.imag) > max(1e4 * abs(eigenvalue.real), 1e6 * zero.noise[test])
+        if is_pair and eigenvalue.imag < 0:
+            return None
+        return Event(self.kind_where(eigenvalue if is_pair else 0j, zero.u[: self.m]), zero)
+
+    def _at_wall(self, wall: int, zero: Point, arc: Arc) -> Event | None:
+        if wall < _RANGES or not arc.vanishes(wall, zero):
+            return None
+        if not (kind := self.kind_at_wall(wall, zero)):
+            return None
+        # The tests may be singular on the wall, and an eigenvalue that vanishes there is this same point.
+        inside = arc.at(0.999 * (zero.s - arc.start.s) / arc.length)
+        is_wall = np.arange(len(zero.tests)) < self.walls
+        tests, noise = (np.where(is_wall, a, b) for a, b in ((zero.tests, inside.tests), (zero.noise, inside.noise)))
+        return Event(kind, replace(zero, tests=tests, noise=noise))
+
+    def dies_out(self, zero: Point) -> bool:
+        """Whether a variable that is present along the curve is absent here."""
+        return bool((self.plane.on_face(zero.u[: self.m], self.sides)[1] & ~self.absent).any())
+
+    def _switch_of(self, wall: int) -> int:
+        switch = wall - _RANGES - len(self.field.model.margins)
+        return switch if switch < len(self.sides) else -1
+
+    def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
+        corner, wall = step.arc.end, step.wall
+        assert wall is not None
+        if wall < _RANGES or corner.tests[:_RANGES].min() < ON_EDGE:
+            return End.RANGE
+        if (switch := self._switch_of(wall)) < 0:
+            return End.DOMAIN
+        # The curve goes on only if the jump of the Jacobian leaves its critical eigenvalues alone.
+        other = copy.copy(self)
+        other.hold(np.where(np.arange(len(self.sides)) == switch, -self.sides, self.sides))
+        with contextlib.suppress(Rejected):
+            start = other.start(corner.u[: self.m], reach=10 * ON_EDGE)
+            gradient = self.field.edges(start.u[None, : self.m], other.sides)[1][0, wall - _RANGES]
+            is_inward = other.sides[switch] * (gradient @ start.tangent[: self.m]) > 0
+            return other, start if is_inward else other.reversed(start)
+        return End.SWITCH
+
+    def row(self, point: Point, kind: str = "") -> Row:
+        spectrum, z = point.local, point.u[: self.m]
+        eigenvalues = np.concatenate([spectrum.critical, spectrum.others])[: self.field.n]
+        sort_falling(eigenvalues)
+        if not kind:
+            return Row(z[-2:], z[:-2], np.array([z[:-2], z[:-2]]), eigenvalues, spectrum.coefficients)
+        z = self.window.rounded(self.plane.on_face(z, self.sides)[0])
+        details, remark = describe(self.plane, kind, z, self.sides, np.append(spectrum.critical, spectrum.others))
+        extremes = np.array([z[:-2], z[:-2]])
+        return Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)

@@ -1,0 +1,66 @@
+"""A model with two free parameters, and what its curves share."""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats, Ints
+from genbif_core.continuation.equilibria.curves.measures import in_scale
+from genbif_core.continuation.window import Window
+from genbif_core.model.kernel import Kernel
+from genbif_core.systems.field import VectorField
+
+# A located point is singular to rounding error, or to its square root where an eigenvalue is double.
+_SINGULAR = 1e-6
+ON_EDGE = 2e-7
+
+
+class Plane:
+    """A point of it is z = (state, both parameters)."""
+
+    def __init__(self, field: VectorField, window: Window) -> None:
+        self.field, self.window = field, window
+        self._kernels: dict[Hashable, Kernel] = {}
+
+    def kernel(self, key: Hashable, make: Callable[[], Kernel]) -> Kernel:
+        if key not in self._kernels:
+            self._kernels[key] = make()
+        return self._kernels[key]
+
+    def jacobian(self, z: Floats, sides: Floats, scale: Floats) -> tuple[Floats, float]:
+        """∂f/∂z, shape (n, n + 2), with z in units of the scale; and its largest entry, the rate."""
+        return in_scale(self.field.rates_and_jacobian(z, sides)[1], scale)
+
+    def balanced(self, z: Floats, sides: Floats) -> Floats:
+        """The Jacobian with each row in units of its own rate, but no row that is all but zero blown up."""
+        jacobian = self.jacobian(z, sides, self.window.scale(z))[0]
+        sizes = np.abs(jacobian).max(axis=1)
+        floors = np.where(np.isfinite(self.window.rates), self.window.rates, 1.0)
+        return np.nan_to_num(jacobian / np.maximum(sizes, np.minimum(floors, sizes.max() or 1.0))[:, None])
+
+    def is_singular(self, z: Floats, sides: Floats, block: Ints, in_parameters: bool = False) -> bool:
+        """Whether these variables have a zero eigenvalue; `in_parameters`, one that no parameter unfolds."""
+        columns = np.append(block, [-2, -1]) if in_parameters else block
+        matrix = self.balanced(z, sides)[np.ix_(block, columns)]
+        return len(block) > 0 and bool(np.linalg.svd(matrix, compute_uv=False)[-1] < _SINGULAR)
+
+    def on_face(self, z: Floats, sides: Floats) -> tuple[Floats, Bools]:
+        """z with the variables that are absent there exactly zero, and which those are."""
+        absent = self.field.invariant_zeros(z, np.abs(z[:-2]) < 1e-9 * self.window.typical, sides)
+        return np.where(np.append(absent, [False, False]), 0.0, z), absent
+
+    def invaders(self, z: Floats, sides: Floats, absent: Bools) -> list[Ints]:
+        """The absent variables in groups that can only appear together, as the stages of one species do."""
+        generic = z + 1e-4 * self.window.scale(z) * np.append(~absent, [1, 1]) * np.sqrt(np.arange(2, len(z) + 2))
+        indices = np.flatnonzero(absent)
+        feeds = (self.field.rates_and_jacobian(generic, sides)[1][np.ix_(indices, indices)] != 0) | np.eye(
+            len(indices), dtype=bool
+        )
+        for _ in range(len(indices).bit_length()):
+            feeds = feeds @ feeds
+        return list({row.tobytes(): indices[row] for row in feeds & feeds.T}.values())
+
+    def switches_at(self, z: Floats, sides: Floats) -> list[int]:
+        distances = self.window.distances(*self.field.edges(z[None], sides), self.window.scale(z)[None])[0]
+        is_near = (np.abs(distances) < ON_EDGE) & (self.field.edge_signs(sides) != 0)
+        return np.flatnonzero(is_near[len(self.field.model.margins) :]).tolist()

@@ -1,0 +1,161 @@
+"""Damped Newton iterations for equilibria, from many starts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.window import Window
+from genbif_core.jit import compiled, evaluate, in_place
+from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
+from genbif_core.systems.field import VectorField
+
+_ITERATIONS = 80
+_TRANSIENT_ITERATIONS = 40
+
+
+@dataclass
+class Starts:
+    """k starting points u, shape (k, n + 1), and how to treat each.
+
+    `absent` (k, n): variables held at zero.
+    `per_capita` (k, n): solve fᵢ/xᵢ = 0 in log xᵢ, which cannot slide onto the face xᵢ = 0.
+    `transient` (k,): begin with implicit Euler steps of growing length, a cheap simulation (Kelley and Keyes 1998).
+    `drifting` (k,): let the parameter move too, by least-norm steps, which find an isola however narrow.
+    `avoid` (k, r, n): roots that repel the iteration (deflation; Farrell, Birkisson and Funke 2015). NaN pads it.
+    """
+
+    u: Floats
+    absent: Bools
+    per_capita: Bools
+    transient: Bools
+    drifting: Bools
+    avoid: Floats
+
+
+@np.errstate(all="ignore")
+def converge(field: VectorField, window: Window, starts: Starts) -> Floats:
+    """The roots reached, shape (found, n + 1)."""
+    u = starts.u.copy()
+    converged, drifting = np.zeros(len(u), dtype=bool), starts.drifting
+    model = field.linear_kernel.address, field.constants(field.free_sides)
+    law = np.array([*window.scale_law, np.append(1e-9 * window.typical, 0)])
+    # The parameter is never absent, and never logarithmic.
+    absent, per_capita = (np.pad(flags, ((0, 0), (0, 1))) for flags in (starts.absent, starts.per_capita))
+    for k, transient in enumerate(_TRANSIENT_ITERATIONS * starts.transient):
+        treatment = absent[k], per_capita[k], transient, drifting[k], starts.avoid[k]
+        converged[k] = _iterate(*model, law, float(window.low), float(window.high), u[k], *treatment)
+    roots = u[converged]
+    return roots[window.at_rest(roots, *field.rates_and_jacobians(roots)).all(axis=1)]
+
+
+@compiled
+def _iterate(
+    address: int,
+    constants: Floats,
+    law: Floats,
+    low: float,
+    high: float,
+    u: Floats,
+    absent: Bools,
+    per_capita: Bools,
+    transient: int,
+    drifting: bool,
+    avoid: Floats,
+) -> bool:
+    """Move u to a root, if it can. `law` holds the slope, floor and cap of the scale, and a hair's breadth."""
+    m, n = len(u), len(u) - 1
+    scale, change, shifted, last, retreat = np.empty(m), np.empty(m), np.empty(m), np.zeros(m), u.copy()
+    values, matrix = np.empty(n * (m + 1)), tableau(n, padded(n) + 1)
+    radius, last_size, damping = 1.0, 0.0, 1 / 0.3
+    for iteration in range(_ITERATIONS):
+        for i in range(m):
+            scale[i] = u[i] if per_capita[i] else min(law[0, i] * abs(u[i]) + law[1, i], law[2, i])
+            shifted[i] = u[i] + law[3, i] * absent[i]
+        evaluate(address, u, constants, values, 1)
+        # A formula may read 0/0 on a face. A hair's breadth off it is near enough for a search.
+        if not is_finite(values):
+            evaluate(address, shifted, constants, values, 1)
+        _equilibrate(values, scale, absent, per_capita, damping * (iteration < transient), drifting)
+        damping /= 1.6
+        if not (is_finite(values) and _newton_step(values, absent, drifting, matrix, change)):
+            if iteration == 0:
+                break
+            for i in range(m):
+                u[i] = (u[i] + retreat[i]) / 2
+            continue
+
+        factor, size, turn = _deflation(u, change, scale, avoid), 0.0, 0.0
+        for i in range(m):
+            size, turn = max(size, abs(change[i])), turn + factor * change[i] * last[i]
+        is_converged, size = size < 1e-10 and iteration >= transient, size * abs(factor)
+        # A step that turns back without shrinking has overshot: halve the trust radius, as bisection would.
+        radius = last_size / 2 if turn < 0 and size > last_size / 2 else min(1.5, 1.5 * radius)
+        factor, last_size = factor * min(1.0, radius / max(size, 1e-300)), min(size, radius)
+        for i in range(m):
+            retreat[i], last[i] = u[i], factor * change[i]
+            u[i] = u[i] * np.exp(last[i]) if per_capita[i] else u[i] + last[i] * scale[i]
+        u[m - 1] = min(high, max(low, u[m - 1]))
+        if is_converged:
+            return True
+    return False
+
+
+@in_place
+def _equilibrate(
+    values: Floats, scale: Floats, absent: Bools, per_capita: Bools, damping: float, drifting: bool
+) -> None:
+    """Turn the rates and their Jacobian into the system for a step in units of `scale`, with rows of the size 1."""
+    m, n, rate = len(scale), len(scale) - 1, 0.0
+    for i in range(n):
+        values[i] = 0.0 if absent[i] else values[i] / scale[i]
+        for k in range(m):
+            is_held = absent[i] or absent[k] or (k == n and not drifting)
+            values[n + i * m + k] = 0.0 if is_held else values[n + i * m + k] * (scale[k] / scale[i])
+            rate = max(rate, abs(values[n + i * m + k] if k < n else values[i]))
+    for i in range(n):
+        values[n + i * m + i] -= (values[i] if per_capita[i] else 0.0) + rate * damping + absent[i]
+        size = 0.0
+        for k in range(m):
+            size = max(size, abs(values[n + i * m + k]))
+        values[i] /= size
+        for k in range(m):
+            values[n + i * m + k] /= size
+
+
+@in_place
+def _newton_step(values: Floats, absent: Bools, drifting: bool, matrix: Floats, change: Floats) -> bool:
+    """The least step if the parameter drifts. False if there is none."""
+    m, n, right = len(change), len(change) - 1, padded(len(change) - 1)
+    for i in range(n):
+        for j in range(n):
+            matrix[i, j] = 0.0 if drifting else values[n + i * m + j]
+        for k in range(m if drifting else 0):
+            if values[n + i * m + k] != 0:
+                for j in range(n):
+                    matrix[i, j] += values[n + i * m + k] * values[n + j * m + k]
+        # An irrational nudge lets the iteration leave a point where the matrix is singular.
+        matrix[i, i] += np.sqrt(2.0 + i) * 1e-14
+        matrix[i, right] = -values[i]
+    if not solve_in_place(matrix, n):
+        return False
+    for k in range(m):
+        change[k] = 0.0 if drifting or absent[k] or k == n else matrix[k, right]
+        for i in range(n if drifting and not absent[k] else 0):
+            change[k] += values[n + i * m + k] * matrix[i, right]
+    finite: bool = is_finite(change)
+    return finite
+
+
+@in_place
+def _deflation(u: Floats, change: Floats, scale: Floats, roots: Floats) -> float:
+    """The factor that turns Newton's step for f into that for f·∏(1 + 1/|x - root|²)."""
+    pull = 0.0
+    for r in range(len(roots)):
+        square, along = 0.0, 0.0
+        for i in range(roots.shape[1]):
+            offset = (u[i] - roots[r, i]) / scale[i]
+            square, along = square + offset * offset, along + offset * change[i]
+        if square > 0:
+            pull -= 2 * along / (square * (1 + square))
+    return 1 / (1 - pull) if abs(1 - pull) > 0 else 1.0

@@ -1,0 +1,230 @@
+"""Following one branch of equilibria from a seed to both its ends, round the corners of switches."""
+
+import contextlib
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.follower import Follower, Step, StepControl
+from genbif_core.continuation.arclength.path import Arc, Point, Rejected, distance
+from genbif_core.continuation.arclength.stepper import Stepper
+from genbif_core.continuation.equilibria.branch import EquilibriumProblem
+from genbif_core.continuation.equilibria.branch_points import refine_branch_point
+from genbif_core.diagrams.diagram import End
+from genbif_core.unfinished import keep
+
+MAX_STEPS = 5000
+_ON_SWITCH = 2e-7
+_BESIDE_END = 1e-4
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A row of a branch. `kind` is empty unless it is a special point."""
+
+    point: Point
+    problem: EquilibriumProblem
+    kind: str = ""
+    remark: str = ""
+
+
+@dataclass
+class EquilibriumTrace:
+    samples: list[Sample] = field(default_factory=list)
+    arcs: list[Arc] = field(default_factory=list)
+    doubts: list[Point] = field(default_factory=list)
+    ends: tuple[End, End] = (End.CLOSED, End.CLOSED)
+    stepper: Stepper = field(default_factory=Stepper)
+
+
+def trace_branch(
+    problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], stepper: Stepper | None = None
+) -> EquilibriumTrace:
+    """The whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short."""
+    seed, stepper = _clear_of_zeros(problem, seed), stepper or Stepper()
+    forward = _Walk(problem, seed, loose_ends, stepper)
+    keep(forward.unfinished)
+    ahead = forward.run()
+    if ahead is End.CLOSED:
+        return forward.trace
+    backward = _Walk(problem, _reversed(problem, seed), loose_ends, stepper)
+    keep(lambda: _joined(backward.unfinished(), End.INTERRUPTED, forward.trace, ahead))
+    behind = backward.run()
+    return _joined(backward.trace, behind, forward.trace, ahead)
+
+
+def _joined(a: EquilibriumTrace, behind: End, b: EquilibriumTrace, ahead: End) -> EquilibriumTrace:
+    """One branch from the walks in both directions, each with why it ends."""
+    # Both walks begin at the seed, and either may have found a special point there.
+    at_seed = {sample.kind: sample for sample in (a.samples[0], b.samples[0]) if sample.kind}
+    samples = [*a.samples[:0:-1], *(at_seed.values() or b.samples[:1]), *b.samples[1:]]
+    ends: tuple[End, End] = behind, ahead
+    if samples[0].point.u[-1] > samples[-1].point.u[-1]:
+        samples, ends = samples[::-1], (ahead, behind)
+    return EquilibriumTrace(samples, a.arcs + b.arcs, a.doubts + b.doubts, ends, b.stepper)
+
+
+def _clear_of_zeros(problem: EquilibriumProblem, seed: Point) -> Point:
+    """A nearby point where the test functions have signs. A zero at the start would be seen from neither side."""
+    best = seed
+    with contextlib.suppress(Rejected):
+        steps = Follower(problem, seed, StepControl()) if not seed.signs[problem.walls :].all() else ()
+        for step in itertools.islice(steps, 25):
+            if step.wall is None and np.count_nonzero(step.arc.end.signs) > np.count_nonzero(best.signs):
+                best = step.arc.end
+    return replace(best, s=0.0)
+
+
+def _reversed(problem: EquilibriumProblem, point: Point) -> Point:
+    return problem.point_at(point.u, -point.tangent, point.s, point.error)
+
+
+class _Walk:
+    """The walk in one direction."""
+
+    def __init__(
+        self, problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], stepper: Stepper
+    ) -> None:
+        self.problem, self.start, self.seed, self.loose_ends = problem, seed, seed, loose_ends
+        self.trace = EquilibriumTrace(stepper=stepper)
+        self.steps = 0
+        # The samples since the last corner, which are not yet in the trace.
+        self.piece: list[Sample] = []
+
+    def unfinished(self) -> EquilibriumTrace:
+        ends = End.INTERRUPTED, End.INTERRUPTED
+        return replace(self.trace, samples=_extended(self.trace.samples, self.piece), ends=ends)
+
+    def run(self) -> End:
+        while True:
+            self.piece = [Sample(self.start, self.problem)]
+            outcome = self._follow_piece(self.piece)
+            self.trace.samples, self.piece = _extended(self.trace.samples, self.piece), []
+            end = outcome if isinstance(outcome, End) else self._at_wall(outcome)
+            if end is End.DOMAIN:
+                self._drop_unresolved_end()
+            if end is not None:
+                return end
+
+    def _drop_unresolved_end(self) -> None:
+        """On a 0/0 the eigenvalues are those of whichever direction rounding took, and may even seem stable."""
+        samples = self.trace.samples
+        if len(samples) > 2 and not samples[-1].kind and not self.problem.is_resolved(samples[-1].point):
+            last, before = samples[-1].point, samples[-2].point
+            if distance(last.u, before.u, last.scale) < _BESIDE_END:
+                samples.pop()
+
+    def _follow_piece(self, samples: list[Sample]) -> End | Step:
+        try:
+            for step in self.trace.stepper.follower(self.problem, self.start, StepControl()):
+                self.steps += 1
+                stop, end = self._meets_known(step.arc)
+                self.trace.arcs.append(step.arc)
+                self.trace.doubts += step.doubts
+                samples += [Sample(e.point, self.problem, e.kind) for e in step.events if e.point.s <= stop.s]
+                samples.append(Sample(stop, self.problem))
+                if end is not None:
+                    return end
+                if (np.abs(stop.u[:-1]) > self.problem.window.bound).any():
+                    return End.UNBOUNDED
+                if self.steps >= MAX_STEPS:
+                    return End.BUDGET
+        except Rejected as rejection:
+            last = samples[-1].point
+            if rejection.undefined or self._is_singular(last):
+                return End.DOMAIN
+            # With a symmetry, equilibria can be too ill-conditioned to follow well before a branch point.
+            u = refine_branch_point(self.problem.field, self.problem.sides, last.u, last.scale, 0.05)
+            if u is None:
+                return End.STALLED
+            samples.append(Sample(self.problem.point_at(u, last.tangent, last.s + 0.05), self.problem, "branch_point"))
+            return End.BRANCH_POINT
+        return step
+
+    def _is_singular(self, point: Point) -> bool:
+        """Whether the formulas end just ahead, as sqrt(x) does at zero."""
+        try:
+            self.problem.system.values_at(point.u + 1e-7 * point.tangent)
+        except Rejected:
+            return True
+        return False
+
+    def _meets_known(self, arc: Arc) -> tuple[Point, End | None]:
+        has_left_seed = arc.start.s > 1e-5
+        for u, end in [(self.seed.u, End.CLOSED)] * has_left_seed + [(u, End.JOINED) for u in self.loose_ends]:
+            t = arc.passes(u)
+            if t is not None:
+                return arc.at(t), end
+        return arc.end, None
+
+    def _at_wall(self, step: Step) -> End | None:
+        """Why the branch ends at this wall, or None after turning the corner of a switch."""
+        layout, corner = self.problem.layout, step.arc.end
+        if step.wall in self.problem.ends_of_range or corner.tests[:2].min() < _ON_SWITCH:
+            return End.RANGE
+        switches = self._switches_at(step.arc)
+        if not switches:
+            return End.DOMAIN
+        before = self.problem
+        if not self._turn_corner(corner, switches):
+            return End.DOMAIN if np.any(corner.tests[layout.domain] < _ON_SWITCH) else End.SWITCH
+        remark = before.field.describe_switch(switches[0])
+        if corner.tangent[-1] * self.start.tangent[-1] < 0:
+            remark += "; the branch turns back"
+        if (corner.signs[layout.real_parts :] != self.start.signs[layout.real_parts :]).any():
+            remark += "; eigenvalues jump across the imaginary axis"
+        last = self.trace.samples[-1]
+        self.trace.samples[-1] = last if last.kind else replace(last, kind="switch", remark=remark)
+        return None
+
+    def _switches_at(self, arc: Arc) -> list[int]:
+        """The switches whose tests are zero at the arc's end. A test also changes sign at its poles."""
+        problem, corner = self.problem, arc.end
+        earlier = corner.u - 1e-5 * corner.tangent
+        tests = np.abs(problem.field.edges(np.array([earlier, corner.u]), problem.sides)[0])
+        falling = (tests[1] <= tests[0] + 1e-12)[len(problem.field.model.margins) :]
+        return np.flatnonzero(falling & (np.abs(corner.tests[problem.layout.switches]) < _ON_SWITCH)).tolist()
+
+    def _turn_corner(self, corner: Point, switches: list[int]) -> bool:
+        """Start the next piece: flip switches until a direction leads into the sides that they are held on."""
+        field, window = self.problem.field, self.problem.window
+        sizes = range(len(switches), 0, -1)
+        choices = itertools.chain.from_iterable(itertools.combinations(switches, size) for size in sizes)
+        for flipped in itertools.islice(choices, 64):
+            sides = field.sides_at(corner.u)
+            sides[switches] = self.problem.sides[switches]
+            sides[list(flipped)] *= -1
+            try:
+                problem, start = EquilibriumProblem.starting_at(field, window, corner.u, sides)
+            except Rejected:
+                continue
+            start = replace(start, s=corner.s)
+            gradients = field.edges(start.u[None], sides)[1][0] * problem.edge_signs[:, None]
+            gradients = gradients[len(field.model.margins) :][switches]
+            onward = [start, _reversed(problem, start)]
+            onward.sort(key=lambda point: -(point.tangent / point.scale**2) @ corner.tangent)
+            for point in onward:
+                if np.all(gradients @ point.tangent >= -1e-9 * (np.abs(gradients) @ point.scale)):
+                    self.problem, self.start = problem, point
+                    return True
+        return False
+
+
+def _extended(samples: Sequence[Sample], piece: Sequence[Sample]) -> list[Sample]:
+    """A special point may be found by several tests, and may coincide with the end of a step. It is listed once."""
+    samples = list(samples)
+    for sample in sorted(piece, key=lambda sample: (sample.point.s, not sample.kind)):
+        last = samples[-1] if samples else None
+        if last is None or last.problem is not sample.problem or not _coincide(last, sample):
+            samples.append(sample)
+        elif not last.kind:
+            samples[-1] = sample if sample.kind else last
+    return samples
+
+
+def _coincide(a: Sample, b: Sample) -> bool:
+    distinct_kinds = a.kind and b.kind and a.kind != b.kind
+    return not distinct_kinds and distance(a.point.u, b.point.u, a.point.scale) < 1e-9

@@ -1,0 +1,1 @@
+"""Bifurcation diagrams as plain data, and the table of kinds."""

@@ -1,0 +1,273 @@
+"""The parts of a diagram: special points, and branches of equilibria or of cycles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.diagrams.connection import Connection, packed_connections, unpacked_connections
+from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.orbit import Orbit, packed, unpacked
+
+# A multiplier's logarithm has a sign if it is this many times its estimated error.
+MARGIN = 10
+CYCLE_KINDS = ("cycle", "cycle_fold", "cycle_branch_point", "period_doubling", "torus")
+CONNECTION_KINDS = ("homoclinic", "saddle_node_homoclinic", "heteroclinic")
+TO_CYCLE_KINDS = ("point_to_cycle", "cycle_to_cycle")
+
+
+def words_for(kind: str) -> str:
+    if kind in TO_CYCLE_KINDS:
+        return kind.replace("_", "-") + " connection"
+    words = kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf").replace("bautin", "Bautin")
+    return words.replace("bogdanov takens", "Bogdanov–Takens").replace("zero Hopf", "zero-Hopf") + " point"
+
+
+def place_of(parameters: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in parameters.items())
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A special point that a backend reported, and that could not be confirmed.
+
+    If it is only inaccurate, `confirmed` has the parameters of the point that stands in for it.
+    """
+
+    kind: str
+    parameters: dict[str, float]
+    backend: str
+    reason: str
+    confirmed: dict[str, float] = field(default_factory=dict)
+
+
+class Limit(NamedTuple):
+    """Where the period of a branch grows: the indices of the connections that it tends to, or else what was tried."""
+
+    points: tuple[int, ...] = ()
+    tried: str = ""
+
+
+@dataclass(frozen=True)
+class SpecialPoint:
+    """A bifurcation, a switch, or a plain `equilibrium` or `cycle`. `parameters` holds the varied ones.
+
+    A cycle has an `orbit`, of which `state` is one point, `multipliers` with the trivial one last, and the
+    coefficient `period`. A homoclinic or heteroclinic orbit is a `connection`, which leaves from `state`.
+    In a diagram that two backends have shared, `backend` names the one whose `parameters` these are, and `tries` has
+    the parameters of each time that the other package reported the point, the closest to genbif's own first.
+    """
+
+    kind: str
+    parameters: dict[str, float]
+    state: dict[str, float]
+    coefficients: dict[str, float] = field(default_factory=dict)
+    remark: str = ""
+    multipliers: tuple[complex, ...] = field(default=(), compare=False)
+    orbit: Orbit | None = field(default=None, compare=False, repr=False)
+    connection: Connection | None = field(default=None, compare=False, repr=False)
+    backend: str = field(default="", compare=False)
+    tries: tuple[dict[str, float], ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def period(self) -> float | None:
+        return self.coefficients.get("period")
+
+    def summary(self) -> dict[str, Any]:
+        keys = ("kind", "parameters", "state", "period", "coefficients", "remark", "backend")
+        entries = {key: dict(x) if isinstance(x := getattr(self, key), dict) else x for key in keys}
+        entries["multipliers"] = [[z.real, z.imag] for z in self.multipliers]
+        entries["tries"] = [dict(one) for one in self.tries]
+        if self.kind in ("heteroclinic", *TO_CYCLE_KINDS) and self.connection:
+            entries["target"] = dict(zip(self.state, self.connection.target.tolist(), strict=True))
+        return {key: value for key, value in entries.items() if value}
+
+
+def frequencies_of(point: SpecialPoint) -> list[float]:
+    """Those of its imaginary pairs of eigenvalues."""
+    return [value for name, value in point.coefficients.items() if name.startswith("omega")]
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """A curve of k equilibria. A switch takes two rows, one with the eigenvalues of each side.
+
+    Shapes: `parameters` (k, varied), `states` (k, n), `eigenvalues` (k, n), by falling real part, with a
+    real part below rounding error stored as zero. `marks` maps a row to its index in `Diagram.points`.
+    In two parameters `kind` is that of the bifurcation, and `coefficients` has a column such as `l1`.
+    `backend` names who took the steps, as in `auto+native`, and `handovers` says why the one asked for did not.
+    """
+
+    parameters: Floats
+    states: Floats
+    eigenvalues: Complexes
+    ends: tuple[End, End]
+    backend: str
+    marks: dict[int, int] = field(default_factory=dict)
+    kind: str = "equilibrium"
+    coefficients: dict[str, Floats] = field(default_factory=dict)
+    handovers: tuple[str, ...] = ()
+
+    @property
+    def stable(self) -> Bools:
+        """For each row, whether every eigenvalue has a negative real part."""
+        return self.eigenvalues.real.max(axis=1) < 0
+
+    @property
+    def extremes(self) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each variable over time, each of shape (k, n)."""
+        return self.states, self.states
+
+    def point(self, row: int, parameters: list[str], variables: list[str]) -> SpecialPoint:
+        values = (dict(zip(*pair, strict=True)) for pair in (
+            (parameters, self.parameters[row].tolist()), (variables, self.states[row].tolist())
+        ))  # fmt: skip
+        coefficients = {name: float(column[row]) for name, column in self.coefficients.items()}
+        return SpecialPoint(self.kind, next(values), next(values), coefficients, self.stability(row))
+
+    def renumbered(self, order: list[int]) -> Self:
+        """For a diagram whose points are put in this order."""
+        return replace(self, marks={row: order.index(index) for row, index in self.marks.items()})
+
+    def stability(self, row: int) -> str:
+        return "" if self.kind != "equilibrium" else "stable" if self.stable[row] else "unstable"
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "ends": [end.value for end in self.ends],
+            "reasons": [end.message for end in self.ends],
+            "backend": self.backend,
+            "points": list(dict.fromkeys(self.marks.values())),
+        } | ({"handovers": list(self.handovers)} if self.handovers else {})
+
+    def arrays(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("parameters", "states", "eigenvalues")} | self.coefficients
+
+    @classmethod
+    def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
+        """From the summary with `marks` and the names of the `coefficients`, and the arrays."""
+        return cls(
+            arrays["parameters"],
+            arrays["states"],
+            arrays["eigenvalues"],
+            (End(entry["ends"][0]), End(entry["ends"][1])),
+            entry["backend"],
+            dict(entry["marks"]),
+            entry["kind"],
+            {name: arrays[name] for name in entry.get("coefficients", [])},
+            tuple(entry.get("handovers", ())),
+            **more,
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CycleBranch(Branch):
+    """A curve of k cycles, or in two parameters of one of their bifurcations.
+
+    `states` has one point of each of the `orbits`. `eigenvalues` has the Floquet exponents, by falling real part
+    but with the trivial one last. `errors` (k,) estimates the multipliers' relative error.
+    `limits` are those of both ends.
+    """
+
+    orbits: list[Orbit]
+    minima: Floats
+    maxima: Floats
+    errors: Floats
+    limits: tuple[Limit, Limit] = (Limit(), Limit())
+
+    @property
+    def periods(self) -> Floats:
+        return self.coefficients["period"]
+
+    @property
+    def multipliers(self) -> Complexes:
+        """Shape (k, n). One that is beyond the range of numbers is 0 or infinite."""
+        return multipliers_of(self.eigenvalues * self.periods[:, None])
+
+    @property
+    def stable(self) -> Bools:
+        """For each row, whether every multiplier but the trivial one is surely inside the unit circle."""
+        return self._growth < -MARGIN * self.errors
+
+    @property
+    def uncertain(self) -> Bools:
+        """For each row, whether the greatest multiplier is on the unit circle to within its error."""
+        return ~(np.abs(self._growth) > MARGIN * self.errors)
+
+    @property
+    def _growth(self) -> Floats:
+        return self.eigenvalues[:, :-1].real.max(axis=1) * self.periods
+
+    @property
+    def extremes(self) -> tuple[Floats, Floats]:
+        return self.minima, self.maxima
+
+    def point(self, row: int, parameters: list[str], variables: list[str]) -> SpecialPoint:
+        plain = super().point(row, parameters, variables)
+        multipliers = multipliers_of(self.eigenvalues[row] * self.periods[row])
+        return replace(plain, multipliers=tuple(multipliers.tolist()), orbit=self.orbits[row])
+
+    def stability(self, row: int) -> str:
+        if self.kind != "cycle":
+            return ""
+        return "stability uncertain" if self.uncertain[row] else "stable" if self.stable[row] else "unstable"
+
+    def renumbered(self, order: list[int]) -> Self:
+        first, last = (limit._replace(points=tuple(map(order.index, limit.points))) for limit in self.limits)
+        return replace(super().renumbered(order), limits=(first, last))
+
+    def summary(self) -> dict[str, Any]:
+        entry, (first, last) = super().summary(), self.limits
+        entry["reasons"] = [
+            ". ".join(filter(None, [why, limit.tried]))
+            for why, limit in zip(entry["reasons"], self.limits, strict=True)
+        ]
+        entry["points"] = list(dict.fromkeys([*first.points, *entry["points"], *last.points]))
+        return entry | ({"limits": [limit._asdict() for limit in self.limits]} if any(first + last) else {})
+
+    def arrays(self) -> dict[str, Any]:
+        own = {name: getattr(self, name) for name in ("minima", "maxima", "errors")}
+        return super().arrays() | own | packed(self.orbits)
+
+    @classmethod
+    def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
+        own = {name: arrays[name] for name in ("minima", "maxima", "errors")}
+        if "limits" in entry:
+            own["limits"] = tuple(Limit(tuple(limit["points"]), limit["tried"]) for limit in entry["limits"])
+        return super().restore(entry, arrays, orbits=unpacked(arrays, arrays["period"]), **own)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ConnectionBranch(Branch):
+    """A curve of k `connections` in two parameters, or in one if they persist. `states` and `eigenvalues` are those
+    of their sources; for a cycle, a point on it and its Floquet exponents."""
+
+    connections: list[Connection]
+
+    @property
+    def extremes(self) -> tuple[Floats, Floats]:
+        both = np.array([one.extremes for one in self.connections])
+        return both[:, 0], both[:, 1]
+
+    def point(self, row: int, parameters: list[str], variables: list[str]) -> SpecialPoint:
+        return replace(super().point(row, parameters, variables), connection=self.connections[row])
+
+    def arrays(self) -> dict[str, Any]:
+        return super().arrays() | packed_connections(self.connections)
+
+    @classmethod
+    def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
+        return super().restore(entry, arrays, connections=unpacked_connections(arrays))
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def multipliers_of(logarithms: Complexes) -> Complexes:
+    """A real multiplier comes out exactly real."""
+    sizes, angles = np.exp(logarithms.real), logarithms.imag
+    multipliers = np.zeros(logarithms.shape, complex)
+    multipliers.real = sizes * np.cos(angles)
+    multipliers.imag = np.where(np.abs(np.sin(angles)) < 1e-14, 0.0, sizes * np.sin(angles))
+    return multipliers

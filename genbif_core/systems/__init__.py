@@ -1,0 +1,1 @@
+"""What every solver sees of a model: `System`, `Linearization` and `Spectrum`."""

@@ -1,0 +1,147 @@
+"""A specific model compiled for continuation, as a function of u = (state, free parameters)."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from genbif_core.arrays import Bools, Floats
+from genbif_core.model.derivatives import along, flat, jacobian
+from genbif_core.model.expression import Expr, in_order, substitute, symbol, total
+from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.kernel import Kernel
+from genbif_core.model.specific import Model
+from genbif_core.model.switches import in_effect, with_sides
+
+
+class VectorField:
+    """f(u) with n components, for u of length m = n + len(free).
+
+    `sides` holds each switch on one formula (±1) or lets its test decide (0); see `switches.py`.
+    """
+
+    def __init__(self, model: Model, free: Sequence[str]) -> None:
+        model.check_autonomous()
+        self.model = model
+        self.names = [*model.variables, *free]
+        self.n, self.m = len(model.variables), len(self.names)
+        sided, self.switches = with_sides(model.equations, self.names)
+        self.equations = without_removable_poles(sided)
+        self._sided = sided
+        fixed = {name: value for name, value in model.parameters.items() if name not in free}
+        self._constants = [*fixed, *(switch.side for switch in self.switches)]
+        self._values = np.array(list(fixed.values()))
+        self.free_sides = np.zeros(len(self.switches))
+        self.linear_kernel = self.with_gradients(self.equations)
+        self._rates = self.kernel(self.equations)
+        self._taylor_terms: dict[int, Kernel] = {}
+        self._jitter = np.random.default_rng(0).uniform(1e-4, 1e-3, self.m)
+        self.edge_kernel = self.with_gradients(
+            without_removable_poles([*self.sided(model.margins), *(switch.test for switch in self.switches)])
+        )
+
+    def sided(self, formulas: Sequence[Expr]) -> list[Expr]:
+        """Other formulas of the model, held on the same sides of the switches that they share with the equations."""
+        held, switches = with_sides([*self.model.equations, *formulas], self.names)
+        return substitute(held[self.n :], {switch.side: 0 for switch in switches[len(self.switches) :]})
+
+    def kernel(self, formulas: Sequence[Expr]) -> Kernel:
+        """The formulas as a function of u. Call it with `constants(sides)`."""
+        return Kernel(formulas, self.names, self._constants)
+
+    def with_gradients(self, formulas: Sequence[Expr]) -> Kernel:
+        """A kernel for the formulas followed by their derivatives in u."""
+        return self.kernel([*formulas, *flat(jacobian(formulas, self.names))])
+
+    def constants(self, sides: Floats) -> Floats:
+        return np.concatenate([self._values, sides])
+
+    def rates(self, u: Floats) -> Floats:
+        return self._rates(u, self.constants(self.free_sides))
+
+    def rates_and_jacobian(self, u: Floats, sides: Floats) -> tuple[Floats, Floats]:
+        """f, shape (n,), and ∂f/∂u, shape (n, m)."""
+        values = self.linear_kernel(u, self.constants(sides))
+        return values[: self.n], values[self.n :].reshape(self.n, self.m)
+
+    def rates_and_jacobians(self, points: Floats, sides: Floats | None = None) -> tuple[Floats, Floats]:
+        """f, shape (k, n), and ∂f/∂u, shape (k, n, m), at k points."""
+        values = self.linear_kernel.many(points, self.constants(self.free_sides if sides is None else sides))
+        return values[:, : self.n], values[:, self.n :].reshape(-1, self.n, self.m)
+
+    def edges(self, points: Floats, sides: Floats) -> tuple[Floats, Floats]:
+        """The domain's margins followed by the switches' tests, shape (k, e), and gradients (k, e, m)."""
+        count = len(self.model.margins) + len(self.switches)
+        values = self.edge_kernel.many(points, self.constants(sides))
+        return values[:, :count], values[:, count:].reshape(len(points), count, self.m)
+
+    def sides_at(self, u: Floats) -> Floats:
+        tests = self.edges(u[None], self.free_sides)[0][0, len(self.model.margins) :]
+        return np.where(tests < 0, -1.0, 1.0)
+
+    def edge_signs(self, sides: Floats) -> Floats:
+        """The sign that each of the `edges` has on these sides, or 0 for a switch that has no effect there."""
+        effective = in_effect(self._sided, self.switches, sides.tolist()) if len(sides) else []
+        return np.concatenate([np.ones(len(self.model.margins)), sides * effective])
+
+    def describe_switch(self, index: int) -> str:
+        """Which switch this is, in the user's names."""
+        switch = self.switches[index]
+        places = {**self.model.definitions}
+        places |= {f"the equation of {x}": f for x, f in zip(self.names, self.model.equations, strict=False)}
+        graphs = {place: in_order([formula]) for place, formula in places.items()}
+        innermost = min((len(graph), place) for place, graph in graphs.items() if switch.original in graph)
+        return f"{switch.op} in {innermost[1]}"
+
+    def hessian(self, u: Floats, weights: Floats, sides: Floats) -> Floats:
+        """Σ wᵢ ∂²fᵢ/∂u², shape (m, m)."""
+        return self._hessian(u, np.concatenate([self.constants(sides), weights])).reshape(self.m, self.m)
+
+    @cached_property
+    def _hessian(self) -> Kernel:
+        weights = [f"weight {index}" for index in range(self.n)]
+        weighted = total(symbol(w) * f for w, f in zip(weights, self.equations, strict=True))
+        second = jacobian(jacobian([weighted], self.names)[0], self.names)
+        return Kernel(flat(second), self.names, [*self._constants, *weights])
+
+    def taylor_term(self, u: Floats, sides: Floats, curves: Sequence[Floats]) -> Floats:
+        """The coefficient of εᵏ in f(x + εh₁ + … + εᵏ⁻¹hₖ₋₁), for several curves: each h has the shape (curves, n)."""
+        order = len(curves) + 1
+        if order not in self._taylor_terms:
+            self._taylor_terms[order] = self._taylor_kernel(order)
+        kernel, constants = self._taylor_terms[order], self.constants(sides)
+        points = np.empty((len(curves[0]), len(kernel.inputs)))
+        points[:, : self.m], points[:, self.m :] = u, np.concatenate(curves, axis=1)
+        terms = kernel.many(points, constants)
+        return terms if np.isfinite(terms.sum()) else np.array([kernel(point, constants) for point in points])
+
+    def _taylor_kernel(self, order: int) -> Kernel:
+        names = [[f"{name} {k}" if k else name for name in self.names[: self.n]] for k in range(order)]
+        # The derivative in ε of the Taylor coefficient hₖ, taken as a function of ε, is (k + 1)hₖ₊₁.
+        speeds = {a: (k + 1) * symbol(b) for k in range(order - 1) for a, b in zip(names[k], names[k + 1], strict=True)}
+        formulas = self.equations
+        for _ in range(order):
+            formulas = along(formulas, speeds)
+        inputs = [*self.names, *(name for group in names[1:] for name in group)]
+        return Kernel([formula / math.factorial(order) for formula in formulas], inputs, self._constants)
+
+    def invariant_zeros(self, u: Floats, zeros: Bools, sides: Floats) -> Bools:
+        """The largest part of `zeros` whose variables stay zero once they all are: absent species.
+
+        The formulas are analytic on each side of a switch, so one generic point near u decides.
+        """
+        zeros = zeros.copy()
+        while zeros.any() and (leaving := zeros & self._moves(u, zeros, sides)).any():
+            zeros &= ~leaving
+        return zeros
+
+    def populations(self, u: Floats, absent: Bools, sides: Floats) -> Bools:
+        """The other variables that would stay zero if they, too, were absent."""
+        singles = np.eye(self.n, dtype=bool)
+        return ~absent & [not self._moves(u, absent | single, sides)[single][0] for single in singles]
+
+    def _moves(self, u: Floats, zeros: Bools, sides: Floats) -> Bools:
+        probe = np.where(u == 0, self._jitter, u * (1 + self._jitter))
+        probe[: self.n][zeros] = 0
+        return self._rates(probe, self.constants(sides)) != 0
