@@ -11,7 +11,7 @@ from benchmarks.race import Outcome, Race, match_steps, rows_of
 from benchmarks.timing import Row, beside
 from genbif_core import Model
 from genbif_core.arrays import Floats
-from genbif_core.continuation.equilibria.branch import EquilibriumProblem
+from genbif_core.continuation.equilibria.dense import DenseEquilibriumProblem
 from genbif_core.continuation.equilibria.tracing import trace_branch
 from genbif_core.continuation.window import Window
 from genbif_core.systems.field import VectorField
@@ -29,7 +29,7 @@ def prepared(model: Model, parameter: str, high: float) -> Callable[[], Outcome]
     setting = _setting(model, parameter, high)
 
     def walk() -> Outcome:
-        samples = trace_branch(*EquilibriumProblem.starting_at(*setting), []).samples
+        samples = trace_branch(*DenseEquilibriumProblem.starting_at(*setting), []).samples
         points = [(sample.kind, sample.point.u[-1]) for sample in samples if sample.kind]
         return Outcome(points, samples[-1].point.u[[-1, 0]], len(samples) - len(points) - 1)
 
@@ -82,7 +82,7 @@ def races() -> Iterator[Race]:
 def pycont_races() -> Iterator[pycont.Race]:
     """No Brusselator: there PyCont, left to itself, misses Hopf points, so it does not do the same work."""
     stretch = models.food_chain(), "K", CHAIN_END
-    problem, seed = EquilibriumProblem.starting_at(*_setting(*stretch))
+    problem, seed = DenseEquilibriumProblem.starting_at(*_setting(*stretch))
     seed = problem.point_at(seed.u, seed.tangent * np.sign(seed.tangent[-1]), 0.0)
     yield pycont.Race("food_chain", "equilibrium", prepared(*stretch), problem.field, seed)
 

@@ -91,7 +91,7 @@ class Race:
 def traced(family: tracing.Family, seed: Point, origin: End) -> tracing.Trace:
     """The whole way along the seed's tangent, with no known branch to stop at."""
     nothing = tracing.Known(np.zeros((0, len(family.row(seed).signature))), np.zeros(0))
-    found = tracing.trace(family, seed, nothing, origin)
+    found = tracing.trace(tracing.Seed(family, seed, origin), nothing)
     assert found
     return found
 

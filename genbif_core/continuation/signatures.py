@@ -13,16 +13,17 @@ from genbif_core.piecewise import extremes_of
 
 # Signatures that are closer than this, in their scale, are those of one solution.
 SAME = 1e-5
+# The unit of length of a period's logarithm. Towards a connection the period grows by large factors.
 PERIOD_UNIT = 4.0
 
 
 def duration_in(coefficients: Mapping[str, Any], default: Any = 1.0) -> Any:
-    """A cycle's period, or for how long a connection to a cycle is away from its ends."""
+    """Return a cycle's period, or for how long a connection to a cycle is away from its ends."""
     return coefficients.get("period", coefficients.get("transit", default))
 
 
 def signature(minima: Floats, maxima: Floats, parameters: Floats, periods: float | Floats) -> Floats:
-    """For one solution, or in rows for many."""
+    """Return (minima, maxima, parameters, log period) for one solution, or in rows for many."""
     return np.concatenate([minima, maxima, parameters, np.log(periods)[..., None]], axis=-1)
 
 
@@ -45,6 +46,6 @@ def signature_of(point: SpecialPoint) -> Floats:
 
 
 def signatures_along(branch: Branch) -> Floats:
-    """One for each row."""
+    """Return the signature of each row."""
     durations = duration_in(branch.coefficients, np.ones(len(branch.states)))
     return signature(*branch.extremes, branch.parameters, durations)

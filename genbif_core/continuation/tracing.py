@@ -1,16 +1,18 @@
-"""Walking along one branch of cycles, or one curve in two parameters, until it ends or meets a known one."""
+"""Following one branch of cycles or connections, or one curve in two parameters, until it ends or meets a known one."""
 
 import contextlib
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.arclength.follower import Step, StepControl
-from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, distance
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, distance
 from genbif_core.continuation.arclength.stepper import Stepper
+from genbif_core.continuation.by_kind import monitors_along, normal_form_at
 from genbif_core.continuation.signatures import SAME, duration_in, signature, signature_scale
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import Limit
@@ -18,9 +20,21 @@ from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
+from genbif_core.systems.expansion import Expansion
 from genbif_core.unfinished import keep
 
+# Ordinary branches take some hundred steps. One that takes more winds or creeps without end.
 MAX_STEPS = 2000
+# Two special points of one kind are one within the first distance. A plain row is dropped within the second of one.
+_SAME_POINT, _SAME_ROW = 1e-6, 1e-11
+# A branch can come back to its seed only after it has gone this far.
+_LEFT_SEED = 100 * SAME
+# A branch that is a known one meets a row of that within so many of its spacings.
+_SPACINGS_TO_MEET = 4
+# The place of that row on a step is located to this part of the step.
+_MEETING_PRECISION = 1e-7
+# A row may lie on a step if it is within this many lengths of its start, and this much bent away from the chord.
+_STEP_REACH, _BEND = 1.1, 0.6
 
 
 @dataclass(slots=True)
@@ -58,18 +72,22 @@ class Family(Problem):
 
     @abstractmethod
     def row(self, point: Point, kind: str = "") -> Row:
-        """The point as plain data; with a `kind`, as that special point."""
+        """Return the point as plain data. With a `kind`, it is that special point."""
+
+    def expansion_at(self, point: Point) -> Expansion:
+        """Return what the test function of a kind sees of the point. Equilibria and cycles offer that."""
+        raise NotImplementedError
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
-        """Why the walk stops after these steps, if it does. Only the last two points are sure to be there."""
+        """Return why the branch ends after these steps, if it does. Only the last two points are sure to be there."""
         return End.UNBOUNDED if _exceeds(rows[-1].extremes, self.window.bound) else None
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
-        """The same, where no step succeeds or a special point cannot be confirmed."""
+        """Return why the branch ends, if it does, where no step succeeds or a special point cannot be confirmed."""
         return None
 
     def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
-        """Why the walk ends here, or how it goes on."""
+        """Return why the branch ends at this wall, or the family and the point with which it goes on."""
         return End.RANGE
 
     def reversed(self, point: Point) -> Point:
@@ -79,9 +97,9 @@ class Family(Problem):
         return bool((point.signs[: self.walls] > 0).all())
 
     def neighbour(self, point: Point, lengths: Iterable[float], leeway: float = 1.0) -> Point:
-        """The first solution, one of these lengths along the tangent, that is inside the walls. Or raises `Rejected`.
+        """Return the first solution at one of these lengths along the tangent that is inside the walls, or raise.
 
-        It is the seed for a walk through a special point, since a zero at the seed would be seen from neither side.
+        It is the seed for a branch through a special point, since a zero at the seed would be seen from neither side.
         """
         for length in lengths:
             with contextlib.suppress(Rejected):
@@ -95,7 +113,7 @@ class Family(Problem):
 class Known:
     """The signatures of rows that were already computed, and how far each is from its neighbours on its branch.
 
-    That spacing is 0 for a loose end, where a walk was cut short.
+    That spacing is 0 for a loose end, where a branch was cut short.
     """
 
     signatures: Floats
@@ -104,7 +122,7 @@ class Known:
 
 @dataclass
 class Trace:
-    """`doubts` are rows near which a test function changed its sign, but no special point was confirmed."""
+    """A branch as it was followed. Near its `doubts` a test function changed sign, but no point was confirmed."""
 
     kind: str
     absent: Bools
@@ -120,46 +138,52 @@ class Trace:
         return [(self.rows[0], self.ends[0]), (self.rows[-1], self.ends[1])]
 
 
-def trace(
-    family: Family,
-    seed: Point,
-    known: Known,
-    origin: End | None = None,
-    steps: int = MAX_STEPS,
-    stepper: Stepper | None = None,
-) -> Trace | None:
-    """The branch through the seed, or None if it is a known one. From an `origin`, only along the seed's tangent."""
-    stepper = stepper or Stepper()
-    forward = _Walk(family, seed, known, steps, stepper)
+class Seed(NamedTuple):
+    """A point of a family from which to follow a branch.
+
+    With an `origin`, the branch begins at a special point of that kind just behind the seed, and is followed along the
+    tangent only. `depth` counts the period doublings that have led to it.
+    """
+
+    family: Family
+    point: Point
+    origin: End | None = None
+    depth: int = 0
+
+
+def trace(seed: Seed, known: Known, steps: int = MAX_STEPS, stepper: Stepper | None = None) -> Trace | None:
+    """Follow the branch through the seed, or return None if it is a `known` one. No diagram is read or changed."""
+    (family, point, origin, _), stepper = seed, stepper or Stepper()
+    forward = _HalfBranch(family, point, known, steps, stepper)
     keep(lambda: _one_way(family, origin or End.INTERRUPTED, forward))
     forward.run()
     if forward.is_known:
         return None
     if origin is not None or forward.end is End.CLOSED:
         return _one_way(family, origin or End.CLOSED, forward)
-    backward = _Walk(family, family.reversed(seed), known, steps, stepper)
+    backward = _HalfBranch(family, family.reversed(point), known, steps, stepper)
     keep(lambda: _both_ways(family, backward, forward))
     backward.run()
     return _both_ways(family, backward, forward)
 
 
-def _one_way(family: Family, origin: End, walk: "_Walk") -> Trace:
-    return Trace(family.kind, family.absent, list(walk.rows), (origin, walk.end), walk.doubts, stepper=walk.stepper)
+def _one_way(family: Family, origin: End, half: "_HalfBranch") -> Trace:
+    return Trace(family.kind, family.absent, list(half.rows), (origin, half.end), half.doubts, stepper=half.stepper)
 
 
-def _both_ways(family: Family, backward: "_Walk", forward: "_Walk") -> Trace | None:
-    walks = [walk for walk in (backward, forward) if len(walk.rows) > 1]
-    if backward.is_known or not walks:
+def _both_ways(family: Family, backward: "_HalfBranch", forward: "_HalfBranch") -> Trace | None:
+    halves = [half for half in (backward, forward) if len(half.rows) > 1]
+    if backward.is_known or not halves:
         return None
-    at_seed = next((walk.rows[0] for walk in walks if walk.rows[0].kind), forward.rows[0])
-    behind, ahead = (walk.rows[1:] * (walk in walks) for walk in (backward, forward))
+    at_seed = next((half.rows[0] for half in halves if half.rows[0].kind), forward.rows[0])
+    behind, ahead = (half.rows[1:] * (half in halves) for half in (backward, forward))
     rows, ends = [*behind[::-1], at_seed, *ahead], (backward.end, forward.end)
-    doubts = [row for walk in walks for row in walk.doubts]
+    doubts = [row for half in halves for row in half.doubts]
     return Trace(family.kind, family.absent, rows, ends, doubts, stepper=forward.stepper)
 
 
-class _Walk:
-    """The walk in one direction. `is_known` says that its seed turned out to lie on a known branch."""
+class _HalfBranch:
+    """The branch from its seed in one direction. `is_known` says that the seed turned out to lie on a known one."""
 
     def __init__(self, family: Family, seed: Point, known: Known, steps: int, stepper: Stepper) -> None:
         self.rows, self.doubts, self.is_known, self.stepper = [family.row(seed)], list[Row](), False, stepper
@@ -176,14 +200,14 @@ class _Walk:
         self.end = outcome
 
     def _follow(self, family: Family, start: Point) -> "End | tuple[Family, Point]":
-        points = [start]
+        points, family.monitors = [start], monitors_along(family.kind, family.expansion_at)
         try:
             for step in self.stepper.follower(family, start, family.control):
                 self.steps_left -= 1
                 stop, row, end = self._up_to_known(family, step.arc)
                 for event in sorted(step.events, key=lambda event: event.point.s):
                     if event.point.s <= stop.s:
-                        self._add(family.row(event.point, event.kind))
+                        self._add(_special_row(family, event))
                 self._add(row)
                 points = [points[-1], stop]
                 if step.doubts and (end := end or family.ending_in_doubt(stop, self.rows)):
@@ -201,10 +225,8 @@ class _Walk:
         """A special point may be found by several tests, and may coincide with the end of a step."""
         last = self.rows[-1]
         if last.kind or row.kind:
-            is_echo = last.kind == row.kind and distance(last.signature, row.signature, self.scale) < 1e-6
-            if is_echo or (
-                not (last.kind and row.kind) and distance(last.signature, row.signature, self.scale) < 1e-11
-            ):
+            radius = _SAME_POINT if last.kind == row.kind else 0 if last.kind and row.kind else _SAME_ROW
+            if distance(last.signature, row.signature, self.scale) < radius:
                 self.rows[-1] = last if last.kind else row
                 return
         elif row.parameters.tobytes() == last.parameters.tobytes() and row.state.tobytes() == last.state.tobytes():
@@ -212,11 +234,11 @@ class _Walk:
         self.rows.append(row)
 
     def _up_to_known(self, family: Family, arc: Arc) -> tuple[Point, Row, End | None]:
-        """The arc's end, or the first place on it that is a known row or the seed."""
+        """Return the point at which the step ends, its row, and whether it has met a known branch or its seed there."""
         row = family.row(arc.end)
         start, self.last = self.last, row.signature
         # The seed is the last of the known rows, and counts once the walk has left it.
-        count = len(self.known.spacings) - (self.farthest < 100 * SAME)
+        count = len(self.known.spacings) - (self.farthest < _LEFT_SEED)
         self.farthest = max(self.farthest, distance(start, self.seed, self.scale))
         index = _nearest_between(self.known.signatures[:count], start, self.last, self.scale)
         if index < 0:
@@ -224,12 +246,12 @@ class _Walk:
         target, spacing = self.known.signatures[index], self.known.spacings[index]
         # Branches do not merge, so a known one is met at once or never. Later, a like signature is a coincidence,
         # as between long cycles beside one homoclinic orbit.
-        if 0 < 4 * spacing < self.farthest:
+        if 0 < _SPACINGS_TO_MEET * spacing < self.farthest:
             return arc.end, row, None
         scale = signature_scale(family.window, target)
         chord = (self.last - start) / scale**2
         try:
-            point = arc.root(lambda point: float((family.row(point).signature - target) @ chord), 1e-7)
+            point = arc.root(lambda point: float((family.row(point).signature - target) @ chord), _MEETING_PRECISION)
         except Rejected:
             return arc.end, row, None
         there = family.row(point)
@@ -237,6 +259,14 @@ class _Walk:
             return arc.end, row, None
         self.is_known = bool(spacing > 0)
         return point, there, End.CLOSED if index == len(self.known.spacings) - 1 else End.JOINED
+
+
+def _special_row(family: Family, event: Event) -> Row:
+    """A family describes the points of its own test functions, and the table of kinds those of its monitors."""
+    if all(monitor.kind != event.kind for monitor in family.monitors):
+        return family.row(event.point, event.kind)
+    row, (details, remark) = family.row(event.point), normal_form_at(event.kind, family.expansion_at(event.point))
+    return replace(row, kind=event.kind, remark=remark, details=details | row.coefficients)
 
 
 @compiled
@@ -249,16 +279,16 @@ def _exceeds(extremes: Floats, bound: Floats) -> bool:
 
 @compiled
 def _nearest_between(signatures: Floats, start: Floats, end: Floats, scale: Floats) -> int:
-    """Of the rows that lie between the two, the one nearest to their chord; -1 if none is near it."""
+    """Return the row between `start` and `end` that is nearest to their chord, or -1 if none is near it."""
     size, best, nearest = distance(start, end, scale), np.inf, -1
     for index in range(len(signatures)):
         a = distance(signatures[index], start, scale)
-        if a < 1.1 * size:
+        if a < _STEP_REACH * size:
             b = distance(signatures[index], end, scale)
             along = (a * a - b * b + size * size) / (2 * size)
             aside = np.sqrt(max(0.0, a * a - along * along))
             # A curve is farthest from its chord in the middle.
-            limit = 0.6 * along * (size - along) / size + SAME
+            limit = _BEND * along * (size - along) / size + SAME
             if 0 < along <= size and aside < limit and aside / limit < best:
                 best, nearest = aside / limit, index
     return nearest

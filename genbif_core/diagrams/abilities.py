@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from genbif_core.diagrams.branches import CONNECTION_KINDS, CYCLE_KINDS, TO_CYCLE_KINDS
+from genbif_core.diagrams.kinds import kind_named
 
-_ORBIT_KINDS = (
-    *CYCLE_KINDS, *CONNECTION_KINDS, *TO_CYCLE_KINDS, "noncentral_homoclinic", "neutral_saddle", "saddle_to_focus"
-)  # fmt: skip
+# Packages locate points of equilibria by Newton's method, and those of orbits only as well as their meshes allow.
+_EQUILIBRIUM_TOLERANCE, _ORBIT_TOLERANCE = 1e-6, 1e-4
 
 
 class Abilities(NamedTuple):
@@ -25,7 +24,7 @@ class Abilities(NamedTuple):
 def relative_difference(
     values: Iterable[float], reference: Iterable[float], ranges: Iterable[tuple[float, float]]
 ) -> float:
-    """The greatest, as a part of the parameter's size, which is held between 1% and 100% of its range."""
+    """Return the greatest difference as a part of its parameter's size, held between 1% and 100% of the range."""
     return max(
         float(abs(value - other) / min(high - low, max(abs(other), (high - low) / 100)))
         for value, other, (low, high) in zip(values, reference, ranges, strict=True)
@@ -33,5 +32,5 @@ def relative_difference(
 
 
 def tolerance_of(kind: str) -> float:
-    """The relative difference in the parameters up to which two backends agree on a point of this kind."""
-    return 1e-4 if kind in _ORBIT_KINDS else 1e-6
+    """Return the relative difference in the parameters up to which two backends agree on a point of this kind."""
+    return _EQUILIBRIUM_TOLERANCE if kind_named(kind).of == "equilibrium" else _ORBIT_TOLERANCE

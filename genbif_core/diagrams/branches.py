@@ -2,27 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Complexes, Floats
+from genbif_core.arrays import Bools, Complexes, Floats, Ints
 from genbif_core.diagrams.connection import Connection, packed_connections, unpacked_connections
 from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS
 from genbif_core.diagrams.orbit import Orbit, packed, unpacked
+from genbif_core.systems.spectrum import Spectrum, Stability
 
-# A multiplier's logarithm has a sign if it is this many times its estimated error.
-MARGIN = 10
-CYCLE_KINDS = ("cycle", "cycle_fold", "cycle_branch_point", "period_doubling", "torus")
-CONNECTION_KINDS = ("homoclinic", "saddle_node_homoclinic", "heteroclinic")
-TO_CYCLE_KINDS = ("point_to_cycle", "cycle_to_cycle")
-
-
-def words_for(kind: str) -> str:
-    if kind in TO_CYCLE_KINDS:
-        return kind.replace("_", "-") + " connection"
-    words = kind.replace("_", " ").removesuffix(" point").replace("hopf", "Hopf").replace("bautin", "Bautin")
-    return words.replace("bogdanov takens", "Bogdanov–Takens").replace("zero Hopf", "zero-Hopf") + " point"
+# A multiplier is real if the sine of its angle is below this, which is the rounding error of π.
+_REAL = 1e-14
 
 
 def place_of(parameters: Mapping[str, float]) -> str:
@@ -86,7 +79,7 @@ class SpecialPoint:
 
 
 def frequencies_of(point: SpecialPoint) -> list[float]:
-    """Those of its imaginary pairs of eigenvalues."""
+    """Return the frequencies of the point's imaginary pairs of eigenvalues."""
     return [value for name, value in point.coefficients.items() if name.startswith("omega")]
 
 
@@ -111,9 +104,19 @@ class Branch:
     handovers: tuple[str, ...] = ()
 
     @property
+    def spectrum(self) -> Spectrum:
+        return Spectrum(self.eigenvalues, np.zeros(1))
+
+    @cached_property
+    def stabilities(self) -> Ints:
+        """The `Stability` of each row. It is decided once, and stored with the branch."""
+        return self.spectrum.stability
+
+    @property
     def stable(self) -> Bools:
-        """For each row, whether every eigenvalue has a negative real part."""
-        return self.eigenvalues.real.max(axis=1) < 0
+        """For each row, whether every eigenvalue has a negative real part, or every multiplier but the trivial one is
+        surely inside the unit circle."""
+        return self.stabilities == Stability.STABLE
 
     @property
     def extremes(self) -> tuple[Floats, Floats]:
@@ -128,7 +131,7 @@ class Branch:
         return SpecialPoint(self.kind, next(values), next(values), coefficients, self.stability(row))
 
     def renumbered(self, order: list[int]) -> Self:
-        """For a diagram whose points are put in this order."""
+        """Return the branch for a diagram whose points are put in this order."""
         return replace(self, marks={row: order.index(index) for row, index in self.marks.items()})
 
     def stability(self, row: int) -> str:
@@ -144,12 +147,13 @@ class Branch:
         } | ({"handovers": list(self.handovers)} if self.handovers else {})
 
     def arrays(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("parameters", "states", "eigenvalues")} | self.coefficients
+        own = {name: getattr(self, name) for name in ("parameters", "states", "eigenvalues")}
+        return own | {"stabilities": self.stabilities.astype(np.int8)} | self.coefficients
 
     @classmethod
     def restore(cls, entry: Mapping[str, Any], arrays: Mapping[str, Any], **more: Any) -> Self:
-        """From the summary with `marks` and the names of the `coefficients`, and the arrays."""
-        return cls(
+        """Make it from its summary, with `marks` and the names of the `coefficients`, and from its arrays."""
+        branch = cls(
             arrays["parameters"],
             arrays["states"],
             arrays["eigenvalues"],
@@ -161,6 +165,9 @@ class Branch:
             tuple(entry.get("handovers", ())),
             **more,
         )
+        if "stabilities" in arrays:
+            vars(branch)["stabilities"] = arrays["stabilities"]
+        return branch
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -188,18 +195,13 @@ class CycleBranch(Branch):
         return multipliers_of(self.eigenvalues * self.periods[:, None])
 
     @property
-    def stable(self) -> Bools:
-        """For each row, whether every multiplier but the trivial one is surely inside the unit circle."""
-        return self._growth < -MARGIN * self.errors
+    def spectrum(self) -> Spectrum:
+        return Spectrum.of_multipliers(self.eigenvalues * self.periods[:, None], self.errors, trivial=1)
 
     @property
     def uncertain(self) -> Bools:
         """For each row, whether the greatest multiplier is on the unit circle to within its error."""
-        return ~(np.abs(self._growth) > MARGIN * self.errors)
-
-    @property
-    def _growth(self) -> Floats:
-        return self.eigenvalues[:, :-1].real.max(axis=1) * self.periods
+        return self.stabilities == Stability.NEUTRAL
 
     @property
     def extremes(self) -> tuple[Floats, Floats]:
@@ -265,9 +267,9 @@ class ConnectionBranch(Branch):
 
 @np.errstate(over="ignore", invalid="ignore")
 def multipliers_of(logarithms: Complexes) -> Complexes:
-    """A real multiplier comes out exactly real."""
+    """Return the exponentials. A real multiplier comes out exactly real."""
     sizes, angles = np.exp(logarithms.real), logarithms.imag
     multipliers = np.zeros(logarithms.shape, complex)
     multipliers.real = sizes * np.cos(angles)
-    multipliers.imag = np.where(np.abs(np.sin(angles)) < 1e-14, 0.0, sizes * np.sin(angles))
+    multipliers.imag = np.where(np.abs(np.sin(angles)) < _REAL, 0.0, sizes * np.sin(angles))
     return multipliers

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from genbif_core.diagrams.abilities import Abilities, tolerance_of
-from genbif_core.diagrams.branches import Rejection, place_of, words_for
+from genbif_core.diagrams.branches import Rejection, place_of
 from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.kinds import words_for
 from genbif_core.diagrams.matching import Finding, Match, matches_of
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 
-from genbif_core.diagrams.branches import TO_CYCLE_KINDS, words_for
 from genbif_core.diagrams.diagram import ConnectionBranch, Diagram, SpecialPoint
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, words_for
 from genbif_core.errors import InputError
 from genbif_core.plot import style
 from genbif_core.plot.options import PanelOptions

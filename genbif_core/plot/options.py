@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from genbif_core.diagrams.branches import CONNECTION_KINDS, TO_CYCLE_KINDS
+from genbif_core.diagrams.kinds import KINDS
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.schema import Formula, Name, Number, Numbers, Range, Schema, to_count, to_number
 from genbif_core.inputs.source import Source
@@ -15,7 +15,7 @@ from genbif_core.model.specific import Model
 from genbif_core.plot.style import POINTS
 
 _OF_BOX = ("levels", "triangles", "guides")
-_CONNECTIONS = (*CONNECTION_KINDS, "noncentral_homoclinic", *TO_CYCLE_KINDS)
+_CONNECTIONS = [name for name, kind in KINDS.items() if kind.of.startswith("connection")]
 _OF_OTHERS = ("project", "colour", "statistic", "at", "most")
 _STATISTICS = ("correlations", "leading", "pairs")
 

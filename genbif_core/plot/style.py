@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from genbif_core.diagrams.kinds import KINDS, kind_named
+
 
 class Look(NamedTuple):
     label: str
@@ -10,56 +12,14 @@ class Look(NamedTuple):
     colour: str
 
 
-POINTS = {
-    "hopf": Look("H", "Hopf point", "o", "#d7191c"),
-    "fold": Look("S", "fold", "s", "#17408b"),
-    "branch_point": Look("BP", "branch point", "D", "#ffffff"),
-    "switch": Look("SW", "switch", "^", "#fdc544"),
-    "cycle_fold": Look("LPC", "cycle fold", "v", "#3fb0d0"),
-    "period_doubling": Look("PD", "period doubling", "P", "#b565c9"),
-    "torus": Look("NS", "torus bifurcation", "h", "#f08a24"),
-    "cycle_branch_point": Look("BPC", "cycle branch point", "d", "#b9e4bb"),
-    "bogdanov_takens": Look("BT", "Bogdanov–Takens point", "*", "#000000"),
-    "cusp": Look("CP", "cusp", "<", "#17408b"),
-    "bautin": Look("GH", "Bautin point", "o", "#ffffff"),
-    "zero_hopf": Look("ZH", "zero-Hopf point", "X", "#000000"),
-    "triple_zero": Look("TZ", "triple zero", "D", "#ffe14d"),
-    "resonant_double_hopf": Look("1:1", "resonant double Hopf point", "o", "#ffe14d"),
-    "double_hopf": Look("HH", "double Hopf point", ">", "#d7191c"),
-    "homoclinic": Look("HOM", "homoclinic orbit", "p", "#c51b7d"),
-    "saddle_node_homoclinic": Look("SNH", "saddle-node homoclinic orbit", "H", "#f4b6d8"),
-    "heteroclinic": Look("HET", "heteroclinic orbit", (6, 1, 0), "#a6611a"),
-    "point_to_cycle": Look("PtC", "point-to-cycle connection", (4, 1, 0), "#00857a"),
-    "cycle_to_cycle": Look("CtC", "cycle-to-cycle tangency", (5, 1, 0), "#5e3c99"),
-    "noncentral_homoclinic": Look("NCH", "non-central homoclinic orbit", "X", "#c51b7d"),
-    "neutral_saddle": Look("NSS", "neutral saddle", "d", "#ffffff"),
-    "saddle_to_focus": Look("SF", "change to a saddle-focus", "^", "#c51b7d"),
-}
-
-
 class Stroke(NamedTuple):
     colour: str
     width: float
     dashes: Any = "-"
 
 
-# In a plane of parameters. No two have both the same width and the same dashes.
-CURVES = {
-    "hopf": Stroke("#d7191c", 1.4),
-    "fold": Stroke("#17408b", 2.5),
-    "branch_point": Stroke("#000000", 0.8),
-    "switch": Stroke("#a87400", 1.3, (0, (1, 1.4))),
-    "cycle_fold": Stroke("#1b8fb3", 1.3, (0, (6, 1.3, 1, 1.3))),
-    "period_doubling": Stroke("#8e3ba3", 1.0, (0, (9, 1.8))),
-    "torus": Stroke("#d96d00", 1.2, (0, (5, 1.2, 1, 1.2, 1, 1.2))),
-    "cycle_branch_point": Stroke("#1a7f37", 0.9, (0, (2.4, 1.8))),
-    "homoclinic": Stroke("#c51b7d", 1.9),
-    # It lies on a fold curve, and shows as beads around that.
-    "saddle_node_homoclinic": Stroke("#dd5fa8", 5.0, (0, (0.55, 0.55))),
-    "heteroclinic": Stroke("#a6611a", 1.9, (0, (7, 0.8, 1, 0.8))),
-    "point_to_cycle": Stroke("#00857a", 2.2, (0, (4, 0.8))),
-    "cycle_to_cycle": Stroke("#3b1f7a", 1.8, (0, (16, 0.7))),
-}
+# In a plane of parameters.
+CURVES = {name: Stroke(*kind.line) for name, kind in KINDS.items() if kind.line}
 # For kinds that are not listed above, in turn.
 OTHER_CURVES = (
     Stroke("#6b4423", 2.0, (0, (4, 1, 1, 1))),
@@ -165,7 +125,8 @@ RC: dict[Any, Any] = {
 
 
 def look_of(kind: str) -> Look:
-    """A kind that is not listed goes by its initials, or if it is one word, by its first three letters."""
-    words = kind.split("_")
-    label = "".join(word[:1] for word in words).upper() if len(words) > 1 else kind[:3].capitalize()
-    return POINTS.get(kind) or Look(label, " ".join(words), "8", "k")
+    row = kind_named(kind)
+    return Look(row.label, row.title, row.marker, row.colour)
+
+
+POINTS = {name: look_of(name) for name, kind in KINDS.items() if kind.codimension}

@@ -1,4 +1,4 @@
-"""A specific model compiled for continuation, as a function of u = (state, free parameters)."""
+"""A specific model, compiled as a function of u = (state, free parameters)."""
 
 import math
 from collections.abc import Sequence
@@ -6,26 +6,28 @@ from functools import cached_property
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Floats
 from genbif_core.model.derivatives import along, flat, jacobian
 from genbif_core.model.expression import Expr, in_order, substitute, symbol, total
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.switches import in_effect, with_sides
+from genbif_core.systems.linearization import Linearization
+from genbif_core.systems.system import System
 
 
-class VectorField:
-    """f(u) with n components, for u of length m = n + len(free).
+class VectorField(System):
+    """The `System` of a model's formulas, with exact derivatives.
 
-    `sides` holds each switch on one formula (±1) or lets its test decide (0); see `switches.py`.
+    Beyond that interface it offers the `equations` themselves, from which solvers build and compile larger systems,
+    and the addresses of its kernels, for compiled loops.
     """
 
-    def __init__(self, model: Model, free: Sequence[str]) -> None:
+    def __init__(self, model: Model, free: Sequence[str], algebra: type[Linearization] | None = None) -> None:
         model.check_autonomous()
-        self.model = model
-        self.names = [*model.variables, *free]
-        self.n, self.m = len(model.variables), len(self.names)
+        super().__init__(list(model.variables), free, algebra)
+        self.model, self.margins = model, len(model.margins)
         sided, self.switches = with_sides(model.equations, self.names)
         self.equations = without_removable_poles(sided)
         self._sided = sided
@@ -36,57 +38,49 @@ class VectorField:
         self.linear_kernel = self.with_gradients(self.equations)
         self._rates = self.kernel(self.equations)
         self._taylor_terms: dict[int, Kernel] = {}
-        self._jitter = np.random.default_rng(0).uniform(1e-4, 1e-3, self.m)
         self.edge_kernel = self.with_gradients(
             without_removable_poles([*self.sided(model.margins), *(switch.test for switch in self.switches)])
         )
 
     def sided(self, formulas: Sequence[Expr]) -> list[Expr]:
-        """Other formulas of the model, held on the same sides of the switches that they share with the equations."""
+        """Hold other formulas of the model on the same sides of the switches that they share with the equations."""
         held, switches = with_sides([*self.model.equations, *formulas], self.names)
         return substitute(held[self.n :], {switch.side: 0 for switch in switches[len(self.switches) :]})
 
     def kernel(self, formulas: Sequence[Expr]) -> Kernel:
-        """The formulas as a function of u. Call it with `constants(sides)`."""
+        """Compile formulas as a function of u. Call the kernel with `constants(sides)`."""
         return Kernel(formulas, self.names, self._constants)
 
     def with_gradients(self, formulas: Sequence[Expr]) -> Kernel:
-        """A kernel for the formulas followed by their derivatives in u."""
+        """Compile formulas, followed by their derivatives in u."""
         return self.kernel([*formulas, *flat(jacobian(formulas, self.names))])
 
     def constants(self, sides: Floats) -> Floats:
         return np.concatenate([self._values, sides])
 
-    def rates(self, u: Floats) -> Floats:
-        return self._rates(u, self.constants(self.free_sides))
+    def rates(self, u: Floats, sides: Floats | None = None) -> Floats:
+        return self._rates(u, self.constants(self.free_sides if sides is None else sides))
 
     def rates_and_jacobian(self, u: Floats, sides: Floats) -> tuple[Floats, Floats]:
-        """f, shape (n,), and ∂f/∂u, shape (n, m)."""
         values = self.linear_kernel(u, self.constants(sides))
         return values[: self.n], values[self.n :].reshape(self.n, self.m)
 
     def rates_and_jacobians(self, points: Floats, sides: Floats | None = None) -> tuple[Floats, Floats]:
-        """f, shape (k, n), and ∂f/∂u, shape (k, n, m), at k points."""
+        """Return F, shape (k, n), and ∂F/∂u, shape (k, n, m), at k points."""
         values = self.linear_kernel.many(points, self.constants(self.free_sides if sides is None else sides))
         return values[:, : self.n], values[:, self.n :].reshape(-1, self.n, self.m)
 
     def edges(self, points: Floats, sides: Floats) -> tuple[Floats, Floats]:
-        """The domain's margins followed by the switches' tests, shape (k, e), and gradients (k, e, m)."""
-        count = len(self.model.margins) + len(self.switches)
+        count = self.margins + len(self.switches)
         values = self.edge_kernel.many(points, self.constants(sides))
         return values[:, :count], values[:, count:].reshape(len(points), count, self.m)
 
-    def sides_at(self, u: Floats) -> Floats:
-        tests = self.edges(u[None], self.free_sides)[0][0, len(self.model.margins) :]
-        return np.where(tests < 0, -1.0, 1.0)
-
     def edge_signs(self, sides: Floats) -> Floats:
-        """The sign that each of the `edges` has on these sides, or 0 for a switch that has no effect there."""
         effective = in_effect(self._sided, self.switches, sides.tolist()) if len(sides) else []
-        return np.concatenate([np.ones(len(self.model.margins)), sides * effective])
+        return super().edge_signs(sides * effective)
 
     def describe_switch(self, index: int) -> str:
-        """Which switch this is, in the user's names."""
+        """Say which switch this is, in the user's names."""
         switch = self.switches[index]
         places = {**self.model.definitions}
         places |= {f"the equation of {x}": f for x, f in zip(self.names, self.model.equations, strict=False)}
@@ -95,7 +89,7 @@ class VectorField:
         return f"{switch.op} in {innermost[1]}"
 
     def hessian(self, u: Floats, weights: Floats, sides: Floats) -> Floats:
-        """Σ wᵢ ∂²fᵢ/∂u², shape (m, m)."""
+        """Return Σ wᵢ ∂²Fᵢ/∂u², shape (m, m)."""
         return self._hessian(u, np.concatenate([self.constants(sides), weights])).reshape(self.m, self.m)
 
     @cached_property
@@ -106,7 +100,6 @@ class VectorField:
         return Kernel(flat(second), self.names, [*self._constants, *weights])
 
     def taylor_term(self, u: Floats, sides: Floats, curves: Sequence[Floats]) -> Floats:
-        """The coefficient of εᵏ in f(x + εh₁ + … + εᵏ⁻¹hₖ₋₁), for several curves: each h has the shape (curves, n)."""
         order = len(curves) + 1
         if order not in self._taylor_terms:
             self._taylor_terms[order] = self._taylor_kernel(order)
@@ -125,23 +118,3 @@ class VectorField:
             formulas = along(formulas, speeds)
         inputs = [*self.names, *(name for group in names[1:] for name in group)]
         return Kernel([formula / math.factorial(order) for formula in formulas], inputs, self._constants)
-
-    def invariant_zeros(self, u: Floats, zeros: Bools, sides: Floats) -> Bools:
-        """The largest part of `zeros` whose variables stay zero once they all are: absent species.
-
-        The formulas are analytic on each side of a switch, so one generic point near u decides.
-        """
-        zeros = zeros.copy()
-        while zeros.any() and (leaving := zeros & self._moves(u, zeros, sides)).any():
-            zeros &= ~leaving
-        return zeros
-
-    def populations(self, u: Floats, absent: Bools, sides: Floats) -> Bools:
-        """The other variables that would stay zero if they, too, were absent."""
-        singles = np.eye(self.n, dtype=bool)
-        return ~absent & [not self._moves(u, absent | single, sides)[single][0] for single in singles]
-
-    def _moves(self, u: Floats, zeros: Bools, sides: Floats) -> Bools:
-        probe = np.where(u == 0, self._jitter, u * (1 + self._jitter))
-        probe[: self.n][zeros] = 0
-        return self._rates(probe, self.constants(sides)) != 0

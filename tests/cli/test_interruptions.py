@@ -291,12 +291,12 @@ def test_running_out_of_memory_gives_one_message_and_keeps_the_branches(here):
     # Once the equilibria are done, the process is capped at its size and fills what little is left.
     first = """
 import resource, psutil
-from genbif_core.continuation.automatic.cycles import CycleExplorer
-def greedy(self, hoard=[]):
+from genbif_core.continuation.automatic.workspace import Workspace
+def greedy(self, point, hoard=[]):
     resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 2**24, resource.RLIM_INFINITY))
     while True:
         hoard.append(bytearray(2**16))
-CycleExplorer.run = greedy
+Workspace.start_at = greedy
 """
     command = genbif_command("diagram", "rosenzweig_macarthur", "--vary", "K=1:30", "--out", "out", first=first)
     with started(*command) as process:

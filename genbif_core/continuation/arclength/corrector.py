@@ -1,7 +1,8 @@
-"""Newton's method for a curve that is given by a dense system of algebraic equations."""
+"""Newton's method for a curve that is given by a dense system of algebraic equations, as one compiled loop."""
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
@@ -11,15 +12,26 @@ from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
 from genbif_core.model.kernel import Kernel
 
-_CONVERGED = 1e-13
+# A Newton step of this size, in the units, is rounding error.
+CONVERGED = 1e-13
 # Near a singular point rounding error stops Newton's method early. Below this, that is convergence too.
-_STAGNATED = 1e-8
-_MAX_ITERATIONS = 12
-_SOLVED, _FAILED, _UNDEFINED = range(3)
+STAGNATED = 1e-8
+# A predictor that needs more iterations came from too long a step.
+MAX_ITERATIONS = 12
+# F counts as zero below this part of the terms that it is made of.
+AT_REST = 1e-6
+# A solution of the linear system beyond this size says that its matrix is singular.
+_DIVERGED = 1e100
+
+
+class _Status(IntEnum):
+    SOLVED = 0
+    FAILED = 1
+    UNDEFINED = 2
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class Corrector:
     """The equations `rows` of F(u) = 0, in the unknowns `columns`. The kernel gives F, and then its Jacobian.
 
     `speeds` has a typical size of each component of F. For the `per_capita` ones among the rows, which are
@@ -40,7 +52,7 @@ class System:
         return values
 
     def null_vector(self, u: Floats, gauges: Floats, units: Floats) -> Floats:
-        """A direction along the curve at u."""
+        """Return a direction along the curve at u."""
         jacobian = self.values_at(u)[len(self.speeds) :].reshape(-1, len(u))[self.rows]
         matrix = (np.vstack([jacobian, *gauges, np.zeros(len(u))]) * units)[:, self.columns]
         vector = np.zeros(len(u))
@@ -50,7 +62,7 @@ class System:
     def correct(
         self, guess: Floats, direction: Floats, gauges: Floats, units: Floats, scale: Floats, reach: float
     ) -> tuple[Floats, Floats, Floats, float]:
-        """The solution, its unit tangent, the kernel's values there, and the size of the last Newton step.
+        """Return the solution, its unit tangent, the kernel's values there, and the size of the last Newton step.
 
         The steps are orthogonal to `direction` in `scale`, and to the rows of `gauges`, which take away the
         freedom that eigenvectors have. `units` has a finite size for each component of u.
@@ -61,9 +73,9 @@ class System:
                 self.kernel.address, self.constants, self.speeds, self.rows, self.columns, self.per_capita,
                 guess, direction, gauges, units, scale, reach, u, values, progress,
             )  # fmt: skip
-            if status == _SOLVED:
+            if status == _Status.SOLVED:
                 return u, tangent, values, float(progress[1])
-            if status == _FAILED:
+            if status == _Status.FAILED:
                 raise Rejected
             # A 0/0 may have a limit, which compiled code cannot take.
             values, progress[2] = self.values_at(u), 1
@@ -87,14 +99,18 @@ def _iterate(
     values: Floats,
     progress: Floats,
 ) -> tuple[int, Floats]:
-    """Changes u, values and `progress`: the iterations so far, the last step's size, and whether values are given."""
+    """Iterate on u in place, and return the status and the tangent. `values` gets the kernel's outputs.
+
+    `progress` lets a second call resume. It holds the iterations so far, the last step's size, and whether the caller
+    has filled in `values`.
+    """
     n, right = len(columns), padded(len(columns))
     matrix, tangent = tableau(n, right + 2), np.zeros(len(u))
-    while progress[0] < _MAX_ITERATIONS:
+    while progress[0] < MAX_ITERATIONS:
         if not progress[2]:
             evaluate(address, u, constants, values, 1)
             if not is_finite(values):
-                return _UNDEFINED, tangent
+                return _Status.UNDEFINED.value, tangent
         progress[0], progress[2] = progress[0] + 1, 0
         for i in range(n):
             largest = 1e-300
@@ -119,20 +135,20 @@ def _iterate(
             size += matrix[j, right] ** 2
             speed += (matrix[j, right + 1] * units[columns[j]] / scale[columns[j]]) ** 2
         size, speed, previous = math.sqrt(size), math.sqrt(speed), progress[1]
-        if not size + speed < 1e100:
+        if not size + speed < _DIVERGED:
             break
-        is_tiny = size < _CONVERGED or previous / 4 < size < _STAGNATED
+        is_tiny = size < CONVERGED or previous / 4 < size < STAGNATED
         if is_tiny and _is_at_rest(u, values, speeds):
             for j in range(n):
                 tangent[columns[j]] = matrix[j, right + 1] * units[columns[j]] / speed
             progress[1] = size
-            return _SOLVED, tangent
+            return _Status.SOLVED.value, tangent
         for j in range(n):
             u[columns[j]] += matrix[j, right] * units[columns[j]]
-        if not ((is_tiny or size < previous) and distance(u, guess, scale) < reach + _STAGNATED):
+        if not ((is_tiny or size < previous) and distance(u, guess, scale) < reach + STAGNATED):
             break
         progress[1] = math.inf if is_tiny else size
-    return _FAILED, tangent
+    return _Status.FAILED.value, tangent
 
 
 @compiled
@@ -142,6 +158,6 @@ def _is_at_rest(u: Floats, values: Floats, speeds: Floats) -> bool:
         terms = speeds[i]
         for k in range(len(u)):
             terms += abs(values[len(speeds) + i * len(u) + k] * u[k])
-        if abs(values[i]) > 1e-6 * terms:
+        if abs(values[i]) > AT_REST * terms:
             return False
     return True

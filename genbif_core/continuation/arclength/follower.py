@@ -8,11 +8,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.monitors import RESOLUTION, Monitors
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, angle
 from genbif_core.jit import compiled
 
-# The lengths that are tried across a corner, and the greatest turn there.
-_LEAPS, _CORNER = (1e-3, 4e-3), 1.3
+# A step grows by at most this factor. After a rejection it shrinks, and the growth recovers by a factor with each step.
+_GROWTH, _SHRINKAGE, _RECOVERY = 4.0, 0.4, 1.5
+# A step aims at this part of the greatest turn, so that few are rejected.
+_SAFETY = 0.6
+# The last step's bend predicts a step of up to this many times its length.
+_EXTRAPOLATION = 3
+# Where steps fail below the first length, the others are tried across the corner, with this greatest turn.
+_STUCK, _LEAPS, _CORNER = 1e-4, (1e-3, 4e-3), 1.3
+# A curve that steps easily must come this much nearer to the end of the range than `touch` before it stops there.
+_ASYMPTOTE = 100
+# A test function that stays within this many times its noise has no zero to hide.
+_FLAT = 4
 
 
 @dataclass(frozen=True)
@@ -40,9 +51,9 @@ class Step:
 
 
 class Follower:
-    """Iterate to walk from `start` along its tangent.
+    """An iterator over the steps from `start` along its tangent.
 
-    The last step has a `wall`. If no step succeeds however short, `Rejected` is raised.
+    The last step has a `wall`. If no step succeeds, however short, it raises `Rejected`.
     """
 
     def __init__(self, problem: Problem, start: Point, control: StepControl) -> None:
@@ -54,9 +65,10 @@ class Follower:
         self.crossed: dict[int, Arc] = {}
         self.last: Arc | None = None
         self.leapt: Point | None = None
+        self.monitors = Monitors(problem.monitors, start) if problem.monitors else None
 
     def __iter__(self) -> Iterator[Step]:
-        length, growth = self.control.first, 4.0
+        length, growth = self.control.first, _GROWTH
         while True:
             length = min(length, self.problem.longest_step(self.recent[-1]))
             try:
@@ -65,30 +77,32 @@ class Follower:
                 if (wall := self._wall_touched(self.control.touch)) is not None:
                     yield self._stop(wall)
                     return
-                length, growth = 0.4 * length, 1.0
+                length, growth = _SHRINKAGE * length, 1.0
                 if length < self.control.smallest:
                     raise
                 continue
+            if self.monitors:
+                step.events += self.monitors.events_on(step.arc)
             yield step
             if step.wall is not None:
                 return
             self._remember(step.arc)
             # A curve may also near a wall for ever, as p = x·exp(-x) does p = 0.
-            if self._wall_touched(self.control.touch / 100) in self.problem.ends_of_range:
+            if self._wall_touched(self.control.touch / _ASYMPTOTE) in self.problem.ends_of_range:
                 yield self._stop(self._wall_touched(self.control.touch))
                 return
-            length = min(self.control.largest, length * min(growth, 0.6 * self.control.turn / (turn + 1e-9)))
-            growth = min(4.0, 1.5 * growth)
+            length = min(self.control.largest, length * min(growth, _SAFETY * self.control.turn / (turn + 1e-9)))
+            growth = min(_GROWTH, _RECOVERY * growth)
 
     def _attempt_or_leap(self, length: float) -> tuple[Step, float, float]:
-        """The step, and the turn and length by which to size the next one.
+        """Return the step, and the turn and the length by which to size the next one.
 
-        Where an orbit grazes a switch, the curve bends too sharply for any step, and must be cut short.
+        Where an orbit grazes a switch, the curve bends too sharply for any short step. A longer one cuts the corner.
         """
         try:
             return *self._attempt(length), length
         except Rejected:
-            if not (self.problem.is_rediscretized and length < _LEAPS[0] / 10 and self.leapt is not self.recent[-1]):
+            if not (self.problem.is_rediscretized and length < _STUCK and self.leapt is not self.recent[-1]):
                 raise
             self.leapt = self.recent[-1]
             for leap in _LEAPS:
@@ -97,9 +111,10 @@ class Follower:
             raise
 
     def advance(self, length: float, turn: float) -> Point:
-        """The next point, about this far on. `turn` bounds the tangent's turn. Raises `Rejected` if there is none."""
+        """Predict and correct the next point, about this far on and within this turn. Or raise `Rejected`."""
         start = self.recent[-1]
-        if self.problem.is_extrapolated and (last := self.last) and last.end is start and length < 3 * last.length:
+        last = self.last if self.problem.is_extrapolated else None
+        if last and last.end is start and length < _EXTRAPOLATION * last.length:
             guess = _bent(start.u, start.tangent, last.start.tangent, length, last.length)
         else:
             guess = start.u + length * start.tangent
@@ -125,11 +140,15 @@ class Follower:
             return True
         first, second, third = self.recent[0], self.recent[-2], self.recent[-1]
         steps = second.s - first.s, third.s - second.s, end.s - third.s
+        if self.monitors and steps[-1] > RESOLUTION:
+            values = map(self.monitors.at, (first, second, third, end))
+            if not _is_resolved(*values, self.monitors.noise, *steps, 0):
+                return False
         noise = np.maximum(third.noise, end.noise)
         return _is_resolved(first.tests, second.tests, third.tests, end.tests, noise, *steps, self.problem.steep)
 
     def _up_to_wall(self, arc: Arc) -> Step:
-        """The step, cut at the first wall that it crosses."""
+        """Return the step, cut at the first wall that it crosses."""
         outside = np.flatnonzero(arc.end.signs[: self.problem.walls] < 0).tolist()
         for wall in outside:
             if arc.start.signs[wall] <= 0:
@@ -173,7 +192,7 @@ class Follower:
         return Step(Arc(self.problem, self.recent[-1], self.recent[-1]), wall=wall)
 
     def _wall_touched(self, distance: float) -> int | None:
-        """A wall that the curve has all but reached. Models are often singular exactly there, as at K = 0."""
+        """Return a wall that the curve has all but reached. Models are often singular exactly there, as at K = 0."""
         if len(self.recent) < 2:
             return None
         before, now = self.recent[-2], self.recent[-1]
@@ -185,7 +204,7 @@ class Follower:
 
 @compiled
 def _bent(u: Floats, tangent: Floats, before: Floats, length: float, last_length: float) -> Floats:
-    """A step along the parabola that had the tangent `before` one step ago."""
+    """Predict a step along the parabola that had the tangent `before` one step ago."""
     guess, bend = np.empty(len(u)), length**2 / (2 * last_length)
     for k in range(len(u)):
         guess[k] = u[k] + length * tangent[k] + bend * (tangent[k] - before[k])
@@ -198,8 +217,9 @@ def _is_resolved(
 ) -> bool:
     """Whether each test function stays clear of zero from a to b, or crosses or leaves it monotonically.
 
-    That is judged against `bend`, a generous estimate of how far the function can be from straight.
-    A pair of close zeros thus draws the steps down to its own width. h1, h2 and h are the last three steps.
+    `first`, `second`, `a` and `b` are the test functions at four points in a row, and h1, h2 and h the steps between
+    those. Their differences give `bend`, a generous estimate of how far a function can be from straight. So a pair of
+    close zeros draws the steps down to its own width.
     """
     for k in range(len(b) - steep):
         before, slope = (a[k] - second[k]) / h2, (b[k] - a[k]) / h
@@ -209,6 +229,6 @@ def _is_resolved(
         bend, rise = max(abs(slope - before), curvature * h) * h, abs(b[k] - a[k])
         is_leaving = np.sign(before) == np.sign(slope) == np.sign(b[k])
         room = rise / 2 if np.sign(a[k]) != np.sign(b[k]) else max(min(abs(a[k]), abs(b[k])), is_leaving * rise)
-        if not (room > bend or max(abs(a[k]), abs(b[k])) < 4 * noise[k]):
+        if not (room > bend or max(abs(a[k]), abs(b[k])) < _FLAT * noise[k]):
             return False
     return True

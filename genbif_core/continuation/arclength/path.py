@@ -6,14 +6,33 @@ is infinite is carried along, and does not count.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.jit import compiled
+
+# A test function is zero, and has not just jumped, where it is below this part of its size at an arc's ends,
+VANISHED = 1e-6
+# or below this many times its noise.
+_NOISE_MARGIN = 100
+# A wall's distance has no sign below this. It leaves room for Newton's error in a point that lies on the wall.
+WALL_NOISE = 1e-10
+# How far Newton's method may move a guess within an arc, as a part of the arc: from the cubic, and from the tangent.
+_REACH_FROM_CUBIC, _REACH_FROM_TANGENT = 0.05, 0.3
+# A solution whose tangent is turned from the cubic's by more than this angle lies on another branch.
+_STRAY_ANGLE = 0.1
+# The cubic is off the curve by less than this part of the arc, and the arc is at most this much longer than its chord.
+_CUBIC_ERROR, _DETOUR = 0.02, 1.2
+# Two points that are closer than this, in their scale, are one.
+SAME_POINT = 1e-7
+# Bisection alone reaches the precision of a double in fewer iterations than this.
+_ROOT_ITERATIONS = 60
+# The first guess of a zero keeps this part of the arc away from its ends, in case the function is far from linear.
+_FIRST_GUESS_MARGIN = 0.01
 
 
 class Rejected(Exception):
@@ -23,63 +42,77 @@ class Rejected(Exception):
         self.undefined = undefined
 
 
-class Problem(ABC):
-    """What the path follower needs to know.
+class Monitor(NamedTuple):
+    """A further test function, whose zeros are special points of this kind."""
 
-    The first `walls` test functions are distances from where the curve must stop, positive inside.
-    `ends_of_range` says which of them bound the parameters. A zero of any other one may be a special point.
-    The last `steep` ones may change as abruptly as they like: only their signs are watched.
-    Zeros are located to `precision`, as a part of the step. If a step `is_rediscretized`, the components of its two
-    ends do not correspond, and cannot be interpolated. If it `is_extrapolated`, the guess follows the last step's bend,
-    which pays where Newton's method is dear.
+    kind: str
+    function: "Callable[[Point], float]"
+
+
+class Problem(ABC):
+    """What the path follower needs to know of a curve.
+
+    Each point has a vector of test functions. The first ones are *walls*: distances from where the curve must stop,
+    positive inside. A zero of any other one may be a special point.
+
+    Attributes:
+        walls: How many of the test functions are walls.
+        ends_of_range: The walls that bound the parameters.
+        steep: How many test functions, at the end, may change as abruptly as they like. Only their signs are watched.
+        monitors: Further test functions, of which the problem itself knows nothing.
+        precision: How closely a zero is located, as a part of the step.
+        is_rediscretized: Whether the mesh may change from step to step. The components at the two ends of a step then
+            do not correspond, and cannot be interpolated.
+        is_extrapolated: Whether the predictor follows the last step's bend. That pays where Newton's method is dear.
     """
 
     walls: int
     ends_of_range: tuple[int, ...]
     steep = 0
+    monitors: Sequence[Monitor] = ()
     precision = 1e-14
     is_rediscretized = False
     is_extrapolated = False
 
     @abstractmethod
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> "Point":
-        """Newton's method in the plane through `guess` across `direction`, moving no farther than `reach`.
+        """Return the curve's point in the plane through `guess` across `direction`, and give it the arclength `s`.
 
-        Raises `Rejected` if it fails.
+        Raise `Rejected` if Newton's method fails, or moves farther than `reach`.
         """
 
     @abstractmethod
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> "Point":
-        """A point whose position and tangent are known by other means. Raises `Rejected` where F is not defined."""
+        """Make a point whose position and tangent are known. Raise `Rejected` where F is not defined."""
 
     @abstractmethod
     def identify(self, test: int, zero: "Point", arc: "Arc") -> "Event | None":
-        """What the zero of a test function is. None if nothing; raises `Rejected` if it cannot be confirmed."""
+        """Return the special point at a test function's zero, or None. Raise `Rejected` if that is in doubt."""
 
     def adapted(self, point: "Point") -> "Point":
-        """The point in the form from which to take the next step, as on a better mesh."""
+        """Return the point in the form from which to take the next step, as on a better mesh."""
         return point
 
     def longest_step(self, point: "Point") -> float:
         return math.inf
 
     def resolution(self, arc: "Arc") -> float:
-        """A length below which this arc should not be searched for hidden zeros, or 0."""
+        """Return a length below which this arc should not be searched for hidden zeros, or 0."""
         return 0.0
 
     def check(self, arc: "Arc") -> None:  # noqa: B027
         """Raise `Rejected` if the arc cannot stand, however short it is."""
 
     def is_smooth(self, arc: "Arc") -> bool:
-        """False if F has a feature between the arc's ends that is too narrow to show at them."""
+        """Return False if F has a feature between the arc's ends that is too narrow to show at them."""
         return True
 
     def locator(self, test: int, arc: "Arc") -> "Callable[[Point], float]":
-        """A function with the test's sign, as nearly linear on the arc as can be."""
+        """Return a function with the test's sign, as nearly linear on the arc as can be."""
         return lambda point: point.tests[test]
 
     def is_worth_locating(self, test: int, arc: "Arc") -> bool:
-        """False if this sign change is known to be that of another test, or of no special point."""
+        """Return False if this sign change is known to be that of another test, or of no special point."""
         return True
 
 
@@ -99,6 +132,7 @@ class Point:
     noise: Floats
     local: Any
     signs: Floats = field(init=False)
+    monitored: Floats | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self.signs = _signs(self.tests, self.noise)
@@ -125,7 +159,7 @@ def norm(vector: Floats) -> float:
 
 @compiled
 def normalized(vector: Floats, scale: Floats) -> Floats:
-    """The vector with length 1 in the scale."""
+    """Return the vector with length 1 in the scale."""
     squares, unit = 0.0, np.empty(len(vector))
     for k in range(len(vector)):
         squares += (vector[k] / scale[k]) ** 2
@@ -146,7 +180,7 @@ def angle(a: Floats, b: Floats, scale: Floats) -> float:
 
 @compiled
 def hermite(start: Floats, end: Floats, leaving: Floats, arriving: Floats, scale: Floats) -> Floats:
-    """The coefficients of 1, t, t² and t³ of the cubic with these ends and tangents, shape (4, len(start))."""
+    """Return the coefficients of 1, t, t² and t³ of the cubic with these ends and tangents, shape (4, len(start))."""
     size = speed = 0.0
     for k in range(len(start)):
         size += ((end[k] - start[k]) / scale[k]) ** 2
@@ -179,40 +213,41 @@ class Arc:
         return hermite(self.start.u, self.end.u, self.start.tangent, self.end.tangent, self.start.scale)
 
     def interpolate(self, t: float) -> tuple[Floats, Floats]:
-        """Position and velocity of the cubic Hermite interpolant at t in 0…1."""
+        """Return the position and the velocity of the cubic Hermite interpolant at t in 0…1."""
         cubic = self.cubic()
         return cubic[0] + np.dot((t, t * t, t**3), cubic[1:]), np.dot((1, 2 * t, 3 * t * t), cubic[1:])
 
     def at(self, t: float) -> Point:
-        """The point at t in 0…1. Next to a branch point, where Newton's method fails, it is the interpolant's."""
+        """Return the point at t in 0…1. Next to a branch point Newton's method fails, and the cubic's stands in."""
         if t in (0, 1):
             return self.end if t else self.start
         start, s = self.start, self.start.s + t * self.length
         if self.problem.is_rediscretized:
-            return self.problem.correct(start.u + t * self.length * start.tangent, start.tangent, s, 0.3 * self.length)
+            guess = start.u + t * self.length * start.tangent
+            return self.problem.correct(guess, start.tangent, s, _REACH_FROM_TANGENT * self.length)
         guess, direction = self.interpolate(t)
         try:
-            point = self.problem.correct(guess, direction, s, 0.05 * self.length)
-            if angle(point.tangent, direction, point.scale) < 0.1:
+            point = self.problem.correct(guess, direction, s, _REACH_FROM_CUBIC * self.length)
+            if angle(point.tangent, direction, point.scale) < _STRAY_ANGLE:
                 return point
         except Rejected:
             pass
         return self.problem.point_at(guess, direction, s, math.inf)
 
     def zero_of(self, test: int) -> Point:
-        """Where a test function that changes sign on the arc does so."""
+        """Locate the zero of a test function that changes sign on the arc."""
         return self.root(self.problem.locator(test, self), self.problem.precision)
 
     def root(self, function: Callable[[Point], float], precision: float) -> Point:
-        """Where a function of the point changes sign, to `precision` in t, by Chandrupatla's method (1997).
+        """Locate where a function of the point changes sign, to `precision` in t, by Chandrupatla's method (1997).
 
         SciPy's root finders take longer to import than a diagram takes to compute.
         """
         points = {0.0: self.start, 1.0: self.end}
         a, b, fa, fb, part = 1.0, 0.0, float(function(self.end)), float(function(self.start)), 0.5
         if fa != fb:
-            part = min(0.99, max(0.01, fa / (fa - fb)))
-        for _ in range(60):
+            part = min(1 - _FIRST_GUESS_MARGIN, max(_FIRST_GUESS_MARGIN, fa / (fa - fb)))
+        for _ in range(_ROOT_ITERATIONS):
             if fa == 0 or fb == 0 or abs(b - a) <= 2 * precision:
                 break
             t = a + part * (b - a)
@@ -232,10 +267,11 @@ class Arc:
     def vanishes(self, test: int, point: Point) -> bool:
         """Whether the test function is zero at the point, and does not just jump there."""
         ends = max(abs(self.start.tests[test]), abs(self.end.tests[test]))
-        return math.isfinite(point.error) and abs(point.tests[test]) <= 1e-6 * ends + 100 * point.noise[test]
+        limit = VANISHED * ends + _NOISE_MARGIN * point.noise[test]
+        return math.isfinite(point.error) and abs(point.tests[test]) <= limit
 
-    def passes(self, u: Floats, tolerance: float = 1e-7) -> float | None:
-        """The t at which the curve goes through u, if it does."""
+    def passes(self, u: Floats, tolerance: float = SAME_POINT) -> float | None:
+        """Return the t at which the arc goes through u, or None if it does not."""
         scale = self.start.scale
         if _is_far(self.start.u, self.end.u, u, scale, tolerance):
             return None
@@ -246,12 +282,12 @@ class Arc:
             guess, direction = self.interpolate(t)
             t += float(((u - guess) / scale) @ (direction / scale)) / norm(direction / scale) ** 2
         guess, direction = self.interpolate(t)
-        if abs(t - 0.5) > 0.5 + tolerance / size or norm((u - guess) / scale) > 0.02 * size + tolerance:
+        if abs(t - 0.5) > 0.5 + tolerance / size or norm((u - guess) / scale) > _CUBIC_ERROR * size + tolerance:
             return None
         if norm((u - guess) / scale) > tolerance:
             # Another branch may run closer than the interpolant's error.
             try:
-                point = self.problem.correct(guess, direction, 0.0, 0.05 * size)
+                point = self.problem.correct(guess, direction, 0.0, _REACH_FROM_CUBIC * size)
             except Rejected:
                 return None
             gap, along = (u - point.u) / point.scale, point.tangent / point.scale
@@ -270,4 +306,4 @@ def distance(a: Floats, b: Floats, scale: Floats) -> float:
 
 def _is_far(start: Floats, end: Floats, u: Floats, scale: Floats, tolerance: float) -> bool:
     size = distance(start, end, scale)
-    return size == 0 or distance(start, u, scale) + distance(end, u, scale) > 1.2 * size + 2 * tolerance
+    return size == 0 or distance(start, u, scale) + distance(end, u, scale) > _DETOUR * size + 2 * tolerance

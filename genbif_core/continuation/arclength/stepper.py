@@ -7,7 +7,10 @@ NATIVE = "native"
 
 
 class Stepper:
-    """It walks one branch. `backend` names who did, and `handovers` says where and why that changed."""
+    """The maker of the followers for one branch. An external backend's subclass gives followers that ask its package.
+
+    `backend` names who took the steps, and `handovers` says where and why that changed.
+    """
 
     def __init__(self, backend: str = NATIVE) -> None:
         self.backend, self.handovers = backend, list[str]()

@@ -8,16 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, zero_columns
-from genbif_core.continuation.arclength.path import Point, distance, norm
+from genbif_core.continuation.arclength.path import distance, norm
 from genbif_core.continuation.automatic.end_rows import end_row
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
 from genbif_core.continuation.signatures import SAME, orbit_extremes, signature_of, signature_scale, signatures_along
-from genbif_core.continuation.tracing import Family, Known, Row, Trace, trace
+from genbif_core.continuation.tracing import Known, Row, Seed, Trace, trace
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import (
-    CONNECTION_KINDS,
-    CYCLE_KINDS,
-    TO_CYCLE_KINDS,
     Branch,
     ConnectionBranch,
     CycleBranch,
@@ -25,33 +22,46 @@ from genbif_core.diagrams.branches import (
     frequencies_of,
     multipliers_of,
     place_of,
-    words_for,
 )
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, kind_named, words_for
 from genbif_core.model.switches import with_sides
 from genbif_core.unfinished import nested
 
-MAX_BRANCHES = 100
-MAX_TOTAL_STEPS = 30_000
+# A diagram with more branches of orbits could not be read, and one with more steps would take minutes.
+MAX_BRANCHES, MAX_TOTAL_STEPS = 100, 30_000
+# The last branch within that budget still gets so many steps.
+_LEAST_STEPS = 10
 # A branch stops short of the point that it shrinks onto, but by less than this.
 _NEAR = 0.02
-_ONE_TANGENCY = 1e-6
+# Two tangencies are one if their parameters are this near, and the extremes of their cycles agree to the second part.
+_ONE_TANGENCY, _SAME_ENDS = 1e-6, 1e-3
+# A sign change that was not confirmed needs no note within this distance of a special point.
+_BESIDE_POINT = 10 * SAME
+# Up to so many rows at the end of a branch of cycles may have uncertain stability without a note.
+_UNCERTAIN_ROWS = 7
+# A note lists so many places, and counts the others.
+_LISTED = 3
 _SHRUNK = (End.HOPF, End.BAUTIN, End.ZERO_HOPF, End.DOUBLE_HOPF)
 
 _log = logging.getLogger("genbif")
 
 
 class Atlas:
-    """It adds to a diagram, which it leaves unchanged. Each special point is held once, in `points`."""
+    """The pipeline's book for cycles, connections and curves. It adds to a `base` diagram, which it leaves unchanged.
+
+    `points` holds each special point once, and `newest` those that the last branch has added. Each of the `traces` has
+    a dictionary from its rows to the indices of their points. Solutions are told apart by their signatures.
+    """
 
     def __init__(self, base: Diagram, window: Window, solver: Solver = NATIVE_SOLVER) -> None:
         self.base, self.window, self.solver = base, window, solver
         self.points, self.notes = list(base.points), list[str]()
         self.signatures = [signature_of(point) for point in self.points]
         self.traces: list[tuple[Trace, dict[int, int]]] = []
-        self.steps = 0
+        self.steps, self.newest = 0, list[SpecialPoint]()
         self._known: dict[tuple[str, bytes], Known] = {}
         for branch in base.branches:
             self._remember(branch)
@@ -66,7 +76,7 @@ class Atlas:
 
     def places(self, points: Sequence[SpecialPoint | Row]) -> str:
         places = list(dict.fromkeys(self.place(point.parameters) for point in points))
-        return "; ".join(places[:3]) + f"; and {len(places) - 3} more places" * (len(places) > 3)
+        return "; ".join(places[:_LISTED]) + f"; and {len(places) - _LISTED} more places" * (len(places) > _LISTED)
 
     def name(self, point: SpecialPoint) -> str:
         return f"the {words_for(point.kind)} at {self.place(point.parameters)}"
@@ -82,26 +92,28 @@ class Atlas:
         gaps = ((known.signatures - own) / signature_scale(self.window, own))[:, : -1 if kind else None]
         return bool((np.linalg.norm(gaps, axis=1) < known.spacings + _NEAR * bool(kind)).any())
 
-    def follow(self, family: Family, seed: Point, origin: End | None = None) -> Trace | None:
-        """Follow the branch through the seed and keep it, unless it is known."""
-        steps = max(10, min(family.max_steps, MAX_TOTAL_STEPS - self.steps))
+    def trace(self, seed: Seed) -> Trace | None:
+        family = seed.family
+        steps = max(_LEAST_STEPS, min(family.max_steps, MAX_TOTAL_STEPS - self.steps))
         with nested(self._diagram_with):
-            found = trace(family, seed, self.known(family.kind, family.absent), origin, steps, self.solver.stepper())
-        if found is None or len(found.rows) < 2:
-            return None
-        marks = self._marks_of(found)
-        self.traces.append((found, marks))
-        self.steps += len(found.rows)
-        self._remember(self.branch_of(found, marks))
+            return trace(seed, self.known(family.kind, family.absent), steps, self.solver.stepper())
+
+    def merge(self, branch: Trace) -> bool:
+        if len(branch.rows) < 2:
+            return False
+        count, marks = len(self.points), self._marks_of(branch)
+        self.traces.append((branch, marks))
+        self.steps, self.newest = self.steps + len(branch.rows), self.points[count:]
+        self._remember(self.branch_of(branch, marks))
         number = len(self.base.branches) + len(self.traces) - 1
-        _log.info("branch %d (%s): %d points, ends: %s, %s", number, found.kind, len(found.rows), *found.ends)
-        return found
+        _log.info("branch %d (%s): %d points, ends: %s, %s", number, branch.kind, len(branch.rows), *branch.ends)
+        return True
 
     def _marks_of(self, found: Trace) -> dict[int, int]:
         return {k: self.index_of(self.point_of(row)) for k, row in enumerate(found.rows) if row.kind}
 
     def _diagram_with(self, unfinished: Trace | None) -> Diagram:
-        """The diagram so far, with the branch that was being followed when the computation was stopped."""
+        """Return the diagram so far, with the branch that was being followed when the computation was stopped."""
         twin = copy.copy(self)
         twin.points, twin.signatures = list(self.points), list(self.signatures)
         if unfinished and len(unfinished.rows) > 1:
@@ -121,7 +133,7 @@ class Atlas:
         self.notes += equilibria.notes * (len(new) == len(self.base.branches))
 
     def index_of(self, point: SpecialPoint) -> int:
-        """The point's place among the `points`, to which it is added if it is new."""
+        """Return the point's index among the `points`, to which it is added if it is new."""
         own = signature_of(point)
         scale = signature_scale(self.window, own)
         for index, other in enumerate(self.points):
@@ -137,7 +149,7 @@ class Atlas:
         assert point.connection
         assert other.connection
         is_there = norm((a - b) / self.window.parameter_scales(a)) < _ONE_TANGENCY
-        return is_there and self.have_same_ends(point.connection, other.connection, 1e-3)
+        return is_there and self.have_same_ends(point.connection, other.connection, _SAME_ENDS)
 
     def have_same_ends(self, a: Connection, b: Connection, tolerance: float) -> bool:
         own, others = (
@@ -154,21 +166,21 @@ class Atlas:
     def replace_point(self, index: int, point: SpecialPoint) -> None:
         self.points[index], self.signatures[index] = point, signature_of(point)
 
-    def is_near(self, row: Row, index: int) -> bool:
-        """In the parameters."""
-        gaps = row.parameters - list(self.points[index].parameters.values())
+    def is_near(self, row: Row, point: SpecialPoint) -> bool:
+        """Whether their parameters are close."""
+        gaps = row.parameters - list(point.parameters.values())
         return norm(gaps / self.window.parameter_scales(row.parameters)) < _NEAR
 
-    def point_beyond(self, row: Row, end: End) -> int | None:
-        """The index of the point that a branch ends on, just past this row."""
+    def point_beyond(self, row: Row, end: End) -> SpecialPoint | None:
+        """Return the point that a branch ends on, just past this row."""
         own, best, nearest = row.signature, _NEAR * len(self.base.vary) ** 2, None
         scale = signature_scale(self.window, own)
-        for index, (point, other) in enumerate(zip(self.points, self.signatures, strict=True)):
+        for point, other in zip(self.points, self.signatures, strict=True):
             if point.kind == end.value:
                 periods = [2 * np.pi / omega for omega in frequencies_of(point)] if row.orbit else []
                 for period in periods or [(point.period or 1.0) * (1 + (end is End.PERIOD_DOUBLING))]:
                     if (gap := distance(np.append(other[:-1], np.log(period)), own, scale)) < best:
-                        best, nearest = gap, index
+                        best, nearest = gap, point
         return nearest
 
     def diagram(self) -> Diagram:
@@ -207,7 +219,7 @@ class Atlas:
 
     def _is_beside_point(self, row: Row) -> bool:
         scale = signature_scale(self.window, row.signature)
-        return any(distance(row.signature, other, scale) < 10 * SAME for other in self.signatures)
+        return any(distance(row.signature, other, scale) < _BESIDE_POINT for other in self.signatures)
 
     def _with_end_points(self, found: Trace, marks: dict[int, int]) -> tuple[Trace, dict[int, int]]:
         """A branch of orbits is singular where it meets the point that it ends on, so that row is added."""
@@ -215,19 +227,19 @@ class Atlas:
         for side, end in zip((-1, 0), found.ends[::-1], strict=True):
             if rows[side].connection and end in (End.SHRUNK, End.BOGDANOV_TAKENS):
                 end = End.BOGDANOV_TAKENS
-            elif not rows[side].orbit or end in CONNECTION_KINDS:
+            elif not rows[side].orbit or kind_named(end).of == "connection":
                 continue
-            if (index := self.point_beyond(rows[side], end)) is None:
+            if (point := self.point_beyond(rows[side], end)) is None:
                 # A cycle may also shrink onto an equilibrium that lies on a switch.
                 if end in _SHRUNK and with_sides(self.base.model.equations, self.base.model.variables)[1]:
                     ends[side] = End.SWITCH
             else:
                 ends[side] = end
-                row = end_row(self.points[index], rows[side])
+                row, index = end_row(point, rows[side]), self.points.index(point)
                 if side:
                     rows, marks = [*rows, row], marks | {len(rows): index}
                 else:
-                    rows, marks = [row, *rows], {0: index} | {k + 1: point for k, point in marks.items()}
+                    rows, marks = [row, *rows], {0: index} | {k + 1: other for k, other in marks.items()}
         return replace(found, rows=rows, ends=(ends[0], ends[1])), marks
 
     def point_of(self, row: Row) -> SpecialPoint:
@@ -259,7 +271,7 @@ class Atlas:
         rows = signatures_along(branch)
         steps = np.linalg.norm(np.diff(rows, axis=0) / [signature_scale(self.window, row) for row in rows[1:]], axis=1)
         spacings = np.maximum(np.append(steps, 0), np.append(0, steps))
-        # Other branches pass through special points and ends, unless the end is only where the walk gave up.
+        # Other branches pass through special points and ends, unless the end is only where the steps gave out.
         is_plain = ~np.isin(np.arange(len(rows)), list(branch.marks))
         for row, end in zip((0, -1), branch.ends, strict=True):
             is_plain[row], spacings[row] = end in (End.BUDGET, End.STALLED), 0
@@ -271,11 +283,14 @@ class Atlas:
 
 
 def _uncertain_span(branch: CycleBranch) -> str:
-    """Beside a special point or a singular end a multiplier is bound to be near the circle, which needs no note."""
+    """Return the span of the parameter with uncertain stability.
+
+    Beside a special point or a singular end a multiplier is bound to be near the circle, and that is left out.
+    """
     uncertain = branch.uncertain
     for rows, end in zip((slice(None), slice(None, None, -1)), branch.ends, strict=True):
         run = np.logical_and.accumulate(branch.uncertain[rows])
-        if end is End.CYCLE_BRANCH_POINT or (end in (End.HOPF, End.PERIOD_DOUBLING) and run.sum() < 8):
+        if end is End.CYCLE_BRANCH_POINT or (end in (End.HOPF, End.PERIOD_DOUBLING) and run.sum() <= _UNCERTAIN_ROWS):
             uncertain[rows] &= ~run
     middles = np.flatnonzero(uncertain[1:-1] & uncertain[2:] & uncertain[:-2])
     values = np.sort(branch.parameters[middles[:, None] + np.arange(3), 0].round(13) + 0.0, axis=None)
@@ -284,4 +299,4 @@ def _uncertain_span(branch: CycleBranch) -> str:
 
 def _key(kind: str, absent: Bools) -> tuple[str, bytes]:
     """A cycle with a trace of an invader looks just like the one without it, and so they are kept apart."""
-    return kind, absent.tobytes() if kind in CYCLE_KINDS + CONNECTION_KINDS + TO_CYCLE_KINDS else b""
+    return kind, b"" if kind_named(kind).of == "equilibrium" else absent.tobytes()

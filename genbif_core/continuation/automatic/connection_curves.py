@@ -1,96 +1,123 @@
-"""All the curves of connections of a parameter plane."""
+"""The sources of curves of connections, to equilibria and to cycles, in two parameters."""
 
-from collections import deque
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
-from genbif_core.continuation.automatic.tangency_curves import follow_through
+from genbif_core.continuation.automatic.curves import degenerate
+from genbif_core.continuation.automatic.pipeline import Source
+from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
 from genbif_core.continuation.connections.curve import ConnectionCurve, shapes_through
 from genbif_core.continuation.connections.from_bogdanov_takens import beside_bogdanov_takens
-from genbif_core.continuation.connections.link import Links
-from genbif_core.continuation.cycles.space import Spaces
-from genbif_core.diagrams.branches import TO_CYCLE_KINDS, SpecialPoint
+from genbif_core.continuation.connections.to_cycles.family import TangencyCurve, ToCycleFamily
+from genbif_core.continuation.connections.to_cycles.problem import ROUGH
+from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
+from genbif_core.continuation.connections.to_cycles.saddle_point import SaddlePoint
+from genbif_core.continuation.connections.to_cycles.terminal import Terminal
+from genbif_core.continuation.tracing import Seed
+from genbif_core.diagrams.branches import SpecialPoint
+from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
 
-# Beside a saddle-focus there are infinitely many. Those of the shortest orbits are followed first.
-MAX_CONNECTION_CURVES = 10
+# No picture parts two curves that are this near in the parameters. Their orbits' ends agree to the second part.
+_INVISIBLE, _SIMILAR_ENDS = 2e-3, 0.05
+# How far Newton's method may move a stored connection to a cycle: on its own mesh, and when its ends are cut anew.
+_STORED_REACH, _RECUT_REACH = 2e-3, 0.03
 
 
-class ConnectionCurves:
-    """They pass through the connections of the scans, and leave Bogdanov–Takens points and non-central points."""
+def _source(work: Workspace, origin: Origin, kind: str, seeds: Callable[[], Iterator[Seed]]) -> Source[Seed]:
+    """Curves of short orbits come first. One that goes on from where another has ended is followed at once."""
+    point, orbit = origin.point, origin.point.connection
+    rank = None if orbit and origin.is_on_curve else (Turn.CONNECTION_CURVES, orbit.length if orbit else 0)
+    is_reached, failure = partial(_is_reached, work.atlas, point, kind), partial(degenerate, work, origin, kind)
+    return Source(rank, seeds, work.connection_curves, 1, point, is_reached, failure)
 
-    def __init__(self, atlas: Atlas, spaces: Spaces) -> None:
-        self.atlas, self.links = atlas, Links(spaces)
-        self._waiting: list[SpecialPoint] = []
 
-    def postpone(self, point: SpecialPoint) -> None:
-        self._waiting.append(point)
+def _is_reached(atlas: Atlas, point: SpecialPoint, kind: str) -> bool:
+    """Whether a curve of this kind ends on the point."""
+    for found, marks in atlas.traces:
+        for row, end in zip((0, len(found.rows) - 1), found.ends, strict=True) if found.kind == kind else ():
+            if end is End.NONCENTRAL_HOMOCLINIC and row in marks and atlas.points[marks[row]] == point:
+                return True
+            is_small = end in (End.SHRUNK, End.BOGDANOV_TAKENS)
+            if is_small and atlas.point_beyond(found.rows[row], End.BOGDANOV_TAKENS) == point:
+                return True
+    return False
 
-    def finish(self) -> None:
-        atlas, left_out = self.atlas, []
-        queue = deque(sorted(self._waiting, key=lambda point: point.connection.length if point.connection else 0))
-        self._waiting, most = [], len(atlas.traces) + MAX_CONNECTION_CURVES
-        while queue:
-            point, count = queue.popleft(), len(atlas.points)
-            if atlas.is_full or len(atlas.traces) >= most:
-                left_out += [point] * (not (self._is_reached(point) or atlas.is_passed(point)))
-            elif point.kind in TO_CYCLE_KINDS:
-                self._to_cycle(point)
-            elif point.connection:
-                self._through(point)
-            elif not self._is_reached(point):
-                self._from_bogdanov_takens(point)
-            queue.extendleft(new for new in atlas.points[count:] if new.kind == "noncentral_homoclinic")
-        if left_out:
-            atlas.notes.append(
-                f"The budget of {MAX_CONNECTION_CURVES} curves of connections ran out, and those through "
-                f"{atlas.places(left_out)} were left out. Narrow the ranges, or follow those points one by one."
-            )
 
-    def _through(self, point: SpecialPoint) -> None:
-        assert point.connection
-        link, u = self.links.stored(point.kind, point.connection, np.array(list(point.parameters.values())))
+def through_connection(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
+    """The curve through a connection between equilibria. At a non-central point, one of each kind ends."""
+
+    def seeds(kind: str) -> Iterator[Seed]:
+        if origin.point.connection is None:
+            raise Rejected
+        link, u = work.links.stored(origin.point.kind, origin.point.connection, origin.parameters)
         for shape in shapes_through(link, u):
-            try:
-                if not self._is_reached(point, shape.kind):
-                    self.atlas.follow(*ConnectionCurve(self.links, self.links.of(link.space, shape)).beside(u))
-            except Rejected:
-                self._note_degenerate(shape.kind, point)
+            if shape.kind == kind or len(origin.kinds) == 1:
+                yield Seed(*ConnectionCurve(work.links, work.links.of(link.space, shape)).beside(u))
 
-    def _to_cycle(self, point: SpecialPoint) -> None:
-        try:
-            follow_through(self.atlas, self.links.spaces, point)
-        except Rejected:
-            self._note_degenerate(point.kind, point)
+    # Of sources that are taken at once, the last comes first.
+    return (_source(work, origin, kind, partial(seeds, kind)) for kind in reversed(origin.kinds))
 
-    def _from_bogdanov_takens(self, point: SpecialPoint) -> None:
-        try:
-            curve, seed = beside_bogdanov_takens(
-                self.links, np.array([*point.state.values(), *point.parameters.values()])
-            )
-        except Rejected:
-            self._note_degenerate("homoclinic", point)
-        else:
-            if curve.is_inside(seed):
-                self.atlas.follow(curve, seed, End.BOGDANOV_TAKENS)
 
-    def _is_reached(self, point: SpecialPoint, kind: str = "homoclinic") -> bool:
-        """Whether a curve of this kind ends on the point."""
-        atlas = self.atlas
-        ends = (
-            marks.get(row)
-            if end is End.NONCENTRAL_HOMOCLINIC
-            else atlas.point_beyond(found.rows[row], End.BOGDANOV_TAKENS)
-            for found, marks in atlas.traces
-            for row, end in zip((0, len(found.rows) - 1), found.ends, strict=True)
-            if found.kind == kind and end in (End.NONCENTRAL_HOMOCLINIC, End.SHRUNK, End.BOGDANOV_TAKENS)
-        )
-        return any(index is not None and atlas.points[index] == point for index in ends)
+def from_bogdanov_takens(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
+    def seeds() -> Iterator[Seed]:
+        curve, point = beside_bogdanov_takens(work.links, origin.u)
+        if curve.is_inside(point):
+            yield Seed(curve, point, End.BOGDANOV_TAKENS)
 
-    def _note_degenerate(self, kind: str, point: SpecialPoint) -> None:
-        name = kind.replace("_", " ")
-        self.atlas.notes.append(
-            f"No {name} curve could be started from {self.atlas.name(point)}; it may be degenerate."
-        )
+    yield _source(work, origin, origin.kinds[0], seeds)
+
+
+def through_connection_to_cycle(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
+    """The curve through an isolated connection to a cycle, or through a tangency."""
+    yield _source(work, origin, origin.point.kind, partial(_seeds_to_cycle, work, origin))
+
+
+def _seeds_to_cycle(work: Workspace, origin: Origin) -> Iterator[Seed]:
+    orbit, parameters, is_drawn = (
+        origin.point.connection,
+        origin.parameters,
+        partial(_is_drawn, work.atlas, origin.point.kind),
+    )
+    if not (orbit and orbit.target_cycle):
+        raise Rejected
+    if is_drawn(parameters, orbit):
+        return
+    space = work.spaces.of_connection(orbit)
+    target = SaddleCycle.of(space, orbit.target_cycle, parameters)
+    source: Terminal[Any] = target
+    if orbit.source_cycle is None:
+        source = SaddlePoint(space, orbit.source, parameters, orbit.dimensions[0])
+    elif not np.array_equal(orbit.source_cycle.nodes, orbit.target_cycle.nodes):
+        source = SaddleCycle.of(space, orbit.source_cycle, parameters)
+    curve = (TangencyCurve if orbit.dimensions[0] == 2 else ToCycleFamily)(source, target)
+    curve.is_drawn = is_drawn
+    u = curve.system.join(orbit.nodes[:, space.present], [np.log(orbit.duration), *parameters], orbit.widths)
+    # The curve may be parallel to either axis, so each parameter in turn is held.
+    for held in (2, 1):
+        with contextlib.suppress(Rejected):
+            yield Seed(curve, curve.fitted(curve.settle(u, curve.along(u, held), _STORED_REACH), ROUGH, _RECUT_REACH))
+            return
+    raise Rejected
+
+
+def _is_drawn(atlas: Atlas, kind: str, place: Floats, connection: Connection) -> bool:
+    """Whether a curve with the same ends passes so near that no picture would show a second one."""
+    scales = atlas.window.parameter_scales(place)
+    for found, _ in atlas.traces:
+        if found.kind == kind:
+            corners = (np.array([row.parameters for row in found.rows]) - place) / scales
+            chords = np.diff(corners, axis=0)
+            parts = (-np.vecdot(corners[:-1], chords) / (np.vecdot(chords, chords) + 1e-300)).clip(0, 1)
+            gaps = np.linalg.norm(corners[:-1] + parts[:, None] * chords, axis=1)
+            other = found.rows[gaps.argmin()].connection
+            if other and gaps.min() < _INVISIBLE and atlas.have_same_ends(connection, other, _SIMILAR_ENDS):
+                return True
+    return False

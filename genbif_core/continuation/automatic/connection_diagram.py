@@ -5,19 +5,24 @@ from dataclasses import replace
 from functools import partial
 
 from genbif_core.continuation.automatic.atlas import Atlas
-from genbif_core.continuation.automatic.curves import PlaneExplorer
-from genbif_core.continuation.automatic.diagram import Scan, plane_of
+from genbif_core.continuation.automatic.cycles import ShortCycles, by_closing_loops
+from genbif_core.continuation.automatic.diagram import Scan, follow_from, plane_of
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
-from genbif_core.continuation.automatic.short_cycles import CycleSearch
-from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleExplorer
+from genbif_core.continuation.automatic.table import ONE_PARAMETER
+from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
+from genbif_core.continuation.automatic.workspace import Turn, Workspace
 from genbif_core.continuation.connections.to_cycles.stretches import saddle_cycles
 from genbif_core.continuation.cycles.space import Spaces
-from genbif_core.continuation.equilibria.curves.plane import Plane
-from genbif_core.diagrams.branches import TO_CYCLE_KINDS, SpecialPoint
+from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS
+from genbif_core.diagrams.scope import Scope
 from genbif_core.model.specific import Model
 from genbif_core.systems.field import VectorField
 from genbif_core.unfinished import keep
+
+# So many branches of cycles are followed from rough loops, the shortest first.
+_LOOP_BRANCHES = 6
 
 
 def connection_diagram(model: Model, vary: Mapping[str, tuple[float, float]], effort: Effort) -> Diagram:
@@ -26,11 +31,9 @@ def connection_diagram(model: Model, vary: Mapping[str, tuple[float, float]], ef
         return _scan(model, *next(iter(vary.items())), effort).diagram
     atlas, origins = plane_of(model, vary, partial(_scan, effort=effort))
     own = [point for point in origins if point.kind in TO_CYCLE_KINDS]
-    explorer = PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), atlas.window), cycles=True)
     bounds = [point for scan in atlas.base.scans for point in _bounds(scan, effort)]
-    for point in own + [point for point in origins if any(point.state is bound.state for bound in bounds)]:
-        explorer.start_at(point, is_codimension_two=False)
-    explorer.finish()
+    ends = [point for point in origins if any(point.state is bound.state for bound in bounds)]
+    follow_from(own + ends, atlas, VectorField(model, list(vary)), Scope(), goes_on=False)
     if not own:
         atlas.notes.append("Neither scan across the plane met a tangency or an isolated connection. Set other values.")
     return atlas.diagram()
@@ -41,12 +44,22 @@ def _scan(model: Model, name: str, ends: tuple[float, float], effort: Effort) ->
     diagram, window = equilibrium_diagram(field, *ends)
     atlas, spaces = Atlas(diagram, window), Spaces(field, window)
     keep(atlas.diagram)
-    CycleSearch(atlas, spaces, 0).run()
+    # A saddle cycle need not be born within the range, and attracts no orbit. So rough loops are tried, too.
+    work = Workspace(atlas, spaces, ONE_PARAMETER, Scope(doublings=0))
+    work.cycle_problem, work.cycles.note = ShortCycles, lambda _: ""
+    for point in diagram.points:
+        work.start_at(point)
+    work.pipeline.run()
+    work.goes_on = False
+    work.search(Turn.UNSTABLE_CYCLES, partial(by_closing_loops, work, _LOOP_BRANCHES))
+    work.pipeline.run()
     diagram, own = atlas.diagram(), model.parameters[name]
     stops = [value for value in dict.fromkeys([*effort.stops, own]) if ends[0] < value < ends[1]]
     atlas = Atlas(diagram, window)
     keep(atlas.diagram)
-    ToCycleExplorer(atlas, spaces, replace(effort, stops=stops)).run()
+    work = Workspace(atlas, spaces, ONE_PARAMETER, Scope())
+    ToCycleSearch(work, replace(effort, stops=stops)).queue_all()
+    work.pipeline.run()
     if not saddle_cycles(diagram):
         atlas.notes.append("No cycle with exactly one unstable multiplier was found in this range.")
     elif not atlas.traces and len(atlas.points) == len(diagram.points):
@@ -56,7 +69,7 @@ def _scan(model: Model, name: str, ends: tuple[float, float], effort: Effort) ->
 
 
 def _bounds(scan: Diagram, effort: Effort) -> list[SpecialPoint]:
-    """The bifurcations at which the saddle cycles that were tried begin and end."""
+    """Return the bifurcations at which the saddle cycles that were tried begin and end."""
     return [
         scan.points[stretch.branch.marks[row]]
         for stretch in saddle_cycles(scan)[: effort.cycles]

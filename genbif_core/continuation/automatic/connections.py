@@ -1,111 +1,118 @@
-"""All the connections of a diagram in one parameter, and the cycles that are born from them."""
+"""The connections between equilibria of a diagram in one parameter, and the cycles that are born from them."""
 
-import contextlib
+import itertools
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.automatic.cycles import CycleExplorer
+from genbif_core.continuation.automatic.atlas import Atlas
+from genbif_core.continuation.automatic.cycles import seeds_from
+from genbif_core.continuation.automatic.pipeline import Source
+from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
 from genbif_core.continuation.connections.born_cycle import cycle_beside
 from genbif_core.continuation.connections.from_cycle import Unconfirmed, limits_of
-from genbif_core.continuation.connections.link import Links
 from genbif_core.continuation.connections.manifolds import ManifoldSearch
 from genbif_core.continuation.connections.shots import Shooter, stretches_of
 from genbif_core.continuation.connections.spirals import spiral_connections
 from genbif_core.continuation.cycles.family import is_mostly_at_rest
-from genbif_core.continuation.tracing import Row, Trace
-from genbif_core.diagrams.branches import Limit, SpecialPoint
+from genbif_core.continuation.tracing import Row, Seed
+from genbif_core.diagrams.branches import Limit
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.kinds import kind_named
 
-# Beside a saddle-focus there are infinitely many, and each has a branch of cycles.
+# Beside a saddle-focus there are infinitely many homoclinic orbits. Cycles are started from the first so many.
 _MAX_NEW_BRANCHES = 8
-# Values of the parameter that are this near, in its scale, are one.
-_SAME = 1e-8
-_GAVE_UP = (End.STALLED, End.UNRESOLVED, End.BUDGET)
+# Values of the parameter that are this near, in its scale, are one. So is an end of the range within the second.
+_SAME, _AT_END = 1e-8, 1e-9
+# A branch that was given up for one of these reasons may tend to a connection, if its period has grown by this factor.
+_GAVE_UP, _GROWTH = (End.STALLED, End.UNRESOLVED, End.BUDGET), 3
+# Two orbits have the same extremes, and the same ends, to within these parts of their size.
+_SAME_EXTREMES, _SAME_ENDS = 0.02, 1e-3
+# An orbit is as long as another down to the first ratio, and has another loop from the second on.
+_AS_LONG, _LONGER = 0.9, 1.3
 
 _log = logging.getLogger("genbif")
 
 
-class ConnectionExplorer:
-    def __init__(self, cycles: CycleExplorer) -> None:
-        self.atlas, self.cycles, self.links = cycles.atlas, cycles, Links(cycles.spaces)
-        self._examined = 0
+def by_shooting(work: Workspace) -> None:
+    """Add the connections that the saddles' one-dimensional manifolds lead to, and queue what follows from them."""
+    end_cycles(work)
+    _log.info("shooting along the saddles' manifolds, to find other connections")
+    atlas = work.atlas
+    stretches = [one for branch in atlas.base.branches if branch.kind == "equilibrium" for one in stretches_of(branch)]
+    search, count = ManifoldSearch(Shooter(work.links), stretches), len(atlas.points)
+    for fold in [point for point in atlas.points if point.kind == "fold"]:
+        _add(work, search.through_fold(fold))
+    _add(work, search.connections())
+    if search.shooter.shots_left <= 0:
+        atlas.notes.append(
+            "The budget for trying the saddles' manifolds ran out, so a connection that ends no branch of cycles "
+            "may be missing. Narrow the range."
+        )
+    for point in [point for point in atlas.points[count:] if kind_named(point.kind).starts][:_MAX_NEW_BRANCHES]:
+        work.start_at(point)
 
-    def run(self) -> None:
-        self.end_cycles()
-        _log.info("shooting along the saddles' manifolds, to find other connections")
-        branches = [branch for branch in self.atlas.base.branches if branch.kind == "equilibrium"]
-        stretches = [one for branch in branches for one in stretches_of(branch)]
-        search, count = ManifoldSearch(Shooter(self.links), stretches), len(self.atlas.points)
-        for fold in [point for point in self.atlas.points if point.kind == "fold"]:
-            self._add(search.through_fold(fold))
-        self._add(search.connections())
-        if search.shooter.shots_left <= 0:
-            self.atlas.notes.append(
-                "The budget for trying the saddles' manifolds ran out, so a connection that ends no branch of cycles "
-                "may be missing. Narrow the range."
-            )
-        for point in [point for point in self.atlas.points[count:] if point.kind != "heteroclinic"][:_MAX_NEW_BRANCHES]:
-            with contextlib.suppress(Rejected):
-                self.start_at(point)
-        self.cycles.work_off()
-        self.end_cycles()
-        # Last, as it is only for the saddle-foci that have no orbit so far. Their endless cycles are not started.
+    def along_spirals() -> None:
+        """This is only for the saddle-foci that have no orbit by then. Their endless cycles are not started."""
+        end_cycles(work)
         search.shooter.refill()
-        self._add(spiral_connections(search.shooter, stretches, self.atlas.points))
+        _add(work, spiral_connections(search.shooter, stretches, atlas.points))
 
-    def start_at(self, point: SpecialPoint) -> None:
-        """Follow the cycles that are born from a homoclinic orbit. Raises `Rejected` if none could be started."""
-        if not self.atlas.is_full:
-            self.cycles.follow(cycle_beside(self.links, point), None, 0)
+    work.search(Turn.SPIRALS, along_spirals)
 
-    def end_cycles(self) -> None:
-        """Say of each new branch whose period grows which connection it tends to, or what was tried."""
-        for found, _ in self.atlas.traces[self._examined :]:
-            for side in (0, 1):
-                row, other = found.rows[-side], found.rows[side - 1]
-                has_grown = row.coefficients["period"] > 3 * other.coefficients["period"]
-                if found.ends[side] is End.PERIOD or (
-                    found.ends[side] in _GAVE_UP and has_grown and is_mostly_at_rest(row)
-                ):
-                    self._end(found, side)
-        self._examined = len(self.atlas.traces)
 
-    def _end(self, found: Trace, side: int) -> None:
+def cycles_beside(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
+    """The cycles that are born from a homoclinic orbit."""
+
+    def seeds() -> Iterator[Seed]:
+        return seeds_from(work, [cycle_beside(work.links, origin.point)], None, 0)
+
+    yield Source((Turn.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point)
+
+
+def end_cycles(work: Workspace) -> None:
+    """Say of each branch whose period grows which connection it tends to, or what was tried."""
+    for (found, _), side in itertools.product(work.atlas.traces, (0, 1)):
+        row, end, period = found.rows[-side], found.ends[side], found.rows[-side].coefficients["period"]
+        has_grown = period > _GROWTH * found.rows[side - 1].coefficients["period"]
+        if found.limits[side].tried or not (
+            end is End.PERIOD or (end in _GAVE_UP and has_grown and is_mostly_at_rest(row))
+        ):
+            continue
         try:
-            rows = limits_of(self.links, found.rows[-side])
+            rows = limits_of(work.links, row)
         except Unconfirmed as failure:
-            period = found.rows[-side].coefficients["period"]
-            found.limits[side] = Limit(
-                (), f"The period grew to {period:.4g}, and no connection was confirmed: {failure}"
-            )
-            return
-        indices = tuple(dict.fromkeys(self._add(rows, found.rows[-side])))
+            tried = f"The period grew to {period:.4g}, and no connection was confirmed: {failure}"
+            found.limits[side] = Limit((), tried)
+            continue
+        indices = tuple(dict.fromkeys(_add(work, rows, row)))
         found.limits[side], end = Limit(indices), End(rows[0].kind) if indices else End.RANGE
         found.ends = (found.ends[0], end) if side else (end, found.ends[1])
 
-    def _add(self, rows: Iterable[Row], cycle: Row | None = None) -> list[int]:
-        inside = [row for row in rows if min(self.atlas.window.range_distances(row.parameters)) > -1e-9]
-        for row in inside:
-            self.atlas.solver.locate(self.links, row, cycle)
-        return [self._index_of(row) for row in inside]
 
-    def _index_of(self, row: Row) -> int:
-        atlas, new = self.atlas, self.atlas.point_of(row)
-        (name,), scale = new.parameters, atlas.window.parameter_scales(row.parameters)[0]
-        assert row.connection
-        for index, point in enumerate(atlas.points):
-            is_there = point.kind == row.kind and abs(point.parameters[name] - row.parameters[0]) < _SAME * scale
-            if is_there and point.connection and _shadows(point.connection, row.connection):
-                return index
-            if is_there and point.connection and _shadows(row.connection, point.connection):
-                atlas.replace_point(index, new)
-                return index
-        _log.info("%s orbit at %s", row.kind.replace("_", " "), atlas.place(row.parameters))
-        return atlas.add_point(new)
+def _add(work: Workspace, rows: Iterable[Row], cycle: Row | None = None) -> list[int]:
+    """Add the connections that are in the range as points, and return their indices."""
+    inside = [row for row in rows if min(work.atlas.window.range_distances(row.parameters)) > -_AT_END]
+    for row in inside:
+        work.atlas.solver.locate(work.links, row, cycle)
+    return [_index_of(work.atlas, row) for row in inside]
+
+
+def _index_of(atlas: Atlas, row: Row) -> int:
+    new = atlas.point_of(row)
+    (name,), scale = new.parameters, atlas.window.parameter_scales(row.parameters)[0]
+    assert row.connection
+    for index, point in enumerate(atlas.points):
+        is_there = point.kind == row.kind and abs(point.parameters[name] - row.parameters[0]) < _SAME * scale
+        if is_there and point.connection and _shadows(point.connection, row.connection):
+            return index
+        if is_there and point.connection and _shadows(row.connection, point.connection):
+            atlas.replace_point(index, new)
+            return index
+    _log.info("%s orbit at %s", row.kind.replace("_", " "), atlas.place(row.parameters))
+    return atlas.add_point(new)
 
 
 def _shadows(simple: Connection, other: Connection) -> bool:
@@ -121,5 +128,5 @@ def _shadows(simple: Connection, other: Connection) -> bool:
     for dimension, row, end in zip(simple.dimensions, (0, -1), (simple.source, simple.target), strict=True):
         if dimension == 1 and ((simple.states[row] - end) / sizes) @ ((other.states[row] - end) / sizes) < 0:
             return False
-    is_inside = margins.min() > -0.02 and other.length > 0.9 * simple.length and np.abs(ends).max() < 1e-3
-    return bool(is_inside and (margins.max() < 0.02 or other.length > 1.3 * simple.length))
+    is_inside = margins.min() > -_SAME_EXTREMES and np.abs(ends).max() < _SAME_ENDS
+    return bool(is_inside and other.length > (_AS_LONG if margins.max() < _SAME_EXTREMES else _LONGER) * simple.length)

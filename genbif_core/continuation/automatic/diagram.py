@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,16 +22,21 @@ from genbif_core.systems.field import VectorField
 from genbif_core.systems.jumps import jump_in
 from genbif_core.unfinished import keep, nested, side_computation
 
+if TYPE_CHECKING:
+    from genbif_core.continuation.automatic.workspace import Workspace
+
 Ranges = Mapping[str, tuple[float, float]]
 
+# More scans of equilibria run this near to the plane's edges, at parts that are not round.
 _NEAR_EDGES = (0.0317, 0.9683)
+# A model with more variables goes without them, as each costs as much as a whole diagram.
 _MAX_SIZE_FOR_MORE_SCANS = 20
 
 _log = logging.getLogger("genbif")
 
 
 class Scan(NamedTuple):
-    """Curves start from the points of `diagram`, which are our own. `credited` has the backend's values for them."""
+    """A diagram in one parameter. Curves start from genbif's own points, and `credited` has the backend's values."""
 
     diagram: Diagram
     credited: Diagram
@@ -56,23 +61,39 @@ def automatic_diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) 
 def _diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagram:
     if len(vary) == 1:
         return _scan(model, *next(iter(vary.items())), scope, solver).credited
-    from genbif_core.continuation.automatic.curves import PlaneExplorer
-    from genbif_core.continuation.equilibria.curves.plane import Plane
-
     atlas, origins = plane_of(model, vary, partial(_scan, scope=scope, solver=solver), solver)
     if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
         with side_computation():
             origins += _more_origins(model, vary)
-    PlaneExplorer(atlas, Plane(VectorField(model, list(vary)), atlas.window), scope.cycles).run(origins)
+    follow_from(origins, atlas, VectorField(model, list(vary)), scope)
     if not origins:
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
     return solver.credited(atlas.diagram(), atlas.window)
 
 
+def follow_from(
+    points: list[SpecialPoint], atlas: Atlas, field: VectorField, scope: Scope, goes_on: bool = True
+) -> "Workspace":
+    """Follow the orbits or curves that start at the points. In one parameter, search for others too."""
+    # A diagram of equilibria alone need not wait for these imports.
+    from genbif_core.continuation.automatic import table
+    from genbif_core.continuation.automatic.workspace import Workspace
+    from genbif_core.continuation.cycles.space import Spaces
+
+    rules = table.TWO_PARAMETERS if len(atlas.base.vary) == 2 else table.ONE_PARAMETER
+    work = Workspace(atlas, Spaces(field, atlas.window), rules, scope, goes_on)
+    for point in points:
+        work.start_at(point)
+    if goes_on and not work.is_plane:
+        table.queue_searches(work)
+    work.pipeline.run()
+    return work
+
+
 def plane_of(
     model: Model, vary: Ranges, scanner: Scanner, solver: Solver = NATIVE_SOLVER
 ) -> tuple[Atlas, list[SpecialPoint]]:
-    """An atlas with a scan in each parameter, and the points of those scans."""
+    """Return an atlas with a scan in each parameter, and the points of those scans."""
     held, notes = _held_values(model, vary)
     scans: list[Scan] = []
 
@@ -88,7 +109,7 @@ def plane_of(
 
 
 def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str]]:
-    """The value of each parameter while the other is scanned, and notes where that is not the set one."""
+    """Return the value of each parameter while the other is scanned, and notes where that is not the set one."""
     held, notes = {name: model.parameters[name] for name in vary}, []
     for name, (low, high) in vary.items():
         if not low <= held[name] <= high:
@@ -98,7 +119,7 @@ def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str
 
 
 def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> Iterator[Scan]:
-    """One may fail, as on an edge of the plane where the model is degenerate."""
+    """Yield the scan in each parameter. One may fail, as on an edge of the plane where the model is degenerate."""
     failures = []
     for name, other in zip(vary, reversed(list(vary)), strict=True):
         title = f"The scan of {name} at {other} = {model.parameters[other]:g}"
@@ -123,7 +144,7 @@ def _has_stalled(branch: Branch) -> bool:
 
 
 def _more_origins(model: Model, vary: Ranges) -> list[SpecialPoint]:
-    """The bifurcations of equilibria along the plane's edges, since most curves that miss both scans leave by one."""
+    """Find the bifurcations of equilibria along the plane's edges. Most curves that miss both scans leave by one."""
     origins = []
     for name, other in zip(vary, reversed(list(vary)), strict=True):
         for value in np.interp(_NEAR_EDGES, (0, 1), vary[other]):
@@ -146,16 +167,9 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, solv
         diagram, window = equilibrium_diagram(field, *ends, solver, missed)
         if not scope.cycles or field.n < 2:
             return Scan(diagram, solver.credited(diagram, window), window)
-        from genbif_core.continuation.automatic.connections import ConnectionExplorer
-        from genbif_core.continuation.automatic.cycles import CycleExplorer
-        from genbif_core.continuation.cycles.space import Spaces
-
         atlas = Atlas(diagram, window, solver)
         keep(atlas.diagram)
-        cycles = CycleExplorer(atlas, Spaces(field, window), scope.doublings)
-        cycles.run()
-        ConnectionExplorer(cycles).run()
-        cycles.note_left_out()
+        work = follow_from(diagram.points, atlas, field, scope)
         # A cycle may shrink onto equilibria that the search has missed.
         missed = [
             np.append(row.extremes.mean(axis=0), row.parameters)
@@ -169,6 +183,6 @@ def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, solv
         from genbif_core.continuation.automatic.to_cycles import add_tangencies
 
         with side_computation():
-            add_tangencies(atlas, cycles.spaces)
+            add_tangencies(work)
     diagram = atlas.diagram()
     return Scan(diagram, solver.credited(diagram, window), window)

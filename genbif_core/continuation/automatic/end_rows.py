@@ -11,12 +11,12 @@ from genbif_core.diagrams.orbit import Orbit, to_logarithms
 
 
 def end_row(point: SpecialPoint, near: Row) -> Row:
-    """`near` is the last row that a step has reached."""
+    """Return the point as the last row of a branch. `near` is the last row that a step has reached."""
     return _as_cycle(point, near) if near.orbit else _as_connection(point, near)
 
 
 def _as_connection(point: SpecialPoint, near: Row) -> Row:
-    """The Bogdanov–Takens point as a row of its homoclinic curve. Its other eigenvalues are those of the last row."""
+    """The orbit has shrunk to a Bogdanov–Takens point. Its other eigenvalues are taken from the last row."""
     assert near.connection
     state, signs = np.array(list(point.state.values())), near.connection.signs
     node = to_logarithms(state, signs)
@@ -28,7 +28,7 @@ def _as_connection(point: SpecialPoint, near: Row) -> Row:
 
 
 def _as_cycle(point: SpecialPoint, near: Row) -> Row:
-    """The point as a row of the branch of cycles that ends on it. Its multipliers are those of the last row."""
+    """The multipliers are taken from the last row."""
     assert near.orbit
     own, n = signature_of(point), len(near.state)
     periods = [2 * np.pi / omega for omega in frequencies_of(point)] or [k * float(point.period or 0) for k in (1, 2)]

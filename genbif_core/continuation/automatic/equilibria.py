@@ -1,29 +1,49 @@
-"""The whole diagram of equilibria: search, follow each new branch once, and switch at branch points."""
+"""The equilibria of a diagram: follow each new branch once, and switch to the others at its branch points."""
 
 import logging
-from collections import deque
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.arclength.path import Arc, Rejected, norm
+from genbif_core.continuation.arclength.path import SAME_POINT, Arc, Point, Rejected, norm
+from genbif_core.continuation.automatic.pipeline import Budget, Pipeline, Source
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
-from genbif_core.continuation.equilibria.branch_points import departures
-from genbif_core.continuation.equilibria.collect import collect
+from genbif_core.continuation.equilibria.collect import Collected, collect
+from genbif_core.continuation.equilibria.dense import problem_type
 from genbif_core.continuation.equilibria.invariances import refuse_conserved, within_one_period
 from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, trace_branch
 from genbif_core.continuation.window import Window
-from genbif_core.diagrams.diagram import Diagram, End
+from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.ends import End
 from genbif_core.errors import ComputationError
 from genbif_core.systems.field import VectorField
+from genbif_core.systems.system import System
 from genbif_core.unfinished import keep, nested
 
-MAX_BRANCHES = 200
-MAX_TOTAL_STEPS = 50_000
+# A large community has more branches than anyone could follow. A step costs about n², so a large model gets fewer of
+# those, but at least a tenth.
+MAX_BRANCHES, MAX_TOTAL_STEPS, _MAX_WORK = 200, 50_000, 200_000_000
+# A branch stops a little short of a singular wall. A root within this distance of its end lies in that gap.
+_BESIDE_END = 2e-5
+# A branch that is shorter than this is a singular point.
+_SHORTEST = 1e-6
+# A seed is sought at these distances from a branch point, and Newton's method may move it by this many times as much.
+_OFFSETS, _LEEWAY = (1e-3, 1e-4, 1e-5), 3
+# An arc stays within this part of its length from the box around its ends.
+_BULGE = 0.1
+# A new branch covers an old one if it passes through so many of its rows.
+_COVERING_ROWS = 5
+# A singular root is rounded by the first part of its scale. It is false if a rate is then above this part of its speed.
+_ROUNDING, _FALSE_ROOT = 1e-10, 1e-5
+# A lone seed that fails has hit a singular point of a branch. Failures at more than so many values of the parameter,
+# told apart to so many decimals of the range, are a branch of their own.
+_LONE_FAILURES, _DECIMALS = 2, 5
+
+Seed = tuple[EquilibriumProblem, Point]
 
 _log = logging.getLogger("genbif")
 
@@ -31,22 +51,22 @@ _log = logging.getLogger("genbif")
 def equilibrium_diagram(
     field: VectorField, low: float, high: float, solver: Solver = NATIVE_SOLVER, seeds: Sequence[Floats] = ()
 ) -> tuple[Diagram, Window]:
-    """Every branch of equilibria that can be found, by search and through the `seeds`, and a window that suits them."""
+    """Follow every branch that a search finds, or that passes through the `seeds`. Also return a window for them."""
     model, parameter = field.model, field.names[-1]
     refuse_conserved(field, low, high)
     field, notes = within_one_period(field, low, high)
     _log.info("searching for equilibria of %s", model.name)
     roots, window = find_equilibria(field, low, high)
-    explorer = _Explorer(field, window, solver)
+    atlas = EquilibriumAtlas(field, window, solver)
 
-    def collected(traces: Sequence[EquilibriumTrace] | None = None) -> Diagram:
-        found = collect(field, window, explorer.traces if traces is None else traces)
-        return replace(found, model=model, notes=notes + found.notes + explorer.notes())
+    def diagram_with(part: EquilibriumTrace | None = None) -> Diagram:
+        branches, points, own_notes = atlas.collected(part)
+        return Diagram(model, {parameter: (low, high)}, branches, points, notes + own_notes)
 
-    keep(collected)
-    with nested(collected):
-        explorer.run([*roots, *seeds])
-    diagram = collected()
+    keep(diagram_with)
+    with nested(diagram_with):
+        atlas.follow([*roots, *seeds])
+    diagram = diagram_with()
     if not diagram.branches:
         cause = " ".join(diagram.notes) or "Check the signs in the equations, the domain and the starting state."
         raise ComputationError(
@@ -56,125 +76,143 @@ def equilibrium_diagram(
 
 
 def branches_through(field: VectorField, window: Window, u: Floats, switches: bool) -> Diagram:
-    """The one branch through the equilibrium u, or all those through a branch point."""
-    explorer = _Explorer(field, window)
-    explorer.run(explorer.seeds_around(u, field.sides_at(u)) if switches else [u], switches=False)
-    if not explorer.traces:
-        explorer.run(explorer.seeds_around(u, field.sides_at(u)), switches=False)
-    if not explorer.traces:
+    """Follow the one branch through the equilibrium u, or all those through a branch point. Or raise `Rejected`."""
+    atlas = EquilibriumAtlas(field, window)
+    if not switches:
+        atlas.follow([u], switches=False)
+    if not atlas.traces:
+        atlas.follow(atlas.roots_around(u, field.sides_at(u)), switches=False)
+    if not atlas.traces:
         raise Rejected
-    return collect(field, window, explorer.traces)
+    return Diagram(field.model, {field.names[-1]: window.ranges[0]}, *collect(field, window, atlas.traces))
 
 
-class _Explorer:
-    def __init__(self, field: VectorField, window: Window, solver: Solver = NATIVE_SOLVER) -> None:
-        self.field, self.window, self.solver = field, window, solver
-        # A step of a large model costs more, and a large community has more branches than anyone could follow.
-        self.max_steps = min(MAX_TOTAL_STEPS, max(MAX_TOTAL_STEPS // 10, 200_000_000 // field.n**2))
-        self.traces: list[EquilibriumTrace] = []
-        self.arcs: list[Arc] = []
-        self.boxes = np.zeros((0, 2, field.m))
-        self.tips = np.zeros((0, field.m))
-        self.branch_points: list[Floats] = []
-        self.singular: list[Floats] = []
-        self.left_out: Floats | None = None
+class EquilibriumAtlas:
+    """The pipeline's book for the equilibria of any system.
 
-    def run(self, roots: Sequence[Floats], switches: bool = True) -> None:
-        queue = deque(roots)
-        while queue:
-            u = queue.popleft()
-            if self._is_known(u) or np.any(np.abs(u[:-1]) > self.window.bound):
-                continue
-            if len(self.traces) >= MAX_BRANCHES or len(self.arcs) >= self.max_steps:
-                self.left_out = u
-                return
-            trace = self._follow(u)
-            for sample in trace.samples if trace and switches else []:
+    They need no mesh, so it keeps every arc, and tells exactly whether a root lies on a known branch.
+    """
+
+    def __init__(self, system: System, window: Window, solver: Solver = NATIVE_SOLVER) -> None:
+        self.system, self.window, self.solver, self.problem_type = system, window, solver, problem_type(system)
+        self.max_steps = min(MAX_TOTAL_STEPS, max(MAX_TOTAL_STEPS // 10, _MAX_WORK // system.n**2))
+        self.traces, self.arcs, self.notes = list[EquilibriumTrace](), list[Arc](), list[str]()
+        self._boxes, self._tips = np.zeros((0, 2, system.m)), np.zeros((0, system.m))
+        self._branch_points, self._singular = list[Floats](), list[Floats]()
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.traces) >= MAX_BRANCHES or len(self.arcs) >= self.max_steps
+
+    def follow(self, roots: Sequence[Floats], switches: bool = True) -> None:
+        """Follow the branches through the roots in turn, and with `switches` at once those that cross each."""
+        budget = Budget(self._left_out)
+
+        def source(rank: tuple[float] | None, u: Floats) -> Source[Seed]:
+            return Source(rank, partial(self._seeds_at, u), budget, origin=u, is_reached=partial(self._is_done, u))
+
+        def crossing(_: Seed, branch: EquilibriumTrace) -> Iterator[Source[Seed]]:
+            for sample in branch.samples if switches else ():
                 if sample.kind == "branch_point":
-                    queue.extendleft(self.seeds_around(sample.point.u, sample.problem.sides))
+                    yield from (source(None, u) for u in self.roots_around(sample.point.u, sample.problem.sides))
 
-    def notes(self) -> list[str]:
-        notes, width = [], self.window.high - self.window.low
-        singular = [self.window.rounded(u, 1e-10) for u in self.singular if not self._is_known(u)]
-        # Beside a pole Newton's steps are tiny, and the Jacobian huge, far from any root.
-        singular = [u for u in singular if not np.any(np.abs(self.field.rates(u)) > 1e-5 * self.window.speeds)]
-        # A lone seed that fails has hit a singular point of a branch. Many in a row are a branch of their own.
-        if len({round(u[-1] / width, 5) for u in singular}) > 2 or (singular and not self.traces):
-            notes.append(
-                f"Equilibria such as {self._describe(singular[0])} were not followed: "
-                "their Jacobian is singular or not defined."
-            )
-        if self.left_out is not None:
-            notes.append(
-                f"The budget of {MAX_BRANCHES} branches or {self.max_steps} steps ran out, and equilibria such as "
-                f"{self._describe(self.left_out)} were left out. Narrow the range or the domain."
-            )
-        return notes
+        pipeline = Pipeline(self, crossing)
+        pipeline.add(source((0,), u) for u in roots)
+        pipeline.run()
 
-    def _describe(self, u: Floats) -> str:
-        pairs = [f"{name} = {value:.6g}" for name, value in zip(self.field.names, u, strict=True)]
-        return f"({', '.join(pairs[:-1][:6])}) at {pairs[-1]}"
-
-    def _is_known(self, u: Floats) -> bool:
-        # A branch stops a little short of a singular wall, and a seed may lie in that gap.
-        if np.any(np.linalg.norm((self.tips - u) / self.window.scale(u), axis=1) < 2e-5):
-            return True
-        near = np.flatnonzero(((self.boxes[:, 0] <= u) & (u <= self.boxes[:, 1])).all(axis=1))
-        return any(self.arcs[index].passes(u) is not None for index in near)
-
-    def _follow(self, u: Floats) -> EquilibriumTrace | None:
+    def _seeds_at(self, u: Floats) -> Iterator[Seed]:
         try:
-            problem, seed = EquilibriumProblem.starting_at(self.field, self.window, u)
+            problem, point = self.problem_type.starting_at(self.system, self.window, u)
         except Rejected:
-            self.singular.append(u)
-            return None
-        if np.any(seed.signs[: problem.layout.domain.stop] < 0) or self._is_known(seed.u):
-            return None
+            self._singular.append(u)
+            return
+        if not (np.any(point.signs[: problem.layout.domain.stop] < 0) or self._is_known(point.u)):
+            yield problem, point
+
+    def trace(self, seed: Seed) -> EquilibriumTrace:
         loose_ends = [
             sample.point.u
             for trace in self.traces
             for sample, end in zip((trace.samples[0], trace.samples[-1]), trace.ends, strict=True)
             if end in (End.BUDGET, End.STALLED)
         ]
-        with nested(lambda part: [*self.traces, part] if part and len(part.samples) > 1 else None):
-            trace = trace_branch(problem, seed, loose_ends, self.solver.stepper())
-        self.arcs += trace.arcs
-        self.boxes = np.concatenate([self.boxes, *(_box(arc)[None] for arc in trace.arcs)])
-        if max(norm((sample.point.u - seed.u) / seed.scale) for sample in trace.samples) < 1e-6:
-            self.singular.append(u)
-            return None
-        # A seed beyond the point where an earlier walk gave up leads over the same ground, and farther.
-        self.traces = [*(other for other in self.traces if not _covers(trace, other)), trace]
-        self.tips = np.vstack([self.tips, trace.samples[0].point.u, trace.samples[-1].point.u])
-        _log.info("branch %d: %d points, ends: %s, %s", len(self.traces) - 1, len(trace.samples), *trace.ends)
-        return trace
+        with nested(lambda part: part):
+            return trace_branch(*seed, loose_ends, self.solver.stepper())
 
-    def seeds_around(self, u: Floats, sides: Floats) -> list[Floats]:
-        """Equilibria a short way from a branch point along each branch that leaves it."""
-        scale = self.window.scale(u)
-        if any(norm((u - other) / scale) < 1e-7 for other in self.branch_points):
+    def merge(self, branch: EquilibriumTrace) -> bool:
+        self.arcs += branch.arcs
+        self._boxes = np.concatenate([self._boxes, *(_box(arc)[None] for arc in branch.arcs)])
+        scale = self.window.scale(branch.seed)
+        if max(norm((sample.point.u - branch.seed) / scale) for sample in branch.samples) < _SHORTEST:
+            self._singular.append(branch.seed)
+            return False
+        # A seed beyond the point where an earlier branch gave up leads over the same ground, and farther.
+        self.traces = [*(other for other in self.traces if not _covers(branch, other)), branch]
+        self._tips = np.vstack([self._tips, branch.samples[0].point.u, branch.samples[-1].point.u])
+        _log.info("branch %d: %d points, ends: %s, %s", len(self.traces) - 1, len(branch.samples), *branch.ends)
+        return True
+
+    def roots_around(self, u: Floats, sides: Floats) -> list[Floats]:
+        """Return an equilibrium a short way along each branch that leaves a branch point, unless that is known."""
+        if any(norm((u - other) / self.window.scale(u)) < SAME_POINT for other in self._branch_points):
             return []
-        self.branch_points.append(u)
-        none = np.zeros(self.field.n, dtype=bool)
-        problem = EquilibriumProblem(self.field, self.window, sides, absent=none, present=none)
-        seeds = []
-        for direction in departures(self.field, sides, u, scale):
-            for distance in (1e-3, 1e-4, 1e-5):
+        self._branch_points.append(u)
+        none, roots = np.zeros(self.system.n, dtype=bool), []
+        problem = self.problem_type(self.system, self.window, sides, none, none)
+        for direction in problem.departures(u):
+            for offset in _OFFSETS:
                 try:
-                    seed = problem.correct(u + distance * direction, direction, 0.0, 3 * distance)
+                    point = problem.correct(u + offset * direction, direction, 0.0, _LEEWAY * offset)
                 except Rejected:
                     continue
-                if np.all(seed.signs[: problem.walls] >= 0):
-                    seeds.append(seed.u)
+                if np.all(point.signs[: problem.walls] >= 0):
+                    roots.append(point.u)
                     break
-        return seeds
+        return roots
+
+    def collected(self, unfinished: EquilibriumTrace | None = None) -> Collected:
+        """Return the branches, points and notes so far. A stopped computation hands in the branch that it was on."""
+        more = [unfinished] if unfinished and len(unfinished.samples) > 1 else []
+        found = collect(self.system, self.window, self.traces + more)
+        return found._replace(notes=found.notes + self._singular_notes() + self.notes)
+
+    def _singular_notes(self) -> list[str]:
+        singular = [self.window.rounded(u, _ROUNDING) for u in self._singular if not self._is_known(u)]
+        # Beside a pole Newton's steps are tiny, and the Jacobian huge, far from any root.
+        singular = [u for u in singular if not np.any(np.abs(self.system.rates(u)) > _FALSE_ROOT * self.window.speeds)]
+        values = {round(u[-1] / (self.window.high - self.window.low), _DECIMALS) for u in singular}
+        if len(values) <= (_LONE_FAILURES if self.traces else 0):
+            return []
+        place = self._describe(singular[0])
+        return [f"Equilibria such as {place} were not followed: their Jacobian is singular or not defined."]
+
+    def _left_out(self, roots: Iterator[Floats]) -> str:
+        if (u := next(roots, None)) is None:
+            return ""
+        return (
+            f"The budget of {MAX_BRANCHES} branches or {self.max_steps} steps ran out, and equilibria such as "
+            f"{self._describe(u)} were left out. Narrow the range or the domain."
+        )
+
+    def _describe(self, u: Floats) -> str:
+        pairs = [f"{name} = {value:.6g}" for name, value in zip(self.system.names, u, strict=True)]
+        return f"({', '.join(pairs[:-1][:6])}) at {pairs[-1]}"
+
+    def _is_done(self, u: Floats) -> bool:
+        return self._is_known(u) or bool(np.any(np.abs(u[:-1]) > self.window.bound))
+
+    def _is_known(self, u: Floats) -> bool:
+        if np.any(np.linalg.norm((self._tips - u) / self.window.scale(u), axis=1) < _BESIDE_END):
+            return True
+        near = np.flatnonzero(((self._boxes[:, 0] <= u) & (u <= self._boxes[:, 1])).all(axis=1))
+        return any(self.arcs[index].passes(u) is not None for index in near)
 
 
 def _covers(trace: EquilibriumTrace, other: EquilibriumTrace) -> bool:
-    rows = np.linspace(0, len(other.samples) - 1, 7)[1:-1].astype(int)
+    rows = np.linspace(0, len(other.samples) - 1, _COVERING_ROWS + 2)[1:-1].astype(int)
     return all(any(arc.passes(other.samples[row].point.u) is not None for arc in trace.arcs) for row in rows)
 
 
 def _box(arc: Arc) -> Floats:
-    ends, margin = np.array([arc.start.u, arc.end.u]), (0.1 * arc.length + 1e-6) * arc.start.scale
+    ends, margin = np.array([arc.start.u, arc.end.u]), (_BULGE * arc.length + _SHORTEST) * arc.start.scale
     return np.array([ends.min(axis=0) - margin, ends.max(axis=0) + margin])

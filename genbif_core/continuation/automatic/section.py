@@ -12,6 +12,7 @@ from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.equilibria.between import equilibrium_between
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
+from genbif_core.continuation.equilibria.dense import problem_type
 from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.continuation.tracing import Trace
 from genbif_core.diagrams.branches import Branch, ConnectionBranch, CycleBranch, SpecialPoint
@@ -19,6 +20,11 @@ from genbif_core.diagrams.diagram import Diagram, End
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.inputs.schema import to_number
 from genbif_core.systems.field import VectorField
+
+# A row is at the value if it is within this part of the range.
+_AT_VALUE = 1e-12
+# The value is reached from a neighbouring row within so many steps, and located to this part of the last.
+_STEPS, _PRECISION = 60, 1e-11
 
 
 def solutions_at(diagram: Diagram, value: float) -> list[SpecialPoint]:
@@ -34,7 +40,7 @@ def solutions_at(diagram: Diagram, value: float) -> list[SpecialPoint]:
         if isinstance(branch, ConnectionBranch):
             continue
         gaps = branch.parameters[:, 0] - value
-        gaps[np.abs(gaps) < 1e-12 * (high - low)] = 0
+        gaps[np.abs(gaps) < _AT_VALUE * (high - low)] = 0
         for row in np.flatnonzero((gaps == 0) | (gaps * np.append(gaps[1:], 0) < 0)).tolist():
             try:
                 if gaps[row] == 0:
@@ -62,15 +68,15 @@ def _equilibrium(spaces: Spaces, branch: Branch, row: int, value: float) -> Spec
         u = equilibrium_between(field, a, b, part, sides) if 0 < part < 1 else None
         return a + part * (b - a) if u is None else u
 
-    u = between(brentq(lambda part: between(part)[-1] - value, 0, 1, xtol=1e-14))
-    problem, point = EquilibriumProblem.starting_at(field, spaces.window, u, sides)
+    u = between(brentq(lambda part: between(part)[-1] - value, 0, 1, xtol=EquilibriumProblem.precision))
+    point = problem_type(field).starting_at(field, spaces.window, u, sides)[1]
     state = dict(zip(field.names, point.u[:-1].tolist(), strict=False))
-    is_stable = (point.signs[problem.layout.real_parts :] < 0).all()
-    return SpecialPoint("equilibrium", {field.names[-1]: value}, state, remark="stable" if is_stable else "unstable")
+    remark = "stable" if point.local.spectrum.is_stable else "unstable"
+    return SpecialPoint("equilibrium", {field.names[-1]: value}, state, remark=remark)
 
 
 def _cycle(section: Atlas, spaces: Spaces, branch: CycleBranch, row: int, value: float) -> SpecialPoint:
-    """Walk there from the neighbouring row that is not a special point, since next to a fold nothing else is safe."""
+    """Step there from the neighbouring row that is not a special point, since next to a fold nothing else is safe."""
     near, far = sorted((row, row + 1), key=lambda k: (k in branch.marks, abs(branch.parameters[k, 0] - value)))
     problem, start = starts.from_orbit(spaces, branch.orbits[near], branch.parameters[near])
 
@@ -79,9 +85,9 @@ def _cycle(section: Atlas, spaces: Spaces, branch: CycleBranch, row: int, value:
 
     if problem.parameters(start.tangent)[0] * (branch.parameters[far, 0] - branch.parameters[near, 0]) < 0:
         start = problem.reversed(start)
-    for _, step in zip(range(60), Follower(problem, start, problem.control), strict=False):
+    for _, step in zip(range(_STEPS), Follower(problem, start, problem.control), strict=False):
         if gap(step.arc.start) * gap(step.arc.end) <= 0:
-            found = problem.row(step.arc.root(gap, 1e-11))
+            found = problem.row(step.arc.root(gap, _PRECISION))
             break
     else:
         raise Rejected

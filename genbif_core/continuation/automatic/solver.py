@@ -1,4 +1,4 @@
-"""Who takes the steps of a diagram. By default genbif does; `relay/` hands them to another package."""
+"""The one place where another package plugs into the automatic diagram. `external/` has the subclass that does so."""
 
 from typing import TYPE_CHECKING
 
@@ -12,21 +12,24 @@ if TYPE_CHECKING:
 
 
 class Solver:
+    """Who takes the steps of a diagram. This class leaves them all to genbif's own follower."""
+
     def __init__(self, name: str = NATIVE) -> None:
         self.name = name
 
     def fresh(self) -> "Solver":
-        """The same solver, for another diagram."""
+        """Return the same solver, without what it has recorded for another diagram."""
         return self
 
     def stepper(self) -> Stepper:
+        """Return who takes the steps of one more branch."""
         return Stepper(self.name)
 
     def locate(self, links: "Links", connection: Row, cycle: Row | None) -> None:
         """Have a connection solved for again, from the long `cycle` beside it if there is one."""
 
     def credited(self, diagram: Diagram, window: Window) -> Diagram:
-        """The finished diagram, saying who located each point."""
+        """Return the finished diagram, saying who located each point."""
         return diagram
 
 

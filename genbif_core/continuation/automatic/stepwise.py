@@ -1,6 +1,5 @@
 """The steps of the automatic diagram, one at a time, from any point of a diagram or from a simulation."""
 
-import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,22 +7,24 @@ from typing import Any
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.arclength.path import Rejected
+from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
-from genbif_core.continuation.automatic.connections import ConnectionExplorer
-from genbif_core.continuation.automatic.curves import PlaneExplorer
-from genbif_core.continuation.automatic.cycles import ORIGINS, CycleExplorer
+from genbif_core.continuation.automatic.connections import cycles_beside, end_cycles
 from genbif_core.continuation.automatic.equilibria import branches_through
-from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleExplorer
+from genbif_core.continuation.automatic.table import ONE_PARAMETER, TWO_PARAMETERS
+from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
+from genbif_core.continuation.automatic.workspace import Origin, Workspace
 from genbif_core.continuation.connections.to_cycles.stretches import holding, saddle_cycles, saddle_points
 from genbif_core.continuation.cycles import starts
+from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.simulated import settled_orbit
 from genbif_core.continuation.cycles.space import Spaces
-from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.continuation.equilibria.search import find_equilibria
+from genbif_core.continuation.tracing import Seed
 from genbif_core.continuation.window import Window
-from genbif_core.diagrams.branches import TO_CYCLE_KINDS, words_for
 from genbif_core.diagrams.diagram import Diagram, SpecialPoint
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, kind_named, words_for
+from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.inputs.schema import Name, Range, Schema, validate
 from genbif_core.inputs.source import NO_SOURCE
@@ -32,7 +33,10 @@ from genbif_core.systems.field import VectorField
 
 Ranges = dict[str, tuple[float, float]]
 
-_CODIMENSION_TWO = ("cusp", "bogdanov_takens", "bautin", "zero_hopf", "double_hopf")
+# A simulated orbit gets so many steps in each of so many rounds to settle.
+_STEPS, _ROUNDS = 20_000, 10
+# A chaotic orbit all but closes whenever it passes an unstable cycle. A cycle with log|μ| above this is one.
+_UNSTABLE = 0.1
 
 
 class _Settings(Schema):
@@ -45,18 +49,23 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
     model = diagram.model_at(point)
     base = diagram if vary is None else Diagram(model, validate(_Settings, {"vary": vary}, NO_SOURCE).vary, [], [])
     _check_ranges(model, base.vary)
-    is_codimension_two = point.kind in _CODIMENSION_TWO or (len(diagram.vary) == 2 and point in diagram.points)
+    kind, is_listed = kind_named(point.kind), len(diagram.vary) == 2 and point in diagram.points
     point = replace(point, parameters={name: model.parameters[name] for name in base.vary})
-    field, window = VectorField(model, list(base.vary)), _window(model, base.vary)
-    atlas = Atlas(base, window)
+    work = _workspace(base, model)
+    atlas = work.atlas
     try:
-        if len(base.vary) == 2:
-            _in_plane(atlas, field, point, is_codimension_two)
-        elif point.orbit or point.connection or (vary is None and point.kind in ORIGINS):
-            _cycles(CycleExplorer(atlas, Spaces(field, window), 0), point, vary is None)
+        if work.is_plane:
+            if kind.codimension == 0:
+                raise InputError(
+                    f"a plain {point.kind} is followed in one parameter; a curve in two needs a bifurcation"
+                )
+            work.start_at(point, is_on_curve=kind.codimension == 2 or is_listed)
+            work.pipeline.run()
+        elif point.orbit or point.connection or (vary is None and "cycle" in kind.starts):
+            _cycles(work, point, vary is None)
         else:
-            u = _values(point.state | point.parameters)
-            atlas.include(branches_through(field, window, u, vary is None and point.kind == "branch_point"))
+            u, switches = _values(point.state | point.parameters), vary is None and "equilibrium" in kind.starts
+            atlas.include(branches_through(work.spaces.field, atlas.window, u, switches))
     except Rejected:
         raise ComputationError(f"nothing could be started from {atlas.name(point)}; it may be degenerate") from None
     result = atlas.diagram()
@@ -68,7 +77,8 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
 def connect(diagram: Diagram, source: SpecialPoint, target: SpecialPoint) -> Diagram:
     if len(diagram.vary) != 1 or not (isinstance(source, SpecialPoint) and isinstance(target, SpecialPoint)):
         raise InputError("connect takes two points of a diagram in one parameter, from its methods 'at' and 'point'")
-    window, cycles = _window(diagram.model, diagram.vary), saddle_cycles(diagram)
+    work, cycles = _workspace(diagram, diagram.model), saddle_cycles(diagram)
+    atlas, window = work.atlas, work.atlas.window
     if (arriving := holding(cycles, target, window)) is None:
         raise InputError("the target must be a cycle of this diagram with exactly one unstable multiplier")
     if (leaving := holding([*cycles, *saddle_points(diagram)], source, window)) is None:
@@ -76,9 +86,8 @@ def connect(diagram: Diagram, source: SpecialPoint, target: SpecialPoint) -> Dia
             "the source must be an equilibrium of this diagram with one or two unstable eigenvalues, "
             "or a cycle with one unstable multiplier"
         )
-    atlas, spaces = Atlas(diagram, window), Spaces(VectorField(diagram.model, list(diagram.vary)), window)
-    with contextlib.suppress(Rejected):
-        ToCycleExplorer(atlas, spaces, Effort(stops=list(target.parameters.values()))).connect(leaving, arriving)
+    ToCycleSearch(work, Effort(stops=list(target.parameters.values()))).queue(leaving, arriving)
+    work.pipeline.run()
     if not atlas.traces and len(atlas.points) == len(diagram.points):
         raise ComputationError("no new connection was found: no other orbit that was tried tends to this cycle")
     return atlas.diagram()
@@ -88,19 +97,18 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
     if len(vary) != 1:
         raise InputError(f"a simulated orbit is followed in one parameter, not {len(vary)}")
     _check_ranges(model, vary)
-    spaces = Spaces(VectorField(model, list(vary)), _window(model, vary))
-    atlas = Atlas(Diagram(model, vary, [], []), spaces.window)
+    work = _workspace(Diagram(model, vary, [], []), model)
+    atlas, spaces = work.atlas, work.spaces
     value = np.array([model.parameters[name] for name in vary])
-    orbit = settled_orbit(spaces, _values(model.variables), value, steps=20_000, rounds=10)
+    orbit = settled_orbit(spaces, _values(model.variables), value, _STEPS, _ROUNDS)
     try:
         if orbit is None:
             raise Rejected
         problem, seed = starts.from_orbit(spaces, orbit, value)
-        # A chaotic orbit all but closes, too, whenever it passes an unstable cycle.
-        if seed.local.findings.within[0].real > 0.1:
+        if seed.local.findings.within[0].real > _UNSTABLE:
             raise Rejected
-        atlas.follow(problem, seed)
-        ConnectionExplorer(CycleExplorer(atlas, spaces, 0)).end_cycles()
+        _through(work, problem, seed)
+        end_cycles(work)
     except Rejected:
         raise ComputationError(
             f"the orbit of {model.name} at {atlas.place(value)} does not settle on a cycle; "
@@ -109,20 +117,28 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
     return atlas.diagram()
 
 
-def _cycles(cycles: CycleExplorer, point: SpecialPoint, is_origin: bool) -> None:
-    """The branch of cycles that starts at the point, or else passes through it; and the connections that it ends on."""
-    connections = ConnectionExplorer(cycles)
+def _cycles(work: Workspace, point: SpecialPoint, is_origin: bool) -> None:
+    """Follow the cycles that start at the point, or else pass through it, and find the connections that they end on."""
     if point.kind == "heteroclinic":
         raise InputError("a heteroclinic orbit is followed in two parameters; no cycle is born from it alone")
     if point.kind in TO_CYCLE_KINDS:
         raise InputError(f"a {words_for(point.kind)} is followed in two parameters; give both ranges")
     if point.connection:
-        connections.start_at(point)
-    elif is_origin and point.kind in ORIGINS:
-        cycles.start_at(point)
+        work.pipeline.add(cycles_beside(work, Origin(point, ["cycle"])))
+    elif is_origin and kind_named(point.kind).starts:
+        work.start_at(point)
     elif point.orbit:
-        cycles.atlas.follow(*starts.through(cycles.spaces, point.orbit, _values(point.parameters)))
-    connections.end_cycles()
+        _through(work, *starts.through(work.spaces, point.orbit, _values(point.parameters)))
+    work.pipeline.run()
+    if any(source.origin is point for source in work.pipeline.failed):
+        raise Rejected
+    end_cycles(work)
+
+
+def _through(work: Workspace, problem: CycleProblem, point: Point) -> None:
+    """Follow this one branch, and not those that it ends on."""
+    if branch := work.atlas.trace(Seed(problem, point)):
+        work.atlas.merge(branch)
 
 
 def _values(named: Mapping[str, float]) -> Floats:
@@ -138,14 +154,10 @@ def _check_ranges(model: Model, vary: Ranges) -> None:
             raise InputError(f"the start is at {name} = {model.parameters[name]:g}, outside the range {low:g}:{high:g}")
 
 
-def _window(model: Model, vary: Ranges) -> Window:
-    windows = [find_equilibria(VectorField(model, [name]), *ends)[1] for name, ends in vary.items()]
-    return Window.joining(windows, tuple(vary.values()))
-
-
-def _in_plane(atlas: Atlas, field: VectorField, point: SpecialPoint, is_codimension_two: bool) -> None:
-    if point.kind in ("equilibrium", "cycle"):
-        raise InputError(f"a plain {point.kind} is followed in one parameter; a curve in two needs a bifurcation")
-    explorer = PlaneExplorer(atlas, Plane(field, atlas.window), cycles=True)
-    explorer.start_at(point, is_codimension_two)
-    explorer.finish()
+def _workspace(base: Diagram, model: Model) -> Workspace:
+    windows = [find_equilibria(VectorField(model, [name]), *ends)[1] for name, ends in base.vary.items()]
+    window = Window.joining(windows, tuple(base.vary.values()))
+    rules = TWO_PARAMETERS if len(base.vary) == 2 else ONE_PARAMETER
+    return Workspace(
+        Atlas(base, window), Spaces(VectorField(model, list(base.vary)), window), rules, Scope(), goes_on=False
+    )

@@ -2,9 +2,9 @@
 
 import contextlib
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
+from genbif_core.continuation.automatic.workspace import Turn, Workspace
 from genbif_core.continuation.connections.to_cycles.family import PersistentFamily, located
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH, ToCycleProblem
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleFrame, SaddleCycle
@@ -19,19 +20,40 @@ from genbif_core.continuation.connections.to_cycles.scan import Shooter
 from genbif_core.continuation.connections.to_cycles.stretches import Stretch, saddle_cycles, saddle_points
 from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
 from genbif_core.continuation.cycles.initial_guess import Guess
-from genbif_core.continuation.cycles.space import Spaces
-from genbif_core.diagrams.branches import TO_CYCLE_KINDS, CycleBranch, words_for
+from genbif_core.continuation.tracing import Seed
+from genbif_core.diagrams.branches import CycleBranch
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, words_for
 
-# After a tangency, the manifold is tried again this far beyond it, as a part of the range.
-_BEYOND = 2e-3
+# A manifold is tried at values of the parameter that keep this part of the cycle's range away from its ends.
+_MARGIN = 0.01
+# It is also tried this part of that range beside a known tangency, and this part of the whole range beyond a branch.
+_BESIDE, _BEYOND = 0.02, 2e-3
+# At one value, so many pairs of orbits are refined before it is given up.
+_BRACKETS = 4
+# How far Newton's method may move a guess from shooting.
+_REACH = 0.05
+# Orbits with more loops crowd round a direct one. They are left out from this many times its duration on.
+_LOOPED = 1.5
+# A modest search leaves out the cycles of this many times the shortest period.
+_LONG_CYCLE = 2
 
 _log = logging.getLogger("genbif")
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How many saddle `cycles` are tried; at how many `values` of the parameter; with how many `orbits` on a manifold,
-    for how many `turns` of the cycle; and how many `branches` are followed from each half of a manifold."""
+    """How hard the search tries.
+
+    Attributes:
+        kinds: The kinds of connection to look for.
+        cycles: How many saddle cycles are tried.
+        values: At how many values of the parameter.
+        orbits: How many orbits are started on a manifold.
+        turns: For how many turns of the cycle each is followed, or `repeller_turns` if it leaves a repeller.
+        branches: How many branches are followed from each half of a manifold.
+        is_thorough: Whether to try long cycles, those with a negative multiplier, and pairs of cycles.
+        stops: Values of the parameter at which each branch gets a row.
+    """
 
     kinds: Sequence[str] = TO_CYCLE_KINDS
     cycles: int = 2
@@ -40,40 +62,40 @@ class Effort:
     turns: int = 30
     repeller_turns: int = 2
     branches: int = 3
-    # Whether to try long cycles, those with a negative multiplier, and pairs of cycles.
     is_thorough: bool = True
-    # Values of the parameter at which each branch gets a row.
     stops: Sequence[float] = ()
 
 
 AUTOMATIC = Effort(cycles=2, values=6, orbits=24, turns=20, repeller_turns=0, branches=2, is_thorough=False)
 
 
-class ToCycleExplorer:
-    """It adds to an atlas whose base has the equilibria and the cycles.
+class ToCycleSearch:
+    """A search in a workspace whose atlas has the equilibria and the cycles as its base.
 
     A chaotic set has infinitely many connections. For each value of the parameter one is enough, and the quickest is
     taken. So the tangencies that are found are those of these orbits, among them the ones at which the last is lost.
     """
 
-    def __init__(self, atlas: Atlas, spaces: Spaces, effort: Effort) -> None:
-        self.atlas, self.spaces, self.effort = atlas, spaces, effort
+    def __init__(self, work: Workspace, effort: Effort) -> None:
+        self.work, self.atlas, self.spaces, self.effort = work, work.atlas, work.spaces, effort
         self._shooter = cache(Shooter)
 
-    def run(self) -> None:
+    def queue_all(self) -> None:
         base, effort = self.atlas.base, self.effort
         targets = saddle_cycles(base)[: effort.cycles]
         if not effort.is_thorough:
-            targets = [one for one in targets if one.bounds_basins and one.period < 2 * targets[0].period]
+            targets = [one for one in targets if one.bounds_basins and one.period < _LONG_CYCLE * targets[0].period]
         for target in targets:
             sources = saddle_points(base) * ("point_to_cycle" in effort.kinds)
             sources += (targets if effort.is_thorough else [target]) * ("cycle_to_cycle" in effort.kinds)
             for source in sources:
-                with contextlib.suppress(Rejected):
-                    self.connect(source, target)
+                self.queue(source, target)
 
-    def connect(self, source: Stretch, target: Stretch) -> None:
-        """Raises `Rejected` if no orbit can join the two."""
+    def queue(self, source: Stretch, target: Stretch) -> None:
+        self.work.search(Turn.CONNECTIONS_TO_CYCLES, partial(self._seeds, source, target))
+
+    def _seeds(self, source: Stretch, target: Stretch) -> Iterator[Seed]:
+        """Raise `Rejected` if no orbit can join the two."""
         low, high = max(source.ends[0], target.ends[0]), min(source.ends[1], target.ends[1])
         space = target.space(self.spaces)
         if not low < high or (isinstance(source.branch, CycleBranch) and source.space(self.spaces) is not space):
@@ -83,10 +105,13 @@ class ToCycleExplorer:
         assert isinstance(arriving, SaddleCycle)
         _log.info("trying orbits from %s to the saddle cycle of period %.4g", _name(leaving), arriving.last.period)
         for half in leaving.last.halves:
-            (self._isolated if leaving.last.dimension == 1 else self._persistent)(leaving, arriving, half, low, high)
+            if leaving.last.dimension == 1:
+                self._isolated(leaving, arriving, half, low, high)
+            else:
+                yield from self._persistent(leaving, arriving, half, low, high)
 
     def _isolated(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
-        """The manifold is one orbit, so its neighbours are those at other values of the parameter."""
+        """Add the connections along a manifold that is one orbit. They are points, since they need one exact value."""
 
         @cache
         def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
@@ -98,8 +123,7 @@ class ToCycleExplorer:
         # The fastest orbit of a repeller bounds nothing, so only a direct connection is of interest.
         turns = self.effort.turns if source.last.decay > 0 else self.effort.repeller_turns
         for bracket in shooter.brackets(launch, self.effort.orbits, turns)[: self.effort.branches + 1] if turns else ():
-            # Orbits that make more loops on their way crowd round one that is direct.
-            if found and bracket.first > 1.5 * found:
+            if found and bracket.first > _LOOPED * found:
                 break
             with contextlib.suppress(Rejected):
                 point = located(problem, _solved(problem, shooter.guess(launch, bracket)))
@@ -109,12 +133,15 @@ class ToCycleExplorer:
                     _log.info("%s at %s", words_for(row.kind), self.atlas.place(row.parameters))
                 found = found or bracket.first
 
-    def _persistent(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
+    def _persistent(
+        self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float
+    ) -> Iterator[Seed]:
+        """Yield seeds on a manifold of two dimensions, at values of the parameter that no branch covers yet."""
         effort, window, covered = self.effort, self.atlas.window, list[tuple[float, float]]()
-        parts = sorted(np.linspace(0.01, 0.99, effort.values).tolist(), key=lambda part: abs(part - 0.5))
+        parts = sorted(np.linspace(_MARGIN, 1 - _MARGIN, effort.values).tolist(), key=lambda part: abs(part - 0.5))
         # The tangencies of one cycle tend to lie close together.
         known = [x for point in self.atlas.points if point.kind in TO_CYCLE_KINDS for x in point.parameters.values()]
-        beside = [value + side * 0.02 * (high - low) for value in known[:2] for side in (-1, 1)]
+        beside = [value + side * _BESIDE * (high - low) for value in known[:2] for side in (-1, 1)]
         values = [x for x in (*effort.stops, *beside, *(low + part * (high - low) for part in parts)) if low < x < high]
         while values and len(covered) < effort.branches and not self.atlas.is_full:
             value = values.pop(0)
@@ -123,10 +150,12 @@ class ToCycleExplorer:
             family = PersistentFamily(source, target, list(dict.fromkeys([*effort.stops, value])))
             if (seed := self._seed(family, half, value)) is None:
                 continue
-            if (found := self.atlas.follow(family, seed)) is None:
+            count = len(self.atlas.traces)
+            yield Seed(family, seed)
+            if len(self.atlas.traces) == count:
                 covered.append((value, value))
                 continue
-            own = [row.parameters[0] for row in found.rows]
+            own = [row.parameters[0] for row in self.atlas.traces[-1][0].rows]
             covered.append((min(own), max(own)))
             beyond = np.add(covered[-1], _BEYOND * (window.high - window.low) * np.array([-1, 1])).tolist()
             values[:0] = [value for value in beyond if low < value < high]
@@ -143,7 +172,7 @@ class ToCycleExplorer:
         def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
             return source, target, source.start(half, place)
 
-        for bracket in shooter.brackets(launch, self.effort.orbits, self.effort.turns)[:4]:
+        for bracket in shooter.brackets(launch, self.effort.orbits, self.effort.turns)[:_BRACKETS]:
             with contextlib.suppress(Rejected):
                 point = family.at_value(_solved(family, shooter.guess(launch, bracket)), value)
                 if family.is_in_domain(point.u) and family.is_inside(point):
@@ -153,7 +182,7 @@ class ToCycleExplorer:
 
 def _solved(problem: ToCycleProblem, guess: Guess) -> Point:
     u = problem.system.join(guess.nodes, [np.log(guess.duration), *guess.parameters], guess.widths)
-    return problem.fitted(problem.settle(u, problem.along(u, 1), 0.05), ROUGH, 0.05)
+    return problem.fitted(problem.settle(u, problem.along(u, 1), _REACH), ROUGH, _REACH)
 
 
 def _name(end: Terminal[Any]) -> str:
@@ -163,9 +192,11 @@ def _name(end: Terminal[Any]) -> str:
     return f"the equilibrium near ({', '.join(f'{x:.3g}' for x in frame.saddle.state[:6])})"
 
 
-def add_tangencies(atlas: Atlas, spaces: Spaces) -> None:
+def add_tangencies(work: Workspace) -> None:
     """Add the points that a modest search finds, and not the branches that lead to them."""
-    own = Atlas(replace(atlas.diagram(), points=[], notes=[]), atlas.window)
-    ToCycleExplorer(own, spaces, AUTOMATIC).run()
-    for point in own.points:
-        atlas.add_point(point)
+    atlas = Atlas(replace(work.atlas.diagram(), points=[], notes=[]), work.atlas.window)
+    aside = Workspace(atlas, work.spaces, work.rules, work.scope)
+    ToCycleSearch(aside, AUTOMATIC).queue_all()
+    aside.pipeline.run()
+    for point in atlas.points:
+        work.atlas.add_point(point)

@@ -11,14 +11,13 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.follower import Step, StepControl
-from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance, norm
+from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.connections.link import Link, Links, Shape
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import realness, saddle_quantity
 from genbif_core.continuation.connections.tails import Goal, Tail
-from genbif_core.continuation.equilibria.test_functions import WALL_NOISE
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled

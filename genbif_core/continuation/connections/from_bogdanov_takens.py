@@ -15,7 +15,8 @@ from genbif_core.continuation.connections.curve import SMALL, ConnectionCurve, S
 from genbif_core.continuation.connections.link import Links, Shape
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.piecewise import times_of
-from genbif_core.systems.normal_forms import Expansion, at_bogdanov_takens, jordan_chains
+from genbif_core.systems.expansion import Expansion
+from genbif_core.systems.normal_forms import at_bogdanov_takens, jordan_chains
 
 _WIDTHS = np.diff(np.sinh(np.linspace(-1.5, 1.5, 31))) / (2 * np.sinh(1.5))
 # εt at the ends.

@@ -13,11 +13,14 @@ from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.diagrams.branches import MARGIN
 from genbif_core.jit import compiled
+from genbif_core.systems.spectrum import MARGIN, Crossing
 
 # A slope of the parameter below this may be the mesh's error alone.
-_STILL = 1e-6
+# Where the multipliers are rough, so may a slope up to the second number.
+_STILL, _NEARLY_STILL = 1e-6, 1e-4
+# The parameter also counts as turning where its slope at one end is below this part of the change over the step.
+_ALMOST_TURNED = 0.1
 
 
 class CycleProblem(CycleFamily):
@@ -62,39 +65,35 @@ class CycleProblem(CycleFamily):
         if test < self.walls:
             return None
         found = zero.local.findings
-        if test < self.plus_one:
-            critical = found.logarithms[test - self.walls]
-        else:
+        mode = test - self.walls
+        if test >= self.plus_one:
             angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
-            critical = found.logarithms[np.hypot(found.logarithms.real, angles).argmin()]
+            mode = int(np.hypot(found.logarithms.real, angles).argmin())
+        critical = found.logarithms[mode]
         # In a canard explosion the multiplier is sure to cross, and the parameter is known wherever it does so.
         is_canard = critical.imag == 0 and np.abs(self._slopes(arc)).max() < _STILL
         miss = abs(critical.real) + (-found.error if is_canard else found.error)
         # Only next to a branch point is Newton's method expected to fail.
         if not miss < CONFIRMED or (math.isinf(zero.error) and self._turns(arc)):
             raise Rejected
-        # Rounding splits a double real multiplier into a pair.
-        angle, blur = abs(critical.imag), min(0.05, 3 * math.sqrt(abs(critical.real) + found.error))
-        if angle > math.pi - blur:
-            return Event("period_doubling", zero)
-        if angle > blur:
-            return Event("torus", zero)
+        if (crossing := found.spectrum.crossing(mode)) is not Crossing.REAL:
+            return Event(crossing.value, zero)
         return Event("cycle_fold" if self._turns(arc) else "cycle_branch_point", zero)
 
     def _slopes(self, arc: Arc) -> list[float]:
-        """Those of the parameter at both ends."""
+        """Return the slopes of the parameter at both ends."""
         return [self.system.split(point.tangent / point.scale)[1][1] for point in (arc.start, arc.end)]
 
     def _turns(self, arc: Arc) -> bool:
         """Whether the parameter turns back on the arc, or stands still."""
         a, b = self._slopes(arc)
-        noise = max(_STILL, min(arc.end.local.findings.error, 100 * _STILL))
-        return bool(a * b <= 0 or min(abs(a), abs(b)) < max(noise, 0.1 * abs(a - b)))
+        noise = max(_STILL, min(arc.end.local.findings.error, _NEARLY_STILL))
+        return bool(a * b <= 0 or min(abs(a), abs(b)) < max(noise, _ALMOST_TURNED * abs(a - b)))
 
 
 @compiled
 def _multiplier_tests(logarithms: Complexes, error: float, tests: Floats, noise: Floats) -> None:
-    """Each is bounded, and is near its zero half the logarithm of a multiplier's size."""
+    """Fill in the test functions and their noise. Each is bounded, and near its zero it is ½·log|μ|."""
     count = len(logarithms)
     for which in range(2):
         sign, least, target = 1.0, 1.0, np.pi * which

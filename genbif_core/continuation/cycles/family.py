@@ -8,38 +8,58 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.follower import StepControl
-from genbif_core.continuation.arclength.path import Arc, Point, Rejected, norm
+from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Point, Rejected, norm
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.cycles.floquet import exponents_along, flow_factors
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.equilibria.test_functions import WALL_NOISE
 from genbif_core.continuation.tracing import Family, Row
-from genbif_core.diagrams.branches import MARGIN
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
 from genbif_core.linalg import sort_falling
 from genbif_core.piecewise import STRIDE, extremes_of, values_at
+from genbif_core.systems.expansion import Expansion
+from genbif_core.systems.spectrum import Spectrum
 
-# How near a branch comes to where it is singular: to a Hopf point, to a cycle of half the period, or to a face.
+# How near a branch comes to where it is singular: to a Hopf point, to a cycle of half the period, or to a boundary.
 NEAR_SINGULAR = 1e-3
 # A multiplier at a special point must be this near to the unit circle, and be known as well.
 CONFIRMED = 1e-2
+# A population whose peak is below this part of its typical size is dying out,
 TRACE_POPULATION = 1e-6
-# A change of the parameters below this, in their scale, while the period grows by a quarter, is no change.
-_STATIONARY = 1e-7
+# if the parameters move slower than this along the branch, and a step changes the period by less than this part.
+_SLOW_PARAMETERS, _STEADY_PERIOD = 1e-3, 1e-4
+# The multipliers' error is at least this many times Newton's, and never below the second number.
+_ERROR_PER_NEWTON, _LEAST_ERROR = 3, 1e-10
+# One step may shrink the asymmetry to this part. A cycle is a point if its span is below so many times its asymmetry.
+_LEAST_ASYMMETRY, _SPAN_PER_ASYMMETRY = 0.3, 10
+
+# A cycle tends to a connection if its period grows by this factor while the parameters, in their scale, change by less
+# than the first number. Where special points crowd or the steps crawl, the second is enough.
+_GROWTH, _STATIONARY, _NEARLY_STATIONARY = 1.25, 1e-7, 1e-5
+# Where a step or a point fails, these are enough.
+_GROWTH_IN_DOUBT, _STATIONARY_IN_DOUBT = 1.1, 1e-3
+# A period that has grown by this factor is unbounded, whatever the parameters do.
 _MAX_PERIOD_GROWTH = 1e5
+# A branch of more than so many rows crawls if its last so many have changed the period by less than this part.
+_CRAWL_AFTER, _CRAWL_ROWS, _CRAWL_CHANGE = 50, 30, 2e-3
+# Meanwhile the cycle's extremes may change by this part of its span, at most.
+_STEADY_SIZE = 0.01
+# A cycle rests where it is slower than this many spans in a period, or this near to its slowest state. It is mostly at
+# rest if it does so for this part of its period.
+_RESTING_SPEED, _NEAR_REST, _RESTING_PART = 0.1, 0.02, 0.3
 _NO_TRANSFERS = np.zeros((0, 0, 0))
 
 
 class Findings(NamedTuple):
-    """The logarithms of the multipliers, of the trivial one, and their error; and x(t) - x(t + ½) at the mesh points.
+    """What is measured on one cycle.
 
-    That `asymmetry` is weighted so that its length is an integral. It vanishes both where a cycle shrinks to a
-    point and where it meets one of half the period.
+    `logarithms` are those of the multipliers but the `trivial` one, by falling size, and `error` estimates their error.
+    `asymmetry` is x(t) − x(t + ½) at the mesh points, weighted so that its length is an integral. It vanishes both
+    where a cycle shrinks to a point and where it meets one of half the period.
     """
 
     logarithms: Complexes
@@ -51,8 +71,8 @@ class Findings(NamedTuple):
     transverse: Complexes
 
     @property
-    def is_stable(self) -> bool:
-        return bool(self.logarithms[0].real < -MARGIN * self.error)
+    def spectrum(self) -> Spectrum:
+        return Spectrum.of_multipliers(self.logarithms, self.error)
 
 
 class CycleFamily(OrbitProblem, Family):
@@ -66,7 +86,7 @@ class CycleFamily(OrbitProblem, Family):
         super().__init__(space, space.system, accuracy or Accuracy())
         self.walls = 2 * self.free
         self.ends_of_range = tuple(range(self.walls))
-        self._is_on_face = bool(space.absent.any())
+        self._is_on_boundary = bool(space.absent.any())
 
     def findings(self, solved: Solved, widths: Floats, units: Floats) -> Findings:
         nodes, parameters, _ = self.system.split(solved.u)
@@ -75,13 +95,13 @@ class CycleFamily(OrbitProblem, Family):
             self.system.rates.address, constants, solved.values, nodes, widths, own, solved.transfers
         )
         within, transverse = logarithms, logarithms[:0]
-        if self._is_on_face:
+        if self._is_on_boundary:
             transverse = self._transverse(nodes, constants, widths)
             logarithms = np.concatenate([within, transverse])
             sort_falling(logarithms)
         if not math.isfinite(error + sum(logarithms.real.tolist())):
             raise Rejected
-        error += 3 * solved.error + 1e-10
+        error += _ERROR_PER_NEWTON * solved.error + _LEAST_ERROR
         return Findings(logarithms, trivial, error, _asymmetry(nodes, widths, own), within, transverse)
 
     def _transverse(self, nodes: Floats, constants: Floats, widths: Floats) -> Complexes:
@@ -91,7 +111,7 @@ class CycleFamily(OrbitProblem, Family):
         return log_eigenvalues(factors)
 
     def range_tests(self, u: Floats, count: int) -> tuple[Floats, Floats]:
-        """The walls followed by room for `count` more tests, and their noise."""
+        """Return the walls followed by room for `count` more tests, and their noise."""
         tests = np.empty(self.walls + count)
         tests[: 2 * self.free] = self.window.range_distances(self.system.split(u)[1])
         return tests, np.array([WALL_NOISE] * len(tests))
@@ -100,19 +120,24 @@ class CycleFamily(OrbitProblem, Family):
         super().check(arc)
         before, after = arc.start.local.findings.asymmetry, arc.end.local.findings.asymmetry
         # Past a zero of the asymmetry, the branch would run back over itself, half a period out of phase.
-        if before.dot(after) < 0.3 * before.dot(before):
+        if before.dot(after) < _LEAST_ASYMMETRY * before.dot(before):
             raise Rejected
         if not self.is_in_domain(arc.end.u):
             raise Rejected(undefined=True)
 
     def row(self, point: Point, kind: str = "") -> Row:
         (nodes, parameters, _), found, signs = self.system.split(point.u), point.local.findings, self.space.all_signs
-        if self._is_on_face:
+        if self._is_on_boundary:
             nodes = self.space.widen(nodes)
         period = math.exp(parameters[0])
         state, extremes, exponents = _outline(nodes, signs, found.logarithms, found.trivial, period)
         orbit, free = Orbit(period, point.local.widths, nodes, signs), parameters[1:]
         return Row(free, state, extremes, exponents, {"period": period}, orbit, found.error, kind)
+
+    def expansion_at(self, point: Point) -> Expansion:
+        row, field = self.row(point), self.space.field
+        u = np.append(row.state, row.parameters)
+        return Expansion(field, u, field.free_sides, self.window.scale(u), row.eigenvalues, _period(row))
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         before, point = points[-2:]
@@ -120,25 +145,25 @@ class CycleFamily(OrbitProblem, Family):
         if now < 2 * self.near_singular and now * (point.s - before.s) < self.near_singular * (was - now):
             return self.singular_end(point, rows[-1])
         speed = self._parameter_speed(point)
-        if speed < 1e-3 and self._is_dying_out(rows):
+        if speed < _SLOW_PARAMETERS and self._is_dying_out(rows):
             return End.CYCLE_BRANCH_POINT
         has_grown = _period(rows[-1]) > _MAX_PERIOD_GROWTH * _period(rows[0])
-        if has_grown or (speed < 100 * _STATIONARY and self.is_connecting(rows, _STATIONARY)):
+        if has_grown or (speed < _NEARLY_STATIONARY and self.is_connecting(rows, _STATIONARY)):
             return End.PERIOD
         # Beside a saddle-focus special points never end, and an orbit that passes a saddle twice is ill-conditioned.
-        is_crawling = len(rows) > 50 and abs(math.log(_period(rows[-1]) / _period(rows[-30]))) < 2e-3
-        if (is_crawling or any(row.kind for row in rows[-3:])) and self.is_connecting(rows, 100 * _STATIONARY):
+        is_crawling = len(rows) > _CRAWL_AFTER and _period_change(rows[-_CRAWL_ROWS], rows[-1]) < _CRAWL_CHANGE
+        if (is_crawling or any(row.kind for row in rows[-3:])) and self.is_connecting(rows, _NEARLY_STATIONARY):
             return End.PERIOD
         return super().ending(points, rows) if self.is_resolved(point) else End.UNRESOLVED
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """Beside a saddle-focus, folds and doublings come in ever closer pairs."""
-        return End.PERIOD if self.is_connecting(rows, 1e4 * _STATIONARY, 1.1) else None
+        return End.PERIOD if self.is_connecting(rows, _STATIONARY_IN_DOUBT, _GROWTH_IN_DOUBT) else None
 
     def singular_end(self, point: Point, row: Row) -> End:
-        """Where the asymmetry vanishes."""
+        """Say what the branch meets where its asymmetry vanishes."""
         spans = np.ptp(row.extremes, axis=0) / (np.abs(row.state) + self.window.typical)
-        is_small = spans.max() < 10 * norm(point.local.findings.asymmetry)
+        is_small = spans.max() < _SPAN_PER_ASYMMETRY * norm(point.local.findings.asymmetry)
         return self.shrinks_onto(point) if is_small else End.PERIOD_DOUBLING
 
     def shrinks_onto(self, point: Point) -> End:
@@ -148,7 +173,7 @@ class CycleFamily(OrbitProblem, Family):
         """Whether a population's peak is tiny and falls, while the period stays."""
         was, now = (np.abs(row.extremes).max(axis=0) for row in rows[-2:])
         is_falling = (now < TRACE_POPULATION * self.window.typical) & (now < was) & (self.space.all_signs != 0)
-        return bool(is_falling.any()) and abs(math.log(_period(rows[-1]) / _period(rows[-2]))) < 1e-4
+        return bool(is_falling.any()) and _period_change(rows[-2], rows[-1]) < _STEADY_PERIOD
 
     def _parameter_speed(self, point: Point) -> float:
         first = len(point.u) - len(point.local.widths) - self.system.q + 1
@@ -168,11 +193,14 @@ class CycleFamily(OrbitProblem, Family):
                 return row
         return None
 
-    def is_connecting(self, rows: Sequence[Row], stationary: float, growth: float = 1.25) -> bool:
-        """The parameters stand still in a canard explosion, too, but there the cycle changes its size."""
+    def is_connecting(self, rows: Sequence[Row], stationary: float, growth: float = _GROWTH) -> bool:
+        """Whether the cycle tends to a connection.
+
+        The parameters stand still in a canard explosion, too, but there the cycle changes its size.
+        """
         if (before := self._before_growth(rows, stationary, growth)) is None:
             return False
-        now, limit = rows[-1].extremes, min(0.01, 3 * math.sqrt(stationary))
+        now, limit = rows[-1].extremes, min(_STEADY_SIZE, 3 * math.sqrt(stationary))
         return bool((np.abs(now - before.extremes) <= limit * np.ptp(now, axis=0)).all()) and is_mostly_at_rest(
             rows[-1]
         )
@@ -185,12 +213,16 @@ def is_mostly_at_rest(row: Row) -> bool:
     states = orbit.states[::STRIDE] / (np.ptp(row.extremes, axis=0) + 1e-300)
     speeds = np.abs(np.diff(states, axis=0)).max(axis=1) / orbit.widths
     # A spiral into a saddle-focus is still brisk where it is already small.
-    is_near = np.abs(states[1:] - states[speeds.argmin()]).max(axis=1) < 0.02
-    return bool(orbit.widths[(speeds < 0.1) | is_near].sum() > 0.3)
+    is_near = np.abs(states[1:] - states[speeds.argmin()]).max(axis=1) < _NEAR_REST
+    return bool(orbit.widths[(speeds < _RESTING_SPEED) | is_near].sum() > _RESTING_PART)
 
 
 def _period(row: Row) -> float:
     return row.coefficients["period"]
+
+
+def _period_change(before: Row, after: Row) -> float:
+    return abs(math.log(_period(after) / _period(before)))
 
 
 @compiled
@@ -210,7 +242,7 @@ def _asymmetry(nodes: Floats, widths: Floats, units: Floats) -> Floats:
 def _outline(
     nodes: Floats, signs: Floats, logarithms: Complexes, trivial: float, period: float
 ) -> tuple[Floats, Floats, Complexes]:
-    """In the model's variables, the first node and the extremes; and the Floquet exponents."""
+    """Return the first node and the extremes in the model's variables, and the Floquet exponents."""
     state, extremes, exponents = np.empty(len(signs)), extremes_of(nodes), np.empty(len(signs), np.complex128)
     for i in range(len(signs)):
         state[i] = signs[i] * np.exp(nodes[0, i]) if signs[i] else nodes[0, i]

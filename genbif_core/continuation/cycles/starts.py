@@ -13,7 +13,7 @@ from genbif_core.continuation.cycles.family import NEAR_SINGULAR, TRACE_POPULATI
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.piecewise import STRIDE, times_of, values_at
-from genbif_core.systems.normal_forms import Expansion
+from genbif_core.systems.expansion import Expansion
 
 Start = tuple[CycleProblem, Point]
 

@@ -3,12 +3,23 @@
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.corrector import CONVERGED
 from genbif_core.continuation.arclength.path import norm
 from genbif_core.systems.field import VectorField
 
 # At a distance d from a branch point a tangent's rounding error is ε/d², and on a pitchfork its parameter
 # component is about d. So within ∛ε, with a margin, a turn of the branch cannot be told from noise.
 BLUR = 1e-4
+# Moore's system converges quadratically or not at all.
+_ITERATIONS = 12
+# It is solved where wᵀA and wᵀf are below these parts of its terms, and the last step is rounding error.
+_NULL_RESIDUAL, _RATE_RESIDUAL = 1e-10, 1e-14
+# Singular values below these parts of the largest count as zero: in Moore's system, and in the Jacobian.
+_RANK_OF_SYSTEM, _RANK_OF_JACOBIAN = 1e-12, 1e-9
+# The branching equation has two roots if its eigenvalues have opposite signs, and the lesser is above this part.
+_INDEFINITE = 1e-12
+# Where it does not decide, so many random directions are tried for each dimension of the null space.
+_PROBES = 12
 
 
 def _scaled(field: VectorField, sides: Floats, u: Floats, scale: Floats) -> tuple[Floats, Floats]:
@@ -21,7 +32,7 @@ def _curvature(field: VectorField, sides: Floats, u: Floats, scale: Floats, left
 
 
 def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: Floats, reach: float) -> Floats | None:
-    """The branch point within `reach` of `near`, or None if there is none.
+    """Return the branch point within `reach` of `near`, or None if there is none.
 
     Solves f + μw = 0, Aᵀw = 0, |w| = 1 for (u, w, μ), which is regular where two branches cross (Moore 1980,
     The numerical treatment of non-trivial bifurcation points). Where they only come close, μ is not zero.
@@ -30,7 +41,7 @@ def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: 
     u, gap = near, 0.0
     f, jacobian = _scaled(field, sides, u, scale)
     left = np.linalg.svd(jacobian)[0][:, -1]
-    for _ in range(12):
+    for _ in range(_ITERATIONS):
         curvature = _curvature(field, sides, u, scale, left)
         if not np.isfinite(curvature).all():
             # A term such as x^1.5 has no second derivative at zero. The first ones must then decide alone.
@@ -45,9 +56,9 @@ def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: 
             ]
         )
         weights = 1 / np.abs(matrix).max(axis=1, initial=1e-300)
-        change = np.linalg.lstsq(matrix * weights[:, None], -residual * weights, rcond=1e-12)[0]
-        solved = np.abs(left @ jacobian).max() <= 1e-10 * size and abs(left @ f) <= 1e-14 * size
-        if solved and norm(change[:m]) < 1e-13:
+        change = np.linalg.lstsq(matrix * weights[:, None], -residual * weights, rcond=_RANK_OF_SYSTEM)[0]
+        solved = np.abs(left @ jacobian).max() <= _NULL_RESIDUAL * size and abs(left @ f) <= _RATE_RESIDUAL * size
+        if solved and norm(change[:m]) < CONVERGED:
             return u
         u, left, gap = u + change[:m] * scale, left + change[m:-1], gap + change[-1]
         f, jacobian = _scaled(field, sides, u, scale)
@@ -57,19 +68,25 @@ def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: 
 
 
 def departures(field: VectorField, sides: Floats, u: Floats, scale: Floats) -> list[Floats]:
-    """Directions in which to look for branches from the branch point u, each of unit length in `scale`.
-
-    Where the null space is a plane they are the roots of the algebraic branching equation (Keller 1977).
-    A larger null space, as with a symmetry, is probed at random.
-    """
+    """Return directions in which to look for branches from the branch point u, each of length 1 in `scale`."""
     left, singular, right = np.linalg.svd(_scaled(field, sides, u, scale)[1])
     curvature = _curvature(field, sides, u, scale, left[:, -1])
     size = max(singular[0], np.abs(curvature[np.isfinite(curvature)]).max(initial=0.0))
-    null = right[min(field.n - 1, np.count_nonzero(singular > 1e-9 * size)) :]
-    if len(null) == 2 and np.isfinite(curvature).all():
-        (low, high), axes = np.linalg.eigh(null @ curvature @ null.T)
-        if low * high < -1e-12 * (high - low) ** 2:
+    null = right[min(field.n - 1, np.count_nonzero(singular > _RANK_OF_JACOBIAN * size)) :]
+    form = null @ curvature @ null.T if np.isfinite(curvature).all() else np.zeros((len(null), len(null)))
+    return [scale * direction for direction in branching_directions(null, form)]
+
+
+def branching_directions(null: Floats, form: Floats) -> list[Floats]:
+    """Return unit vectors in a null space, whose orthonormal basis is in the rows of `null`.
+
+    In a plane they are the roots of the quadratic `form`, which is the algebraic branching equation (Keller 1977).
+    A larger null space, as with a symmetry, is probed at random.
+    """
+    if len(null) == 2 and np.isfinite(form).all():
+        (low, high), axes = np.linalg.eigh(form)
+        if low * high < -_INDEFINITE * (high - low) ** 2:
             roots = [axes @ [np.sqrt(high), sign * np.sqrt(-low)] for sign in (1, -1)]
-            return [sign * scale * (root @ null) / norm(root) for root in roots for sign in (1, -1)]
-    mixtures = np.random.default_rng(0).normal(size=(12 * len(null), len(null)))
-    return [scale * (mixture @ null) / norm(mixture) for mixture in mixtures]
+            return [sign * (root @ null) / norm(root) for root in roots for sign in (1, -1)]
+    mixtures = np.random.default_rng(0).normal(size=(_PROBES * len(null), len(null)))
+    return [(mixture @ null) / norm(mixture) for mixture in mixtures]

@@ -1,27 +1,43 @@
-"""From traced branches to a diagram, with each special point listed once."""
+"""From traced branches to the parts of a diagram, with each special point listed once."""
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import norm
+from genbif_core.continuation.by_kind import normal_form_at
 from genbif_core.continuation.equilibria.branch_points import BLUR
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample
 from genbif_core.continuation.window import Window
-from genbif_core.diagrams.diagram import Branch, Diagram, SpecialPoint
-from genbif_core.systems.field import VectorField
-from genbif_core.systems.normal_forms import Expansion, at_fold, at_hopf
+from genbif_core.diagrams.branches import Branch, SpecialPoint
+from genbif_core.systems.system import System
 
-_SAME = 1e-8
+# Special points that are closer than this are one. A Hopf point lies on a fold or a branch point within the second.
+_SAME, _ON_SINGULAR = 1e-8, 1e-6
+# A stretch of undecided stability gets a note if it is longer than this, which is a few steps.
+_NOTED_LENGTH = 0.05
+# Around a branch point with a larger null space, as from a symmetry, rounding makes false points this far away.
+_SYMMETRIC_BLUR = 100 * BLUR
+# Its second singular value is below the first of these, as a part of a typical rate. Theirs lie between the two.
+_DEGENERATE, _NEARLY_DEGENERATE = 1e-11, 1e-5
+# A branch is vertical if the parameter changes by less than this along it.
+_VERTICAL = 1e-10
 
 
-def collect(field: VectorField, window: Window, traces: Sequence[EquilibriumTrace]) -> Diagram:
+class Collected(NamedTuple):
+    branches: list[Branch]
+    points: list[SpecialPoint]
+    notes: list[str]
+
+
+def collect(system: System, window: Window, traces: Sequence[EquilibriumTrace]) -> Collected:
     special = sorted(_distinct_points(traces), key=lambda sample: sample.point.u[-1])
-    places = np.array([sample.point.u for sample in special]).reshape(-1, field.m)
+    places = np.array([sample.point.u for sample in special]).reshape(-1, system.m)
     branches = [_branch(trace, _marks(trace, special, places), window) for trace in traces]
-    parameter, crossings = field.names[-1], places[[sample.kind == "branch_point" for sample in special]]
+    parameter, crossings = system.names[-1], places[[sample.kind == "branch_point" for sample in special]]
     notes = [
         f"A test function changes sign near {parameter} = {value}, but no bifurcation could be confirmed there."
         for value in _doubts(traces, crossings)
@@ -33,12 +49,12 @@ def collect(field: VectorField, window: Window, traces: Sequence[EquilibriumTrac
         if (span := _undecided(branch, window))
     ]
     singular = places[[sample.kind in ("fold", "branch_point") for sample in special]]
-    points = [_special_point(field, sample, singular) for sample in special]
-    return Diagram(field.model, {parameter: (window.low, window.high)}, branches, points, notes)
+    points = [_special_point(sample, singular) for sample in special]
+    return Collected(branches, points, notes)
 
 
 def _marks(trace: EquilibriumTrace, special: list[Sample], places: Floats) -> dict[int, int]:
-    """For each row that is one of the `special` points, its index. `places` has their positions."""
+    """Map each row that is one of the `special` points to its index. `places` has their positions."""
     marks = {}
     for row, sample in enumerate(trace.samples):
         # A branch that ends on another one's branch point has that mark too.
@@ -59,7 +75,7 @@ def _branch(trace: EquilibriumTrace, marks: dict[int, int], window: Window) -> B
 
 
 def _doubts(traces: Sequence[EquilibriumTrace], crossings: Floats) -> list[str]:
-    """The parameter's values at unconfirmed sign changes, but not at those in the blur of a branch point."""
+    """Return the parameter's values at unconfirmed sign changes, but not at those in the blur of a branch point."""
     values = (
         f"{point.u[-1]:.6g}"
         for trace in traces
@@ -70,19 +86,22 @@ def _doubts(traces: Sequence[EquilibriumTrace], crossings: Floats) -> list[str]:
 
 
 def _undecided(branch: Branch, window: Window) -> str:
-    """The parameter's span where stability cannot be told, as at a centre, if that is more than a short way."""
+    """Return the parameter's span where stability cannot be told, as at a centre, if that is more than a short way."""
     u, neutral = np.hstack([branch.states, branch.parameters]), branch.eigenvalues.real.max(axis=1) == 0
     steps = np.flatnonzero(neutral[:-1] & neutral[1:])
-    if np.linalg.norm((u[steps + 1] - u[steps]) / window.scale(u[steps]), axis=1).sum() < 0.05:
+    if np.linalg.norm((u[steps + 1] - u[steps]) / window.scale(u[steps]), axis=1).sum() < _NOTED_LENGTH:
         return ""
     values = u[np.append(steps, steps + 1), -1]
     return " to ".join(dict.fromkeys(f"{value:.4g}" for value in (values.min(), values.max())))
 
 
 def _distinct_points(traces: Sequence[EquilibriumTrace]) -> list[Sample]:
-    """Each special point once, without the echoes that rounding error makes around a branch point."""
-    rate = float(np.median([sample.point.local.rate for trace in traces for sample in trace.samples] or [0]))
-    found = [(sample, _degeneracy(sample, rate)) for trace in traces for sample in _marked(trace)]
+    """List each special point once, without the echoes that rounding error makes around a branch point."""
+    rate = float(
+        np.median([sample.point.local.linearization.rate for trace in traces for sample in trace.samples] or [0])
+    )
+    marked = [sample for trace in traces for sample in _marked(trace)]
+    found = [(sample, sample.problem.degeneracy(sample.point) / rate if rate else 1.0) for sample in marked]
     found.sort(key=lambda pair: (pair[0].kind != "branch_point", pair[1]))
     kept: list[tuple[Sample, float]] = []
     for sample, degeneracy in found:
@@ -90,9 +109,8 @@ def _distinct_points(traces: Sequence[EquilibriumTrace]) -> list[Sample]:
             radius = _SAME * (other.kind == sample.kind)
             if other.kind == "branch_point" and sample.kind == "fold":
                 radius = 2 * BLUR
-            # Around a branch point with a larger null space, as from a symmetry, the blur is far wider.
-            if other.kind == "branch_point" and other_degeneracy < 1e-11 < degeneracy < 1e-5:
-                radius = 100 * BLUR
+            if other.kind == "branch_point" and other_degeneracy < _DEGENERATE < degeneracy < _NEARLY_DEGENERATE:
+                radius = _SYMMETRIC_BLUR
             if norm((sample.point.u - other.point.u) / other.point.scale) < radius:
                 break
         else:
@@ -101,35 +119,24 @@ def _distinct_points(traces: Sequence[EquilibriumTrace]) -> list[Sample]:
 
 
 def _marked(trace: EquilibriumTrace) -> list[Sample]:
-    """Its special points. Where the parameter never changes, a turn is only rounding error."""
+    """Return its special points. Where the parameter never changes, a turn is only rounding error."""
     values = [sample.point.u[-1] for sample in trace.samples]
-    is_upright = np.ptp(values) < 1e-10 * trace.samples[0].point.scale[-1]
-    return [sample for sample in trace.samples if sample.kind and not (is_upright and sample.kind == "fold")]
-
-
-def _degeneracy(sample: Sample, rate: float) -> float:
-    """The second least singular value of the Jacobian, relative to a typical rate."""
-    singular = np.linalg.svd(sample.point.local.jacobian[:, :-1], compute_uv=False)
-    return singular[-2] / rate if len(singular) > 1 and rate else 1.0
+    is_vertical = np.ptp(values) < _VERTICAL * trace.samples[0].point.scale[-1]
+    return [sample for sample in trace.samples if sample.kind and not (is_vertical and sample.kind == "fold")]
 
 
 def _eigenvalues(sample: Sample) -> Complexes:
-    eigenvalues = sample.point.local.eigenvalues
-    significant = sample.point.signs[sample.problem.layout.real_parts :] != 0
-    return np.where(significant, eigenvalues, 1j * eigenvalues.imag)
+    """A real part that has no sign is stored as zero."""
+    exponents = sample.point.local.spectrum.exponents
+    return np.where(sample.point.signs[sample.problem.layout.modes :], exponents, 1j * exponents.imag)
 
 
-def _special_point(field: VectorField, sample: Sample, singular: Floats) -> SpecialPoint:
+def _special_point(sample: Sample, singular: Floats) -> SpecialPoint:
     """`singular` has the places of all folds and branch points. On one of those, l1 has a pole."""
-    *state, value = sample.problem.window.rounded(sample.point.u).tolist()
-    around = Expansion(field, sample.point.u, sample.problem.sides, sample.point.scale)
-    coefficients, remark = at_fold(around) if sample.kind == "fold" else {}, sample.remark
-    if sample.kind == "hopf":
-        pairs = [z for z in sample.point.local.eigenvalues if z.imag > 0]
-        omega = float(min(pairs, key=lambda z: abs(z.real)).imag)
-        if np.any(np.linalg.norm((singular - sample.point.u) / sample.point.scale, axis=1) < 100 * _SAME):
-            coefficients, remark = {"omega": omega}, "degenerate: another eigenvalue is zero"
-        else:
-            coefficients, remark = at_hopf(around, omega)
-    variables = dict(zip(field.model.variables, state, strict=True))
-    return SpecialPoint(sample.kind, {field.names[-1]: value}, variables, coefficients, remark)
+    around, (u, scale) = sample.problem.expansion_at(sample.point), (sample.point.u, sample.point.scale)
+    if sample.kind == "hopf" and np.any(np.linalg.norm((singular - u) / scale, axis=1) < _ON_SINGULAR):
+        coefficients, remark = {"omega": around.frequencies[0]}, "degenerate: another eigenvalue is zero"
+    else:
+        coefficients, remark = normal_form_at(sample.kind, around)
+    values = list(zip(around.system.names, sample.problem.window.rounded(u).tolist(), strict=True))
+    return SpecialPoint(sample.kind, dict(values[-1:]), dict(values[:-1]), coefficients, remark or sample.remark)

@@ -10,11 +10,21 @@ from genbif_core.systems.field import VectorField
 
 # Those of sin(x) and sin(2πx), and the latter's double.
 _PERIODS = (1.0, 2.0, 2 * np.pi)
+# So many more points are drawn than there are variables. Unless the second number of those are usable, none decides.
+_EXTRA_POINTS, _LEAST_EXTRA_POINTS = 60, 10
+# The rates depend on each other if a singular value is below this part of the largest, which is rounding error.
+_DEPENDENT = 1e-13
+# A variable takes part in the conserved sum if its weight is above this.
+_LEAST_WEIGHT = 1e-6
+# Rates a period apart agree to this part of their size, as the shift itself is rounded.
+_PERIODIC = 1e-10
+# The period begins this part before the guess. With ½, the equilibria at ±π would both lie on the edge.
+_BEFORE_GUESS = 0.47
 
 
 def _generic_points(field: VectorField, low: float, high: float) -> Floats:
-    """Random points where the model is defined, around the guess and over several decades."""
-    random, count = np.random.default_rng(0), field.n + 60
+    """Draw points where the model is defined: within two decades of the guess, and a fifth of them negative."""
+    random, count = np.random.default_rng(0), field.n + _EXTRA_POINTS
     sizes = np.array([value or 1.0 for value in field.model.variables.values()])
     states = sizes * random.uniform(0.2, 1.5, (count, field.n)) * 10 ** random.uniform(-2, 2, (count, 1))
     states *= np.where(random.random((count, 1)) < 0.2, -1, 1)
@@ -24,15 +34,15 @@ def _generic_points(field: VectorField, low: float, high: float) -> Floats:
 
 
 def refuse_conserved(field: VectorField, low: float, high: float) -> None:
-    """With a conserved sum every equilibrium has a zero eigenvalue, and they form a surface, not a curve."""
+    """Raise `ComputationError` for a conserved sum. With one, every equilibrium has a zero eigenvalue."""
     f = field.rates_and_jacobians(_generic_points(field, low, high))[0]
-    if len(f) < field.n + 10:
+    if len(f) < field.n + _LEAST_EXTRA_POINTS:
         return
     for axis in (1, 0, 1):
         f = f / np.abs(f).max(axis=axis, keepdims=True, initial=1e-300)
     singular, right = np.linalg.svd(f, full_matrices=False)[1:]
-    if singular[-1] <= 1e-13 * singular[0]:
-        names = [name for name, weight in zip(field.names, right[-1], strict=False) if abs(weight) > 1e-6]
+    if singular[-1] <= _DEPENDENT * singular[0]:
+        names = [name for name, weight in zip(field.names, right[-1], strict=False) if abs(weight) > _LEAST_WEIGHT]
         what = f"a weighted sum of {', '.join(names)}" if len(names) > 1 else names[0]
         raise ComputationError(
             f"{field.model.name} conserves {what}, so its equilibria are not isolated. "
@@ -41,7 +51,7 @@ def refuse_conserved(field: VectorField, low: float, high: float) -> None:
 
 
 def within_one_period(field: VectorField, low: float, high: float) -> tuple[VectorField, list[str]]:
-    """The field with each angle that the domain leaves free held to one period, and notes that say so."""
+    """Return the field with each angle that the domain leaves free held to one period, and notes that say so."""
     model = field.model
     arguments = names_in(*(node for node in in_order(model.equations) if node.op in ("sin", "cos")))
     angles = [x for x in model.variables if x in arguments and x not in names_in(*model.margins)]
@@ -50,9 +60,8 @@ def within_one_period(field: VectorField, low: float, high: float) -> tuple[Vect
     for name in angles if len(points) else []:
         for period in _PERIODS:
             shifted = field.rates_and_jacobians(points + period * np.equal(field.names, name))[0]
-            if np.all(np.abs(shifted - f) <= 1e-10 * np.abs(f).max(axis=0)):
-                # Not centred on the guess, which would put the equilibria at ±π both on the edge.
-                start = model.variables[name] - 0.47 * period
+            if np.all(np.abs(shifted - f) <= _PERIODIC * np.abs(f).max(axis=0)):
+                start = model.variables[name] - _BEFORE_GUESS * period
                 bounds.append(f"{start:.15g} <= {name} <= {start + period:.15g}")
                 break
     if not bounds:

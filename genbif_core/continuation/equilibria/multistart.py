@@ -10,8 +10,18 @@ from genbif_core.jit import compiled, evaluate, in_place
 from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
 from genbif_core.systems.field import VectorField
 
-_ITERATIONS = 80
-_TRANSIENT_ITERATIONS = 40
+# A start that has not converged after so many iterations is given up. A transient one simulates for the first of them.
+_ITERATIONS, _TRANSIENT_ITERATIONS = 80, 40
+# The first implicit Euler step is this part of the fastest time scale, and each is longer by this factor.
+_FIRST_TIME_STEP, _TIME_STEP_GROWTH = 0.3, 1.6
+# A root is good enough for a seed once Newton's step is below this, as the follower's corrector polishes it.
+_CONVERGED = 1e-10
+# The trust radius grows by this factor with each step, and up to this size, in units of the scale.
+_TRUST_GROWTH, _LARGEST_TRUST = 1.5, 1.5
+# Where a formula reads 0/0 on a boundary, it is evaluated this part of the typical size away from it.
+_OFF_BOUNDARY = 1e-9
+# An irrational multiple of this on the diagonal lets the iteration leave a point where the matrix is singular.
+_NUDGE = 1e-14
 
 
 @dataclass
@@ -19,7 +29,7 @@ class Starts:
     """k starting points u, shape (k, n + 1), and how to treat each.
 
     `absent` (k, n): variables held at zero.
-    `per_capita` (k, n): solve fᵢ/xᵢ = 0 in log xᵢ, which cannot slide onto the face xᵢ = 0.
+    `per_capita` (k, n): solve fᵢ/xᵢ = 0 in log xᵢ, which cannot slide onto the boundary xᵢ = 0.
     `transient` (k,): begin with implicit Euler steps of growing length, a cheap simulation (Kelley and Keyes 1998).
     `drifting` (k,): let the parameter move too, by least-norm steps, which find an isola however narrow.
     `avoid` (k, r, n): roots that repel the iteration (deflation; Farrell, Birkisson and Funke 2015). NaN pads it.
@@ -35,11 +45,11 @@ class Starts:
 
 @np.errstate(all="ignore")
 def converge(field: VectorField, window: Window, starts: Starts) -> Floats:
-    """The roots reached, shape (found, n + 1)."""
+    """Return the roots that the starts lead to, shape (found, n + 1)."""
     u = starts.u.copy()
     converged, drifting = np.zeros(len(u), dtype=bool), starts.drifting
     model = field.linear_kernel.address, field.constants(field.free_sides)
-    law = np.array([*window.scale_law, np.append(1e-9 * window.typical, 0)])
+    law = np.array([*window.scale_law, np.append(_OFF_BOUNDARY * window.typical, 0)])
     # The parameter is never absent, and never logarithmic.
     absent, per_capita = (np.pad(flags, ((0, 0), (0, 1))) for flags in (starts.absent, starts.per_capita))
     for k, transient in enumerate(_TRANSIENT_ITERATIONS * starts.transient):
@@ -63,21 +73,23 @@ def _iterate(
     drifting: bool,
     avoid: Floats,
 ) -> bool:
-    """Move u to a root, if it can. `law` holds the slope, floor and cap of the scale, and a hair's breadth."""
+    """Move u to a root in place, and return whether that succeeded.
+
+    The rows of `law`, shape (4, m), are the slope, floor and cap of the scale, and the shift off a boundary.
+    """
     m, n = len(u), len(u) - 1
     scale, change, shifted, last, retreat = np.empty(m), np.empty(m), np.empty(m), np.zeros(m), u.copy()
     values, matrix = np.empty(n * (m + 1)), tableau(n, padded(n) + 1)
-    radius, last_size, damping = 1.0, 0.0, 1 / 0.3
+    radius, last_size, damping = 1.0, 0.0, 1 / _FIRST_TIME_STEP
     for iteration in range(_ITERATIONS):
         for i in range(m):
             scale[i] = u[i] if per_capita[i] else min(law[0, i] * abs(u[i]) + law[1, i], law[2, i])
             shifted[i] = u[i] + law[3, i] * absent[i]
         evaluate(address, u, constants, values, 1)
-        # A formula may read 0/0 on a face. A hair's breadth off it is near enough for a search.
         if not is_finite(values):
             evaluate(address, shifted, constants, values, 1)
         _equilibrate(values, scale, absent, per_capita, damping * (iteration < transient), drifting)
-        damping /= 1.6
+        damping /= _TIME_STEP_GROWTH
         if not (is_finite(values) and _newton_step(values, absent, drifting, matrix, change)):
             if iteration == 0:
                 break
@@ -88,9 +100,9 @@ def _iterate(
         factor, size, turn = _deflation(u, change, scale, avoid), 0.0, 0.0
         for i in range(m):
             size, turn = max(size, abs(change[i])), turn + factor * change[i] * last[i]
-        is_converged, size = size < 1e-10 and iteration >= transient, size * abs(factor)
+        is_converged, size = size < _CONVERGED and iteration >= transient, size * abs(factor)
         # A step that turns back without shrinking has overshot: halve the trust radius, as bisection would.
-        radius = last_size / 2 if turn < 0 and size > last_size / 2 else min(1.5, 1.5 * radius)
+        radius = last_size / 2 if turn < 0 and size > last_size / 2 else min(_LARGEST_TRUST, _TRUST_GROWTH * radius)
         factor, last_size = factor * min(1.0, radius / max(size, 1e-300)), min(size, radius)
         for i in range(m):
             retreat[i], last[i] = u[i], factor * change[i]
@@ -125,7 +137,7 @@ def _equilibrate(
 
 @in_place
 def _newton_step(values: Floats, absent: Bools, drifting: bool, matrix: Floats, change: Floats) -> bool:
-    """The least step if the parameter drifts. False if there is none."""
+    """Write Newton's step to `change`, or return False. If the parameter drifts, it is the step of least norm."""
     m, n, right = len(change), len(change) - 1, padded(len(change) - 1)
     for i in range(n):
         for j in range(n):
@@ -134,8 +146,7 @@ def _newton_step(values: Floats, absent: Bools, drifting: bool, matrix: Floats, 
             if values[n + i * m + k] != 0:
                 for j in range(n):
                     matrix[i, j] += values[n + i * m + k] * values[n + j * m + k]
-        # An irrational nudge lets the iteration leave a point where the matrix is singular.
-        matrix[i, i] += np.sqrt(2.0 + i) * 1e-14
+        matrix[i, i] += np.sqrt(2.0 + i) * _NUDGE
         matrix[i, right] = -values[i]
     if not solve_in_place(matrix, n):
         return False
@@ -149,7 +160,7 @@ def _newton_step(values: Floats, absent: Bools, drifting: bool, matrix: Floats, 
 
 @in_place
 def _deflation(u: Floats, change: Floats, scale: Floats, roots: Floats) -> float:
-    """The factor that turns Newton's step for f into that for f·∏(1 + 1/|x - root|²)."""
+    """Return the factor that turns Newton's step for f into that for f·∏(1 + 1/|x - root|²)."""
     pull = 0.0
     for r in range(len(roots)):
         square, along = 0.0, 0.0

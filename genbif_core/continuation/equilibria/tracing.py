@@ -12,13 +12,29 @@ from genbif_core.continuation.arclength.follower import Follower, Step, StepCont
 from genbif_core.continuation.arclength.path import Arc, Point, Rejected, distance
 from genbif_core.continuation.arclength.stepper import Stepper
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
-from genbif_core.continuation.equilibria.branch_points import refine_branch_point
-from genbif_core.diagrams.diagram import End
+from genbif_core.diagrams.ends import End
 from genbif_core.unfinished import keep
 
+# Ordinary branches take some hundred steps. One that takes more winds or creeps without end.
 MAX_STEPS = 5000
-_ON_SWITCH = 2e-7
+# A wall is reached within this distance: twice the follower's `touch`.
+_ON_WALL = 2e-7
+# The last row before a 0/0 is dropped only if the one before is this near, so that the branch gets no shorter.
 _BESIDE_END = 1e-4
+# In so many steps a seed leaves the zero of a test function, unless that function is zero all along the branch.
+_STEPS_TO_CLEAR = 25
+# Where the steps fail, a branch point is sought within this distance.
+_DEGENERATE_REACH = 0.05
+# The formulas are probed this far ahead of the last point, and the switches this far behind a corner.
+_AHEAD, _BEHIND = 1e-7, 1e-5
+# A branch can come back to its seed only after it has gone this far.
+_LEFT_SEED = 1e-5
+# Where several switches meet, so many of their combinations are tried.
+_MAX_COMBINATIONS = 64
+# The rounding errors in a switch's value, and in its slope along the branch as a part of its gradient.
+_SWITCH_NOISE, _SLOPE_NOISE = 1e-12, 1e-9
+# Two rows of one piece that are closer than this are one.
+_SAME_ROW = 1e-9
 
 
 @dataclass(frozen=True)
@@ -33,6 +49,9 @@ class Sample:
 
 @dataclass
 class EquilibriumTrace:
+    """A branch as it was followed. At its `doubts` a test function changed sign, but no point was confirmed."""
+
+    seed: Floats
     samples: list[Sample] = field(default_factory=list)
     arcs: list[Arc] = field(default_factory=list)
     doubts: list[Point] = field(default_factory=list)
@@ -43,36 +62,36 @@ class EquilibriumTrace:
 def trace_branch(
     problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], stepper: Stepper | None = None
 ) -> EquilibriumTrace:
-    """The whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short."""
+    """Follow the whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short."""
     seed, stepper = _clear_of_zeros(problem, seed), stepper or Stepper()
-    forward = _Walk(problem, seed, loose_ends, stepper)
+    forward = _HalfBranch(problem, seed, loose_ends, stepper)
     keep(forward.unfinished)
     ahead = forward.run()
     if ahead is End.CLOSED:
         return forward.trace
-    backward = _Walk(problem, _reversed(problem, seed), loose_ends, stepper)
+    backward = _HalfBranch(problem, _reversed(problem, seed), loose_ends, stepper)
     keep(lambda: _joined(backward.unfinished(), End.INTERRUPTED, forward.trace, ahead))
     behind = backward.run()
     return _joined(backward.trace, behind, forward.trace, ahead)
 
 
 def _joined(a: EquilibriumTrace, behind: End, b: EquilibriumTrace, ahead: End) -> EquilibriumTrace:
-    """One branch from the walks in both directions, each with why it ends."""
-    # Both walks begin at the seed, and either may have found a special point there.
+    """Join the two halves of a branch, which end for these reasons, in the order of a rising parameter."""
+    # Both halves begin at the seed, and either may have found a special point there.
     at_seed = {sample.kind: sample for sample in (a.samples[0], b.samples[0]) if sample.kind}
     samples = [*a.samples[:0:-1], *(at_seed.values() or b.samples[:1]), *b.samples[1:]]
     ends: tuple[End, End] = behind, ahead
     if samples[0].point.u[-1] > samples[-1].point.u[-1]:
         samples, ends = samples[::-1], (ahead, behind)
-    return EquilibriumTrace(samples, a.arcs + b.arcs, a.doubts + b.doubts, ends, b.stepper)
+    return EquilibriumTrace(b.seed, samples, a.arcs + b.arcs, a.doubts + b.doubts, ends, b.stepper)
 
 
 def _clear_of_zeros(problem: EquilibriumProblem, seed: Point) -> Point:
-    """A nearby point where the test functions have signs. A zero at the start would be seen from neither side."""
+    """Return a nearby point where the tests have signs. A zero at the start would be seen from neither side."""
     best = seed
     with contextlib.suppress(Rejected):
         steps = Follower(problem, seed, StepControl()) if not seed.signs[problem.walls :].all() else ()
-        for step in itertools.islice(steps, 25):
+        for step in itertools.islice(steps, _STEPS_TO_CLEAR):
             if step.wall is None and np.count_nonzero(step.arc.end.signs) > np.count_nonzero(best.signs):
                 best = step.arc.end
     return replace(best, s=0.0)
@@ -82,14 +101,14 @@ def _reversed(problem: EquilibriumProblem, point: Point) -> Point:
     return problem.point_at(point.u, -point.tangent, point.s, point.error)
 
 
-class _Walk:
-    """The walk in one direction."""
+class _HalfBranch:
+    """The branch from its seed in one direction."""
 
     def __init__(
         self, problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], stepper: Stepper
     ) -> None:
         self.problem, self.start, self.seed, self.loose_ends = problem, seed, seed, loose_ends
-        self.trace = EquilibriumTrace(stepper=stepper)
+        self.trace = EquilibriumTrace(seed.u, stepper=stepper)
         self.steps = 0
         # The samples since the last corner, which are not yet in the trace.
         self.piece: list[Sample] = []
@@ -137,23 +156,24 @@ class _Walk:
             if rejection.undefined or self._is_singular(last):
                 return End.DOMAIN
             # With a symmetry, equilibria can be too ill-conditioned to follow well before a branch point.
-            u = refine_branch_point(self.problem.field, self.problem.sides, last.u, last.scale, 0.05)
+            u = self.problem.branch_point_near(last, None, _DEGENERATE_REACH)
             if u is None:
                 return End.STALLED
-            samples.append(Sample(self.problem.point_at(u, last.tangent, last.s + 0.05), self.problem, "branch_point"))
+            end_point = self.problem.point_at(u, last.tangent, last.s + _DEGENERATE_REACH)
+            samples.append(Sample(end_point, self.problem, "branch_point"))
             return End.BRANCH_POINT
         return step
 
     def _is_singular(self, point: Point) -> bool:
         """Whether the formulas end just ahead, as sqrt(x) does at zero."""
         try:
-            self.problem.system.values_at(point.u + 1e-7 * point.tangent)
+            self.problem.linearize(point.u + _AHEAD * point.tangent, point.scale)
         except Rejected:
             return True
         return False
 
     def _meets_known(self, arc: Arc) -> tuple[Point, End | None]:
-        has_left_seed = arc.start.s > 1e-5
+        has_left_seed = arc.start.s > _LEFT_SEED
         for u, end in [(self.seed.u, End.CLOSED)] * has_left_seed + [(u, End.JOINED) for u in self.loose_ends]:
             t = arc.passes(u)
             if t is not None:
@@ -161,53 +181,53 @@ class _Walk:
         return arc.end, None
 
     def _at_wall(self, step: Step) -> End | None:
-        """Why the branch ends at this wall, or None after turning the corner of a switch."""
+        """Return why the branch ends at this wall, or None after turning the corner of a switch."""
         layout, corner = self.problem.layout, step.arc.end
-        if step.wall in self.problem.ends_of_range or corner.tests[:2].min() < _ON_SWITCH:
+        if step.wall in self.problem.ends_of_range or corner.tests[:2].min() < _ON_WALL:
             return End.RANGE
         switches = self._switches_at(step.arc)
         if not switches:
             return End.DOMAIN
         before = self.problem
         if not self._turn_corner(corner, switches):
-            return End.DOMAIN if np.any(corner.tests[layout.domain] < _ON_SWITCH) else End.SWITCH
-        remark = before.field.describe_switch(switches[0])
+            return End.DOMAIN if np.any(corner.tests[layout.domain] < _ON_WALL) else End.SWITCH
+        remark = before.system.describe_switch(switches[0])
         if corner.tangent[-1] * self.start.tangent[-1] < 0:
             remark += "; the branch turns back"
-        if (corner.signs[layout.real_parts :] != self.start.signs[layout.real_parts :]).any():
+        if (corner.signs[layout.modes :] != self.start.signs[layout.modes :]).any():
             remark += "; eigenvalues jump across the imaginary axis"
         last = self.trace.samples[-1]
         self.trace.samples[-1] = last if last.kind else replace(last, kind="switch", remark=remark)
         return None
 
     def _switches_at(self, arc: Arc) -> list[int]:
-        """The switches whose tests are zero at the arc's end. A test also changes sign at its poles."""
+        """Return the switches whose tests are zero at the arc's end. A test also changes sign at its poles."""
         problem, corner = self.problem, arc.end
-        earlier = corner.u - 1e-5 * corner.tangent
-        tests = np.abs(problem.field.edges(np.array([earlier, corner.u]), problem.sides)[0])
-        falling = (tests[1] <= tests[0] + 1e-12)[len(problem.field.model.margins) :]
-        return np.flatnonzero(falling & (np.abs(corner.tests[problem.layout.switches]) < _ON_SWITCH)).tolist()
+        earlier = corner.u - _BEHIND * corner.tangent
+        tests = np.abs(problem.system.edges(np.array([earlier, corner.u]), problem.sides)[0])
+        falling = (tests[1] <= tests[0] + _SWITCH_NOISE)[problem.system.margins :]
+        return np.flatnonzero(falling & (np.abs(corner.tests[problem.layout.switches]) < _ON_WALL)).tolist()
 
     def _turn_corner(self, corner: Point, switches: list[int]) -> bool:
         """Start the next piece: flip switches until a direction leads into the sides that they are held on."""
-        field, window = self.problem.field, self.problem.window
+        system, window = self.problem.system, self.problem.window
         sizes = range(len(switches), 0, -1)
         choices = itertools.chain.from_iterable(itertools.combinations(switches, size) for size in sizes)
-        for flipped in itertools.islice(choices, 64):
-            sides = field.sides_at(corner.u)
+        for flipped in itertools.islice(choices, _MAX_COMBINATIONS):
+            sides = system.sides_at(corner.u)
             sides[switches] = self.problem.sides[switches]
             sides[list(flipped)] *= -1
             try:
-                problem, start = EquilibriumProblem.starting_at(field, window, corner.u, sides)
+                problem, start = self.problem.starting_at(system, window, corner.u, sides)
             except Rejected:
                 continue
             start = replace(start, s=corner.s)
-            gradients = field.edges(start.u[None], sides)[1][0] * problem.edge_signs[:, None]
-            gradients = gradients[len(field.model.margins) :][switches]
+            gradients = system.edges(start.u[None], sides)[1][0] * problem.edge_signs[:, None]
+            gradients = gradients[system.margins :][switches]
             onward = [start, _reversed(problem, start)]
             onward.sort(key=lambda point: -(point.tangent / point.scale**2) @ corner.tangent)
             for point in onward:
-                if np.all(gradients @ point.tangent >= -1e-9 * (np.abs(gradients) @ point.scale)):
+                if np.all(gradients @ point.tangent >= -_SLOPE_NOISE * (np.abs(gradients) @ point.scale)):
                     self.problem, self.start = problem, point
                     return True
         return False
@@ -227,4 +247,4 @@ def _extended(samples: Sequence[Sample], piece: Sequence[Sample]) -> list[Sample
 
 def _coincide(a: Sample, b: Sample) -> bool:
     distinct_kinds = a.kind and b.kind and a.kind != b.kind
-    return not distinct_kinds and distance(a.point.u, b.point.u, a.point.scale) < 1e-9
+    return not distinct_kinds and distance(a.point.u, b.point.u, a.point.scale) < _SAME_ROW

@@ -8,8 +8,8 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
-from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.curves.family import Curve
+from genbif_core.continuation.equilibria.dense import DenseEquilibriumProblem
 from genbif_core.continuation.external.frame import Frame, scaled
 from genbif_core.continuation.external.package import Solution, StepRequest
 from genbif_core.systems.field import VectorField
@@ -73,7 +73,7 @@ class PointChart(Chart):
 
     agreement = 1e-6
 
-    def __init__(self, problem: EquilibriumProblem | Curve, kind: str) -> None:
+    def __init__(self, problem: DenseEquilibriumProblem | Curve, kind: str) -> None:
         self.problem, self.kind, self.field = problem, kind, problem.field
         self.absent = problem.absent
         names = tuple(self.field.linear_kernel.constants)
@@ -86,7 +86,11 @@ class PointChart(Chart):
     def request(self, start: Point, first: float, longest: float, steps: int) -> tuple[StepRequest, Frame]:
         m = self.field.m
         if self.kind == "equilibrium":
-            frame = Frame(start.u, start.scale, 1 / _middle_rate(start.local.eigenvalues, start.local.rate or 1.0))
+            frame = Frame(
+                start.u,
+                start.scale,
+                1 / _middle_rate(start.local.spectrum.exponents, start.local.linearization.rate or 1.0),
+            )
         else:
             frame = Frame(start.u[:m], _WIDER * start.scale[:m], 1 / (start.local.rate or 1.0))
         here, ahead = self._solution(start.u), self._solution(start.u + NUDGE * start.tangent)

@@ -15,8 +15,8 @@ from genbif_core.continuation.automatic.solver import Solver
 from genbif_core.continuation.connections.curve import ConnectionCurve
 from genbif_core.continuation.connections.link import Links
 from genbif_core.continuation.cycles.branch import CycleProblem
-from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.curves.family import Curve
+from genbif_core.continuation.equilibria.dense import DenseEquilibriumProblem
 from genbif_core.continuation.external.charts import Chart, Claim, PointChart
 from genbif_core.continuation.external.follower import ExternalFollower, Ledger
 from genbif_core.continuation.external.orbit_charts import ConnectionChart, CycleChart, Loop, as_loop
@@ -133,7 +133,7 @@ def _chart(problem: Problem, kind: str) -> Chart:
         return CycleChart(problem)
     if isinstance(problem, ConnectionCurve):
         return ConnectionChart(problem)
-    assert isinstance(problem, EquilibriumProblem | Curve)
+    assert isinstance(problem, DenseEquilibriumProblem | Curve)
     return PointChart(problem, kind)
 
 

@@ -11,8 +11,9 @@ from genbif_core.continuation.external.charts import Claim
 from genbif_core.continuation.signatures import signature, signature_of, signature_scale
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.abilities import Abilities, relative_difference, tolerance_of
-from genbif_core.diagrams.branches import Rejection, SpecialPoint, place_of, words_for
+from genbif_core.diagrams.branches import Rejection, SpecialPoint, place_of
 from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.kinds import words_for
 
 # Solutions whose signatures are closer than this, in their scale, are meant to be one.
 _NEAR = 0.02

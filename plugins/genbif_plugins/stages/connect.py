@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from genbif_core import Diagram, Result, Stage, hookimpl
-from genbif_core.diagrams.branches import TO_CYCLE_KINDS
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import Name, Numbers, Range, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source

@@ -19,7 +19,7 @@ from genbif_core import (
     Stage,
     hookimpl,
 )
-from genbif_core.diagrams.branches import TO_CYCLE_KINDS
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import LimitSet, Line
 from genbif_core.dynamics.simulation import simulate

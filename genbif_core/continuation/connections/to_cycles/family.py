@@ -11,7 +11,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.follower import Step, StepControl
-from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, normalized
+from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, normalized
 from genbif_core.continuation.collocation.level import LevelCurve
 from genbif_core.continuation.collocation.mesh import scale_of
 from genbif_core.continuation.collocation.problem import Placed
@@ -19,7 +19,6 @@ from genbif_core.continuation.collocation.system import Solved
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH, Findings, ToCycleProblem, nearness
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
 from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
-from genbif_core.continuation.equilibria.test_functions import WALL_NOISE
 from genbif_core.continuation.signatures import signature_scale
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.connection import Connection

@@ -13,11 +13,15 @@ from genbif_core.continuation.connections.to_cycles.terminal import Terminal
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.signatures import signature_of, signature_scale, signatures_along
 from genbif_core.continuation.window import Window
-from genbif_core.diagrams.branches import MARGIN, Branch, CycleBranch, SpecialPoint
+from genbif_core.diagrams.branches import Branch, CycleBranch, SpecialPoint
 from genbif_core.diagrams.diagram import Diagram
 
 # Towards a homoclinic orbit, cycles count up to this many times the shortest period of their stretch.
 _LONGEST = 2.5
+# A stretch over less than this part of the range is not worth a search.
+_SHORTEST = 1e-3
+# A point lies on a step if the way through it is at most this many times as long, but for rounding.
+_DETOUR, _ROUNDING = 1.1, 1e-9
 
 
 class Stretch(NamedTuple):
@@ -33,7 +37,7 @@ class Stretch(NamedTuple):
 
     @property
     def period(self) -> float:
-        """The shortest."""
+        """The shortest period on it."""
         return float(self.branch.coefficients["period"][self.rows].min())
 
     @property
@@ -49,7 +53,7 @@ class Stretch(NamedTuple):
         return spaces.named(~np.any(self.branch.extremes, axis=(0, 1)), self.branch.orbits[0].signs)
 
     def terminal(self, space: Space, value: float) -> Terminal[Any]:
-        """Made near this value. Raises `Rejected` if no orbit in the space can come near it."""
+        """Return it as the end of a connection, near this value. Raise `Rejected` if no orbit can come near it."""
         row = self.row_near(value)
         if isinstance(self.branch, CycleBranch):
             return SaddleCycle.of(space, self.branch.orbits[row], self.branch.parameters[row])
@@ -57,17 +61,16 @@ class Stretch(NamedTuple):
 
 
 def saddle_cycles(diagram: Diagram) -> list[Stretch]:
-    """Those with one unstable multiplier. A positive one, as at a basin's edge, comes first; then a short period."""
+    """Return the stretches with one unstable multiplier: first where that is positive, and then by their period."""
     found = []
     for branch in diagram.branches:
         if not isinstance(branch, CycleBranch) or np.count_nonzero(np.any(branch.extremes, axis=(0, 1))) < 3:
             continue
-        logarithms, margins = branch.eigenvalues[:, :2] * branch.periods[:, None], MARGIN * branch.errors
-        is_saddle = (logarithms[:, 0].real > margins) & (logarithms[:, 1].real < -margins)
-        for rows in _runs(branch, is_saddle * (1 + (logarithms[:, 0].imag != 0))):
+        is_saddle = (branch.spectrum.signs[:, :2] == (1, -1)).all(axis=1)
+        for rows in _runs(branch, is_saddle * (1 + (branch.eigenvalues[:, 0].imag != 0))):
             periods = branch.periods[rows]
             found.append(Stretch(branch, rows[periods < _LONGEST * periods.min()]))
-    least = 1e-3 * np.ptp(next(iter(diagram.vary.values())))
+    least = _SHORTEST * np.ptp(next(iter(diagram.vary.values())))
     return sorted(
         (one for one in found if np.ptp(one.ends) > least), key=lambda one: (not one.bounds_basins, one.period)
     )
@@ -83,7 +86,7 @@ def saddle_points(diagram: Diagram) -> list[Stretch]:
 
 
 def holding(stretches: Iterable[Stretch], point: SpecialPoint, window: Window) -> Stretch | None:
-    """The one that passes through the point, judged by its rows on both sides of that."""
+    """Return the one that passes through the point, judged by its rows on both sides of that."""
     own = signature_of(point)
     scale = signature_scale(window, own)
     for stretch in stretches:
@@ -91,13 +94,13 @@ def holding(stretches: Iterable[Stretch], point: SpecialPoint, window: Window) -
         if isinstance(branch, CycleBranch) == bool(point.orbit):
             rows = (signatures_along(branch)[stretch.rows] - own) / scale
             gaps, steps = (np.linalg.norm(one, axis=1) for one in (rows, np.diff(rows, axis=0)))
-            if (gaps[:-1] + gaps[1:] < 1.1 * steps + 1e-9).any():
+            if (gaps[:-1] + gaps[1:] < _DETOUR * steps + _ROUNDING).any():
                 return stretch
     return None
 
 
 def _runs(branch: Branch, kinds: Ints) -> Iterator[Ints]:
-    """Of rows with one kind other than 0. A special point parts two."""
+    """Yield the runs of rows that have the same kind, other than 0. A special point ends a run."""
     kinds = np.where(np.isin(np.arange(len(kinds)), list(branch.marks)), 0, kinds)
     for kind, group in groupby(range(len(kinds)), kinds.item):
         if kind and len(rows := np.array(list(group))) > 1:

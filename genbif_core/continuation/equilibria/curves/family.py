@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
-from genbif_core.continuation.arclength.corrector import System
+from genbif_core.continuation.arclength.corrector import Corrector
 from genbif_core.continuation.arclength.follower import Step, StepControl
-from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, normalized
+from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, normalized
 from genbif_core.continuation.equilibria.curves.measures import extended_scale
 from genbif_core.continuation.equilibria.curves.plane import ON_EDGE, Plane
 from genbif_core.continuation.equilibria.curves.points import describe
-from genbif_core.continuation.equilibria.test_functions import ROUNDING, WALL_NOISE, is_smooth, wall_distances
+from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
 from genbif_core.linalg import sort_falling
@@ -28,11 +28,23 @@ from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ZERO, Expr, symbol
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
+from genbif_core.systems.expansion import Expansion
+from genbif_core.systems.linearization import noise_at
+from genbif_core.systems.spectrum import Crossing, Spectrum
 
+# The first walls are both ends of both ranges.
 _RANGES = 4
+# A normal-form coefficient is a sum of many terms, and so is this many times as noisy as an eigenvalue.
+_COEFFICIENT_NOISE = 100
+# An eigenvalue has vanished where it has shrunk by this factor within one step.
+_VANISHED = 1e-7
+# The test functions may be singular on a wall, and are taken this part of the way there.
+_BEFORE_WALL = 0.999
+# How far Newton's method may move a special point onto a curve through it.
+_START_REACH = 1e-4
 
 
-class Spectrum(NamedTuple):
+class Examined(NamedTuple):
     """The eigenvalues that define the curve, and the `others`. `rate` is the size of the Jacobian."""
 
     critical: Complexes
@@ -65,16 +77,17 @@ class Curve(Family):
         self.hold(sides)
 
     def identity(self) -> tuple[object, ...]:
-        """All that the equations depend on."""
+        """Return all that the equations depend on, so that curves can share their compiled form."""
         return type(self), self.absent.tobytes(), self.populations.tobytes(), *self.names
 
     def hold(self, sides: Floats) -> None:
+        """Set the curve up for these sides of the switches."""
         kernel = self.plane.kernel(self.identity(), self._compile)
         rows = np.arange(len(kernel.outputs) // (len(self.names) + 1))
         speeds = np.full(len(rows), np.inf)
         speeds[: len(self.present)] = np.where(self.populations, self.window.rates, self.window.speeds)[self.present]
         self.sides, self.edge_signs = sides, self.field.edge_signs(sides)
-        self.system = System(kernel, self.field.constants(sides), speeds, rows, self._columns, rows[:0])
+        self.corrector = Corrector(kernel, self.field.constants(sides), speeds, rows, self._columns, rows[:0])
         self.walls = _RANGES + len(self.edge_signs) + self.own_walls
 
     def _compile(self) -> Kernel:
@@ -92,27 +105,27 @@ class Curve(Family):
 
     @abstractmethod
     def unknowns(self) -> list[str]:
-        """The names of what follows z in u."""
+        """Return the names of the unknowns that follow z = (state, both parameters) in u."""
 
     @abstractmethod
     def equations(self, balances: list[Expr]) -> list[Expr]:
-        """All the equations, which begin with those for the present variables' equilibrium."""
+        """Return all the equations. They begin with the `balances`, the rates of the variables that are present."""
 
     @abstractmethod
     def completed(self, z: Floats) -> Floats:
-        """u, from a point near the curve."""
+        """Return a guess for all of u, from a point z near the curve."""
 
     @abstractmethod
     def frame(self, u: Floats, scale: Floats) -> tuple[Floats, Floats]:
-        """The gauges and units for `System.correct`. `scale` is that of z."""
+        """Return the gauges and the units for `Corrector.correct`. `scale` is that of z."""
 
     @abstractmethod
-    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
-        """The spectrum; the own walls and the coefficient; and the size of the terms that make up the coefficient."""
+    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Examined, list[float], float]:
+        """Return the eigenvalues, the own walls followed by the coefficient, and the size of its terms."""
 
     @abstractmethod
-    def kind_where(self, eigenvalue: complex, z: Floats) -> str:
-        """What point it is where this other eigenvalue is on the imaginary axis."""
+    def kind_where(self, crossing: Crossing, z: Floats) -> str:
+        """Return the kind of point at which another eigenvalue crosses the imaginary axis in this way."""
 
     def kind_at_wall(self, wall: int, zero: Point) -> str:
         return "switch" if self._switch_of(wall) >= 0 else ""
@@ -120,11 +133,11 @@ class Curve(Family):
     def is_inside(self, point: Point) -> bool:
         return bool((point.signs[: self.walls] >= 0).all() and point.signs[:_RANGES].all())
 
-    def start(self, z: Floats, direction: Floats | None = None, reach: float = 1e-4) -> Point:
-        """The curve's point near z; with a `direction` of z, the one across from it."""
+    def start(self, z: Floats, direction: Floats | None = None, reach: float = _START_REACH) -> Point:
+        """Return the curve's point near z. With a `direction` of z, it lies in the plane across that."""
         u = self.completed(z)
         if direction is None:
-            return self.correct(u, self.system.null_vector(u, *self.frame(u, self.window.scale(z))), 0.0, reach)
+            return self.correct(u, self.corrector.null_vector(u, *self.frame(u, self.window.scale(z))), 0.0, reach)
         return self.correct(u, np.append(direction, np.zeros(len(u) - len(z))), 0.0, reach)
 
     def _scale(self, u: Floats) -> Floats:
@@ -133,20 +146,22 @@ class Curve(Family):
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> Point:
         scale = self._scale(guess)
         gauges, units = self.frame(guess, scale[: self.m])
-        u, tangent, values, error = self.system.correct(guess, direction, gauges, units, scale, reach)
+        u, tangent, values, error = self.corrector.correct(guess, direction, gauges, units, scale, reach)
         return self._point(u, tangent, scale, values, s, error)
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         scale = self._scale(u)
-        return self._point(u, normalized(tangent, scale), scale, self.system.values_at(u), s, error)
+        return self._point(u, normalized(tangent, scale), scale, self.corrector.values_at(u), s, error)
 
     def _point(self, u: Floats, tangent: Floats, scale: Floats, values: Floats, s: float, error: float) -> Point:
         spectrum, own, size = self.examine(u, scale[: self.m], values)
-        blur, others = ROUNDING + (4 * error if math.isfinite(error) else 0.0), spectrum.others.real.tolist()
+        blur, others = noise_at(error if math.isfinite(error) else 0.0), spectrum.others.real.tolist()
         tests = np.array([*self.window.range_distances(u[: self.m]), *[0.0] * len(self.edge_signs), *own, *others])
-        edges = self.field.edge_kernel.address, self.system.constants, self.edge_signs
+        edges = self.field.edge_kernel.address, self.corrector.constants, self.edge_signs
         wall_distances(*edges, u, scale[: self.m], tests[_RANGES:])
-        noise = np.array([WALL_NOISE + blur] * self.walls + [100 * blur * size] + [blur * spectrum.rate] * len(others))
+        noise = np.array(
+            [WALL_NOISE + blur] * self.walls + [_COEFFICIENT_NOISE * blur * size] + [blur * spectrum.rate] * len(others)
+        )
         if not math.isfinite(own[-1] + size):
             tests[self.walls], noise[self.walls] = 0.0, math.inf
         if not math.isfinite(spectrum.rate):
@@ -155,7 +170,7 @@ class Curve(Family):
 
     def is_smooth(self, arc: Arc) -> bool:
         address, scale = self.field.linear_kernel.address, arc.start.scale[: self.m]
-        return is_smooth(address, self.system.constants, arc.cubic(), scale, self.window.speeds, arc.length)
+        return is_smooth(address, self.corrector.constants, arc.cubic(), scale, self.window.speeds, arc.length)
 
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
         # Models are often degenerate on the edge of a range, as where a rate is zero.
@@ -165,35 +180,40 @@ class Curve(Family):
             return self._at_wall(test, zero, arc)
         others = zero.local.others
         # The coefficient is multiplied by the eigenvalue that gives it a pole, and so may vanish with that.
-        if test == self.walls and len(others) and np.abs(others).min() < 1e-7 * np.abs(arc.start.local.others).min():
+        if (
+            test == self.walls
+            and len(others)
+            and np.abs(others).min() < _VANISHED * np.abs(arc.start.local.others).min()
+        ):
             return None
         if not arc.vanishes(test, zero):
             raise Rejected
         if test == self.walls:
             return Event(self.degenerate, zero)
-        eigenvalue = complex(others[test - self.walls - 1])
-        is_pair = abs(eigenvalue.imag) > max(1e4 * abs(eigenvalue.real), 1e6 * zero.noise[test])
-        if is_pair and eigenvalue.imag < 0:
+        mode = test - self.walls - 1
+        crossing = Spectrum(others, zero.noise[self.walls + 1 :]).crossing(mode)
+        # Both members of a pair have a test function, and the one with a positive frequency reports it.
+        if crossing is Crossing.HOPF and others[mode].imag < 0:
             return None
-        return Event(self.kind_where(eigenvalue if is_pair else 0j, zero.u[: self.m]), zero)
+        return Event(self.kind_where(crossing, zero.u[: self.m]), zero)
 
     def _at_wall(self, wall: int, zero: Point, arc: Arc) -> Event | None:
         if wall < _RANGES or not arc.vanishes(wall, zero):
             return None
         if not (kind := self.kind_at_wall(wall, zero)):
             return None
-        # The tests may be singular on the wall, and an eigenvalue that vanishes there is this same point.
-        inside = arc.at(0.999 * (zero.s - arc.start.s) / arc.length)
+        # An eigenvalue that vanishes on the wall belongs to this same point, and must not make a second one.
+        inside = arc.at(_BEFORE_WALL * (zero.s - arc.start.s) / arc.length)
         is_wall = np.arange(len(zero.tests)) < self.walls
         tests, noise = (np.where(is_wall, a, b) for a, b in ((zero.tests, inside.tests), (zero.noise, inside.noise)))
         return Event(kind, replace(zero, tests=tests, noise=noise))
 
     def dies_out(self, zero: Point) -> bool:
         """Whether a variable that is present along the curve is absent here."""
-        return bool((self.plane.on_face(zero.u[: self.m], self.sides)[1] & ~self.absent).any())
+        return bool((self.plane.on_boundary(zero.u[: self.m], self.sides)[1] & ~self.absent).any())
 
     def _switch_of(self, wall: int) -> int:
-        switch = wall - _RANGES - len(self.field.model.margins)
+        switch = wall - _RANGES - self.field.margins
         return switch if switch < len(self.sides) else -1
 
     def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
@@ -213,13 +233,16 @@ class Curve(Family):
             return other, start if is_inward else other.reversed(start)
         return End.SWITCH
 
+    def expansion_at(self, point: Point) -> Expansion:
+        return Expansion(self.field, point.u[: self.m], self.sides, point.scale[: self.m], self.row(point).eigenvalues)
+
     def row(self, point: Point, kind: str = "") -> Row:
         spectrum, z = point.local, point.u[: self.m]
         eigenvalues = np.concatenate([spectrum.critical, spectrum.others])[: self.field.n]
         sort_falling(eigenvalues)
         if not kind:
             return Row(z[-2:], z[:-2], np.array([z[:-2], z[:-2]]), eigenvalues, spectrum.coefficients)
-        z = self.window.rounded(self.plane.on_face(z, self.sides)[0])
+        z = self.window.rounded(self.plane.on_boundary(z, self.sides)[0])
         details, remark = describe(self.plane, kind, z, self.sides, np.append(spectrum.critical, spectrum.others))
         extremes = np.array([z[:-2], z[:-2]])
         return Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)

@@ -9,7 +9,7 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.arclength.follower import Step
 from genbif_core.continuation.arclength.path import Point, Rejected, norm
-from genbif_core.continuation.equilibria.curves.family import Curve, Spectrum
+from genbif_core.continuation.equilibria.curves.family import Curve, Examined
 from genbif_core.continuation.equilibria.curves.measures import examine_hopf
 from genbif_core.continuation.equilibria.curves.plane import ON_EDGE, Plane
 from genbif_core.continuation.equilibria.curves.points import kind_of_double_zero
@@ -18,13 +18,22 @@ from genbif_core.diagrams.ends import End
 from genbif_core.model.derivatives import along, flat, jacobian
 from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.kernel import Kernel
+from genbif_core.systems.spectrum import Crossing
+
+# v and w are chosen anew once the cosine between them is above this, or w is shorter than this part of ωv.
+_PARALLEL, _SHORT = 0.8, 0.5
+# That must not move the point by more than this.
+_RENEWAL_REACH = 1e-6
+# The frequency is zero where ω², as a part of the Jacobian's size, is below this.
+_ZERO_FREQUENCY = 1e-9
 
 
 class HopfCurve(Curve):
     """f = 0, Av = w and Aw = -κv, where κ = ω² (after Roose and Hlaváček 1985). The last unknowns are v, w and κ.
 
-    That is regular at a Bogdanov–Takens point, where κ is the own wall: beyond it lie neutral saddles. The
-    coefficient is l1 without its poles there and at zero-Hopf points. `omega` says which pair to start with.
+    That system is regular at a Bogdanov–Takens point, where κ = 0. Beyond it lie neutral saddles, so κ is a wall.
+    The coefficient is l1, multiplied so that it has no pole there or at a zero-Hopf point. `omega` is the frequency of
+    the pair to start with.
     """
 
     kind, degenerate = "hopf", "bautin"
@@ -45,7 +54,7 @@ class HopfCurve(Curve):
         return [*balances, *first, *(image + symbol("omega squared") * v for image, v in pairs)]
 
     def _compile_forms(self) -> Kernel:
-        """The matrices B(v, ·) and B(w, ·), and then C(v, v, v), C(v, v, w), C(v, w, w) and C(w, w, w)."""
+        """Compile the matrices B(v, ·) and B(w, ·), and then C(v, v, v), C(v, v, w), C(v, w, w) and C(w, w, w)."""
         fv, fw = along(self.field.equations, self.v), along(self.field.equations, self.w)
         cubics = [along(second, last) for second in (along(fv, self.v), along(fw, self.w)) for last in (self.v, self.w)]
         return self.kernel([*flat(jacobian([*fv, *fw], list(self.v))), *flat(cubics)])
@@ -80,28 +89,28 @@ class HopfCurve(Curve):
     def adapted(self, point: Point) -> Point:
         self.omega = math.sqrt(max(0.0, point.u[-1]))
         v, w = point.u[self.m : -1].reshape(2, -1) / point.scale[: self.n]
-        if abs(v @ w) < 0.8 * norm(v) * norm(w) and norm(w) > 0.5 * self.omega * norm(v):
+        if abs(v @ w) < _PARALLEL * norm(v) * norm(w) and norm(w) > _SHORT * self.omega * norm(v):
             return point
         try:
-            fresh = self.correct(self.completed(point.u[: self.m]), point.tangent, point.s, 1e-6)
+            fresh = self.correct(self.completed(point.u[: self.m]), point.tangent, point.s, _RENEWAL_REACH)
         except Rejected:
             return point
         return replace(fresh, tests=point.tests, noise=point.noise)
 
-    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
+    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Examined, list[float], float]:
         (scaled, rate), omega = self.plane.jacobian(u[: self.m], self.sides, scale), cmath.sqrt(u[-1])
         forms = np.empty(len(self._forms.outputs))
         others, l1, wall, coefficient, size = examine_hopf(
-            self._forms.address, self.system.constants, forms, scaled, u, scale, omega
+            self._forms.address, self.corrector.constants, forms, scaled, u, scale, omega
         )
-        spectrum = Spectrum(np.array([1j * omega, -1j * omega]), others, rate, {"omega": omega.real, "l1": l1})
+        spectrum = Examined(np.array([1j * omega, -1j * omega]), others, rate, {"omega": omega.real, "l1": l1})
         return spectrum, [wall, coefficient], size
 
-    def kind_where(self, eigenvalue: complex, z: Floats) -> str:
-        return "double_hopf" if eigenvalue else "zero_hopf"
+    def kind_where(self, crossing: Crossing, z: Floats) -> str:
+        return "double_hopf" if crossing is Crossing.HOPF else "zero_hopf"
 
     def kind_at_wall(self, wall: int, zero: Point) -> str:
-        if zero.tests[self.walls - 1] < 1e-9:
+        if zero.tests[self.walls - 1] < _ZERO_FREQUENCY:
             return kind_of_double_zero(self.plane, zero.u[: self.m], self.sides)
         return "zero_hopf" if self.dies_out(zero) else super().kind_at_wall(wall, zero)
 

@@ -6,10 +6,13 @@ from genbif_core.arrays import Complexes, Floats, Ints
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import eigenvalues, padded, solve_complex, substitute_back, tableau, triangulate
 
+# l1 has a pole at a Bogdanov–Takens point, and is left out where ω² is below this part of the Jacobian's size.
+_NO_FREQUENCY = 1e-12
+
 
 @compiled
 def extended_scale(u: Floats, slope: Floats, floor: Floats, cap: Floats) -> Floats:
-    """`Window.scale`, and no weight for the eigenvectors that follow the parameters in u."""
+    """Return `Window.scale`, with no weight for the eigenvectors that follow the parameters in u."""
     scale = np.empty(len(u))
     for k in range(len(u)):
         scale[k] = min(slope[k] * abs(u[k]) + floor[k], cap[k]) if k < len(slope) else np.inf
@@ -29,7 +32,7 @@ def in_scale(jacobian: Floats, scale: Floats) -> tuple[Floats, float]:
 
 @compiled
 def pole_remover(values: Complexes, rate: float) -> float:
-    """A bounded function with the sign of the eigenvalues' product, which vanishes as the least of them does."""
+    """Return a bounded function with the sign of the eigenvalues' product, which vanishes as the least of them does."""
     sign, least = 1.0, np.inf
     for value in values:
         sign, least = -sign if value.real < 0 else sign, min(least, np.hypot(value.real, value.imag))
@@ -38,7 +41,10 @@ def pole_remover(values: Complexes, rate: float) -> float:
 
 @compiled
 def deflated(matrix: Floats, block: Ints, vector: Floats) -> Complexes:
-    """A block's eigenvalues other than the vector's (Wielandt). A second zero is as accurate as a simple one."""
+    """Return a block's eigenvalues without that of the vector, by Wielandt's deflation.
+
+    A second zero eigenvalue then comes out as accurately as a simple one.
+    """
     n, pivot = len(block) - 1, 0
     for k in range(n + 1):
         pivot = k if abs(vector[k]) > abs(vector[pivot]) else pivot
@@ -52,7 +58,7 @@ def deflated(matrix: Floats, block: Ints, vector: Floats) -> Complexes:
 
 @compiled
 def outside_range(singular: Floats, null: Floats, vector: Floats) -> float:
-    """⟨p, vector⟩ for the unit left null vector p, whose sign follows that of the right one."""
+    """Return ⟨p, vector⟩ for the unit left null vector p, whose sign follows that of the right one."""
     n, right = len(null), padded(len(null) + 1)
     bordered, squares = tableau(n + 1, right + 1), 0.0
     for i in range(n):
@@ -69,7 +75,7 @@ def outside_range(singular: Floats, null: Floats, vector: Floats) -> float:
 
 @compiled
 def fold_coefficient(values: Floats, block: Ints, vector: Floats, scale: Floats) -> float:
-    """⟨p, B(v, v)⟩ from the values of the fold's system: balances, their derivative along v, and both Jacobians."""
+    """Return ⟨p, B(v, v)⟩. `values` has the rates, their derivative along v, and then the Jacobians of both."""
     n, width, length = len(block), len(scale) + len(block), 0.0
     singular, unit, bend = np.empty((n, n)), np.empty(n), np.zeros(n)
     for k in range(n):
@@ -91,7 +97,7 @@ def fold_coefficient(values: Floats, block: Ints, vector: Floats, scale: Floats)
 def examine_hopf(
     address: int, constants: Floats, forms: Floats, scaled: Floats, u: Floats, scale: Floats, omega: complex
 ) -> tuple[Complexes, float, float, float, float]:
-    """The other eigenvalues, l1, the own wall, l1 without its poles, and the size of the terms of that.
+    """Return the other eigenvalues, l1, the wall ω², l1 without its poles, and the size of the terms of the last.
 
     `forms` is filled by the kernel at `address`, which is `HopfCurve._compile_forms`.
     """
@@ -108,7 +114,7 @@ def examine_hopf(
     if kappa < 0:
         c1 = (c1 + _resonant_term(-omega, scaled, u, scale, forms)[0]) / 2
     factor = pole_remover(others, np.sqrt(w / v)) * kappa**2 / (abs(kappa) * v + w) / (w / v) ** 1.5
-    l1 = c1 / length if kappa > 1e-12 * w / v else np.nan
+    l1 = c1 / length if kappa > _NO_FREQUENCY * w / v else np.nan
     return others, l1, kappa * v / w, factor * c1, abs(factor) * size
 
 
@@ -125,7 +131,7 @@ def _without(values: Complexes, target: complex) -> Complexes:
 
 @compiled
 def _resonant_term(omega: complex, scaled: Floats, u: Floats, scale: Floats, forms: Floats) -> tuple[float, float]:
-    """Re c₁ of `hopf_coefficients` for q = v + tw with t = -i/ω, and the size of its terms.
+    """Return Re c₁ of `hopf_coefficients` for q = v + tw with t = -i/ω, and the size of its terms.
 
     Beyond a Bogdanov–Takens point ω is imaginary, and the conjugate of q stands for v - tw.
     """

@@ -12,7 +12,12 @@ from genbif_core.systems.field import VectorField
 
 # A located point is singular to rounding error, or to its square root where an eigenvalue is double.
 _SINGULAR = 1e-6
+# A point lies on an edge within this distance: twice the follower's `touch`.
 ON_EDGE = 2e-7
+# A variable below this part of its typical size may be an absent species.
+_ABSENT = 1e-9
+# A point that is moved by about this much shows which entries of the Jacobian are zero by structure.
+_GENERIC = 1e-4
 
 
 class Plane:
@@ -28,30 +33,30 @@ class Plane:
         return self._kernels[key]
 
     def jacobian(self, z: Floats, sides: Floats, scale: Floats) -> tuple[Floats, float]:
-        """∂f/∂z, shape (n, n + 2), with z in units of the scale; and its largest entry, the rate."""
+        """Return ∂f/∂z, shape (n, n + 2), with z in units of the scale; and its largest entry, the rate."""
         return in_scale(self.field.rates_and_jacobian(z, sides)[1], scale)
 
     def balanced(self, z: Floats, sides: Floats) -> Floats:
-        """The Jacobian with each row in units of its own rate, but no row that is all but zero blown up."""
+        """Return the Jacobian with each row in units of its own rate. A row that is nearly zero stays so."""
         jacobian = self.jacobian(z, sides, self.window.scale(z))[0]
         sizes = np.abs(jacobian).max(axis=1)
         floors = np.where(np.isfinite(self.window.rates), self.window.rates, 1.0)
         return np.nan_to_num(jacobian / np.maximum(sizes, np.minimum(floors, sizes.max() or 1.0))[:, None])
 
     def is_singular(self, z: Floats, sides: Floats, block: Ints, in_parameters: bool = False) -> bool:
-        """Whether these variables have a zero eigenvalue; `in_parameters`, one that no parameter unfolds."""
+        """Whether this block of the Jacobian is singular. With `in_parameters`, it includes their two columns."""
         columns = np.append(block, [-2, -1]) if in_parameters else block
         matrix = self.balanced(z, sides)[np.ix_(block, columns)]
         return len(block) > 0 and bool(np.linalg.svd(matrix, compute_uv=False)[-1] < _SINGULAR)
 
-    def on_face(self, z: Floats, sides: Floats) -> tuple[Floats, Bools]:
-        """z with the variables that are absent there exactly zero, and which those are."""
-        absent = self.field.invariant_zeros(z, np.abs(z[:-2]) < 1e-9 * self.window.typical, sides)
+    def on_boundary(self, z: Floats, sides: Floats) -> tuple[Floats, Bools]:
+        """Return z with the variables that are absent there exactly zero, and which those are."""
+        absent = self.field.invariant_zeros(z, np.abs(z[:-2]) < _ABSENT * self.window.typical, sides)
         return np.where(np.append(absent, [False, False]), 0.0, z), absent
 
     def invaders(self, z: Floats, sides: Floats, absent: Bools) -> list[Ints]:
-        """The absent variables in groups that can only appear together, as the stages of one species do."""
-        generic = z + 1e-4 * self.window.scale(z) * np.append(~absent, [1, 1]) * np.sqrt(np.arange(2, len(z) + 2))
+        """Return the absent variables in groups that can only appear together, as the stages of one species do."""
+        generic = z + _GENERIC * self.window.scale(z) * np.append(~absent, [1, 1]) * np.sqrt(np.arange(2, len(z) + 2))
         indices = np.flatnonzero(absent)
         feeds = (self.field.rates_and_jacobian(generic, sides)[1][np.ix_(indices, indices)] != 0) | np.eye(
             len(indices), dtype=bool
@@ -63,4 +68,4 @@ class Plane:
     def switches_at(self, z: Floats, sides: Floats) -> list[int]:
         distances = self.window.distances(*self.field.edges(z[None], sides), self.window.scale(z)[None])[0]
         is_near = (np.abs(distances) < ON_EDGE) & (self.field.edge_signs(sides) != 0)
-        return np.flatnonzero(is_near[len(self.field.model.margins) :]).tolist()
+        return np.flatnonzero(is_near[self.field.margins :]).tolist()

@@ -14,29 +14,34 @@ from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.continuation.equilibria.curves.switch import SwitchCurve
 from genbif_core.continuation.equilibria.curves.zero_eigenvalue import CrossingCurve, FoldCurve, InvasionCurve
 from genbif_core.diagrams.branches import SpecialPoint, frequencies_of
+from genbif_core.diagrams.kinds import kind_named
 
-_WITH_ZERO = ("fold", "branch_point", "cusp", "bogdanov_takens", "zero_hopf")
+# A seed is sought at these distances from the special point, the farthest first.
 _OFFSETS = (1e-3, 1e-4, 1e-5, 1e-6)
 _EITHER_WAY = [sign * offset for offset in _OFFSETS for sign in (1, -1)]
+# Newton's method may move a seed by this many times its distance: along a known curve, and off a boundary.
+_LEEWAY, _LEEWAY_OFF_BOUNDARY = 0.3, 100
+# Of the switches that meet in one point, so many are tried on both sides.
+_MAX_SWITCHES = 3
 
 
 def curves_through(plane: Plane, point: SpecialPoint, is_codimension_two: bool) -> Iterator[tuple[Curve, Point]]:
-    """Each with a seed that is a little way off, so that the point itself is found as any other is.
+    """Yield each curve with a seed a little way off the point, so that the point itself is found as any other is.
 
     Every curve that the eigenvalues allow is tried, and Newton's method tells which of them exist.
     """
     exact = np.array([*point.state.values(), *point.parameters.values()])
-    has_zero = point.kind in _WITH_ZERO or (point.kind == "switch" and is_codimension_two)
+    has_zero = "fold" in kind_named(point.kind).curves or (point.kind == "switch" and is_codimension_two)
     omegas = frequencies_of(point)
     omegas += [0.0] * (is_codimension_two and point.kind in ("bogdanov_takens", "branch_point"))
     for sides in _sides_around(plane, exact):
-        z, absent = plane.on_face(exact, sides)
+        z, absent = plane.on_boundary(exact, sides)
         blocks = [
             block for block in plane.invaders(z, sides, absent) if has_zero and plane.is_singular(z, sides, block)
         ]
         for curve in _candidates(plane, z, sides, absent, has_zero, blocks, omegas):
             with contextlib.suppress(Rejected):
-                yield curve, curve.neighbour(curve.start(z), _EITHER_WAY, leeway=0.3)
+                yield curve, curve.neighbour(curve.start(z), _EITHER_WAY, leeway=_LEEWAY)
         for block in blocks if is_codimension_two else []:
             others = [other for other in blocks if other is not block]
             yield from _with_invaders(plane, z, sides, absent, block, others, omegas)
@@ -44,7 +49,7 @@ def curves_through(plane: Plane, point: SpecialPoint, is_codimension_two: bool) 
 
 def _sides_around(plane: Plane, z: Floats) -> Iterator[Floats]:
     sides = plane.field.sides_at(z)
-    switches = plane.switches_at(z, sides)[:3]
+    switches = plane.switches_at(z, sides)[:_MAX_SWITCHES]
     for signs in itertools.product((1.0, -1.0), repeat=len(switches)):
         sides[switches] = signs
         yield sides.copy()
@@ -64,7 +69,7 @@ def _candidates(
 def _with_invaders(
     plane: Plane, z: Floats, sides: Floats, absent: Bools, block: Ints, others: list[Ints], omegas: list[float]
 ) -> Iterator[tuple[Curve, Point]]:
-    """The curves on the branch that leaves the face, started with a trace of the invaders."""
+    """Yield the curves on the branch that leaves the boundary, started with a trace of the invaders."""
     direction, scale = np.zeros(len(z)), plane.window.scale(z)
     direction[block] = np.linalg.svd(plane.balanced(z, sides)[np.ix_(block, block)])[2][-1] * scale[block]
     direction *= np.sign(direction.sum()) or 1.0
@@ -75,7 +80,7 @@ def _with_invaders(
     for curve in [FoldCurve(plane, near, sides, absent), *curves]:
         for offset, sign in itertools.product(_OFFSETS[:3], (1, -1)):
             with contextlib.suppress(Rejected):
-                seed = curve.start(z + sign * offset * direction, direction, reach=100 * offset)
+                seed = curve.start(z + sign * offset * direction, direction, reach=_LEEWAY_OFF_BOUNDARY * offset)
                 if curve.is_inside(seed):
                     yield curve, seed
                     break

@@ -7,15 +7,18 @@ from scipy.linalg.lapack import dgesv
 
 from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.continuation.arclength.path import Point, Rejected, norm
-from genbif_core.continuation.equilibria.curves.family import Curve, Spectrum
+from genbif_core.continuation.equilibria.curves.family import Curve, Examined
 from genbif_core.continuation.equilibria.curves.measures import deflated, fold_coefficient, outside_range, pole_remover
 from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.continuation.equilibria.curves.points import kind_of_double_zero
 from genbif_core.linalg import eigenvalues
 from genbif_core.model.derivatives import along, jacobian
 from genbif_core.model.expression import Expr, symbol, total
+from genbif_core.systems.spectrum import Crossing
 
 _ZERO = np.zeros(1, complex)
+# Two branches cross where Moore's slack μ is below this. Otherwise they only come close.
+_CROSSED = 1e-9
 
 
 class _ZeroEigenvalue(Curve):
@@ -41,14 +44,14 @@ class _ZeroEigenvalue(Curve):
         gauges[0, self.m :] = vector / own
         return gauges, np.concatenate([scale, norm(vector) * own])
 
-    def spectrum(self, square: Floats, vector: Floats, rate: float) -> Spectrum:
+    def spectrum(self, square: Floats, vector: Floats, rate: float) -> Examined:
         others = deflated(square, self.block, vector)
         if len(self._rest):
             others = np.sort(np.append(others, eigenvalues(square[self._in_rest])))[::-1]
-        return Spectrum(_ZERO, others, rate, {})
+        return Examined(_ZERO, others, rate, {})
 
-    def kind_where(self, eigenvalue: complex, z: Floats) -> str:
-        return "zero_hopf" if eigenvalue else kind_of_double_zero(self.plane, z, self.sides)
+    def kind_where(self, crossing: Crossing, z: Floats) -> str:
+        return "zero_hopf" if crossing is Crossing.HOPF else kind_of_double_zero(self.plane, z, self.sides)
 
 
 class FoldCurve(_ZeroEigenvalue):
@@ -59,7 +62,7 @@ class FoldCurve(_ZeroEigenvalue):
     def equations(self, balances: list[Expr]) -> list[Expr]:
         return [*balances, *along(balances, self.vector)]
 
-    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
+    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Examined, list[float], float]:
         vector = u[self.m :] / scale[self.block]
         scaled, rate = self.plane.jacobian(u[: self.m], self.sides, scale)
         coefficient = fold_coefficient(values, self.block, vector, scale)
@@ -70,9 +73,9 @@ class FoldCurve(_ZeroEigenvalue):
 
 
 class InvasionCurve(_ZeroEigenvalue):
-    """Branch points on a face, where the absent variables in `block` can just invade.
+    """Transcritical points of a boundary equilibrium, where the absent variables in `block` can just invade.
 
-    The coefficient vanishes where the branch that leaves the face changes its direction, and a fold is born.
+    The coefficient vanishes where the branch that leaves the boundary changes its direction, and a fold is born.
     """
 
     kind = degenerate = "branch_point"
@@ -80,7 +83,7 @@ class InvasionCurve(_ZeroEigenvalue):
     def equations(self, balances: list[Expr]) -> list[Expr]:
         return [*balances, *along([self.field.equations[k] for k in self.block], self.vector)]
 
-    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
+    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Examined, list[float], float]:
         z, block, rest = u[: self.m], self.block, self._rest
         (scaled, rate), vector = self.plane.jacobian(z, self.sides, scale), np.zeros(self.field.n)
         vector[block] = u[self.m :] / scale[block]
@@ -96,7 +99,7 @@ class InvasionCurve(_ZeroEigenvalue):
 
 
 class CrossingCurve(_ZeroEigenvalue):
-    """Branch points off the faces, which only a symmetry or a known solution keeps in being.
+    """Branch points of interior equilibria, which only a symmetry or a known solution keeps in being.
 
     Moore's system (see `branch_points.py`): f + μψ = 0, ψA = 0, and ψ·∂f = 0 across the curve. The unknowns are the
     angle of that direction in the plane, which is held, μ, and the left eigenvector ψ in the variables' typical sizes.
@@ -118,10 +121,10 @@ class CrossingCurve(_ZeroEigenvalue):
 
     def hold(self, sides: Floats) -> None:
         super().hold(sides)
-        self.system = replace(self.system, speeds=np.ones(len(self.system.rows)))
+        self.corrector = replace(self.corrector, speeds=np.ones(len(self.corrector.rows)))
 
     def _weights(self, scale: Floats) -> Floats:
-        """From ψ to the left eigenvector of the scaled Jacobian."""
+        """Return the factors that turn ψ into the left eigenvector of the scaled Jacobian."""
         return (scale[:-2] / np.where(np.isfinite(self.window.speeds), self.window.speeds, 1.0))[self.block]
 
     def completed(self, z: Floats) -> Floats:
@@ -141,10 +144,10 @@ class CrossingCurve(_ZeroEigenvalue):
         if a or b:
             guess[self.m : self.m + 2] = scale * [-b, a] / np.hypot(a, b)
         point = super().correct(guess, direction, s, reach)
-        if abs(point.u[self.m + 2]) * norm(point.u[self.m + 3 :]) > 1e-9:
+        if abs(point.u[self.m + 2]) * norm(point.u[self.m + 3 :]) > _CROSSED:
             raise Rejected
         return point
 
-    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Spectrum, list[float], float]:
+    def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Examined, list[float], float]:
         scaled, rate = self.plane.jacobian(u[: self.m], self.sides, scale)
         return self.spectrum(scaled.T.copy(), u[self.m + 3 :] * self._weights(scale), rate), [1.0], 1.0

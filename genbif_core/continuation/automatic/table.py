@@ -1,0 +1,39 @@
+"""What starts from what.
+
+A row of the table of kinds names the kinds of branch that start at such a point. The rules here compute their seeds, by
+the types of solution that the point and the branch have. Searches find what starts at no point.
+"""
+
+from functools import partial
+
+from genbif_core.continuation.automatic import connection_curves, connections, curves, cycles
+from genbif_core.continuation.automatic.workspace import Rules, Turn, Workspace
+
+ONE_PARAMETER = Rules(
+    {
+        ("equilibrium", "cycle"): cycles.at_point,
+        ("cycle", "cycle"): cycles.at_point,
+        ("connection", "cycle"): connections.cycles_beside,
+    },
+    cycles.at_ends,
+)
+SEARCHES = {
+    Turn.SIMULATION: cycles.by_simulation,
+    Turn.UNSTABLE_CYCLES: cycles.if_none_is_known,
+    Turn.SHOOTING: connections.by_shooting,
+}
+TWO_PARAMETERS = Rules(
+    {
+        ("equilibrium", "equilibrium"): curves.through_equilibrium,
+        ("equilibrium", "cycle"): curves.of_small_cycles,
+        ("equilibrium", "connection"): connection_curves.from_bogdanov_takens,
+        ("cycle", "cycle"): curves.through_cycle,
+        ("connection", "connection"): connection_curves.through_connection,
+        ("connection to a cycle", "connection to a cycle"): connection_curves.through_connection_to_cycle,
+    }
+)
+
+
+def queue_searches(work: Workspace) -> None:
+    for turn, search in SEARCHES.items():
+        work.search(turn, partial(search, work))
