@@ -13,8 +13,8 @@ from genbif_core import Model, load_model
 from genbif_core.continuation import tracing
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.collocation.problem import Accuracy
+from genbif_core.continuation.connections.bvp import ConnectionBVPs
 from genbif_core.continuation.connections.curve import ConnectionCurve
-from genbif_core.continuation.connections.link import Links
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.ends import End
@@ -40,8 +40,8 @@ class Stretch:
         self.start = np.array([connections[connection].parameters[first], self.model.parameters[second]])
         scan = equilibrium_diagram(VectorField(self.model, [first]), *scanned)[1]
         window = Window.joining([scan], tuple(self.ranges.values()))
-        self.links = Links(Spaces(VectorField(self.model, list(self.ranges)), window))
-        self.link, u = self.links.stored("homoclinic", connection, self.start)
+        self.bvps = ConnectionBVPs(Spaces(VectorField(self.model, list(self.ranges)), window))
+        self.bvp, u = self.bvps.stored("homoclinic", connection, self.start)
         self.control = ConnectionCurve.control
         curve = self._curve()
         self.seed = curve.beside(u)[1]
@@ -50,7 +50,7 @@ class Stretch:
         match_steps(self._steps_with, STEPS, self.control.largest)
 
     def _curve(self) -> ConnectionCurve:
-        curve = ConnectionCurve(self.links, self.link, Accuracy(intervals=(INTERVALS,) * 2, newton=auto.TOLERANCE))
+        curve = ConnectionCurve(self.bvps, self.bvp, Accuracy(intervals=(INTERVALS,) * 2, newton=auto.TOLERANCE))
         curve.control = self.control
         return curve
 

@@ -79,7 +79,7 @@ def slopes_of(nodes: Floats, widths: Floats) -> Floats:
 
 
 @compiled
-def times_time(nodes: Floats, widths: Floats) -> Floats:
+def time_weighted(nodes: Floats, widths: Floats) -> Floats:
     """t·x(t)."""
     products, start = np.empty(nodes.shape), 0.0
     for row in range(len(nodes)):

@@ -7,9 +7,9 @@ import numpy as np
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.tangency_curves import follow_through
-from genbif_core.continuation.connections.curve import ConnectionCurve, shapes_through
+from genbif_core.continuation.connections.bvp import ConnectionBVPs
+from genbif_core.continuation.connections.curve import ConnectionCurve, orbit_types_through
 from genbif_core.continuation.connections.from_bogdanov_takens import beside_bogdanov_takens
-from genbif_core.continuation.connections.link import Links
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import TO_CYCLE_KINDS, SpecialPoint
 from genbif_core.diagrams.ends import End
@@ -22,7 +22,7 @@ class ConnectionCurves:
     """They pass through the connections of the scans, and leave Bogdanov–Takens points and non-central points."""
 
     def __init__(self, atlas: Atlas, spaces: Spaces) -> None:
-        self.atlas, self.links = atlas, Links(spaces)
+        self.atlas, self.bvps = atlas, ConnectionBVPs(spaces)
         self._waiting: list[SpecialPoint] = []
 
     def postpone(self, point: SpecialPoint) -> None:
@@ -51,24 +51,24 @@ class ConnectionCurves:
 
     def _through(self, point: SpecialPoint) -> None:
         assert point.connection
-        link, u = self.links.stored(point.kind, point.connection, np.array(list(point.parameters.values())))
-        for shape in shapes_through(link, u):
+        bvp, u = self.bvps.stored(point.kind, point.connection, np.array(list(point.parameters.values())))
+        for shape in orbit_types_through(bvp, u):
             try:
                 if not self._is_reached(point, shape.kind):
-                    self.atlas.follow(*ConnectionCurve(self.links, self.links.of(link.space, shape)).beside(u))
+                    self.atlas.follow(*ConnectionCurve(self.bvps, self.bvps.of(bvp.space, shape)).beside(u))
             except Rejected:
                 self._note_degenerate(shape.kind, point)
 
     def _to_cycle(self, point: SpecialPoint) -> None:
         try:
-            follow_through(self.atlas, self.links.spaces, point)
+            follow_through(self.atlas, self.bvps.spaces, point)
         except Rejected:
             self._note_degenerate(point.kind, point)
 
     def _from_bogdanov_takens(self, point: SpecialPoint) -> None:
         try:
             curve, seed = beside_bogdanov_takens(
-                self.links, np.array([*point.state.values(), *point.parameters.values()])
+                self.bvps, np.array([*point.state.values(), *point.parameters.values()])
             )
         except Rejected:
             self._note_degenerate("homoclinic", point)

@@ -8,9 +8,8 @@ import numpy as np
 
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.automatic.cycles import CycleExplorer
-from genbif_core.continuation.connections.born_cycle import cycle_beside
-from genbif_core.continuation.connections.from_cycle import Unconfirmed, limits_of
-from genbif_core.continuation.connections.link import Links
+from genbif_core.continuation.connections.bvp import ConnectionBVPs
+from genbif_core.continuation.connections.long_cycles import Unconfirmed, cycle_near_homoclinic, limits_of
 from genbif_core.continuation.connections.manifolds import ManifoldSearch
 from genbif_core.continuation.connections.shots import Shooter, stretches_of
 from genbif_core.continuation.connections.spirals import spiral_connections
@@ -31,7 +30,7 @@ _log = logging.getLogger("genbif")
 
 class ConnectionExplorer:
     def __init__(self, cycles: CycleExplorer) -> None:
-        self.atlas, self.cycles, self.links = cycles.atlas, cycles, Links(cycles.spaces)
+        self.atlas, self.cycles, self.bvps = cycles.atlas, cycles, ConnectionBVPs(cycles.spaces)
         self._examined = 0
 
     def run(self) -> None:
@@ -39,7 +38,7 @@ class ConnectionExplorer:
         _log.info("shooting along the saddles' manifolds, to find other connections")
         branches = [branch for branch in self.atlas.base.branches if branch.kind == "equilibrium"]
         stretches = [one for branch in branches for one in stretches_of(branch)]
-        search, count = ManifoldSearch(Shooter(self.links), stretches), len(self.atlas.points)
+        search, count = ManifoldSearch(Shooter(self.bvps), stretches), len(self.atlas.points)
         for fold in [point for point in self.atlas.points if point.kind == "fold"]:
             self._add(search.through_fold(fold))
         self._add(search.connections())
@@ -60,7 +59,7 @@ class ConnectionExplorer:
     def start_at(self, point: SpecialPoint) -> None:
         """Follow the cycles that are born from a homoclinic orbit. Raises `Rejected` if none could be started."""
         if not self.atlas.is_full:
-            self.cycles.follow(cycle_beside(self.links, point), None, 0)
+            self.cycles.follow(cycle_near_homoclinic(self.bvps, point), None, 0)
 
     def end_cycles(self) -> None:
         """Say of each new branch whose period grows which connection it tends to, or what was tried."""
@@ -76,7 +75,7 @@ class ConnectionExplorer:
 
     def _end(self, found: Trace, side: int) -> None:
         try:
-            rows = limits_of(self.links, found.rows[-side])
+            rows = limits_of(self.bvps, found.rows[-side])
         except Unconfirmed as failure:
             period = found.rows[-side].coefficients["period"]
             found.limits[side] = Limit(
@@ -90,7 +89,7 @@ class ConnectionExplorer:
     def _add(self, rows: Iterable[Row], cycle: Row | None = None) -> list[int]:
         inside = [row for row in rows if min(self.atlas.window.range_distances(row.parameters)) > -1e-9]
         for row in inside:
-            self.atlas.solver.locate(self.links, row, cycle)
+            self.atlas.solver.locate(self.bvps, row, cycle)
         return [self._index_of(row) for row in inside]
 
     def _index_of(self, row: Row) -> int:

@@ -110,7 +110,9 @@ class CycleExplorer:
             if end in (End.PERIOD_DOUBLING, End.CYCLE_BRANCH_POINT) and self.atlas.point_beyond(row, end) is None:
                 with contextlib.suppress(Rejected):
                     assert row.orbit
-                    simpler = starts.one_of(row.orbit, 2) if end is End.PERIOD_DOUBLING else self._without_traces(row)
+                    simpler = (
+                        starts.first_turn(row.orbit, 2) if end is End.PERIOD_DOUBLING else self._without_traces(row)
+                    )
                     start = starts.beside(*starts.from_orbit(self.spaces, simpler, row.parameters))
                     self.follow(start, None, max(0, depth - 1))
 

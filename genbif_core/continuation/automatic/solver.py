@@ -8,7 +8,7 @@ from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram
 
 if TYPE_CHECKING:
-    from genbif_core.continuation.connections.link import Links
+    from genbif_core.continuation.connections.bvp import ConnectionBVPs
 
 
 class Solver:
@@ -22,7 +22,7 @@ class Solver:
     def stepper(self) -> Stepper:
         return Stepper(self.name)
 
-    def locate(self, links: "Links", connection: Row, cycle: Row | None) -> None:
+    def locate(self, bvps: "ConnectionBVPs", connection: Row, cycle: Row | None) -> None:
         """Have a connection solved for again, from the long `cycle` beside it if there is one."""
 
     def credited(self, diagram: Diagram, window: Window) -> Diagram:

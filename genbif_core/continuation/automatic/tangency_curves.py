@@ -10,10 +10,10 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.connections.to_cycles.family import TangencyCurve, ToCycleFamily
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
 from genbif_core.continuation.connections.to_cycles.saddle_point import SaddlePoint
-from genbif_core.continuation.connections.to_cycles.terminal import Terminal
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.diagrams.connection import Connection
@@ -45,7 +45,7 @@ def follow_through(atlas: Atlas, spaces: Spaces, point: SpecialPoint) -> None:
         return
     space = spaces.of_connection(orbit)
     target = SaddleCycle.of(space, orbit.target_cycle, parameters)
-    source: Terminal[Any] = target
+    source: LimitSetFamily[Any] = target
     if orbit.source_cycle is None:
         source = SaddlePoint(space, orbit.source, parameters, orbit.dimensions[0])
     elif not np.array_equal(orbit.source_cycle.nodes, orbit.target_cycle.nodes):
@@ -55,6 +55,8 @@ def follow_through(atlas: Atlas, spaces: Spaces, point: SpecialPoint) -> None:
     u = curve.system.join(orbit.nodes[:, space.present], [np.log(orbit.duration), *parameters], orbit.widths)
     for index in (2, 1):
         with contextlib.suppress(Rejected):
-            atlas.follow(curve, curve.fitted(curve.settle(u, curve.along(u, index), 2e-3), ROUGH, 0.03))
+            atlas.follow(
+                curve, curve.fit_truncation(curve.solve_adaptively(u, curve.along(u, index), 2e-3), ROUGH, 0.03)
+            )
             return
     raise Rejected

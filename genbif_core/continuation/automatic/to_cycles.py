@@ -12,12 +12,13 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
+from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
 from genbif_core.continuation.connections.to_cycles.family import PersistentFamily, located
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH, ToCycleProblem
-from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleFrame, SaddleCycle
+from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLimitSet, SaddleCycle
 from genbif_core.continuation.connections.to_cycles.scan import Shooter
 from genbif_core.continuation.connections.to_cycles.stretches import Stretch, saddle_cycles, saddle_points
-from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
 from genbif_core.continuation.cycles.initial_guess import Guess
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import TO_CYCLE_KINDS, CycleBranch, words_for
@@ -78,18 +79,18 @@ class ToCycleExplorer:
         space = target.space(self.spaces)
         if not low < high or (isinstance(source.branch, CycleBranch) and source.space(self.spaces) is not space):
             raise Rejected
-        leaving = source.terminal(space, (low + high) / 2)
-        arriving = leaving if source is target else target.terminal(space, (low + high) / 2)
+        leaving = source.limit_set_family(space, (low + high) / 2)
+        arriving = leaving if source is target else target.limit_set_family(space, (low + high) / 2)
         assert isinstance(arriving, SaddleCycle)
         _log.info("trying orbits from %s to the saddle cycle of period %.4g", _name(leaving), arriving.last.period)
         for half in leaving.last.halves:
             (self._isolated if leaving.last.dimension == 1 else self._persistent)(leaving, arriving, half, low, high)
 
-    def _isolated(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
+    def _isolated(self, source: LimitSetFamily[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
         """The manifold is one orbit, so its neighbours are those at other values of the parameter."""
 
         @cache
-        def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
+        def launch(place: float) -> tuple[LimitSet, CycleLimitSet, Floats]:
             parameters = np.array([low + place * (high - low)])
             frame = source.reach(parameters)
             return frame, target.reach(parameters), frame.start(half, 0)
@@ -109,7 +110,7 @@ class ToCycleExplorer:
                     _log.info("%s at %s", words_for(row.kind), self.atlas.place(row.parameters))
                 found = found or bracket.first
 
-    def _persistent(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
+    def _persistent(self, source: LimitSetFamily[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
         effort, window, covered = self.effort, self.atlas.window, list[tuple[float, float]]()
         parts = sorted(np.linspace(0.01, 0.99, effort.values).tolist(), key=lambda part: abs(part - 0.5))
         # The tangencies of one cycle tend to lie close together.
@@ -140,7 +141,7 @@ class ToCycleExplorer:
         if min(source.hyperbolicity(LEAVING), target.hyperbolicity(ARRIVING)) <= 0:
             return None
 
-        def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
+        def launch(place: float) -> tuple[LimitSet, CycleLimitSet, Floats]:
             return source, target, source.start(half, place)
 
         for bracket in shooter.brackets(launch, self.effort.orbits, self.effort.turns)[:4]:
@@ -153,10 +154,10 @@ class ToCycleExplorer:
 
 def _solved(problem: ToCycleProblem, guess: Guess) -> Point:
     u = problem.system.join(guess.nodes, [np.log(guess.duration), *guess.parameters], guess.widths)
-    return problem.fitted(problem.settle(u, problem.along(u, 1), 0.05), ROUGH, 0.05)
+    return problem.fit_truncation(problem.solve_adaptively(u, problem.along(u, 1), 0.05), ROUGH, 0.05)
 
 
-def _name(end: Terminal[Any]) -> str:
+def _name(end: LimitSetFamily[Any]) -> str:
     frame = end.last
     if frame.period:
         return f"the saddle cycle of period {frame.period:.4g}"

@@ -10,7 +10,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, distance, normalized
 from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
-from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved
+from genbif_core.continuation.collocation.system import BoundaryValueSystem, NewtonResult
 from genbif_core.jit import compiled
 from genbif_core.piecewise import slopes_of
 
@@ -41,10 +41,10 @@ class Local(NamedTuple):
     findings: Any
 
 
-class Placed(NamedTuple):
+class MeshSolution(NamedTuple):
     """A solution on a mesh with these `widths`, and what it was measured by."""
 
-    solved: Solved
+    solved: NewtonResult
     widths: Floats
     units: Floats
     spans: Floats
@@ -69,11 +69,11 @@ class CollocationProblem(Problem):
         """What counts as a large change in each variable and parameter, and what each variable's error is part of."""
 
     @abstractmethod
-    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+    def phase_conditions(self, u: Floats, widths: Floats) -> list[Floats]:
         """Functions, as nodes, to which Newton's steps from u must be orthogonal: the integral conditions."""
 
     @abstractmethod
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Any]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Any]:
         """The test functions, their noise, and whatever else is to be kept as `findings`."""
 
     def along(self, u: Floats, index: int = 0) -> Floats:
@@ -83,21 +83,21 @@ class CollocationProblem(Problem):
         return direction
 
     def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats, held: Floats | None = None) -> Floats:
-        vectors = self.gauges(u, widths) + ([direction] if held is None else [held, direction])
+        vectors = self.phase_conditions(u, widths) + ([direction] if held is None else [held, direction])
         rows = np.zeros((len(vectors), len(u)))
         for k, vector in enumerate(vectors):
             _weigh(vector.ravel(), scale, rows, k)
         return rows
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float, damped: bool = False) -> Point:
-        placed = self.place(guess, direction, reach, damped)
+        placed = self.solve_on_mesh(guess, direction, reach, damped)
         slopes = slopes_of(self.system.split(placed.solved.u)[0], placed.widths)
         let_mesh_move(placed.solved.tangent, slopes, placed.widths, placed.units, self.is_periodic)
         return self._point(placed, s)
 
-    def place(
+    def solve_on_mesh(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
-    ) -> Placed:
+    ) -> MeshSolution:
         """The solution across from the guess. Where the solutions form a surface, a second direction is `held`."""
         system, solved = self.system, None
         units, spans = self.units(guess)
@@ -120,21 +120,21 @@ class CollocationProblem(Problem):
                 raise Rejected
             guess = solved.u
         assert solved is not None
-        return Placed(solved, widths, units, spans, scale)
+        return MeshSolution(solved, widths, units, spans, scale)
 
-    def linearized(self, u: Floats, direction: Floats, held: Floats | None = None) -> Placed:
+    def linearized(self, u: Floats, direction: Floats, held: Floats | None = None) -> MeshSolution:
         """One step of Newton's method from u."""
         (units, spans), widths = self.units(u), self.system.widths(u)
         scale = scale_of(widths, units, self.system.n)
         solved = self.system.linearize(u, widths, units, self.rows(u, direction, widths, scale, held))
-        return Placed(solved, widths, units, spans, scale)
+        return MeshSolution(solved, widths, units, spans, scale)
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
         placed = self.linearized(u, tangent)
         solved = placed.solved._replace(u=u, tangent=tangent, error=0.0)
         return replace(self._point(placed._replace(solved=solved), s), error=error)
 
-    def _point(self, placed: Placed, s: float) -> Point:
+    def _point(self, placed: MeshSolution, s: float) -> Point:
         solved, widths, units, spans, scale = placed
         nodes = self.system.split(solved.u)[0]
         excess, shares, needed, largest_share = assess(solved.values, nodes, widths, self.accuracy.tolerance * spans)
@@ -142,7 +142,7 @@ class CollocationProblem(Problem):
         local = Local(widths, units, excess, shares, needed, largest_share, findings)
         return Point(solved.u, normalized(solved.tangent, scale), scale, s, solved.error, tests, noise, local)
 
-    def settle(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
+    def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
         """From a rough guess on any mesh to a point on a mesh that suits it."""
         point = self.correct(guess, direction, 0.0, reach, damped=True)
         for _ in range(6):
@@ -152,7 +152,7 @@ class CollocationProblem(Problem):
             point = self.correct(guess, direction, 0.0, reach, damped=True)
         return point
 
-    def mesh_for(self, placed: Placed) -> Floats | None:
+    def mesh_for(self, placed: MeshSolution) -> Floats | None:
         """Better widths for a solution, if it needs them."""
         solved, tolerances = placed.solved, self.accuracy.tolerance * placed.spans
         excess, shares, needed, largest = assess(

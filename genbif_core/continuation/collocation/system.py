@@ -36,7 +36,7 @@ def at_end(name: str) -> Expr:
     return symbol(f"{name} at 1")
 
 
-class Solved(NamedTuple):
+class NewtonResult(NamedTuple):
     """`values` has f and its derivatives at the nodes, and `transfers` the linearized map across each interval.
 
     `nonlinearity` is the size of Newton's last step over the square of the one before, if there were two.
@@ -118,7 +118,9 @@ class BoundaryValueSystem:
         count = len(self.switches.outputs)
         return aligned(self.switches.address, self.constants(parameters), count, nodes, self.widths(u))
 
-    def linearize(self, u: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats | None = None) -> Solved:
+    def linearize(
+        self, u: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats | None = None
+    ) -> NewtonResult:
         """The result of one Newton step, whose size is `error`. A `kick` is added to the boundary conditions."""
         return self._iterated(u, widths, units, rows, _EMPTY if kick is None else kick, math.inf, False)
 
@@ -131,7 +133,7 @@ class BoundaryValueSystem:
         tolerance: float,
         damped: bool = False,
         nonlinearity: float = math.inf,
-    ) -> Solved:
+    ) -> NewtonResult:
         """Newton's method on the guess's mesh, with every step orthogonal to the `rows`.
 
         Unless it is `damped`, for a rough guess, it gives up as soon as a step grows. Given a bound on the
@@ -143,7 +145,7 @@ class BoundaryValueSystem:
 
     def _iterated(
         self, guess: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats, tolerance: float, damped: bool
-    ) -> Solved:
+    ) -> NewtonResult:
         u, addresses = guess.copy(), (self.rates.address, self.conditions.address)
         nodes, parameters, _ = self.split(u)
         values, boundary = np.empty((len(nodes), len(self.rates.outputs))), np.empty(len(self.conditions.outputs))
@@ -164,7 +166,9 @@ class BoundaryValueSystem:
         )
         if not size < 1e100:
             raise Rejected(undefined=not is_finite(values.ravel()))
-        return Solved(u, steps[1], values, transfers, size, size / previous**2 if previous < math.inf else math.inf)
+        return NewtonResult(
+            u, steps[1], values, transfers, size, size / previous**2 if previous < math.inf else math.inf
+        )
 
 
 @compiled

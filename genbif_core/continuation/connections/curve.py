@@ -13,16 +13,16 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.follower import Step, StepControl
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance, norm
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.collocation.system import Solved
-from genbif_core.continuation.connections.link import Link, Links, Shape
+from genbif_core.continuation.collocation.system import NewtonResult
+from genbif_core.continuation.connections.bvp import ConnectionBVP, ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import realness, saddle_quantity
-from genbif_core.continuation.connections.tails import Goal, Tail
+from genbif_core.continuation.connections.truncation import Goal, Tail
 from genbif_core.continuation.equilibria.test_functions import WALL_NOISE
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
-from genbif_core.piecewise import slopes_of, times_time
+from genbif_core.piecewise import slopes_of, time_weighted
 
 # The ends are cut to the first goal, and anew when they miss the second or are far too long. No step misses the third.
 _AIMED, _KEPT, _ALLOWED = Goal(3e-11, 8e-3), Goal(1e-9, 2e-2), Goal(3e-8, 5e-2)
@@ -52,27 +52,27 @@ class ConnectionCurve(ConnectionProblem, Family):
     max_steps = 1000
     walls, ends_of_range = 8, (0, 1, 2, 3)
 
-    def __init__(self, links: Links, link: Link, accuracy: Accuracy | None = None) -> None:
-        super().__init__(link, accuracy)
-        self.links = links
+    def __init__(self, bvps: ConnectionBVPs, bvp: ConnectionBVP, accuracy: Accuracy | None = None) -> None:
+        super().__init__(bvp, accuracy)
+        self.bvps = bvps
         self._noise = np.array([WALL_NOISE] * 4 + [1e-12] * 4 + [_ACCURATE, 1e-12, 1e-12])
         self._special: dict[Point, Row] = {}
         # The logarithm of a population that vanishes at an end has no extent, so its height counts.
-        self._rare_sizes = np.any(link.shape.vanishing, axis=0) * self.space.typical
+        self._rare_sizes = np.any(bvp.orbit_type.vanishing, axis=0) * self.space.typical
         self._lengths = deque[float](maxlen=_CRAWL)
         self._least, self._steps, self._error = self.accuracy.intervals[0], 0, 0.0
 
-    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+    def phase_conditions(self, u: Floats, widths: Floats) -> list[Floats]:
         """No step stretches the orbit in time either, so the duration follows the model's own time scale."""
         slopes = slopes_of(self.system.split(u)[0], widths)
-        return [slopes, times_time(slopes, widths)]
+        return [slopes, time_weighted(slopes, widths)]
 
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, tuple[Tail, Tail]]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, tuple[Tail, Tail]]:
         # With a margin, which grows until it is measured again.
         self.nonlinearity = (
             1.5 * self.nonlinearity if math.isinf(solved.nonlinearity) else max(100.0, 10 * solved.nonlinearity)
         )
-        tails, shape = self.tails(solved.u, widths), self.link.shape
+        tails, shape = self.tails(solved.u, widths), self.bvp.orbit_type
         source, target = tails[0].saddle.rates, tails[1].saddle.rates
         tests, own = self.window.range_distances(self.parameters(solved.u)), [1.0] * 3
         if shape.is_fold:
@@ -95,7 +95,7 @@ class ConnectionCurve(ConnectionProblem, Family):
         if (size := self.size_of(point)) > 0.2:
             return longest
         growth = np.ptp(self.system.split(point.tangent)[0], axis=0) / point.local.units[: self.size]
-        return min(longest, 0.3 * size / (growth[~np.any(self.link.shape.vanishing, axis=0)].max(initial=0) + 1e-9))
+        return min(longest, 0.3 * size / (growth[~np.any(self.bvp.orbit_type.vanishing, axis=0)].max(initial=0) + 1e-9))
 
     def check(self, arc: Arc) -> None:
         super().check(arc)
@@ -113,7 +113,7 @@ class ConnectionCurve(ConnectionProblem, Family):
         if all(tail.meets(_KEPT) and not tail.is_too_long(_AIMED) for tail in tails):
             return super().adapted(point)
         try:
-            moved = replace(self.fitted(point.u, point.tangent, _AIMED, 0.02), s=point.s)
+            moved = replace(self.fit_truncation(point.u, point.tangent, _AIMED, 0.02), s=point.s)
         except Rejected:
             return super().adapted(point)
         # The signs must stay as the follower has seen them.
@@ -128,7 +128,9 @@ class ConnectionCurve(ConnectionProblem, Family):
         if self._least == most:
             return
         try:
-            finer = self.place(*self.system.on_mesh(np.repeat(widths / 2, 2), point.u, point.tangent), 0.02).solved.u
+            finer = self.solve_on_mesh(
+                *self.system.on_mesh(np.repeat(widths / 2, 2), point.u, point.tangent), 0.02
+            ).solved.u
         except Rejected:
             self.accuracy = replace(
                 self.accuracy, intervals=(min(most, max(least, round(3 * point.local.needed))), most)
@@ -152,7 +154,7 @@ class ConnectionCurve(ConnectionProblem, Family):
             return Event(self._special[zero].kind, zero)
         if (shape := self._noncentral(test, zero)) is not None:
             with contextlib.suppress(Rejected):
-                row = ConnectionProblem(self.links.of(self.space, shape)).located(zero.u)
+                row = ConnectionProblem(self.bvps.of(self.space, shape)).located(zero.u)
                 gaps = (row.parameters - self.parameters(zero.u)) / self.window.parameter_scales(row.parameters)
                 if norm(gaps) < 1e-4:
                     self._special[zero] = replace(row, coefficients=self.plain_row(zero).coefficients)
@@ -172,9 +174,9 @@ class ConnectionCurve(ConnectionProblem, Family):
         kind = "saddle_to_focus" if which else "neutral_saddle"
         return replace(row, kind=kind, remark=remark, details=details | {"parameter_error": error})
 
-    def _noncentral(self, wall: int, zero: Point) -> Shape | None:
+    def _noncentral(self, wall: int, zero: Point) -> OrbitType | None:
         """The shape of the orbit at this wall, if it may be a non-central point."""
-        shape = self.link.shape
+        shape = self.bvp.orbit_type
         if shape.is_fold and wall >= 6:
             return shape._replace(leaving=shape.leaving - (wall == 6), arriving=shape.arriving - (wall == 7))
         saddle = zero.local.findings[0].saddle
@@ -245,7 +247,7 @@ class ConnectionCurve(ConnectionProblem, Family):
         return False
 
     def seed(self, u: Floats, direction: Floats, reach: float = math.inf) -> Point:
-        return self.fitted(u, direction, _AIMED, reach)
+        return self.fit_truncation(u, direction, _AIMED, reach)
 
     def beside(self, u: Floats) -> Start:
         """A seed for the curve through a solution."""
@@ -263,7 +265,7 @@ class ConnectionCurve(ConnectionProblem, Family):
         raise Rejected
 
     def _tangent(self, u: Floats, towards: Floats) -> Floats:
-        self.link.aim(*self.link.saddles(u))
+        self.bvp.aim(*self.bvp.saddles(u))
         return self.linearized(u, towards).solved.tangent
 
 
@@ -284,9 +286,9 @@ def _gaps(rates: list[complex], right: int, left: int) -> list[float]:
     return [rates[right].real / size if right >= 0 else 1.0, -rates[left].real / size if left < len(rates) else 1.0]
 
 
-def shapes_through(link: Link, u: Floats) -> list[Shape]:
+def orbit_types_through(bvp: ConnectionBVP, u: Floats) -> list[OrbitType]:
     """The curves that pass through a connection. At a non-central point one of each kind ends."""
-    shape = link.shape
+    shape = bvp.orbit_type
     if shape.codimension == 1:
         return [shape]
-    return [shape._replace(is_fold=False), Shape.at_fold(link.saddles(u)[0])]
+    return [shape._replace(is_fold=False), OrbitType.at_fold(bvp.saddles(u)[0])]

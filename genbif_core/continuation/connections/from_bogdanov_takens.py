@@ -11,8 +11,8 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
+from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.curve import SMALL, ConnectionCurve, Start
-from genbif_core.continuation.connections.link import Links, Shape
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.piecewise import times_of
 from genbif_core.systems.normal_forms import Expansion, at_bogdanov_takens, jordan_chains
@@ -22,16 +22,16 @@ _WIDTHS = np.diff(np.sinh(np.linspace(-1.5, 1.5, 31))) / (2 * np.sinh(1.5))
 _SPAN = 6.0
 
 
-def beside_bogdanov_takens(links: Links, z: Floats) -> Start:
+def beside_bogdanov_takens(bvps: ConnectionBVPs, z: Floats) -> Start:
     """z is the state and both parameters."""
     for size in SMALL * np.array([2, 0.4, 8, 0.05]):
         with contextlib.suppress(Rejected, np.linalg.LinAlgError):
-            return _of_size(links, z, size)
+            return _of_size(bvps, z, size)
     raise Rejected
 
 
-def _of_size(links: Links, z: Floats, size: float) -> Start:
-    field, window = links.spaces.field, links.spaces.window
+def _of_size(bvps: ConnectionBVPs, z: Floats, size: float) -> Start:
+    field, window = bvps.spaces.field, bvps.spaces.window
     n, sides, scale = field.n, field.sides_at(z), window.scale(z)
     around = Expansion(field, z, sides, scale)
     (q0, q1, p0, p1), form = jordan_chains(around), at_bogdanov_takens(around)
@@ -39,7 +39,7 @@ def _of_size(links: Links, z: Floats, size: float) -> Start:
         raise Rejected
     q0 = np.where(np.abs(q0 / scale[:n]) < 1e-12 * np.abs(q0 / scale[:n]).max(), 0, q0)
     reach = 1e-3 * np.min(np.abs(z[:n][z[:n] != 0]) / (np.abs(q0[z[:n] != 0]) + 1e-300), initial=1.0)
-    space = links.spaces.around(z[:n] + reach * np.outer([1, -1], q0), z[n:])
+    space = bvps.spaces.around(z[:n] + reach * np.outer([1, -1], q0), z[n:])
     present, units = space.present, np.where(space.all_signs == 0, scale[:n], 2 * np.abs(z[:n]))
     a, (wide, high) = abs(form["a"]), (np.abs(q[present] / units[present]).max() for q in (q0, q1))
     # The orbit must be small both ways, and its saddle's eigenvalues all but opposite.
@@ -58,18 +58,18 @@ def _of_size(links: Links, z: Floats, size: float) -> Start:
         u[columns] -= np.linalg.solve(matrix, np.append(field.rates(u)[present], [0, 0]))
 
     saddle = Saddle.at(space, u[:n], u[n:])
-    shape = Shape.between(saddle, saddle)
-    curve = ConnectionCurve(links, links.of(space, shape))
+    shape = OrbitType.between(saddle, saddle)
+    curve = ConnectionCurve(bvps, bvps.of(space, shape))
     phases = _SPAN * (2 * times_of(_WIDTHS) - 1)[:, None]
     bump = -np.sign(form["a"]) * height / np.cosh(phases) ** 2
     offsets = bump * (q0[present] - 2 * epsilon * np.tanh(phases) * q1[present]) / saddle.sizes
-    guess = curve.link.join(saddle.displaced(offsets), _WIDTHS, 2 * _SPAN / epsilon, saddle, saddle)
+    guess = curve.bvp.join(saddle.displaced(offsets), _WIDTHS, 2 * _SPAN / epsilon, saddle, saddle)
     # The orbit's height above its saddle is held, and it grows from here on.
     growth = np.zeros(len(guess))
     nodes, parameters, _ = curve.system.split(growth)
     nodes[:] = curve.system.split(guess)[0] - saddle.centre
     weights = np.diff(times_of(_WIDTHS), prepend=0)[:, None]
-    parameters[curve.link.first :] = -(nodes * weights).sum(axis=0)
+    parameters[curve.bvp.first :] = -(nodes * weights).sum(axis=0)
     seed = curve.seed(guess, growth)
     spans = [np.ptp(curve.system.split(u)[0], axis=0) / seed.local.units[: curve.size] for u in (seed.u, guess)]
     if not (0.3 < spans[0].max() / spans[1].max() < 3 and (seed.signs[4 : curve.walls] > 0).all()):

@@ -13,29 +13,29 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.connections.problem import ROUGH, ConnectionProblem
-from genbif_core.continuation.connections.tails import recut
+from genbif_core.continuation.connections.truncation import recut
 
 _MAX_STAGES = 25
 # The distance from which an end may be lengthened at one go.
 _ARRIVED = 0.02
 
 
-def connected(problem: ConnectionProblem, u: Floats) -> Floats:
+def connect_by_homotopy(problem: ConnectionProblem, u: Floats) -> Floats:
     """A rough connection from an orbit that leaves one equilibrium, or in reversed time arrives, as it should."""
-    link, nodes = problem.link, problem.system.split(u)[0]
-    source, target = link.saddles(u)
+    bvp, nodes = problem.bvp, problem.system.split(u)[0]
+    source, target = bvp.saddles(u)
     misses = np.append(
-        source.across(link.shape.leaving, 1) @ source.offsets(nodes[0]),
-        target.across(link.shape.arriving, -1) @ target.offsets(nodes[-1]),
+        source.across(bvp.orbit_type.leaving, 1) @ source.offsets(nodes[0]),
+        target.across(bvp.orbit_type.arriving, -1) @ target.offsets(nodes[-1]),
     )
     try:
         point = _in_stages(partial(_tightened, problem, misses), u)
     finally:
-        link.slack[:] = 0
+        bvp.slack[:] = 0
     for _ in range(_MAX_STAGES):
         gap = max(tail.gap for tail in point.local.findings)
         if gap < _ARRIVED:
-            return problem.fitted(point.u, point.tangent, ROUGH).u
+            return problem.fit_truncation(point.u, point.tangent, ROUGH).u
         point = _drawn_in(problem, point)
         if max(tail.gap for tail in point.local.findings) > 1.5 * gap:
             break
@@ -58,8 +58,8 @@ def _in_stages(solve: Callable[[Floats, float], Point], u: Floats) -> Point:
 
 
 def _tightened(problem: ConnectionProblem, misses: Floats, u: Floats, part: float) -> Point:
-    problem.link.slack[:] = (1 - part) * misses
-    return problem.settle(u, problem.along(u), 0.1)
+    problem.bvp.slack[:] = (1 - part) * misses
+    return problem.solve_adaptively(u, problem.along(u), 0.1)
 
 
 def _drawn_in(problem: ConnectionProblem, point: Point) -> Point:
@@ -67,7 +67,7 @@ def _drawn_in(problem: ConnectionProblem, point: Point) -> Point:
     for part in (1.0, 0.3, 0.1):
         times = [part * tail.time_to(0.4) if tail.gap >= _ARRIVED else 0.0 for tail in tails]
         try:
-            return problem.settle(*recut(problem.link, point.u, point.tangent, tails, times), 0.1)
+            return problem.solve_adaptively(*recut(problem.bvp, point.u, point.tangent, tails, times), 0.1)
         except Rejected:
             continue
     raise Rejected

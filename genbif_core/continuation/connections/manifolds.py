@@ -10,10 +10,9 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.connections.homotopy import connected
-from genbif_core.continuation.connections.link import Shape
-from genbif_core.continuation.connections.rests import equilibrium_near
-from genbif_core.continuation.connections.saddle import Saddle
+from genbif_core.continuation.connections.bvp import OrbitType
+from genbif_core.continuation.connections.homotopy import connect_by_homotopy
+from genbif_core.continuation.connections.saddle import Saddle, equilibrium_near
 from genbif_core.continuation.connections.shots import PROMISING, Pass, Shooter, Stretch, passes_of
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.tracing import Row
@@ -67,7 +66,7 @@ class ManifoldSearch:
                 state, parameters, _eigenvector(self.shooter.jacobian(state, parameters), 0)
             )
             fold = Saddle.at(space, state, parameters)
-            shape = Shape.at_fold(fold)
+            shape = OrbitType.at_fold(fold)
             if len(fold.rates) < 2 or 1 not in (shape.leaving, shape.arriving):
                 return
             direction, way = 1 if shape.leaving == 1 else -1, fold.eigenvectors(fold.critical)[0]
@@ -106,7 +105,7 @@ class ManifoldSearch:
             return False
         with contextlib.suppress(Rejected):
             target = Saddle.at(saddle.space, other.state(other.middle), np.array([other.middle]))
-            return Shape.between(*(saddle, target)[::direction]).codimension == 1
+            return OrbitType.between(*(saddle, target)[::direction]).codimension == 1
         return False
 
     def _along(self, manifold: _Manifold) -> Iterator[Row]:
@@ -139,11 +138,11 @@ class ManifoldSearch:
         if best.passes[key].distance > PROMISING:
             raise Rejected
         ends = best.source, best.targets[key[0]][0]
-        shape = Shape.between(*ends[:: manifold.direction])
+        shape = OrbitType.between(*ends[:: manifold.direction])
         if shape.codimension != 1:
             raise Rejected
         problem, u = self.shooter.guess(shape, best.rows[: best.passes[key].row + 1], manifold.direction, *ends)
-        return problem.located(connected(problem, u))
+        return problem.located(connect_by_homotopy(problem, u))
 
     def _shoot(self, manifold: _Manifold, value: float, before: _Shot | None) -> _Shot:
         stretch, space, direction, way, others = manifold

@@ -8,11 +8,11 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance
-from genbif_core.continuation.collocation.problem import Accuracy, Placed
-from genbif_core.continuation.collocation.system import Solved
-from genbif_core.continuation.connections.link import Link
+from genbif_core.continuation.collocation.problem import Accuracy, MeshSolution
+from genbif_core.continuation.collocation.system import NewtonResult
+from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.saddle import describe, meets_shilnikov, saddle_quantity
-from genbif_core.continuation.connections.tails import Goal, Tail, recut, tails_of
+from genbif_core.continuation.connections.truncation import Goal, Tail, recut, tails_of
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.signatures import PERIOD_UNIT
 from genbif_core.continuation.tracing import Row
@@ -45,48 +45,48 @@ class ConnectionProblem(OrbitProblem):
 
     walls, ends_of_range = 0, tuple[int, ...]()
 
-    def __init__(self, link: Link, accuracy: Accuracy | None = None) -> None:
-        super().__init__(link.space, link.system, accuracy or Accuracy())
-        self.link, self.kind = link, link.shape.kind
+    def __init__(self, bvp: ConnectionBVP, accuracy: Accuracy | None = None) -> None:
+        super().__init__(bvp.space, bvp.system, accuracy or Accuracy())
+        self.bvp, self.kind = bvp, bvp.orbit_type.kind
 
     def units(self, u: Floats) -> tuple[Floats, Floats]:
         """The equilibria are unknowns too, each coordinate in the unit of its variable."""
         nodes, parameters, _ = self.system.split(u)
         units, spans = self.space.units(nodes, len(parameters))
         scales = self.window.parameter_scales(parameters[1 : 1 + self.free])
-        units[self.size :] = [PERIOD_UNIT, *scales, *map(units.item, self.link.columns)]
+        units[self.size :] = [PERIOD_UNIT, *scales, *map(units.item, self.bvp.columns)]
         return units, spans
 
-    def place(
+    def solve_on_mesh(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
-    ) -> Placed:
-        limit = _MOVED_AT_FOLD if self.link.shape.is_fold or damped else _MOVED
+    ) -> MeshSolution:
+        limit = _MOVED_AT_FOLD if self.bvp.orbit_type.is_fold or damped else _MOVED
         for _ in range(_MAX_AIMS):
             before = self.system.split(guess)[1]
-            self.link.aim(*self.link.saddles(guess))
-            placed = super().place(guess, direction, reach, damped, held)
+            self.bvp.aim(*self.bvp.saddles(guess))
+            placed = super().solve_on_mesh(guess, direction, reach, damped, held)
             guess = placed.solved.u
             if distance(self.system.split(guess)[1][1:], before[1:], placed.units[self.size + 1 :]) < limit:
                 return placed
         raise Rejected
 
     def tails(self, u: Floats, widths: Floats | None = None) -> tuple[Tail, Tail]:
-        return tails_of(self.link, u, self.system.widths(u) if widths is None else widths, self.link.saddles(u))
+        return tails_of(self.bvp, u, self.system.widths(u) if widths is None else widths, self.bvp.saddles(u))
 
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, tuple[Tail, Tail]]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, tuple[Tail, Tail]]:
         return _NO_TESTS, _NO_TESTS, self.tails(solved.u, widths)
 
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
         return None
 
-    def fitted(self, u: Floats, direction: Floats, goal: Goal, reach: float = math.inf) -> Point:
+    def fit_truncation(self, u: Floats, direction: Floats, goal: Goal, reach: float = math.inf) -> Point:
         """The solution near u whose ends just meet the goal."""
         tails = self.tails(u)
         changes = [-float(tail.spare(goal)) for tail in tails]
         for _ in range(_MAX_CUTS):
             if len(self.system.widths(u)) + sum(min(0, change) for change in changes) < 4:
                 break
-            point = self.settle(*recut(self.link, u, direction, tails, changes), reach)
+            point = self.solve_adaptively(*recut(self.bvp, u, direction, tails, changes), reach)
             u, direction, tails = point.u, point.tangent, point.local.findings
             if all(tail.meets(goal) for tail in tails):
                 return point
@@ -96,9 +96,9 @@ class ConnectionProblem(OrbitProblem):
             changes = [0.0 if tail.meets(goal) else tail.lack(stricter) for tail in tails]
         raise Rejected
 
-    def settle(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
-        is_isolated = self.link.shape.codimension == self.free
-        return super().settle(guess, self.along(guess) if is_isolated else direction, reach)
+    def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
+        is_isolated = self.bvp.orbit_type.codimension == self.free
+        return super().solve_adaptively(guess, self.along(guess) if is_isolated else direction, reach)
 
     def sides(self, u: Floats, tails: tuple[Tail, Tail]) -> list[float]:
         """At a fold: how far each end is along the centre manifold, positive on the side where it belongs."""
@@ -112,7 +112,7 @@ class ConnectionProblem(OrbitProblem):
 
     def is_genuine(self, point: Point) -> bool:
         """Whether the ends do tend to their equilibria, and the orbit is one that the model has."""
-        nodes, shape, tails = self.system.split(point.u)[0], self.link.shape, point.local.findings
+        nodes, shape, tails = self.system.split(point.u)[0], self.bvp.orbit_type, point.local.findings
         size = (np.ptp(nodes, axis=0) / point.local.units[: self.size]).max()
         if size < 1e-7 or not self.is_in_domain(point.u):
             return False
@@ -127,12 +127,12 @@ class ConnectionProblem(OrbitProblem):
 
         Their last changes give the `parameter_error`. On a curve, the `direction` is held.
         """
-        exact, change, before = ConnectionProblem(self.link) if direction is None else self, math.inf, None
+        exact, change, before = ConnectionProblem(self.bvp) if direction is None else self, math.inf, None
         direction, accuracy = self.along(u) if direction is None else direction, self.accuracy
         try:
             for goal, tolerance in _ROUNDS:
                 exact.accuracy = replace(accuracy, tolerance=tolerance)
-                point = exact.fitted(u, direction, goal)
+                point = exact.fit_truncation(u, direction, goal)
                 now, scales = self.parameters(point.u), self.parameter_units(point.local.units)
                 if before is not None and (change := float((np.abs(now - before) / scales).max())) < _STILL:
                     break
@@ -144,7 +144,7 @@ class ConnectionProblem(OrbitProblem):
                 raise Rejected
             with contextlib.suppress(Rejected):
                 exact.accuracy = replace(accuracy, tolerance=_POLISH[1])
-                point = exact.fitted(point.u, point.tangent, min(goal, _POLISH[0]), 0.02)
+                point = exact.fit_truncation(point.u, point.tangent, min(goal, _POLISH[0]), 0.02)
                 change = max(change, float((np.abs(self.parameters(point.u) - now) / scales).max()))
         finally:
             self.accuracy = accuracy
@@ -153,7 +153,7 @@ class ConnectionProblem(OrbitProblem):
         return replace(row, kind=self.kind, details=row.coefficients | {"parameter_error": error})
 
     def plain_row(self, point: Point) -> Row:
-        (nodes, parameters, _), shape, space = self.system.split(point.u), self.link.shape, self.space
+        (nodes, parameters, _), shape, space = self.system.split(point.u), self.bvp.orbit_type, self.space
         departure, arrival = point.local.findings
         source, target = departure.saddle, arrival.saddle
         nodes = nodes if self.size == len(source.state) else space.widen(nodes)
@@ -168,7 +168,7 @@ class ConnectionProblem(OrbitProblem):
     def _character(self, departure: Tail, arrival: Tail) -> tuple[dict[str, float], str]:
         if self.kind == "heteroclinic":
             return {}, ""
-        if self.link.shape.is_fold:
+        if self.bvp.orbit_type.is_fold:
             fold = departure.saddle
             others = [rate.real for k, rate in enumerate(fold.rates) if k != fold.critical]
             return {"saddle_quantity": min(others, key=abs)}, ""

@@ -10,7 +10,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.connections.link import Links, Shape
+from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.simulated import on_steps
@@ -54,15 +54,15 @@ class Pass(NamedTuple):
 class Shooter:
     """It has a budget of shots, after which each raises `Rejected`."""
 
-    def __init__(self, links: Links) -> None:
-        self.links, self.field, self.flow = links, links.spaces.field, cache(_flow)
+    def __init__(self, bvps: ConnectionBVPs) -> None:
+        self.bvps, self.field, self.flow = bvps, bvps.spaces.field, cache(_flow)
         self.refill()
 
     def refill(self) -> None:
         self.shots_left = max(100, round(_MAX_SHOTS * min(1.0, 200 / self.field.n**3)))
 
     def jacobian(self, state: Floats, parameters: Floats) -> Floats:
-        typical = self.links.spaces.window.typical
+        typical = self.bvps.spaces.window.typical
         matrix = self.field.rates_and_jacobian(np.append(state, parameters), self.field.free_sides)[1][:, :-1]
         if not np.isfinite(matrix).all():
             raise Rejected
@@ -70,7 +70,7 @@ class Shooter:
 
     def space_along(self, state: Floats, parameters: Floats, way: Floats) -> Space:
         """The smallest invariant one that holds the equilibrium and a step from it."""
-        spaces = self.links.spaces
+        spaces = self.bvps.spaces
         moved = np.where(state == 0, 1e-6 * way * spaces.window.typical, state)
         if not spaces.is_in_domain(moved, parameters):
             raise Rejected
@@ -88,13 +88,13 @@ class Shooter:
         return np.asarray(integrate(address, constants, n, start, absolute, relative, _MAX_STEPS))
 
     def guess(
-        self, shape: Shape, rows: Floats, direction: int, first: Saddle, last: Saddle
+        self, shape: OrbitType, rows: Floats, direction: int, first: Saddle, last: Saddle
     ) -> tuple[ConnectionProblem, Floats]:
         """The shot as an unknown, forwards in time, on a mesh that follows the integrator's steps."""
         if (meshed := on_steps(direction * rows[::direction, 0], rows[::direction, 1:], 2, 1e-13)) is None:
             raise Rejected
-        problem = ConnectionProblem(self.links.of(first.space, shape))
-        return problem, problem.link.join(*meshed, *(first, last)[::direction])
+        problem = ConnectionProblem(self.bvps.of(first.space, shape))
+        return problem, problem.bvp.join(*meshed, *(first, last)[::direction])
 
 
 def _flow(space: Space, direction: int) -> Kernel:

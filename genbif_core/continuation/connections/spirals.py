@@ -14,10 +14,9 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.connections.homotopy import connected
-from genbif_core.continuation.connections.link import Shape
-from genbif_core.continuation.connections.rests import equilibrium_near
-from genbif_core.continuation.connections.saddle import Saddle
+from genbif_core.continuation.connections.bvp import OrbitType
+from genbif_core.continuation.connections.homotopy import connect_by_homotopy
+from genbif_core.continuation.connections.saddle import Saddle, equilibrium_near
 from genbif_core.continuation.connections.shots import PROMISING, Shooter, Stretch, passes_of
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.branches import SpecialPoint
@@ -79,8 +78,8 @@ def _on_stretch(shooter: Shooter, stretch: Stretch) -> Row:
         if best.focus:
             with contextlib.suppress(Rejected):
                 ends = best.focus.saddle, best.focus.saddle
-                problem, u = shooter.guess(Shape.between(*ends), best.rows, best.focus.direction, *ends)
-                return problem.located(connected(problem, u))
+                problem, u = shooter.guess(OrbitType.between(*ends), best.rows, best.focus.direction, *ends)
+                return problem.located(connect_by_homotopy(problem, u))
     raise Rejected
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected
-from genbif_core.continuation.collocation.level import relative_to
+from genbif_core.continuation.collocation.level_curve import ratio_from_logs
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.collocation.system import NewtonResult
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
 from genbif_core.continuation.cycles.space import Space
@@ -35,7 +35,7 @@ class CycleProblem(CycleFamily):
         super().__init__(space, accuracy)
         self.plus_one = self.walls + space.field.n - 1
 
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved, widths, units)
         tests, noise = self.range_tests(solved.u, len(found.logarithms) + 2)
         _multiplier_tests(found.logarithms, MARGIN * found.error, tests[self.walls :], noise[self.walls :])
@@ -56,7 +56,7 @@ class CycleProblem(CycleFamily):
             return super().locator(test, arc)
         target = 1 - 2 * (test - self.plus_one)
         offset = log_determinant(arc.start.local.findings.logarithms, target)
-        return lambda point: relative_to(offset, log_determinant(point.local.findings.logarithms, target))
+        return lambda point: ratio_from_logs(offset, log_determinant(point.local.findings.logarithms, target))
 
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
         if test < self.walls:

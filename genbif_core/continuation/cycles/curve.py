@@ -13,9 +13,9 @@ import numpy as np
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.follower import Follower, Step, StepControl
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance, norm
-from genbif_core.continuation.collocation.level import LevelCurve
-from genbif_core.continuation.collocation.problem import Placed
-from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.collocation.level_curve import LevelCurve
+from genbif_core.continuation.collocation.problem import MeshSolution
+from genbif_core.continuation.collocation.system import NewtonResult
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
@@ -57,20 +57,20 @@ class CycleCurve(LevelCurve, CycleFamily):
         best = np.hypot(sums.real, np.sin(sums.imag / 2)).argmin()
         return found.logarithms[[first[best], second[best]]]
 
-    def level(self, placed: Placed, across: Floats, along: Floats) -> complex:
+    def level(self, placed: MeshSolution, across: Floats, along: Floats) -> complex:
         """The logarithm of the function that vanishes: of det(M ∓ 1), or of the logarithm of the pair's product."""
         critical = self._critical(self.findings(placed.solved, placed.widths, placed.units))
         if self.kind == "torus":
             return complex(np.log(critical.real.sum() + 1e-300 + 0j))
         return log_determinant(critical, -1 if self.kind == "period_doubling" else 1)
 
-    def blur(self, placed: Placed) -> float:
+    def blur(self, placed: MeshSolution) -> float:
         """The smaller the cycle, the less its multipliers say about where it is."""
         nodes = self.system.split(placed.solved.u)[0]
         size = float((np.ptp(nodes, axis=0) / placed.units[: self.size]).max())
         return min(5e-5, max(1e-6, 2e-9 / (size**2 + 1e-300)))
 
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved, widths, units)
         tests, noise = self.range_tests(solved.u, 0)
         tests[-1] = 1.0
@@ -126,7 +126,7 @@ def through(spaces: Spaces, kind: str, orbit: Orbit, parameters: Floats) -> tupl
     if not found:
         raise Rejected
     nearest = min(found, key=lambda point: distance(point.u, u, point.scale))
-    return curve, curve.settle(nearest.u, nearest.tangent, 1e-3)
+    return curve, curve.solve_adaptively(nearest.u, nearest.tangent, 1e-3)
 
 
 def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[CycleCurve, Point]:
@@ -136,7 +136,7 @@ def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[Cyc
     direction = starts.unit(curve, centre, wave)
     for size in curve.near_singular * np.array([0.7, 0.2, 2.0, 4.0]):
         with contextlib.suppress(Rejected):
-            seed = curve.settle(centre + size * direction, direction, 0.02 if kind == "cycle_fold" else 1.0)
+            seed = curve.solve_adaptively(centre + size * direction, direction, 0.02 if kind == "cycle_fold" else 1.0)
             if (seed.signs > 0).all() and curve.is_in_domain(seed.u):
                 # Where the curve is too flat to be followed, it must start from a larger cycle.
                 for step in itertools.islice(Follower(curve, seed, curve.control), 40 if kind == "cycle_fold" else 4):

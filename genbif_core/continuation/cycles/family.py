@@ -10,7 +10,7 @@ from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.follower import StepControl
 from genbif_core.continuation.arclength.path import Arc, Point, Rejected, norm
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.collocation.system import NewtonResult
 from genbif_core.continuation.cycles.floquet import exponents_along, flow_factors
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
@@ -68,7 +68,7 @@ class CycleFamily(OrbitProblem, Family):
         self.ends_of_range = tuple(range(self.walls))
         self._is_on_face = bool(space.absent.any())
 
-    def findings(self, solved: Solved, widths: Floats, units: Floats) -> Findings:
+    def findings(self, solved: NewtonResult, widths: Floats, units: Floats) -> Findings:
         nodes, parameters, _ = self.system.split(solved.u)
         constants, own = self.system.constants(parameters), units[: self.size]
         logarithms, trivial, error = exponents_along(

@@ -32,7 +32,7 @@ class OrbitProblem(CollocationProblem):
     def parameter_units(self, units: Floats) -> Floats:
         return units[self.size + 1 : self.size + 1 + self.free]
 
-    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+    def phase_conditions(self, u: Floats, widths: Floats) -> list[Floats]:
         """The phase condition: no step moves the orbit along itself."""
         return [slopes_of(self.system.split(u)[0], widths)]
 

@@ -95,7 +95,7 @@ def along_parameter(problem: CycleFamily, u: Floats, which: int = 0) -> Floats:
 def from_orbit(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
     """The cycle near a rough orbit, at the same parameter value. The orbit may run round it several times."""
     problem, guess = stored(spaces, orbit, parameters)
-    point = problem.settle(guess, along_parameter(problem, guess))
+    point = problem.solve_adaptively(guess, along_parameter(problem, guess))
     nodes, widths, units = problem.system.split(point.u)[0], point.local.widths, point.local.units[: problem.size]
     spans = np.ptp(nodes, axis=0) / units
     # A spiral into a focus also all but closes, and Newton's method then finds the focus.
@@ -104,7 +104,7 @@ def from_orbit(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
     for turns in (2, 3, 5, 7, 11, 13):
         later = values_at(nodes, widths, (times_of(widths) + 1 / turns) % 1)
         if (np.abs(later - nodes) / units).max() < 1e-4 * spans.max():
-            return from_orbit(spaces, one_of(problem.row(point).orbit or orbit, turns), parameters)
+            return from_orbit(spaces, first_turn(problem.row(point).orbit or orbit, turns), parameters)
     return problem, point
 
 
@@ -112,14 +112,14 @@ def through(spaces: Spaces, orbit: Orbit, parameters: Floats) -> Start:
     """A cycle a short way along the branch through a known one, which may be a fold or another special point."""
     problem, u = stored(spaces, orbit, parameters)
     tangent = problem.linearized(u, along_parameter(problem, u)).solved.tangent
-    return beside(problem, problem.settle(u, unit(problem, u, tangent), NEAR_SINGULAR))
+    return beside(problem, problem.solve_adaptively(u, unit(problem, u, tangent), NEAR_SINGULAR))
 
 
 def beside(problem: CycleProblem, point: Point) -> Start:
     return problem, problem.neighbour(point, NEAR_SINGULAR * np.array([1, -1, 0.01, -0.01]))
 
 
-def one_of(orbit: Orbit, turns: int) -> Orbit:
+def first_turn(orbit: Orbit, turns: int) -> Orbit:
     """The first turn of an orbit that runs round one cycle several times."""
     edges = np.cumsum(orbit.widths)
     widths = turns * np.diff([0, *edges[edges < 1 / turns][:-1], 1 / turns])
@@ -202,4 +202,4 @@ def _invasion(spaces: Spaces, orbit: Orbit, parameters: Floats, invaders: Bools,
     shape[:, columns] = np.where(is_logarithm, shape + np.log(factor), shape * factor)[:, columns]
     if not problem.is_in_domain(first):
         raise Rejected
-    return problem, problem.settle(first, direction, 0.01)
+    return problem, problem.solve_adaptively(first, direction, 0.01)

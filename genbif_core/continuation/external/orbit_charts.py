@@ -7,8 +7,8 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
+from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.curve import ConnectionCurve
-from genbif_core.continuation.connections.link import Link
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.space import LOG_PERIOD, Space
@@ -116,22 +116,22 @@ class CycleChart(Chart):
 class Loop:
     """Connections of one shape. A population that vanishes at an end has no logarithm there, and is given plain."""
 
-    def __init__(self, link: Link) -> None:
-        space = link.space
-        self.link, self.plain = link, np.any(link.shape.vanishing, axis=0)
+    def __init__(self, bvp: ConnectionBVP) -> None:
+        space = bvp.space
+        self.bvp, self.plain = bvp, np.any(bvp.orbit_type.vanishing, axis=0)
         signs = space.all_signs.copy()
         signs[space.present[self.plain]] = 0
         self.space = Space(space.field, space.window, space.absent, signs) if self.plain.any() else space
         self.equations = _equations(self.space, with_absent=False)
 
     def _converted(self, nodes: Floats, which: Bools) -> Floats:
-        return from_logarithms(nodes, self.link.space.signs * which)
+        return from_logarithms(nodes, self.bvp.space.signs * which)
 
     def solution(self, orbit: Connection, parameters: Floats, times: Floats, duration: float) -> Solution:
         """Cut, or extended a little, to the duration."""
         own = 0.5 + (times - 0.5) * duration / orbit.duration
         states = values_at(np.ascontiguousarray(orbit.nodes[:, self.space.present]), orbit.widths, own)
-        rests = self.space.encode(np.array([orbit.source, orbit.target])[: len(self.link.shape.vanishing)])
+        rests = self.space.encode(np.array([orbit.source, orbit.target])[: len(self.bvp.orbit_type.vanishing)])
         return Solution(self._converted(states, self.plain), parameters, duration, times, rests)
 
     def request(
@@ -140,7 +140,7 @@ class Loop:
         scales = self.space.window.parameter_scales(here.parameters)
         units = np.append(self.space.units(here.states, 0)[0], scales)
         frame = Frame(np.append(here.rests[0], here.parameters), units, here.period)
-        constants, shape = frame.constants(list(self.space.constants.values())), self.link.shape
+        constants, shape = frame.constants(list(self.space.constants.values())), self.bvp.orbit_type
         solutions = frame.inward(here), frame.velocity(here, ahead, NUDGE)
         return StepRequest(shape.kind, self.equations, constants, *solutions, first, longest, steps, shape[1:3]), frame
 
@@ -163,12 +163,12 @@ class ConnectionChart(Chart):
     agreement, leeway, can_bracket = 2e-3, math.inf, False
 
     def __init__(self, problem: ConnectionCurve) -> None:
-        self.problem, self.link, self.system, self.loop = problem, problem.link, problem.system, Loop(problem.link)
+        self.problem, self.bvp, self.system, self.loop = problem, problem.bvp, problem.system, Loop(problem.bvp)
         self.field = problem.space.field
 
     def _solution(self, u: Floats, times: Floats, duration: float) -> Solution:
-        (nodes, parameters, _), space = self.system.split(u), self.link.space
-        source, target = (saddle.state for saddle in self.link.saddles(u))
+        (nodes, parameters, _), space = self.system.split(u), self.bvp.space
+        source, target = (saddle.state for saddle in self.bvp.saddles(u))
         orbit = Connection(
             math.exp(parameters[0]), self.system.widths(u), space.widen(nodes), space.all_signs, source, target, (0, 0)
         )
@@ -187,15 +187,15 @@ class ConnectionChart(Chart):
         return is_fine and abs(self._duration(point) / frame.time - 1) < 1e-3
 
     def guess(self, solution: Solution, start: Point) -> tuple[Floats, float]:
-        space, widths, before = self.link.space, start.local.widths, self.system.split(start.u)[0]
+        space, widths, before = self.bvp.space, start.local.widths, self.system.split(start.u)[0]
         nodes = values_at(*_polynomials(solution), times_of(widths))
         # The package's error is absolute, so it says nothing of a tiny population's logarithm.
         sizes = nodes * space.signs
         logarithms = np.where(sizes > 1e-7 * space.typical, np.log(np.abs(sizes) + 1e-300), before)
         rests = self.loop.states_of(solution.rests)
-        rests[:, space.present] *= ~np.array(self.link.shape.vanishing)
+        rests[:, space.present] *= ~np.array(self.bvp.orbit_type.vanishing)
         ends = [Saddle.at(space, state, solution.parameters) for state in rests]
-        u = self.link.join(np.where(self.loop.plain, logarithms, nodes), widths, solution.period, ends[0], ends[-1])
+        u = self.bvp.join(np.where(self.loop.plain, logarithms, nodes), widths, solution.period, ends[0], ends[-1])
         return u, self._length(u, start)
 
     def _length(self, u: Floats, start: Point) -> float:

@@ -12,8 +12,8 @@ from genbif_core.continuation.arclength.follower import Follower, StepControl
 from genbif_core.continuation.arclength.path import Point, Problem, Rejected
 from genbif_core.continuation.arclength.stepper import NATIVE, Stepper
 from genbif_core.continuation.automatic.solver import Solver
+from genbif_core.continuation.connections.bvp import ConnectionBVPs
 from genbif_core.continuation.connections.curve import ConnectionCurve
-from genbif_core.continuation.connections.link import Links
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.curves.family import Curve
@@ -69,16 +69,16 @@ class ExternalSolver(Solver):
     def stepper(self) -> Stepper:
         return _ExternalStepper(self)
 
-    def locate(self, links: Links, connection: Row, cycle: Row | None) -> None:
+    def locate(self, bvps: ConnectionBVPs, connection: Row, cycle: Row | None) -> None:
         if connection.kind not in self.abilities.locates or not (orbit := connection.connection):
             return
-        window, values = links.spaces.window, connection.parameters
+        window, values = bvps.spaces.window, connection.parameters
         scale = window.parameter_scales(values)[0]
         starts = [(orbit, values + part * scale) for part in _DISPLACEMENTS]
         if cycle and cycle.orbit and connection.kind != "heteroclinic" and np.all(cycle.orbit.signs == orbit.signs):
             long = replace(orbit, duration=cycle.orbit.period, widths=cycle.orbit.widths, nodes=cycle.orbit.nodes)
             starts.insert(0, (as_loop(long), cycle.parameters))
-        loop = Loop(links.stored(connection.kind, orbit, values)[0])
+        loop = Loop(bvps.stored(connection.kind, orbit, values)[0])
         for start in starts:
             if claim := self._located(loop, *start):
                 self.hints.append(claim)

@@ -31,7 +31,7 @@ class Dirichlet(CollocationProblem):
         sizes = np.maximum([1, 1 + abs(p)], np.abs(nodes).max(axis=0))
         return np.append(sizes, 5.0), sizes
 
-    def gauges(self, u, widths):
+    def phase_conditions(self, u, widths):
         return []
 
     def measure(self, solved, widths, units):
@@ -46,7 +46,7 @@ class Dirichlet(CollocationProblem):
         guess = self.system.join(np.zeros((len(times_of(widths)), 2)), [p], widths)
         direction = np.zeros(len(guess))
         self.system.split(direction)[1][0] = 1
-        return self.settle(guess, direction)
+        return self.solve_adaptively(guess, direction)
 
 
 def test_the_fold_of_bratus_problem():

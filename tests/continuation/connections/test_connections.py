@@ -10,7 +10,7 @@ from support import assert_points, branches_of, diagram_of, model_of, places_of,
 
 import genbif_core as genbif
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.connections.link import Links, Shape
+from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.space import Spaces
@@ -51,17 +51,17 @@ def test_the_pulse_is_a_sech_squared():
 def on_uniform_meshes(model, name, ends, duration, guess, counts):
     """The parameter, the times and the states of the connection on each mesh, from the model's value of it."""
     field, start = VectorField(model, [name]), np.array([model.parameters[name]])
-    links = Links(Spaces(field, find_equilibria(field, -1, 1)[1]))
-    space = links.spaces.named(np.zeros(2, bool), np.zeros(2))
+    bvps = ConnectionBVPs(Spaces(field, find_equilibria(field, -1, 1)[1]))
+    space = bvps.spaces.named(np.zeros(2, bool), np.zeros(2))
     saddles = [Saddle.at(space, np.array([x, 0.0]), start) for x in ends]
-    link = links.of(space, Shape.between(saddles[0], saddles[-1]))
+    bvp = bvps.of(space, OrbitType.between(saddles[0], saddles[-1]))
     for count in counts:
-        problem, widths = ConnectionProblem(link, Accuracy(newton=1e-12)), np.full(count, 1 / count)
+        problem, widths = ConnectionProblem(bvp, Accuracy(newton=1e-12)), np.full(count, 1 / count)
         times = duration * (times_of(widths) - 0.5)
-        u = link.join(guess(times), widths, duration, saddles[0], saddles[-1])
+        u = bvp.join(guess(times), widths, duration, saddles[0], saddles[-1])
         for _ in range(3):
-            u = problem.place(u, problem.along(u), np.inf, damped=True).solved.u
-        yield problem.parameters(u)[0], times, link.system.split(u)[0]
+            u = problem.solve_on_mesh(u, problem.along(u), np.inf, damped=True).solved.u
+        yield problem.parameters(u)[0], times, bvp.system.split(u)[0]
 
 
 def orders(errors):

@@ -12,13 +12,14 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.follower import Step, StepControl
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, normalized
-from genbif_core.continuation.collocation.level import LevelCurve
+from genbif_core.continuation.collocation.level_curve import LevelCurve
 from genbif_core.continuation.collocation.mesh import scale_of
-from genbif_core.continuation.collocation.problem import Placed
-from genbif_core.continuation.collocation.system import Solved
+from genbif_core.continuation.collocation.problem import MeshSolution
+from genbif_core.continuation.collocation.system import NewtonResult
+from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH, Findings, ToCycleProblem, nearness
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
-from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
 from genbif_core.continuation.equilibria.test_functions import WALL_NOISE
 from genbif_core.continuation.signatures import signature_scale
 from genbif_core.continuation.tracing import Family, Row
@@ -42,7 +43,7 @@ def located(problem: ToCycleProblem, point: Point) -> Point:
     """An isolated connection or a tangency, on longer and finer meshes until its parameter stops moving."""
     for error, tolerance in _ROUNDS:
         exact, before = problem.finer(point.u, tolerance), problem.parameters(point.u)[0]
-        point = exact.fitted(exact.settle(point.u, point.tangent, 0.02), error, 0.02)
+        point = exact.fit_truncation(exact.solve_adaptively(point.u, point.tangent, 0.02), error, 0.02)
         point = point if exact.is_isolated else _turning_point(exact, point)
         scale = point.local.units[-1]
         if (change := abs(exact.parameters(point.u)[0] - before) / scale) < _STILL:
@@ -75,13 +76,13 @@ class ToCycleFamily(ToCycleProblem, Family):
     precision = 1e-4
     max_steps = 400
 
-    def __init__(self, source: Terminal[Any], target: SaddleCycle) -> None:
+    def __init__(self, source: LimitSetFamily[Any], target: SaddleCycle) -> None:
         super().__init__(source, target)
         self.ends_of_range, self.walls = tuple(range(2 * self.free)), 2 * self.free + 1
         # Whether a known curve hides the one through a connection at these parameters.
         self.is_drawn: Callable[[Floats, Connection], bool] = lambda *_: False
 
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved.u, widths)
         room = min(found.frames[0].hyperbolicity(LEAVING), found.frames[1].hyperbolicity(ARRIVING))
         tests = np.array([*self.window.range_distances(self.parameters(solved.u)), room])
@@ -97,7 +98,7 @@ class ToCycleFamily(ToCycleProblem, Family):
 
     def adapted(self, point: Point) -> Point:
         with contextlib.suppress(Rejected):
-            if (fitted := self.fitted(point, ROUGH, 0.03)) is not point:
+            if (fitted := self.fit_truncation(point, ROUGH, 0.03)) is not point:
                 return replace(fitted, s=point.s, tests=point.tests, noise=point.noise)
         return super().adapted(point)
 
@@ -139,7 +140,7 @@ class ToCycleFamily(ToCycleProblem, Family):
 class PersistentFamily(ToCycleFamily):
     """In one parameter. Its tests are the parameter's slope, and its gaps to the `stops`, which get a row each."""
 
-    def __init__(self, source: Terminal[Any], target: SaddleCycle, stops: Sequence[float] = ()) -> None:
+    def __init__(self, source: LimitSetFamily[Any], target: SaddleCycle, stops: Sequence[float] = ()) -> None:
         super().__init__(source, target)
         self.stops = np.array(stops, dtype=float)
 
@@ -159,7 +160,7 @@ class PersistentFamily(ToCycleFamily):
                     return End.CLOSED
         return super().ending(points, rows)
 
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         tests, noise, found = super().measure(solved, widths, units)
         slope = self.parameters(normalized(solved.tangent, scale_of(widths, units, self.size)))[0]
         more = np.append(slope, self.parameters(solved.u) - self.stops) / units[-1]
@@ -183,7 +184,7 @@ class PersistentFamily(ToCycleFamily):
         return self.correct(guess, self.along(guess, 1), point.s, 1e-2)
 
 
-def _transit(frames: Sequence[Frame], nodes: Floats, widths: Floats) -> float:
+def _transit(frames: Sequence[LimitSet], nodes: Floats, widths: Floats) -> float:
     """One period more than the orbit is away from both ends. It tells apart orbits that have the same extremes."""
     weights = (widths[:, None] * WEIGHTS).ravel()
     for frame in dict.fromkeys(frames):
@@ -204,10 +205,10 @@ class TangencyCurve(LevelCurve, ToCycleFamily):
         """The parameters are off by its square."""
         return 1e-6
 
-    def blur(self, placed: Placed) -> float:
+    def blur(self, placed: MeshSolution) -> float:
         return 1e-5
 
-    def level(self, placed: Placed, across: Floats, along: Floats) -> complex:
+    def level(self, placed: MeshSolution, across: Floats, along: Floats) -> complex:
         """The area that a patch of the surface has in the plane."""
         u, widths, scale = placed.solved.u, placed.widths, placed.scale
         tangents = [

@@ -8,7 +8,9 @@ from genbif_core.piecewise import STRIDE, value_in
 
 
 @compiled
-def feet(nodes: Floats, widths: Floats, metric: Floats, points: Floats, within: float) -> tuple[Floats, Floats, Floats]:
+def nearest_phase(
+    nodes: Floats, widths: Floats, metric: Floats, points: Floats, within: float
+) -> tuple[Floats, Floats, Floats]:
     """For each point: the phase of the nearest point of the cycle, and the offset from that. Its length in the metric
     comes with the distance to the next nearest pass of the cycle, shape (k, 2).
 

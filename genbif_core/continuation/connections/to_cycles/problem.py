@@ -16,16 +16,17 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected
-from genbif_core.continuation.collocation.problem import Accuracy, Placed
-from genbif_core.continuation.collocation.system import BoundaryValueSystem, Solved, at_end, at_start
-from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleFrame, SaddleCycle
-from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
+from genbif_core.continuation.collocation.problem import Accuracy, MeshSolution
+from genbif_core.continuation.collocation.system import BoundaryValueSystem, NewtonResult, at_end, at_start
+from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily
+from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLimitSet, SaddleCycle
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.connection import Connection
 from genbif_core.model.expression import ONE, symbol, total
-from genbif_core.piecewise import STRIDE, slopes_of, times_time
+from genbif_core.piecewise import STRIDE, slopes_of, time_weighted
 
 # The error that the cut may cause along a branch.
 ROUGH = 1e-8
@@ -39,7 +40,7 @@ _NO_TESTS = np.zeros(0)
 class Findings(NamedTuple):
     """For both ends: the frame, and for how long the orbit is near it, which is negative if it has yet to get there."""
 
-    frames: tuple[Frame, CycleFrame]
+    frames: tuple[LimitSet, CycleLimitSet]
     stays: tuple[float, float]
     parameter_error: float = math.nan
 
@@ -67,7 +68,7 @@ class ToCycleProblem(OrbitProblem):
 
     walls, ends_of_range = 0, tuple[int, ...]()
 
-    def __init__(self, source: Terminal[Any], target: SaddleCycle, accuracy: Accuracy | None = None) -> None:
+    def __init__(self, source: LimitSetFamily[Any], target: SaddleCycle, accuracy: Accuracy | None = None) -> None:
         self.source, self.target, self.leaving = source, target, source.last.dimension
         super().__init__(target.space, _system(target.space, self.leaving), accuracy or Accuracy(intervals=(16, 1500)))
         self.kind = "cycle_to_cycle" if isinstance(source, SaddleCycle) else "point_to_cycle"
@@ -75,12 +76,12 @@ class ToCycleProblem(OrbitProblem):
         rows, width = self.size - self.leaving + 1, self.size + self.free + 1
         self._weights = self.system.last_constants(rows * width).reshape(rows, width)
 
-    def gauges(self, u: Floats, widths: Floats) -> list[Floats]:
+    def phase_conditions(self, u: Floats, widths: Floats) -> list[Floats]:
         """No step moves the orbit along itself, or merely lengthens it."""
         slopes = slopes_of(self.system.split(u)[0], widths)
-        return [slopes] if self.is_isolated else [slopes, times_time(slopes, widths)]
+        return [slopes] if self.is_isolated else [slopes, time_weighted(slopes, widths)]
 
-    def frames(self, u: Floats) -> tuple[Frame, CycleFrame]:
+    def frames(self, u: Floats) -> tuple[LimitSet, CycleLimitSet]:
         parameters = self.parameters(u)
         return self.source.at(parameters), self.target.at(parameters)
 
@@ -97,13 +98,13 @@ class ToCycleProblem(OrbitProblem):
         nodes, parameters, _ = self.system.split(u)
         return np.concatenate([nodes[0], nodes[-1], parameters[1:]])
 
-    def place(
+    def solve_on_mesh(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
-    ) -> Placed:
+    ) -> MeshSolution:
         previous = math.inf
         for _ in range(_MAX_AIMS):
             self._aim(guess)
-            placed = super().place(guess, direction, reach, damped, held)
+            placed = super().solve_on_mesh(guess, direction, reach, damped, held)
             own = placed.units[: self.size]
             units = np.concatenate([own, own, placed.units[self.size + 1 :]])
             moved = np.abs((self._anchors(placed.solved.u) - self._anchors(guess)) / units).max()
@@ -114,7 +115,7 @@ class ToCycleProblem(OrbitProblem):
             guess, previous = placed.solved.u, moved
         raise Rejected
 
-    def linearized(self, u: Floats, direction: Floats, held: Floats | None = None) -> Placed:
+    def linearized(self, u: Floats, direction: Floats, held: Floats | None = None) -> MeshSolution:
         self._aim(u)
         return super().linearized(u, direction, held)
 
@@ -129,14 +130,14 @@ class ToCycleProblem(OrbitProblem):
                 stays.append(float(np.append(0, times)[(distances > near).argmax() - 1]) * math.exp(parameters[0]))
         return Findings(frames, (stays[0], stays[1]))
 
-    def measure(self, solved: Solved, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
+    def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         return _NO_TESTS, _NO_TESTS, self.findings(solved.u, widths)
 
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
         return None
 
-    def settle(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
-        return super().settle(guess, self.along(guess, 0) if self.is_isolated else direction, reach)
+    def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
+        return super().solve_adaptively(guess, self.along(guess, 0) if self.is_isolated else direction, reach)
 
     def wanted_changes(self, found: Findings, error: float) -> list[float]:
         """By how much time to lengthen each end, or if negative to cut it. It is 0 within a wide band."""
@@ -148,7 +149,7 @@ class ToCycleProblem(OrbitProblem):
             changes.append(0.0 if needed <= stay < needed + 3 * leeway else needed + leeway - stay)
         return changes
 
-    def fitted(self, point: Point, error: float, reach: float = math.inf) -> Point:
+    def fit_truncation(self, point: Point, error: float, reach: float = math.inf) -> Point:
         """The solution whose ends stay long enough for this error. It is lengthened by homotopy, a piece at a time."""
         part = 1.0
         for _ in range(_MAX_CUTS):
@@ -158,7 +159,7 @@ class ToCycleProblem(OrbitProblem):
             if not self.is_resolved(point) or max(changes) > 20 * math.exp(self.system.split(point.u)[1][0]):
                 break
             try:
-                point = self.settle(*self._recut(point, [min(x, part * x) for x in changes]), reach)
+                point = self.solve_adaptively(*self._recut(point, [min(x, part * x) for x in changes]), reach)
                 part = min(1.0, 2 * part)
             except Rejected:
                 part /= 4
@@ -213,7 +214,7 @@ class ToCycleProblem(OrbitProblem):
         details = coefficients | {"parameter_error": found.parameter_error}
         return replace(row, kind=kind, details=details, remark=self._remark(source))
 
-    def _remark(self, source: Frame) -> str:
+    def _remark(self, source: LimitSet) -> str:
         if self.kind == "cycle_to_cycle":
             return "homoclinic tangency" if self.source is self.target else "heteroclinic tangency"
         if self.leaving == 2:
@@ -221,6 +222,6 @@ class ToCycleProblem(OrbitProblem):
         return "from the fastest direction of a repeller" if source.decay < 0 else ""
 
 
-def nearness(frame: Frame, distances: Floats) -> float:
+def nearness(frame: LimitSet, distances: Floats) -> float:
     """An orbit may be near a cycle all the way, and must then come much nearer than it has been."""
     return min(frame.near, 0.4 * float(distances.max()))

@@ -7,10 +7,11 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Rejected, distance, norm
-from genbif_core.continuation.collocation.problem import Accuracy, Placed
+from genbif_core.continuation.collocation.problem import Accuracy, MeshSolution
+from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
 from genbif_core.continuation.connections.to_cycles.eigenfunctions import dominant, interpolated
-from genbif_core.continuation.connections.to_cycles.nearest_phase import feet
-from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Projection, Terminal
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily, Projection
+from genbif_core.continuation.connections.to_cycles.nearest_phase import nearest_phase
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.floquet import flow_factors
@@ -24,12 +25,14 @@ _NEAR = 0.15
 _WEAKEST_SOURCE = 0.04
 
 
-class CycleFrame(Frame):
+class CycleLimitSet(LimitSet):
     """`slopes` has the derivative of the solution `u` in each parameter. In the `metric`, the cycle's size is 1."""
 
     dimension = 2
 
-    def __init__(self, problem: CycleProblem, placed: Placed, slopes: Floats, like: "CycleFrame | None") -> None:
+    def __init__(
+        self, problem: CycleProblem, placed: MeshSolution, slopes: Floats, like: "CycleLimitSet | None"
+    ) -> None:
         self.problem, self.placed, self.slopes, self.u = problem, placed, slopes, placed.solved.u
         self.nodes, parameters, _ = problem.system.split(self.u)
         self.parameters, self.period, self.widths = parameters[1:].copy(), math.exp(parameters[0]), placed.widths
@@ -74,18 +77,20 @@ class CycleFrame(Frame):
             )
         return interpolated(*self._functions[side], phases)
 
-    def feet(self, nodes: Floats, within: float = math.inf) -> tuple[Floats, Floats, Floats]:
-        phases, offsets, distances = feet(self.nodes, self.widths, self.metric, np.ascontiguousarray(nodes), within)
+    def nearest_phase(self, nodes: Floats, within: float = math.inf) -> tuple[Floats, Floats, Floats]:
+        phases, offsets, distances = nearest_phase(
+            self.nodes, self.widths, self.metric, np.ascontiguousarray(nodes), within
+        )
         return phases, offsets, distances[:, 0]
 
     @cached_property
     def near(self) -> float:  # type: ignore[override]
         """Well within the gap between the cycle's own loops."""
         samples = np.ascontiguousarray(self.nodes[:: STRIDE * (1 + len(self.widths) // 40)])
-        return min(_NEAR, 0.4 * float(feet(self.nodes, self.widths, self.metric, samples, 0.4)[2][:, 1].min()))
+        return min(_NEAR, 0.4 * float(nearest_phase(self.nodes, self.widths, self.metric, samples, 0.4)[2][:, 1].min()))
 
     def projection(self, node: Floats, side: int) -> Projection:
-        phase, (offset,), _ = self.feet(node[None])
+        phase, (offset,), _ = self.nearest_phase(node[None])
         vector, flow = self.eigenfunction(side, phase)[0, :-1], self._flows((node - offset)[None])[0]
         if side == ARRIVING:
             rows = (vector - flow * (vector @ flow))[None] / self.units
@@ -97,10 +102,10 @@ class CycleFrame(Frame):
         return Projection(rows @ offset, rows, -rows @ drifts.T)
 
     def distances(self, nodes: Floats) -> Floats:
-        return self.feet(nodes, 2 * self.near)[2]
+        return self.nearest_phase(nodes, 2 * self.near)[2]
 
     def tail(self, node: Floats, side: int, time: float) -> tuple[Floats, Floats]:
-        (phase,), (offset,), _ = self.feet(node[None])
+        (phase,), (offset,), _ = self.nearest_phase(node[None])
         turns = time / self.period
         low, high = (phase - turns, phase) if side == LEAVING else (phase, phase + turns)
         edges = (np.arange(math.floor(low), high)[:, None] + np.append(0, self.widths.cumsum()[1:-1:2])).ravel()
@@ -148,7 +153,7 @@ class CycleFrame(Frame):
 
     def limit(self, node: Floats) -> tuple[Floats, Orbit | None]:
         space = self.problem.space
-        foot = from_logarithms(space.widen(node - self.feet(node[None])[1]), space.all_signs)[0]
+        foot = from_logarithms(space.widen(node - self.nearest_phase(node[None])[1]), space.all_signs)[0]
         return foot, Orbit(self.period, self.widths, space.widen(self.nodes), space.all_signs)
 
     @property
@@ -156,7 +161,7 @@ class CycleFrame(Frame):
         return np.append(self.found.logarithms, 0) / self.period
 
 
-class SaddleCycle(Terminal[CycleFrame]):
+class SaddleCycle(LimitSetFamily[CycleLimitSet]):
     def __init__(self, space: Space, u: Floats, tolerance: float = TOLERANCE) -> None:
         self.problem = CycleProblem(space, Accuracy(tolerance))
         super().__init__(space, self._solved(u, 0.02, None))
@@ -171,7 +176,7 @@ class SaddleCycle(Terminal[CycleFrame]):
     def finer(self, parameters: Floats, tolerance: float) -> "SaddleCycle":
         return SaddleCycle(self.space, self.at(parameters).u, tolerance)
 
-    def moved(self, frame: CycleFrame, parameters: Floats) -> CycleFrame:
+    def moved(self, frame: CycleLimitSet, parameters: Floats) -> CycleLimitSet:
         guess = frame.u + (parameters - frame.parameters) @ frame.slopes
         self.problem.system.split(guess)[1][1:] = parameters
         length = distance(guess, frame.u, frame.placed.scale)
@@ -182,11 +187,11 @@ class SaddleCycle(Terminal[CycleFrame]):
             raise Rejected
         return moved
 
-    def _solved(self, guess: Floats, reach: float, like: CycleFrame | None) -> CycleFrame:
+    def _solved(self, guess: Floats, reach: float, like: CycleLimitSet | None) -> CycleLimitSet:
         problem = self.problem
         for _ in range(5):
             first, *others = (starts.along_parameter(problem, guess, k) for k in range(problem.free))
-            placed = problem.place(guess, first, reach, like is None, *others)
+            placed = problem.solve_on_mesh(guess, first, reach, like is None, *others)
             placed = placed._replace(solved=placed.solved._replace(error=0.0))
             if (widths := problem.mesh_for(placed)) is None:
                 break
@@ -195,4 +200,4 @@ class SaddleCycle(Terminal[CycleFrame]):
         tangents = [placed.solved.tangent, *(problem.linearized(u, other, first).solved.tangent for other in others)]
         slopes = np.array([one / problem.system.split(one)[1][1 + k] for k, one in enumerate(tangents)])
         problem.system.split(u)[1][1:] = problem.system.split(guess)[1][1:]
-        return CycleFrame(problem, placed, slopes, like)
+        return CycleLimitSet(problem, placed, slopes, like)

@@ -6,8 +6,8 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.connections.saddle import Saddle
-from genbif_core.continuation.connections.to_cycles.terminal import LEAVING, Frame, Projection, Terminal
+from genbif_core.continuation.connections.saddle import LEAVING, Saddle
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily, Projection
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.piecewise import times_of
@@ -23,12 +23,12 @@ def leaving_dimension(rates: list[complex]) -> int:
     return unstable if unstable <= 2 else 0
 
 
-class PointFrame(Frame):
+class EquilibriumLimitSet(LimitSet):
     """`drifts`, shape (n, parameters), has the derivatives of the state."""
 
     near = 0.03
 
-    def __init__(self, saddle: Saddle, dimension: int, drifts: Floats, like: "PointFrame | None") -> None:
+    def __init__(self, saddle: Saddle, dimension: int, drifts: Floats, like: "EquilibriumLimitSet | None") -> None:
         self.saddle, self.dimension, self.drifts, self.parameters = saddle, dimension, drifts, saddle.parameters
         self.growth, self.decay = saddle.rates[dimension - 1].real, -saddle.rates[dimension].real
         if not (self.growth > max(0, -self.decay) and saddle.lets_pass(LEAVING)):
@@ -91,7 +91,7 @@ class PointFrame(Frame):
         return self.saddle.eigenvalues
 
 
-class SaddlePoint(Terminal[PointFrame]):
+class SaddlePoint(LimitSetFamily[EquilibriumLimitSet]):
     def __init__(self, space: Space, state: Floats, parameters: Floats, dimension: int = 0) -> None:
         """Raises `Rejected` if no orbit in the space leaves it in a way that can be tried."""
         self.space, field = space, space.field
@@ -101,12 +101,14 @@ class SaddlePoint(Terminal[PointFrame]):
             raise Rejected
         super().__init__(space, self._solved(state, parameters, 0.02, None))
 
-    def moved(self, frame: PointFrame, parameters: Floats) -> PointFrame:
+    def moved(self, frame: EquilibriumLimitSet, parameters: Floats) -> EquilibriumLimitSet:
         change = frame.drifts @ (parameters - frame.parameters)
         length = np.abs(change / (np.abs(frame.saddle.state) + self.space.window.typical)).max()
         return self._solved(frame.saddle.state + change, parameters, 0.5 * length + 0.01, frame)
 
-    def _solved(self, guess: Floats, parameters: Floats, reach: float, like: PointFrame | None) -> PointFrame:
+    def _solved(
+        self, guess: Floats, parameters: Floats, reach: float, like: EquilibriumLimitSet | None
+    ) -> EquilibriumLimitSet:
         field, free, state = self.space.field, self._free, guess.copy()
         sizes, drifts = np.abs(guess) + self.space.window.typical, np.zeros((field.n, len(parameters)))
         for _ in range(10):
@@ -121,5 +123,5 @@ class SaddlePoint(Terminal[PointFrame]):
             if not np.abs((state - guess) / sizes).max() < reach:
                 break
             if np.abs(steps[:, 0] / sizes[free]).max(initial=0) < 1e-9:
-                return PointFrame(Saddle.at(self.space, state, parameters), self.dimension, drifts, like)
+                return EquilibriumLimitSet(Saddle.at(self.space, state, parameters), self.dimension, drifts, like)
         raise Rejected

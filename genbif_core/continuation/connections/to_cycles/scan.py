@@ -13,8 +13,9 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleFrame
-from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, Frame
+from genbif_core.continuation.connections.saddle import ARRIVING
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet
+from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLimitSet
 from genbif_core.continuation.cycles.initial_guess import Guess, Tracer
 
 # Orbits are looked at so many times in a period of the target, and have a side within this distance of it.
@@ -23,7 +24,7 @@ _BISECTIONS = 16
 _MAX_ROWS = 3000
 
 # For a place in 0…1: the source, the target, and the node to start from.
-Launch = Callable[[float], tuple[Frame, CycleFrame, Floats]]
+Launch = Callable[[float], tuple[LimitSet, CycleLimitSet, Floats]]
 
 
 class Shot(NamedTuple):
@@ -56,7 +57,7 @@ class Shooter(Tracer):
         _, target, start = launch(place)
         spacing = target.period / _LOOKS
         nodes = self.run(target.parameters, start, (rows - 1) * spacing, rows, spacing).path[:, 1:]
-        phases, offsets, distances = target.feet(nodes, _TUBE)
+        phases, offsets, distances = target.nearest_phase(nodes, _TUBE)
         sides = np.sign((target.eigenfunction(ARRIVING, phases)[:, :-1] * offsets) @ (1 / target.units))
         distances = np.append(distances, np.full(rows - len(nodes), np.inf))
         looks = np.arange(rows)

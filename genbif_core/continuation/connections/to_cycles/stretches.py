@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Ints
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
 from genbif_core.continuation.connections.to_cycles.saddle_point import SaddlePoint, leaving_dimension
-from genbif_core.continuation.connections.to_cycles.terminal import Terminal
 from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.signatures import signature_of, signature_scale, signatures_along
 from genbif_core.continuation.window import Window
@@ -48,7 +48,7 @@ class Stretch(NamedTuple):
         assert isinstance(self.branch, CycleBranch)
         return spaces.named(~np.any(self.branch.extremes, axis=(0, 1)), self.branch.orbits[0].signs)
 
-    def terminal(self, space: Space, value: float) -> Terminal[Any]:
+    def limit_set_family(self, space: Space, value: float) -> LimitSetFamily[Any]:
         """Made near this value. Raises `Rejected` if no orbit in the space can come near it."""
         row = self.row_near(value)
         if isinstance(self.branch, CycleBranch):

@@ -10,12 +10,12 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Point, Rejected, normalized
-from genbif_core.continuation.collocation.problem import CollocationProblem, Placed
+from genbif_core.continuation.collocation.problem import CollocationProblem, MeshSolution
 
 _MAX_SECANTS = 10
 
 
-def relative_to(reference: complex, logarithm: complex) -> float:
+def ratio_from_logs(reference: complex, logarithm: complex) -> float:
     """A real number over the size of another, both given as logarithms."""
     return math.exp(min(logarithm.real - reference.real, 300)) * math.cos(logarithm.imag)
 
@@ -24,28 +24,28 @@ class LevelCurve(CollocationProblem):
     """It stands before the problem of the surface among the bases of a class."""
 
     @abstractmethod
-    def level(self, placed: Placed, across: Floats, along: Floats) -> complex:
+    def level(self, placed: MeshSolution, across: Floats, along: Floats) -> complex:
         """The logarithm of the function. The two directions orient the surface."""
 
     @abstractmethod
-    def blur(self, placed: Placed) -> float:
+    def blur(self, placed: MeshSolution) -> float:
         """The length below which a change of the function is mostly error."""
 
-    def place(
+    def solve_on_mesh(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
-    ) -> Placed:
-        on_surface = super().place
+    ) -> MeshSolution:
+        on_surface = super().solve_on_mesh
         across = self._on_surface(guess, direction, self._generic(guess))
         placed = on_surface(guess, across, reach, damped, direction)
         across = normalized(placed.solved.tangent, placed.scale)
         first, blur = self.level(placed, across, direction), self.blur(placed)
         difference = 20 * blur
 
-        def moved(origin: Placed, shift: Floats, held: Floats) -> tuple[Placed, float]:
+        def moved(origin: MeshSolution, shift: Floats, held: Floats) -> tuple[MeshSolution, float]:
             there = on_surface(origin.solved.u + shift, shift, math.inf, damped, held)
-            return there, relative_to(first, self.level(there, across, direction))
+            return there, ratio_from_logs(first, self.level(there, across, direction))
 
-        value = relative_to(first, first)
+        value = ratio_from_logs(first, first)
         slope = (moved(placed, difference * across, direction)[1] - value) / difference
         travelled, previous = 0.0, math.inf
         for _ in range(_MAX_SECANTS):

@@ -8,13 +8,14 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.connections.link import Links, Shape
+from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.problem import ROUGH, ConnectionProblem
-from genbif_core.continuation.connections.rests import equilibrium_near, fold_near
-from genbif_core.continuation.connections.saddle import Saddle
-from genbif_core.continuation.connections.tails import distances_from
+from genbif_core.continuation.connections.saddle import Saddle, equilibrium_near, fold_near
+from genbif_core.continuation.connections.truncation import Goal, distances_from, recut
 from genbif_core.continuation.cycles import starts
+from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.tracing import Row
+from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.piecewise import STRIDE
 
 # Distances, as parts of the cycle's extent: that of a pass by an equilibrium, and that which ends it.
@@ -38,16 +39,16 @@ class _Pass(NamedTuple):
     saddle: Saddle
 
 
-def limits_of(links: Links, cycle: Row) -> list[Row]:
+def limits_of(bvps: ConnectionBVPs, cycle: Row) -> list[Row]:
     """Each connection that needs the parameter to have one value. Raises `Unconfirmed` if there is none."""
-    return _LongCycle(links, cycle).limits()
+    return _LongCycle(bvps, cycle).limits()
 
 
 class _LongCycle:
-    def __init__(self, links: Links, cycle: Row) -> None:
+    def __init__(self, bvps: ConnectionBVPs, cycle: Row) -> None:
         assert cycle.orbit
-        self.links, self.cycle, self.orbit, self.tried = links, cycle, cycle.orbit, list[str]()
-        problem, u = starts.stored(links.spaces, cycle.orbit, cycle.parameters)
+        self.bvps, self.cycle, self.orbit, self.tried = bvps, cycle, cycle.orbit, list[str]()
+        problem, u = starts.stored(bvps.spaces, cycle.orbit, cycle.parameters)
         self.space, self.nodes = problem.space, problem.system.split(u)[0]
         self.scale = self.space.window.parameter_scales(cycle.parameters)[0]
 
@@ -125,10 +126,10 @@ class _LongCycle:
         rare = start.saddle.vanishing & end.saddle.vanishing
         rare &= nodes.max(axis=0) < np.maximum(nodes[0], nodes[-1]) + 2
         absent = space.absent | space.widen(rare[None].astype(float))[0].astype(bool)
-        face = self.links.spaces.named(absent, space.all_signs * ~absent + 0.0)
+        face = self.bvps.spaces.named(absent, space.all_signs * ~absent + 0.0)
         source = Saddle.at(face, start.saddle.state, parameters)
         target = source if start.saddle is end.saddle else Saddle.at(face, end.saddle.state, parameters)
-        shape = Shape.between(source, target)
+        shape = OrbitType.between(source, target)
         if shape.codimension < 1:
             return []
         places = " to ".join(dict.fromkeys(self._name(one.state) for one in (source, target)))
@@ -146,12 +147,12 @@ class _LongCycle:
             raise Rejected
         self.tried.append(f"a saddle-node homoclinic orbit of {self._name(fold.state)} could not be solved for")
         index = min(passes, key=lambda one: one.distance).node
-        return self._rough(Shape.at_fold(fold), *self._piece(index, index), fold, fold)
+        return self._rough(OrbitType.at_fold(fold), *self._piece(index, index), fold, fold)
 
-    def _rough(self, shape: Shape, nodes: Floats, durations: Floats, source: Saddle, target: Saddle) -> Guess:
-        problem, total = ConnectionProblem(self.links.of(source.space, shape)), durations.sum()
-        u = problem.link.join(nodes, durations / total, total, source, target)
-        return problem, problem.fitted(u, problem.along(u), ROUGH).u
+    def _rough(self, shape: OrbitType, nodes: Floats, durations: Floats, source: Saddle, target: Saddle) -> Guess:
+        problem, total = ConnectionProblem(self.bvps.of(source.space, shape)), durations.sum()
+        u = problem.bvp.join(nodes, durations / total, total, source, target)
+        return problem, problem.fit_truncation(u, problem.along(u), ROUGH).u
 
     def _name(self, state: Floats) -> str:
         return "(" + ", ".join(f"{value:.4g}" for value in state[:6]) + ", …" * (len(state) > 6) + ")"
@@ -163,3 +164,18 @@ def _cuts(passes: list[_Pass]) -> list[list[_Pass]]:
     ranked = sorted(depths, reverse=True)
     limits = dict.fromkeys([*ranked[-1:], *[d for d in ranked if d > 0.6 * ranked[0]][-1:], *ranked[:2][::-1]])
     return [[one for one, depth in zip(passes, depths, strict=True) if depth >= limit] for limit in limits]
+
+
+def cycle_near_homoclinic(bvps: ConnectionBVPs, point: SpecialPoint) -> starts.Start:
+    """The orbit is cut short and closed. The period is held, and the parameter found."""
+    assert point.connection
+    bvp, u = bvps.stored(point.kind, point.connection, np.array(list(point.parameters.values())))
+    problem, cycles = ConnectionProblem(bvp), CycleProblem(bvp.space)
+    tails = problem.tails(u)
+    for gap in (1e-2, 1e-3, 5e-2):
+        with contextlib.suppress(Rejected):
+            cut = recut(bvp, u, u, tails, [-float(tail.spare(Goal(1, gap))) for tail in tails])[0]
+            nodes, parameters, _ = bvp.system.split(cut)
+            guess = cycles.system.join(nodes, parameters[: bvp.first], bvp.system.widths(cut))
+            return starts.beside(cycles, cycles.solve_adaptively(guess, starts.along_parameter(cycles, guess, -1), 0.1))
+    raise Rejected

@@ -20,7 +20,7 @@ from genbif_core.model.derivatives import along
 from genbif_core.model.expression import Expr, apply, substitute, symbol, total
 
 
-class Shape(NamedTuple):
+class OrbitType(NamedTuple):
     """`vanishing` has, for the one or two equilibria, which populations are absent there. `leaving` and `arriving` are
     the dimensions of the subspaces. At a fold the direction of the zero eigenvalue is in both; if non-central, in one.
     """
@@ -41,7 +41,7 @@ class Shape(NamedTuple):
         return "homoclinic" if len(self.vanishing) == 1 else "heteroclinic"
 
     @classmethod
-    def between(cls, source: Saddle, target: Saddle) -> "Shape":
+    def between(cls, source: Saddle, target: Saddle) -> "OrbitType":
         """Raises `Rejected` if no orbit can join the two. For a homoclinic orbit they are one object."""
         leaving, arriving = source.unstable, len(target.rates) - target.unstable
         if not (leaving and arriving and source.lets_pass(1) and target.lets_pass(-1)):
@@ -50,17 +50,17 @@ class Shape(NamedTuple):
         return cls(tuple(tuple(end.vanishing.tolist()) for end in ends), leaving, arriving)
 
     @classmethod
-    def at_fold(cls, fold: Saddle) -> "Shape":
+    def at_fold(cls, fold: Saddle) -> "OrbitType":
         if fold.vanishing.any():
             raise Rejected
         return cls((tuple(fold.vanishing.tolist()),), fold.critical + 1, len(fold.rates) - fold.critical, True)
 
 
-class Link:
+class ConnectionBVP:
     """The problem of a shape in a space. `slack` loosens the projections, as a homotopy needs."""
 
-    def __init__(self, space: Space, shape: Shape) -> None:
-        self.space, self.shape, self.n = space, shape, len(space.names)
+    def __init__(self, space: Space, shape: OrbitType) -> None:
+        self.space, self.orbit_type, self.n = space, shape, len(space.names)
         self.first = len(space.parameters)
         self._is_unknown = ~np.array(shape.vanishing)
         # The variable that each unknown coordinate of an equilibrium belongs to.
@@ -127,9 +127,9 @@ class Link:
 
     def aim(self, source: Saddle, target: Saddle) -> None:
         """Take the subspaces from these equilibria."""
-        self._at_start[:] = source.across(self.shape.leaving, 1)
-        self._at_end[:] = target.across(self.shape.arriving, -1)
-        if self.shape.is_fold:
+        self._at_start[:] = source.across(self.orbit_type.leaving, 1)
+        self._at_end[:] = target.across(self.orbit_type.arriving, -1)
+        if self.orbit_type.is_fold:
             right, left = source.eigenvectors(source.critical)
             sizes = self.space.node_sizes
             self._null_vectors[:] = np.append(right * sizes, left / sizes)
@@ -139,24 +139,26 @@ class Link:
         return self.system.join(nodes, [np.log(duration), *source.parameters, *centres[self._is_unknown]], widths)
 
 
-class Links:
-    """The links of one field, each compiled once."""
+class ConnectionBVPs:
+    """The bvps of one field, each compiled once."""
 
     def __init__(self, spaces: Spaces) -> None:
         self.spaces = spaces
-        self._made: dict[tuple[Space, Shape], Link] = {}
+        self._made: dict[tuple[Space, OrbitType], ConnectionBVP] = {}
 
-    def of(self, space: Space, shape: Shape) -> Link:
+    def of(self, space: Space, shape: OrbitType) -> ConnectionBVP:
         if (space, shape) not in self._made:
-            self._made[space, shape] = Link(space, shape)
+            self._made[space, shape] = ConnectionBVP(space, shape)
         return self._made[space, shape]
 
-    def stored(self, kind: str, connection: Connection, parameters: Floats) -> tuple[Link, Floats]:
-        """The link of a connection at a point of this kind, and the connection as its unknown."""
+    def stored(self, kind: str, connection: Connection, parameters: Floats) -> tuple[ConnectionBVP, Floats]:
+        """The bvp of a connection at a point of this kind, and the connection as its unknown."""
         space = self.spaces.of_connection(connection)
         states = [connection.source] + [connection.target] * (not np.array_equal(connection.source, connection.target))
         ends = [Saddle.at(space, state, parameters) for state in states]
         is_fold = kind in ("saddle_node_homoclinic", "noncentral_homoclinic")
-        link = self.of(space, Shape(tuple(tuple(e.vanishing.tolist()) for e in ends), *connection.dimensions, is_fold))
+        bvp = self.of(
+            space, OrbitType(tuple(tuple(e.vanishing.tolist()) for e in ends), *connection.dimensions, is_fold)
+        )
         nodes = connection.nodes[:, space.present]
-        return link, link.join(nodes, connection.widths, connection.duration, ends[0], ends[-1])
+        return bvp, bvp.join(nodes, connection.widths, connection.duration, ends[0], ends[-1])

@@ -7,10 +7,10 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Rejected
+from genbif_core.continuation.connections.saddle import LEAVING
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.diagrams.orbit import Orbit
 
-LEAVING, ARRIVING = 1, -1
 # A frame is kept as a start for others if it is this far from all that are kept, in the parameters' scales.
 _SPACING = 2e-3
 
@@ -23,7 +23,7 @@ class Projection(NamedTuple):
     by_parameters: Floats
 
 
-class Frame(ABC):
+class LimitSet(ABC):
     """An equilibrium or a cycle at one value of the `parameters`, with its linearized manifolds.
 
     A `side` is `LEAVING` for the unstable manifold, and `ARRIVING` for the stable one. The unstable manifold has the
@@ -75,10 +75,10 @@ class Frame(ABC):
         return max(self.period, float(np.log(self.near**2 / error)) / rate)
 
 
-F = TypeVar("F", bound=Frame)
+F = TypeVar("F", bound=LimitSet)
 
 
-class Terminal(ABC, Generic[F]):
+class LimitSetFamily(ABC, Generic[F]):
     """The frames of one hyperbolic equilibrium or cycle, wherever the parameters take it."""
 
     def __init__(self, space: Space, first: F) -> None:

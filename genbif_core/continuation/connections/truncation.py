@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.connections.link import Link
+from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.saddle import VANISHED, Saddle
 from genbif_core.jit import compiled
 from genbif_core.piecewise import STRIDE, times_of
@@ -116,8 +116,8 @@ class Tail(NamedTuple):
         return np.where(saddle.vanishing, falling, nodes), time * widths[::-direction]
 
 
-def tails_of(link: Link, u: Floats, widths: Floats, saddles: tuple[Saddle, Saddle]) -> tuple[Tail, Tail]:
-    (nodes, parameters, _), shape, tails = link.system.split(u), link.shape, []
+def tails_of(bvp: ConnectionBVP, u: Floats, widths: Floats, saddles: tuple[Saddle, Saddle]) -> tuple[Tail, Tail]:
+    (nodes, parameters, _), shape, tails = bvp.system.split(u), bvp.orbit_type, []
     duration = math.exp(parameters[0])
     for saddle, dimension, direction in zip(saddles, (shape.leaving, shape.arriving), (1, -1), strict=True):
         if direction > 0 or saddle is not saddles[0]:
@@ -140,10 +140,10 @@ def distances_from(saddle: Saddle, nodes: Floats) -> Floats:
 
 
 def recut(
-    link: Link, u: Floats, direction: Floats, tails: tuple[Tail, Tail], changes: list[float]
+    bvp: ConnectionBVP, u: Floats, direction: Floats, tails: tuple[Tail, Tail], changes: list[float]
 ) -> tuple[Floats, Floats]:
     """u and a direction from it, with each end lengthened by a time, or shortened by minus so many intervals."""
-    system = link.system
+    system = bvp.system
     (nodes, parameters, _), (speeds, rates, stretch) = system.split(u), system.split(direction)
     durations = system.widths(u) * math.exp(parameters[0])
     first, stop = int(max(0, -changes[0])), len(durations) - int(max(0, -changes[1]))
