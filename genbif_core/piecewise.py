@@ -12,11 +12,17 @@ from genbif_core.jit import compiled, in_place, inlined_in_place
 
 DEGREE = 4
 STRIDE = DEGREE + 1
+# The polynomials' own extremes are sought beside each node that is within this part of the span from the extreme one.
+# A node is close to the turn, so a few Newton steps reach it.
+_NEAR_EXTREME, _NEWTON_STEPS = 0.02, 4
 
 
 def _scheme(polynomial: Legendre) -> Floats:
-    """For collocation at the roots, in rows: the matrix that takes x(cᵢ) - x(0) to x′(cᵢ), the weights that
-    take it to x(1) - x(0), the points c, and the weights of quadrature."""
+    """Return the tableau of collocation at the polynomial's roots c, shape (7, 4).
+
+    The first four rows take x(cᵢ) - x(0) to x′(cᵢ). The next takes it to x(1) - x(0), and the last two hold c and the
+    weights of quadrature.
+    """
     points = np.sort(polynomial.roots().real + 1) / 2
     powers = np.arange(1, DEGREE + 1)
     inverse = np.linalg.inv(points[:, None] ** powers)
@@ -38,7 +44,7 @@ SLOPES = np.arange(1, STRIDE) * np.vander(np.append(PLACES, 1), DEGREE, increasi
 
 
 def times_of(widths: Floats) -> Floats:
-    """The time of each node."""
+    """Return the time of each node, shape (5N + 1,)."""
     times = np.ones(STRIDE * len(widths) + 1)
     times[:-1] = ((widths.cumsum() - widths)[:, None] + widths[:, None] * PLACES).ravel()
     return times
@@ -46,7 +52,7 @@ def times_of(widths: Floats) -> Floats:
 
 @in_place
 def value_in(nodes: Floats, interval: int, place: float, out: Floats) -> None:
-    """The polynomial of one interval at `place` in 0…1."""
+    """Write the value of one interval's polynomial, at the local time `place` in 0…1, into `out`."""
     first = STRIDE * interval
     for i in range(len(out)):
         out[i] = nodes[first, i]
@@ -60,7 +66,7 @@ def value_in(nodes: Floats, interval: int, place: float, out: Floats) -> None:
 
 @inlined_in_place
 def slope_at(nodes: Floats, interval: int, node: int, variable: int) -> float:
-    """dx/dτ at one of an interval's nodes, or for node 5 at its right end."""
+    """Return dx/dτ, for the local time τ, at one of an interval's nodes. Node 5 is its right end."""
     first, slope = STRIDE * interval, 0.0
     for k in range(1, STRIDE):
         slope += SLOPES[node, k] * (nodes[first + k, variable] - nodes[first, variable])
@@ -69,7 +75,7 @@ def slope_at(nodes: Floats, interval: int, node: int, variable: int) -> float:
 
 @compiled
 def slopes_of(nodes: Floats, widths: Floats) -> Floats:
-    """dx/dt at every node."""
+    """Return dx/dt at every node, in the shape of the nodes."""
     slopes = np.empty(nodes.shape)
     for row in range(len(nodes)):
         interval = min(row // STRIDE, len(widths) - 1)
@@ -80,7 +86,7 @@ def slopes_of(nodes: Floats, widths: Floats) -> Floats:
 
 @compiled
 def time_weighted(nodes: Floats, widths: Floats) -> Floats:
-    """t·x(t)."""
+    """Return t·x(t) at every node, in the shape of the nodes."""
     products, start = np.empty(nodes.shape), 0.0
     for row in range(len(nodes)):
         interval, node = row // STRIDE, row % STRIDE
@@ -92,7 +98,7 @@ def time_weighted(nodes: Floats, widths: Floats) -> Floats:
 
 @compiled
 def values_at(nodes: Floats, widths: Floats, times: Floats) -> Floats:
-    """The function at any times in 0…1. It is quickest where they rise."""
+    """Return the function at k times in 0…1, shape (k, n). It is quickest if the times rise."""
     values, interval, start = np.empty((len(times), nodes.shape[1])), 0, 0.0
     for k in range(len(times)):
         if times[k] < start:
@@ -105,13 +111,13 @@ def values_at(nodes: Floats, widths: Floats, times: Floats) -> Floats:
 
 @compiled
 def extremes_of(nodes: Floats) -> Floats:
-    """The least and the greatest value of each variable, shape (2, n)."""
+    """Return the least and the greatest value of each variable, shape (2, n)."""
     count, extremes, terms = len(nodes) // STRIDE, np.empty((2, nodes.shape[1])), np.empty(STRIDE)
     for i in range(nodes.shape[1]):
         low = high = nodes[0, i]
         for row in range(len(nodes)):
             low, high = min(low, nodes[row, i]), max(high, nodes[row, i])
-        margin = 0.02 * (high - low)
+        margin = _NEAR_EXTREME * (high - low)
         for row in range(len(nodes) - 1):
             value = nodes[row, i]
             before, after = nodes[row - 1 if row else len(nodes) - 2, i], nodes[row + 1, i]
@@ -124,7 +130,7 @@ def extremes_of(nodes: Floats) -> Floats:
                     for k in range(STRIDE):
                         terms[power] += MONOMIALS[power, k] * (nodes[STRIDE * interval + k, i] - value)
                 t = PLACES[row % STRIDE] if interval == row // STRIDE else 1.0
-                for _ in range(4):
+                for _ in range(_NEWTON_STEPS):
                     slope = terms[1] + t * (2 * terms[2] + t * (3 * terms[3] + 4 * t * terms[4]))
                     bend = 2 * terms[2] + t * (6 * terms[3] + 12 * t * terms[4])
                     t = min(1.0, max(0.0, t - slope / bend)) if bend else t
@@ -136,7 +142,10 @@ def extremes_of(nodes: Floats) -> Floats:
 
 @compiled
 def extremes_between(nodes: Floats, signs: Floats, first: Floats, last: Floats) -> Floats:
-    """The same for an orbit with these limits. Where `signs` is not 0, the nodes alone are logarithms."""
+    """Return the extremes of an orbit together with its limits `first` and `last`, shape (2, n).
+
+    Where `signs` is not 0, the nodes hold logarithms. The limits and the result never do.
+    """
     extremes = extremes_of(nodes)
     for i in range(len(signs)):
         a, b = extremes[0, i], extremes[1, i]

@@ -8,12 +8,12 @@
     ■           ■    ■      boundary conditions
     ■  ■  ■  ■  ■    ■      integral conditions
 
-All unknowns are taken in their `units`.
+All unknowns are divided by their `units`. There are N intervals, n variables, and m variables and parameters together.
 """
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.jit import compiled, inlined_in_place
 from genbif_core.linalg import padded, reflect, solve_in_place, subtract_row, tableau
 from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, STRIDE
@@ -23,22 +23,22 @@ from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, STRIDE
 def newton_step(
     values: Floats, boundary: Floats, nodes: Floats, widths: Floats, units: Floats, rows: Floats
 ) -> tuple[float, Floats, Floats]:
-    """The step's largest component (NaN if there is none), the step and a tangent, and the matrices Aⱼ.
+    """Return the size of Newton's step, the step and a tangent, shape (2, len(u)), and the Aⱼ, shape (N, n, n).
 
-    `values` has the rates and their derivatives in (x, p) at each node, and `boundary` the boundary conditions
-    and their derivatives in (x(0), x(1), p). Both results, shape (2, len(u)), are orthogonal to the `rows`, except
-    that the tangent's product with the last row is positive.
+    The size is the largest component, or NaN if the system is singular. `values` has the rates and their derivatives in
+    (x, p) at each node, and `boundary` the boundary conditions and their derivatives in (x(0), x(1), p). The step and
+    the tangent are orthogonal to the `rows`, except that the tangent's product with the last row is positive.
     """
     n, count = nodes.shape[1], len(widths)
-    inner, links = _condense(values, nodes, widths, units, rows)
-    kept, chain = _eliminate(links, n)
+    inner, maps = _condense(values, nodes, widths, units, rows)
+    kept, chain = _eliminate(maps, n)
     ends = _solve_ends(chain, boundary, units, rows, nodes.size, n)
     steps, size = _substitute(ends, kept, inner, units, rows.shape[1])
     transfers = np.empty((count, n, n))
     for j in range(count):
         for i in range(n):
             for k in range(n):
-                transfers[j, i, k] = links[j, i, k]
+                transfers[j, i, k] = maps[j, i, k]
     return size, steps, transfers
 
 
@@ -56,12 +56,16 @@ def fill_stages(matrix: Floats, scheme: Floats, n: int) -> None:
 
 @compiled
 def _condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows: Floats) -> tuple[Floats, Floats]:
-    """For each interval, as functions of (δxⱼ, δp, 1): δX - δxⱼ, and δxⱼ₊₁ followed by its part of each row."""
+    """Eliminate the values at the Gauss points, and return two affine maps of (δxⱼ, δp, 1) for each interval.
+
+    The first gives δX - δxⱼ, shape (N, 4n, m + 1). The second gives δxⱼ₊₁ and the interval's part of each integral
+    condition, shape (N, n + len(rows), m + 1).
+    """
     n, m, count = nodes.shape[1], len(units), len(widths)
     size = DEGREE * n
     right, extra = padded(size), n + len(rows)
     matrix, ratios = tableau(size + extra, right + m + 1), np.empty((n, m))
-    inner, links = np.empty((count, size, m + 1)), np.empty((count, extra, m + 1))
+    inner, maps = np.empty((count, size, m + 1)), np.empty((count, extra, m + 1))
     for i in range(n):
         for k in range(m):
             ratios[i, k] = units[k] / units[i]
@@ -99,22 +103,23 @@ def _condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows
             for row in range(size):
                 inner[j, row, k] = matrix[row, right + k]
             for row in range(extra):
-                links[j, row, k] = matrix[size + row, right + k]
-    return inner, links
+                maps[j, row, k] = matrix[size + row, right + k]
+    return inner, maps
 
 
 @compiled
-def _eliminate(links: Floats, n: int) -> tuple[Floats, Floats]:
-    """The rows that give each inner δxⱼ, and what remains. Columns: δxⱼ, δxⱼ₊₁, δx₀, δp, 1.
+def _eliminate(maps: Floats, n: int) -> tuple[Floats, Floats]:
+    """Eliminate the inner mesh points. Return the rows that give each δxⱼ, and the `chain` of rows that remain.
 
-    The rows of `chain` are n that are carried along, n for the next interval, the integral conditions, and scratch.
+    The columns of both belong to δxⱼ, δxⱼ₊₁, δx₀, δp and 1. The chain has n rows that are carried along, n for the next
+    interval, the integral conditions, and one of scratch.
     """
-    count, extra, width = links.shape
+    count, extra, width = maps.shape
     chain, kept = tableau(n + extra + 1, 2 * n + width), np.empty((count, n, 2 * n + width))
     for j in range(count):
         for row in range(extra):
             for k in range(width):
-                chain[n + row, k if k < n and j else 2 * n + k] += links[j, row, k]
+                chain[n + row, k if k < n and j else 2 * n + k] += maps[j, row, k]
         for i in range(n):
             chain[n + i, n + i] = -1
         for k in range(n if j else 0):
@@ -132,7 +137,7 @@ def _eliminate(links: Floats, n: int) -> tuple[Floats, Floats]:
 
 @compiled
 def _solve_ends(chain: Floats, boundary: Floats, units: Floats, rows: Floats, offset: int, n: int) -> Floats:
-    """δx(1), δx(0) and δp of the step and of the tangent, shape (2, n + m)."""
+    """Solve the remaining dense system for δx(1), δx(0) and δp, of the step and of the tangent: shape (2, n + m)."""
     m = len(units)
     size, right = n + m, padded(n + m)
     conditions, matrix, ends = m - len(rows), tableau(size, right + 2), np.full((2, size), np.nan)
@@ -149,7 +154,7 @@ def _solve_ends(chain: Floats, boundary: Floats, units: Floats, rows: Floats, of
                 matrix[row, k] += rows[r, offset + (k - n if k < n else k - 2 * n)] * unit
         is_boundary = n <= row < n + conditions
         matrix[row, right] = -(boundary[row - n] if is_boundary else chain[row if row < n else 2 * n + r, n + size])
-        largest = 1e-300
+        largest = TINY
         for k in range(size):
             largest = max(largest, abs(matrix[row, k]))
         for k in range(right + 1):
@@ -163,6 +168,7 @@ def _solve_ends(chain: Floats, boundary: Floats, units: Floats, rows: Floats, of
 
 @compiled
 def _substitute(ends: Floats, kept: Floats, inner: Floats, units: Floats, length: int) -> tuple[Floats, float]:
+    """Substitute back, and return the step and the tangent, shape (2, length), and the step's largest component."""
     count, n, width = kept.shape
     m, steps, size = len(units), np.zeros((2, length)), 0.0
     # δxⱼ, δxⱼ₊₁, δx₀, δp, and 1 for the step or 0 for the tangent.
@@ -194,7 +200,7 @@ def _substitute(ends: Floats, kept: Floats, inner: Floats, units: Floats, length
 def _products(
     blocks: Floats, block: int, row: int, first: int, stop: int, a: Floats, b: Floats, shift: int
 ) -> tuple[float, float]:
-    """Part of a row times two vectors. Unsigned indices spare the checks for negative ones."""
+    """Return the products of part of a row with two vectors. Unsigned indices spare the checks for negative ones."""
     with_a = with_b = 0.0
     while first < stop:
         entry, k = blocks[block, row, np.uint64(first)], np.uint64(first + shift)

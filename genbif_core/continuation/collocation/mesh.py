@@ -1,4 +1,4 @@
-"""The mesh: its error, where its points belong, and how it moves along a branch."""
+"""The adaptive mesh: its error estimate, where its points belong, and how it moves along a branch."""
 
 import numpy as np
 
@@ -8,16 +8,20 @@ from genbif_core.piecewise import DEGREE, PLACES, STRIDE, WEIGHTS, slope_at, val
 
 # The greatest error in an interval over the defect at its end, for a polynomial of one degree more.
 _ERROR_PER_DEFECT = 0.037
-# Near a saddle an orbit is flat, yet its linearization must be resolved. So many intervals may go to that.
-_FOR_FAST_MODES = 60.0
-_FLOOR = 6.0
-# What a unit of relative stretch of time counts, against a change of the solution by its unit.
-STIFFNESS = 0.15
+# Where a solution is flat, its linearization must still be resolved. So a width times the fastest rate is kept below
+# _MAX_RATE_STEP, as far as the density of intervals stays within these bounds.
+_MAX_RATE_STEP, _MIN_DENSITY, _MAX_DENSITY = 2.5, 6.0, 60.0
+# An error estimate can vanish by chance, so an interval gets at least this part of its neighbours' density.
+_SMOOTHING = 0.6
+# Bisection locates a switch to about 1e-11 of a width. One within _ALIGNED widths of a mesh point counts as on it.
+_BISECTIONS, _ALIGNED = 36, 1e-7
+# In the arclength, a relative stretch of time has this weight against a change of the solution by its unit.
+_STRETCH_WEIGHT = 0.15
 
 
 @in_place
 def fastest_rate(values: Floats, offset: int, stride: int, n: int) -> float:
-    """About the spectral radius of the matrix that starts at `offset`, whatever the variables' units."""
+    """Estimate the spectral radius of the n × n matrix at `offset`, independently of the variables' units."""
     largest = 0.0
     for i in range(n):
         total = 0.0
@@ -29,12 +33,13 @@ def fastest_rate(values: Floats, offset: int, stride: int, n: int) -> float:
 
 @compiled
 def assess(values: Floats, nodes: Floats, widths: Floats, tolerances: Floats) -> tuple[float, Floats, float, float]:
-    """The greatest error over its tolerance; how many intervals each interval should be; their sum and greatest.
+    """Return the greatest error over its tolerance, each interval's demand, and their sum and maximum.
 
-    The error follows from the defect x′ - f(x) at both ends, and falls as the fifth power of the width. No
-    neighbour enters, so a kink on a mesh point does no harm.
+    The demands, shape (N,), say into how many intervals each should be divided. The error follows from the defect x′ -
+    f(x) at both ends, and falls as the fifth power of the width. No neighbour enters the estimate, so a kink on a mesh
+    point does no harm.
     """
-    n, shares, worst, total, largest = nodes.shape[1], np.empty(len(widths)), 0.0, 0.0, 0.0
+    n, demands, worst, total, largest = nodes.shape[1], np.empty(len(widths)), 0.0, 0.0, 0.0
     m = values.shape[1] // n - 1
     for j in range(len(widths)):
         error, h = 0.0, widths[j]
@@ -43,27 +48,26 @@ def assess(values: Floats, nodes: Floats, widths: Floats, tolerances: Floats) ->
             for i in range(n):
                 defect = _ERROR_PER_DEFECT * abs(slope_at(nodes, j, node, i) - h * values[row, i])
                 # A stiff variable's defect is its error times its rate.
-                error = max(
-                    error, defect / (1 + _ERROR_PER_DEFECT * h * abs(values[row, n + i * m + i])) / tolerances[i]
-                )
-        fast = min(fastest_rate(values[STRIDE * j + 2], n, m, n) / 2.5, _FOR_FAST_MODES)
-        shares[j], worst = max(error ** (1 / STRIDE), h * max(fast, _FLOOR)), max(worst, error)
-        total, largest = total + shares[j], max(largest, shares[j])
-    return worst, shares, total, largest
+                damping = 1 + _ERROR_PER_DEFECT * h * abs(values[row, n + i * m + i])
+                error = max(error, defect / damping / tolerances[i])
+        fast = min(fastest_rate(values[STRIDE * j + 2], n, m, n) / _MAX_RATE_STEP, _MAX_DENSITY)
+        demands[j], worst = max(error ** (1 / STRIDE), h * max(fast, _MIN_DENSITY)), max(worst, error)
+        total, largest = total + demands[j], max(largest, demands[j])
+    return worst, demands, total, largest
 
 
-def equidistributed(widths: Floats, shares: Floats, count: int) -> Floats:
-    """`count` new widths with equal shares (de Boor 1973). An estimate can vanish by chance, so they are smoothed."""
-    density = shares / widths
-    density[1:] = np.maximum(density[1:], 0.6 * density[:-1])
-    density[:-1] = np.maximum(density[:-1], 0.6 * density[1:])
+def equidistributed(widths: Floats, demands: Floats, count: int) -> Floats:
+    """Return `count` new widths over which the demands are spread equally (de Boor 1973)."""
+    density = demands / widths
+    density[1:] = np.maximum(density[1:], _SMOOTHING * density[:-1])
+    density[:-1] = np.maximum(density[:-1], _SMOOTHING * density[1:])
     total, edges = (np.concatenate([[0], np.cumsum(parts)]) for parts in (density * widths, widths))
     return np.diff(np.interp(np.arange(count + 1) * (total[-1] / count), total, edges))
 
 
 @compiled
 def aligned(address: int, constants: Floats, switches: int, nodes: Floats, widths: Floats) -> tuple[Floats, float]:
-    """Widths with a mesh point wherever a switch's test changes sign, and the greatest move, as a part of a width."""
+    """Return widths with a mesh point on each zero of a switching function, and the greatest relative move."""
     count, moved = len(widths), 0.0
     tests, state, probe = np.empty((len(nodes), switches)), np.empty(nodes.shape[1]), np.empty(switches)
     evaluate(address, nodes, constants, tests, len(nodes))
@@ -75,15 +79,14 @@ def aligned(address: int, constants: Floats, switches: int, nodes: Floats, width
             if not tests[row, switch] * tests[row + 1, switch] <= 0 or tests[row, switch] == 0:
                 continue
             low, high = PLACES[node], PLACES[node + 1] if node < DEGREE else 1.0
-            for _ in range(36):
-                value_in(nodes, j, (low + high) / 2, state)
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                value_in(nodes, j, middle, state)
                 evaluate(address, state, constants, probe, 1)
-                low, high = (
-                    ((low + high) / 2, high) if probe[switch] * tests[row, switch] > 0 else (low, (low + high) / 2)
-                )
+                low, high = (middle, high) if probe[switch] * tests[row, switch] > 0 else (low, middle)
             near = int(low > 0.5)
             for end in (near, 1 - near):
-                if abs((low - end) * widths[j] - shifts[j + end]) < 1e-7 * widths[j]:
+                if abs((low - end) * widths[j] - shifts[j + end]) < _ALIGNED * widths[j]:
                     is_taken[j + end] = 1
                     break
                 if not is_taken[j + end]:
@@ -100,15 +103,15 @@ def aligned(address: int, constants: Floats, switches: int, nodes: Floats, width
 
 @compiled
 def let_mesh_move(tangent: Floats, slopes: Floats, widths: Floats, units: Floats, is_periodic: bool) -> None:
-    """Let the mesh follow the solution's features, so that a step may move a front by more than its width.
+    """Add a mesh velocity to the tangent, so that a step may move a front by more than the front's width.
 
-    The mesh velocity v makes ∫|ẋ + v x′|² + STIFFNESS²∫v′² least (as Miller's moving finite elements do, 1981).
-    The tangent's nodes become ẋ + v x′, and its last components, which belong to the log widths, v′.
+    The velocity v minimizes ∫|ẋ + v x′|² + _STRETCH_WEIGHT²∫v′², as in moving finite elements (Miller 1981). The
+    tangent's nodes become ẋ + v x′, and its last components, which belong to the log widths, become v′.
     """
     count, n = len(widths), slopes.shape[1]
     diagonal, beside, loads = np.zeros(count + 1), np.zeros(count), np.zeros((2, count + 1))
     for j in range(count):
-        spring = STIFFNESS**2 / widths[j]
+        spring = _STRETCH_WEIGHT**2 / widths[j]
         diagonal[j], diagonal[j + 1], beside[j] = diagonal[j] + spring, spring, -spring
         for node in range(1, STRIDE):
             row, place, along, speed = STRIDE * j + node, PLACES[node], 0.0, 0.0
@@ -121,7 +124,7 @@ def let_mesh_move(tangent: Floats, slopes: Floats, widths: Floats, units: Floats
             for which, load in enumerate((along, speed)):
                 loads[which, j] += load * (1 - place)
                 loads[which, j + 1] += load * place
-    # With both ends held, for ẋ and for a shift of the phase. A periodic solution may then add any such shift.
+    # Solve the tridiagonal system with v = 0 at both ends, for ẋ and for a phase shift, which a periodic one may add.
     v = -loads
     for j in range(2, count):
         factor = beside[j - 1] / diagonal[j - 1]
@@ -146,13 +149,13 @@ def let_mesh_move(tangent: Floats, slopes: Floats, widths: Floats, units: Floats
 
 @compiled
 def scale_of(widths: Floats, units: Floats, n: int) -> Floats:
-    """The scale in which lengths are integrals over time: of the nodes, of the parameters, and of the log widths."""
+    """Return the scale of a solution vector in which its Euclidean length is an integral over time, shape as u."""
     count = len(widths)
     offset = (STRIDE * count + 1) * n
     scale = np.full(offset + len(units) - n + count, np.inf)
     for j in range(count):
         root = 1 / np.sqrt(widths[j])
-        scale[len(scale) - count + j] = root / STIFFNESS
+        scale[len(scale) - count + j] = root / _STRETCH_WEIGHT
         for node in range(1, STRIDE):
             for i in range(n):
                 scale[(STRIDE * j + node) * n + i] = units[i] * root * WEIGHTS[node] ** -0.5

@@ -7,42 +7,56 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Floats
-from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, distance, normalized
+from genbif_core.arrays import TINY, Floats
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, distance, normalized
 from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, NewtonResult
 from genbif_core.jit import compiled
-from genbif_core.piecewise import slopes_of
+from genbif_core.piecewise import STRIDE, slopes_of
 
-# A mesh is made for an error this much below the tolerance, so that it lasts for some steps.
-_RESERVE = 0.4
-_MAX_ALIGNMENTS = 6
+# A mesh is made for _RESERVE times the tolerance, so that it lasts for some steps. It is made anew once _COARSENING of
+# its intervals would do, or, if no more are allowed, once an interval's demand is _UNEVEN times the mean.
+_RESERVE, _COARSENING, _UNEVEN = 0.4, 0.7, 1.4
+# The mesh is aligned with the switches, or adapted, at most so many times in a row; each time takes a solve.
+_MAX_MESHES = 6
+# A mesh point that misses a switch by δ widths causes an error of δ², so this is near enough.
+_ALIGNED = 1e-6
+# On a moving mesh a guess may be off by a mere shift in time, so a solution may be this many times `reach` away.
+REACH_MARGIN = 3
+# A solution on a new mesh that is farther than this from the old one, in its scale, belongs to another branch.
+_REMESH_REACH = 0.01
+# A step may change no node or log width by more than the first, nor multiply the mesh's error by more than the second.
+_MAX_LOCAL_CHANGE, _MAX_ERROR_GROWTH = 0.4, 30
+_NO_TESTS = np.zeros(0)
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """`tolerance` bounds the error between mesh points, relative to each variable's span. At the mesh points, and
-    in parameters, it is about that to the power 8/5. The number of intervals is chosen within `intervals`."""
+    """The tolerances of the mesh and of Newton's method, and the least and greatest number of `intervals`.
+
+    `tolerance` bounds the error between mesh points, relative to each variable's span. At the mesh points, and in the
+    parameters, the error is about that to the power 8/5.
+    """
 
     tolerance: float = 1e-6
     intervals: tuple[int, int] = (16, 2000)
     newton: float = 1e-9
 
 
-class Local(NamedTuple):
-    """What a point knows. `excess` and the three that follow it are from `mesh.assess`."""
+class PointData(NamedTuple):
+    """A point's `local` data: its mesh, its units, the four results of `mesh.assess`, and the subclass's `findings`."""
 
     widths: Floats
     units: Floats
     excess: float
-    shares: Floats
+    demands: Floats
     needed: float
-    largest_share: float
+    largest_demand: float
     findings: Any
 
 
 class MeshSolution(NamedTuple):
-    """A solution on a mesh with these `widths`, and what it was measured by."""
+    """A solution with its mesh, the results of `CollocationProblem.units`, and the scale of the arclength."""
 
     solved: NewtonResult
     widths: Floats
@@ -52,11 +66,13 @@ class MeshSolution(NamedTuple):
 
 
 class CollocationProblem(Problem):
-    """A subclass gives units, integral conditions and test functions. This keeps the mesh fit for the solution."""
+    """Pseudo-arclength continuation that adapts the mesh. A subclass gives units, phase conditions and tests."""
 
     precision = 1e-10
+    walls, ends_of_range = 0, tuple[int, ...]()
     is_periodic = False
-    # A bound for Newton's method. It must stay infinite if test functions use the last linearization.
+    # A bound on `NewtonResult.nonlinearity` spares the step that would only confirm the one before (Deuflhard 2004,
+    # Newton methods for nonlinear problems). It must stay infinite if test functions use the last linearization.
     nonlinearity = math.inf
 
     def __init__(self, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
@@ -66,23 +82,30 @@ class CollocationProblem(Problem):
 
     @abstractmethod
     def units(self, u: Floats) -> tuple[Floats, Floats]:
-        """What counts as a large change in each variable and parameter, and what each variable's error is part of."""
+        """Return a large change of each variable and parameter, shape (n + q,), and the variables' spans, (n,)."""
 
     @abstractmethod
     def phase_conditions(self, u: Floats, widths: Floats) -> list[Floats]:
-        """Functions, as nodes, to which Newton's steps from u must be orthogonal: the integral conditions."""
+        """Return the functions, as nodes, to which Newton's steps from u must be orthogonal in the integral sense."""
 
-    @abstractmethod
+    def findings(self, solved: NewtonResult, widths: Floats, units: Floats) -> Any:
+        """Return whatever the subclass keeps with each point."""
+
     def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Any]:
-        """The test functions, their noise, and whatever else is to be kept as `findings`."""
+        """Return the test functions, their noise, and the `findings`."""
+        return _NO_TESTS, _NO_TESTS, self.findings(solved, widths, units)
+
+    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
+        return None
 
     def along(self, u: Floats, index: int = 0) -> Floats:
-        """The direction of one of the system's parameters. For an orbit, the first is its duration."""
+        """Return the unit vector of the system's parameter with this index, shape as u."""
         direction = np.zeros(len(u))
         self.system.split(direction)[1][index] = 1
         return direction
 
     def rows(self, u: Floats, direction: Floats, widths: Floats, scale: Floats, held: Floats | None = None) -> Floats:
+        """Return the linear conditions on Newton's steps, shape (k, len(u)): the phase, `held` and `direction`."""
         vectors = self.phase_conditions(u, widths) + ([direction] if held is None else [held, direction])
         rows = np.zeros((len(vectors), len(u)))
         for k, vector in enumerate(vectors):
@@ -90,21 +113,25 @@ class CollocationProblem(Problem):
         return rows
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float, damped: bool = False) -> Point:
-        placed = self.solve_on_mesh(guess, direction, reach, damped)
-        slopes = slopes_of(self.system.split(placed.solved.u)[0], placed.widths)
-        let_mesh_move(placed.solved.tangent, slopes, placed.widths, placed.units, self.is_periodic)
-        return self._point(placed, s)
+        solution = self.solve_on_mesh(guess, direction, reach, damped)
+        slopes = slopes_of(self.system.split(solution.solved.u)[0], solution.widths)
+        let_mesh_move(solution.solved.tangent, slopes, solution.widths, solution.units, self.is_periodic)
+        return self._point(solution, s)
 
     def solve_on_mesh(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
     ) -> MeshSolution:
-        """The solution across from the guess. Where the solutions form a surface, a second direction is `held`."""
+        """Solve in the hyperplane through the guess that is normal to `direction`, and to `held` if that is given.
+
+        The second direction is needed where the solutions form a surface. The mesh changes only to follow switches.
+        """
         system, solved = self.system, None
         units, spans = self.units(guess)
-        # Collocation keeps its order only with a mesh point on each switch. Missing it by δ costs δ².
-        for _ in range(_MAX_ALIGNMENTS):
+        last_step = max(self.accuracy.newton, 0 if damped else math.sqrt(self.accuracy.newton / self.nonlinearity))
+        # Collocation keeps its order only with a mesh point on each switch.
+        for _ in range(_MAX_MESHES):
             moved, move = system.misalignment(guess)
-            if solved is not None and move < 1e-6:
+            if solved is not None and move < _ALIGNED:
                 break
             if move:
                 held = None if held is None else system.on_mesh(moved, guess, held)[1]
@@ -112,84 +139,76 @@ class CollocationProblem(Problem):
             widths = system.widths(guess)
             scale = scale_of(widths, units, system.n)
             rows = self.rows(guess, direction, widths, scale, held)
-            solved = system.solve(
-                guess, widths, units, rows, self.accuracy.newton, damped, math.inf if damped else self.nonlinearity
-            )
-            # On a moving mesh the guess may be off by a shift in time, which is no sign of another branch.
-            if not distance(solved.u, guess, scale) < 3 * reach + self.accuracy.tolerance:
+            solved = system.solve(guess, widths, units, rows, last_step, damped)
+            if not distance(solved.u, guess, scale) < REACH_MARGIN * reach + self.accuracy.tolerance:
                 raise Rejected
             guess = solved.u
         assert solved is not None
         return MeshSolution(solved, widths, units, spans, scale)
 
     def linearized(self, u: Floats, direction: Floats, held: Floats | None = None) -> MeshSolution:
-        """One step of Newton's method from u."""
+        """Take one Newton step from u, which also gives the tangent there."""
         (units, spans), widths = self.units(u), self.system.widths(u)
         scale = scale_of(widths, units, self.system.n)
         solved = self.system.linearize(u, widths, units, self.rows(u, direction, widths, scale, held))
         return MeshSolution(solved, widths, units, spans, scale)
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
-        placed = self.linearized(u, tangent)
-        solved = placed.solved._replace(u=u, tangent=tangent, error=0.0)
-        return replace(self._point(placed._replace(solved=solved), s), error=error)
+        solution = self.linearized(u, tangent)
+        solved = solution.solved._replace(u=u, tangent=tangent, error=0.0)
+        return replace(self._point(solution._replace(solved=solved), s), error=error)
 
-    def _point(self, placed: MeshSolution, s: float) -> Point:
-        solved, widths, units, spans, scale = placed
-        nodes = self.system.split(solved.u)[0]
-        excess, shares, needed, largest_share = assess(solved.values, nodes, widths, self.accuracy.tolerance * spans)
+    def _point(self, solution: MeshSolution, s: float) -> Point:
+        solved, widths, units, _, scale = solution
         tests, noise, findings = self.measure(solved, widths, units)
-        local = Local(widths, units, excess, shares, needed, largest_share, findings)
+        local = self.assessed(solution, findings)
         return Point(solved.u, normalized(solved.tangent, scale), scale, s, solved.error, tests, noise, local)
 
+    def assessed(self, solution: MeshSolution, findings: Any = None) -> PointData:
+        solved, widths, units, spans, _ = solution
+        estimate = assess(solved.values, self.system.split(solved.u)[0], widths, self.accuracy.tolerance * spans)
+        return PointData._make((widths, units, *estimate, findings))
+
     def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
-        """From a rough guess on any mesh to a point on a mesh that suits it."""
+        """Solve from a rough guess on any mesh, and adapt the mesh until it suits the solution."""
         point = self.correct(guess, direction, 0.0, reach, damped=True)
-        for _ in range(6):
-            if (widths := self._better_mesh(point.local)) is None:
+        for _ in range(_MAX_MESHES):
+            if (widths := self.better_mesh(point.local)) is None:
                 break
             guess, direction = self.system.on_mesh(widths, point.u, point.tangent)
             point = self.correct(guess, direction, 0.0, reach, damped=True)
         return point
 
-    def mesh_for(self, placed: MeshSolution) -> Floats | None:
-        """Better widths for a solution, if it needs them."""
-        solved, tolerances = placed.solved, self.accuracy.tolerance * placed.spans
-        excess, shares, needed, largest = assess(
-            solved.values, self.system.split(solved.u)[0], placed.widths, tolerances
-        )
-        return self._better_mesh(Local(placed.widths, placed.units, excess, shares, needed, largest, None))
-
-    def _better_mesh(self, local: Local) -> Floats | None:
+    def better_mesh(self, local: PointData) -> Floats | None:
+        """Return better widths for a solution, or None if its own will do."""
         (least, most), count, needed = self.accuracy.intervals, len(local.widths), local.needed
-        wanted = min(most, max(least, math.ceil(needed * _RESERVE**-0.2)))
-        # Where the number of intervals is at its limit, only their spread can be improved.
-        is_too_coarse = count < least or local.largest_share > max(1.0, 1.4 * needed / most)
-        if not (is_too_coarse or count > most or wanted < 0.7 * count):
+        wanted = min(most, max(least, math.ceil(needed * _RESERVE ** (-1 / STRIDE))))
+        is_too_coarse = count < least or local.largest_demand > max(1.0, _UNEVEN * needed / most)
+        if not (is_too_coarse or count > most or wanted < _COARSENING * count):
             return None
-        return equidistributed(local.widths, local.shares, wanted)
+        return equidistributed(local.widths, local.demands, wanted)
 
     def adapted(self, point: Point) -> Point:
-        if (widths := self._better_mesh(point.local)) is None:
+        if (widths := self.better_mesh(point.local)) is None:
             return point
         try:
-            moved = self.correct(*self.system.on_mesh(widths, point.u, point.tangent), point.s, 0.01)
+            moved = self.correct(*self.system.on_mesh(widths, point.u, point.tangent), point.s, _REMESH_REACH)
         except Rejected:
             return point
-        # The signs must stay as the follower has seen them.
+        # The test functions must keep the signs that the follower has seen.
         return replace(moved, tests=point.tests, noise=point.noise)
 
     def longest_step(self, point: Point) -> float:
-        """Lengths are integrals, and would let a step change a short stretch of the solution by any amount."""
+        """Bound the change at each node, since the arclength is an integral and hardly sees a short stretch."""
         nodes, _, stretch = self.system.split(point.tangent)
-        return 0.4 / _steepest(nodes, stretch, point.local.units)
+        return _MAX_LOCAL_CHANGE / _steepest(nodes, stretch, point.local.units)
 
     def check(self, arc: Arc) -> None:
-        if arc.end.local.excess > 30 * max(1.0, arc.start.local.excess):
+        if arc.end.local.excess > _MAX_ERROR_GROWTH * max(1.0, arc.start.local.excess):
             raise Rejected
 
     def is_resolved(self, point: Point) -> bool:
-        """False if the greatest number of intervals is far too few."""
+        """Return False if the solution needs over twice the greatest number of intervals, unless that is fixed."""
         least, most = self.accuracy.intervals
         return least == most or point.local.needed < 2 * most
 
@@ -202,7 +221,7 @@ def _weigh(vector: Floats, scale: Floats, rows: Floats, row: int) -> None:
 
 @compiled
 def _steepest(nodes: Floats, stretch: Floats, units: Floats) -> float:
-    largest = 1e-300
+    largest = TINY
     for row in range(len(nodes)):
         for i in range(nodes.shape[1]):
             largest = max(largest, abs(nodes[row, i]) / units[i])

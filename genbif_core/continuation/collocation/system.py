@@ -1,6 +1,6 @@
 """A boundary-value problem x′ = f(x, p) on 0…1 with b(x(0), x(1), p) = 0, and Newton's method for it.
 
-A solution is one vector u: its nodes (see `scheme.py`), the parameters p, and the logarithms of the widths.
+A solution is one vector u: its nodes (see `piecewise.py`), the parameters p, and the logarithms of the widths.
 """
 
 import math
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import HUGE, Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.collocation.linear import newton_step
 from genbif_core.continuation.collocation.mesh import aligned
@@ -20,15 +20,18 @@ from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.kernel import Kernel
 from genbif_core.piecewise import STRIDE, times_of, values_at
 
-_MAX_ITERATIONS = 9
-_MAX_DAMPED_ITERATIONS = 30
-# Near a singular point rounding error stops Newton's method early. Below this, that is convergence too.
-_STAGNATED = 1e-7
+# From a predictor Newton's method converges quickly or not at all. From a rough guess it is damped, and needs longer.
+_MAX_ITERATIONS, _MAX_DAMPED_ITERATIONS = 9, 30
+# In the unknowns' units, an undamped step above the first has left the branch, and a damped one is cut to the second.
+_MAX_STEP, _MAX_DAMPED_STEP = 2.0, 0.5
+# Near a singular point rounding error stops Newton's method early. So a step below _STAGNATED also counts as converged,
+# if it is above _SLOW times the step before.
+_STAGNATED, _SLOW = 1e-7, 0.25
 _EMPTY = np.zeros(0)
 
 
 def at_start(name: str) -> Expr:
-    """A variable at t = 0, for a boundary condition."""
+    """Return the symbol of a variable at t = 0, for a boundary condition. `at_end` gives that at t = 1."""
     return symbol(f"{name} at 0")
 
 
@@ -37,9 +40,10 @@ def at_end(name: str) -> Expr:
 
 
 class NewtonResult(NamedTuple):
-    """`values` has f and its derivatives at the nodes, and `transfers` the linearized map across each interval.
+    """A solution `u`, a tangent to the curve of solutions, and the size `error` of Newton's last step.
 
-    `nonlinearity` is the size of Newton's last step over the square of the one before, if there were two.
+    `values`, shape (5N + 1, n(1 + n + q)), has f and its derivatives at the nodes. `transfers`, shape (N, n, n), has
+    the linearized flow across each interval. `nonlinearity` is the last step over the square of the one before.
     """
 
     u: Floats
@@ -51,7 +55,10 @@ class NewtonResult(NamedTuple):
 
 
 class BoundaryValueSystem:
-    """`switches` are formulas at whose zeros the rates have a kink. Linear integral conditions are given to `solve`."""
+    """The compiled equations in n variables and q parameters. Linear integral conditions are given to `solve`.
+
+    The `switches` are formulas at whose zeros the rates have a kink.
+    """
 
     def __init__(
         self,
@@ -64,17 +71,13 @@ class BoundaryValueSystem:
         self.variables, self.n, self.q = list(rates), len(rates), len(parameters)
         self._constants, self._values = [*parameters, *constants], np.array([0.0] * self.q + list(constants.values()))
         formulas = list(rates.values())
-        self.rates = self.kernel([*formulas, *flat(jacobian(formulas, [*rates, *parameters]))])
+        derivatives = flat(jacobian(formulas, [*rates, *parameters]))
+        self.rates = Kernel([*formulas, *derivatives], self.variables, self._constants)
         ends = [place(name).value for place in (at_start, at_end) for name in rates]
-        self.conditions = Kernel(
-            [*conditions, *flat(jacobian(conditions, [*ends, *parameters]))], ends, self._constants
-        )
-        self.switches = self.kernel(switches) if switches else None
+        derivatives = flat(jacobian(conditions, [*ends, *parameters]))
+        self.conditions = Kernel([*conditions, *derivatives], ends, self._constants)
+        self.switches = Kernel(switches, self.variables, self._constants) if switches else None
         self._last_split: tuple[Floats, tuple[Floats, Floats, Floats]] = _EMPTY, (_EMPTY, _EMPTY, _EMPTY)
-
-    def kernel(self, formulas: Sequence[Expr]) -> Kernel:
-        """The formulas as a function of x. Call it with `constants`."""
-        return Kernel(formulas, self.variables, self._constants)
 
     def constants(self, parameters: Floats) -> Floats:
         values = self._values.copy()
@@ -82,12 +85,12 @@ class BoundaryValueSystem:
         return values
 
     def last_constants(self, count: int) -> Floats:
-        """A view, through which they can be changed."""
+        """Return a view of the last constants, through which they can be changed between solves."""
         return self._values[len(self._values) - count :]
 
     def split(self, u: Floats) -> tuple[Floats, Floats, Floats]:
-        """Views of the nodes, the parameters and the log widths."""
-        # A step asks for those of its new point a dozen times.
+        """Return views of the nodes, shape (5N + 1, n), the parameters, shape (q,), and the log widths, shape (N,)."""
+        # A step splits the same vector many times, so the last views are kept.
         last, views = self._last_split
         if u is not last:
             count = (len(u) - self.n - self.q) // (STRIDE * self.n + 1)
@@ -103,7 +106,7 @@ class BoundaryValueSystem:
         return np.concatenate([nodes.ravel(), parameters, np.log(widths)])
 
     def on_mesh(self, widths: Floats, u: Floats, direction: Floats) -> tuple[Floats, Floats]:
-        """A solution and a direction from it, on another mesh."""
+        """Interpolate a solution, and a direction from it, onto the mesh with these widths."""
         old, times = self.widths(u), times_of(widths)
         (nodes, parameters, _), (speeds, rates, stretch) = self.split(u), self.split(direction)
         moved = self.join(values_at(nodes, old, times), parameters, widths)
@@ -111,64 +114,38 @@ class BoundaryValueSystem:
         return moved, np.concatenate([values_at(speeds, old, times).ravel(), rates, stretch])
 
     def misalignment(self, u: Floats) -> tuple[Floats, float]:
-        """Widths that have a mesh point on every switch, and how far they are from those of u."""
+        """Return widths with a mesh point on every switch, and the greatest move. If that is 0, ignore them."""
         if self.switches is None:
             return u, 0.0
         nodes, parameters, _ = self.split(u)
         count = len(self.switches.outputs)
         return aligned(self.switches.address, self.constants(parameters), count, nodes, self.widths(u))
 
-    def linearize(
-        self, u: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats | None = None
-    ) -> NewtonResult:
-        """The result of one Newton step, whose size is `error`. A `kick` is added to the boundary conditions."""
-        return self._iterated(u, widths, units, rows, _EMPTY if kick is None else kick, math.inf, False)
+    def linearize(self, u: Floats, widths: Floats, units: Floats, rows: Floats, load: Floats = _EMPTY) -> NewtonResult:
+        """Take one Newton step. The `load` is added to the residuals of the boundary conditions."""
+        return self._newton(u, widths, units, rows, load, math.inf, False)
 
     def solve(
-        self,
-        guess: Floats,
-        widths: Floats,
-        units: Floats,
-        rows: Floats,
-        tolerance: float,
-        damped: bool = False,
-        nonlinearity: float = math.inf,
+        self, guess: Floats, widths: Floats, units: Floats, rows: Floats, last_step: float, damped: bool
     ) -> NewtonResult:
-        """Newton's method on the guess's mesh, with every step orthogonal to the `rows`.
+        """Run Newton's method on the guess's mesh, orthogonally to the `rows`, until a step is below `last_step`.
 
-        Unless it is `damped`, for a rough guess, it gives up as soon as a step grows. Given a bound on the
-        `nonlinearity`, it spares the step that would only confirm the one before (Deuflhard 2004, Newton methods for
-        nonlinear problems).
+        It raises `Rejected` if it fails. Unless it is `damped`, it does so as soon as a step grows.
         """
-        last_step = max(tolerance, math.sqrt(tolerance / nonlinearity))
-        return self._iterated(guess, widths, units, rows, _EMPTY, last_step, damped)
+        return self._newton(guess, widths, units, rows, _EMPTY, last_step, damped)
 
-    def _iterated(
-        self, guess: Floats, widths: Floats, units: Floats, rows: Floats, kick: Floats, tolerance: float, damped: bool
+    def _newton(
+        self, guess: Floats, widths: Floats, units: Floats, rows: Floats, load: Floats, tolerance: float, damped: bool
     ) -> NewtonResult:
         u, addresses = guess.copy(), (self.rates.address, self.conditions.address)
         nodes, parameters, _ = self.split(u)
         values, boundary = np.empty((len(nodes), len(self.rates.outputs))), np.empty(len(self.conditions.outputs))
-        size, previous, steps, transfers = _iterate(
-            addresses,
-            self._values,
-            u,
-            nodes,
-            parameters,
-            widths,
-            units,
-            rows,
-            kick,
-            tolerance,
-            damped,
-            values,
-            boundary,
-        )
-        if not size < 1e100:
+        problem = addresses, self._values, u, nodes, parameters, widths, units, rows, load
+        size, previous, steps, transfers = _iterate(*problem, tolerance, damped, values, boundary)
+        if not size < HUGE:
             raise Rejected(undefined=not is_finite(values.ravel()))
-        return NewtonResult(
-            u, steps[1], values, transfers, size, size / previous**2 if previous < math.inf else math.inf
-        )
+        nonlinearity = size / previous**2 if previous < math.inf else math.inf
+        return NewtonResult(u, steps[1], values, transfers, size, nonlinearity)
 
 
 @compiled
@@ -192,15 +169,15 @@ def _iterate(
     widths: Floats,
     units: Floats,
     rows: Floats,
-    kick: Floats,
+    load: Floats,
     tolerance: float,
     damped: bool,
     values: Floats,
     boundary: Floats,
 ) -> tuple[float, float, Floats, Floats]:
-    """The last `newton_step`, with the size of the one before after its own, which is not finite if it fails.
+    """Run Newton's method in place on u, of which `nodes` and `parameters` are views. Fill `values` and `boundary`.
 
-    Changes u and its two views, and the last arguments.
+    Return the sizes of the last step (infinite on failure) and of the one before, and the last `newton_step`'s arrays.
     """
     n, previous, left = nodes.shape[1], np.inf, _MAX_DAMPED_ITERATIONS if damped else _MAX_ITERATIONS
     ends = np.empty(2 * n)
@@ -211,13 +188,13 @@ def _iterate(
             constants[k] = parameters[k]
         evaluate(addresses[0], nodes, constants, values, len(nodes))
         evaluate(addresses[1], ends, constants, boundary, 1)
-        for k in range(len(kick)):
-            boundary[k] += kick[k]
+        for k in range(len(load)):
+            boundary[k] += load[k]
         size, steps, transfers = newton_step(values, boundary, nodes, widths, units, rows)
-        is_done, left = size < tolerance or previous / 4 < size < _STAGNATED, left - 1
-        if not (is_done or (left and size < (1e100 if damped else min(previous, 2.0)))):
+        is_done, left = size < tolerance or _SLOW * previous < size < _STAGNATED, left - 1
+        if not (is_done or (left and size < (HUGE if damped else min(previous, _MAX_STEP)))):
             return np.inf, previous, steps, transfers
-        part = 0.5 / size if damped and size > 0.5 else 1.0
+        part = _MAX_DAMPED_STEP / size if damped and size > _MAX_DAMPED_STEP else 1.0
         for k in range(len(u)):
             u[k] += part * steps[0, k]
         if is_done:

@@ -9,22 +9,32 @@ import contextlib
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
-from genbif_core.continuation.connections.curve import SMALL, ConnectionCurve, Start
+from genbif_core.continuation.connections.curve import SMALL, ConnectionCurve, Start, Test
 from genbif_core.continuation.connections.saddle import Saddle
+from genbif_core.continuation.cycles.starts import without_rounding
 from genbif_core.piecewise import times_of
 from genbif_core.systems.normal_forms import Expansion, at_bogdanov_takens, jordan_chains
 
-_WIDTHS = np.diff(np.sinh(np.linspace(-1.5, 1.5, 31))) / (2 * np.sinh(1.5))
-# εt at the ends.
-_SPAN = 6.0
+# The mesh is finest in the middle, where the orbit moves. At its ends εt is ±_SPAN, where sech² has fallen to 2e-5.
+_WIDTHS, _SPAN = np.diff(np.sinh(np.linspace(-1.5, 1.5, 31))) / (2 * np.sinh(1.5)), 6.0
+# The sizes of the orbit that are tried. The normal form misses a large one, and rounding error hides a small one.
+_SIZES = SMALL * np.array([2, 0.4, 8, 0.05])
+# At the size SMALL, ε·b/a is at most this, so that the saddle's two eigenvalues are nearly opposite.
+_MAX_DAMPING = 0.15
+# A move of this part of the state along the eigenvector shows which variables change, and crosses no zero.
+_PROBE = 1e-3
+# The predicted saddle is off by ε⁴, so a few chord steps correct it.
+_CHORD_STEPS = 3
+# A solution whose size is not within these multiples of the guess's is another orbit.
+_MIN_RATIO, _MAX_RATIO = 0.3, 3
 
 
 def beside_bogdanov_takens(bvps: ConnectionBVPs, z: Floats) -> Start:
-    """z is the state and both parameters."""
-    for size in SMALL * np.array([2, 0.4, 8, 0.05]):
+    """Start the homoclinic curve at z, which holds the state and both parameters, shape (n + 2,)."""
+    for size in _SIZES:
         with contextlib.suppress(Rejected, np.linalg.LinAlgError):
             return _of_size(bvps, z, size)
     raise Rejected
@@ -37,13 +47,13 @@ def _of_size(bvps: ConnectionBVPs, z: Floats, size: float) -> Start:
     (q0, q1, p0, p1), form = jordan_chains(around), at_bogdanov_takens(around)
     if not (form.get("a") and form.get("b")):
         raise Rejected
-    q0 = np.where(np.abs(q0 / scale[:n]) < 1e-12 * np.abs(q0 / scale[:n]).max(), 0, q0)
-    reach = 1e-3 * np.min(np.abs(z[:n][z[:n] != 0]) / (np.abs(q0[z[:n] != 0]) + 1e-300), initial=1.0)
+    q0 = without_rounding(q0, scale[:n])
+    reach = _PROBE * np.min(np.abs(z[:n][z[:n] != 0]) / (np.abs(q0[z[:n] != 0]) + TINY), initial=1.0)
     space = bvps.spaces.around(z[:n] + reach * np.outer([1, -1], q0), z[n:])
     present, units = space.present, np.where(space.all_signs == 0, scale[:n], 2 * np.abs(z[:n]))
     a, (wide, high) = abs(form["a"]), (np.abs(q[present] / units[present]).max() for q in (q0, q1))
-    # The orbit must be small both ways, and its saddle's eigenvalues all but opposite.
-    opposite = 0.15 * np.sqrt(size / SMALL) * a / abs(form["b"])
+    # The orbit must be small along both q0 and q1.
+    opposite = _MAX_DAMPING * np.sqrt(size / SMALL) * a / abs(form["b"])
     epsilon = min(np.sqrt(size * a / (6 * wide)), np.cbrt(size * a / (9 * high)), opposite)
     height = 6 * epsilon**2 / a
 
@@ -54,12 +64,12 @@ def _of_size(bvps: ConnectionBVPs, z: Floats, size: float) -> Start:
     rows = [field.rates_and_jacobian(z, sides)[1][present], gradient(p0, q0) + gradient(p1, q1), -gradient(p1, q0)]
     matrix, u = np.vstack(rows)[:, columns], z.copy()
     u[columns] += np.linalg.solve(matrix, np.append(0.0 * present, [24 / 7 * form["b"] / form["a"], -4])) * epsilon**2
-    for _ in range(3):
+    for _ in range(_CHORD_STEPS):
         u[columns] -= np.linalg.solve(matrix, np.append(field.rates(u)[present], [0, 0]))
 
     saddle = Saddle.at(space, u[:n], u[n:])
-    shape = OrbitType.between(saddle, saddle)
-    curve = ConnectionCurve(bvps, bvps.of(space, shape))
+    orbit_type = OrbitType.between(saddle, saddle)
+    curve = ConnectionCurve(bvps, bvps.of(space, orbit_type))
     phases = _SPAN * (2 * times_of(_WIDTHS) - 1)[:, None]
     bump = -np.sign(form["a"]) * height / np.cosh(phases) ** 2
     offsets = bump * (q0[present] - 2 * epsilon * np.tanh(phases) * q1[present]) / saddle.sizes
@@ -71,7 +81,7 @@ def _of_size(bvps: ConnectionBVPs, z: Floats, size: float) -> Start:
     weights = np.diff(times_of(_WIDTHS), prepend=0)[:, None]
     parameters[curve.bvp.first :] = -(nodes * weights).sum(axis=0)
     seed = curve.seed(guess, growth)
-    spans = [np.ptp(curve.system.split(u)[0], axis=0) / seed.local.units[: curve.size] for u in (seed.u, guess)]
-    if not (0.3 < spans[0].max() / spans[1].max() < 3 and (seed.signs[4 : curve.walls] > 0).all()):
+    found, guessed = (curve.extents(u, seed.local.units).max() for u in (seed.u, guess))
+    if not (_MIN_RATIO < found / guessed < _MAX_RATIO and (seed.signs[Test.SOURCE_UNSTABLE : curve.walls] > 0).all()):
         raise Rejected
     return curve, seed

@@ -5,69 +5,67 @@ that subspace to the target, by lengthening the time (Doedel, Friedman and Monte
 van Voorn, ch. 3).
 """
 
-from collections.abc import Callable
-from functools import partial
+import contextlib
 
 import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.connections.problem import ROUGH, ConnectionProblem
-from genbif_core.continuation.connections.truncation import recut
+from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
+from genbif_core.continuation.connections.truncation import retruncated
 
-_MAX_STAGES = 25
-# The distance from which an end may be lengthened at one go.
-_ARRIVED = 0.02
+# The first homotopy's step, as a part of the whole way, shrinks after a failure and grows after a success.
+_SHRINK, _GROW, _MIN_STEP = 3, 1.5, 0.02
+# Each step of the second aims to leave _APPROACH of an end's distance; if it fails, these parts of its time are tried.
+_APPROACH, _PARTS = 0.4, (1.0, 0.3, 0.1)
+# From within _ARRIVED an end can be lengthened at one go. One whose distance grows by _RECEDING is not on its way.
+_ARRIVED, _RECEDING, _MAX_STEPS = 0.02, 1.5, 25
+# A step that moves the orbit by more than this, in its scale, has jumped to another.
+_REACH = 0.1
 
 
 def connect_by_homotopy(problem: ConnectionProblem, u: Floats) -> Floats:
-    """A rough connection from an orbit that leaves one equilibrium, or in reversed time arrives, as it should."""
-    bvp, nodes = problem.bvp, problem.system.split(u)[0]
-    source, target = bvp.saddles(u)
-    misses = np.append(
-        source.across(bvp.orbit_type.leaving, 1) @ source.offsets(nodes[0]),
-        target.across(bvp.orbit_type.arriving, -1) @ target.offsets(nodes[-1]),
-    )
+    """Return a rough connection from an orbit that has one of its ends right, or raise `Rejected`."""
     try:
-        point = _in_stages(partial(_tightened, problem, misses), u)
+        point = _into_subspaces(problem, u)
     finally:
-        bvp.slack[:] = 0
-    for _ in range(_MAX_STAGES):
+        problem.bvp.slack[:] = 0
+    for _ in range(_MAX_STEPS):
         gap = max(tail.gap for tail in point.local.findings)
         if gap < _ARRIVED:
             return problem.fit_truncation(point.u, point.tangent, ROUGH).u
-        point = _drawn_in(problem, point)
-        if max(tail.gap for tail in point.local.findings) > 1.5 * gap:
+        point = _lengthened(problem, point)
+        if max(tail.gap for tail in point.local.findings) > _RECEDING * gap:
             break
     raise Rejected
 
 
-def _in_stages(solve: Callable[[Floats, float], Point], u: Floats) -> Point:
-    """`solve` takes a guess and the part of the way, up to 1."""
-    done, step = 0.0, 1.0
-    while step > 0.02:
+def _into_subspaces(problem: ConnectionProblem, u: Floats) -> Point:
+    """Take the residuals of the projection conditions to zero, in steps."""
+    bvp, nodes, done, step = problem.bvp, problem.system.split(u)[0], 0.0, 1.0
+    source, target = bvp.saddles(u)
+    residuals = np.append(
+        source.projection_rows(bvp.orbit_type.leaving, LEAVING) @ source.offsets(nodes[0]),
+        target.projection_rows(bvp.orbit_type.arriving, ARRIVING) @ target.offsets(nodes[-1]),
+    )
+    while step > _MIN_STEP:
+        bvp.slack[:] = (1 - min(1.0, done + step)) * residuals
         try:
-            point = solve(u, min(1.0, done + step))
+            point = problem.solve_adaptively(u, problem.along(u), _REACH)
         except Rejected:
-            step /= 3
+            step /= _SHRINK
             continue
         if (done := done + step) >= 1:
             return point
-        u, step = point.u, 1.5 * step
+        u, step = point.u, _GROW * step
     raise Rejected
 
 
-def _tightened(problem: ConnectionProblem, misses: Floats, u: Floats, part: float) -> Point:
-    problem.bvp.slack[:] = (1 - part) * misses
-    return problem.solve_adaptively(u, problem.along(u), 0.1)
-
-
-def _drawn_in(problem: ConnectionProblem, point: Point) -> Point:
+def _lengthened(problem: ConnectionProblem, point: Point) -> Point:
     tails = point.local.findings
-    for part in (1.0, 0.3, 0.1):
-        times = [part * tail.time_to(0.4) if tail.gap >= _ARRIVED else 0.0 for tail in tails]
-        try:
-            return problem.solve_adaptively(*recut(problem.bvp, point.u, point.tangent, tails, times), 0.1)
-        except Rejected:
-            continue
+    for part in _PARTS:
+        times = [part * tail.time_to(_APPROACH) if tail.gap >= _ARRIVED else 0.0 for tail in tails]
+        with contextlib.suppress(Rejected):
+            return problem.solve_adaptively(*retruncated(problem.bvp, point.u, point.tangent, tails, times), _REACH)
     raise Rejected

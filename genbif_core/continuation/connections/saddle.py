@@ -1,19 +1,35 @@
-"""An equilibrium at the end of a connection: its invariant subspaces, and what its eigenvalues say of the orbit."""
+"""The equilibrium at an end of a connection: how it is found, its invariant subspaces, and its leading eigenvalues."""
 
 import math
+from enum import IntEnum
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Complexes, Floats, Ints
+from genbif_core.arrays import HUGE, TINY, Bools, Complexes, Floats, Ints
 from genbif_core.continuation.arclength.path import Rejected
+from genbif_core.continuation.collocation.level_curve import MAX_EXPONENT
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import eigenvalues, left_subspace
 
-LEAVING, ARRIVING = 1, -1
-# The logarithm of a population that is absent at the equilibrium, though not along the orbit.
+# The logarithm of a population that is absent at the equilibrium, though not along the orbit. Its exponential is 0.
 VANISHED = -1000.0
-_MAX_ITERATIONS = 25
+# Newton's method converges only linearly beside a fold, so it gets many steps. They end near rounding error, which is
+# greater at a fold, whose system has an eigenvalue in it.
+_MAX_ITERATIONS, _EQUILIBRIUM_STEP, _FOLD_STEP = 25, 1e-12, 1e-11
+# Newton's method leaves a trace of an absent population. A value counts as one if it has fallen to _TRACE times its
+# guess and times _RARE of its typical size, or is below _ROUNDING times that size.
+_TRACE, _RARE, _ROUNDING = 1e-9, 1e-3, 1e-16
+
+
+class Side(IntEnum):
+    """An end of a connection. As the step of a slice, it orders nodes from that end, and its own eigenvalues first."""
+
+    LEAVING = 1
+    ARRIVING = -1
+
+
+LEAVING, ARRIVING = SIDES = Side.LEAVING, Side.ARRIVING
 
 
 class Saddle:
@@ -27,17 +43,8 @@ class Saddle:
         field, size = space.field, len(centre)
         self.space, self.centre, self.parameters = space, centre, parameters
         u, values, scaled = np.zeros(field.m), np.empty(field.n * (field.m + 1)), np.empty((size + 1, size))
-        arguments = (
-            space.field_constants,
-            centre,
-            parameters,
-            space.signs,
-            space.typical,
-            space.present,
-            u,
-            values,
-            scaled,
-        )
+        coordinates = space.signs, space.typical, space.present
+        arguments = space.field_constants, centre, parameters, *coordinates, u, values, scaled
         self.rates: list[complex] = _linearized(field.linear_kernel.address, *arguments).tolist()
         if math.isnan(self.rates[0].real):
             # Only a call from Python takes the limit of a 0/0.
@@ -49,7 +56,7 @@ class Saddle:
 
     @classmethod
     def at(cls, space: Space, state: Floats, parameters: Floats) -> "Saddle":
-        """From the model's variables. Raises `Rejected` if no orbit in the space can come near the state."""
+        """Make it from the model's variables. Raise `Rejected` if no orbit in the space can come near the state."""
         own = state[space.present]
         if state[space.absent].any() or (own * space.signs < 0).any():
             raise Rejected
@@ -61,7 +68,7 @@ class Saddle:
 
     @property
     def eigenvalues(self) -> Complexes:
-        """Those of the whole model, by falling real part."""
+        """The eigenvalues of the whole model, absent variables included, by falling real part."""
         if len(self.rates) == len(self.state):
             return np.array(self.rates)
         field, absent = self.space.field, np.flatnonzero(self.space.absent)
@@ -75,44 +82,44 @@ class Saddle:
 
     @property
     def critical(self) -> int:
-        """The place among the `rates` of the one nearest to zero."""
+        """The index among the `rates` of the one that is nearest to zero."""
         return min(range(len(self.rates)), key=lambda k: abs(self.rates[k]))
 
     def offsets(self, nodes: Floats) -> Floats:
-        """Local coordinates in which the equilibrium is the origin. Shape as the nodes."""
+        """Return local coordinates of the nodes, in the same shape, in which the equilibrium is the origin."""
         space = self.space
         gaps = (nodes - self.centre) / space.node_sizes
-        return np.where(self.vanishing, np.exp(np.minimum(nodes, 300)) / space.typical, gaps)
+        return np.where(self.vanishing, np.exp(np.minimum(nodes, MAX_EXPONENT)) / space.typical, gaps)
 
     def displaced(self, offsets: Floats) -> Floats:
-        """The nodes that have these offsets."""
+        """Return the nodes that have these offsets."""
         space = self.space
         nodes = self.centre + offsets * space.node_sizes
-        return np.where(self.vanishing, np.log(np.abs(offsets) * space.typical + 1e-300), nodes)
+        return np.where(self.vanishing, np.log(np.abs(offsets) * space.typical + TINY), nodes)
 
-    def across(self, dimension: int, direction: int) -> Floats:
-        """Orthonormal rows that annihilate the most unstable (direction 1) or stable (-1) subspace of this dimension.
+    def projection_rows(self, dimension: int, side: Side) -> Floats:
+        """Return orthonormal rows, shape (n - dimension, n), that annihilate the most unstable or stable subspace.
 
-        The dimension is held along a curve, not the signs of the real parts. So the subspace goes on smoothly where
-        an eigenvalue reaches zero, and where two of its own meet.
+        The dimension is held along a curve, not the signs of the real parts. So the subspace goes on smoothly where an
+        eigenvalue reaches zero, and where two of its own meet.
         """
         count = len(self.rates) - dimension
         if count == 0:
             return np.zeros((0, dimension))
-        inside, outside = self.rates[::direction][dimension - 1 : dimension + 1]
-        rows = left_subspace(self.matrix, (inside.real + outside.real) / 2, -direction)
+        inside, outside = self.rates[::side][dimension - 1 : dimension + 1]
+        rows = left_subspace(self.matrix, (inside.real + outside.real) / 2, -side)
         if inside.real == outside.real or len(rows) != count:
             raise Rejected
         return np.asarray(rows)
 
     def eigenvectors(self, index: int) -> tuple[Floats, Floats]:
-        """For a real one of the `rates`: the right eigenvector, of length 1, and the left one with the product 1."""
+        """Return the unit right eigenvector of a real eigenvalue, and the left one whose product with it is 1."""
         left, _, right = np.linalg.svd(self.matrix - self.rates[index].real * np.eye(len(self.rates)))
         return right[-1], left[:, -1] / (left[:, -1] @ right[-1])
 
-    def lets_pass(self, direction: int) -> bool:
-        """Whether the populations that vanish here all grow (direction 1), or all decay (-1)."""
-        return bool((direction * self.matrix.diagonal()[self.vanishing] > 0).all())
+    def admits(self, side: Side) -> bool:
+        """Return whether the populations that vanish here all grow, for a source, or all decay, for a target."""
+        return bool((side * self.matrix.diagonal()[self.vanishing] > 0).all())
 
 
 @compiled
@@ -128,8 +135,11 @@ def _linearized(
     values: Floats,
     scaled: Floats,
 ) -> Complexes:
-    """The eigenvalues. Fills in u, the state followed by the parameters; the `values` of the field's linear kernel,
-    unless its address is 0; and `scaled`, the matrix with the sizes as one more row."""
+    """Return the eigenvalues at an equilibrium, and fill the last three arguments.
+
+    u becomes the state followed by the parameters, and `values` the results of the field's linear kernel, unless its
+    address is 0. `scaled`, shape (size + 1, size), becomes the `matrix` of `Saddle` above its `sizes`.
+    """
     size, m = len(centre), len(u)
     n, copy = m - len(parameters), np.empty((size, size))
     for i in range(size):
@@ -146,14 +156,14 @@ def _linearized(
 
 
 def saddle_quantity(unstable: complex, stable: complex) -> float:
-    """Of the two leading eigenvalues. Where it is negative, the orbit attracts on the whole."""
+    """Return the sum of the leading eigenvalues' real parts. If it is negative, contraction outweighs expansion."""
     return unstable.real + stable.real
 
 
 def meets_shilnikov(unstable: complex, stable: complex) -> bool:
-    """Whether the leading eigenvalue nearest to the axis is complex: then infinitely many cycles lie by the orbit.
+    """Return whether the leading eigenvalue nearest to the axis is complex, so that infinitely many cycles lie near.
 
-    Shil'nikov 1965, A case of the existence of a countable number of periodic motions.
+    The source is Shil'nikov 1965, A case of the existence of a countable number of periodic motions.
     """
     return (stable if -stable.real < unstable.real else unstable).imag != 0
 
@@ -166,13 +176,14 @@ def describe(unstable: complex, stable: complex) -> str:
 
 
 def realness(rates: list[complex]) -> float:
-    """For one side's eigenvalues, from the axis outwards: positive if the leading one is real, else negative.
+    """Return a test function that is positive if the leading one of the `rates` is real, and otherwise negative.
 
-    It passes zero where two real ones meet (Belyakov 1980), and where a complex pair overtakes a real one.
+    The rates are those on one side of the imaginary axis, from it outwards. The function passes zero where two real
+    ones meet (Belyakov 1980), and where a complex pair overtakes a real one.
     """
     if len(rates) < 2:
         return 1.0
-    first, size = rates[0], abs(rates[0]) + abs(rates[1]) + 1e-300
+    first, size = rates[0], abs(rates[0]) + abs(rates[1]) + TINY
     if not first.imag:
         return ((rates[1].real - first.real) / size) ** 2
     room = abs(rates[2].real - first.real) if len(rates) > 2 else math.inf
@@ -180,23 +191,22 @@ def realness(rates: list[complex]) -> float:
 
 
 def equilibrium_near(space: Space, state: Floats, parameters: Floats) -> Saddle:
-    """By Newton's method, among the variables that are present. Raises `Rejected` if there is none."""
+    """Find an equilibrium by Newton's method, among the variables that are present, or raise `Rejected`."""
     field, present, u = space.field, space.present, np.append(state, parameters)
     for _ in range(_MAX_ITERATIONS):
         rates, jacobian = field.rates_and_jacobian(u, field.free_sides)
-        step = _solve(jacobian[np.ix_(present, present)], rates[present])
+        step = newton_update(jacobian[np.ix_(present, present)], rates[present])
         u[present] -= step
-        if np.abs(step / space.window.scale(u)[present]).max() < 1e-12:
-            is_tiny = np.abs(u[: field.n]) <= 1e-9 * np.minimum(np.abs(state), 1e-3 * space.window.typical)
-            is_absent = field.invariant_zeros(
-                u, is_tiny | (np.abs(u[: field.n]) < 1e-16 * space.window.typical), field.free_sides
-            )
+        if np.abs(step / space.window.scale(u)[present]).max() < _EQUILIBRIUM_STEP:
+            sizes, typical = np.abs(u[: field.n]), space.window.typical
+            is_trace = (sizes <= _TRACE * np.minimum(np.abs(state), _RARE * typical)) | (sizes < _ROUNDING * typical)
+            is_absent = field.invariant_zeros(u, is_trace, field.free_sides)
             return Saddle.at(space, np.where(is_absent, 0, u[: field.n]), parameters)
     raise Rejected
 
 
 def fold_near(space: Space, state: Floats, parameters: Floats) -> Saddle:
-    """The same with the one parameter free, and the eigenvalue nearest to zero made zero."""
+    """Find a fold by Newton's method, with the one parameter free and the least eigenvalue as a further equation."""
     field, present, u = space.field, space.present, np.append(state, parameters)
     columns = np.append(present, field.n)
     for _ in range(_MAX_ITERATIONS):
@@ -206,19 +216,19 @@ def fold_near(space: Space, state: Floats, parameters: Floats) -> Saddle:
         rates, jacobian = field.rates_and_jacobian(u, field.free_sides)
         gradient = right @ field.hessian(u, left, field.free_sides)[:-1]
         matrix = np.vstack([jacobian[present], gradient])[:, columns]
-        step = _solve(matrix, np.append(rates[present], fold.rates[fold.critical].real))
-        if np.abs(step / space.window.scale(u)[columns]).max() < 1e-11:
+        step = newton_update(matrix, np.append(rates[present], fold.rates[fold.critical].real))
+        if np.abs(step / space.window.scale(u)[columns]).max() < _FOLD_STEP:
             return fold
         u = u.copy()
         u[columns] -= step
     raise Rejected
 
 
-def _solve(matrix: Floats, right: Floats) -> Floats:
+def newton_update(matrix: Floats, right: Floats) -> Floats:
     try:
         step = np.linalg.solve(matrix, right)
     except np.linalg.LinAlgError:
         raise Rejected from None
-    if not np.abs(step).max() < 1e100:
+    if not np.abs(step).max(initial=0) < HUGE:
         raise Rejected
     return np.asarray(step, dtype=float)

@@ -1,4 +1,4 @@
-"""The two ends of a connection: how near they come to their equilibria, and how long they should be.
+"""Truncation to a finite time: how near a connection's two tails come to their equilibria, and how long they must be.
 
 An end at the distance ε misses the curved manifold by ε². That error shrinks on its way to the rest of the orbit, at
 the rate of the modes that the boundary condition holds, for as long as the orbit stays near. So a slow end, as at a
@@ -6,33 +6,47 @@ saddle-node, need not come very near.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import TINY, Bools, Floats
+from genbif_core.continuation.collocation.system import BoundaryValueSystem
 from genbif_core.continuation.connections.bvp import ConnectionBVP
-from genbif_core.continuation.connections.saddle import VANISHED, Saddle
+from genbif_core.continuation.connections.saddle import LEAVING, SIDES, VANISHED, Saddle, Side
 from genbif_core.jit import compiled
 from genbif_core.piecewise import STRIDE, times_of
 
-# Within this distance the linearization is taken to hold.
-_NEAR = 0.1
-_MAX_NEW_INTERVALS = 300
+# Distances are parts of the orbit's extent. The linearization is taken to hold within _NEAR, and an orbit has left
+# beyond AWAY. Within _ROUNDING an end is lost in rounding error.
+_NEAR, AWAY, _ROUNDING = 0.1, 0.5, 1e-9
+# A variable that hardly moves says little, so its extent counts as at least this part of the largest.
+_MIN_EXTENT = 0.01
+# Cutting takes a solve. It pays once a tail is so many times nearer than it must be, and 1/_SURPLUS of the time can go.
+_SURPLUS = 3
+# The least linear and total rates of approach, per duration of the orbit. At a fold both would tend to zero.
+_MIN_LINEAR_RATE, _MIN_RATE = 1e-9, 0.1
+# The times that may be added at once, as multiples of the duration. A longer extrapolation would be a poor guess.
+_EXTENSIONS = np.geomspace(1e-3, 4, 60)
+# An extension gets an interval for each radian of a spiral, up to a limit, and _PER_DECAY for each decay by e.
+_MAX_NEW_INTERVALS, _PER_DECAY = 300, 1.5
+# These bounds keep the formulas for graded widths and for the decay from 0/0 and from overflow.
+_MIN_GRADING, _MAX_DECAY = 1e-3, 200
 
 
-class Goal(NamedTuple):
-    """The greatest effect of the cut on the rest of the orbit, and the greatest distance of an end."""
+class Truncation(NamedTuple):
+    """A bound on the `error` that truncation causes in the rest of the orbit, and on the distance `gap` of an end."""
 
     error: float
     gap: float
 
 
 class Tail(NamedTuple):
-    """One end, seen from its equilibrium: `distances` and `times` at the mesh points, from the end inwards.
+    """One end of an orbit. `distances` and `times`, shape (N + 1,), are those of the mesh points from the end inwards.
 
-    Distances are parts of the orbit's extent. `stay` is the time for which they are small, `leading` the slowest
-    eigenvalue along the tail, and `damping` the slowest rate across it.
+    `stay` is the time for which the orbit is near the equilibrium, `leading` is the slowest eigenvalue along the tail,
+    and `damping` is the slowest rate across it.
     """
 
     saddle: Saddle
@@ -48,67 +62,66 @@ class Tail(NamedTuple):
 
     @property
     def nearest_pass(self) -> float:
-        """How near the orbit comes to this equilibrium between its first and its last time far away."""
-        away = np.flatnonzero(self.distances > 5 * _NEAR)
+        """The least distance from this equilibrium between the orbit's first and last time away from it."""
+        away = np.flatnonzero(self.distances > AWAY)
         return float(self.distances[away[0] : away[-1] + 1].min()) if len(away) else 1.0
 
-    def meets(self, goal: Goal, cut: int = 0) -> bool:
-        """Perhaps once so many intervals are cut off."""
+    def meets(self, goal: Truncation, cut: int = 0) -> bool:
+        """Return whether the tail meets the goal once `cut` intervals are removed."""
         gap, stay = self.distances.item(cut), max(0.0, self.stay - self.times.item(cut)) if cut else self.stay
         return bool(gap <= goal.gap and gap * gap * math.exp(-self.damping * stay) <= goal.error)
 
-    def _meet(self, goal: Goal, gaps: Floats, added: Floats) -> Bools:
+    def _meets_each(self, goal: Truncation, gaps: Floats, added: Floats) -> Bools:
         errors = gaps**2 * np.exp(-self.damping * np.maximum(0, self.stay + added))
         return np.asarray((gaps <= goal.gap) & (errors <= goal.error))
 
-    def spare(self, goal: Goal) -> int:
-        """How many intervals can be cut off."""
-        meets = self._meet(goal, np.maximum.accumulate(self.distances), -self.times)
+    def spare_intervals(self, goal: Truncation) -> int:
+        """Return how many intervals can be removed without missing the goal."""
+        meets = self._meets_each(goal, np.maximum.accumulate(self.distances), -self.times)
         return max(0, int(meets.argmin()) - 1)
 
-    def is_too_long(self, goal: Goal) -> bool:
-        """Whether a third of the whole duration could be spared, or the end is lost in rounding errors."""
-        gap, third = self.gap, self.times.item(-1) / 3
-        if gap < 1e-9:
-            return self.spare(goal) > 0
-        if not (gap < goal.gap / 3 and self.stay > third):
+    def is_too_long(self, goal: Truncation) -> bool:
+        gap, surplus = self.gap, self.times.item(-1) / _SURPLUS
+        if gap < _ROUNDING:
+            return self.spare_intervals(goal) > 0
+        if not (gap < goal.gap / _SURPLUS and self.stay > surplus):
             return False
-        row = int(self.times.searchsorted(third, "right"))
-        return self.meets(goal, row) and self.spare(goal) >= row
+        row = int(self.times.searchsorted(surplus, "right"))
+        return self.meets(goal, row) and self.spare_intervals(goal) >= row
 
     def time_to(self, part: float) -> float:
-        """The time after which this part of the distance is left."""
+        """Return the time after which this part of the distance is left. It is the inverse of `decay`."""
         a, b = self._rates()
         return math.log1p((1 / part - 1) / (1 + b / a)) / a
 
     def _rates(self) -> tuple[float, float]:
-        """a and b of d′ = -a·d - b·d²/ε, which fits the approach to a saddle and to a saddle-node alike."""
-        linear = max(abs(self.leading.real), 1e-9 / self.times[-1])
+        """Return a and b of d′ = -a·d - b·d²/ε, which fits the approach to a saddle and to a saddle-node alike."""
+        linear = max(abs(self.leading.real), _MIN_LINEAR_RATE / self.times[-1])
         if self.leading.imag:
             return linear, 0.0
-        actual = math.log((self.distances[1] + 1e-300) / (self.distances[0] + 1e-300)) / self.times[1]
-        return linear, max(0.0, actual - linear, 0.1 / self.times[-1] - linear)
+        actual = math.log((self.distances[1] + TINY) / (self.distances[0] + TINY)) / self.times[1]
+        return linear, max(0.0, actual - linear, _MIN_RATE / self.times[-1] - linear)
 
     def decay(self, times: Floats) -> Floats:
-        """The part of its distance that is left so much later."""
+        """Return the part of the end's distance that is left after each of these times."""
         a, b = self._rates()
-        return 1 / (1 + (1 + b / a) * np.expm1(np.minimum(a * times, 200)))
+        return 1 / (1 + (1 + b / a) * np.expm1(np.minimum(a * times, _MAX_DECAY)))
 
-    def lack(self, goal: Goal) -> float:
-        """The time to add, but no more than is safe at once."""
-        times = np.geomspace(1e-3, 4, 60) * self.times[-1]
+    def missing_time(self, goal: Truncation) -> float:
+        """Return the time to add in order to meet the goal, but no more than is safe at once."""
+        times = _EXTENSIONS * self.times[-1]
         gaps = self.gap * self.decay(times)
-        is_enough = self._meet(goal, gaps, times) | (times * abs(self.leading.imag) > _MAX_NEW_INTERVALS)
+        is_enough = self._meets_each(goal, gaps, times) | (times * abs(self.leading.imag) > _MAX_NEW_INTERVALS)
         return float(times[is_enough.argmax() if is_enough.any() else -1])
 
-    def continued(self, end: Floats, time: float, direction: int) -> tuple[Floats, Floats]:
-        """Nodes that lead on from the end towards the equilibrium, and the durations of their intervals.
+    def extension(self, end: Floats, time: float, direction: Side) -> tuple[Floats, Floats]:
+        """Return nodes between the `end` node and the equilibrium, in order of time, and their intervals' durations.
 
-        A spiral is guessed without its turns, since Newton's method is all but exact where the problem is linear.
+        A spiral is guessed without its turns, since Newton's method is nearly exact where the problem is linear.
         """
         saddle, (_, b) = self.saddle, self._rates()
-        count = 2 + math.ceil(abs(self.leading.imag) * time - 1.5 * math.log(self.decay(np.array(time))))
-        grading = max(1e-3, math.log1p(b * time))
+        count = 2 + math.ceil(abs(self.leading.imag) * time - _PER_DECAY * math.log(self.decay(np.array(time))))
+        grading = max(_MIN_GRADING, math.log1p(b * time))
         widths = np.diff(np.expm1(np.linspace(0, grading, count + 1))) / math.expm1(grading)
         times = time * (times_of(widths) if direction < 0 else 1 - times_of(widths[::-1]))
         nodes = saddle.centre + np.outer(self.decay(times), end - saddle.centre)
@@ -116,52 +129,58 @@ class Tail(NamedTuple):
         return np.where(saddle.vanishing, falling, nodes), time * widths[::-direction]
 
 
-def tails_of(bvp: ConnectionBVP, u: Floats, widths: Floats, saddles: tuple[Saddle, Saddle]) -> tuple[Tail, Tail]:
-    (nodes, parameters, _), shape, tails = bvp.system.split(u), bvp.orbit_type, []
-    duration = math.exp(parameters[0])
-    for saddle, dimension, direction in zip(saddles, (shape.leaving, shape.arriving), (1, -1), strict=True):
-        if direction > 0 or saddle is not saddles[0]:
+def tails_of(bvp: ConnectionBVP, u: Floats, widths: Floats) -> tuple[Tail, Tail]:
+    (nodes, parameters, _), orbit_type, tails = bvp.system.split(u), bvp.orbit_type, []
+    duration, saddles = math.exp(parameters[0]), bvp.saddles(u)
+    for saddle, dimension, direction in zip(saddles, (orbit_type.leaving, orbit_type.arriving), SIDES, strict=True):
+        if direction is LEAVING or saddle is not saddles[0]:
             distances = distances_from(saddle, nodes)
         rates = saddle.rates[::direction]
         across = rates[dimension:]
-        if shape.is_fold and shape.codimension == 1:
+        if orbit_type.is_fold and orbit_type.codimension == 1:
             # Where the orbit meets the centre manifold is known only once every other mode has died away.
             across = rates[: dimension - 1] + across
         damping = min([abs(rate.real) for rate in across] or [0.0])
-        inwards, times, stay = _from_end(distances, widths, duration, direction)
+        inwards, times, stay = _from_end(distances, widths, duration, int(direction))
         tails.append(Tail(saddle, inwards, times, stay, rates[dimension - 1], damping))
     return tails[0], tails[1]
 
 
 def distances_from(saddle: Saddle, nodes: Floats) -> Floats:
-    """The greatest offset of a variable, as a part of its greatest offset anywhere, at each mesh point."""
+    """Return the distance at each mesh point: the greatest offset of a variable, as a part of its largest offset."""
     space = saddle.space
     return np.asarray(_distances(nodes, STRIDE, saddle.centre, space.signs, space.typical))
 
 
-def recut(
+def retruncated(
     bvp: ConnectionBVP, u: Floats, direction: Floats, tails: tuple[Tail, Tail], changes: list[float]
 ) -> tuple[Floats, Floats]:
-    """u and a direction from it, with each end lengthened by a time, or shortened by minus so many intervals."""
-    system = bvp.system
+    """Return u and a direction from it with new ends. A change is a time to add, or minus the intervals to remove."""
+    cuts = int(max(0, -changes[0])), int(max(0, -changes[1]))
+    ends = zip(tails, bvp.system.split(u)[0][[0, -1]], changes, SIDES, strict=True)
+    extensions = [tail.extension(node, time, side) if time > 0 else None for tail, node, time, side in ends]
+    return spliced(bvp.system, u, direction, cuts, extensions, "edge")
+
+
+def spliced(
+    system: BoundaryValueSystem,
+    u: Floats,
+    direction: Floats,
+    cuts: Sequence[int],
+    extensions: Sequence[tuple[Floats, Floats] | None],
+    padding: Literal["edge", "constant"],
+) -> tuple[Floats, Floats]:
+    """Remove so many intervals from each end of u, add nodes and durations there, and pad the direction to match."""
     (nodes, parameters, _), (speeds, rates, stretch) = system.split(u), system.split(direction)
-    durations = system.widths(u) * math.exp(parameters[0])
-    first, stop = int(max(0, -changes[0])), len(durations) - int(max(0, -changes[1]))
+    first, stop = cuts[0], len(stretch) - cuts[1]
     kept = slice(STRIDE * first, STRIDE * stop + 1)
-    nodes, speeds, stretch, durations = nodes[kept], speeds[kept], stretch[first:stop], durations[first:stop]
-    added = [0, 0]
-    if changes[0] > 0:
-        more, times = tails[0].continued(nodes[0], changes[0], 1)
-        nodes, durations, added[0] = np.vstack([more[:-1], nodes]), np.append(times, durations), len(times)
-    if changes[1] > 0:
-        more, times = tails[1].continued(nodes[-1], changes[1], -1)
-        nodes, durations, added[1] = np.vstack([nodes, more[1:]]), np.append(durations, times), len(times)
-    speeds = np.pad(speeds, ((STRIDE * added[0], STRIDE * added[1]), (0, 0)), "edge")
-    total = durations.sum()
-    return (
-        system.join(nodes, [math.log(total), *parameters[1:]], durations / total),
-        np.concatenate([speeds.ravel(), rates, np.pad(stretch, (added[0], added[1]))]),
-    )
+    (head, before), (tail, after) = (one or (nodes[:1], u[:0]) for one in extensions)
+    nodes = np.vstack([head[:-1], nodes[kept], tail[1:]])
+    durations = np.concatenate([before, system.widths(u)[first:stop] * math.exp(parameters[0]), after])
+    speeds = np.pad(speeds[kept], ((len(head) - 1, len(tail) - 1), (0, 0)), padding)
+    stretch, total = np.pad(stretch[first:stop], (len(before), len(after))), durations.sum()
+    u = system.join(nodes, [math.log(total), *parameters[1:]], durations / total)
+    return u, np.concatenate([speeds.ravel(), rates, stretch])
 
 
 @compiled
@@ -176,16 +195,17 @@ def _distances(nodes: Floats, stride: int, centre: Floats, signs: Floats, typica
             extents[i] = max(extents[i], offsets[j, i])
         largest = max(largest, extents[i])
     for i in range(n):
-        # A variable that hardly moves says little, and a logarithm is far from linear beyond 1.
-        extent = extents[i] if centre[i] == VANISHED else max(extents[i], 0.01 * min(1.0, largest))
+        extent = extents[i] if centre[i] == VANISHED else max(extents[i], _MIN_EXTENT * min(1.0, largest))
+        # A logarithm is far from linear beyond 1.
         extent = min(extent, 1.0) if signs[i] and centre[i] != VANISHED else extent
         for j in range(count):
-            distances[j] = max(distances[j], offsets[j, i] / (extent + 1e-300))
+            distances[j] = max(distances[j], offsets[j, i] / (extent + TINY))
     return distances
 
 
 @compiled
 def _from_end(distances: Floats, widths: Floats, duration: float, direction: int) -> tuple[Floats, Floats, float]:
+    """Return the distances and times in order from one end, and the time for which the distances are small."""
     count = len(widths)
     ordered, times, stay, is_near = np.empty(count + 1), np.zeros(count + 1), 0.0, True
     for j in range(count + 1):

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.continuation.arclength.follower import Follower, Step, StepControl
-from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance, norm
+from genbif_core.continuation.arclength.path import Point, Rejected, distance, norm
 from genbif_core.continuation.collocation.level_curve import LevelCurve
 from genbif_core.continuation.collocation.problem import MeshSolution
 from genbif_core.continuation.collocation.system import NewtonResult
@@ -24,13 +24,33 @@ from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 
-# Steps times intervals, in one direction.
+# The budget of steps times intervals, in one direction.
 _MAX_WORK = 50_000
+# The multipliers of a cycle of the size r place it to about _NOISE/r² on the surface, within these bounds.
+_NOISE, _MIN_NOISE, _MAX_NOISE = 2e-9, 1e-6, 5e-5
+# The resonance test sin²θ has no sign below its noise. The pair's log ratio is cut, to keep the test bounded.
+_RESONANCE_NOISE, _MAX_LOG_RATIO = 1e-9, 9
+# Each point of a curve is solved for its multiplier, so it must be nearer to the unit circle than one on a branch.
+_ON_CURVE = CONFIRMED / 10
+# The angle of a torus curve's multipliers tends to 0 at a zero-Hopf point. Above this, the end is a double Hopf point.
+_ZERO_HOPF_ANGLE = 0.3
+# Within so many times `near_singular` of a singular end, rounding error may stop the curve.
+_FLAT = 5
+# Steps are dear at long periods, so a curve ends once the rest would be too short to see. That is when its parameters
+# move by less than _STATIONARY towards a connection, or by less than _SLOW in a doubling of a _LONG-fold period.
+_STATIONARY, _SLOW, _LONG = 1e-4, 1e-2, 50
+# A located bifurcation is on the curve, so a solution that is farther from it than this belongs to another.
+_REACH = 1e-3
+# The sizes of the first cycle beside a Hopf point, as multiples of `near_singular`, in the order of trial.
+_FIRST_SIZES = np.array([0.7, 0.2, 2.0, 4.0])
+# How far that cycle may be from its guess, and for how many steps the curve is tried. A curve of folds is tangent to
+# the Hopf curve, so it starts nearer to that than the others, and stays flat for longer.
+_FOLD_TRIAL, _OTHER_TRIAL = (0.02, 40), (1.0, 4)
 _SHRINKS_ONTO = {"cycle_fold": End.BAUTIN, "cycle_branch_point": End.ZERO_HOPF}
 
 
 class CycleCurve(LevelCurve, CycleFamily):
-    """A torus curve has one more wall, sin²θ, which is negative for the neutral saddles beyond a strong resonance."""
+    """A curve of one `kind`. For tori the last wall is sin²θ, which turns negative beyond a strong resonance."""
 
     control = StepControl(first=2e-3, largest=0.04, smallest=1e-6, turn=0.25, resolution=1e-3, touch=1e-5)
     precision = 1e-8
@@ -45,7 +65,7 @@ class CycleCurve(LevelCurve, CycleFamily):
             raise Rejected
 
     def _critical(self, found: Findings) -> Complexes:
-        """The logarithms of the multipliers that may be the critical ones; for a torus, of the critical pair."""
+        """Return the logarithms of the multipliers that may be critical; for a torus, those of the critical pair."""
         if self.kind == "cycle_fold":
             return found.within
         if self.kind != "torus":
@@ -57,18 +77,16 @@ class CycleCurve(LevelCurve, CycleFamily):
         best = np.hypot(sums.real, np.sin(sums.imag / 2)).argmin()
         return found.logarithms[[first[best], second[best]]]
 
-    def level(self, placed: MeshSolution, across: Floats, along: Floats) -> complex:
-        """The logarithm of the function that vanishes: of det(M ∓ 1), or of the logarithm of the pair's product."""
-        critical = self._critical(self.findings(placed.solved, placed.widths, placed.units))
+    def log_defining_function(self, solution: MeshSolution, across: Floats, along: Floats) -> complex:
+        """The function is det(M ∓ 1), or for a torus the logarithm of the critical pair's product."""
+        critical = self._critical(self.findings(solution.solved, solution.widths, solution.units))
         if self.kind == "torus":
-            return complex(np.log(critical.real.sum() + 1e-300 + 0j))
+            return complex(np.log(critical.real.sum() + TINY + 0j))
         return log_determinant(critical, -1 if self.kind == "period_doubling" else 1)
 
-    def blur(self, placed: MeshSolution) -> float:
-        """The smaller the cycle, the less its multipliers say about where it is."""
-        nodes = self.system.split(placed.solved.u)[0]
-        size = float((np.ptp(nodes, axis=0) / placed.units[: self.size]).max())
-        return min(5e-5, max(1e-6, 2e-9 / (size**2 + 1e-300)))
+    def noise_length(self, solution: MeshSolution) -> float:
+        size = float(self.extents(solution.solved.u, solution.units).max())
+        return min(_MAX_NOISE, max(_MIN_NOISE, _NOISE / (size**2 + TINY)))
 
     def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved, widths, units)
@@ -76,21 +94,19 @@ class CycleCurve(LevelCurve, CycleFamily):
         tests[-1] = 1.0
         if self.kind == "torus":
             a, b = self._critical(found)
-            tests[-1], noise[-1] = -(np.sinh(complex(np.clip((a - b).real, -9, 9), (a - b).imag) / 2) ** 2).real, 1e-9
+            log_ratio = complex(np.clip((a - b).real, -_MAX_LOG_RATIO, _MAX_LOG_RATIO), (a - b).imag)
+            tests[-1], noise[-1] = -(np.sinh(log_ratio / 2) ** 2).real, _RESONANCE_NOISE
         return tests, noise, found
-
-    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
-        return None
 
     def at_wall(self, step: Step) -> End:
         return End.RANGE if step.wall in self.ends_of_range else End.RESONANCE
 
     def is_confirmed(self, point: Point) -> bool:
         found = point.local.findings
-        return bool(np.abs(self._critical(found).real).min() + found.error < CONFIRMED / 10)
+        return bool(np.abs(self._critical(found).real).min() + found.error < _ON_CURVE)
 
     def shrinks_onto(self, point: Point) -> End:
-        if self.kind == "torus" and abs(self._critical(point.local.findings)[0].imag) < 0.3:
+        if self.kind == "torus" and abs(self._critical(point.local.findings)[0].imag) < _ZERO_HOPF_ANGLE:
             return End.ZERO_HOPF
         return _SHRINKS_ONTO.get(self.kind, End.DOUBLE_HOPF)
 
@@ -98,16 +114,11 @@ class CycleCurve(LevelCurve, CycleFamily):
         return self.singular_end(point, rows[-1]) if self.is_flat(point) else super().ending_in_doubt(point, rows)
 
     def is_flat(self, point: Point) -> bool:
-        """Whether the curve is so near a singular end that rounding error may stop it."""
-        return norm(point.local.findings.asymmetry) < 5 * self.near_singular
-
-    def _has_all_but_stopped(self, rows: Sequence[Row]) -> bool:
-        """Steps are dear here, and what is left of the curve is too short to be seen."""
-        is_long = rows[-1].coefficients["period"] > 50 * rows[0].coefficients["period"]
-        return self.is_connecting(rows, 1e-4) or (is_long and self.stands_still(rows, 1e-2, 2))
+        return norm(point.local.findings.asymmetry) < _FLAT * self.near_singular
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
-        if self._has_all_but_stopped(rows):
+        is_long = rows[-1].coefficients["period"] > _LONG * rows[0].coefficients["period"]
+        if self.is_connecting(rows, _STATIONARY) or (is_long and self.stands_still(rows, _SLOW, 2)):
             return End.PERIOD
         if sum(len(row.orbit.widths) for row in rows if row.orbit) > _MAX_WORK:
             return End.BUDGET
@@ -117,29 +128,30 @@ class CycleCurve(LevelCurve, CycleFamily):
 
 
 def through(spaces: Spaces, kind: str, orbit: Orbit, parameters: Floats) -> tuple[CycleCurve, Point]:
-    """The curve through a bifurcation of a cycle. It is started across whichever parameter it changes more."""
+    """Start the curve through a bifurcation of a cycle. Each parameter is held in turn, and the nearer result kept."""
     problem, u = starts.stored(spaces, orbit, parameters)
     curve, found = CycleCurve(problem.space, kind), list[Point]()
-    for which in range(2):
+    for index in (1, 2):
         with contextlib.suppress(Rejected):
-            found.append(curve.correct(u, starts.along_parameter(curve, u, which), 0.0, 1e-3))
+            found.append(curve.correct(u, curve.along(u, index), 0.0, _REACH))
     if not found:
         raise Rejected
     nearest = min(found, key=lambda point: distance(point.u, u, point.scale))
-    return curve, curve.solve_adaptively(nearest.u, nearest.tangent, 1e-3)
+    return curve, curve.solve_adaptively(nearest.u, nearest.tangent, _REACH)
 
 
 def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[CycleCurve, Point]:
-    """The curve that is born near this Hopf point. A small cycle keeps its size, and slides along the Hopf curve."""
+    """Start the curve that is born near the Hopf point z. A small cycle keeps its size, and both parameters move."""
     space, centre, wave = starts.small_cycle(spaces, z, omega)
     curve = CycleCurve(space, kind)
-    direction = starts.unit(curve, centre, wave)
-    for size in curve.near_singular * np.array([0.7, 0.2, 2.0, 4.0]):
+    direction = starts.unit_direction(curve, centre, wave)
+    reach, steps = _FOLD_TRIAL if kind == "cycle_fold" else _OTHER_TRIAL
+    for size in curve.near_singular * _FIRST_SIZES:
         with contextlib.suppress(Rejected):
-            seed = curve.solve_adaptively(centre + size * direction, direction, 0.02 if kind == "cycle_fold" else 1.0)
+            seed = curve.solve_adaptively(centre + size * direction, direction, reach)
             if (seed.signs > 0).all() and curve.is_in_domain(seed.u):
                 # Where the curve is too flat to be followed, it must start from a larger cycle.
-                for step in itertools.islice(Follower(curve, seed, curve.control), 40 if kind == "cycle_fold" else 4):
+                for step in itertools.islice(Follower(curve, seed, curve.control), steps):
                     if not curve.is_flat(step.arc.end):
                         break
                 return curve, seed

@@ -9,39 +9,36 @@ import math
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats, Ints
+from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.continuation.collocation.linear import fill_stages
 from genbif_core.continuation.collocation.mesh import fastest_rate
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues, multiply
 from genbif_core.jit import compiled, evaluate, in_place
 from genbif_core.linalg import padded, solve_in_place, tableau
-from genbif_core.piecewise import (
-    DEGREE,
-    END_ROW,
-    GAUSS,
-    POINT_ROW,
-    RADAU,
-    STRIDE,
-    WEIGHTS,
-    value_in,
-)
+from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, POINT_ROW, RADAU, STRIDE, WEIGHTS, value_in
 
-# The step times the fastest rate. A Gauss step of this size is off by 2e-7 in that mode.
+# The size of a step is its length times the fastest rate. A Gauss step of the size _STEP is off by 2e-7 in that mode.
+# Above _RADAU_STEP a contracting step takes Radau's scheme, which damps what it cannot resolve.
 _STEP = 1.2
-# Past this many factors, multipliers are far beyond the range of numbers, and fast decay is no longer resolved.
-_MAX_FACTORS = 1500
-# Where the step times the fastest rate is above this, f at a mesh point is a poor guide to the direction of motion.
+_RADAU_STEP = 3 * _STEP
+# Past _MAX_FACTORS, multipliers are far beyond the range of numbers, and an interval of fast decay gets only
+# _FEW_STEPS. The others share _FEW_STEPS times as many factors, so that growth stays resolved.
+_MAX_FACTORS, _FEW_STEPS = 1500, 4
+# Beside an interval of a greater size than this, f at a mesh point is a poor guide to the direction of motion.
 _STIFF = 10.0
-# Factors are multiplied as long as their steps add up to no more than this.
+# There the direction is the polynomial's, by a central difference over _DIFFERENCE widths. The direction that the flow
+# carries along is more exact, and is taken if the squared distance of the two is below _AGREEMENT.
+_DIFFERENCE, _AGREEMENT = 1e-3, 1e-4
+# Factors are multiplied while their sizes add up to no more than this, which loses few digits of a small multiplier.
 _GROUP = 4.0
 
 
 def log_determinant(logarithms: Complexes, target: int) -> complex:
-    """The logarithm of det(±M - 1) for the target ±1, from those of the multipliers."""
+    """Return the complex logarithm of det(±M - 1) for the target ±1, from the logarithms of the multipliers."""
     shifted = logarithms + 1j * math.pi * (target < 0)
     is_large = shifted.real > 0
-    rests = np.expm1(np.where(is_large, -shifted, shifted)) * np.where(is_large, -1, 1)
-    return complex((np.log(rests + 1e-300) + shifted * is_large).sum())
+    terms = np.expm1(np.where(is_large, -shifted, shifted)) * np.where(is_large, -1, 1)
+    return complex((np.log(terms + TINY) + shifted * is_large).sum())
 
 
 @compiled
@@ -49,19 +46,19 @@ def flow_factors(
     address: int,
     constants: Floats,
     values: Floats,
-    place: tuple[int, int],
+    layout: tuple[int, int],
     nodes: Floats,
     widths: Floats,
     units: Floats,
     transfers: Floats,
 ) -> tuple[Floats, Ints, Floats, float, bool]:
-    """The factors of the flow of w′ = A(x)w, their number and the step size in each interval, ∫tr A, and whether
-    some decay is not resolved.
+    """Cut the flow of w′ = A(x)w along an orbit into factors, shape (k, n, n), in the `units`.
 
-    The kernel at `address` gave `values` at the nodes. `place` is A's offset and row length in them. `transfers`
-    has the flow across each whole interval, or is empty.
+    Also return each interval's number of factors and its size, both of shape (N,); ∫tr A; and whether some decay is
+    unresolved. The kernel at `address` gave the `values` at the nodes, and `layout` is A's offset and row length in
+    them. `transfers` has the flow across each whole interval, or is empty.
     """
-    n, count, (offset, stride) = len(units), len(widths), place
+    n, count, (offset, stride) = len(units), len(widths), layout
     sizes, traces, pieces = np.zeros(count), np.zeros(count), np.empty(count, np.int64)
     total = divergence = 0.0
     for j in range(count):
@@ -71,9 +68,10 @@ def flow_factors(
             for i in range(n):
                 traces[j] += widths[j] * WEIGHTS[node] * row[offset + i * stride + i]
         total, divergence = total + sizes[j] / _STEP, divergence + traces[j]
-    is_rough, made = not total < _MAX_FACTORS, 0
+    is_unresolved, made = not total < _MAX_FACTORS, 0
     for j in range(count):
-        most = 4.0 if is_rough and traces[j] < -sizes[j] / 2 else 4 + 4 * _MAX_FACTORS * sizes[j] / (_STEP * total)
+        is_fast_decay = is_unresolved and traces[j] < -sizes[j] / 2
+        most = _FEW_STEPS * (1.0 if is_fast_decay else 1 + _MAX_FACTORS * sizes[j] / (_STEP * total))
         pieces[j] = int(min(sizes[j] / _STEP + 1, most)) if sizes[j] > 0 else 1
         made += pieces[j]
     factors, made = np.empty((made, n, n)), 0
@@ -86,26 +84,27 @@ def flow_factors(
                     for k in range(n):
                         factors[made, i, k] = transfers[j, i, k]
             else:
-                scheme = RADAU if sizes[j] > 3 * _STEP * pieces[j] and traces[j] < 0 else GAUSS
+                scheme = RADAU if sizes[j] > _RADAU_STEP * pieces[j] and traces[j] < 0 else GAUSS
                 for stage in range(DEGREE):
                     value_in(nodes, j, (piece + scheme[POINT_ROW, stage]) / pieces[j], points[stage])
                 evaluate(address, points, constants, rates, DEGREE)
-                _step(scheme, rates, place, widths[j] / pieces[j], units, matrix, factors[made])
+                _step(scheme, rates, layout, widths[j] / pieces[j], units, matrix, factors[made])
             made += 1
-    return factors, pieces, sizes, divergence, is_rough
+    return factors, pieces, sizes, divergence, is_unresolved
 
 
 @in_place
 def _step(
-    scheme: Floats, rates: Floats, place: tuple[int, int], h: float, units: Floats, matrix: Floats, out: Floats
+    scheme: Floats, rates: Floats, layout: tuple[int, int], h: float, units: Floats, matrix: Floats, out: Floats
 ) -> None:
+    """Write the matrix of one collocation step of the length h into `out`. `matrix` is scratch."""
     n, right = len(units), padded(DEGREE * len(units))
     fill_stages(matrix, scheme, n)
     for i in range(n):
         for k in range(n):
             ratio = h * units[k] / units[i]
             for stage in range(DEGREE):
-                matrix[stage * n + i, right + k] = entry = ratio * rates[stage, place[0] + i * place[1] + k]
+                matrix[stage * n + i, right + k] = entry = ratio * rates[stage, layout[0] + i * layout[1] + k]
                 matrix[stage * n + i, stage * n + k] -= entry
     solve_in_place(matrix, DEGREE * n)
     for i in range(n):
@@ -120,15 +119,14 @@ def _step(
 def exponents_along(
     address: int, constants: Floats, values: Floats, nodes: Floats, widths: Floats, units: Floats, transfers: Floats
 ) -> tuple[Complexes, float, float]:
-    """The logarithms of the multipliers other than the trivial one, of the trivial one, and their error.
+    """Return the logarithms of the nontrivial multipliers, shape (n - 1,), that of the trivial one, and their error.
 
-    The cycle is in the first len(units) variables of a boundary-value system, whose rates are at `address`.
+    The cycle is in the first n = len(units) variables of a boundary-value system, whose rates are at `address`.
     """
     n, every = len(units), nodes.shape[1]
-    place = every, values.shape[1] // every - 1
-    factors, pieces, sizes, divergence, is_rough = flow_factors(
-        address, constants, values, place, nodes, widths, units, transfers
-    )
+    layout = every, values.shape[1] // every - 1
+    flow = flow_factors(address, constants, values, layout, nodes, widths, units, transfers)
+    factors, pieces, sizes, divergence, is_unresolved = flow
     directions = _directions(factors, pieces, sizes, values, nodes, units)
     groups, made, load, trivial = np.empty((len(factors), n - 1, n - 1)), -1, np.inf, 0.0
     turned, scratch, normal, product = np.empty((n, n)), np.empty(n), np.empty((n - 1, n - 1)), np.empty((n - 1, n - 1))
@@ -151,24 +149,24 @@ def exponents_along(
                 for k in range(n - 1):
                     groups[made, i, k] = product[i, k]
             index += 1
-        growth += sizes[j] if pieces[j] > 4 else 0.0
+        growth += sizes[j] if pieces[j] > _FEW_STEPS else 0.0
     exponents, error = log_eigenvalues(groups[: made + 1]), abs(trivial)
     # By Liouville's formula the logarithms add up to ∫tr A. That gives the least one where it is not resolved.
-    if n == 2 or (is_rough and exponents[-1].imag in (0.0, np.pi)):
+    if n == 2 or (is_unresolved and exponents[-1].imag in (0.0, np.pi)):
         rest = divergence
         for k in range(n - 2):
             rest -= exponents[k].real
         exponents[-1] = complex(rest, 0.0 if n == 2 else exponents[-1].imag)
-    # Growth that is resolved must not be weighed against decay that is not.
-    return exponents, trivial, max(error, growth) if is_rough and n > 2 and exponents[0].real > 1 else error
+    # Unresolved decay might have cancelled the growth, so a large multiplier is then in doubt by all of that growth.
+    return exponents, trivial, max(error, growth) if is_unresolved and n > 2 and exponents[0].real > 1 else error
 
 
 @compiled
 def _directions(factors: Floats, pieces: Ints, sizes: Floats, values: Floats, nodes: Floats, units: Floats) -> Floats:
-    """The unit direction of motion before each factor.
+    """Return the unit direction of motion before each factor, shape (k, n).
 
-    At a mesh point that is f, unless the model is stiff there. Elsewhere the last direction is carried on by
-    the flow, as long as it stays near that of the polynomial.
+    At a mesh point that is f, unless the model is stiff there. Elsewhere the last direction is carried on by the flow,
+    as long as it stays near that of the polynomial.
     """
     n, count = len(units), len(pieces)
     directions, carried = np.empty((len(factors), n)), np.zeros(n)
@@ -184,15 +182,15 @@ def _directions(factors: Floats, pieces: Ints, sizes: Floats, values: Floats, no
                         here[i] = values[STRIDE * j, i] / units[i]
                     _normalize(here)
                 else:
-                    value_in(nodes, j, piece / pieces[j] + 1e-3, ahead)
-                    value_in(nodes, j, piece / pieces[j] - 1e-3, behind)
+                    value_in(nodes, j, piece / pieces[j] + _DIFFERENCE, ahead)
+                    value_in(nodes, j, piece / pieces[j] - _DIFFERENCE, behind)
                     for i in range(n):
                         here[i] = (ahead[i] - behind[i]) / units[i]
                     _normalize(here)
                     gap = 0.0
                     for i in range(n):
                         gap += (here[i] - carried[i]) ** 2
-                    for i in range(n if gap < 1e-4 else 0):
+                    for i in range(n if gap < _AGREEMENT else 0):
                         here[i] = carried[i]
                 for i in range(n):
                     carried[i] = 0
@@ -216,7 +214,7 @@ def _normalize(vector: Floats) -> None:
 
 @in_place
 def _reflected(matrix: Floats, direction: Floats, mirror: Floats, out: Floats) -> None:
-    """(matrix·H)ᵀ, for the reflection H that takes the first axis to ± the direction."""
+    """Write (matrix·H)ᵀ into `out`, for the Householder reflection H that takes the first axis to ± the direction."""
     n = len(direction)
     for i in range(n):
         mirror[i] = direction[i]

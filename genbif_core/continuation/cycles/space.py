@@ -1,4 +1,4 @@
-"""The coordinates in which a cycle is computed: without absent species, and with populations as logarithms."""
+"""The coordinates in which an orbit is computed: without absent species, and with populations as logarithms."""
 
 from functools import cached_property
 
@@ -18,14 +18,24 @@ from genbif_core.systems.field import VectorField
 from genbif_core.systems.jumps import refuse_jumps
 
 LOG_PERIOD = "log period"
-# So far below its typical size, a population no longer changes any rate, its own per capita included.
+# With its logarithm so far below the typical one, a population no longer changes any rate, even its own per capita.
 _DEPTH = 150.0
+# An orbit along an edge of the domain may cross it by the mesh's error: this part of its median distance from the edge.
+_OVERSHOOT = 1e-5
+# A variable that starts at zero, but does not stay there, is tried on both sides at this part of its typical size.
+_NUDGE = 1e-9
+# A variable that hardly moves need not be resolved to a part of its own span. So in units, a span counts as at least
+# the first times the largest one, and as at least the second, below which the tolerance would ask for rounding error.
+_MIN_RELATIVE_SPAN, _MIN_SPAN = 0.01, 1e-7
+# A logarithm's error is the population's relative error. So this is both its least unit and its greatest span.
+_LOG_UNIT = 2.0
 
 
 class Space:
-    """`signs` is ±1 for a variable that is held as the logarithm of ± itself, and otherwise 0.
+    """A choice of coordinates, with the model's equations in them. Time runs from 0 to 1.
 
-    Time runs from 0 to 1 over a period, whose logarithm is the first parameter.
+    The variables that are `absent` are left out. `signs` is ±1 for one that is held as the logarithm of ± itself, and
+    otherwise 0. The first parameter is the logarithm of the period.
     """
 
     def __init__(self, field: VectorField, window: Window, absent: Bools, signs: Floats) -> None:
@@ -44,9 +54,8 @@ class Space:
         for name, is_absent, sign, size in zip(field.names, absent, signs, window.typical, strict=False):
             floor = float(np.log(size)) - _DEPTH
             if is_absent or sign:
-                self._values[name] = int(sign) * apply(
-                    "exp", apply("choose", symbol(name) - floor, symbol(name), floor)
-                )
+                logarithm = apply("choose", symbol(name) - floor, symbol(name), floor)
+                self._values[name] = int(sign) * apply("exp", logarithm)
         rates = [field.equations[k] / symbol(field.names[k]) if signs[k] else field.equations[k] for k in self.present]
         self.rates = dict(zip(self.names, self.per_period(without_removable_poles(rates)), strict=True))
 
@@ -55,7 +64,7 @@ class Space:
 
     @cached_property
     def transverse(self) -> list[list[Expr]]:
-        """The linearization for the absent variables, whose multipliers say if they can invade."""
+        """The Jacobian of the absent variables, whose multipliers say whether they can invade."""
         indices = np.flatnonzero(self.absent)
         rows = jacobian([self.field.equations[k] for k in indices], [self.field.names[k] for k in indices])
         return [self.per_period(row) for row in rows]
@@ -70,7 +79,7 @@ class Space:
         return BoundaryValueSystem(self.rates, conditions, self.parameters, self.constants, self.switches)
 
     def kernel(self, formulas: list[Expr]) -> Kernel:
-        """The formulas as a function of a node. Call it with `values`."""
+        """Compile the formulas as a function of a node. The kernel's constants come from `values`."""
         return Kernel(formulas, self.names, [*self.parameters, *self.constants])
 
     def values(self, parameters: Floats) -> Floats:
@@ -82,39 +91,38 @@ class Space:
 
     @cached_property
     def _margins(self) -> Kernel | None:
-        """Those margins of the domain that an orbit here can cross."""
+        """The margins of the domain that an orbit can cross in these coordinates, if there are any."""
         kept = {symbol(self.field.names[k]) for k in np.flatnonzero(self.absent | (self.all_signs > 0))}
         margins = without_removable_poles([margin for margin in self.field.model.margins if margin not in kept])
         return self.kernel(substitute(margins, self._values)) if margins else None
 
     def contains(self, nodes: Floats, parameters: Floats) -> bool:
-        """Whether the orbit is in the model's domain."""
+        """Return whether the orbit is in the model's domain."""
         if self._margins is None:
             return True
         values = self.values(parameters)
         if _is_never_negative(self._margins.address, len(self._margins.outputs), nodes, values):
             return True
         margins = self._margins.many(nodes, values)
-        return not (margins < -1e-5 * np.median(np.abs(margins), axis=0)).any()
+        return not (margins < -_OVERSHOOT * np.median(np.abs(margins), axis=0)).any()
 
     def units(self, nodes: Floats, parameters: int) -> tuple[Floats, Floats]:
-        """A large change of each variable, with room for the parameters' after them; and what its error is part of."""
-        units, spans = _units(nodes, self.signs, self.typical, parameters)
-        return units, spans
+        """Return a large change of each variable, followed by room for so many `parameters`, and the spans."""
+        return _units(nodes, self.signs, self.typical, parameters)
 
     def encode(self, states: Floats) -> Floats:
-        """From the model's variables, shape (k, n), to nodes."""
+        """Convert states in the model's variables, shape (k, n), to nodes."""
         return np.ascontiguousarray(to_logarithms(states[:, self.present], self.signs))
 
     def widen(self, nodes: Floats) -> Floats:
-        """With a column of zeros for each absent variable."""
+        """Return the nodes with a column of zeros for each absent variable, shape (k, n)."""
         wide = np.zeros((len(nodes), self.field.n))
         wide[:, self.present] = nodes
         return wide
 
 
 class Spaces:
-    """The spaces of one field, each compiled once."""
+    """The spaces of one vector field, each compiled once."""
 
     def __init__(self, field: VectorField, window: Window) -> None:
         self.field, self.window = field, window
@@ -126,7 +134,7 @@ class Spaces:
         return not (edges[: len(field.model.margins)] < 0).any()
 
     def around(self, states: Floats, parameters: Floats) -> Space:
-        """The space of a cycle that passes through these states, shape (k, n)."""
+        """Return the space of an orbit that passes through these states, shape (k, n)."""
         field = self.field
         u = np.append(states[np.abs(states / self.window.typical).min(axis=1).argmax()], parameters)
         absent = field.invariant_zeros(u, zero_columns(states), field.free_sides)
@@ -134,8 +142,8 @@ class Spaces:
         return self.named(absent, signs * field.populations(u, absent, field.free_sides) + 0.0)
 
     def from_start(self, state: Floats, parameters: Floats) -> Space:
-        """The space of the orbit that starts at this state."""
-        nudges = 1e-9 * self.window.typical * (state == 0) * np.array([[0], [1], [-1]])
+        """Return the space of the orbit that starts at this state."""
+        nudges = _NUDGE * self.window.typical * (state == 0) * np.array([[0], [1], [-1]])
         absent = self.field.invariant_zeros(np.append(state, parameters), state == 0, self.field.free_sides)
         return self.around(state + nudges * ~absent, parameters)
 
@@ -168,11 +176,11 @@ def _units(nodes: Floats, signs: Floats, typical: Floats, parameters: int) -> tu
             low, high = min(low, nodes[row, i]), max(high, nodes[row, i])
         spans[i] = high - low
         if signs[i]:
-            units[i] = 2 + 0.5 * (high - low) + max(0.0, np.log(typical[i]) - high)
+            units[i] = _LOG_UNIT + 0.5 * (high - low) + max(0.0, np.log(typical[i]) - high)
         else:
             units[i] = 2 * max(-low, high) + 0.5 * typical[i]
         largest = max(largest, spans[i] / units[i])
     for i in range(n):
-        # A variable that hardly moves need not be resolved to a part of its own span.
-        spans[i] = min(max(spans[i], 0.01 * largest * units[i], 1e-7 * units[i]), 2.0 if signs[i] else np.inf)
+        span = max(spans[i], _MIN_RELATIVE_SPAN * largest * units[i], _MIN_SPAN * units[i])
+        spans[i] = min(span, _LOG_UNIT) if signs[i] else span
     return units, spans

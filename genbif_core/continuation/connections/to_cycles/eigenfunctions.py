@@ -9,15 +9,16 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.jit import compiled
 
-_MAX_SWEEPS = 2000
+# Power iteration ends once a sweep changes the vector by _CONVERGED. That takes long if the multipliers are close.
+_MAX_SWEEPS, _CONVERGED = 2000, 1e-11
 
 
 @compiled
-def dominant(factors: Floats, flows: Floats, is_adjoint: bool) -> tuple[Floats, Floats]:
-    """The eigenfunction before each factor and after the last, with length 1, and the logarithm of each one's growth.
+def power_iteration(factors: Floats, flows: Floats, is_adjoint: bool) -> tuple[Floats, Floats]:
+    """Return the unit eigenfunction around k factors, shape (k + 1, n), and its log growth in each, shape (k,).
 
-    Each sweep round the cycle damps the other modes. That of the unit `flows` is projected out, since its multiplier
-    may be as near to μ as it likes.
+    Each sweep round the cycle damps the other modes. The direction of motion, given as the unit `flows` of shape (k,
+    n), is projected out, since its multiplier 1 may be arbitrarily near to μ.
     """
     count, n = flows.shape
     vectors, growths = np.empty((count + 1, n)), np.empty(count)
@@ -44,18 +45,16 @@ def dominant(factors: Floats, flows: Floats, is_adjoint: bool) -> tuple[Floats, 
                 vectors[new, i] /= size
         same = opposite = 0.0
         for i in range(n):
-            same, opposite = (
-                same + abs(vectors[0, i] - vectors[count, i]),
-                opposite + abs(vectors[0, i] + vectors[count, i]),
-            )
-        if not min(same, opposite) > 1e-11:
+            same += abs(vectors[0, i] - vectors[count, i])
+            opposite += abs(vectors[0, i] + vectors[count, i])
+        if not min(same, opposite) > _CONVERGED:
             break
     return vectors, growths
 
 
 @compiled
 def interpolated(times: Floats, rows: Floats, phases: Floats) -> Floats:
-    """The cubic through the four nearest rows. The times must reach past both ends of the phases."""
+    """Evaluate the cubic through the four nearest rows at each phase. The times must reach past all phases."""
     values = np.zeros((len(phases), rows.shape[1]))
     for index in range(len(phases)):
         low, high = 1, len(times) - 2
