@@ -13,13 +13,13 @@ from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.curves import degenerate
 from genbif_core.continuation.automatic.pipeline import Source
 from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
-from genbif_core.continuation.connections.curve import ConnectionCurve, shapes_through
+from genbif_core.continuation.connections.curve import ConnectionCurve, orbit_types_through
 from genbif_core.continuation.connections.from_bogdanov_takens import beside_bogdanov_takens
 from genbif_core.continuation.connections.to_cycles.family import TangencyCurve, ToCycleFamily
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
 from genbif_core.continuation.connections.to_cycles.saddle_point import SaddlePoint
-from genbif_core.continuation.connections.to_cycles.terminal import Terminal
 from genbif_core.continuation.tracing import Seed
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.diagrams.connection import Connection
@@ -57,10 +57,10 @@ def through_connection(work: Workspace, origin: Origin) -> Iterator[Source[Seed]
     def seeds(kind: str) -> Iterator[Seed]:
         if origin.point.connection is None:
             raise Rejected
-        link, u = work.links.stored(origin.point.kind, origin.point.connection, origin.parameters)
-        for shape in shapes_through(link, u):
-            if shape.kind == kind or len(origin.kinds) == 1:
-                yield Seed(*ConnectionCurve(work.links, work.links.of(link.space, shape)).beside(u))
+        link, u = work.bvps.stored(origin.point.kind, origin.point.connection, origin.parameters)
+        for orbit_type in orbit_types_through(link, u):
+            if orbit_type.kind == kind or len(origin.kinds) == 1:
+                yield Seed(*ConnectionCurve(work.bvps, work.bvps.of(link.space, orbit_type)).beside(u))
 
     # Of sources that are taken at once, the last comes first.
     return (_source(work, origin, kind, partial(seeds, kind)) for kind in reversed(origin.kinds))
@@ -68,7 +68,7 @@ def through_connection(work: Workspace, origin: Origin) -> Iterator[Source[Seed]
 
 def from_bogdanov_takens(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
     def seeds() -> Iterator[Seed]:
-        curve, point = beside_bogdanov_takens(work.links, origin.u)
+        curve, point = beside_bogdanov_takens(work.bvps, origin.u)
         if curve.is_inside(point):
             yield Seed(curve, point, End.BOGDANOV_TAKENS)
 
@@ -92,7 +92,7 @@ def _seeds_to_cycle(work: Workspace, origin: Origin) -> Iterator[Seed]:
         return
     space = work.spaces.of_connection(orbit)
     target = SaddleCycle.of(space, orbit.target_cycle, parameters)
-    source: Terminal[Any] = target
+    source: LimitSetFamily[Any] = target
     if orbit.source_cycle is None:
         source = SaddlePoint(space, orbit.source, parameters, orbit.dimensions[0])
     elif not np.array_equal(orbit.source_cycle.nodes, orbit.target_cycle.nodes):
@@ -103,7 +103,12 @@ def _seeds_to_cycle(work: Workspace, origin: Origin) -> Iterator[Seed]:
     # The curve may be parallel to either axis, so each parameter in turn is held.
     for held in (2, 1):
         with contextlib.suppress(Rejected):
-            yield Seed(curve, curve.fitted(curve.settle(u, curve.along(u, held), _STORED_REACH), ROUGH, _RECUT_REACH))
+            yield Seed(
+                curve,
+                curve.fit_truncation(
+                    curve.solve_adaptively(u, curve.along(u, held), _STORED_REACH), ROUGH, _RECUT_REACH
+                ),
+            )
             return
     raise Rejected
 

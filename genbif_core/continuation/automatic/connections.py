@@ -10,8 +10,7 @@ from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.cycles import seeds_from
 from genbif_core.continuation.automatic.pipeline import Source
 from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
-from genbif_core.continuation.connections.born_cycle import cycle_beside
-from genbif_core.continuation.connections.from_cycle import Unconfirmed, limits_of
+from genbif_core.continuation.connections.long_cycles import Unconfirmed, cycle_near_homoclinic, limits_of
 from genbif_core.continuation.connections.manifolds import ManifoldSearch
 from genbif_core.continuation.connections.shots import Shooter, stretches_of
 from genbif_core.continuation.connections.spirals import spiral_connections
@@ -42,7 +41,7 @@ def by_shooting(work: Workspace) -> None:
     _log.info("shooting along the saddles' manifolds, to find other connections")
     atlas = work.atlas
     stretches = [one for branch in atlas.base.branches if branch.kind == "equilibrium" for one in stretches_of(branch)]
-    search, count = ManifoldSearch(Shooter(work.links), stretches), len(atlas.points)
+    search, count = ManifoldSearch(Shooter(work.bvps), stretches), len(atlas.points)
     for fold in [point for point in atlas.points if point.kind == "fold"]:
         _add(work, search.through_fold(fold))
     _add(work, search.connections())
@@ -67,7 +66,7 @@ def cycles_beside(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
     """The cycles that are born from a homoclinic orbit."""
 
     def seeds() -> Iterator[Seed]:
-        return seeds_from(work, [cycle_beside(work.links, origin.point)], None, 0)
+        return seeds_from(work, [cycle_near_homoclinic(work.bvps, origin.point)], None, 0)
 
     yield Source((Turn.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point)
 
@@ -82,7 +81,7 @@ def end_cycles(work: Workspace) -> None:
         ):
             continue
         try:
-            rows = limits_of(work.links, row)
+            rows = limits_of(work.bvps, row)
         except Unconfirmed as failure:
             tried = f"The period grew to {period:.4g}, and no connection was confirmed: {failure}"
             found.limits[side] = Limit((), tried)
@@ -96,7 +95,7 @@ def _add(work: Workspace, rows: Iterable[Row], cycle: Row | None = None) -> list
     """Add the connections that are in the range as points, and return their indices."""
     inside = [row for row in rows if min(work.atlas.window.range_distances(row.parameters)) > -_AT_END]
     for row in inside:
-        work.atlas.solver.locate(work.links, row, cycle)
+        work.atlas.solver.locate(work.bvps, row, cycle)
     return [_index_of(work.atlas, row) for row in inside]
 
 

@@ -92,7 +92,7 @@ def at_ends(work: Workspace, seed: Seed, branch: Trace) -> Iterator[Source[Seed]
     def seeds(row: Row, end: End) -> Iterator[Seed]:
         if row.orbit and work.atlas.point_beyond(row, end) is None:
             if end is End.PERIOD_DOUBLING:
-                simpler = starts.one_of(row.orbit, 2)
+                simpler = starts.first_turn(row.orbit, 2)
             else:
                 kept = np.abs(row.extremes).max(axis=0) > _TRACE * work.atlas.window.typical
                 simpler = Orbit(

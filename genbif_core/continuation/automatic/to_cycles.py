@@ -13,12 +13,13 @@ from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.workspace import Turn, Workspace
+from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
 from genbif_core.continuation.connections.to_cycles.family import PersistentFamily, located
+from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH, ToCycleProblem
-from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleFrame, SaddleCycle
+from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLimitSet, SaddleCycle
 from genbif_core.continuation.connections.to_cycles.scan import Shooter
 from genbif_core.continuation.connections.to_cycles.stretches import Stretch, saddle_cycles, saddle_points
-from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, LEAVING, Frame, Terminal
 from genbif_core.continuation.cycles.initial_guess import Guess
 from genbif_core.continuation.tracing import Seed
 from genbif_core.diagrams.branches import CycleBranch
@@ -100,8 +101,8 @@ class ToCycleSearch:
         space = target.space(self.spaces)
         if not low < high or (isinstance(source.branch, CycleBranch) and source.space(self.spaces) is not space):
             raise Rejected
-        leaving = source.terminal(space, (low + high) / 2)
-        arriving = leaving if source is target else target.terminal(space, (low + high) / 2)
+        leaving = source.limit_set_family(space, (low + high) / 2)
+        arriving = leaving if source is target else target.limit_set_family(space, (low + high) / 2)
         assert isinstance(arriving, SaddleCycle)
         _log.info("trying orbits from %s to the saddle cycle of period %.4g", _name(leaving), arriving.last.period)
         for half in leaving.last.halves:
@@ -110,11 +111,11 @@ class ToCycleSearch:
             else:
                 yield from self._persistent(leaving, arriving, half, low, high)
 
-    def _isolated(self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
+    def _isolated(self, source: LimitSetFamily[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
         """Add the connections along a manifold that is one orbit. They are points, since they need one exact value."""
 
         @cache
-        def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
+        def launch(place: float) -> tuple[LimitSet, CycleLimitSet, Floats]:
             parameters = np.array([low + place * (high - low)])
             frame = source.reach(parameters)
             return frame, target.reach(parameters), frame.start(half, 0)
@@ -134,7 +135,7 @@ class ToCycleSearch:
                 found = found or bracket.first
 
     def _persistent(
-        self, source: Terminal[Any], target: SaddleCycle, half: int, low: float, high: float
+        self, source: LimitSetFamily[Any], target: SaddleCycle, half: int, low: float, high: float
     ) -> Iterator[Seed]:
         """Yield seeds on a manifold of two dimensions, at values of the parameter that no branch covers yet."""
         effort, window, covered = self.effort, self.atlas.window, list[tuple[float, float]]()
@@ -169,7 +170,7 @@ class ToCycleSearch:
         if min(source.hyperbolicity(LEAVING), target.hyperbolicity(ARRIVING)) <= 0:
             return None
 
-        def launch(place: float) -> tuple[Frame, CycleFrame, Floats]:
+        def launch(place: float) -> tuple[LimitSet, CycleLimitSet, Floats]:
             return source, target, source.start(half, place)
 
         for bracket in shooter.brackets(launch, self.effort.orbits, self.effort.turns)[:_BRACKETS]:
@@ -182,10 +183,10 @@ class ToCycleSearch:
 
 def _solved(problem: ToCycleProblem, guess: Guess) -> Point:
     u = problem.system.join(guess.nodes, [np.log(guess.duration), *guess.parameters], guess.widths)
-    return problem.fitted(problem.settle(u, problem.along(u, 1), _REACH), ROUGH, _REACH)
+    return problem.fit_truncation(problem.solve_adaptively(u, problem.along(u, 1), _REACH), ROUGH, _REACH)
 
 
-def _name(end: Terminal[Any]) -> str:
+def _name(end: LimitSetFamily[Any]) -> str:
     frame = end.last
     if frame.period:
         return f"the saddle cycle of period {frame.period:.4g}"

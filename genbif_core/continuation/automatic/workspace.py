@@ -10,7 +10,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.automatic.atlas import MAX_BRANCHES, MAX_TOTAL_STEPS, Atlas
 from genbif_core.continuation.automatic.pipeline import Budget, Pipeline, Source
-from genbif_core.continuation.connections.link import Links
+from genbif_core.continuation.connections.bvp import ConnectionBVPs
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.equilibria.curves.plane import Plane
@@ -88,8 +88,8 @@ class Workspace:
         self.connection_curves = Budget(note, MAX_CONNECTION_CURVES)
 
     @cached_property
-    def links(self) -> Links:
-        return Links(self.spaces)
+    def bvps(self) -> ConnectionBVPs:
+        return ConnectionBVPs(self.spaces)
 
     @cached_property
     def plane(self) -> Plane:
