@@ -13,8 +13,8 @@ import numpy as np
 from benchmarks import models
 from genbif_core import Model
 from genbif_core.arrays import Floats
-from genbif_core.continuation.external.package import Equations, Solution
 from genbif_core.model.expression import substitute
+from genbif_core.toolkit.backends import Equations, Solution
 from genbif_plugins.backends.auto import program
 from genbif_plugins.backends.auto.files import constants_file, restart_file
 from genbif_plugins.backends.auto.runs import KINDS, record_of

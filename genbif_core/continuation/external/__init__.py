@@ -1,1 +1,1 @@
-"""Letting another continuation package take the steps, while the same chain starts, checks and ends its branches."""
+"""Letting another continuation package take the steps, while genbif starts, checks and ends the branches."""

@@ -1,21 +1,21 @@
-"""What another package is asked to do, a few steps at a time. No name of the user's is in it."""
+"""What an external continuation package is asked to do, and what it answers."""
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.model.expression import Expr
 
-# An orbit is a polynomial of this degree on each interval of its mesh.
-DEGREE = 4
+# A package that needs steps this many times shorter than its first is stuck. It does better with a new request.
+_MAX_SHRINKING = 50
 
 
 class Equations(NamedTuple):
-    """dy/dt = `rates`, in the symbols of the three lists. They are scaled, so that a change of 1 is a large one."""
+    """The system dy/dt = `rates`, scaled so that a change of 1 is large. None of its symbols has a user's name."""
 
     rates: tuple[Expr, ...]
     variables: tuple[str, ...]
@@ -25,74 +25,91 @@ class Equations(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An equilibrium, with one row of `states`, or an orbit. It has a `kind` if it is a special point.
+    """An equilibrium or an orbit, with the values of the free `parameters`.
 
-    An orbit's `times` run from 0 to 1, evenly within each interval of its mesh. The `period` of a Hopf point is 2π/ω,
-    and that of a connection its duration. `rests` has the one or two equilibria of a connection.
+    Attributes:
+        states: One row for each of the `times`, shape (k, n). An equilibrium has one row.
+        period: A cycle's period, a connection's duration, or 2π/ω at a Hopf point.
+        times: From 0 to 1. Each mesh interval holds a polynomial of the `degree`, given at evenly spaced times.
+        equilibria: Those that a connection joins, shape (1, n) or (2, n).
+        kind: The kind of special point that the package has found here, if any.
     """
 
+    degree: ClassVar[int] = 4
     states: Floats
     parameters: Floats
     period: float = 0.0
     times: Floats = field(default_factory=lambda: np.zeros(1))
-    rests: Floats = field(default_factory=lambda: np.zeros(0))
+    equilibria: Floats = field(default_factory=lambda: np.zeros(0))
     kind: str = ""
 
+    @property
+    def intervals(self) -> int:
+        """The number of mesh intervals, which is 0 for an equilibrium."""
+        return len(self.times) // self.degree
+
     def __sub__(self, other: "Solution") -> "Solution":
-        names = ("states", "parameters", "period", "rests")
-        return replace(self, **{name: getattr(self, name) - getattr(other, name) for name in names})
+        return replace(self, **{name: getattr(self, name) - getattr(other, name) for name in _COORDINATES})
+
+
+_COORDINATES = ("states", "parameters", "period", "equilibria")
 
 
 @dataclass(frozen=True, eq=False)
 class StepRequest:
-    """A number of `steps` along a branch of this `kind`, none longer than `longest`.
+    """A request for a number of `steps` from the `start`, along a branch of this `kind`.
 
-    `velocity` is the change of the `start` in a unit of length, at fixed times. `dimensions` are those of the
-    subspaces in which a connection leaves and arrives.
+    Attributes:
+        constants: The values of `equations.constants`.
+        tangent: The derivative of the start by the arclength, at fixed times.
+        first: The length of the first step. No step may be longer than `longest`.
+        period_weight: How much a change of a cycle's period counts in genbif's arclength.
+        dimensions: Those of the subspaces in which a connection leaves and arrives.
     """
 
     kind: str
     equations: Equations
     constants: Floats
     start: Solution
-    velocity: Solution
-    first: float
-    longest: float
-    steps: int
+    tangent: Solution
+    first: float = 0.0
+    longest: float = 0.0
+    steps: int = 0
+    period_weight: float = 0.0
     dimensions: tuple[int, int] = (0, 0)
 
-    def speed(self, period_weight: float = 0.0) -> float:
-        """The length of the velocity as AUTO and PyCont measure it, with an orbit integrated over time."""
-        times, velocity = self.start.times, self.velocity
-        weights = np.gradient(times) if len(times) > 1 else np.ones(1)
-        rest = velocity.parameters @ velocity.parameters + (period_weight * velocity.period) ** 2
-        return math.sqrt(weights @ (velocity.states**2).sum(axis=1) + rest)
+    @property
+    def shortest(self) -> float:
+        """The step length below which the package should give up."""
+        return self.first / _MAX_SHRINKING
 
-    def is_behind(self, solution: Solution) -> bool:
-        """Whether a solution near the start lies against the velocity, by its parameters and equilibria."""
-        change, name = solution - self.start, "rests" if len(self.start.times) > 1 else "states"
-        products = (getattr(change, part) * getattr(self.velocity, part) for part in ("parameters", name))
-        return bool(sum(product.sum() for product in products) < 0)
+    def normalized(self, period_weight: float = 0.0) -> "StepRequest":
+        """Return the request with a unit tangent and its step lengths in AUTO's norm, which integrates over time."""
+        tangent, weights = self.tangent, np.gradient(self.start.times) if self.start.intervals else np.ones(1)
+        scalars = tangent.parameters @ tangent.parameters + (period_weight * tangent.period) ** 2
+        norm = math.sqrt(weights @ (tangent.states**2).sum(axis=1) + scalars)
+        unit = replace(tangent, **{name: getattr(tangent, name) / norm for name in _COORDINATES})
+        return replace(self, tangent=unit, first=self.first * norm, longest=self.longest * norm)
 
 
 class PackageFailure(Exception):
-    """The package cannot do this request at any step length. The message says why, and follows its name."""
+    """The package cannot do this request at any step length. The message continues a sentence after its name."""
 
 
-class Fatal(PackageFailure):
-    """It has crashed, or passed its time limit."""
+class PackageCrash(PackageFailure):
+    """The package has crashed, or passed its time limit. After a few of these it is not asked again."""
 
 
 class ExternalPackage(ABC):
-    """A running continuation package."""
+    """A running continuation package. Its methods may raise `PackageFailure`, and genbif then goes on by itself."""
 
     @abstractmethod
     def follow(self, request: StepRequest) -> list[Solution]:
-        """The solutions after the start, in order, as far as it gets. Raises `PackageFailure`."""
+        """Return the solutions after the start, in order and with special points among them, as far as it gets."""
 
-    def locate(self, request: StepRequest) -> Solution | None:
-        """The connection near the start, with its one parameter solved for. Raises `PackageFailure`."""
-        return None
+    def locate(self, request: StepRequest) -> list[Solution]:
+        """Solve for the connection near the start and for its one parameter. Return it in a list, if it is found."""
+        return []
 
     def close(self) -> None:  # noqa: B027
-        """End its processes."""
+        """End the package's processes."""

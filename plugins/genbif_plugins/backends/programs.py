@@ -8,34 +8,33 @@ import subprocess
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
 from filelock import FileLock
 
-from genbif_core.continuation.external.package import Fatal, PackageFailure
-from genbif_core.errors import InputError
+from genbif_core import InputError
+from genbif_core.toolkit.backends import PackageCrash, PackageFailure
 
 # Both packages can be far slower with threads.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-_TIME_LIMIT, _COMPILE_LIMIT = 60.0, 600.0
+# In seconds. These are far above the usual times, and only end what hangs. A timer cannot wait arbitrarily long.
+_TIME_LIMIT, _COMPILE_LIMIT, _LONGEST_WAIT = 60.0, 600.0, 1e6
 
 
 def time_limit() -> float:
-    """In seconds, for one request of a branch."""
+    """Return the seconds that a package may take for one request."""
     text = os.environ.get("GENBIF_TIME_LIMIT") or _TIME_LIMIT
-    try:
+    with suppress(ValueError):
         if 0 < float(text) < math.inf:
-            return min(float(text), 1e6)
-    except ValueError:
-        pass
+            return min(float(text), _LONGEST_WAIT)
     raise InputError(f"GENBIF_TIME_LIMIT must be a positive number of seconds, not '{text}'")
 
 
 @contextmanager
 def limited(process: "subprocess.Popen[bytes]", limit: float) -> Iterator[None]:
-    """Kill the process and raise `Fatal` if the block takes too long. The timeout of `wait` would poll."""
+    """Kill the process and raise `PackageCrash` if the block takes too long. The timeout of `wait` would poll."""
     has_overrun = threading.Event()
 
     def end() -> None:
@@ -52,7 +51,7 @@ def limited(process: "subprocess.Popen[bytes]", limit: float) -> Iterator[None]:
     finally:
         alarm.cancel()
     if has_overrun.is_set():
-        raise Fatal(f"passed its time limit of {limit:g} s (GENBIF_TIME_LIMIT)")
+        raise PackageCrash(f"passed its time limit of {limit:g} s (GENBIF_TIME_LIMIT)")
 
 
 def run_compiler(command: Sequence[str | Path], folder: Path) -> None:
@@ -68,7 +67,7 @@ def run_compiler(command: Sequence[str | Path], folder: Path) -> None:
 
 
 def cached(name: str, key: str, build: Callable[[Path], None]) -> Path:
-    """A folder that `build` has filled, now or in an earlier run with the same key."""
+    """Return a folder that `build` has filled, now or in an earlier run with the same key."""
     folder = _cache_folder() / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
     if not folder.is_dir():
         with FileLock(folder.with_suffix(".lock")):
@@ -84,11 +83,11 @@ def cached(name: str, key: str, build: Callable[[Path], None]) -> Path:
 def _cache_folder() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111  It never raises.
     folder = Path(os.environ.get("GENBIF_CACHE") or Path(home, "genbif")).absolute()
-    try:
+    with suppress(OSError):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError:
-        return Path(_temporary_cache().name)
-    return folder if os.access(folder, os.W_OK) else Path(_temporary_cache().name)
+        if os.access(folder, os.W_OK):
+            return folder
+    return Path(_temporary_cache().name)
 
 
 @cache

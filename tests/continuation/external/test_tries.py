@@ -9,8 +9,7 @@ from support import PEERS, ROOT, model_of
 import genbif_core as genbif
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.automatic.solver import Solver
-from genbif_core.continuation.external.charts import Claim
-from genbif_core.continuation.external.verdicts import credited
+from genbif_core.continuation.external.confirmation import ReportedPoint, Reports, with_reports
 from genbif_core.diagrams.abilities import Abilities
 from genbif_core.diagrams.comparison import Run
 from genbif_core.systems.field import VectorField
@@ -23,8 +22,8 @@ def compared(*places, name="p"):
     model, vary = model_of({"x": f"{name} - 2 - (x - 1)^2"}, {name: 3}, guess=2), {name: (1, 4)}
     ours, window = equilibrium_diagram(VectorField(model, [name]), 1, 4, Solver(), [])
     abilities = Abilities("theirs", ("equilibrium",), ("fold",))
-    claims = [Claim("fold", np.array([place]), np.ones(1), np.ones((2, 1))) for place in places]
-    diagrams = {"native": ours, "theirs": credited(ours, window, abilities, claims[:1], claims[1:])}
+    points = [ReportedPoint("fold", np.array([place]), np.ones((2, 1))) for place in places]
+    diagrams = {"native": ours, "theirs": with_reports(ours, window, Reports(abilities, points[:1], points[1:]))}
     return genbif.Comparison(model, vary, dict.fromkeys(diagrams, Run(0.0, *abilities[1:])), diagrams)
 
 
@@ -50,6 +49,15 @@ def test_the_number_of_tries_and_their_spread_are_in_every_form_of_the_result(he
 
     lines = [line.get_ydata() for line in again.plot().axes[0].lines if line.get_marker() == "_"]
     assert lines == [pytest.approx(np.log10([0.5e-8, 1.5e-4]), abs=1e-3)]
+
+
+def test_a_point_that_is_not_finite_does_not_make_a_tentative_one_false():
+    model = model_of({"x": "p - 2 - (x - 1)^2"}, {"p": 3}, guess=2)
+    ours, window = equilibrium_diagram(VectorField(model, ["p"]), 1, 4, Solver(), [])
+    overflowed, far = (ReportedPoint("fold", np.array([3.0]), np.full((2, 1), x)) for x in (np.inf, 2.0))
+    abilities = Abilities("theirs", ("equilibrium",), ("fold",))
+    assert with_reports(ours, window, Reports(abilities, [overflowed], [far])).rejected == []
+    assert len(with_reports(ours, window, Reports(abilities, [far], [])).rejected) == 1
 
 
 def test_one_try_is_no_choice():

@@ -22,7 +22,7 @@ from support import (
 
 import genbif_core as genbif
 from benchmarks.models import brusselator
-from genbif_core.continuation.external.package import Fatal
+from genbif_core.toolkit.backends import PackageCrash
 from genbif_plugins.backends import pydstool
 from genbif_plugins.backends.auto.runs import AutoRuns
 from genbif_plugins.backends.pydstool.runs import PyContRuns
@@ -122,13 +122,13 @@ def test_the_native_solver_takes_over_after_the_time_limit(backend, monkeypatch)
 def test_a_crash_loses_nothing(monkeypatch):
     follow, requests = PyContRuns.follow, []
 
-    def killed_on_the_fourth_leg(runs, request):
+    def killed_on_the_fourth_request(runs, request):
         requests.append(request)
         if len(requests) == 4:
             runs._process.kill()
         return follow(runs, request)
 
-    monkeypatch.setattr(PyContRuns, "follow", killed_on_the_fourth_leg)
+    monkeypatch.setattr(PyContRuns, "follow", killed_on_the_fourth_request)
     diagram = enrichment("pydstool", cycles=False)
     assert_points(diagram, branch_point=[6], hopf=[21])
     first, *others = diagram.branches
@@ -142,7 +142,7 @@ def test_a_package_that_keeps_dying_is_given_up(monkeypatch):
 
     def dying(runs, request):
         deaths.append(request)
-        raise Fatal("crashed (status 1)")
+        raise PackageCrash("crashed (status 1)")
 
     monkeypatch.setattr(AutoRuns, "follow", dying)
     diagram = enrichment("auto")

@@ -3,19 +3,15 @@
 import os
 import shutil
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from genbif_core import Backend, hookimpl
-from genbif_plugins.backends.external import ExternalBackend
-
-if TYPE_CHECKING:
-    from genbif_core.continuation.external.package import ExternalPackage
+from genbif_core.toolkit.backends import ExternalBackend, ExternalPackage
 
 _PLACES = ("/usr/lib/auto-07p", "/usr/local/auto/07p", "/opt/auto/07p", "~/auto/07p")
 
 
 def object_files() -> list[Path]:
-    """AUTO is a set of these, to be linked with each model."""
+    """Return AUTO's compiled files, which are linked with each model, or an empty list if it is not installed."""
     for place in [os.environ["AUTO_DIR"]] if os.environ.get("AUTO_DIR") else _PLACES:
         library = Path(os.path.expanduser(place), "lib").absolute()  # noqa: PTH111  It never raises.
         if os.path.isfile(library / "main.o"):  # noqa: PTH113  Nor does this.
@@ -42,7 +38,7 @@ class Auto(ExternalBackend):
             return ""
         return f"{lack}. Run 'apt-get install auto-07p gfortran', or build AUTO-07p and set AUTO_DIR to its folder"
 
-    def start(self, folder: Path) -> "ExternalPackage":
+    def start(self, folder: Path) -> ExternalPackage:
         from genbif_plugins.backends.auto.runs import AutoRuns
 
         return AutoRuns(folder)

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from genbif_core.continuation.external.package import Equations
+from genbif_core.toolkit.backends import Equations, SourceCode
 from genbif_plugins.backends.auto import object_files
-from genbif_plugins.backends.listing import FORTRAN, Listing
 from genbif_plugins.backends.programs import cached, run_compiler
 
 CONSTANTS = "constants.bin"
@@ -12,7 +11,7 @@ _UNUSED = [f"subroutine {name}\nend" for name in ("bcnd", "icnd", "fopt", "pvls"
 
 
 def compiled(equations: Equations) -> Path:
-    """The free parameters are PAR(1) and PAR(2). The program reads the constants from a file, as raw numbers."""
+    """Return the program. Its free parameters are PAR(1) and PAR(2), and it reads the constants from a binary file."""
     text, objects = _source(equations), object_files()
 
     def build(folder: Path) -> None:
@@ -23,7 +22,7 @@ def compiled(equations: Equations) -> Path:
 
 
 def _source(equations: Equations) -> str:
-    listing = Listing(equations, FORTRAN)
+    code = SourceCode(equations, "fortran")
     lines = [
         "subroutine func(ndim, y, icp, p, ijac, f, dfdy, dfdp)",
         "implicit double precision (t)",
@@ -37,13 +36,13 @@ def _source(equations: Equations) -> str:
         "close(file)",
         "is_read = .true.",
         "end if",
-        *listing.rates("f"),
+        *code.rates("f"),
         "if (ijac == 0) return",
         "dfdy(:, 1:ndim) = 0",
-        *listing.derivatives("dfdy", equations.variables),
+        *code.derivatives("dfdy", equations.variables),
         "if (ijac == 1) return",
         "dfdp(:, 1:2) = 0",
-        *listing.derivatives("dfdp", equations.parameters),
+        *code.derivatives("dfdp", equations.parameters),
         "end",
     ]
     return "\n".join([*lines, *_UNUSED, ""])

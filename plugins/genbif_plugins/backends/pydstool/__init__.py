@@ -2,13 +2,9 @@
 
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from genbif_core import Backend, hookimpl
-from genbif_plugins.backends.external import ExternalBackend
-
-if TYPE_CHECKING:
-    from genbif_core.continuation.external.package import ExternalPackage
+from genbif_core.toolkit.backends import ExternalBackend, ExternalPackage
 
 
 class PyDSTool(ExternalBackend):
@@ -24,7 +20,7 @@ class PyDSTool(ExternalBackend):
     def missing(self) -> str:
         return "" if find_spec("PyDSTool") else "PyDSTool is not installed. Run: pip install 'genbif[pydstool]'"
 
-    def start(self, folder: Path) -> "ExternalPackage":
+    def start(self, folder: Path) -> ExternalPackage:
         from genbif_plugins.backends.pydstool.runs import PyContRuns
 
         return PyContRuns(folder)

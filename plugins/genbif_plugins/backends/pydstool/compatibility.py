@@ -28,9 +28,8 @@ def _supply(module: types.ModuleType, **members: Any) -> None:
 
 def restore_names() -> None:
     _supply(np, Inf=np.inf, NaN=np.nan, float=float, int=int, complex=complex, mat=np.asmatrix)
-    _supply(
-        np, float_=np.float64, complex_=np.complex128, int0=np.intp, alltrue=np.all, sometrue=np.any, product=np.prod
-    )
+    _supply(np, float_=np.float64, complex_=np.complex128, int0=np.intp)
+    _supply(np, alltrue=np.all, sometrue=np.any, product=np.prod)
     _supply(scipy, who=_gone, polyfit=np.polyfit, sign=np.sign, mod=np.mod)
     _supply(scipy.special, **dict.fromkeys(("btdtr", "btdtri", "lpn", "lpmn", "sph_harm"), _gone))
     # Its parser of formulas and its builds are not used: genbif writes the code and compiles it.

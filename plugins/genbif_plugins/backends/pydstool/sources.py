@@ -13,8 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from genbif_core.continuation.external.package import Equations, PackageFailure
-from genbif_plugins.backends.listing import PYTHON, C, Listing
+from genbif_core.toolkit.backends import Equations, PackageFailure, SourceCode
 from genbif_plugins.backends.programs import cached, run_compiler
 
 _SOLVER = ["auto", *(f"autlib{k}" for k in range(1, 6)), "eispack", "conpar", "setubv", "reduce", "dmatrix", "fcon"]
@@ -23,12 +22,8 @@ _F2C = "cabs d_lg10 i_nint pow_di r_lg10 z_exp d_imag d_sign i_dnnt pow_dd pow_i
 _FLAGS = [
     *("-O1", "-fPIC", "-w", "-std=gnu99", "-fcommon", "-D__PYTHON__", "-DNDARRAY_VERSION=NPY_VERSION"),
     *(f"-DNPY_{name}=NPY_ARRAY_{name}" for name in ("DEFAULT", "FARRAY", "F_CONTIGUOUS")),
-    *(
-        "-DNPY_FORTRAN=NPY_ARRAY_F_CONTIGUOUS",
-        "-DPyInt_AsLong=PyLong_AsLong",
-        "-DPyString_Check=PyUnicode_Check",
-        "-DPyInt_Check=PyLong_Check",
-    ),
+    *("-DNPY_FORTRAN=NPY_ARRAY_F_CONTIGUOUS", "-DPyString_Check=PyUnicode_Check"),
+    *("-DPyInt_AsLong=PyLong_AsLong", "-DPyInt_Check=PyLong_Check"),
 ]
 # PyCont would compile all of itself for each model. Through this pointer one copy serves them all.
 _BRIDGE = """
@@ -45,10 +40,10 @@ _log = logging.getLogger("genbif")
 
 
 def python_source(equations: Equations) -> str:
-    """A module whose `rates` and `jacobian` fill the array that they are given."""
+    """Return a module whose `rates` and `jacobian` fill an array. NumPy gives NaN where `math` would raise."""
     bodies = {
-        "rates": Listing(equations, PYTHON).rates("out"),
-        "jacobian": Listing(equations, PYTHON).derivatives("out", equations.variables),
+        "rates": SourceCode(equations, "python").rates("out"),
+        "jacobian": SourceCode(equations, "python").derivatives("out", equations.variables),
     }
     lines = ["from numpy import *", "from numpy import float_power as pow", "from scipy.special import erf, erfc"]
     for name, body in bodies.items():
@@ -58,7 +53,7 @@ def python_source(equations: Equations) -> str:
 
 def model_library(equations: Equations) -> Path:
     head = "#include <math.h>\nvoid rates(const double *y, const double *p, const double *c, double *f) {"
-    text, compiler = "\n".join([head, *Listing(equations, C).rates("f"), "}", ""]), _compiler()
+    text, compiler = "\n".join([head, *SourceCode(equations, "c").rates("f"), "}", ""]), _compiler()
 
     def build(folder: Path) -> None:
         (folder / "model.c").write_text(text)
@@ -68,7 +63,7 @@ def model_library(equations: Equations) -> Path:
 
 
 def cycle_solver() -> Path:
-    """The folder of the module `pycont_auto`, which is built from the sources that PyDSTool has installed."""
+    """Return the folder of the module `pycont_auto`, which is built from the sources that PyDSTool has installed."""
     versions = [metadata.version("PyDSTool"), np.__version__, sysconfig.get_config_var("EXT_SUFFIX")]
     return cached("pydstool-solver", str([_BRIDGE, _FLAGS, versions]), _build_solver)
 
@@ -105,7 +100,7 @@ def _compiler() -> list[str]:
 
 
 def _swig() -> str:
-    """The one from PyPI stands beside Python, which need not be on the search path."""
+    """SWIG from PyPI is installed beside Python, in a folder that need not be on the search path."""
     if found := shutil.which("swig", path=sysconfig.get_path("scripts")) or shutil.which("swig"):
         return found
     raise PackageFailure("needs SWIG for cycles, and it is missing (pip install swig)")

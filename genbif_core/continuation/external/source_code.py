@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from genbif_core.continuation.external.package import Equations
 from genbif_core.model.derivatives import jacobian
@@ -12,45 +12,44 @@ from genbif_core.model.switches import SWITCHING, sides_of
 _ARITHMETIC = {"add": "{} + {}", "sub": "{} - {}", "mul": "{}*{}", "div": "{}/{}", "neg": "-{}"}
 
 
-class Language(NamedTuple):
-    """Templates. `first` is the index at which arrays begin."""
+class _Language(NamedTuple):
+    """Templates for `str.format`. The defaults are Python's, and `first` is the index at which arrays begin."""
 
-    number: Callable[[float], str]
-    element: str
-    first: int
-    definition: str
-    assignment: str
-    choose: str
-    pow: str
+    number: Callable[[float], str] = "({!r})".format
+    element: str = "{}[{}]"
+    first: int = 0
+    definition: str = "{} = {}"
+    assignment: str = "{} = {}"
+    choose: str = "{1} if {0} >= 0 else {2}"
+    pow: str = "pow({}, {})"
 
 
-FORTRAN = Language(
-    lambda x: f"({x:.17e})".replace("e", "d"), "{}({})", 1, "{} = {}", "{} = {}", "merge({1}, {2}, {0} >= 0)", "{}**{}"
+_FORTRAN = _Language(
+    lambda x: f"({x:.17e})".replace("e", "d"), "{}({})", 1, choose="merge({1}, {2}, {0} >= 0)", pow="{}**{}"
 )
-C = Language(lambda x: f"({x!r})", "{}[{}]", 0, "double {} = {};", "{} = {};", "{} >= 0 ? {} : {}", "pow({}, {})")
-# The functions are NumPy's, which give NaN where Python's own would raise.
-PYTHON = Language(lambda x: f"({x!r})", "{}[{}]", 0, "{} = {}", "{} = {}", "{1} if {0} >= 0 else {2}", "pow({}, {})")
+_C = _Language(definition="double {} = {};", assignment="{} = {};", choose="{} >= 0 ? {} : {}")
 
 
-class Listing:
-    """Code that reads the arrays y, p and c: the variables, the parameters and the constants.
+class SourceCode:
+    """Writes equations as statements that read the variables, parameters and constants from the arrays y, p and c.
 
-    Each subformula is computed once, so later lines may use what earlier ones have defined.
+    Each subformula is computed once, into a name that begins with t, so later lines may use what earlier ones define.
     """
 
-    def __init__(self, equations: Equations, language: Language) -> None:
-        self.equations, self.language = equations, language
+    def __init__(self, equations: Equations, language: Literal["fortran", "c", "python"]) -> None:
+        self.equations, self.language = equations, {"fortran": _FORTRAN, "c": _C, "python": _Language()}[language]
         self._known = {
-            symbol(name): language.element.format(array, k)
+            symbol(name): self.language.element.format(array, k)
             for array, names in zip("ypc", equations[1:], strict=True)
-            for k, name in enumerate(names, language.first)
+            for k, name in enumerate(names, self.language.first)
         }
 
     def rates(self, array: str) -> list[str]:
+        """Return the lines that put the rates into the array of this name."""
         return self._lines(array, {str(k): f for k, f in enumerate(self.equations.rates, self.language.first)})
 
     def derivatives(self, array: str, names: tuple[str, ...]) -> list[str]:
-        """Only the entries that are not zero are set."""
+        """Return the lines that put the derivatives by these names into a matrix. They leave out its zeros."""
         rows, first = jacobian(self.equations.rates, names), self.language.first
         entries = {f"{i}, {j}": x for i, row in enumerate(rows, first) for j, x in enumerate(row, first)}
         return self._lines(array, {index: entry for index, entry in entries.items() if entry is not ZERO})
@@ -76,8 +75,8 @@ class Listing:
 
     def _operation(self, node: Expr) -> str:
         operands = [self._known[arg] for arg in node.args]
-        # Fortran cannot raise a negative number to a real power.
-        if node.op == "pow" and self.language is FORTRAN and abs(node.args[1].integer or math.inf) < 2**31:
+        # Fortran cannot raise a negative number to a real power, so an exponent that fits is an integer.
+        if node.op == "pow" and self.language is _FORTRAN and abs(node.args[1].integer or math.inf) < 2**31:
             operands[1] = f"({node.args[1].integer})"
         templates = _ARITHMETIC | {"choose": self.language.choose, "pow": self.language.pow}
         return templates[node.op].format(*operands) if node.op in templates else f"{node.op}({', '.join(operands)})"
