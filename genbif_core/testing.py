@@ -17,10 +17,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pytest
 
-from genbif_core.analyses import diagram, load_result, mapping
+from genbif_core import CycleBranch, Diagram, End, Model, diagram, load_result, mapping
 from genbif_core.diagrams.abilities import Abilities, tolerance_of
-from genbif_core.diagrams.diagram import CycleBranch, Diagram, End
-from genbif_core.model.specific import Model
 from genbif_core.registry import backend_named
 
 __all__ = ["BackendContract"]
@@ -51,7 +49,7 @@ def _grazing(names: Sequence[str] = ("X", "Y", "K", "D", "r"), **more: Any) -> M
 
 
 def _oscillator(growth: str, parameters: Mapping[str, float], **more: str) -> Model:
-    """A cycle of the period π at each s = x² + y² where the growth is zero."""
+    """Return a model with a cycle of the period π at each s = x² + y² where the growth is zero."""
     equations = {"x": "x*h - 2*y", "y": "y*h + 2*x", **more}
     return _model(equations, parameters, definitions={"h": growth, "s": "x^2 + y^2"})
 
@@ -78,14 +76,14 @@ class BackendContract:
         return Abilities(backend.name, backend.follows, backend.locates)
 
     def computed(self, model: Model, needs: str = "equilibrium", /, **vary: tuple[float, float]) -> Diagram:
-        """The diagram, if the backend follows the kind of branch that the test `needs`."""
+        """Return the diagram, or skip the test if the backend does not follow the kind of branch that it `needs`."""
         is_offered = self.is_complete or needs in self.abilities.follows
         if not (is_offered and len(vary) in backend_named(self.backend).free_parameters):
             pytest.skip(f"{self.backend} does not declare this")
         return diagram(model, vary, backend=self.backend)
 
     def check_points(self, result: Diagram, **expected: Sequence[Any]) -> None:
-        """`expected` has the parameters of every point, by kind and in order."""
+        """Check the special points against `expected`, which has the parameters of each, by kind and in order."""
         assert {point.kind for point in result.points} <= set(expected)
         for kind, places in expected.items():
             points = [point for point in result.points if point.kind == kind]
@@ -97,7 +95,7 @@ class BackendContract:
                 assert {point.backend or self.backend for point in points} == {self.backend}, kind
 
     def check_branches(self, result: Diagram) -> None:
-        """Each says who computed it, and why if that is not the backend alone."""
+        """Check that each branch says who computed it, and gives the reason if the backend did not do so alone."""
         assert result.branches
         for branch in result.branches:
             assert (branch.backend == self.backend) == (not branch.handovers)

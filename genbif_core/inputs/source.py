@@ -15,6 +15,7 @@ class PlacedError(InputError):
 
 
 def at_line(file: Path, line: int, message: str) -> InputError:
+    """Return an error whose message starts with the file and the line."""
     return PlacedError(f"{file}, line {line}: {message}")
 
 

@@ -77,6 +77,7 @@ def _node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
 
 
 def symbol(name: str) -> Expr:
+    """Return the formula that is just this name of a variable, a parameter or a definition."""
     return _node("symbol", value=name)
 
 
@@ -200,6 +201,7 @@ def substitute(roots: Sequence[Expr], values: Mapping[str, Operand]) -> list[Exp
 
 
 def names_in(*roots: Expr) -> list[str]:
+    """Return the name of each symbol in the formulas, once."""
     return [node.value for node in in_order(roots) if node.op == "symbol"]
 
 

@@ -11,6 +11,7 @@ RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 
 
 def compare(relation: str, left: Expr, right: Expr) -> Expr:
+    """Return 1 where the relation holds and 0 elsewhere. It is one of <, <=, >, >=, == and !=."""
     if relation in ("==", "!="):
         test = _vanishes(left - right)
     else:
@@ -29,6 +30,7 @@ def is_equality(test: Expr) -> bool:
 
 
 def select(condition: Expr, then: Operand, otherwise: Operand) -> Expr:
+    """Return `then` where the condition is not 0, and `otherwise` where it is."""
     outcomes: dict[Expr, Expr] = {}
     for node in in_order([condition], lambda node: node.args[1:] if node.op == "if" else ()):
         if node.op == "if":
@@ -39,10 +41,12 @@ def select(condition: Expr, then: Operand, otherwise: Operand) -> Expr:
 
 
 def negation(condition: Expr) -> Expr:
+    """Return 1 where the condition is 0, and 0 elsewhere."""
     return select(condition, ZERO, ONE)
 
 
 def all_of(conditions: Iterable[Expr]) -> Expr:
+    """Return 1 where no condition is 0, and 0 elsewhere."""
     result = ONE
     for condition in reversed(list(conditions)):
         result = select(condition, result, ZERO)
@@ -50,6 +54,7 @@ def all_of(conditions: Iterable[Expr]) -> Expr:
 
 
 def any_of(conditions: Iterable[Expr]) -> Expr:
+    """Return 0 where every condition is 0, and 1 elsewhere."""
     result = ZERO
     for condition in reversed(list(conditions)):
         result = select(condition, ONE, result)

@@ -20,6 +20,7 @@ _DEEPEST = 25
 
 
 def fresh_name(wish: str, taken: Collection[str]) -> str:
+    """Return the wished name, or if that is taken, the first free one of `wish_2`, `wish_3` and so on."""
     name, count = wish, 1
     while name in taken:
         count += 1

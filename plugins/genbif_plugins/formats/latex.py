@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from genbif_core import GeneralizedModel, InputError, Model, ModelFormat, hookimpl
-from genbif_core.model.latex import latex_of
 
 
 def read(file: Path) -> Model:
@@ -11,7 +10,7 @@ def read(file: Path) -> Model:
 
 
 def write(model: Model | GeneralizedModel) -> str:
-    return latex_of(model) if isinstance(model, Model) else model.describe(latex=True)
+    return model._repr_latex_() if isinstance(model, Model) else model.describe(latex=True)
 
 
 @hookimpl

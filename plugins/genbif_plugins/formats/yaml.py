@@ -8,16 +8,14 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedSeq
 
-from genbif_core import GeneralizedModel, Model, ModelFormat, hookimpl
-from genbif_core.inputs.schema import NUMBER
-from genbif_core.inputs.yaml_file import read_yaml
-from genbif_core.loading import model_from
+from genbif_core import GeneralizedModel, Model, ModelFormat, hookimpl, load_model
+from genbif_core.toolkit.formats import NUMBER, read_yaml
 
 
 def read(file: Path) -> Model | GeneralizedModel:
     document, source = read_yaml(file)
     is_named = "name" in map(str.lower, document)
-    return model_from(document if is_named else {"name": file.stem, **document}, source)
+    return load_model(document if is_named else {"name": file.stem, **document}, source)
 
 
 def write(model: Model | GeneralizedModel) -> str:

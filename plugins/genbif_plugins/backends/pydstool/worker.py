@@ -59,7 +59,7 @@ def _system(module: str, n: int, m: int) -> Any:
     return ContClass(generator)
 
 
-def _curve(request: dict[str, Any], **more: Any) -> Any:
+def _curve(request: dict[str, Any], **settings: Any) -> Any:
     from PyDSTool import args
 
     states, parameters = request["states"], request["parameters"]
@@ -68,15 +68,10 @@ def _curve(request: dict[str, Any], **more: Any) -> Any:
     if "solver" in request:
         system._autoMod = _cycle_solver(request["solver"], request["library"], request["constants"])
     names = [*system.gensys.funcspec.vars, *system.gensys.funcspec.pars]
-    steps = {"StepSize": request["first"], "MaxStepSize": request["longest"], "MinStepSize": request["shortest"]}
-    system.newCurve(
-        args(
-            **{"name": "curve", "force": True, "type": code, "verbosity": 0, "freepars": names[states.shape[1] :]},
-            **{"LocBifPoints": labels, "MaxNumPoints": request["steps"] + 1, "ClosedCurve": 10**9},
-            initpoint=dict(zip(names, [*states[0].tolist(), *parameters.tolist()], strict=True)),
-            **steps | more,
-        )
-    )
+    settings |= {"StepSize": request["first"], "MaxStepSize": request["longest"], "MinStepSize": request["shortest"]}
+    settings |= {"type": code, "LocBifPoints": labels, "MaxNumPoints": request["steps"] + 1, "ClosedCurve": 10**9}
+    start, free = dict(zip(names, [*states[0].tolist(), *parameters.tolist()], strict=True)), names[states.shape[1] :]
+    system.newCurve(args(name="curve", force=True, verbosity=0, freepars=free, initpoint=start, **settings))
     return system["curve"]
 
 

@@ -1,6 +1,7 @@
 """From the trees of an .ode file to formulas: functions, sums and shifts written out."""
 
 import math
+import operator
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -8,18 +9,11 @@ from functools import cache
 import numpy as np
 
 from genbif_core import InputError
-from genbif_core.errors import unknown
-from genbif_core.inputs.schema import to_number
-from genbif_core.inputs.sizes import MAX_NESTING, MAX_OPERATIONS
-from genbif_core.model.calls import refuse_false_calls
-from genbif_core.model.expression import PI, ZERO, Expr, apply, names_in, number, substitute, symbol, total
-from genbif_core.model.limits import value_of
-from genbif_core.model.logic import RELATIONS, all_of, any_of, compare, negation, select
-from genbif_core.model.parser import call, power
-from genbif_plugins.formats.messages import reading, refusal
+from genbif_core.toolkit import formats as kit
+from genbif_core.toolkit.formats import ZERO, Expr, limits
 from genbif_plugins.formats.ode.inert import Cause
 from genbif_plugins.formats.ode.statements import Declaration, Statements
-from genbif_plugins.formats.ode.syntax import Tree, Vocabulary, parse_formula
+from genbif_plugins.formats.ode.syntax import RELATIONS, Tree, Vocabulary, parse_formula
 
 _SAME = "sin cos tan asin acos atan sinh cosh tanh exp ln log log10 sqrt abs sign ceil erf erfc"
 # XPPAUT's functions by their names in model files.
@@ -31,9 +25,12 @@ _COUNTS = dict.fromkeys([*OF_ONE, "not", "-"], 1) | dict.fromkeys([*OF_TWO, "mod
 _COUNTS |= {"ishift": 2, **RANDOM}
 # Where XPPAUT 6.11 keeps the first variable, and the first parameter. Its `ishift` gives such an address.
 _FIRST_VARIABLE, _FIRST_PARAMETER = 10_001, 206
-_ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
+_PI = kit.parse("pi", {})
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": kit.power}
 # Work that cannot be foreseen is known to be too much only once it is done, so less of it is allowed.
 _UNFORESEEN = 12
+# Floats hold every whole number of this many digits exactly.
+_EXACT_DIGITS = 15
 
 _Scope = Mapping[str, Expr]
 
@@ -71,14 +68,14 @@ class Translator:
     def at(self, one: Declaration) -> Iterator[None]:
         outer, self._line = self._line, one.line
         try:
-            with reading(self.statements.file, one.line):
+            with kit.reading(self.statements.file, one.line):
                 yield
         finally:
             self._line = outer
 
     def _tree(self, one: Declaration) -> Tree:
         with self.at(one):
-            refuse_false_calls(one.text.lower(), self._moving, ["t"], self.named)
+            kit.refuse_false_calls(one.text.lower(), self._moving, ["t"], self.named)
             tree, remarks = parse_formula(one.text.strip(), self._vocabulary)
         for remark in remarks:
             self.statements.note(one.line, remark)
@@ -99,10 +96,9 @@ class Translator:
 
     def _charge(self, operations: int) -> None:
         self.operations += operations
-        if self.operations > MAX_OPERATIONS:
-            raise InputError(
-                f"more than the limit of {MAX_OPERATIONS:,} operations, with sums and functions written out"
-            )
+        if self.operations > limits.MAX_OPERATIONS:
+            limit = f"the limit of {limits.MAX_OPERATIONS:,} operations"
+            raise InputError(f"more than {limit}, with sums and functions written out")
 
     def _cost(self, tree: Tree, arguments: Sequence[str] = ()) -> int:
         if tree.kind == "call" and tree.text == "sum":
@@ -135,37 +131,36 @@ class Translator:
             case "call":
                 return self._call(tree, scope)
         result = self._formula(tree.parts[0], scope)
-        for operator, part in zip(tree.text.split(), tree.parts[1:], strict=True):
-            result = _operation(operator, result, self._formula(part, scope))
+        for sign, part in zip(tree.text.split(), tree.parts[1:], strict=True):
+            result = _operation(sign, result, self._formula(part, scope))
         return result
 
     def _name(self, name: str) -> Expr:
         if name in self.names:
-            return symbol(self.names[name])
+            return kit.symbol(self.names[name])
         if name in ("t", "pi"):
-            return symbol("t") if name == "t" else PI
+            return kit.symbol("t") if name == "t" else _PI
         if name == "i'":
             raise InputError("i' stands outside a sum")
         if name in self.named or name in _COUNTS:
             raise InputError(f"'{name}' is a function; write {name}(…)")
         if any(one.name.lower() == name for one in self.statements.auxiliaries):
             raise InputError(f"'{name}' is an aux quantity, which no formula may use; define it as {name}=… too")
-        raise InputError(unknown("name", name, self.names.values()))
+        raise InputError(kit.unknown("name", name, self.names.values()))
 
     def _call(self, tree: Tree, scope: _Scope) -> Expr:
         name, function = tree.text, self._function(tree.text)
+        if not function and name in UNSUPPORTED:
+            raise InputError(kit.refusal(UNSUPPORTED[name]))
         if not function and name not in _COUNTS:
             known = [*_COUNTS, *(one.name for one in self.statements.with_role("function"))]
             hint = "; write * to multiply" * (name in self.names or name in scope)
-            raise InputError(
-                refusal(UNSUPPORTED[name]) if name in UNSUPPORTED else unknown("function", name, known) + hint
-            )
+            raise InputError(kit.unknown("function", name, known) + hint)
         if len(tree.parts) != (count := len(function.arguments) if function else _COUNTS[name]):
             raise InputError(f"{name} takes {count} argument{'s' * (count > 1)}, not {len(tree.parts)}")
         if not function and name in ("if", "sum", "shift", "ishift"):
-            return {"if": self._branch, "sum": self._sum, "shift": self._shift, "ishift": self._address}[name](
-                tree, scope
-            )
+            method = {"if": self._branch, "sum": self._sum, "shift": self._shift, "ishift": self._address}[name]
+            return method(tree, scope)
         args = [self._formula(part, scope) for part in tree.parts]
         if function:
             return self._expanded(function, args, scope.get("i'"))
@@ -175,18 +170,18 @@ class Translator:
         self._draws += 1
         if self._is_start and name != "poisson":
             self.statements.note(self._line, "random starting values are drawn once, with a seed of genbif's own")
-            draw = number(float(self._generator.random() if name == "ran" else self._generator.normal()))
+            draw = kit.number(float(self._generator.random() if name == "ran" else self._generator.normal()))
         else:
             # No name of a file has a space.
             self.noise[label := f"{name} {self._draws}"] = Cause(f"noise from random numbers ({name})", self._line)
-            draw = symbol(label)
+            draw = kit.symbol(label)
         return args[0] + args[1] * draw if name == "normal" else args[0] * draw
 
     def _expanded(self, function: Declaration, args: Sequence[Expr], index: Expr | None) -> Expr:
-        """A function sees the `index` of the sum that calls it."""
+        """Return a call of one of the file's functions, written out. It sees the `index` of a sum that calls it."""
         if (key := (function.name, index, *args)) not in self._calls:
-            if len(self._active) > MAX_NESTING:
-                raise InputError(f"functions call one another more than {MAX_NESTING} levels deep")
+            if len(self._active) > limits.MAX_NESTING:
+                raise InputError(f"functions call one another more than {limits.MAX_NESTING} levels deep")
             with self.at(function):
                 if function in self._active:
                     self._charge(_UNFORESEEN * self._cost(self.tree(function), function.arguments))
@@ -212,21 +207,21 @@ class Translator:
         if self._active and (name := self._active[-1].name.lower()) in self._recursive:
             calls = (x for part in tree.parts[1:] for x in part.walk() if x.kind == "call")
             if any(x.text in self._recursive for x in calls):
-                condition = number(self.constant(condition, f"the end of the recursion in {name}"))
+                condition = kit.number(self.constant(condition, f"the end of the recursion in {name}"))
         if condition.op == "number":
             return self._formula(tree.parts[1 if condition.value else 2], scope)
-        return select(condition, *(self._formula(part, scope) for part in tree.parts[1:]))
+        return kit.select(condition, *(self._formula(part, scope) for part in tree.parts[1:]))
 
     def _range(self, tree: Tree, scope: _Scope) -> range:
         first, last = (self.constant(self._formula(part, scope), "a bound of a sum") for part in tree.parts[:2])
-        first = max(-1e15, min(first, 1e15))
-        return range(int(first), int(min(last, first + 2 * MAX_OPERATIONS)) + 1)
+        first = max(-(10.0**_EXACT_DIGITS), min(first, 10.0**_EXACT_DIGITS))
+        return range(int(first), int(min(last, first + 2 * limits.MAX_OPERATIONS)) + 1)
 
     def _sum(self, tree: Tree, scope: _Scope) -> Expr:
         indices = self._range(tree, scope)
         if id(tree) in self._unforeseen:
             self._charge(_UNFORESEEN * len(indices) * self._cost(tree.parts[2]))
-        return total(self._formula(tree.parts[2], {**scope, "i'": number(k)}) for k in indices)
+        return sum((self._formula(tree.parts[2], {**scope, "i'": kit.number(k)}) for k in indices), ZERO)
 
     def _shift(self, tree: Tree, scope: _Scope) -> Expr:
         first, offset = (self._formula(part, scope) for part in tree.parts)
@@ -234,7 +229,7 @@ class Translator:
         place += (steps := int(self.constant(offset, "the distance of a shift")))
         if not 0 <= place < len(group):
             raise InputError(f"shift({first.value},{steps}) is beyond the names that the file declares")
-        return symbol(self.names[group[place].name.lower()])
+        return kit.symbol(self.names[group[place].name.lower()])
 
     def _address(self, tree: Tree, scope: _Scope) -> Expr:
         first, offset = (self._formula(part, scope) for part in tree.parts)
@@ -252,10 +247,11 @@ class Translator:
         return self._places[self._declared[first.value].name.lower()]
 
     def constant(self, formula: Expr, what: str) -> float:
-        """Its value, which must be known when the file is read."""
+        """Return the formula's value, which must be known when the file is read. A message calls it `what`."""
         if formula.op != "number":
-            (formula,) = substitute([formula], {name: self._constant_of(name, what) for name in names_in(formula)})
-        value = float(formula.value) if formula.op == "number" else value_of(formula, {})
+            values = {name: self._constant_of(name, what) for name in kit.names_in(formula)}
+            (formula,) = kit.substitute([formula], values)
+        value = float(formula.value) if formula.op == "number" else kit.value_of(formula, {})
         if not math.isfinite(value):
             raise InputError(f"{what} is not a finite number")
         return value
@@ -269,36 +265,31 @@ class Translator:
                 raise InputError(f"{what} depends on {name}, whose definition is circular")
             with self._within(one):
                 self.foresee(one)
-                self._constants[name] = number(self.constant(self.formula(one), what))
+                self._constants[name] = kit.number(self.constant(self.formula(one), what))
             if one.role == "par":
                 self.frozen[name] = self._line
         return self._constants[name]
 
 
 def _number(text: str) -> Expr:
-    return number(int(text)) if len(text) < 16 and text.isdigit() else number(to_number(text))
+    return kit.number(int(text)) if len(text) <= _EXACT_DIGITS and text.isdigit() else kit.number(kit.to_number(text))
 
 
-def _operation(operator: str, a: Expr, b: Expr) -> Expr:
-    if operator in _ARITHMETIC:
-        if operator == "/" and b is ZERO:
-            raise InputError("division by zero")
-        return apply(_ARITHMETIC[operator], a, b)
-    if operator in RELATIONS:
-        return compare(operator, a, b)
-    return power(a, b) if operator == "^" else (all_of if operator == "&" else any_of)([b, a])
+def _operation(sign: str, a: Expr, b: Expr) -> Expr:
+    if sign == "/" and b is ZERO:
+        raise InputError("division by zero")
+    if sign in _ARITHMETIC:
+        return _ARITHMETIC[sign](a, b)
+    return kit.compare(sign, a, b) if sign in RELATIONS else (kit.all_of if sign == "&" else kit.any_of)([b, a])
 
 
 def _built_in(name: str, args: Sequence[Expr]) -> Expr:
     if name in ("-", "not"):
-        return -args[0] if name == "-" else negation(args[0])
+        return -args[0] if name == "-" else kit.negation(args[0])
     if name == "mod":
         # XPPAUT adds the divisor to a negative remainder of C's fmod. For a positive divisor that is the usual mod.
         x, divisor = args
-        return select(compare(">", divisor, ZERO), call("mod", args), _with_negative_divisor(x, divisor))
-    return call(OF_ONE.get(name, name), args)
-
-
-def _with_negative_divisor(x: Expr, divisor: Expr) -> Expr:
-    remainder = call("mod", [x, -divisor])
-    return select(all_of([compare("<", x, ZERO), remainder]), remainder + 2 * divisor, remainder)
+        remainder = kit.call("mod", [x, -divisor])
+        if_negative = kit.select(kit.all_of([kit.compare("<", x, ZERO), remainder]), remainder + 2 * divisor, remainder)
+        return kit.select(kit.compare(">", divisor, ZERO), kit.call("mod", args), if_negative)
+    return kit.call(OF_ONE.get(name, name), args)

@@ -4,12 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from genbif_core.inputs.source import Source, at_line
-from genbif_core.model.expression import depending_on, names_in, substitute
-from genbif_core.model.parser import written_out
-from genbif_core.model.vanishing import values_that_remove
-from genbif_core.model.writing import Sections
-from genbif_plugins.formats.messages import refusal
+from genbif_core.toolkit import formats as kit
+from genbif_core.toolkit.formats import ModelDraft
 from genbif_plugins.formats.ode.statements import Declaration, Statements
 from genbif_plugins.formats.ode.syntax import NAME
 
@@ -40,43 +36,42 @@ def take_starts_from_events(statements: Statements) -> None:
 
 
 def _actions(event: Declaration) -> dict[str, str]:
-    """The formula for each name that it sets. An event that cannot be read sets a name that no file has."""
+    """Return the formula for each name that the event sets. An unreadable one sets a name that no file has."""
     if not (match := re.search(r"\{([^{}]*=[^{}]*)\}$", event.text.lower())):
         return {"": ""}
     return {x.partition("=")[0].strip(): x.partition("=")[2] for x in match[1].split(";") if x.strip()}
 
 
-def set_by_events(statements: Statements, names: Mapping[str, str], sections: Sections) -> dict[str, Cause]:
-    """The names that events change. Each must be a parameter, or a counter or clock with no dynamics of its own."""
-    found: dict[str, Cause] = {}
+def set_by_events(statements: Statements, names: Mapping[str, str], draft: ModelDraft) -> dict[str, Cause]:
+    """Return the names that events change. Each must be a parameter, or a counter or clock with a constant rate."""
+    found, equations = dict[str, Cause](), draft.sections["equations"]
     for event in statements.events:
         for key in (key for key in _actions(event) if key not in _CONTROLS):
             role = statements.named[key].role if key in names else ""
-            if role != "par" and (role != "variable" or names_in(sections["equations"][names[key]])):
-                raise at_line(statements.file, event.line, refusal(_EVENT))
+            if role != "par" and (role != "variable" or kit.names_in(equations[names[key]])):
+                raise kit.at_line(statements.file, event.line, kit.refusal(_EVENT))
             found.setdefault(names[key], Cause(_EVENT, event.line))
         statements.note(event.line, "the events (global) change no equation, and are left out")
-    if sections["equations"].keys() <= found.keys():
-        raise at_line(statements.file, statements.events[0].line, refusal(_EVENT))
+    if equations.keys() <= found.keys():
+        raise kit.at_line(statements.file, statements.events[0].line, kit.refusal(_EVENT))
     return found
 
 
-def leave_out(
-    lost: Mapping[str, Cause], sections: Sections, values: Mapping[str, float], statements: Statements, source: Source
-) -> list[str]:
-    """Take the `lost` names out of the sections, with all that depends on them, which no equation may.
+def leave_out(lost: dict[str, Cause], draft: ModelDraft, values: dict[str, float], statements: Statements) -> list[str]:
+    """Take the `lost` names out of the draft, with all that depends on them. No equation may depend on them.
 
-    Return the parameters on whose `values` that rests. They must not change, or the model would be another.
+    Return the parameters whose `values` keep them out of the equations. If those changed, the model would be another.
     """
+    sections = draft.sections
     for name in lost.keys() & sections["equations"].keys():
         del sections["equations"][name], sections["variables"][name]
-    definitions = written_out(sections["definitions"], source.under("definitions"))
-    whole = {key: substitute(list(section.values()), definitions) for key, section in sections.items()}
+    definitions = draft.written_out(sections["definitions"])
+    whole = {key: kit.substitute(list(section.values()), definitions) for key, section in sections.items()}
     needed, values = whole["equations"] + whole["variables"], {x: values[x] for x in values if x not in lost}
-    if (fixed := values_that_remove(lost, needed, values)) is None:
-        remaining = set(names_in(*substitute(needed, values)))
+    if (fixed := kit.values_that_remove(lost, needed, values)) is None:
+        remaining = set(kit.names_in(*kit.substitute(needed, values)))
         what, line = min((lost[name] for name in lost if name in remaining), key=lambda cause: cause.line)
-        raise at_line(statements.file, line, refusal(what))
+        raise kit.at_line(statements.file, line, kit.refusal(what))
     held = {name: values[name] for name in fixed}
     reason = "".join(f"; {name} stays {value:g} for that, and cannot be changed" for name, value in held.items())
     for name, (what, line) in lost.items():
@@ -86,15 +81,15 @@ def leave_out(
             statements.note(line, f"{what} does not reach the equations, and is left out{reason}")
     gone = list(lost)
     for key in ("definitions", "outputs"):
-        formulas = substitute(whole[key], held)
-        affected = depending_on(formulas, lost)
+        formulas = kit.substitute(whole[key], held)
+        affected = kit.depending_on(formulas, lost)
         for name, formula in zip(list(sections[key]), formulas, strict=True):
             if formula in affected:
-                what = next(lost[x].what for x in names_in(formula) if x in lost)
-                statements.note(source.lines[key, name], f"{name} is left out, as it depends on {what}")
+                what = next(lost[x].what for x in kit.names_in(formula) if x in lost)
+                statements.note(draft.lines[key, name], f"{name} is left out, as it depends on {what}")
                 del sections[key][name]
                 gone += [name] * (key == "definitions")
     # What remains is the same for all values of those names.
     for section in sections.values():
-        section |= zip(list(section), substitute(list(section.values()), dict.fromkeys(gone, 0)), strict=True)
+        section |= zip(list(section), kit.substitute(list(section.values()), dict.fromkeys(gone, 0)), strict=True)
     return fixed

@@ -6,12 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from genbif_core import InputError
-from genbif_core.inputs.schema import plain_operators
-from genbif_core.inputs.sizes import MAX_BYTES, MAX_ENTRIES, MAX_VARIABLES, TOO_MANY_VARIABLES
-from genbif_core.inputs.source import at_line
-from genbif_core.inputs.text_file import read_text
-from genbif_core.model.expression import number
-from genbif_core.model.parser import parse
+from genbif_core.toolkit.formats import at_line, limits, number, parse, plain_operators, read_text
 from genbif_plugins.formats.ode.prose import is_prose
 
 _RANGE = re.compile(r"\[ ?(-?\d{1,9}) ?\.\. ?(-?\d{1,9}) ?\]")
@@ -34,15 +29,13 @@ def read_lines(file: Path) -> list[Line]:
     spans = list(_with_ranges(_joined(read_text(file), file), file))
     count = size = 0
     for indices, lines in spans:
-        count, size = (
-            count + len(indices or [0]) * len(lines),
-            size + len(indices or [0]) * sum(len(x.text) for x in lines),
-        )
-        if count > MAX_ENTRIES or size > MAX_BYTES:
-            limit = f"{MAX_ENTRIES:,} lines or {MAX_BYTES // 10**6} MB"
+        count += len(indices or [0]) * len(lines)
+        size += len(indices or [0]) * sum(len(line.text) for line in lines)
+        if count > limits.MAX_ENTRIES or size > limits.MAX_BYTES:
+            limit = f"{limits.MAX_ENTRIES:,} lines or {limits.MAX_BYTES // 10**6} MB"
             raise at_line(file, lines[0].number, f"more than the limit of {limit}, with its arrays written out")
-        if len(indices or ()) > MAX_VARIABLES and any(re.search(r"(?i)('|/dt) ?=", line.text) for line in lines):
-            raise at_line(file, lines[0].number, TOO_MANY_VARIABLES)
+        if len(indices or ()) > limits.MAX_VARIABLES and any(re.search(r"(?i)('|/dt) ?=", line.text) for line in lines):
+            raise at_line(file, lines[0].number, limits.TOO_MANY_VARIABLES)
     return [_indexed(line, j, file) for indices, lines in spans for j in indices or [None] for line in lines]
 
 
@@ -65,7 +58,7 @@ def _joined(text: str, file: Path) -> Iterator[Line]:
 
 
 def _with_ranges(lines: Iterator[Line], file: Path) -> Iterator[tuple[range | None, list[Line]]]:
-    """Each line or block, with the values that j takes in it."""
+    """Yield each line or block, with the values that j takes in it."""
     for line in lines:
         if not line.text.startswith("%"):
             found = _RANGE.search(line.text)

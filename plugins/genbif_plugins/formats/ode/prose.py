@@ -5,6 +5,8 @@ It also passes over a formula that has lost its left side, or its backslash. Tha
 
 import re
 
+# This many characters tell what a line is, and the time of the search grows with the square of their number.
+_SEARCHED = 300
 _WORD = r"\[?[^\W\d]\w*\]?[:,.]?"
 # No formula has two words in a row. A line that is shaped like a formula must show more to count as text.
 _TWO_WORDS, _THREE_WORDS = (re.compile(rf"(?<!\w){_WORD}(?: (?:\d+\w?[:,.]? )?{_WORD}){{{n}}}") for n in (1, 2))
@@ -12,8 +14,7 @@ _DERIVATIVE = re.compile(r"\w[\w.]* ?'(?![^\W\d]+ [^\W\d])|d ?\w[\w.]* ?/ ?dt\b"
 
 
 def is_prose(text: str) -> bool:
-    # That far tells what a line is, and a longer search would take time that grows with its square.
-    head, sign, _ = text[:300].partition("=")
+    head, sign, _ = text[:_SEARCHED].partition("=")
     if not re.search(r"\w", text):  # A rule of dashes.
         return True
     if _DERIVATIVE.match(head):

@@ -5,12 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from genbif_core import InputError
-from genbif_core.errors import unknown
-from genbif_core.inputs.schema import NUMBER
-from genbif_core.inputs.sizes import MAX_VARIABLES, TOO_MANY_VARIABLES
-from genbif_core.inputs.source import at_line
-from genbif_plugins.formats.messages import reading, refusal
-from genbif_plugins.formats.ode.lines import Line
+from genbif_core.toolkit.formats import NUMBER, at_line, limits, reading, refusal, unknown
+from genbif_plugins.formats.ode.lines import Line, read_lines
 from genbif_plugins.formats.ode.prose import is_prose
 from genbif_plugins.formats.ode.syntax import NAME
 
@@ -23,24 +19,15 @@ _UNSUPPORTED = {
     "export": "a compiled library (export)",
 }
 # XPPAUT looks at the first letter or two of a command, and files abbreviate accordingly.
-_COMMANDS = {
-    "p": "par",
-    "i": "init",
-    "n": "number",
-    "a": "aux",
-    "se": "set",
-    "on": "only",
-    "op": "options",
-    "b": "bdry",
-}
-_COMMANDS |= {"w": "wiener", "m": "markov", "t": "table", "sp": "special", "g": "global", "vo": "volterra"}
-_COMMANDS |= {"so": "solve", "ex": "export"}
+_COMMANDS = {"p": "par", "i": "init", "n": "number", "a": "aux", "se": "set", "on": "only", "op": "options"}
+_COMMANDS |= {"b": "bdry", "w": "wiener", "m": "markov", "t": "table", "sp": "special", "g": "global"}
+_COMMANDS |= {"vo": "volterra", "so": "solve", "ex": "export"}
 _LISTS = ("par", "number", "init", "wiener")
 # Beside the abbreviations of those names, these are surely commands, and not the first words of some text.
 _SPELLINGS = ("pars", "param", "params", "bndry", "boundary")
 # A name may start with a digit, as long as it is no number.
 _DECLARED = rf"(?!{NUMBER}(?![\w.]))\w[\w.]*"
-# That of a parameter may hold signs too, as Na+ does.
+# The name of a parameter may hold signs too, as Na+ does.
 _IN_A_LIST = rf"(?!{NUMBER}(?![\w.]))\w[\w.+*/^&|~:$-]*"
 _SHAPES = {
     "variable": re.compile(rf"({_DECLARED}) ?' ?=(.*)|d ?({_DECLARED}) ?/ ?dt ?=(.*)", re.IGNORECASE),
@@ -67,7 +54,7 @@ class Declaration:
 
 @dataclass
 class Statements:
-    """Mappings are by names in lower case."""
+    """All that a file declares. The keys of `named` and `starts` are names in lower case."""
 
     file: Path
     named: dict[str, Declaration] = field(default_factory=dict)
@@ -99,15 +86,13 @@ class Statements:
         elif one.name.lower() in ("t", "pi"):
             raise InputError(f"'{one.name}' is reserved in XPPAUT; choose another name")
         elif (first := self.named.setdefault(one.name.lower(), one)) is not one:
-            raise InputError(
-                f"'{one.name}' is already declared on line {first.line}"
-                + " (case is ignored)" * (first.name != one.name)
-            )
+            hint = " (case is ignored)" * (first.name != one.name)
+            raise InputError(f"'{one.name}' is already declared on line {first.line}{hint}")
 
 
-def read_statements(lines: list[Line], file: Path) -> Statements:
+def statements_in(file: Path) -> Statements:
     found, mistake = Statements(file), None
-    for line in lines:
+    for line in read_lines(file):
         try:
             _read(line, found)
         except InputError as error:
@@ -124,8 +109,8 @@ def read_statements(lines: list[Line], file: Path) -> Statements:
         group |= {key: _without_unit(one, found) for key, one in group.items()}
     if not (variables := found.with_role("variable")):
         raise at_line(file, 1, "there is no differential equation, such as x'=-x")
-    if len(variables) > MAX_VARIABLES:
-        raise at_line(file, variables[MAX_VARIABLES].line, TOO_MANY_VARIABLES)
+    if len(variables) > limits.MAX_VARIABLES:
+        raise at_line(file, variables[limits.MAX_VARIABLES].line, limits.TOO_MANY_VARIABLES)
     return found
 
 
@@ -140,7 +125,7 @@ def _without_unit(one: Declaration, found: Statements) -> Declaration:
 
 
 def _settle_prose(found: Statements) -> None:
-    """XPPAUT takes text for a command by its first letter. We do where the formulas need the names in it."""
+    """XPPAUT takes plain text for a command by its first letter. We do so only if the formulas need its names."""
     declarations = [*found.named.values(), *found.starts.values(), *found.auxiliaries]
     used = {word for one in declarations for word in re.findall(NAME, one.text.lower())} if found.prose else set()
     last = max((one.line for one in declarations), default=0)
@@ -215,7 +200,7 @@ def _command_of(word: str) -> str:
 
 
 def _is_command(word: str, rest: str) -> bool:
-    """Whether the line is surely one. Much text starts with the letter of a command, too."""
+    """Return whether the line is surely a command. Much plain text starts with the letter of one, too."""
     if not (command := _command_of(word)):
         return False
     is_spelled = command.startswith(word.lower()) or word.lower() in _SPELLINGS
@@ -267,7 +252,7 @@ def _declare_listed(one: Declaration, found: Statements) -> None:
 
 
 def assignments(text: str, role: str, line: int) -> list[Declaration]:
-    """Those of `a=1, b=2 c`. A name alone has the value 0."""
+    """Return the declarations in a list such as `a=1, b=2 c`. A name alone has the value 0."""
     found = []
     for item in re.findall(r"(?:[^ ,;()]|\([^()]*\))+", re.sub(r" ?= ?", "=", text)):
         name, _, value = item.partition("=")
@@ -276,8 +261,7 @@ def assignments(text: str, role: str, line: int) -> list[Declaration]:
         is_odd_name = "=" in item and (re.fullmatch(_IN_A_LIST, name) or _START.fullmatch(name))
         if role != "option" and not (re.fullmatch(NAME, name) or is_odd_name):
             is_comma = re.fullmatch(NUMBER, name) and re.search(rf"\d,{re.escape(name)}", text)
-            raise InputError(
-                f"a decimal comma before '{name}'; write a point" if is_comma else f"'{name}' is not a name"
-            )
+            cause = f"a decimal comma before '{name}'; write a point" if is_comma else f"'{name}' is not a name"
+            raise InputError(cause)
         found.append(Declaration(role, name, value if "=" in item else "0", line))
     return found

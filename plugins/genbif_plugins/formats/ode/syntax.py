@@ -9,12 +9,11 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from genbif_core import InputError
-from genbif_core.inputs.schema import NUMBER
-from genbif_core.inputs.sizes import MAX_NESTING, check_length
-from genbif_core.model.logic import RELATIONS
+from genbif_core.toolkit.formats import NUMBER, limits
 
 NAME = r"[^\W\d][\w.]*"
 _TOKEN = rf"{NUMBER}|i'|{NAME}|\*\*|[<>=!]=|\S"
+RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 _LEVELS = (("+", "-", "|"), ("*", "/", "&"), ("^", *RELATIONS))
 
 
@@ -42,8 +41,8 @@ class Vocabulary:
 
 
 def parse_formula(text: str, vocabulary: Vocabulary) -> tuple[Tree, list[str]]:
-    """The tree, with names in lower case, and remarks on how it was read."""
-    check_length(text)
+    """Return the tree, with names in lower case, and remarks on how it was read."""
+    limits.check_length(text)
     parser = _Parser(text, vocabulary)
     tree = parser.chain(0)
     parser.expect("")
@@ -115,8 +114,8 @@ class _Parser:
 
     def atom(self) -> Tree:
         self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise self.fail(f"nested more than {MAX_NESTING} levels deep")
+        if self.depth > limits.MAX_NESTING:
+            raise self.fail(f"nested more than {limits.MAX_NESTING} levels deep")
         # XPPAUT itself refuses 2^-1 and x<-1.
         is_negative = self.signs()
         tree = self.unsigned()

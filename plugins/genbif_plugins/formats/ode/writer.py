@@ -7,37 +7,21 @@ from collections.abc import Callable, Mapping, Sequence
 from graphlib import TopologicalSorter
 
 from genbif_core import GeneralizedModel, InputError, Model
-from genbif_core.model.expression import Expr, apply, interpret, names_in, rebuild
-from genbif_core.model.text import ATOM, Notation, Piece
-from genbif_core.model.writing import in_parts, sections_of
+from genbif_core.toolkit.formats import ATOM, Expr, Notation, Piece, call, formulas_of, names_in
 from genbif_plugins.formats.ode.formulas import OF_ONE, OF_TWO, RANDOM, UNSUPPORTED
 
 # XPPAUT's limits are 9 letters a name, and 1000 a line.
-_LONGEST_NAME = 9
-_LONGEST_FORMULA = 300
+_LONGEST_NAME, _LONGEST_TITLE, _LONGEST_FORMULA, _LONGEST_COMMENT = 9, 40, 300, 900
+# By default XPPAUT stops where a variable passes 100. It needs a number of steps, which a model need not give.
+_BOUND, _STEPS = 1e12, 1000
 _RESERVED = {*OF_ONE, *OF_TWO, *RANDOM, *UNSUPPORTED, *(f"arg{k}" for k in range(1, 21))}
-_RESERVED |= {
-    "t",
-    "pi",
-    "if",
-    "then",
-    "else",
-    "not",
-    "mod",
-    "sum",
-    "of",
-    "shift",
-    "ishift",
-    "int",
-    "set",
-    "start",
-    "end",
-}
+_RESERVED |= {"t", "pi", "if", "then", "else", "not", "mod", "sum", "of", "shift", "ishift", "int"}
+_RESERVED |= {"set", "start", "end"}
 _FUNCTIONS = {"log": "ln", "floor": "flr", "loggamma": "lgamma"}
 _LACKING: dict[str, Callable[[Expr], Expr]] = {
-    "asinh": lambda x: apply("log", x + apply("sqrt", x**2 + 1)),
-    "acosh": lambda x: apply("log", x + apply("sqrt", x**2 - 1)),
-    "atanh": lambda x: apply("log", (1 + x) / (1 - x)) / 2,
+    "asinh": lambda x: call("log", [x + call("sqrt", [x**2 + 1])]),
+    "acosh": lambda x: call("log", [x + call("sqrt", [x**2 - 1])]),
+    "atanh": lambda x: call("log", [(1 + x) / (1 - x)]) / 2,
 }
 
 _log = logging.getLogger("genbif")
@@ -63,12 +47,7 @@ class _Xppaut(Notation):
 def ode_text(model: Model | GeneralizedModel) -> str:
     if not isinstance(model, Model):
         raise InputError(f"{model.name} is a generalized model, and an .ode file needs all its formulas")
-    sections = {
-        key: dict(zip(section, interpret(list(section.values()), _in_known_functions), strict=True))
-        for key, section in sections_of(model).items()
-        if key != "variables"
-    }
-    sections = in_parts(sections, model.names, _LONGEST_FORMULA)
+    sections = formulas_of(model, _LONGEST_FORMULA, _LACKING)
     definitions = sections["definitions"]
     names = _short_names([*model.variables, *model.parameters, *definitions]) | dict.fromkeys(model.time, "t")
     # An aux quantity may have the name of a parameter or of a fixed quantity.
@@ -87,22 +66,18 @@ def ode_text(model: Model | GeneralizedModel) -> str:
     lines += [f"{names[x]}'={written(sections['equations'][x])}" for x in model.variables]
     lines += [f"aux {labels[x]}={written(formula)}" for x, formula in sections["outputs"].items()]
     lines += [f"init {names[name]}={value!r}" for name, value in model.variables.items()]
-    for title, values in zip(_short_names(list(model.sets), 40).values(), model.sets.values(), strict=True):
+    for title, values in zip(_short_names(list(model.sets), _LONGEST_TITLE).values(), model.sets.values(), strict=True):
         lines.append(f"set {title} {{{','.join(f'{names[name]}={x!r}' for name, x in values.items())}}}")
     return "\n".join([*lines, _options(model), "done", ""])
 
 
-def _in_known_functions(node: Expr, args: list[Expr]) -> Expr:
-    return _LACKING[node.op](*args) if node.op in _LACKING else rebuild(node, args)
-
-
 def _comment(text: str) -> str:
-    """One line, which a backslash does not continue."""
-    return "# " + " ".join(text.split())[:900].rstrip("\\ ")
+    """Return the text as a comment of one line. A backslash at its end would continue it."""
+    return "# " + " ".join(text.split())[:_LONGEST_COMMENT].rstrip("\\ ")
 
 
 def _short_names(names: Sequence[str], longest: int = _LONGEST_NAME) -> dict[str, str]:
-    """In ASCII, and distinct whatever their case. Names that are so already get the first choice."""
+    """Return short ASCII names that differ by more than their case. Names that need no change choose first."""
     taken, short = set(_RESERVED), {}
     for name in sorted(names, key=lambda name: _in_ascii(name)[:longest] != name):
         stem, count = _in_ascii(name), 1
@@ -116,17 +91,16 @@ def _short_names(names: Sequence[str], longest: int = _LONGEST_NAME) -> dict[str
 
 
 def _in_ascii(name: str) -> str:
-    """α as alpha, and é as e."""
+    """Spell α as alpha, and é as e."""
     letters = unicodedata.normalize("NFKD", name)
     spelled = (unicodedata.name(c).split()[-1].lower() if "Α" <= c <= "ω" and c.isalpha() else c for c in letters)
     return re.sub(r"^(?![A-Za-z])", "x", re.sub(r"[^A-Za-z0-9_]", "", "".join(spelled)))
 
 
 def _options(model: Model) -> str:
-    # XPPAUT stops by default where a variable passes 100.
-    options: dict[str, float] = {"bound": 1e12, "t0": sum(model.time.values())}
+    options: dict[str, float] = {"bound": _BOUND, "t0": sum(model.time.values())}
     if time := model.defaults.time:
-        steps = model.defaults.steps or 1000
+        steps = model.defaults.steps or _STEPS
         options |= {"total": time, "dt": time / steps, "maxstor": steps + 2}
     for name, (low, high) in model.defaults.vary.items():
         options |= {"parmin": low, "parmax": high} if name == next(iter(model.parameters)) else {}

@@ -14,9 +14,7 @@ from urllib.request import url2pathname
 
 import libsbml
 
-from genbif_core.errors import unknown
-from genbif_core.inputs.sizes import MAX_DEPTH
-from genbif_core.inputs.source import at_line
+from genbif_core.toolkit.formats import at_line, limits, unknown
 from genbif_plugins.formats.sbml.faults import faults_of
 
 # Each submodel is a copy, so a short file can stand for billions of elements. libSBML takes seconds for this many.
@@ -74,9 +72,10 @@ class _Parts:
         return self.sizes[key]
 
     def definition(self, file: Path, name: str, user: Any, depth: int) -> tuple[Path, Any]:
-        """The model that `user` refers to by this name, and the file that has it."""
-        if depth > MAX_DEPTH:
-            raise at_line(file, user.getLine(), f"submodels refer to one another more than {MAX_DEPTH} levels deep")
+        """Return the file and the model that the element `user` refers to by this name."""
+        if depth > limits.MAX_DEPTH:
+            cause = f"submodels refer to one another more than {limits.MAX_DEPTH} levels deep"
+            raise at_line(file, user.getLine(), cause)
         document = self.documents[file.resolve()]
         plugin = document.getPlugin("comp")
         others = [*plugin.getListOfModelDefinitions(), *plugin.getListOfExternalModelDefinitions()] if plugin else []

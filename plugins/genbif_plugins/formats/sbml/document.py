@@ -9,10 +9,7 @@ from xml.parsers import expat
 import libsbml
 
 from genbif_core import InputError
-from genbif_core.inputs.sizes import MAX_OPERATIONS, MAX_XML_BYTES, MAX_XML_DEPTH
-from genbif_core.inputs.source import at_line
-from genbif_core.inputs.text_file import read_text
-from genbif_plugins.formats.messages import note, refusal
+from genbif_core.toolkit.formats import at_line, limits, note, read_text, refusal
 from genbif_plugins.formats.sbml.composition import flatten, with_usual_prefix
 from genbif_plugins.formats.sbml.faults import faults_of
 from genbif_plugins.formats.sbml.trimming import trimmed
@@ -22,7 +19,7 @@ _MAX_TERMS = 5000
 
 
 def read_document(file: Path) -> Any:
-    """It owns the model's objects, so keep it for as long as those."""
+    """Return libSBML's document. It owns the model's objects, so it must be kept for as long as they are used."""
     document = _read(file)
     if document.getModel() is None:
         raise at_line(file, 1, "the file holds no model")
@@ -33,8 +30,9 @@ def read_document(file: Path) -> Any:
 
 
 def _read(file: Path) -> Any:
-    # The text is decoded, whatever encoding it declares.
-    text = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda head: "\n" * head[0].count("\n"), read_text(file, MAX_XML_BYTES))
+    text = read_text(file, limits.MAX_XML_BYTES)
+    # The text has been decoded, whatever encoding it declares.
+    text = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda head: "\n" * head[0].count("\n"), text)
     text = '<?xml version="1.0" encoding="UTF-8"?>' + with_usual_prefix(text)
     try:
         return _parsed(text, file)
@@ -56,7 +54,7 @@ def _parsed(text: str, file: Path) -> Any:
 
 
 def _check_xml(text: str, file: Path) -> None:
-    """What would make libSBML open other files, or take without bound."""
+    """Refuse XML that would make libSBML open other files, or use time or memory without bound."""
     parser = expat.ParserCreate()
     # For each open element, how many more children it may have.
     room: list[float] = []
@@ -67,8 +65,8 @@ def _check_xml(text: str, file: Path) -> None:
     def start(name: str, attributes: dict[str, str]) -> None:
         if room:
             room[-1] -= 1
-            if room[-1] < 0 or len(room) >= MAX_XML_DEPTH:
-                fail(f"more than the limit of {MAX_XML_DEPTH} levels, or of {_MAX_TERMS} terms in a sum or product")
+            if room[-1] < 0 or len(room) >= (depth := limits.MAX_XML_DEPTH):
+                fail(f"more than the limit of {depth} levels, or of {_MAX_TERMS} terms in a sum or product")
         elif name.rpartition(":")[2] != "sbml":
             fail(f"this is not SBML: the document is a <{name}>")
         else:
@@ -78,8 +76,8 @@ def _check_xml(text: str, file: Path) -> None:
                     fail(refusal(f"the SBML package '{prefix}'"))
         room.append(_MAX_TERMS + 1 if name.endswith("apply") else math.inf)
 
-    if text.count("<") - text.count("</") > MAX_OPERATIONS:
-        fail(f"more than the limit of {MAX_OPERATIONS:,} elements")
+    if text.count("<") - text.count("</") > limits.MAX_OPERATIONS:
+        fail(f"more than the limit of {limits.MAX_OPERATIONS:,} elements")
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: room.pop()
     parser.StartDoctypeDeclHandler = lambda *_: fail("SBML has no <!DOCTYPE>, and no entities of its own")
     try:

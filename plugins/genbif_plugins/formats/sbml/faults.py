@@ -9,7 +9,7 @@ _HARMLESS = (range(10307, 10310), range(10401, 10500), range(10701, 10900))
 
 
 def faults_of(document: Any) -> list[tuple[int, str]]:
-    """The line and the cause of each that bears on the model."""
+    """Return the line and the cause of each fault that bears on the model."""
     found = []
     for error in map(document.getError, range(document.getNumErrors())):
         if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not any(error.getErrorId() in x for x in _HARMLESS):

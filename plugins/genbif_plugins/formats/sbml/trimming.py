@@ -17,7 +17,7 @@ _ATTRIBUTE = re.compile(r"""(?<=\s)([\w.:-]++)\s*=\s*(?:"[^"]*"|'[^']*')""")
 
 
 def trimmed(text: str) -> str:
-    """A part that is never closed stays, for then nothing says where the model goes on."""
+    """Return the text without those parts. One that is never closed stays, as nothing says where the model goes on."""
     prefixes = _optional_prefixes(text)
     pieces: list[str] = []
     # The name of the part that is being passed over, where it starts, and how many of that name are open.
@@ -44,7 +44,7 @@ def trimmed(text: str) -> str:
 
 
 def _optional_prefixes(text: str) -> set[str]:
-    """Those of the drawings, and of any package that, by the file's own word, does not change the mathematics."""
+    """Return the XML prefixes of the drawings, and of the packages that the file declares as not required."""
     optional = set(re.findall(r"""\s([\w.-]++):required\s*=\s*["'](?:false|0)["']""", text))
     return {
         prefix
