@@ -20,17 +20,6 @@ def extended_scale(u: Floats, slope: Floats, floor: Floats, cap: Floats) -> Floa
 
 
 @compiled
-def in_scale(jacobian: Floats, scale: Floats) -> tuple[Floats, float]:
-    """The Jacobian with all variables in units of the scale, and its largest entry."""
-    scaled, largest = np.empty(jacobian.shape), 0.0
-    for i in range(len(scaled)):
-        for k in range(len(scale)):
-            scaled[i, k] = jacobian[i, k] * scale[k] / scale[i]
-            largest = max(largest, abs(scaled[i, k])) + 0 * scaled[i, k]
-    return scaled, largest
-
-
-@compiled
 def pole_remover(values: Complexes, rate: float) -> float:
     """Return a bounded function with the sign of the eigenvalues' product, which vanishes as the least of them does."""
     sign, least = 1.0, np.inf

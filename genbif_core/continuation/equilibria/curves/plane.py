@@ -5,9 +5,9 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, Ints
-from genbif_core.continuation.equilibria.curves.measures import in_scale
 from genbif_core.continuation.window import Window
 from genbif_core.model.kernel import Kernel
+from genbif_core.systems.dense import in_scale
 from genbif_core.systems.field import VectorField
 
 # A located point is singular to rounding error, or to its square root where an eigenvalue is double.
