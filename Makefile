@@ -4,7 +4,7 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 EXTRAS := pandas,pydstool,sbml
 
-.PHONY: figures demo install test checks docs pytest test-all test-lowest test-slurm bench gallery loops
+.PHONY: figures demo install test checks docs pytest test-all test-lowest test-slurm bench gallery pictures loops
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
@@ -57,6 +57,10 @@ GALLERY := stiefs2010_fig3 stiefs_fig4_2 vanvoorn_fig5_3 vanvoorn_fig7_3
 gallery: .venv/installed
 	$(BIN)/genbif reproduce $(GALLERY) --out results
 	cp $(GALLERY:%=results/figures/%.png) results/gallery/
+
+# The manual's drawings of the code, and of what starts from what. It needs Graphviz.
+pictures: .venv/installed
+	$(BIN)/python docs/pictures/draw.py
 
 # The list from which idle processes compile ahead. Run it after adding a compiled loop, or changing its arguments.
 loops: .venv/installed

@@ -13,6 +13,7 @@ extra_javascript: [_site/search.js]
 hooks: [docs/_site/hooks.py]
 exclude_docs: |
   *.py
+  *.dot
   __pycache__/
 
 nav:

@@ -1,6 +1,7 @@
 """The manual's examples run, and give the numbers that it states."""
 
 import ast
+import html
 import inspect
 import json
 import math
@@ -62,6 +63,14 @@ def test_going_step_by_step(here):
     assert [branch.kind for branch in names["curve"].branches] == ["period_doubling"]
     assert names["cycle"].remark == "stable"
     assert_points(names["simulated"], 1e-6, period_doubling=[0.6303020])
+
+
+def test_the_drawings_have_the_arrows_of_the_table_of_kinds():
+    graph_of = runpy.run_path(ROOT / "docs/pictures/draw.py")["starts_graph"]
+    for name in ("starts", "curves"):
+        picture = html.unescape((ROOT / f"docs/pictures/{name}.svg").read_text())
+        drawn = re.findall("<title>(.*?)(?::e)?->(.*?)(?::w)?</title>", picture)
+        assert set(drawn) == set(re.findall('"(.*)" -> "(.*?)"', graph_of(name))) != set(), "run make pictures"
 
 
 def test_comparing_backends(here):

@@ -136,7 +136,8 @@ class Rod(System):
 def test_a_sparse_system_has_its_pitchfork_and_both_branches():
     n = 60
     (trivial, buckled), points = followed(Rod(n), 0.5, 1.1, [0] * n + [0.7])
-    assert places(points) == [("branch_point", critical := (2 * (n + 1) / np.pi * np.sin(np.pi / (2 * n + 2))) ** 2)]
+    critical = (2 * (n + 1) / np.pi * np.sin(np.pi / (2 * n + 2))) ** 2
+    assert places(points) == [("branch_point", critical)]
     assert trivial.eigenvalues.shape[1] == 6
     clear = np.abs(trivial.parameters[:, 0] - critical) > 1e-6
     assert np.array_equal(trivial.stable[clear], trivial.parameters[clear, 0] < critical)
