@@ -14,7 +14,7 @@ from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, 
 from genbif_core.continuation.arclength.stepper import Stepper
 from genbif_core.continuation.by_kind import monitors_along, normal_form_at
 from genbif_core.continuation.signatures import SAME, duration_in, signature, signature_scale
-from genbif_core.continuation.window import Window
+from genbif_core.continuation.window import Window, exceeds
 from genbif_core.diagrams.branches import Limit
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
@@ -80,7 +80,7 @@ class Family(Problem):
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         """Return why the branch ends after these steps, if it does. Only the last two points are sure to be there."""
-        return End.UNBOUNDED if _exceeds(rows[-1].extremes, self.window.bound) else None
+        return End.UNBOUNDED if exceeds(rows[-1].extremes[0], rows[-1].extremes[1], self.window.bound) else None
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """Return why the branch ends, if it does, where no step succeeds or a special point cannot be confirmed."""
@@ -267,14 +267,6 @@ def _special_row(family: Family, event: Event) -> Row:
         return family.row(event.point, event.kind)
     row, (details, remark) = family.row(event.point), normal_form_at(event.kind, family.expansion_at(event.point))
     return replace(row, kind=event.kind, remark=remark, details=details | row.coefficients)
-
-
-@compiled
-def _exceeds(extremes: Floats, bound: Floats) -> bool:
-    exceeds = False
-    for i in range(len(bound)):
-        exceeds |= max(-extremes[0, i], extremes[1, i]) > bound[i]
-    return exceeds
 
 
 @compiled

@@ -8,6 +8,7 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.arclength.corrector import AT_REST
+from genbif_core.jit import compiled
 from genbif_core.systems.field import VectorField
 
 # The unit of length of a component u is slope·|u| + floor. For a variable, the floor is a part of its typical size.
@@ -74,6 +75,10 @@ class Window:
         slope, floor, cap = self.scale_law
         return np.minimum(slope * np.abs(u) + floor, cap)
 
+    def point_scale(self, u: Floats) -> Floats:
+        """Return the same for one point, quickly. Components beyond the parameters, such as eigenvectors, get ∞."""
+        return _point_scale(u, *self.scale_law)
+
     @cached_property
     def scale_law(self) -> tuple[Floats, ...]:
         """The slope, floor and cap of `scale`."""
@@ -104,3 +109,20 @@ class Window:
             distances = values / (np.abs(values) + (np.abs(gradients) * scales[:, None]).sum(axis=2))
             fallback = np.where(np.isnan(values), 0.0, np.sign(values))
         return np.where(np.isfinite(distances) & np.isfinite(gradients).all(axis=2), distances, fallback)
+
+
+@compiled
+def _point_scale(u: Floats, slope: Floats, floor: Floats, cap: Floats) -> Floats:
+    scale = np.empty(len(u))
+    for k in range(len(u)):
+        scale[k] = min(slope[k] * abs(u[k]) + floor[k], cap[k]) if k < len(slope) else np.inf
+    return scale
+
+
+@compiled
+def exceeds(minima: Floats, maxima: Floats, bound: Floats) -> bool:
+    """Whether some variable is beyond its bound."""
+    is_beyond = False
+    for i in range(len(bound)):
+        is_beyond |= max(-minima[i], maxima[i]) > bound[i]
+    return is_beyond

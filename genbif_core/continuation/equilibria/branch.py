@@ -77,6 +77,7 @@ class EquilibriumProblem(Problem):
     def __init__(self, system: System, window: Window, sides: Floats, absent: Bools, populations: Bools) -> None:
         self.system, self.window, self.sides, self.absent = system, window, sides, absent
         self.present, self.populations = np.flatnonzero(~absent), populations
+        self._range = float(window.low), float(window.high)
         self.layout, self.edge_signs = Layout.of(system), system.edge_signs(sides)
         self.walls, self.monitors = self.layout.fold, monitors_along(self.kind, self.expansion_at)
 
@@ -126,13 +127,12 @@ class EquilibriumProblem(Problem):
         return self._point(u, normalized(tangent, scale), self.linearize(u, scale), s, error)
 
     def _point(self, u: Floats, tangent: Floats, linear: Linearization, s: float, error: float) -> Point:
-        blur, scale, window = error if math.isfinite(error) else 0.0, linear.scale, self.window
-        spectrum = linear.spectrum(window.rates, blur)
-        turn, determinant = tangent[-1] / scale[-1], linear.determinant(tangent, self.present)
-        noises = WALL_NOISE + 4 * blur, ROUNDING + _TANGENT_SENSITIVITY * blur, linear.rate * noise_at(blur)
-        tests, noise = _laid_out(self.walls, turn, determinant, *noises, *spectrum.test_functions())
-        tests[0], tests[1] = window.range_distances(u)
-        self.measure_edges(u, scale, tests[2:])
+        blur, scale = error if math.isfinite(error) else 0.0, linear.scale
+        spectrum = linear.spectrum(self.window.rates, blur)
+        own = linear.determinant(tangent, self.present), linear.rate * noise_at(blur), *spectrum.test_functions()
+        tests, noise = _laid_out(u, tangent, scale, *self._range, self.walls, blur, *own)
+        if self.walls > 2:
+            self.measure_edges(u, scale, tests[2:])
         return Point(u, tangent, scale, s, error, tests, noise, Linearized(linear, spectrum))
 
     def measure_edges(self, u: Floats, scale: Floats, out: Floats) -> None:
@@ -237,12 +237,14 @@ def _snapped_to_boundary(system: System, window: Window, u: Floats, sides: Float
 
 @compiled
 def _laid_out(
-    walls: int, turn: float, determinant: float, of_wall: float, of_turn: float, of_determinant: float,
-    growth: Floats, errors: Floats,
+    u: Floats, tangent: Floats, scale: Floats, low: float, high: float, walls: int, error: float,
+    determinant: float, determinant_noise: float, growth: Floats, errors: Floats,
 ) -> tuple[Floats, Floats]:  # fmt: skip
-    """Return the test functions and their noise in the order of `Layout`. The walls' values are left to the caller."""
-    tests, noise = np.empty(walls + 2 + len(growth)), np.full(walls + 2 + len(growth), of_wall)
-    tests[walls], tests[walls + 1], noise[walls], noise[walls + 1] = turn, determinant, of_turn, of_determinant
+    """Return the test functions and their noise in the order of `Layout`. The edges' values are left to the caller."""
+    tests, noise = np.empty(walls + 2 + len(growth)), np.full(walls + 2 + len(growth), WALL_NOISE + 4 * error)
+    tests[0], tests[1] = (u[-1] - low) / (high - low), (high - u[-1]) / (high - low)
+    tests[walls], noise[walls] = tangent[-1] / scale[-1], ROUNDING + _TANGENT_SENSITIVITY * error
+    tests[walls + 1], noise[walls + 1] = determinant, determinant_noise
     for k in range(len(growth)):
         tests[walls + 2 + k], noise[walls + 2 + k] = growth[k], errors[k]
     return tests, noise

@@ -41,7 +41,7 @@ class DenseEquilibriumProblem(EquilibriumProblem):
         return self.corrector.null_vector(u, _NO_GAUGES, self.window.scale(u))
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> Point:
-        scale, n = self.window.scale(guess), self.field.n
+        scale, n = self.window.point_scale(guess), self.field.n
         u, tangent, values, error = self.corrector.correct(guess, direction, _NO_GAUGES, scale, scale, reach)
         linear = DenseLinearization(values[:n], values[n:].reshape(n, n + 1), scale, self.field.time)
         return self._point(u, tangent, linear, s, error)

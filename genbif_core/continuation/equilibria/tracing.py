@@ -12,6 +12,7 @@ from genbif_core.continuation.arclength.follower import Follower, Step, StepCont
 from genbif_core.continuation.arclength.path import Arc, Point, Rejected, distance
 from genbif_core.continuation.arclength.stepper import Stepper
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
+from genbif_core.continuation.window import exceeds
 from genbif_core.diagrams.ends import End
 from genbif_core.unfinished import keep
 
@@ -147,7 +148,7 @@ class _HalfBranch:
                 samples.append(Sample(stop, self.problem))
                 if end is not None:
                     return end
-                if (np.abs(stop.u[:-1]) > self.problem.window.bound).any():
+                if exceeds(stop.u, stop.u, self.problem.window.bound):
                     return End.UNBOUNDED
                 if self.steps >= MAX_STEPS:
                     return End.BUDGET

@@ -17,7 +17,6 @@ from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.arclength.corrector import Corrector
 from genbif_core.continuation.arclength.follower import Step, StepControl
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, normalized
-from genbif_core.continuation.equilibria.curves.measures import extended_scale
 from genbif_core.continuation.equilibria.curves.plane import ON_EDGE, Plane
 from genbif_core.continuation.equilibria.curves.points import describe
 from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
@@ -140,17 +139,14 @@ class Curve(Family):
             return self.correct(u, self.corrector.null_vector(u, *self.frame(u, self.window.scale(z))), 0.0, reach)
         return self.correct(u, np.append(direction, np.zeros(len(u) - len(z))), 0.0, reach)
 
-    def _scale(self, u: Floats) -> Floats:
-        return extended_scale(u, *self.window.scale_law)
-
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float) -> Point:
-        scale = self._scale(guess)
+        scale = self.window.point_scale(guess)
         gauges, units = self.frame(guess, scale[: self.m])
         u, tangent, values, error = self.corrector.correct(guess, direction, gauges, units, scale, reach)
         return self._point(u, tangent, scale, values, s, error)
 
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> Point:
-        scale = self._scale(u)
+        scale = self.window.point_scale(u)
         return self._point(u, normalized(tangent, scale), scale, self.corrector.values_at(u), s, error)
 
     def _point(self, u: Floats, tangent: Floats, scale: Floats, values: Floats, s: float, error: float) -> Point:

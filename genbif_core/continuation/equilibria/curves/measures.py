@@ -11,15 +11,6 @@ _NO_FREQUENCY = 1e-12
 
 
 @compiled
-def extended_scale(u: Floats, slope: Floats, floor: Floats, cap: Floats) -> Floats:
-    """Return `Window.scale`, with no weight for the eigenvectors that follow the parameters in u."""
-    scale = np.empty(len(u))
-    for k in range(len(u)):
-        scale[k] = min(slope[k] * abs(u[k]) + floor[k], cap[k]) if k < len(slope) else np.inf
-    return scale
-
-
-@compiled
 def pole_remover(values: Complexes, rate: float) -> float:
     """Return a bounded function with the sign of the eigenvalues' product, which vanishes as the least of them does."""
     sign, least = 1.0, np.inf
