@@ -157,10 +157,9 @@ def show_run(run: Any, as_json: bool, error: BaseException | None = None) -> Non
 
 
 def show_class(model: Any, as_latex: bool, as_json: bool) -> None:
-    from genbif_core.generalized.description import as_data
 
     if as_json:
-        print_json(as_data(model) | ({"latex": model.describe(latex=True)} if as_latex else {}))
+        print_json(model.described().as_data() | ({"latex": model.describe(latex=True)} if as_latex else {}))
     else:
         print(_printable(model.describe(latex=as_latex)), end="")
 

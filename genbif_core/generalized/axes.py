@@ -7,8 +7,8 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.errors import InputError
+from genbif_core.generalized.combined import MappedDiagram
 from genbif_core.generalized.distributions import ELASTICITY, SHARES
-from genbif_core.generalized.mapping import MappedDiagram
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.surface_set import Box
 from genbif_core.model.derivatives import flat

@@ -6,7 +6,8 @@ import numpy as np
 
 from genbif_core.errors import InputError
 from genbif_core.generalized.model import GeneralizedModel
-from genbif_core.generalized.strata.cube import Box, Cube
+from genbif_core.generalized.strata.cube import Cube
+from genbif_core.generalized.surface_set import Box
 from genbif_core.model.expression import names_in
 from genbif_core.model.specific import Model
 

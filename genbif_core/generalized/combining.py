@@ -7,8 +7,8 @@ import numpy as np
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.errors import ComputationError
 from genbif_core.generalized.axes import Axes, choose_box
-from genbif_core.generalized.combined import CombinedDiagram
-from genbif_core.generalized.mapping import SURFACE_KINDS, map_diagram
+from genbif_core.generalized.combined import SURFACE_KINDS, CombinedDiagram
+from genbif_core.generalized.mapping import map_diagram
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.slicing import slice_through
 from genbif_core.generalized.surface_set import SurfaceSet

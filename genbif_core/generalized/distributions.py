@@ -23,6 +23,11 @@ class Distribution(NamedTuple):
     def is_joint(self) -> bool:
         return self.kind in _JOINT
 
+    def in_words(self) -> str:
+        if self.is_joint:
+            return f"0 to 1, {'as a share' if self.kind == 'shares' else 'on a simplex'}"
+        return f"{self.low:.6g} to {self.high:.6g}" + ", log-uniform" * (self.kind == "log_uniform")
+
     def __str__(self) -> str:
         """As it is written in a file or a command."""
         ends = ":".join(repr(end).removesuffix(".0") for end in (self.low, self.high))

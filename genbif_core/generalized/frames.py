@@ -10,8 +10,7 @@ import numpy as np
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.diagrams.branches import place_of
 from genbif_core.errors import ComputationError, InputError
-from genbif_core.generalized.combined import CombinedDiagram
-from genbif_core.generalized.mapping import SURFACE_KINDS, Curve, MappedDiagram, class_jacobians
+from genbif_core.generalized.combined import SURFACE_KINDS, CombinedDiagram, Curve, MappedDiagram, class_jacobians
 from genbif_core.generalized.strata.cube import Cube
 from genbif_core.generalized.strata.family import eigenvalues_of
 from genbif_core.generalized.surface_set import DEFAULT_TOLERANCE, SurfaceSet

@@ -1,32 +1,18 @@
-"""The class that a specific model belongs to: each of its gains and losses becomes an unspecified process."""
+"""The results of generalizing a specific model: its class, and the elasticity of one of its processes."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.errors import InputError
-from genbif_core.generalized.axes import most_influential
-from genbif_core.generalized.binding import bind
-from genbif_core.generalized.distributions import ELASTICITY, MAGNITUDE, Distribution
 from genbif_core.generalized.model import GeneralizedModel
-from genbif_core.generalized.splitting import Splitting
-from genbif_core.model.expression import Expr, names_in
 from genbif_core.model.specific import Model
-from genbif_core.model.text import to_text
-from genbif_core.store.files import Row, default_folder, to_csv
+from genbif_core.store.files import Row, default_folder, labelled, to_csv
 from genbif_core.store.result import Result
-
-Ranges = Mapping[str, tuple[float, float]]
-# A variable, 0 for its gains or 1 for its losses, and the number of the term.
-_Place = tuple[str, int, int]
-_LONGEST_NOTE = 700
 
 
 @dataclass(eq=False, repr=False)
@@ -94,148 +80,28 @@ def _commented(entries: Mapping[str, str], comments: Mapping[str, str]) -> list[
     return [f"{line:{width}}    # {comments[key]}" if comments.get(key) else line for key, line in lines.items()]
 
 
-def structure_of(splitting: Splitting) -> tuple[dict[str, Any], dict[str, str]]:
-    """The keys of the class's file, and each process's formula in the model.
+@dataclass(eq=False, repr=False)
+class Elasticity(Result):
+    """`rows`, shape (k, 3), has the variable, the process and its elasticity. Other variables are as at the start."""
 
-    A loss of one variable that is proportional to a gain of another is one process F, with a constant c beside it.
-    """
-    model, named = splitting.model, splitting.named()
-    terms = {
-        (name, side, k): term
-        for name, flows in splitting.flows.items()
-        for side in (0, 1)
-        for k, term in enumerate(flows[side])
-    }
-    leaders, taken = _flows_between(splitting, terms), {*model.variables, *model.parameters, *model.definitions}
-    fresh = {letter: _fresh_names(letter, taken) for letter in "GLFc"}
-    processes: dict[str, list[str]] = {}
-    formulas, written = dict[str, str](), dict[_Place, str]()
-    for place, term in terms.items():
-        if (leader := leaders.get(place, place)) != place:
-            constant = next(fresh["c"])
-            processes[constant], written[place] = [], f"{constant}*{written[leader]}"
-            formulas[constant] = f"the ratio of {to_text(term, named, 80)} to {written[leader]}"
-            continue
-        is_own = term in named and term.args and named[term] not in processes
-        name = written[place] = named[term] if is_own else next(fresh["F" if place in leaders else "GL"[place[1]]])
-        # A lone variable has just one turnover rate, and needs two elasticities to fill a box.
-        processes[name] = splitting.arguments(term) if len(model.variables) > 1 else list(model.variables)
-        formulas[name] = to_text(term, {node: other for node, other in named.items() if other != name}, 200)
-    equations = {
-        name: " - ".join(
-            sign.join(text for place, text in written.items() if place[:2] == (name, side))
-            for side, sign in enumerate((" + ", " - "))
-        )
-        for name in model.variables
-    }
-    head = {"name": f"{model.name}_class", "description": f"The class of {model.name}"}
-    return head | {"variables": list(model.variables), "processes": processes, "equations": equations}, formulas
+    kind = "elasticity"
 
+    model: Model
+    process: str
+    variable: str
+    rows: Floats
+    notes: list[str] = field(default_factory=list)
 
-def _fresh_names(letter: str, taken: set[str]) -> Iterator[str]:
-    return (f"{letter}{k}" for k in count(1) if f"{letter}{k}" not in taken)
+    def table(self) -> list[Row]:
+        return [labelled({"elasticity": e}, {self.variable: x, self.process: y}) for x, y, e in self.rows.tolist()]
 
+    def summary(self, folder: Path | None = None) -> dict[str, Any]:
+        return {"process": self.process, "variable": self.variable, "rows": self.rows.tolist(), "notes": self.notes}
 
-def _flows_between(splitting: Splitting, terms: Mapping[_Place, Expr]) -> dict[_Place, _Place]:
-    """For each term that is part of a flow from one variable to others, the first term of that flow."""
-    places = [place for place, term in terms.items() if splitting.arguments(term)]
-    elasticities = splitting.elasticities([terms[place] for place in places], splitting.points[:40])
-    names, pairs = [set(names_in(terms[place])) for place in places], []
-    for i, first in enumerate(places):
-        with np.errstate(invalid="ignore"):
-            gaps = np.abs(elasticities - elasticities[:, i : i + 1])
-        is_proportional = ~(gaps > 1e-9).max(axis=(0, 2)) & np.isfinite(gaps).min(axis=2).max(axis=0)
-        pairs += [
-            (len(names[i] ^ names[j]), first, places[j])
-            for j in np.flatnonzero(is_proportional[:i]).tolist()
-            if places[j][0] != first[0] and places[j][1] != first[1]
-        ]
-    # A flow has one term in each of its equations. Terms with the most parameters in common are joined first.
-    flows = {place: [place] for place in places}
-    for _, a, b in sorted(pairs, key=lambda pair: pair[0]):
-        if {place[0] for place in flows[a]}.isdisjoint(place[0] for place in flows[b]):
-            joined = sorted(flows[a] + flows[b], key=places.index)
-            flows |= dict.fromkeys(joined, joined)
-    return {place: flow[0] for place, flow in flows.items() if len(flow) > 1}
+    def dump(self) -> tuple[dict[str, Any], dict[str, bytes]]:
+        return self.summary() | {"model": self.model.document}, {"elasticity.csv": to_csv(self.table())}
 
-
-def common_class(models: Sequence[Model], ranges: Sequence[Ranges]) -> GeneralizedModel:
-    """The class of the first model that all belong to, or else one with a single gain and loss for each variable."""
-    for model in models[1:]:
-        if len(model.variables) != len(models[0].variables):
-            counts = f"{len(models[0].variables)} and {len(model.variables)}"
-            raise InputError(f"{models[0].name} and {model.name} have {counts} variables, so they share no class")
-    for model, vary in zip(models, ranges, strict=True):
-        entries, formulas = structure_of(Splitting(model, vary))
-        own = "; ".join(f"{name} = {text}" for name, text in formulas.items() if entries["processes"][name])
-        equations = "; ".join(f"{name}′ = {text}" for name, text in entries["equations"].items())
-        general = GeneralizedModel(**entries, note=f"The class is {equations}. In {model.name}, {own}."[:_LONGEST_NOTE])
-        with suppress(InputError):
-            for other, its_vary in zip(models, ranges, strict=True):
-                bind(other, general, its_vary)
-            return general
-    variables = list(models[0].variables)
-    taken = {name for model in models for name in (*model.variables, *model.parameters, *model.definitions)}
-    gains, losses = ([name for name, _ in zip(_fresh_names(x, taken), variables, strict=False)] for x in "GL")
-    return GeneralizedModel(
-        name="gains_and_losses",
-        note=f"{', '.join(gains)} are all the gains of {', '.join(variables)}, and {', '.join(losses)} all the losses.",
-        variables=variables,
-        processes=dict.fromkeys([*gains, *losses], variables),
-        equations={name: f"{gain} - {loss}" for name, gain, loss in zip(variables, gains, losses, strict=True)},
-    )
-
-
-def generalize(model: Model, equilibria: Floats) -> Generalization:
-    """The class takes its values from the first stable one of the positive equilibria, shape (k, n)."""
-    splitting = Splitting(model, {})
-    entries, formulas = structure_of(splitting)
-    bare, named = GeneralizedModel(**entries), splitting.named()
-    binding = bind(model, bare, {})
-    notes = [
-        f"The term {to_text(term, named, 80)} is zero at these parameter values, and is left out."
-        for term in dict.fromkeys(splitting.vanishing)
-    ]
-    notes += [
-        f"{name} has only gains or only losses, so it cannot rest at a positive value. {name} itself is added to both."
-        for name in splitting.unbalanced
-    ]
-    positive = equilibria[(equilibria > 1e-9 * np.abs(equilibria).max(axis=1, keepdims=True, initial=0)).all(axis=1)]
-    steady = sorted(positive, key=lambda state: np.linalg.eigvals(np.nan_to_num(model.jacobian(state))).real.max() >= 0)
-    states = np.array([*steady, *splitting.points[:300]])
-    rows = binding.evaluate(states, binding.field.free_sides)[0]
-    usable = np.flatnonzero(np.isfinite(rows).all(axis=1))
-    if not len(usable):
-        raise model.source.error("the terms have no finite elasticities near the starting state", "equations")
-    if usable[0] >= len(steady):
-        notes.append("No positive equilibrium was found, so the values are those of a state near the starting one.")
-    values = dict(zip(binding.names, rows[usable[0]].tolist(), strict=True))
-    entries["parameters"] = {name: f"{value:.12g}" for name, value in values.items()}
-    entries |= _ranges_and_axes(bare, values, dict(zip(binding.names, rows[usable].T, strict=True)))
-    state = dict(zip(model.variables, states[usable[0]].tolist(), strict=True))
-    return Generalization(model, GeneralizedModel(**entries), formulas, state, notes)
-
-
-def _ranges_and_axes(bare: GeneralizedModel, values: Mapping[str, float], seen: Mapping[str, Floats]) -> dict[str, Any]:
-    """An elasticity that is the same in every state, as that of a power is, stays fixed in a sample."""
-    assert bare.structure is not None
-    ends, ranges = {}, {}
-    for name, parameter in bare.structure.parameters.items():
-        value = values[name]
-        if parameter.plausible == MAGNITUDE:
-            ends[name] = low, high = tuple(float(f"{(abs(value) or 1) * factor:.2g}") for factor in (1 / 3, 3))
-            ranges[name] = str(Distribution("log_uniform", low, high))
-        elif parameter.plausible == ELASTICITY:
-            low, high = np.clip(np.quantile(seen[name], [0.02, 0.98]), value - 2, value + 2)
-            low, high = np.floor(min(low, value) + 1e-9) + 0.0, np.ceil(max(high, value) - 1e-9) + 0.0
-            is_fixed = np.ptp(seen[name]) < 1e-9 or low == high
-            ends[name] = (round(value - 1, 3), round(value + 1, 3)) if is_fixed else (float(low), float(high))
-            ranges |= {} if is_fixed else {name: str(Distribution("uniform", *ends[name]))}
-        else:
-            ends[name] = (0.0, 1.0)
-    ranges |= {", ".join(group): "shares" for group in bare.structure.groups}
-    steps = np.array(
-        [0.1 * np.ptp(ends[name]) * (1 if name in ", ".join(ranges).split(", ") else 1e-3) for name in values]
-    )
-    best = most_influential(bare, list(values), np.array([list(values.values())]), steps[None])
-    return {"ranges": ranges, "axes": {name: ends[name] for name in best}}
+    @classmethod
+    def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:
+        rows = np.array(manifest["rows"], dtype=float)
+        return cls(Model(**manifest["model"]), manifest["process"], manifest["variable"], rows, manifest["notes"])

@@ -1,7 +1,6 @@
 """A specific model's branches of equilibria in the coordinates of its class (Stiefs et al. 2010)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -11,79 +10,15 @@ from genbif_core.continuation.equilibria.between import equilibrium_between
 from genbif_core.diagrams.diagram import Branch, Diagram
 from genbif_core.errors import ComputationError
 from genbif_core.generalized.binding import Binding, bind
+from genbif_core.generalized.combined import SURFACE_KINDS, Curve, MappedDiagram
 from genbif_core.generalized.model import GeneralizedModel
-from genbif_core.model.derivatives import flat
-from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import starting_sizes
 
-SURFACE_KINDS = ("hopf", "fold")
 # A double eigenvalue is itself only good to √ε.
 EIGENVALUE_TOLERANCE = 1e-6
 # Rows are added until no generalized parameter moves by more than this in a step, on an arctangent scale.
 _SMOOTH = 0.02
 _MAX_HALVINGS = 6
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """A positive, smooth piece of the branch numbered `branch`, in k rows.
-
-    `u` (k, n + varied) has the state and the varied parameters, `values` (k, names) the generalized parameters, and
-    `unstable` (k,) the number of eigenvalues with no negative real part. Where a variable reaches zero the
-    values are limits, and NaN if they diverge. `marks` maps a row to its index in the diagram's points.
-    """
-
-    branch: int
-    u: Floats
-    values: Floats
-    unstable: Ints
-    marks: dict[int, int]
-
-
-@dataclass(frozen=True, eq=False)
-class MappedDiagram:
-    """`mismatch` is the largest relative distance between the eigenvalues of the two Jacobians."""
-
-    diagram: Diagram
-    names: list[str]
-    curves: list[Curve]
-    mismatch: float
-    notes: list[str] = field(default_factory=list)
-
-    def bifurcations(self) -> list[tuple[str, Floats]]:
-        """The kind and the generalized parameters of each point that lies on a surface."""
-        return [
-            (kind, curve.values[row])
-            for curve in self.curves
-            for row, point in curve.marks.items()
-            if (kind := self.diagram.points[point].kind) in SURFACE_KINDS and np.isfinite(curve.values[row]).all()
-        ]
-
-    def kind_of(self, curve: Curve) -> str:
-        """`equilibrium`, or the kind of a curve in a plane."""
-        return self.diagram.branches[curve.branch].kind
-
-    def values_at(self, point: int) -> list[dict[str, float]]:
-        """The generalized parameters at a special point: none if it is not positive, and two sets at a switch."""
-        return [
-            dict(zip(self.names, curve.values[row].tolist(), strict=True))
-            for curve in self.curves
-            for row, index in curve.marks.items()
-            if index == point
-        ]
-
-
-def class_jacobians(general: GeneralizedModel, names: Sequence[str], rows: Floats) -> Floats:
-    """Shape (k, n, n), at k rows of the generalized parameters with these names."""
-    plain, n = general.notation.plain(), len(general.entries)
-    values = rows[:, [names.index(name) for name in plain.values()]]
-    return Kernel(flat(general.entries), list(plain)).many(values).reshape(-1, n, n)
-
-
-def typical_norm(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> float:
-    """The median size of the class's Jacobian along the branches."""
-    rows = np.vstack([curve.values for one in mapped for curve in one.curves])
-    return float(np.nanmedian(np.abs(class_jacobians(general, mapped[0].names, rows)).max(axis=(1, 2))))
 
 
 def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:

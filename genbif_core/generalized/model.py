@@ -9,7 +9,7 @@ from genbif_core.arrays import Floats
 from genbif_core.errors import InputError
 from genbif_core.generalized.conditions import Conditions
 from genbif_core.generalized.constraints import Constraint, parse_constraint, solve
-from genbif_core.generalized.description import as_latex, as_text, parameter_table
+from genbif_core.generalized.description import Description
 from genbif_core.generalized.distributions import MAGNITUDE, Distribution, check_arity, names_of
 from genbif_core.generalized.file import (
     File,
@@ -49,6 +49,7 @@ class GeneralizedModel:
         self._document = file.model_dump(exclude_defaults=True, mode="json")
         # What a food web provides, under the file's own entries. `members` has the species' own parameters.
         self.web, provided = file.food_web if isinstance(file, WebFile) else None, File()
+        self.is_random_web = bool(self.web and self.web.is_random)
         self.members: dict[str, list[str]] = {}
         if self.web:
             provided, self.members = _written_out(self.web, source.under("food_web"))
@@ -211,11 +212,30 @@ class GeneralizedModel:
 
     def table(self) -> list[dict[str, str]]:
         """Each parameter's name, meaning, plausible range and value, one dict a row."""
-        return parameter_table(self)
+        scales, plain, ranges, rows = self.notation.scales, self.notation.plain_symbols(), self.plausible(), []
+        derived = self.structure.parameters if self.structure else {}
+        # Keyed by formula, since a mere renaming has the same formula, and a rescaling another one.
+        meanings = {scales[name].forward: text for name, text in self.meanings.items()}
+        values = {scales[name].forward: text for name, text in self.parameters.items()}
+        for name in self.notation.shown():
+            root, forward = scales[name].root, scales[name].forward
+            meaning = meanings.get(forward, derived[root].meaning if root in derived and not forward.args else "")
+            if forward.args:
+                meaning = ": ".join(filter(None, [meaning, to_text(substitute([forward], {root: plain[root]})[0])]))
+            owner, plausible = ranges.get(root, (name, None))
+            extent = plausible.in_words() if plausible and scales[owner].forward is forward else ""
+            rows.append({"parameter": name, "meaning": meaning, "range": extent, "value": values.get(forward, "")})
+        return rows
+
+    def described(self) -> Description:
+        entries = [] if self.is_random_web else self._plain_entries()
+        labels = self.structure.variables if self.structure else [str(k + 1) for k in range(len(entries))]
+        title = ": ".join(filter(None, [self.name, self.description]))
+        return Description(title, labels, entries, self.table(), self.all_constraints(), self.notation)
 
     def describe(self, latex: bool = False) -> str:
         """The Jacobian and the table of parameters, as plain text or as LaTeX."""
-        return as_latex(self) if latex else as_text(self)
+        return self.described().as_latex() if latex else self.described().as_text()
 
     def jacobian(self, **values: Any) -> Floats:
         """The Jacobian at the model's parameter values, or at these in their place. Shape (n, n)."""

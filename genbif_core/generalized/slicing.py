@@ -18,8 +18,8 @@ from itertools import product
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
+from genbif_core.generalized.combined import MappedDiagram, typical_norm
 from genbif_core.generalized.conditions import residual
-from genbif_core.generalized.mapping import MappedDiagram, typical_norm
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.surface_set import Box
 from genbif_core.model.derivatives import flat

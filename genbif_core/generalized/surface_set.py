@@ -10,15 +10,15 @@ import numpy as np
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.generalized.file import is_generalized
 from genbif_core.generalized.model import GeneralizedModel
-from genbif_core.generalized.strata.cube import Box
 from genbif_core.generalized.strata.findings import Line, Region, Sides
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 from genbif_core.surfaces.mesh import Mesh
 
-__all__ = ["DEFAULT_TOLERANCE", "Box", "SurfaceSet"]
+Box = Mapping[str, tuple[float, float]]
 
+# How far a triangle may lie from its surface, as a part of the box. The triangles grow in number as its inverse.
 DEFAULT_TOLERANCE = 4e-4
 _SIDES = "sides.npz"
 

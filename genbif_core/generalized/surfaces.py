@@ -13,14 +13,14 @@ from genbif_core.generalized.box_checks import check_box
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.stability import regions_of
 from genbif_core.generalized.strata.classes import ClassFamily
-from genbif_core.generalized.strata.cube import Box, Cube
+from genbif_core.generalized.strata.cube import Cube
 from genbif_core.generalized.strata.equilibria import Equilibria
 from genbif_core.generalized.strata.family import Family
 from genbif_core.generalized.strata.findings import Line, Sides
 from genbif_core.generalized.strata.lines import lines_on
 from genbif_core.generalized.strata.manifolds import hopf_systems, singular_systems
 from genbif_core.generalized.strata.sheets import Sheet, sheets_of
-from genbif_core.generalized.surface_set import DEFAULT_TOLERANCE, SurfaceSet
+from genbif_core.generalized.surface_set import DEFAULT_TOLERANCE, Box, SurfaceSet
 from genbif_core.model.expression import ZERO
 from genbif_core.model.specific import Model
 from genbif_core.surfaces.mesh import Mesh

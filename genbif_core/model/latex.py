@@ -1,22 +1,21 @@
 """A specific model's equations for a paper. They need the package amsmath."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from genbif_core.inputs.names import latex_name, latex_text
+from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.model.expression import Expr, number
-from genbif_core.model.parser import parse_inequality, symbols
-from genbif_core.model.specific import Model
+from genbif_core.model.parser import parse_each, parse_inequality, symbols
 from genbif_core.model.text import ATOM, POWER, PRODUCT, SUM, Notation, Piece
-from genbif_core.model.writing import sections_of
 
 _KNOWN = {name: name for name in ("exp", "sin", "cos", "sinh", "cosh", "tanh", "min", "max")}
 _KNOWN |= {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _AROUND = {"sqrt": r"\sqrt{{{}}}", "abs": r"\left|{}\right|", "floor": r"\left\lfloor {} \right\rfloor"}
 _LONGEST_LINE = 160
 _ROWS_A_PAGE = 12
-_NOT_NEGATIVE = r" \ge 0"
 
 
 class _Latex(Notation):
@@ -74,21 +73,22 @@ class _Latex(Notation):
         return " \\\\\n    &\\quad".join(lines)
 
 
-def latex_of(model: Model) -> str:
-    notation, sections, time = _Latex(), sections_of(model), latex_name(next(iter(model.time), "t"))
-    rows = [
-        rf"\frac{{d{latex_name(x)}}}{{d{time}}} &= {notation.broken(sections['equations'][x])}" for x in model.variables
-    ]
-    rows += [f"{latex_name(name)} &= {notation.broken(formula)}" for name, formula in sections["definitions"].items()]
-    own = {name: formula for name, formula in sections["outputs"].items() if formula.value != name}
-    rows += [f"{_label(name)} &= {notation.broken(formula)}" for name, formula in own.items()]
-    margins = [x for text in model.document.get("domain", ()) for x in parse_inequality(text, symbols(model.names))]
-    values = [f"{latex_name(name)} = {notation.written(number(x))}" for name, x in model.parameters.items()]
+def latex_of(document: Mapping[str, Any]) -> str:
+    """Return the equations, definitions, outputs, domain and parameters of a model, given the data of its file."""
+    notation, time = _Latex(), latex_name(next(iter(document.get("time", ())), "t"))
+    scope = symbols([x for key in ("variables", "parameters", "time", "definitions") for x in document.get(key, ())])
+    equations, definitions, outputs = (
+        parse_each(document.get(key, {}), scope, NO_SOURCE) for key in ("equations", "definitions", "outputs")
+    )
+    rows = [rf"\frac{{d{latex_name(x)}}}{{d{time}}} &= {notation.broken(equations[x])}" for x in document["variables"]]
+    rows += [f"{latex_name(name)} &= {notation.broken(formula)}" for name, formula in definitions.items()]
+    rows += [f"{_label(name)} &= {notation.broken(x)}" for name, x in outputs.items() if x.value != name]
+    margins = [x for text in document.get("domain", ()) for x in parse_inequality(text, scope)]
+    domain = [notation.written(margin) + r" \ge 0" for margin in margins]
+    values = [f"{latex_name(name)} = {notation.written(number(x))}" for name, x in document["parameters"].items()]
     lines = [r"\allowdisplaybreaks"] * (len(rows) > _ROWS_A_PAGE)
     lines += [r"\begin{align*}", " \\\\\n".join(f"  {row}" for row in rows), r"\end{align*}"]
-    lines += [f"for {_listed([notation.written(x) + _NOT_NEGATIVE for x in margins])}{',' if values else '.'}"] * bool(
-        margins
-    )
+    lines += [f"for {_listed(domain)}{',' if values else '.'}"] * bool(domain)
     lines += [f"with {_listed(values)}."] * bool(values)
     return "\n".join([*lines, ""])
 

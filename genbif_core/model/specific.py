@@ -35,6 +35,7 @@ from genbif_core.model.expression import Expr, names_in, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.functions import CONSTANTS
 from genbif_core.model.kernel import Kernel
+from genbif_core.model.latex import latex_of
 from genbif_core.model.limits import value_of
 from genbif_core.model.parser import parse, parse_definitions, parse_each, parse_inequality, symbols, written_out
 from genbif_core.model.symbolic import without_sympy
@@ -209,9 +210,7 @@ class Model:
         return f"<Model {self.name}: {', '.join(self.variables)}>"
 
     def _repr_latex_(self) -> str:
-        from genbif_core.model.latex import latex_of
-
-        return latex_of(self)
+        return latex_of(self.document)
 
     @property
     def document(self) -> dict[str, Any]:

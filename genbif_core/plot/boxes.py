@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from genbif_core.generalized.combined import CombinedDiagram
-from genbif_core.generalized.mapping import MappedDiagram
+from genbif_core.generalized.combined import CombinedDiagram, MappedDiagram
 from genbif_core.generalized.surface_set import SurfaceSet
 
 

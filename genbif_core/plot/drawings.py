@@ -14,8 +14,7 @@ from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import InputError
 from genbif_core.generalized.combined import CombinedDiagram
-from genbif_core.generalized.elasticity import Elasticity
-from genbif_core.generalized.generalization import Generalization
+from genbif_core.generalized.generalization import Elasticity, Generalization
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet

@@ -4,9 +4,8 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 
-from genbif_core.generalized.elasticity import Elasticity
-from genbif_core.generalized.generalization import Generalization
-from genbif_core.generalized.mapping import MappedDiagram
+from genbif_core.generalized.combined import MappedDiagram
+from genbif_core.generalized.generalization import Elasticity, Generalization
 from genbif_core.plot import style
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.panel import Panel, padded

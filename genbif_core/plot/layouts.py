@@ -11,7 +11,7 @@ from genbif_core.dynamics.attractors.return_map import ReturnMap
 from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.generalized.combined import CombinedDiagram
-from genbif_core.generalized.elasticity import Elasticity
+from genbif_core.generalized.generalization import Elasticity
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot.boxes import parts_of, views_of

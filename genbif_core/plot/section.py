@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from genbif_core.arrays import Floats
-from genbif_core.generalized.mapping import MappedDiagram
+from genbif_core.generalized.combined import MappedDiagram
 from genbif_core.generalized.stability import slice_regions
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.model.specific import Model

@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from scipy.ndimage import median_filter
 
 from genbif_core.arrays import Floats
-from genbif_core.generalized.mapping import Curve, MappedDiagram
+from genbif_core.generalized.combined import Curve, MappedDiagram
 from genbif_core.generalized.strata.findings import IMPLIED, Sides
 from genbif_core.generalized.surface_set import Box, SurfaceSet
 from genbif_core.plot import style

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.generalized.combined import CombinedDiagram
+from genbif_core.generalized.combined import CombinedDiagram, Curve, MappedDiagram
 from genbif_core.generalized.frames import Frame, eigenvalues_along
-from genbif_core.generalized.mapping import Curve, MappedDiagram
 from genbif_core.generalized.stability import eigenvalues_at
 from genbif_core.generalized.strata.findings import IMPLIED
 from genbif_core.generalized.surface_set import SurfaceSet

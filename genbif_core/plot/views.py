@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from genbif_core.arrays import Floats
-from genbif_core.generalized.mapping import MappedDiagram
+from genbif_core.generalized.combined import MappedDiagram
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot.camera import REACH, Camera
 from genbif_core.plot.labels import resampled

@@ -9,13 +9,7 @@ from typing import NamedTuple
 
 from genbif_core.arrays import Floats, Ints
 from genbif_core.jit import in_place, inlined_in_place
-from genbif_core.surfaces.jets import (
-    LENGTH,
-    POINT,
-    SIZES,
-    Space,
-    distance,
-)
+from genbif_core.surfaces.jets import LENGTH, POINT, SIZES, Space, distance
 
 # What a half-edge has in place of a twin: it is still to grow, it lies on a wall, or nothing could be built on it.
 OPEN, WALL, RIM = -1, -2, -3

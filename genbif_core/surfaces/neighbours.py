@@ -4,16 +4,7 @@ import math
 
 from genbif_core.arrays import Floats
 from genbif_core.jit import in_place, inlined_in_place
-from genbif_core.surfaces.front import (
-    GRID,
-    IN_CELL,
-    NEAR,
-    WALL,
-    WIDEST,
-    Front,
-    after,
-    cell_of,
-)
+from genbif_core.surfaces.front import GRID, IN_CELL, NEAR, WALL, WIDEST, Front, after, cell_of
 from genbif_core.surfaces.jets import (
     FRAME,
     POINT,

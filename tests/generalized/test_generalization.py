@@ -8,7 +8,7 @@ from support import GRAZING, assert_member, model_of, shipped_diagram
 
 import genbif_core as genbif
 from genbif_core.generalized.binding import bind
-from genbif_core.generalized.generalization import common_class
+from genbif_core.generalized.generalizing import common_class
 from genbif_core.generalized.mapping import map_diagram
 from genbif_core.registry import provided
 

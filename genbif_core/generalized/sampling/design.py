@@ -40,7 +40,7 @@ def chosen_ranges(
         if names:
             chosen[", ".join(names)] = distribution
     chosen = _for_each_species(model, chosen, held)
-    if not (model.web and model.web.is_random):
+    if not model.is_random_web:
         chosen |= _without_values(model, chosen, plausible)
     chosen = chosen or {
         name: Distribution("uniform", *ends) for name, ends in model.axes.items() if root(name) not in held
@@ -142,7 +142,7 @@ class Design:
     @property
     def is_small(self) -> bool:
         """Whether Routh's array is the faster test."""
-        return not (self.model.web and self.model.web.is_random) and len(self.model.entries) <= _MAX_ROUTH
+        return not self.model.is_random_web and len(self.model.entries) <= _MAX_ROUTH
 
     @property
     def block_size(self) -> int:

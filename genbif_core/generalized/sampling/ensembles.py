@@ -28,8 +28,7 @@ class Block(NamedTuple):
 
 
 def ensemble_of(design: Design) -> "Ensemble":
-    web = design.model.web
-    return (_SmallClass if design.is_small else _NicheWebs if web and web.is_random else _LargeClass)(design)
+    return (_SmallClass if design.is_small else _NicheWebs if design.model.is_random_web else _LargeClass)(design)
 
 
 class Ensemble:

@@ -8,8 +8,9 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.errors import InputError
 from genbif_core.generalized.model import GeneralizedModel
-from genbif_core.generalized.strata.cube import GENERIC, LATTICE, Box, Cube
+from genbif_core.generalized.strata.cube import GENERIC, LATTICE, Cube
 from genbif_core.generalized.strata.family import Coordinate, Family, block, blocks_of
+from genbif_core.generalized.surface_set import Box
 from genbif_core.model.derivatives import flat
 from genbif_core.model.expression import ONE, Expr, apply, interpret, rebuild, substitute
 from genbif_core.model.kernel import Kernel

@@ -1,15 +1,13 @@
 """A box of three parameters as the cube [-1, 1]³, in which expanded polynomials are well conditioned."""
 
-from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.generalized.surface_set import Box
 from genbif_core.model.expression import Expr, number, symbol
 from genbif_core.surfaces.implicit import COORDINATES
-
-Box = Mapping[str, tuple[float, float]]
 
 # Dense near the faces, and skewed so that no point lies on a plane such as a = b.
 LATTICE = np.array(list(product(np.cos(np.linspace(0.01, 3.13, 12)), repeat=3))) * (1 - np.sqrt([1, 2, 3]) / 1e4)

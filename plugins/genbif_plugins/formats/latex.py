@@ -11,7 +11,7 @@ def read(file: Path) -> Model:
 
 
 def write(model: Model | GeneralizedModel) -> str:
-    return latex_of(model) if isinstance(model, Model) else model.describe(latex=True)
+    return latex_of(model.document) if isinstance(model, Model) else model.describe(latex=True)
 
 
 @hookimpl

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from genbif_core import Generalization, Result, Stage, hookimpl
 from genbif_core.errors import unknown
-from genbif_core.generalized.elasticity import Elasticity
-from genbif_core.generalized.generalization import generalize
+from genbif_core.generalized.generalization import Elasticity
+from genbif_core.generalized.generalizing import elasticity_of, generalize
 from genbif_core.inputs.schema import Name, Range
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.plot.options import PanelOptions
@@ -61,7 +61,7 @@ class ProcessElasticity(Stage):
         return {"model": self.model.document, "process": self.settings.process, "vary": self.settings.vary}
 
     def run(self, inputs: Mapping[str, Result]) -> Elasticity:
-        return Elasticity.of(self.model, self.settings.process, self.variable, self.ends)
+        return elasticity_of(self.model, self.settings.process, self.variable, self.ends)
 
 
 @hookimpl

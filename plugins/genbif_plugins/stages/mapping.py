@@ -18,7 +18,7 @@ from genbif_core import (
 )
 from genbif_core.generalized.axes import check_axes
 from genbif_core.generalized.binding import bind
-from genbif_core.generalized.generalization import common_class
+from genbif_core.generalized.generalizing import common_class
 from genbif_core.inputs.schema import Name, as_list
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.loading import class_of, load_generalized
