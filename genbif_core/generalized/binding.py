@@ -21,12 +21,15 @@ from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
 from genbif_core.systems.field import VectorField
 
-_MAX_PAIRINGS = 24
-_TOLERANCE = 1e-8
+_MAX_PAIRINGS = 24  # All orders of four variables. More would take long to fail.
+_TOLERANCE = 1e-8  # Two formulas agree within this part of their size and slope, which is well above rounding.
+# Elasticities differ above this gap. Far from the start two arguments can be nearly proportional, so this part of
+# the probes may differ by chance.
+_ELASTICITY_GAP, _CHANCE = 1e-6, 0.2
 
 
 def bind(model: Model, general: GeneralizedModel, vary: Mapping[str, tuple[float, float]]) -> "Binding":
-    """The binding, once it is seen to reproduce the model's equations over the ranges in `vary`."""
+    """Return the binding, once it is seen to reproduce the model's equations over the ranges in `vary`."""
     with model.source.at("generalizes"):
         if general.structure is None:
             raise InputError(f"{general.name} gives only a Jacobian; mapping needs its processes and equations")
@@ -122,19 +125,19 @@ class Binding:
                     raise self._depends(process, name)
 
     def _check_auxiliaries(self, process: str, points: Floats) -> None:
-        """Its elasticities to the variables must be those that its arguments pass on."""
+        """Refuse a process whose elasticities to the variables are not those that its arguments pass on."""
         own, passed = self._through_arguments(process, self._meanings)[1:]
         values = self.field.kernel([*own, *passed]).many(points, self.field.constants(self.field.free_sides))
         with np.errstate(invalid="ignore"):
             gaps = np.abs(np.subtract(*np.split(values, 2, axis=1))) / (1 + np.abs(values).max(axis=1, keepdims=True))
-        # Far from the starting state two arguments can be nearly proportional, so a few misses mean nothing.
-        for j in np.flatnonzero((gaps > 1e-6).sum(axis=0) > 0.2 * len(points)):
+        for j in np.flatnonzero((gaps > _ELASTICITY_GAP).sum(axis=0) > _CHANCE * len(points)):
             raise self._depends(process, f"{list(self.pairs.values())[j]} in another way")
 
     def _through_arguments(self, process: str, meanings: Mapping[str, Expr]) -> tuple[list[Expr], ...]:
-        """The process's elasticities to its arguments, those to the variables, and what the first make of those.
+        """Return the process's elasticities to its arguments, and two versions of those to the variables.
 
-        The first solve the chain rule by least squares.
+        The first solve the chain rule by least squares. The two versions are the true ones, and what the chain rule
+        gives.
         """
         names = [process, *dict.fromkeys(self.structure.processes[process])]
         formulas = substitute(self.structure.written_out(list(map(symbol, names))), meanings)
@@ -148,7 +151,7 @@ class Binding:
         return outer, own, [total(e * row[j] for e, row in zip(outer, inner, strict=True)) for j in range(len(own))]
 
     def evaluate(self, points: Floats, sides: Floats) -> tuple[Floats, Floats]:
-        """The parameters, shape (k, names), and the class's Jacobian in the model's unit of time, (k, n, n)."""
+        """Return the parameters, shape (k, names), and the class's Jacobians in the model's time, shape (k, n, n)."""
         values = self._kernel.many(points, self.field.constants(sides))
         for row in np.flatnonzero(np.isnan(values).any(axis=1)):
             values[row] = self._kernel(points[row], self.field.constants(sides))
@@ -160,7 +163,7 @@ class Binding:
 
     @cached_property
     def _kernel(self) -> Kernel:
-        """The class's unit rate, then its derived parameters."""
+        """The class's unit rate and then its derived parameters, as a compiled function of u."""
         processes = without_removable_poles(self.field.sided(self._processes))
         meanings = self._meanings | dict(zip(self.structure.processes, processes, strict=True))
         for process, row in zip(self.structure.processes, jacobian(processes, list(self.pairs.values())), strict=True):
@@ -182,7 +185,7 @@ class Binding:
         return Kernel([*named, *flat(self.general.entries)], list(self.structure.parameters))
 
     def _constant_from_its_equation(self, process: str) -> Expr:
-        """A constant such as a death rate need not have the class's name, if an equation can be solved for it."""
+        """Solve an equation for a constant such as a death rate, which then need not have the class's name."""
         for name, equation in zip(self.structure.variables, self.structure.equations, strict=True):
             (slope,), (offset,) = along([equation], {process: ONE}), substitute([equation], {process: ZERO})
             is_solvable = slope is not ZERO and set(names_in(slope, offset)) <= set(self._meanings)

@@ -11,6 +11,8 @@ from genbif_core.generalized.surface_set import Box
 from genbif_core.model.expression import names_in
 from genbif_core.model.specific import Model
 
+_PROBES = 4000  # Enough to give the part of the box to about 1%.
+
 
 def check_box(model: GeneralizedModel | Model, box: Box) -> None:
     if len(box) != 3:
@@ -28,8 +30,8 @@ def check_names(model: GeneralizedModel | Model, names: Sequence[str]) -> None:
 
 
 def broken_constraints(model: GeneralizedModel, box: Box) -> list[str]:
-    """A note for each. The surfaces fill the box all the same, as the Jacobian has a value there."""
-    points = Cube(box).parameters(np.random.default_rng(0).uniform(-1, 1, (4000, 3)))
+    """Return a note for each constraint that fails in the box. The surfaces fill the box all the same."""
+    points = Cube(box).parameters(np.random.default_rng(0).uniform(-1, 1, (_PROBES, 3)))
     values, notes = model.root_values(list(box)), []
     for one in (constraint.given(values) for constraint in model.all_constraints()):
         if not set(names_in(one.left, one.right)) <= set(box) or (holds := one.holds(list(box), points)).all():

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from genbif_core.arrays import Floats, Ints
+from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.generalized.conditions import residual
 from genbif_core.generalized.model import GeneralizedModel
@@ -25,9 +25,9 @@ _ARRAYS = ("u", "values", "unstable")
 class Curve:
     """A positive, smooth piece of the branch numbered `branch`, in k rows.
 
-    `u` (k, n + varied) has the state and the varied parameters, `values` (k, names) the generalized parameters, and
-    `unstable` (k,) the number of eigenvalues with no negative real part. Where a variable reaches zero the
-    values are limits, and NaN if they diverge. `marks` maps a row to its index in the diagram's points.
+    `u`, shape (k, n + varied), has the state and the varied parameters, and `values`, shape (k, names), the generalized
+    parameters. At a boundary equilibrium those are limits, and NaN if they diverge. `unstable`, shape (k,), counts the
+    eigenvalues with no negative real part. `marks` maps a row to its index in the diagram's points.
     """
 
     branch: int
@@ -36,10 +36,15 @@ class Curve:
     unstable: Ints
     marks: dict[int, int]
 
+    @property
+    def stable_segments(self) -> Bools:
+        """A real part is zero at a bifurcation, so a segment is stable if either of its ends is."""
+        return np.minimum(self.unstable[1:], self.unstable[:-1]) == 0
+
 
 @dataclass(frozen=True, eq=False)
 class MappedDiagram:
-    """`mismatch` is the largest relative distance between the eigenvalues of the two Jacobians."""
+    """A diagram's branches in a class. `mismatch` is the largest relative gap between the two models' eigenvalues."""
 
     diagram: Diagram
     names: list[str]
@@ -48,7 +53,7 @@ class MappedDiagram:
     notes: list[str] = field(default_factory=list)
 
     def bifurcations(self) -> list[tuple[str, Floats]]:
-        """The kind and the generalized parameters of each point that lies on a surface."""
+        """Return the kind and the generalized parameters of each point that lies on a surface."""
         return [
             (kind, curve.values[row])
             for curve in self.curves
@@ -57,11 +62,11 @@ class MappedDiagram:
         ]
 
     def kind_of(self, curve: Curve) -> str:
-        """`equilibrium`, or the kind of a curve in a plane."""
+        """Return `equilibrium`, or the kind of a curve in a plane."""
         return self.diagram.branches[curve.branch].kind
 
     def values_at(self, point: int) -> list[dict[str, float]]:
-        """The generalized parameters at a special point: none if it is not positive, and two sets at a switch."""
+        """Return the generalized parameters at a special point: none unless it is positive, two sets at a switch."""
         return [
             dict(zip(self.names, curve.values[row].tolist(), strict=True))
             for curve in self.curves
@@ -71,14 +76,14 @@ class MappedDiagram:
 
 
 def class_jacobians(general: GeneralizedModel, names: Sequence[str], rows: Floats) -> Floats:
-    """Shape (k, n, n), at k rows of the generalized parameters with these names."""
+    """Return the class's Jacobians, shape (k, n, n), at k rows of the generalized parameters with these names."""
     plain, n = general.notation.plain(), len(general.entries)
     values = rows[:, [names.index(name) for name in plain.values()]]
     return Kernel(flat(general.entries), list(plain)).many(values).reshape(-1, n, n)
 
 
 def typical_norm(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> float:
-    """The median size of the class's Jacobian along the branches."""
+    """Return the median size of the class's Jacobian along the branches."""
     rows = np.vstack([curve.values for one in mapped for curve in one.curves])
     return float(np.nanmedian(np.abs(class_jacobians(general, mapped[0].names, rows)).max(axis=(1, 2))))
 
@@ -190,9 +195,8 @@ class CombinedDiagram(Result):
             own = {"names": one.names, "curves": curves, "mismatch": one.mismatch, "notes": one.notes}
             parts.append({"diagram": one.diagram.entries(), **own})
             arrays |= one.diagram.arrays(f"{k}_")
-            arrays |= {
-                f"{k}_{name}_{i}": getattr(curve, name) for i, curve in enumerate(one.curves) for name in _ARRAYS
-            }
+            for i, curve in enumerate(one.curves):
+                arrays |= {f"{k}_{name}_{i}": getattr(curve, name) for name in _ARRAYS}
         tables = {"points.csv": to_csv(self.table()), "branches.csv": to_csv(self.curve_rows())}
         entries = self.summary() | {"warnings": self.warnings, "mapped": parts, "slice": surfaces}
         return entries, files | tables | {"branches.npz": to_npz(arrays)}
@@ -202,25 +206,20 @@ class CombinedDiagram(Result):
         mapped = []
         with np.load(folder / "branches.npz") as arrays:
             for k, part in enumerate(manifest["mapped"]):
-                curves = [
-                    Curve(
-                        entry["branch"],
-                        **{name: arrays[f"{k}_{name}_{i}"] for name in _ARRAYS},
-                        marks=dict(entry["marks"]),
-                    )
-                    for i, entry in enumerate(part["curves"])
-                ]
+                curves = []
+                for i, entry in enumerate(part["curves"]):
+                    own = {name: arrays[f"{k}_{name}_{i}"] for name in _ARRAYS}
+                    curves.append(Curve(entry["branch"], marks=dict(entry["marks"]), **own))
                 diagram = Diagram.from_entries(part["diagram"], arrays, f"{k}_")
                 mapped.append(MappedDiagram(diagram, part["names"], curves, part["mismatch"], part["notes"]))
-        return cls(
-            mapped,
-            SurfaceSet.restore(manifest["slice"], folder),
-            manifest["statements"],
-            manifest["warnings"],
-            manifest["notes"],
-        )
+        surfaces = SurfaceSet.restore(manifest["slice"], folder)
+        return cls(mapped, surfaces, manifest["statements"], manifest["warnings"], manifest["notes"])
+
+
+def parts_of(result: SurfaceSet | CombinedDiagram) -> tuple[SurfaceSet, list[MappedDiagram]]:
+    return (result, []) if isinstance(result, SurfaceSet) else (result.surfaces, result.mapped)
 
 
 def _joined(own: Mapping[str, float], generalized: Mapping[str, float]) -> dict[str, float]:
-    """A model may use a name of its class, such as r, for something else."""
+    """Merge the two. A name that the model uses for something else than its class does is marked as specific."""
     return {f"{name} (specific)" if name in generalized else name: x for name, x in own.items()} | dict(generalized)

@@ -15,8 +15,9 @@ from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.generalized.surfaces import bifurcation_surfaces
 from genbif_core.unfinished import keep, nested
 
-MAX_RESIDUAL = 1e-8
-MAX_DISTANCE = 0.01
+_MAX_RESIDUAL = 1e-8  # A bifurcation point is solved far more closely, so a greater residual shows a fault.
+_MAX_DISTANCE = 0.01  # A point that is farther from the mesh than this part of the box is seen to be off it.
+_CHECKED_ROWS = 12  # So many rows of a curve are enough to see whether it leaves its surface.
 
 
 def combine(
@@ -40,26 +41,25 @@ def combine(
     for point in combined.points():
         where = ", ".join(f"{name} = {value:.6g}" for name, value in point["parameters"].items())
         which = f"{point['kind']} point of {point['model']} at {where}"
-        if point.get("residual", 0) > MAX_RESIDUAL:
+        if point.get("residual", 0) > _MAX_RESIDUAL:
             raise ComputationError(f"the {which} misses the class's test function by {point['residual']:.1g}", combined)
-        if point.get("distance", 0) > MAX_DISTANCE:
-            combined.warnings.append(
-                f"The {which} is not on the surface as drawn; choose axes and ranges that hold it."
-            )
+        if point.get("distance", 0) > _MAX_DISTANCE:
+            combined.warnings += [f"The {which} is not on the surface as drawn; choose axes and ranges that hold it."]
     combined.warnings += _curves_off_the_surfaces(combined)
     combined.notes += combined.warnings
     return combined
 
 
 def _curves_off_the_surfaces(combined: CombinedDiagram) -> list[str]:
-    """A whole curve lies on a surface only if the parameters off the axes are tied to them as in the model."""
+    """Return a warning for each curve that leaves its surface, as the parameters off the axes change along it."""
     box, warnings = combined.surfaces.vary, []
     low, high = np.array(list(box.values())).T
     for one in combined.mapped:
         for curve in (curve for curve in one.curves if one.kind_of(curve) in SURFACE_KINDS):
             kind, places = one.kind_of(curve), curve.values[:, [one.names.index(name) for name in box]]
             places, mesh = places[((low <= places) & (places <= high)).all(axis=1)], combined.surfaces.meshes.get(kind)
-            if any(not mesh or mesh.distance(x, high - low) > MAX_DISTANCE for x in places[:: 1 + len(places) // 12]):
+            checked = places[:: 1 + len(places) // _CHECKED_ROWS]
+            if any(not mesh or mesh.distance(x, high - low) > _MAX_DISTANCE for x in checked):
                 warnings.append(
                     f"The {kind} curve of {one.diagram.model.name} leaves the surface as drawn, as the parameters off "
                     "the axes change along it."

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.model.expression import ONE, ZERO, Expr, total
 
 Matrix = Sequence[Sequence[Expr]]
+_LEAST_NORM = 1e-3  # At a fold of one variable the norm is zero, so this part of the typical norm is its floor.
 
 
 class Conditions(NamedTuple):
@@ -28,7 +29,7 @@ class Conditions(NamedTuple):
 
     @classmethod
     def of_polynomial(cls, a: Sequence[Expr]) -> "Conditions":
-        """From the coefficients of falling powers."""
+        """Return the test functions of a characteristic polynomial, given its coefficients by falling powers."""
         n = len(a) - 1
         hurwitz = [[a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else ZERO for j in range(n - 1)] for i in range(n - 1)]
         minors = [ONE, ONE, ONE, *map(_determinant, _characteristic_polynomials(hurwitz))]
@@ -36,7 +37,7 @@ class Conditions(NamedTuple):
 
 
 def characteristic_polynomial(matrix: Matrix) -> list[Expr]:
-    """The coefficients of det(λ - A), by falling powers."""
+    """Return the coefficients of det(λ - A), by falling powers."""
     *_, coefficients = _characteristic_polynomials(matrix)
     return coefficients
 
@@ -46,7 +47,7 @@ def _determinant(coefficients: Sequence[Expr]) -> Expr:
 
 
 def _characteristic_polynomials(matrix: Matrix) -> Iterator[list[Expr]]:
-    """The coefficients 1, a₁, …, aₖ of det(λ - A) for each leading block A, with no division (Berkowitz 1984)."""
+    """Yield the coefficients 1, a₁, …, aₖ of det(λ - A) for each leading block A, with no division (Berkowitz 1984)."""
     coefficients = [ONE]
     for k, row in enumerate(matrix):
         column, toeplitz = [matrix[i][k] for i in range(k)], [ONE, -row[k]]
@@ -62,12 +63,9 @@ def _dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
 
 
 def residual(kind: str, jacobian: Floats, typical_norm: float) -> float:
-    """How far a matrix is from a `fold` or a `hopf` point, relative to its norm.
-
-    At a fold of one variable that norm is zero, so a small part of the typical one is its floor.
-    """
+    """Return how far a matrix, shape (n, n), is from a `fold` or a `hopf` point, relative to its norm."""
     singular = np.linalg.svd(jacobian, compute_uv=False)
-    size = max(singular[0], 1e-3 * typical_norm, 1e-300)
+    size = max(singular[0], _LEAST_NORM * typical_norm, TINY)
     if kind == "fold":
         return float(singular[-1] / size)
     pairs = [abs(z.real) for z in np.linalg.eigvals(jacobian) if z.imag > 0]

@@ -14,6 +14,8 @@ from genbif_core.model.fractions import numerator
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.parser import parse, parse_inequality
 
+_ROUNDING = 1e-8, 1e-10  # The relative and absolute differences within which two sides are equal.
+
 
 @dataclass(frozen=True)
 class Constraint:
@@ -31,9 +33,9 @@ class Constraint:
         return Constraint(self.text, left, right, self.is_equation, self.is_implied)
 
     def holds(self, names: Sequence[str], points: Floats) -> Bools:
-        """At each row of values for the names, up to rounding."""
+        """Return whether it holds, up to rounding, at each of the points, shape (k, names)."""
         left, right = Kernel([self.left, self.right], names).many(points).T
-        return np.isclose(left, right, rtol=1e-8, atol=1e-10, equal_nan=True) | (not self.is_equation) & (left > right)
+        return np.isclose(left, right, *_ROUNDING, equal_nan=True) | (not self.is_equation) & (left > right)
 
 
 def parse_constraint(text: str, scope: Mapping[str, Expr]) -> list[Constraint]:
@@ -46,14 +48,14 @@ def parse_constraint(text: str, scope: Mapping[str, Expr]) -> list[Constraint]:
 
 
 def solved_for(name: str, equation: Expr) -> Expr | None:
-    """The value of the name at which the formula vanishes, if that is linear in it once its fractions are cleared."""
+    """Return the value of the name at which the formula vanishes, or None unless its numerator is linear in it."""
     cleared = numerator(equation)
     (slope,), (offset,) = along([cleared], {name: ONE}), substitute([cleared], {name: ZERO})
     return None if slope is ZERO or name in names_in(slope) else -offset / slope
 
 
 def solve(constraints: Sequence[Constraint], unknowns: Sequence[str]) -> dict[str, Expr]:
-    """Each equation determines the first of the unknowns that it can be solved for, in terms of the other ones."""
+    """Solve each equation for the first of the unknowns that it can be solved for, in terms of the other ones."""
     solution: dict[str, Expr] = {}
     for constraint in (one.given(solution) for one in constraints if one.is_equation):
         used = set(names_in(constraint.left, constraint.right))

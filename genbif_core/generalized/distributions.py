@@ -34,14 +34,15 @@ class Distribution(NamedTuple):
         return self.kind if self.is_joint else "log:" * (self.kind == "log_uniform") + ends
 
 
-SHARES = Distribution("shares")
+# The plausible ranges of the kinds of generalized parameter.
+BRANCHING = Distribution("shares")
 ELASTICITY = Distribution("uniform", 0.0, 2.0)
 MAGNITUDE = Distribution("log_uniform", 0.1, 10.0)
 FRACTION = Distribution("uniform")
 
 
 def to_distribution(value: Any) -> Distribution:
-    """From `[0, 1]`, `0:1`, `log:0.01:1`, `{log_uniform: [0.01, 1]}`, `simplex` or `shares`."""
+    """Read `[0, 1]`, `0:1`, `log:0.01:1`, `{log_uniform: [0.01, 1]}`, `simplex` or `shares`."""
     if isinstance(value, Distribution):
         return value
     word = "uniform"
@@ -61,14 +62,8 @@ def to_distribution(value: Any) -> Distribution:
 
 
 def names_of(key: str) -> list[str]:
-    """The parameters of a key such as `a, b, c`."""
+    """Return the parameters of a key such as `a, b, c`."""
     return [to_name(name) for name in re.split(r"[\s,]+", str(key).strip())]
-
-
-def check_arity(key: str, distribution: Distribution) -> None:
-    count = len(names_of(key))
-    if count < 2 and distribution.kind == "simplex":
-        raise InputError("a simplex needs several parameters, as in 'a,b,c'")
 
 
 NameGroup = Annotated[str, BeforeValidator(lambda key: ", ".join(names_of(key)))]

@@ -68,9 +68,8 @@ def parse_jacobian(file: JacobianFile, source: Source) -> list[list[Expr]]:
     entries: list[list[Expr]] = []
     for i, row in enumerate(file.jacobian):
         if len(row) != len(file.jacobian):
-            raise source.error(
-                f"row {i + 1} has {len(row)} entries, but there are {len(file.jacobian)} rows", "jacobian", i
-            )
+            message = f"row {i + 1} has {len(row)} entries, but there are {len(file.jacobian)} rows"
+            raise source.error(message, "jacobian", i)
         entries.append([])
         for j, text in enumerate(row):
             with source.at("jacobian", i, j):

@@ -7,26 +7,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
 from genbif_core.diagrams.branches import place_of
 from genbif_core.errors import ComputationError, InputError
-from genbif_core.generalized.combined import SURFACE_KINDS, CombinedDiagram, Curve, MappedDiagram, class_jacobians
+from genbif_core.generalized.combined import SURFACE_KINDS, CombinedDiagram, Curve, MappedDiagram, parts_of
 from genbif_core.generalized.strata.cube import Cube
-from genbif_core.generalized.strata.family import eigenvalues_of
 from genbif_core.generalized.surface_set import DEFAULT_TOLERANCE, SurfaceSet
 from genbif_core.generalized.surfaces import bifurcation_surfaces
 from genbif_core.inputs.schema import to_number
 
-_STEPS, _TOLERANCE = 11, 1.5e-3
-# More would make a page too slow to open.
-_MAX_TRIANGLES = 150_000
+_STEPS, _TOLERANCE = 11, 1.5e-3  # The slider has few steps, with coarse meshes, so that a page is quick to write.
+_MAX_TRIANGLES = 150_000  # More would make a page too slow to open.
+_ROUNDING = 1e-9  # Places that differ by less than this part of a range are the same.
+_LONGEST_STEP = 0.1  # A jump between two pieces of a branch counts for no more than this, in spacing the steps.
 
 _log = logging.getLogger("genbif")
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`is_main` marks the result's own surfaces. On a branch, `row` is that of its model and curve."""
+    """One step of the slider. `is_main` marks the result's own surfaces, and `row` the equilibrium on a branch."""
 
     label: str
     surfaces: SurfaceSet
@@ -35,12 +34,9 @@ class Frame:
 
 
 def frames_of(result: SurfaceSet | CombinedDiagram) -> list[Frame]:
-    main = result.surfaces if isinstance(result, CombinedDiagram) else result
-    shown = main
-    if (
-        sum(len(mesh.triangles) for mesh in main.meshes.values()) > _MAX_TRIANGLES
-        and main.tolerance < DEFAULT_TOLERANCE
-    ):
+    shown = main = parts_of(result)[0]
+    triangles = sum(len(mesh.triangles) for mesh in main.meshes.values())
+    if triangles > _MAX_TRIANGLES and main.tolerance < DEFAULT_TOLERANCE:
         shown = bifurcation_surfaces(main.model, main.vary, is_sketch=True)
     if isinstance(result, CombinedDiagram):
         _log.info("computing the surfaces along the branches, for the page")
@@ -52,7 +48,7 @@ def frames_of(result: SurfaceSet | CombinedDiagram) -> list[Frame]:
     with contextlib.suppress(InputError):
         own = to_number(main.held.get(name))
     for value in np.linspace(*ends, _STEPS).tolist():
-        if abs(value - own) > 1e-9 * (ends[1] - ends[0]):
+        if abs(value - own) > _ROUNDING * (ends[1] - ends[0]):
             _log.info("computing the surfaces at %s = %g, for the page", name, value)
             frames[value] = Frame(f"{name} = {value:.6g}", _sketch(main, {name: value}))
     frames[own] = Frame(f"{name} = {own:.6g}" if np.isfinite(own) else "as set", shown, True)
@@ -60,7 +56,7 @@ def frames_of(result: SurfaceSet | CombinedDiagram) -> list[Frame]:
 
 
 def _sketch(main: SurfaceSet, values: Mapping[str, float]) -> SurfaceSet:
-    """A step at which the model is singular has no surfaces, and a note that says why."""
+    """Return coarse surfaces for these values. Where the model is singular there are none, and a note says why."""
     model = main.model.with_values(values)
     try:
         return bifurcation_surfaces(model, main.vary, max(main.tolerance, _TOLERANCE), is_sketch=True)
@@ -69,7 +65,7 @@ def _sketch(main: SurfaceSet, values: Mapping[str, float]) -> SurfaceSet:
 
 
 def _along_branches(combined: CombinedDiagram) -> Iterator[Frame]:
-    """At every bifurcation, and evenly between. Each parameter off the axes has its value at that equilibrium."""
+    """Yield a frame at each bifurcation and evenly between, with the other parameters as at that equilibrium."""
     notation, cube = combined.general.notation, Cube(combined.surfaces.vary)
     others = [name for root, name in notation.plain().items() if root not in map(notation.root, cube.names)]
     for one in combined.mapped:
@@ -77,10 +73,11 @@ def _along_branches(combined: CombinedDiagram) -> Iterator[Frame]:
         rows = [(curve, k) for curve in one.curves for k in range(len(curve.u))]
         values = np.vstack([curve.values for curve in one.curves])
         places = cube.coordinates(values[:, axes])
-        shown = np.flatnonzero(np.isfinite(values).all(axis=1) & (np.abs(places) <= 1 + 1e-9).all(axis=1))
+        shown = np.flatnonzero(np.isfinite(values).all(axis=1) & (np.abs(places) <= 1 + _ROUNDING).all(axis=1))
         if not len(shown):
             continue
-        way = np.append(0, np.cumsum(np.linalg.norm(np.diff(places[shown], axis=0), axis=1).clip(max=0.1) + 1e-9))
+        steps = np.linalg.norm(np.diff(places[shown], axis=0), axis=1)
+        way = np.append(0, np.cumsum(steps.clip(max=_LONGEST_STEP) + _ROUNDING))
         kinds = [one.diagram.points[curve.marks[k]].kind if k in curve.marks else "" for curve, k in rows]
         evenly = shown[np.searchsorted(way, way[-1] * np.linspace(0.02, 0.98, _STEPS))].tolist()
         for index in sorted({*evenly, *(k for k in shown.tolist() if kinds[k] in SURFACE_KINDS)}):
@@ -90,8 +87,3 @@ def _along_branches(combined: CombinedDiagram) -> Iterator[Frame]:
             label += f" ({kinds[index].replace('_', ' ')})" * bool(kinds[index])
             held = {name: float(values[index, one.names.index(name)]) for name in others}
             yield Frame(label, _sketch(combined.surfaces, held), row=(one, curve, k))
-
-
-def eigenvalues_along(combined: CombinedDiagram, names: list[str], values: Floats) -> Complexes:
-    """The class's eigenvalues at rows of generalized parameters."""
-    return eigenvalues_of(class_jacobians(combined.general, names, values))

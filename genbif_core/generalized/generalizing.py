@@ -25,12 +25,17 @@ from genbif_core.model.text import to_text
 
 # A variable, 0 for its gains or 1 for its losses, and the number of the term.
 _Place = tuple[str, int, int]
-_LONGEST_NOTE = 700
+_LONGEST_NOTE, _LONGEST_FORMULA, _LONGEST_TERM = 700, 200, 80  # In characters. Longer text would not be read.
+_ROUNDING = 1e-9  # Elasticities that differ by less are equal, and a variable below this part of the others is absent.
+# An elasticity's range holds these quantiles over so many states, but reaches no farther than this from its value.
+_QUANTILES, _STATES, _FARTHEST = [0.02, 0.98], 300, 2
+_RATE_FACTOR = 3  # A rate is drawn up to this factor above and below its value.
+_STEP, _FIXED_STEP = 0.1, 1e-3  # Axes are ranked by a step of this part of a range, times this for what is not drawn.
 _ELASTICITY_ROWS = 401  # Enough for a smooth curve in a picture.
 
 
 def structure_of(splitting: Splitting) -> tuple[dict[str, Any], dict[str, str]]:
-    """The keys of the class's file, and each process's formula in the model.
+    """Return the keys of the class's file, and each process's formula in the model.
 
     A loss of one variable that is proportional to a gain of another is one process F, with a constant c beside it.
     """
@@ -49,13 +54,15 @@ def structure_of(splitting: Splitting) -> tuple[dict[str, Any], dict[str, str]]:
         if (leader := leaders.get(place, place)) != place:
             constant = next(fresh["c"])
             processes[constant], written[place] = [], f"{constant}*{written[leader]}"
-            formulas[constant] = f"the ratio of {to_text(term, named, 80)} to {written[leader]}"
+            formulas[constant] = f"the ratio of {to_text(term, named, _LONGEST_TERM)} to {written[leader]}"
             continue
         is_own = term in named and term.args and named[term] not in processes
         name = written[place] = named[term] if is_own else next(fresh["F" if place in leaders else "GL"[place[1]]])
         # A lone variable has just one turnover rate, and needs two elasticities to fill a box.
         processes[name] = splitting.arguments(term) if len(model.variables) > 1 else list(model.variables)
-        formulas[name] = to_text(term, {node: other for node, other in named.items() if other != name}, 200)
+        formulas[name] = to_text(
+            term, {node: other for node, other in named.items() if other != name}, _LONGEST_FORMULA
+        )
     equations = {
         name: " - ".join(
             sign.join(text for place, text in written.items() if place[:2] == (name, side))
@@ -72,14 +79,14 @@ def _fresh_names(letter: str, taken: set[str]) -> Iterator[str]:
 
 
 def _flows_between(splitting: Splitting, terms: Mapping[_Place, Expr]) -> dict[_Place, _Place]:
-    """For each term that is part of a flow from one variable to others, the first term of that flow."""
+    """Return for each term that is part of a flow from one variable to others the first term of that flow."""
     places = [place for place, term in terms.items() if splitting.arguments(term)]
-    elasticities = splitting.elasticities([terms[place] for place in places], splitting.points[:40])
+    elasticities = splitting.elasticities([terms[place] for place in places])
     names, pairs = [set(names_in(terms[place])) for place in places], []
     for i, first in enumerate(places):
         with np.errstate(invalid="ignore"):
             gaps = np.abs(elasticities - elasticities[:, i : i + 1])
-        is_proportional = ~(gaps > 1e-9).max(axis=(0, 2)) & np.isfinite(gaps).min(axis=2).max(axis=0)
+        is_proportional = ~(gaps > _ROUNDING).max(axis=(0, 2)) & np.isfinite(gaps).min(axis=2).max(axis=0)
         pairs += [
             (len(names[i] ^ names[j]), first, places[j])
             for j in np.flatnonzero(is_proportional[:i]).tolist()
@@ -95,7 +102,7 @@ def _flows_between(splitting: Splitting, terms: Mapping[_Place, Expr]) -> dict[_
 
 
 def common_class(models: Sequence[Model], ranges: Sequence[Box]) -> GeneralizedModel:
-    """The class of the first model that all belong to, or else one with a single gain and loss for each variable."""
+    """Return the class of the first model that all belong to, or else one with one gain and one loss a variable."""
     for model in models[1:]:
         if len(model.variables) != len(models[0].variables):
             counts = f"{len(models[0].variables)} and {len(model.variables)}"
@@ -122,22 +129,23 @@ def common_class(models: Sequence[Model], ranges: Sequence[Box]) -> GeneralizedM
 
 
 def generalize(model: Model, equilibria: Floats) -> Generalization:
-    """The class takes its values from the first stable one of the positive equilibria, shape (k, n)."""
+    """Return the model's class, with the values at the first stable one of the positive equilibria, shape (k, n)."""
     splitting = Splitting(model, {})
     entries, formulas = structure_of(splitting)
     bare, named = GeneralizedModel(**entries), splitting.named()
     binding = bind(model, bare, {})
     notes = [
-        f"The term {to_text(term, named, 80)} is zero at these parameter values, and is left out."
+        f"The term {to_text(term, named, _LONGEST_TERM)} is zero at these parameter values, and is left out."
         for term in dict.fromkeys(splitting.vanishing)
     ]
     notes += [
         f"{name} has only gains or only losses, so it cannot rest at a positive value. {name} itself is added to both."
         for name in splitting.unbalanced
     ]
-    positive = equilibria[(equilibria > 1e-9 * np.abs(equilibria).max(axis=1, keepdims=True, initial=0)).all(axis=1)]
+    largest = np.abs(equilibria).max(axis=1, keepdims=True, initial=0)
+    positive = equilibria[(equilibria > _ROUNDING * largest).all(axis=1)]
     steady = sorted(positive, key=lambda state: np.linalg.eigvals(np.nan_to_num(model.jacobian(state))).real.max() >= 0)
-    states = np.array([*steady, *splitting.points[:300]])
+    states = np.array([*steady, *splitting.points[:_STATES]])
     rows = binding.evaluate(states, binding.field.free_sides)[0]
     usable = np.flatnonzero(np.isfinite(rows).all(axis=1))
     if not len(usable):
@@ -152,26 +160,25 @@ def generalize(model: Model, equilibria: Floats) -> Generalization:
 
 
 def _ranges_and_axes(bare: GeneralizedModel, values: Mapping[str, float], seen: Mapping[str, Floats]) -> dict[str, Any]:
-    """An elasticity that is the same in every state, as that of a power is, stays fixed in a sample."""
+    """Return the class's ranges and axes. An elasticity that never changes, as that of a power, is not drawn."""
     assert bare.structure is not None
-    ends, ranges = {}, {}
+    ends, ranges, factors = {}, {}, (1 / _RATE_FACTOR, _RATE_FACTOR)
     for name, parameter in bare.structure.parameters.items():
         value = values[name]
         if parameter.plausible == MAGNITUDE:
-            ends[name] = low, high = tuple(float(f"{(abs(value) or 1) * factor:.2g}") for factor in (1 / 3, 3))
+            ends[name] = low, high = tuple(float(f"{(abs(value) or 1) * factor:.2g}") for factor in factors)
             ranges[name] = str(Distribution("log_uniform", low, high))
         elif parameter.plausible == ELASTICITY:
-            low, high = np.clip(np.quantile(seen[name], [0.02, 0.98]), value - 2, value + 2)
-            low, high = np.floor(min(low, value) + 1e-9) + 0.0, np.ceil(max(high, value) - 1e-9) + 0.0
-            is_fixed = np.ptp(seen[name]) < 1e-9 or low == high
+            low, high = np.clip(np.quantile(seen[name], _QUANTILES), value - _FARTHEST, value + _FARTHEST)
+            low, high = np.floor(min(low, value) + _ROUNDING) + 0.0, np.ceil(max(high, value) - _ROUNDING) + 0.0
+            is_fixed = np.ptp(seen[name]) < _ROUNDING or low == high
             ends[name] = (round(value - 1, 3), round(value + 1, 3)) if is_fixed else (float(low), float(high))
             ranges |= {} if is_fixed else {name: str(Distribution("uniform", *ends[name]))}
         else:
             ends[name] = (0.0, 1.0)
     ranges |= {", ".join(group): "shares" for group in bare.structure.groups}
-    steps = np.array(
-        [0.1 * np.ptp(ends[name]) * (1 if name in ", ".join(ranges).split(", ") else 1e-3) for name in values]
-    )
+    drawn = ", ".join(ranges).split(", ")
+    steps = np.array([_STEP * np.ptp(ends[name]) * (1 if name in drawn else _FIXED_STEP) for name in values])
     best = most_influential(bare, list(values), np.array([list(values.values())]), steps[None])
     return {"ranges": ranges, "axes": {name: ends[name] for name in best}}
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats, Ints
+from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.continuation.equilibria.between import equilibrium_between
 from genbif_core.diagrams.diagram import Branch, Diagram
 from genbif_core.errors import ComputationError
@@ -14,15 +14,20 @@ from genbif_core.generalized.combined import SURFACE_KINDS, Curve, MappedDiagram
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.model.specific import starting_sizes
 
-# A double eigenvalue is itself only good to √ε.
-EIGENVALUE_TOLERANCE = 1e-6
-# Rows are added until no generalized parameter moves by more than this in a step, on an arctangent scale.
-_SMOOTH = 0.02
-_MAX_HALVINGS = 6
+EIGENVALUE_TOLERANCE = 1e-6  # The class's eigenvalues must match the model's. A double one is only good to √ε.
+# A step is halved, up to so many times, while a generalized parameter moves by more than this on an arctangent scale.
+_MAX_HALVINGS, _SMOOTH = 6, 0.02
+_ROUNDING = 1e-9  # A variable, a real part or a limit is zero below this part of the others of its kind.
+# A variable is absent below these parts of its values in the neighbouring rows, and of its starting value.
+_ABSENT_BESIDE_NEIGHBOURS, _ABSENT_BESIDE_START = 1e-7, 1e-14
+_DETOUR = 1.02  # A step passes through an equilibrium if the way through it is longer by less than this factor.
+_LEAST_UNIT = 1e-3  # In that test, this part of a variable's range is added to its size, which may be zero.
+# A limit is extrapolated from these parts of the last step. It exists if the changes shrink by about half each time.
+_APPROACH, _CONVERGING = [0.5**k for k in range(4, 9)], 0.6
 
 
 def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
-    """Only equilibria are mapped: a cycle has no generalized parameters. A plane gives its Hopf and fold curves."""
+    """Return the branches of equilibria, or a plane's Hopf and fold curves, in the parameters of the class."""
     mapper = _Mapper(bind(diagram.model, general, diagram.vary))
     curves = [
         curve
@@ -45,7 +50,7 @@ def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
         )
     for point in (x for x in diagram.points if x.kind in SURFACE_KINDS and len(diagram.vary) == 1):
         values = np.array(list(point.state.values()))
-        if values.min() < -1e-9 * np.abs(values).max():
+        if values.min() < -_ROUNDING * np.abs(values).max():
             ((parameter, value),), negative = point.parameters.items(), list(point.state)[values.argmin()]
             notes.append(
                 f"The {point.kind} point of {name} at {parameter} = {value:.6g} has a negative {negative}, and so no "
@@ -68,7 +73,7 @@ class _Mapper:
         self.mismatch, self.failures = 0.0, 0
 
     def with_saddles(self, branch: Branch, diagram: Diagram) -> Branch:
-        """With a marked row wherever a connection leaves or reaches it. That equilibrium is its place in the class."""
+        """Return the branch with a marked row at each saddle of a connection, which is its place in the class."""
         for index, point in enumerate(diagram.points):
             orbit = point.connection
             ends = [orbit.source, orbit.target] if orbit and not orbit.source_cycle else []
@@ -76,7 +81,7 @@ class _Mapper:
                 u = np.append(state, list(point.parameters.values()))
                 if (row := self._row_after(branch, u)) is not None:
                     eigenvalues = np.linalg.eigvals(self.field.rates_and_jacobian(u, self.field.sides_at(u))[1][:, :-1])
-                    eigenvalues.real[np.abs(eigenvalues.real) < 1e-9 * np.abs(eigenvalues).max()] = 0
+                    eigenvalues.real[np.abs(eigenvalues.real) < _ROUNDING * np.abs(eigenvalues).max()] = 0
                     branch = replace(
                         branch,
                         parameters=np.insert(branch.parameters, row, u[-1], axis=0),
@@ -87,14 +92,14 @@ class _Mapper:
         return branch
 
     def _row_after(self, branch: Branch, u: Floats) -> int | None:
-        """The row that follows the equilibrium u, if the branch passes through it."""
+        """Return the index of the row that follows the equilibrium u, or None unless the branch passes through u."""
         rows = np.hstack([branch.states, branch.parameters])
         if len(rows) < 2:
             return None
-        offsets = (rows - u) / (np.abs(u) + 1e-3 * np.ptp(rows, axis=0) + 1e-300)
+        offsets = (rows - u) / (np.abs(u) + _LEAST_UNIT * np.ptp(rows, axis=0) + TINY)
         distances, steps = np.linalg.norm(offsets, axis=1), np.linalg.norm(np.diff(offsets, axis=0), axis=1)
-        detours = (distances[1:] + distances[:-1]) / (steps + 1e-300)
-        return int(detours.argmin()) + 1 if detours.min() < 1.02 else None
+        detours = (distances[1:] + distances[:-1]) / (steps + TINY)
+        return int(detours.argmin()) + 1 if detours.min() < _DETOUR else None
 
     def curves(self, index: int, branch: Branch) -> list[Curve]:
         u, curves = np.hstack([branch.states, branch.parameters]), []
@@ -112,11 +117,10 @@ class _Mapper:
         return curves
 
     def _runs(self, branch: Branch, u: Floats, piece: Ints, sides: Floats) -> list[list[_Row]]:
-        """Each stretch of the piece that can be mapped, with its limits at the ends."""
+        """Return each stretch of the piece that can be mapped, with its limits where it ends at boundary equilibria."""
         states = np.pad(branch.states[piece], ((1, 1), (0, 0)), mode="edge")
-        # A variable that is zero all along a branch has only rounding error for a value.
-        floor = 1e-14 * starting_sizes(self.field.model)
-        rounding = np.maximum(1e-7 * np.maximum(np.abs(states[:-2]), np.abs(states[2:])), floor)
+        floor = _ABSENT_BESIDE_START * starting_sizes(self.field.model)
+        rounding = np.maximum(_ABSENT_BESIDE_NEIGHBOURS * np.maximum(np.abs(states[:-2]), np.abs(states[2:])), floor)
         positive = piece[(states[1:-1] > rounding).all(axis=1)]
         on_face = set(piece[(states[1:-1] >= -rounding).all(axis=1)].tolist()) - set(positive.tolist())
         if not len(positive):
@@ -163,21 +167,21 @@ class _Mapper:
         return [*self._between(a, middle, sides, halvings - 1), middle, *self._between(middle, b, sides, halvings - 1)]
 
     def _limit(self, face: Floats, inner: Floats, sides: Floats) -> Floats | None:
-        """The generalized parameters as the branch runs into a face, by Richardson extrapolation."""
-        near = [equilibrium_between(self.field, face, inner, 0.5**k, sides) for k in range(4, 9)]
+        """Return the limits of the generalized parameters at a boundary equilibrium, by Richardson extrapolation."""
+        near = [equilibrium_between(self.field, face, inner, part, sides) for part in _APPROACH]
         if any(u is None for u in near):
             return None
         values, _ = self.binding.evaluate(np.array(near), sides)
         with np.errstate(invalid="ignore"):
             steps = np.abs(np.diff(values, axis=0))
-            converges = steps[-1] <= 0.6 * steps[-2] + 1e-9 * (1 + np.abs(values[-1]))
+            converges = steps[-1] <= _CONVERGING * steps[-2] + _ROUNDING * (1 + np.abs(values[-1]))
             for order in range(1, len(values)):
                 values = values[1:] + np.diff(values, axis=0) / (2**order - 1)
-        return np.where(converges, np.where(np.abs(values[0]) < 1e-9 * steps[0], 0.0, values[0]), np.nan)
+        return np.where(converges, np.where(np.abs(values[0]) < _ROUNDING * steps[0], 0.0, values[0]), np.nan)
 
 
 def _distances(jacobians: Floats, eigenvalues: Complexes) -> Floats:
-    """For each matrix, how far its eigenvalues are from the given ones, relative to its norm."""
+    """Return for each matrix how far its eigenvalues are from the given ones, shape (k, n), relative to its norm."""
     finite = np.asarray(np.isfinite(jacobians).all(axis=(1, 2)))
     jacobians = np.where(finite[:, None, None], jacobians, 0)
     gaps = np.abs(np.linalg.eigvals(jacobians)[:, :, None] - eigenvalues[:, None, :])

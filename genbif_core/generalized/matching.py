@@ -9,14 +9,15 @@ from genbif_core.generalized.splitting import Splitting
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import ONE, Expr, names_in, substitute, total
 
-_IMPOSSIBLE = 1e9
-_PROBES = 40
+_IMPOSSIBLE = 1e9  # The cost of a term that depends on a variable that is no argument of the process.
+_OUT_OF_PLACE = 1e-3  # A small cost, so that among equals a term of the same place in the equation is preferred.
+_DEPENDS = 1e-8  # A smaller elasticity is rounding error.
 
 
 def matched_processes(
     structure: Normalization, splitting: Splitting, pairs: Mapping[str, str], known: Mapping[str, Expr]
 ) -> dict[str, Expr] | None:
-    """`known` with a formula for every other process, or None. The caller must check the equations."""
+    """Return `known` with a formula for every other process, or None. The caller must check the equations."""
     matcher = _Matcher(structure, splitting, pairs, dict(known))
     sides = [
         (structure.written_out(theirs), ours)
@@ -39,15 +40,15 @@ class _Matcher:
         self.processes, self.splitting, self.pairs, self.meanings = structure.processes, splitting, pairs, meanings
 
     def unbound(self, term: Expr) -> list[str]:
-        """Those with arguments first."""
+        """Return the term's processes that have no formula yet, those with arguments first."""
         return sorted((x for x in names_in(term) if x not in self.meanings), key=lambda x: not self.processes[x])
 
     def match(self, theirs: Sequence[Expr], ours: Sequence[Expr]) -> bool:
-        """Each of the class's terms gets at least one of the model's. Those of the same place are preferred."""
+        """Give each of the class's terms at least one of the model's, at the least cost. Return whether that works."""
         from scipy.optimize import linear_sum_assignment
 
         costs = np.array([self._costs(term, ours) for term in theirs])
-        costs += 1e-3 * np.abs(np.subtract.outer(np.arange(len(theirs)), np.arange(len(ours))))
+        costs += _OUT_OF_PLACE * np.abs(np.subtract.outer(np.arange(len(theirs)), np.arange(len(ours))))
         owners = costs.argmin(axis=0)
         rows, columns = linear_sum_assignment(costs)
         owners[columns] = rows
@@ -60,7 +61,7 @@ class _Matcher:
         return True
 
     def _solved(self, term: Expr, own: Expr) -> Expr:
-        """The first unbound process at which the term is the model's own, if the others are 1."""
+        """Return the formula of the first unbound process that makes the term equal `own`, if the others are 1."""
         unbound = self.unbound(term)
         ones = dict.fromkeys(unbound, ONE)
         (rest,) = substitute([term], self.meanings | ones)
@@ -68,11 +69,11 @@ class _Matcher:
         return rest / own if is_divisor else own / rest
 
     def _costs(self, term: Expr, ours: Sequence[Expr]) -> list[float]:
-        """The number of the process's arguments that would go unused."""
+        """Return for each of the model's terms how many of the process's arguments it would leave unused."""
         first = self.unbound(term)[:1]
         arguments = self.processes[first[0]] if first else ()
         is_open = any(name not in self.pairs for name in arguments)
         allowed = [is_open or x in [self.pairs[name] for name in arguments] for x in self.splitting.model.variables]
         candidates = [self._solved(term, own) for own in ours]
-        depends = (np.abs(self.splitting.elasticities(candidates, self.splitting.points[:_PROBES])) > 1e-8).max(axis=0)
+        depends = (np.abs(self.splitting.elasticities(candidates)) > _DEPENDS).max(axis=0)
         return [_IMPOSSIBLE if np.any(row & ~np.array(allowed)) else float(np.sum(~row & allowed)) for row in depends]

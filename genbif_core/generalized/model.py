@@ -10,7 +10,7 @@ from genbif_core.errors import InputError
 from genbif_core.generalized.conditions import Conditions
 from genbif_core.generalized.constraints import Constraint, parse_constraint, solve
 from genbif_core.generalized.description import Description
-from genbif_core.generalized.distributions import MAGNITUDE, Distribution, check_arity, names_of
+from genbif_core.generalized.distributions import MAGNITUDE, Distribution, names_of
 from genbif_core.generalized.file import (
     File,
     JacobianFile,
@@ -129,10 +129,10 @@ class GeneralizedModel:
         return changed
 
     def for_mapping(self) -> "GeneralizedModel":
-        """Without the common parameters, which a specific model does not determine, and without constraints."""
+        """Return the class without constraints, and without common parameters, which a specific model does not fix."""
         if not (self.common or self.constraints):
             return self
-        document, _ = self.document, self.entries
+        document, _ = self.document, self.entries  # A random web has no entries, and is refused here.
         if self.web:
             provided = entries_of(self.web, NO_SOURCE)[0]
             for key in ("notation", "meanings"):
@@ -174,11 +174,12 @@ class GeneralizedModel:
     def overridden(
         self, ranges: Mapping[str, Distribution], own: Mapping[str, Distribution], source: Source
     ) -> dict[str, Distribution]:
-        """The ranges, with a user's own in place of those that are for the same parameters."""
+        """Return the ranges, with a user's `own` in place of those that are for the same parameters."""
         seen: dict[str, str] = {}
         for key, distribution in own.items():
             with source.at(key):
-                check_arity(key, distribution)
+                if distribution.kind == "simplex" and len(names_of(key)) < 2:
+                    raise InputError("a simplex needs several parameters, as in 'a,b,c'")
                 for name in names_of(key):
                     self._add_distinct(name, seen)
         kept = {}
@@ -191,7 +192,7 @@ class GeneralizedModel:
         return kept | dict(own)
 
     def plausible(self) -> dict[str, tuple[str, Distribution]]:
-        """The range of each derived parameter of which anything is known, and the name that has this range."""
+        """Return for each derived parameter with a known range the name that has this range, and the range."""
         plain, derived = self.notation.plain(), self.structure.parameters if self.structure else {}
         pairs = [(plain[root], parameter.plausible) for root, parameter in derived.items()]
         pairs += [(name, Distribution("uniform", *ends)) for name, ends in self.axes.items()]
@@ -203,7 +204,7 @@ class GeneralizedModel:
         return ranges | {root: pair for root, pair in inherited.items() if root not in stated}
 
     def all_constraints(self) -> list[Constraint]:
-        """The file's, and then those that the structure implies."""
+        """Return the file's constraints, and then those that the structure implies."""
         plain = self.notation.plain_symbols()
         return self.constraints + [
             Constraint(" = ".join(map(to_text, substitute(sides, plain))), *sides, True, True)
@@ -254,12 +255,12 @@ class GeneralizedModel:
         return dict(zip(conditions._fields, to_sympy(conditions), strict=True))
 
     def held(self, axes: Sequence[str]) -> dict[str, str]:
-        """The value or tie of each parameter that is not among the axes."""
+        """Return the value or tie of each parameter that is not among the axes."""
         varied = [self.notation.root(name) for name in axes]
         return {name: text for name, text in self.parameters.items() if self.notation.root(name) not in varied}
 
     def restricted(self, axes: Sequence[str]) -> list[list[Expr]]:
-        """The Jacobian as a function of the axes alone."""
+        """Return the Jacobian as a function of the axes alone."""
         values = self.root_values(axes)
         missing = [self.notation.preferred[root] for root in names_in(*flat(self.entries)) if root not in values]
         if missing:
@@ -267,18 +268,18 @@ class GeneralizedModel:
         return [without_removable_poles(substitute(row, values)) for row in self.entries]
 
     def root_values(self, axes: Sequence[str]) -> dict[str, Expr]:
-        """Each derived parameter that has a value, or gets one from a constraint, as a function of the axes."""
+        """Return each derived parameter that has a value, or gets one from a constraint, as a formula of the axes."""
         values, unknowns = self._solved(axes)
         return {root: x for root, x in values.items() if not unknowns or unknowns.keys().isdisjoint(names_in(x))}
 
     def free_roots(self, axes: Sequence[str]) -> list[str]:
-        """The derived parameters that the Jacobian still needs a value for."""
+        """Return the derived parameters that the Jacobian still needs a value for."""
         values, unknowns = self._solved(axes)
         needed = names_in(*(values[root] for root in names_in(*flat(self.entries))))
         return [root for name, root in unknowns.items() if name in needed]
 
     def _solved(self, axes: Sequence[str]) -> tuple[dict[str, Expr], dict[str, str]]:
-        """All derived parameters in terms of the axes and of unknowns, and the parameter that each unknown is."""
+        """Return all derived parameters in terms of the axes and of unknowns, and which parameter each unknown is."""
         self.check_distinct(axes)
         scales, assignments = self.notation.scales, self._assignments()
         values = {scales[axis].root: scales[axis].backward for axis in axes}
@@ -298,13 +299,11 @@ class GeneralizedModel:
         if not unknowns:
             return values, unknowns
         constraints = [constraint.given(values) for constraint in self.all_constraints()]
-        # A rate can take any value, whereas a share that is solved for may leave its range.
-        order = sorted(unknowns, key=lambda name: self._is_magnitude(unknowns[name]))[::-1]
+        # A rate can take any value, whereas a branching parameter that is solved for may leave its range.
+        derived = self.structure.parameters if self.structure else {}
+        rates = {root for root, parameter in derived.items() if parameter.plausible == MAGNITUDE}
+        order = sorted(unknowns, key=lambda name: unknowns[name] in rates)[::-1]
         return dict(zip(values, substitute(list(values.values()), solve(constraints, order)), strict=True)), unknowns
-
-    def _is_magnitude(self, root: str) -> bool:
-        derived = self.structure.parameters.get(root) if self.structure else None
-        return derived is not None and derived.plausible == MAGNITUDE
 
     def _plain_entries(self) -> list[list[Expr]]:
         plain = self.notation.plain_symbols()

@@ -6,7 +6,7 @@ At a positive steady state gains equal losses. With every variable and process d
     J[i, j] = alpha_i · (elasticity of the gains of i to j - elasticity of the losses of i to j),
 
 where alpha_i is the turnover rate. Elasticities add over a product, and average over a sum, weighted by
-each term's share. A known function has a known elasticity, given the values of its arguments.
+each term's branching parameter. A known function has a known elasticity, given the values of its arguments.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from genbif_core.errors import InputError
-from genbif_core.generalized.distributions import ELASTICITY, FRACTION, MAGNITUDE, SHARES, Distribution
+from genbif_core.generalized.distributions import BRANCHING, ELASTICITY, FRACTION, MAGNITUDE, Distribution
 from genbif_core.generalized.relations import Quotient, implied_relations
 from genbif_core.generalized.terms import gains_and_losses, signs_outward, summands
 from genbif_core.inputs.source import Source
@@ -24,11 +24,11 @@ from genbif_core.model.text import to_text
 
 # The elasticity to each variable.
 _Vector = list[Expr]
-_LONGEST_MEANING = 60
+_LONGEST_MEANING = 60  # The characters of a term in a parameter's meaning, so that a table's row fits a line.
 
 
 def slope_name(process: str, argument: str) -> str:
-    """The symbol for ∂process/∂argument."""
+    """Return the name of the symbol for ∂process/∂argument."""
     return f"d {process}/d {argument}"
 
 
@@ -45,7 +45,7 @@ class Normalization:
     """`jacobian` is in terms of `parameters`. Its unit of time is 1/`rate`, a formula like the parameters'.
 
     `auxiliaries` are named formulas, each after those that it uses. `flows` has each variable's gains and losses.
-    `groups` lists the shares of each sum, and `margins` are formulas of the parameters that cannot be negative.
+    `groups` lists the branching parameters of each sum, and `margins` are formulas that cannot be negative.
     """
 
     def __init__(
@@ -81,7 +81,7 @@ class Normalization:
                 self.jacobian.append(self._row(name, gains, losses, time_scale))
 
     def written_out(self, formulas: Sequence[Expr]) -> list[Expr]:
-        """Without auxiliaries."""
+        """Return the formulas with each auxiliary replaced by its own formula."""
         return substitute(formulas, self._written_out)
 
     @cached_property
@@ -116,31 +116,31 @@ class Normalization:
         return to_text(formula, self._names, _LONGEST_MEANING)
 
     def _average(self, terms: list[Expr], prefix: str, what: str, size: Expr) -> _Vector:
-        """`size` stands for the terms' sum."""
+        """Return the elasticities of a sum, with new branching parameters as the weights. `size` stands for the sum."""
         whole = total(terms)
-        shares = [
-            self._new(f"{prefix}_{k}", f"share of {self._text(term)} in {what}", term / whole, SHARES)
+        parts = [
+            self._new(f"{prefix}_{k}", f"share of {self._text(term)} in {what}", term / whole, BRANCHING)
             for k, term in enumerate(terms[:-1], 1)
         ]
-        self.groups += [[share.value for share in shares]] * bool(shares)
-        shares.append(1 - total(shares))
-        self.margins += shares * (len(shares) > 1)
-        self._quotients += [Quotient(term, size, share) for term, share in zip(terms, shares, strict=True)]
+        self.groups += [[part.value for part in parts]] * bool(parts)
+        parts.append(1 - total(parts))
+        self.margins += parts * (len(parts) > 1)
+        self._quotients += [Quotient(term, size, part) for term, part in zip(terms, parts, strict=True)]
         columns = zip(*map(self._elasticities, terms), strict=True)
         return [
-            column[0] if len(set(column)) == 1 else total(w * e for w, e in zip(shares, column, strict=True))
+            column[0] if len(set(column)) == 1 else total(w * e for w, e in zip(parts, column, strict=True))
             for column in columns
         ]
 
     def _elasticities(self, term: Expr) -> _Vector:
-        """Of a positive term."""
+        """Return the elasticity of a positive term to each variable."""
         for node in in_order([term], lambda node: () if node in self._known else self._parts(node)):
             if node not in self._known:
                 self._known[node] = self._from_parts(node)
         return self._known[term]
 
     def _parts(self, node: Expr) -> Sequence[Expr]:
-        """The positive quantities from whose elasticities those of the node follow."""
+        """Return the positive quantities from whose elasticities those of the node follow."""
         if node.op == "symbol" and node.value in self.auxiliaries:
             return [self.auxiliaries[node.value]]
         if node.op == "symbol":
@@ -175,7 +175,7 @@ class Normalization:
         return self._of_known_function(signs_outward(node))
 
     def _label(self, node: Expr) -> str:
-        """An auxiliary's name, or else the next number."""
+        """Return an auxiliary's name, or else the next number."""
         self._sums += node not in self._names
         return self._names.get(node, str(self._sums))
 
@@ -209,7 +209,7 @@ class Normalization:
         ]
 
     def _in_values(self, formula: Expr) -> Expr:
-        """With a parameter for the value of each of its arguments."""
+        """Return a known formula with a parameter for the value of each of its arguments."""
         arguments = self._arguments(formula)
         for argument in (argument for argument in arguments if argument not in self._values):
             if argument.op == "symbol":
@@ -222,19 +222,19 @@ class Normalization:
         return interpret([formula], lambda node, args: replaced.get(node) or rebuild(node, args))[0]
 
     def _arguments(self, formula: Expr) -> list[Expr]:
-        """The largest plain parts of a known formula, other than numbers."""
+        """Return the largest plain parts of a known formula, other than numbers."""
         parts = in_order([formula], lambda node: () if self._is_plain(node) else node.args)
         return [part for part in parts if self._is_plain(part) and any(x.op == "symbol" for x in in_order([part]))]
 
     def _difference(self, node: Expr) -> tuple[list[Expr], list[Expr]] | None:
-        """The terms of a difference of plain quantities."""
+        """Return the added and the subtracted terms, if the node is a difference of plain quantities."""
         if node.op not in ("add", "sub"):
             return None
         added, taken = gains_and_losses(node)
         return (added, taken) if added and taken and all(map(self._is_plain, added + taken)) else None
 
     def _is_plain(self, formula: Expr) -> bool:
-        """Whether it is made of names and numbers by sums, products, quotients and fixed powers alone."""
+        """Return whether it is made of names and numbers by sums, products, quotients and fixed powers alone."""
         for node in in_order([formula], lambda node: () if node in self._plain else node.args):
             if node not in self._plain and self._is_fixed_power(node):
                 self._plain[node] = self._plain[node.args[0]]

@@ -42,16 +42,16 @@ class Notation:
         return self.scales[name].root
 
     def shown(self) -> list[str]:
-        """The names worth showing: all but those that were merely renamed."""
+        """Return the names worth showing: all but those that were merely renamed."""
         renamed = {scale.definition for scale in self.scales.values()}
         return [name for name in self.scales if name not in renamed]
 
     def plain(self) -> dict[str, str]:
-        """Each root's last name before any rescaling."""
+        """Return each root's last name before any rescaling."""
         return {root: self.scales[name].plain for root, name in self.preferred.items()}
 
     def plain_symbols(self) -> dict[str, Expr]:
-        """The same, to substitute for the roots."""
+        """Return the plain names as symbols, to substitute for the roots."""
         return {root: symbol(name) for root, name in self.plain().items()}
 
     def _new_scale(self, name: str, text: str) -> Scale:

@@ -1,7 +1,7 @@
-"""The relations that a structure implies among its shares and rates.
+"""The relations that a structure implies among its branching parameters and rates.
 
-Where two processes meet in two sums, their shares in the first fix those in the second. In logarithms every
-definition of a share is linear in the unknown sizes at the steady state, so elimination finds all such relations.
+Where two processes meet in two sums, their parts of the first fix those of the second. In logarithms every parameter's
+definition is linear in the unknown sizes at the steady state, so elimination finds all such relations.
 """
 
 from collections import Counter
@@ -11,8 +11,10 @@ from math import lcm
 from typing import NamedTuple
 
 from genbif_core.model.expression import ONE, Expr, in_order
+from genbif_core.model.fractions import sparse_sum
 
 _Powers = dict[Expr, Fraction]
+_MAX_SCALE = 10  # A relation is raised to a power below this to make its exponents whole. More would be unreadable.
 
 
 class Quotient(NamedTuple):
@@ -24,12 +26,12 @@ class Quotient(NamedTuple):
 
 
 def implied_relations(quotients: Sequence[Quotient]) -> list[tuple[Expr, Expr]]:
-    """Pairs of products of parameters that are equal."""
+    """Return pairs of products of parameters that the quotients force to be equal."""
     rows = []
     for above, below, value in quotients:
-        powers = _added(_powers(above), _powers(below), Fraction(-1))
+        powers = sparse_sum(_powers(above), _powers(below), -1)
         numbers: _Powers = {x: -power for x, power in powers.items() if x.op == "number"}
-        rows.append((_added(powers, numbers, Fraction(1)), _added(numbers, {value: Fraction(1)}, Fraction(1))))
+        rows.append((sparse_sum(powers, numbers, 1), sparse_sum(numbers, {value: Fraction(1)}, 1)))
     # A size that occurs once can meet any value, so its row says nothing. This leaves few rows of a large web.
     while True:
         counts = Counter(size for sizes, _ in rows for size in sizes)
@@ -43,7 +45,7 @@ def implied_relations(quotients: Sequence[Quotient]) -> list[tuple[Expr, Expr]]:
         for pivot, (other_sizes, other_values) in pivots.items():
             if pivot in sizes:
                 factor = -sizes[pivot] / other_sizes[pivot]
-                sizes, values = _added(sizes, other_sizes, factor), _added(values, other_values, factor)
+                sizes, values = sparse_sum(sizes, other_sizes, factor), sparse_sum(values, other_values, factor)
         if sizes:
             pivots[next(iter(sizes))] = sizes, values
         elif (left := _product(values, 1)) is not (right := _product(values, -1)):
@@ -51,18 +53,16 @@ def implied_relations(quotients: Sequence[Quotient]) -> list[tuple[Expr, Expr]]:
     return relations
 
 
-def _added(a: _Powers, b: _Powers, factor: Fraction) -> _Powers:
-    return {x: power for x in a | b if (power := a.get(x, 0) + factor * b.get(x, 0))}
-
-
 def _powers(size: Expr) -> _Powers:
-    """Anything but a product, a quotient or a fixed power is a size of its own."""
+    """Return a size as a product of powers. Anything but a product, a quotient or a fixed power is a factor itself."""
     found: dict[Expr, _Powers] = {}
     for node in in_order([size]):
         if node.op in ("mul", "div"):
-            found[node] = _added(found[node.args[0]], found[node.args[1]], Fraction(1 if node.op == "mul" else -1))
+            found[node] = sparse_sum(found[node.args[0]], found[node.args[1]], 1 if node.op == "mul" else -1)
         elif node.op == "sqrt" or (node.op == "pow" and node.args[1].op == "number"):
-            found[node] = _added({}, found[node.args[0]], node.args[1].value if node.op == "pow" else Fraction(1, 2))
+            found[node] = sparse_sum(
+                {}, found[node.args[0]], node.args[1].value if node.op == "pow" else Fraction(1, 2)
+            )
         else:
             found[node] = {} if node is ONE else {node: Fraction(1)}
     return found[size]
@@ -72,5 +72,5 @@ def _product(values: _Powers, sign: int) -> Expr:
     scale, product = lcm(*(power.denominator for power in values.values())), ONE
     for value, power in values.items():
         if sign * power > 0:
-            product = product * value ** (sign * power * (scale if scale < 10 else 1))
+            product = product * value ** (sign * power * (scale if scale < _MAX_SCALE else 1))
     return product

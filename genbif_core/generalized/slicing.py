@@ -27,10 +27,15 @@ from genbif_core.model.expression import names_in
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.parser import parse, symbols
 
-_ZERO, _ON_AXIS = 1e-9, 1e-12
-# The distance, as a part of the box, over which the values at two anchors blend.
-_BLEND = 0.6
-_DEGREES = (1, 2, 3, 4, 6, 8)
+_ZERO = 1e-9  # Generalized parameters are of order 1, and differ by rounding alone below this.
+_ON_AXIS = 1e-12  # A real part or a residual is rounding error below this part of the Jacobian's typical norm.
+_MISSED = 1e-7  # A slice misses an anchor if its residual is above this.
+_SMALL = 1e-3  # The part of a value, or of an axis, that counts as a small but real change.
+_OUTSIDE = 1e-6  # A row that is outside the box by less than this part of it is on a face.
+_BLEND = 0.6  # The distance, as a part of the box, over which the values at two anchors blend.
+_OVERSHOOT = 0.6  # A blend stays within this part of the values' range from their middle.
+_DEGREES, _MAX_ALONE = (1, 2, 3, 4, 6, 8), 6  # The fits that are tried, and for how many parameters one at a time.
+_INVOLVED = 3  # A more involved slice must have so many times fewer wrong rows to be worth explaining.
 
 # A formula of the axes, and the same for a reader.
 _Rule = tuple[str, str]
@@ -52,8 +57,7 @@ def slice_through(general: GeneralizedModel, mapped: Sequence[MappedDiagram], bo
         misses, wrong = slicer.judge(piece)
         if not misses and not len(wrong):
             return piece
-        # A more involved slice must be much better to be worth explaining.
-        judged.append(((misses, len(wrong) * (3 if judged else 1)), piece, wrong))
+        judged.append(((misses, len(wrong) * (_INVOLVED if judged else 1)), piece, wrong))
     _, piece, wrong = min(judged, key=lambda entry: entry[0])
     if len(wrong):
         place = ", ".join(f"{name} = {wrong[len(wrong) // 2, slicer.column[name]]:.3g}" for name in box)
@@ -66,7 +70,7 @@ def slice_through(general: GeneralizedModel, mapped: Sequence[MappedDiagram], bo
 
 @dataclass(frozen=True, eq=False)
 class _Quantity:
-    """What a rule is needed for: the parameter `name`, or its ratio to `leader`. `anchors` has the rows to meet."""
+    """A parameter `name` off the axes, or its ratio to the axis `leader`. Its rule must meet the rows `anchors`."""
 
     name: str
     leader: str | None
@@ -99,7 +103,7 @@ class _Slicer:
         self.regular = np.array(regular)[shown]
 
     def candidates(self) -> Iterator[Slice]:
-        """Slices through the anchors, the simplest first."""
+        """Yield slices through the anchors, the simplest first."""
         if self._own_values_hold():
             held = self.general.held(list(self.box))
             yield Slice(self.general, [f"{name} = {text}" for name, text in held.items()])
@@ -108,10 +112,10 @@ class _Slicer:
         # The Hopf test function may not depend on a parameter that decides where the surface ends.
         yield self._slice(self._rules_at_anchors(every_anchor=True))
         quantities = list(at_anchors)
-        groups = [[quantity] for quantity in quantities[:6]] + [quantities] * (len(quantities) > 1)
+        groups = [[quantity] for quantity in quantities[:_MAX_ALONE]] + [quantities] * (len(quantities) > 1)
         groups.sort(key=lambda group: (len(group), group[0].leader is None))
         for group, degree, axis in product(groups, _DEGREES, self.box):
-            if len(self.rows) > degree and np.ptp(self.rows[:, self.column[axis]]) > 1e-3 * np.ptp(self.box[axis]):
+            if len(self.rows) > degree and np.ptp(self.rows[:, self.column[axis]]) > _SMALL * np.ptp(self.box[axis]):
                 yield self._slice(at_anchors | {quantity: self._fitted(quantity, axis, degree) for quantity in group})
 
     def _own_values_hold(self) -> bool:
@@ -119,15 +123,15 @@ class _Slicer:
         if not len(self.rows) or len(self.general.held(list(self.box))) < len(self.free):
             return False
         own = Kernel([values[root] for root in self.free], list(self.box)).many(self.rows[:, self.on_axes])
-        return np.allclose(own, self.rows[:, [self.column[self.plain[root]] for root in self.free]], 1e-9, 1e-9)
+        return np.allclose(own, self.rows[:, [self.column[self.plain[root]] for root in self.free]], _ZERO, _ZERO)
 
     def judge(self, piece: Slice) -> tuple[int, Floats]:
-        """How many anchors the slice misses, and the rows whose number of unstable eigenvalues it has wrong."""
+        """Return how many anchors the slice misses, and the rows whose number of unstable eigenvalues it has wrong."""
         kernel = Kernel(flat(piece.model.restricted(list(self.box))), list(self.box))
         rows = np.vstack([self.rows, *(row for _, row in self.anchors)])
         matrices = np.nan_to_num(kernel.many(rows[:, self.on_axes]), posinf=0, neginf=0).reshape(-1, self.n, self.n)
         misses = sum(
-            (not matrix.any() and self.n > 1) or residual(kind, matrix, self.size) > 1e-7
+            (not matrix.any() and self.n > 1) or residual(kind, matrix, self.size) > _MISSED
             for (kind, _), matrix in zip(self.anchors, matrices[len(self.rows) :], strict=True)
         )
         real = np.linalg.eigvals(matrices[: len(self.rows)]).real
@@ -137,7 +141,7 @@ class _Slicer:
 
     def _shown(self, rows: Floats) -> Bools:
         low, high = np.array(list(self.box.values())).T
-        inside = np.abs((rows[:, self.on_axes] - low) / (high - low) - 0.5) <= 0.5 + 1e-6
+        inside = np.abs((rows[:, self.on_axes] - low) / (high - low) - 0.5) <= 0.5 + _OUTSIDE
         return np.asarray(inside.all(axis=1) & np.isfinite(rows).all(axis=1))
 
     def _slice(self, rules: Mapping[_Quantity, _Rule]) -> Slice:
@@ -145,9 +149,8 @@ class _Slicer:
         for quantity, (formula, words) in rules.items():
             name, leader = quantity.name, quantity.leader
             formulas[name] = f"({formula})*{leader}" if leader else formula
-            statements.append(
-                f"{name} = {leader}" if leader and words == "= 1" else f"{name}{f'/{leader}' * bool(leader)} {words}"
-            )
+            ratio = f"{name}/{leader}" if leader else name
+            statements.append(f"{name} = {leader}" if leader and words == "= 1" else f"{ratio} {words}")
         return Slice(self.general.with_values(formulas), statements)
 
     def _rules_at_anchors(self, every_anchor: bool) -> dict[_Quantity, _Rule]:
@@ -169,11 +172,11 @@ class _Slicer:
 
     def _depends(self, kind: str, row: Floats, root: str) -> bool:
         roots = {other: row[self.column[name]] for other, name in self.plain.items()}
-        roots[root] += 1e-3 * (abs(roots[root]) or 1)
-        return residual(kind, self.entries(list(roots.values())).reshape(self.n, -1), self.size) > 1e-12
+        roots[root] += _SMALL * (abs(roots[root]) or 1)
+        return residual(kind, self.entries(list(roots.values())).reshape(self.n, -1), self.size) > _ON_AXIS
 
     def _parts(self, quantity: _Quantity, rows: Floats) -> tuple[Floats, Floats]:
-        """The quantity's numerator and denominator at the rows."""
+        """Return the quantity's numerator and denominator at the rows."""
         below = rows[:, self.column[quantity.leader]] if quantity.leader else np.ones(len(rows))
         return rows[:, self.column[quantity.name]], below
 
@@ -181,16 +184,13 @@ class _Slicer:
         rows = quantity.anchors if len(quantity.anchors) else self.typical[None]
         above, below = self._parts(quantity, rows)
         values = above / below if np.all(np.abs(below) > _ZERO) else np.ones(1)
-        if np.ptp(values) <= _ZERO * np.abs(values).max(initial=1e-3):
+        if np.ptp(values) <= _ZERO * np.abs(values).max(initial=_SMALL):
             return repr(float(values[0])), f"= {values[0]:.3g}"
 
         # Gaussian radial basis functions, inside a tanh that keeps the result near the range of the values.
         low, high = np.array(list(self.box.values())).T
-        middle, reach, places = (
-            float(values.max() + values.min()) / 2,
-            0.6 * float(np.ptp(values)),
-            rows[:, self.on_axes],
-        )
+        middle, reach = float(values.max() + values.min()) / 2, _OVERSHOOT * float(np.ptp(values))
+        places = rows[:, self.on_axes]
         gram = np.exp(-np.sum(((places[:, None] - places) / (high - low)) ** 2, axis=2) / _BLEND**2)
         weights = np.linalg.lstsq(gram, np.arctanh((values - middle) / reach))[0].tolist()
         terms, widths = [], (_BLEND * (high - low)).tolist()
@@ -201,7 +201,7 @@ class _Slicer:
         return f"{middle!r} + {reach!r}*tanh({' + '.join(terms)})", words
 
     def _fitted(self, quantity: _Quantity, axis: str, degree: int) -> _Rule:
-        """Least squares along the branches, exact at the anchors, and levelling off beyond the branches' ends."""
+        """Return a least-squares fit along the branches that is exact at the anchors, and levels off beyond them."""
         along = self.rows[:, self.column[axis]]
         middle, half = float(along.max() + along.min()) / 2, float(np.ptp(along)) / 2
 

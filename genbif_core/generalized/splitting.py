@@ -14,11 +14,14 @@ from genbif_core.model.specific import Model, starting_sizes
 from genbif_core.systems.field import VectorField
 
 _SUMS = ("add", "sub")
+# Signs are judged at many random states over many decades, as a term may change its sign only far from the start.
+# Identities hold everywhere or hardly anywhere, so fewer decades will do for them, and for elasticities few states.
+_PROBES, _SIGN_DECADES, _DECADES, _ELASTICITY_PROBES = 2000, 6, 3, 40
 
 
-def probes(field: VectorField, ranges: Sequence[tuple[float, float]], decades: float = 3) -> Floats:
-    """Positive states in the domain, up to so many orders of magnitude on either side of the starting state."""
-    random, count = np.random.default_rng(0), 2000
+def probes(field: VectorField, ranges: Sequence[tuple[float, float]], decades: float = _DECADES) -> Floats:
+    """Return random points, shape (k, n + ranges), whose states are positive, in the domain, and around the start."""
+    random, count = np.random.default_rng(0), _PROBES
     start = starting_sizes(field.model)
     states = start * 10 ** (random.uniform(-1, 1, (count, field.n)) * np.linspace(0.1, decades, count)[:, None])
     points = np.column_stack([states, *(random.uniform(low, high, count) for low, high in ranges)])
@@ -37,7 +40,7 @@ class Splitting:
         self.model, self._names = model, [*model.variables, *vary]
         self._fixed = {name: value for name, value in model.parameters.items() if name not in vary}
         field = VectorField(model, list(vary))
-        self.points = probes(field, list(vary.values()), 6)
+        self.points = probes(field, list(vary.values()), _SIGN_DECADES)
         if not len(self.points):
             raise model.source.error("gains and losses need states in which every variable is positive", "domain")
         equations = [signs_outward(equation) for equation in model.equations]
@@ -55,9 +58,9 @@ class Splitting:
     def values(self, formulas: Sequence[Expr], points: Floats) -> Floats:
         return Kernel(formulas, self._names, list(self._fixed)).many(points, list(self._fixed.values()))
 
-    def elasticities(self, terms: Sequence[Expr], points: Floats) -> Floats:
-        """Shape (points, terms, variables)."""
-        variables = list(self.model.variables)
+    def elasticities(self, terms: Sequence[Expr]) -> Floats:
+        """Return the terms' elasticities at some of the points, shape (points, terms, variables)."""
+        variables, points = list(self.model.variables), self.points[:_ELASTICITY_PROBES]
         formulas = flat(elasticity_matrix(terms, variables))
         return self.values(formulas, points).reshape(len(points), len(terms), len(variables))
 
@@ -66,7 +69,7 @@ class Splitting:
         return [name for name in self.model.variables if name in used]
 
     def named(self) -> dict[Expr, str]:
-        """The model's definitions, by their formulas as they are written here."""
+        """Return the names of the model's definitions, keyed by their formulas as they are written here."""
         return {signs_outward(formula): name for name, formula in self.model.definitions.items()}
 
     def _balanced(self, name: str, equation: Expr) -> Terms:
@@ -85,7 +88,7 @@ class Splitting:
         return parts[equation]
 
     def _opened(self, node: Expr) -> Sequence[Expr]:
-        """The parts whose own terms are needed."""
+        """Return the arguments of a node that must themselves be split into gains and losses."""
         if node.op in (*_SUMS, "neg"):
             return node.args
         if self._signs[node] is None and node.op in ("mul", "div"):
@@ -112,7 +115,7 @@ class Splitting:
 
 
 def _as_difference(node: Expr) -> Terms:
-    """A function that takes both signs, as the difference of two positive ones."""
+    """Return a function that takes both signs as the difference of two positive ones."""
     if node.op == "log":
         (x,) = node.args
         reciprocal = x.args[1] / x.args[0] if x.op == "div" else 1 / x

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.strata.classes import ClassFamily
 from genbif_core.generalized.strata.cube import Cube
@@ -17,14 +17,16 @@ from genbif_core.model.derivatives import flat
 from genbif_core.model.kernel import Kernel
 from genbif_core.systems.field import VectorField
 
-# Odd, so that a plane through the middle of the box takes cells from both sides alike.
+# The cells along an axis. The first number is odd, so that a plane through the middle takes from both sides alike.
 _CELLS, _SLICE_CELLS = 49, 500
-# A sample of a specific model is a whole search for its equilibria.
-_SAMPLES, _SEARCHES = 1500, 12
+_SAMPLES, _SEARCHES = 1500, 12  # A specific model gets few samples, as each is a whole search for its equilibria.
+_OFF_FACE = 1e-6  # A slice in a face of the box is sampled this far inside, as the Jacobian may be infinite there.
+# A region may be too thin for the grid, so a few triangles of each surface are probed at these distances.
+_PROBED, _OFFSETS = 5, (1e-7, -1e-7, 1e-5, -1e-5, 1e-3, -1e-3)
 
 
 def eigenvalues_at(surfaces: SurfaceSet, values: Floats, states: Floats) -> Complexes:
-    """At these values of the three parameters, and for a specific model at these equilibria. Shape (k, n)."""
+    """Return the eigenvalues, shape (k, n), at `values`, shape (k, 3), and a specific model's `states`, (k, n)."""
     model, names = surfaces.model, list(surfaces.vary)
     if isinstance(model, GeneralizedModel):
         n = len(model.entries)
@@ -33,15 +35,14 @@ def eigenvalues_at(surfaces: SurfaceSet, values: Floats, states: Floats) -> Comp
 
 
 def regions_of(surfaces: SurfaceSet) -> list[Region]:
-    """The stable ones first. Where the surfaces do not account for the counts, a note is added."""
+    """Return the regions, the stable ones first. Where the surfaces do not explain the counts, add a note."""
     cube, (counts_at, samples) = Cube(surfaces.vary), _counter(surfaces)
     walls = [cube.coordinates(mesh.vertices)[mesh.triangles] for mesh in surfaces.meshes.values()]
     parts = partition(np.vstack([np.zeros((0, 3, 3)), *walls]), _CELLS, counts_at, samples)
     found = list(zip(parts.counts, parts.shares.tolist(), parts.places, strict=True))
     if isinstance(surfaces.model, GeneralizedModel):
-        found += [
-            (counts, 0.0, place) for counts, place in _beside(surfaces, counts_at).items() if counts not in parts.counts
-        ]
+        thin = _beside(surfaces, counts_at)
+        found += [(counts, 0.0, place) for counts, place in thin.items() if counts not in parts.counts]
         # Where the Jacobian has no value, a note says so already.
         if len(parts.mixed) and () not in parts.counts:
             surfaces.notes.append(
@@ -56,17 +57,17 @@ def regions_of(surfaces: SurfaceSet) -> list[Region]:
 
 
 def slice_regions(surfaces: SurfaceSet, name: str, value: float) -> Partition:
-    """The regions of the plane in which one parameter has this value."""
+    """Return the regions of the plane in which one parameter has this value."""
     cube, (counts_at, samples) = Cube(surfaces.vary), _counter(surfaces)
     axis = cube.names.index(name)
-    level = cube.coordinates(np.full(3, value))[axis].clip(-1 + 1e-6, 1 - 1e-6)
+    level = cube.coordinates(np.full(3, value))[axis].clip(-1 + _OFF_FACE, 1 - _OFF_FACE)
     walls = [np.delete(cube.coordinates(mesh.section(axis, value)), axis, axis=2) for mesh in surfaces.meshes.values()]
     segments = np.vstack([np.zeros((0, 2, 2)), *walls])
     return partition(segments, _SLICE_CELLS, lambda places: counts_at(np.insert(places, axis, level, axis=1)), samples)
 
 
 def _counter(surfaces: SurfaceSet) -> tuple[Callable[[Floats], Sequence[Counts]], int]:
-    """The counts at points of the cube, and how many points it can afford."""
+    """Return a function that counts the unstable eigenvalues at points of the cube, and how many points to give it."""
     if not isinstance(surfaces.model, GeneralizedModel):
         equilibria = Equilibria(surfaces.model, Cube(surfaces.vary))
         return lambda points: [equilibria.unstable_at(point) for point in points], _SEARCHES
@@ -74,23 +75,23 @@ def _counter(surfaces: SurfaceSet) -> tuple[Callable[[Floats], Sequence[Counts]]
 
     def counts_at(points: Floats) -> list[Counts]:
         values = family.eigenvalues(family.lifted(points, np.nan))
-        counts = (values.real > 1e-9 * np.abs(values) + 1e-14 * family.rate).sum(axis=1)
+        counts = (values.real > family.rounding(values)).sum(axis=1)
         return [() if np.isnan(first) else (count,) for first, count in zip(values[:, 0], counts.tolist(), strict=True)]
 
     return counts_at, _SAMPLES
 
 
 def _beside(surfaces: SurfaceSet, counts_at: Callable[[Floats], Sequence[Counts]]) -> dict[Counts, Floats]:
-    """A place for each count that occurs next to a surface. Its region may be too thin for the grid."""
+    """Return a place for each count of unstable eigenvalues that occurs next to a surface."""
     cube, places = Cube(surfaces.vary), [np.zeros((0, 3))]
     for kind, mesh in surfaces.meshes.items():
         unstable = surfaces.sides[kind].unstable
         for count in np.unique(unstable):
             triangles = mesh.triangles[(unstable[mesh.triangles] == count).all(axis=1)]
-            a, b, c = np.moveaxis(cube.coordinates(mesh.vertices[triangles[:: 1 + len(triangles) // 5]]), 1, 0)
+            a, b, c = np.moveaxis(cube.coordinates(mesh.vertices[triangles[:: 1 + len(triangles) // _PROBED]]), 1, 0)
             normals = np.cross(b - a, c - a)
-            normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300
-            places += [a + offset * normals for offset in (1e-7, -1e-7, 1e-5, -1e-5, 1e-3, -1e-3)]
+            normals /= np.linalg.norm(normals, axis=1, keepdims=True) + TINY
+            places += [a + offset * normals for offset in _OFFSETS]
     points = np.vstack(places)
     points = points[np.abs(points).max(axis=1) < 1]
     return {counts: point for counts, point in zip(counts_at(points), points, strict=True) if counts}

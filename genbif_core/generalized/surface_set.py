@@ -63,9 +63,7 @@ class SurfaceSet(Result):
 
     def further_tables(self) -> list[list[Row]]:
         """The lines, the points and the regions, as a terminal shows them."""
-        lines: list[Row] = [
-            {"line": one.kind, "ends": ", ".join(one.ends), "implies": one.implies} for one in self.lines
-        ]
+        lines: list[Row] = [{"line": x.kind, "ends": ", ".join(x.ends), "implies": x.implies} for x in self.lines]
         regions = [
             labelled({"unstable eigenvalues": ", ".join(map(str, region.counts)) or "none", "share": region.share}, {})
             | {"as at": ", ".join(f"{name} = {value:.4g}" for name, value in region.at.items())}
@@ -101,14 +99,14 @@ class SurfaceSet(Result):
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         surfaces = [
-            {**row, "mesh": str((folder or Path()) / f"{row['kind']}.ply")} | self._stable_share(row["kind"])
+            {**row, "mesh": str((folder or Path()) / f"{row['kind']}.ply")} | self._stable_fraction(row["kind"])
             for row in self.table()
         ]
         found = {name: [one.summary() for one in getattr(self, name)] for name in ("lines", "points", "regions")}
         found["points"] = [point | {"state": point.get("state", {})} for point in found["points"]]
         return {"surfaces": surfaces, **found, "held": self.held, "notes": self.notes}
 
-    def _stable_share(self, kind: str) -> dict[str, float]:
+    def _stable_fraction(self, kind: str) -> dict[str, float]:
         if kind not in self.sides:
             return {}
         mesh = self.meshes[kind]

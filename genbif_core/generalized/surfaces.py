@@ -28,8 +28,8 @@ from genbif_core.surfaces.triangulate import Focus
 from genbif_core.unfinished import keep
 
 _KINDS = ("hopf", "fold", "branch_point")
-# Vertices of the surfaces with a zero eigenvalue, from which a Hopf surface is looked for too.
-_MAX_ENDS = 200
+_MAX_ENDS = 200  # The vertices of a surface with a zero eigenvalue from which a Hopf surface is looked for too.
+_SAME_POINT = 1e-6, 1e-7  # The relative and absolute differences of one point, as solved from two lines.
 
 _log = logging.getLogger("genbif")
 
@@ -41,9 +41,9 @@ def bifurcation_surfaces(
     foci: Sequence[Focus] = (),
     is_sketch: bool = False,
 ) -> SurfaceSet:
-    """`tolerance` is how far a triangle may lie from its surface, and like a focus's radius is a part of the box.
+    """Return the surfaces in the box. The `tolerance` and the radius of a focus are parts of the box.
 
-    A sketch has no regions, and is made without a word.
+    With `is_sketch`, the regions are left out, and no progress is logged.
     """
     check_box(model, box)
     result = SurfaceSet(model, dict(box), tolerance, {})
@@ -67,10 +67,8 @@ def _with_meshes(result: SurfaceSet, sheets: Sequence[Sheet]) -> SurfaceSet:
         if own := [sheet for sheet in sheets if sheet.kind == kind]:
             parts = [Mesh(sheet.family.cube.parameters(sheet.mesh.vertices), sheet.mesh.triangles) for sheet in own]
             columns = [(sheet.unstable, sheet.growth, sheet.family.states_at(sheet.mesh.vertices)) for sheet in own]
-            result.meshes[kind], result.sides[kind] = (
-                Mesh.joined(parts),
-                Sides(*map(np.concatenate, zip(*columns, strict=True))),
-            )
+            result.sides[kind] = Sides(*map(np.concatenate, zip(*columns, strict=True)))
+            result.meshes[kind] = Mesh.joined(parts)
     return result
 
 
@@ -84,7 +82,7 @@ def _families(result: SurfaceSet, say: Callable[..., None]) -> Sequence[Family]:
         return [whole]
     say("searching the box for equilibria of %s", model.name)
     found = Equilibria(model, Cube(result.vary)).families()
-    # Others exist only on a surface, as a line of equilibria does where an eigenvalue of a linear system is zero.
+    # A family that is not regular exists only on a surface, as a linear system's line of equilibria does.
     families = [family for family in found if family.is_regular(slice(3, None))]
     for family in (family for family in found if not family.is_regular(slice(None))):
         result.notes.append(
@@ -103,7 +101,7 @@ def _subject(model: GeneralizedModel | Model, family: Family) -> str:
 
 
 def _sheets(family: Family, result: SurfaceSet, foci: Sequence[Focus], say: Callable[..., None]) -> Iterator[Sheet]:
-    """The family's sheets. Its lines and points go into the result."""
+    """Yield the family's sheets, and add its lines and points to the result."""
     in_cube = [Focus(family.cube.coordinates(np.array(place)).tolist(), 2 * radius, c) for place, radius, c in foci]
     subject = _subject(result.model, family)
     ends = [family.samples[:0]]
@@ -121,7 +119,7 @@ def _sheets(family: Family, result: SurfaceSet, foci: Sequence[Focus], say: Call
 
 
 def _add(result: SurfaceSet, lines: Sequence[Line], points: Sequence[SpecialPoint]) -> None:
-    """Two lines may end at one point, and each reports it."""
+    """Add the lines, and the points that are new. Two lines may end at one point, and each reports it."""
     widths = np.ptp(list(result.vary.values()), axis=1)
 
     def place(point: SpecialPoint) -> Floats:
@@ -130,5 +128,5 @@ def _add(result: SurfaceSet, lines: Sequence[Line], points: Sequence[SpecialPoin
     result.lines += lines
     for point in points:
         known = [place(other) for other in result.points if other.kind == point.kind]
-        if not any(np.allclose(place(point), other, rtol=1e-6, atol=1e-7) for other in known):
+        if not any(np.allclose(place(point), other, *_SAME_POINT) for other in known):
             result.points.append(point)

@@ -3,7 +3,7 @@
 from genbif_core.errors import InputError
 from genbif_core.model.expression import Expr, in_order, interpret, rebuild
 
-MAX_TERMS = 1000
+MAX_TERMS = 1000  # Multiplying out can double the terms with each factor, and each term becomes a parameter.
 
 Terms = tuple[list[Expr], list[Expr]]
 
@@ -23,7 +23,7 @@ def summands(node: Expr) -> list[Expr]:
 
 
 def gains_and_losses(equation: Expr) -> Terms:
-    """The equation's positive and negative terms. A product is multiplied out only over a difference."""
+    """Return the equation's positive and negative terms. A product is multiplied out only over a difference."""
     parts: dict[Expr, Terms] = {}
     for node in in_order([equation], lambda node: node.args if _can_split(node) else ()):
         parts[node] = _split(node, [parts[arg] for arg in node.args]) if _can_split(node) else _one(node)
@@ -57,7 +57,7 @@ def _split(node: Expr, parts: list[Terms]) -> Terms:
 
 
 def signs_outward(formula: Expr) -> Expr:
-    """With (-a)*b written as -(a*b), so that the product is one positive part."""
+    """Return the formula with (-a)*b written as -(a*b), so that the product is one positive part."""
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
         if node.op not in ("mul", "div"):

@@ -6,8 +6,8 @@ from genbif_core.arrays import Floats
 from genbif_core.model.expression import Expr, in_order, interpret, symbol
 from genbif_core.model.kernel import DECLARATIONS, SIGNATURE, Writer, machine_code
 
-LANES = 4
-_MAX_OPTIMIZED_NODES = 8000
+LANES = 4  # The numbers in a 256-bit vector register.
+_MAX_OPTIMIZED_NODES = 8000  # Past this, optimizing takes longer than it saves.
 
 
 class ColumnKernel:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from genbif_core.errors import InputError
 from genbif_core.model.expression import Expr, depending_on, in_order, number, rebuild, substitute, symbol, total
+from genbif_core.model.fractions import sparse_sum
 from genbif_core.model.limits import value_of
 from genbif_core.model.modular import LARGE_PRIME, SMALL_PRIME, Field
 from genbif_core.model.specific import Model
@@ -38,7 +39,7 @@ class _System(NamedTuple):
 
 
 def conservation_laws(model: Model, varied: Collection[str] = ()) -> Laws:
-    """Those that hold for all values of the varied parameters. In each, the first variable is in no other law."""
+    """Return the laws that hold for all values of the varied parameters. Each one's first variable is in no other."""
     pairs = zip(model.parameters.items(), _primes(), strict=False)
     values = {name: Fraction(prime) if name in varied else number(x).value for (name, x), prime in pairs}
     system = _System(dict(zip(model.variables, model.equations, strict=True)), [*model.variables, *model.time], values)
@@ -51,9 +52,8 @@ def conservation_laws(model: Model, varied: Collection[str] = ()) -> Laws:
         if (laws := _laws(tried, kept, count)) is None:
             continue
         weights = [dict(zip(law, substitute(list(law.values()), parts), strict=True)) for law in laws.weights]
-        sizes = (
-            value_of(x, model.parameters | dict.fromkeys(varied, math.pi)) for law in weights for x in law.values()
-        )
+        generic = model.parameters | dict.fromkeys(varied, math.pi)
+        sizes = (value_of(x, generic) for law in weights for x in law.values())
         if not all(size and math.isfinite(size) for size in sizes):
             continue
         for name in set(laws.fixed) & set(varied):
@@ -66,7 +66,7 @@ def conservation_laws(model: Model, varied: Collection[str] = ()) -> Laws:
 
 
 def _with_opaque_constants(system: _System) -> tuple[_System, dict[str, Expr]]:
-    """With a new parameter for each constant that is no product of powers, such as 1 - e or π; and their formulas."""
+    """Make a parameter of each constant that is no product of powers, such as 1 - e. Return their formulas too."""
     moves, parts = depending_on(system.rates.values(), system.moving), dict[str, Expr]()
 
     def is_opaque(node: Expr) -> bool:
@@ -85,7 +85,7 @@ def _with_opaque_constants(system: _System) -> tuple[_System, dict[str, Expr]]:
 
 
 def _laws(system: _System, kept: Sequence[str], count: int) -> Laws | None:
-    """So many, with weights that are products of powers of the parameters that are not kept at their values."""
+    """Return `count` laws whose weights are products of powers of the parameters that are not `kept`, or None."""
     field, names = Field(LARGE_PRIME), list(system.rates)
     free = dict(zip((name for name in system.values if name not in kept), _primes(), strict=False))
     basis = _null_space(system._replace(values=system.values | {x: Fraction(p) for x, p in free.items()}), field)
@@ -99,7 +99,7 @@ def _laws(system: _System, kept: Sequence[str], count: int) -> Laws | None:
 
 
 def _primes() -> Iterator[int]:
-    """Larger than the factors of the numbers that people write."""
+    """Yield primes that are larger than the factors of the numbers that people write."""
     return (n for n in itertools.count(1009, 2) if all(n % k for k in range(3, math.isqrt(n) + 1, 2)))
 
 
@@ -113,7 +113,7 @@ def _null_space(system: _System, field: Field) -> list[dict[int, int]]:
 def _breaking(
     system: _System, weights: Sequence[Mapping[str, Expr]], kept: Sequence[str], field: Field
 ) -> list[str] | None:
-    """Those of the kept parameters that the laws need at their values. None unless they hold for any of the others."""
+    """Return those `kept` parameters whose values the laws need. Return None if they fail as the others vary."""
     values, points = system.values, len(kept) + 1
     changes = [total(weight * system.rates[name] for name, weight in law.items()) for law in weights]
     inputs = {name: field.random(points) for name in (*system.moving, *values)}
@@ -128,19 +128,18 @@ def _breaking(
 
 
 def _plainest(rows: list[_Row]) -> list[_Row]:
-    """Another basis, with as few negative weights and then as few terms as single exchanges reach."""
+    """Return another basis, with as few negative weights and then as few terms as single exchanges reach."""
 
     def cost(laws: Sequence[_Row]) -> tuple[int, int]:
-        return sum(min(sum(x > 0 for x in row.values()), sum(x < 0 for x in row.values())) for row in laws), sum(
-            map(len, laws)
-        )
+        negative = sum(min(sum(x > 0 for x in row.values()), sum(x < 0 for x in row.values())) for row in laws)
+        return negative, sum(map(len, laws))
 
     is_improved = True
     while is_improved:
         is_improved = False
         for i, k in [(i, k) for i, row in enumerate(rows) for k in row]:
             others = [j for j, row in enumerate(rows) if j != i and k in row and k in rows[i]]
-            new = [_minus(rows[j], rows[j][k] / rows[i][k], rows[i]) for j in others]
+            new = [sparse_sum(rows[j], rows[i], -rows[j][k] / rows[i][k]) for j in others]
             if cost(new) < cost([rows[j] for j in others]):
                 is_improved = True
                 for j, row in zip(others, new, strict=True):
@@ -152,12 +151,8 @@ def _plainest(rows: list[_Row]) -> list[_Row]:
     ]
 
 
-def _minus(row: _Row, factor: Fraction, other: _Row) -> _Row:
-    return {k: x for k in row | other if (x := row.get(k, 0) - factor * other.get(k, 0))}
-
-
 def _monomial(value: Fraction, primes: Mapping[str, int]) -> Expr:
-    """The product of powers of the parameters that has this value where they are these primes."""
+    """Return the product of powers of the parameters that has this value where they are these primes."""
     parts = []
     for whole in (value.numerator, value.denominator):
         powers = Counter[str]()

@@ -15,19 +15,19 @@ _Gradient = dict[int, Expr]
 
 
 def jacobian(formulas: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
-    """One row for each formula, one column for each name."""
+    """Return the partial derivatives, with one row for each formula and one column for each name."""
     gradients = _forward(formulas, {symbol(name): {column: ONE} for column, name in enumerate(names)})
     return [[gradient.get(column, ZERO) for column in range(len(names))] for gradient in gradients]
 
 
 def along(formulas: Sequence[Expr], direction: Mapping[str, Expr]) -> list[Expr]:
-    """The directional derivatives. Repeat it for a multilinear form of any order."""
+    """Return the directional derivatives. Repeat it for a multilinear form of any order."""
     gradients = _forward(formulas, {symbol(name): {0: speed} for name, speed in direction.items()})
     return [gradient.get(0, ZERO) for gradient in gradients]
 
 
 def elasticity_matrix(formulas: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
-    """Like the Jacobian, with (x/f)·∂f/∂x as its entries."""
+    """Return (x/f)·∂f/∂x, with one row for each formula f and one column for each name x."""
     return [
         [symbol(name) * slope / formula for name, slope in zip(names, row, strict=True)]
         for formula, row in zip(formulas, jacobian(formulas, names), strict=True)

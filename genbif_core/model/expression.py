@@ -16,7 +16,7 @@ from genbif_core.errors import InputError
 T = TypeVar("T")
 Operand = Union["Expr", int, float, Fraction]
 
-_MAX_BITS = 1200
+_MAX_BITS = 1200  # A longer fraction is rounded, as exact powers could fill the memory. Any float has fewer.
 _LARGEST = Fraction(10) ** 308
 
 
@@ -81,7 +81,7 @@ def symbol(name: str) -> Expr:
 
 
 def number(value: int | float | Fraction) -> Expr:
-    """A float counts as the decimal that it prints as, so that 3*0.1 - 0.3 is zero."""
+    """Return a number's node. A float counts as the decimal that it prints as, so that 3*0.1 - 0.3 is zero."""
     exact = Fraction(repr(float(value))) if isinstance(value, float) else Fraction(value)
     if max(exact.numerator.bit_length(), exact.denominator.bit_length()) > 1000 and abs(exact) > _LARGEST:
         raise InputError("a number is too large (above 1e308)")
@@ -95,9 +95,9 @@ PI = _node("pi")
 
 
 def apply(op: str, *operands: Operand) -> Expr:
-    """The node for an operation. `choose(test, a, b)` is a where test ≥ 0, and b elsewhere.
+    """Return the node for an operation. `choose(test, a, b)` is a where test ≥ 0, and b elsewhere.
 
-    So is `if`, which a user wrote, and which continuation therefore treats as a switch.
+    `if` has the same value. It stands for what a user wrote, and continuation therefore treats it as a switch.
     """
     args = tuple(x if isinstance(x, Expr) else number(x) for x in operands)
     if all(arg.op == "number" for arg in args):
@@ -156,9 +156,8 @@ def _shortcut(op: str, args: tuple[Expr, ...]) -> Expr | None:
             if a.op == "number":
                 return args[1] if a.value >= 0 else b
             if op == "if" and any(side.op == "if" and side.args[0] is a for side in args[1:]):
-                return apply(
-                    op, a, *(x.args[k] if x.op == "if" and x.args[0] is a else x for k, x in enumerate(args) if k)
-                )
+                sides = (x.args[k] if x.op == "if" and x.args[0] is a else x for k, x in enumerate(args) if k)
+                return apply(op, a, *sides)
             return b if args[1] is b else None
     return None
 
@@ -168,7 +167,7 @@ def total(terms: Iterable[Expr]) -> Expr:
 
 
 def in_order(roots: Iterable[Expr], children: Callable[[Expr], Sequence[Expr]] | None = None) -> list[Expr]:
-    """Every node below the roots once, each after its arguments."""
+    """Return every node below the roots once, each after its arguments."""
     done: dict[Expr, None] = {}
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
@@ -204,7 +203,7 @@ def names_in(*roots: Expr) -> list[str]:
 
 
 def depending_on(roots: Iterable[Expr], names: Iterable[str]) -> set[Expr]:
-    """The nodes below the roots in which any of the names occurs."""
+    """Return the nodes below the roots in which any of the names occurs."""
     wanted, found = set(names), set[Expr]()
     for node in in_order(roots):
         if node.value in wanted if node.op == "symbol" else not found.isdisjoint(node.args):

@@ -4,19 +4,21 @@ A formula is put over a common denominator as a product of factors with integer 
 expanded, so the result is as well conditioned as the original, and about as long.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
 from genbif_core.model.expression import MINUS_ONE, ONE, ZERO, Expr, apply, in_order, interpret, rebuild
 
 Factors = dict[Expr, int]
+Key = TypeVar("Key")
 
-_MAX_POWER = 32
+_MAX_POWER = 32  # A higher power is left whole, as the powers of its factors could overflow.
 # A sum of many unrelated fractions, as in a food web, is cheaper and safer left as it is.
 _MAX_DENOMINATORS = 8
 
 
 def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
-    """The same functions, rewritten only where a denominator cancels."""
+    """Return the same functions, rewritten only where a denominator cancels."""
     factors = _Factoring(_MAX_DENOMINATORS)
     poles: dict[Expr, frozenset[Expr]] = {}
 
@@ -44,7 +46,7 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
 
 
 def numerator(formula: Expr) -> Expr:
-    """The numerator, once every fraction is cleared."""
+    """Return the formula's numerator, once every fraction is cleared."""
     return _product(_Factoring(None).of(formula), 1)
 
 
@@ -62,9 +64,9 @@ def _product(factors: Factors, sign: int) -> Expr:
     return result
 
 
-def _combine(a: Factors, b: Factors, sign: int) -> Factors:
-    powers = {factor: a.get(factor, 0) + sign * b.get(factor, 0) for factor in a | b}
-    return {factor: power for factor, power in powers.items() if power}
+def sparse_sum(a: Mapping[Key, Any], b: Mapping[Key, Any], factor: Any) -> dict[Key, Any]:
+    """Return a + factor·b for two sparse vectors, such as the powers of a product's factors, without its zeros."""
+    return {key: value for key in {**a, **b} if (value := a.get(key, 0) + factor * b.get(key, 0))}
 
 
 class _Factoring:
@@ -89,11 +91,11 @@ class _Factoring:
         a, b = self.known[node.args[0]], self.known[node.args[-1]]
         match node.op:
             case "neg":
-                return _combine(a, {MINUS_ONE: 1}, 1)
+                return sparse_sum(a, {MINUS_ONE: 1}, 1)
             case "mul" | "div":
-                return _combine(a, b, 1 if node.op == "mul" else -1)
+                return sparse_sum(a, b, 1 if node.op == "mul" else -1)
             case "pow":
-                return _combine({}, a, int(node.args[1].value))
+                return sparse_sum({}, a, int(node.args[1].value))
         common = {factor: min(a.get(factor, 0), b.get(factor, 0)) for factor in a | b}
         # Numbers stay where they are: pulling them out gains nothing, and their powers could overflow.
         common = {factor: power for factor, power in common.items() if power and factor.op != "number"}
@@ -103,6 +105,6 @@ class _Factoring:
             return {node: 1}
         if not common:
             return {node: 1}
-        left, right = (_combine(side, common, -1) for side in (a, b))
+        left, right = (sparse_sum(side, common, -1) for side in (a, b))
         rest = apply(node.op, *(_product(side, 1) / _product(side, -1) for side in (left, right)))
-        return {ZERO: 1} if rest is ZERO else _combine(common, {rest: 1}, 1)
+        return {ZERO: 1} if rest is ZERO else sparse_sum(common, {rest: 1}, 1)

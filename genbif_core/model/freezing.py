@@ -98,7 +98,7 @@ def _stop_time(model: Model, document: dict[str, Any], name: str, value: Any) ->
 
 
 def _check_domain(model: Model, held: Collection[str], varied: Collection[str], source: Source) -> None:
-    """Outside the domain an analysis would find nothing, and could not say why."""
+    """Refuse a frozen value outside the domain, where an analysis would find nothing and could not say why."""
     scope = symbols([*model.variables, *model.parameters, *model.time]) | model.definitions
     for text in model.document.get("domain", []):
         for margin in parse_inequality(text, scope):

@@ -14,8 +14,7 @@ from genbif_core.model.functions import FROM_SCIPY
 
 Interval = tuple[Any, Any]
 
-# Stands for infinity, so that a product with zero is zero.
-_HUGE = 1e150
+_HUGE = 1e150  # Stands for infinity, so that a product with zero is zero, and one of two bounds cannot overflow.
 # Functions that are monotonic on their domain.
 _DOMAINS = {
     "log": (0.0, np.inf),
@@ -29,7 +28,7 @@ _DOMAINS = {
 
 @np.errstate(all="ignore")
 def bounds(formulas: Sequence[Expr], boxes: Mapping[str, Interval]) -> list[Interval]:
-    """The lower and upper bound of each formula, given arrays of lower and upper bounds for each symbol."""
+    """Return the lower and upper bound of each formula, given arrays of lower and upper bounds for each symbol."""
     nodes = in_order(formulas)
     last_use = {arg: node for node in nodes for arg in node.args if arg not in formulas}
     values: dict[Expr, Interval] = {}

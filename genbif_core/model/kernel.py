@@ -18,10 +18,10 @@ from genbif_core.model.limits import limits
 _POINTER = ctypes.c_void_p
 SIGNATURE = ctypes.CFUNCTYPE(None, _POINTER, _POINTER, _POINTER, ctypes.c_int64)
 _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
-_MAX_MULTIPLIED_POWER = 64
+_MAX_MULTIPLIED_POWER = 64  # Up to this, repeated squaring is quicker than `pow`, and loses few digits.
 # Past this many nodes LLVM's instruction selection takes longer than all the calls that it would speed up.
 _MAX_OPTIMIZED_NODES = 2000
-_BLOCK = 100
+_BLOCK = 100  # Instructions in one block of long code. LLVM's time grows with the square of a block's length.
 _NO_CONSTANTS = np.zeros(0)
 DECLARATIONS = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES)]
 DECLARATIONS += [f"declare double @{name}(double, double)" for name in ("pow", "atan2", *OF_AN_ORDER)]
@@ -45,7 +45,7 @@ class Kernel:
         self._addresses = [buffer.ctypes.data for buffer in self._buffers]
 
     def __call__(self, point: ArrayLike, constants: ArrayLike = _NO_CONSTANTS) -> Floats:
-        """The outputs at one point. A 0/0 is replaced by its limit, where that exists."""
+        """Return the outputs at one point. A 0/0 is replaced by its limit, where that exists."""
         self._buffers[0][:] = point
         self._buffers[1][:] = constants
         self._function(*self._addresses, 1)
@@ -60,7 +60,7 @@ class Kernel:
         return values
 
     def many(self, points: ArrayLike, constants: ArrayLike = _NO_CONSTANTS) -> Floats:
-        """The outputs, shape (m, outputs), at points of shape (m, inputs). A 0/0 stays NaN."""
+        """Return the outputs, shape (m, outputs), at points of shape (m, inputs). A 0/0 stays NaN."""
         rows = np.ascontiguousarray(points, dtype=float)
         if rows.ndim != 2 or rows.shape[1] != len(self.inputs):
             raise ValueError(f"expected points of shape (m, {len(self.inputs)}), not {rows.shape}")
@@ -84,7 +84,7 @@ def _llvm() -> Any:
 
 @cache
 def _callback(name: str) -> Any:
-    """Calls back into Python are slow, but these functions are rare, and the C library lacks them."""
+    """Return SciPy's function for C to call. That is slow, but these functions are rare, and C lacks them."""
 
     def function(*args: float) -> float:
         from scipy import special
@@ -96,12 +96,10 @@ def _callback(name: str) -> Any:
 
 
 @lru_cache(maxsize=64)
-def machine_code(text: str, level: int, is_vectorized: bool = False) -> Any:
-    """Scans of one model at other values of its parameters have the same code."""
+def machine_code(text: str, level: int, vectorized: bool = False) -> Any:
+    """Compile LLVM's text. It is cached, since a model has the same code at other values of its parameters."""
     llvm = _llvm()
-    host = (
-        {"cpu": llvm.get_host_cpu_name(), "features": llvm.get_host_cpu_features().flatten()} if is_vectorized else {}
-    )
+    host = {"cpu": llvm.get_host_cpu_name(), "features": llvm.get_host_cpu_features().flatten()} if vectorized else {}
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(opt=level, jit=True, **host)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
     engine.finalize_object()
@@ -109,7 +107,7 @@ def machine_code(text: str, level: int, is_vectorized: bool = False) -> Any:
 
 
 def _in_blocks(lines: Sequence[str], label: str) -> Iterator[str]:
-    """LLVM's time grows with the square of a block's length: a dense model of 200 variables would take minutes."""
+    """Yield long code in short blocks, without which a dense model of 200 variables would take minutes to compile."""
     for index, line in enumerate(lines):
         if index % _BLOCK == 0 and len(lines) > 4 * _MAX_OPTIMIZED_NODES:
             yield f"br label %{label}{index}\n{label}{index}:"
@@ -208,9 +206,8 @@ class Writer:
     def choose(self, test: str, positive: str, negative: str) -> str:
         """An undefined test gives an undefined value, not quietly one of the two sides."""
         below, above = (self.emit(f"fcmp {order} {self.real} {test}, {self.literal(0)}") for order in ("olt", "oge"))
-        otherwise = self.emit(
-            f"select {self.truth} {below}, {self.real} {negative}, {self.real} {self.literal(math.nan)}"
-        )
+        nan = self.literal(math.nan)
+        otherwise = self.emit(f"select {self.truth} {below}, {self.real} {negative}, {self.real} {nan}")
         return self.emit(f"select {self.truth} {above}, {self.real} {positive}, {self.real} {otherwise}")
 
     def power(self, base: str, exponent: int) -> str:

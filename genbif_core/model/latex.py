@@ -14,8 +14,7 @@ from genbif_core.model.text import ATOM, POWER, PRODUCT, SUM, Notation, Piece
 _KNOWN = {name: name for name in ("exp", "sin", "cos", "sinh", "cosh", "tanh", "min", "max")}
 _KNOWN |= {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _AROUND = {"sqrt": r"\sqrt{{{}}}", "abs": r"\left|{}\right|", "floor": r"\left\lfloor {} \right\rfloor"}
-_LONGEST_LINE = 160
-_ROWS_A_PAGE = 12
+_LONGEST_LINE, _ROWS_A_PAGE = 160, 12  # About the characters of LaTeX that fill a line, and the rows that need a break.
 
 
 class _Latex(Notation):
@@ -58,13 +57,11 @@ class _Latex(Notation):
         return rf"\left\{{\begin{{array}}{{ll}} {cases} \end{{array}}\right\}}"
 
     def broken(self, formula: Expr) -> str:
-        """A long sum goes over several lines."""
+        """Return the formula's text, with a long sum broken over several lines."""
         terms = []
         while formula.op in ("add", "sub"):
-            needed = SUM if formula.op == "add" else PRODUCT
-            terms.append(
-                (" + " if formula.op == "add" else " - ") + self.operand(self.whole(formula.args[1]), needed, True)
-            )
+            sign, needed = (" + ", SUM) if formula.op == "add" else (" - ", PRODUCT)
+            terms.append(sign + self.operand(self.whole(formula.args[1]), needed, True))
             formula = formula.args[0]
         lines = [self.whole(formula).text]
         for term in reversed(terms):

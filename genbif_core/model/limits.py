@@ -22,29 +22,32 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
 # The digits of a far and a near offset, and of the arithmetic. Fifth derivatives of a 0/0 formula lose six times
 # the offset's digits. The second row is for a power such as x^0.1, which nears its limit very slowly.
 _APPROACHES = ((40, 60, 500), (250, 350, 800))
-_MAX_ARGUMENT = 1e80
-_MAX_ORDER = 1000
+# A value tends to zero if it shrinks by the first factor on the way in. Two values agree within the second part.
+_VANISHING, _AGREEING = 1e-4, 1e-12
+# mpmath has no overflow, and would work for ever on a tower of powers, or on a Bessel function of a huge order.
+_MAX_ARGUMENT, _MAX_ORDER = 1e80, 1000
+_DIGITS = 40  # For a single value. They leave all of a float's digits after most cancellations.
 
 
 def value_of(formula: Expr, values: Mapping[str, float]) -> float:
-    """One value, without compiling. NaN where the formula is not defined."""
+    """Return the formula's value without compiling it, or NaN where it is not defined."""
     from mpmath import mp
 
-    with mp.workdps(40):
+    with mp.workdps(_DIGITS):
         return float(_evaluate([formula], {name: mp.mpf(repr(float(x))) for name, x in values.items()}, mp)[0])
 
 
 def limits(formulas: Sequence[Expr], moving: Mapping[str, float], fixed: Mapping[str, float]) -> Floats:
-    """Each formula's limit as the `moving` inputs approach their values. NaN where there is none.
+    """Return each formula's limit as the `moving` inputs approach their values, or NaN where there is none.
 
     The approaches differ in distance, direction and side, and must agree wherever they are real.
     """
     for digits in _APPROACHES:
         far, near, opposite = _approach(formulas, moving, fixed, *digits)
         with np.errstate(invalid="ignore"):
-            vanishing = np.abs(near) <= 1e-4 * np.abs(far)
-            agree = np.abs(far - near) <= 1e-12 * np.abs(near)
-            jump = np.abs(opposite - near) > np.where(vanishing, np.abs(far), 1e-12 * np.abs(near))
+            vanishing = np.abs(near) <= _VANISHING * np.abs(far)
+            agree = np.abs(far - near) <= _AGREEING * np.abs(near)
+            jump = np.abs(opposite - near) > np.where(vanishing, np.abs(far), _AGREEING * np.abs(near))
             exists = (agree | vanishing) & ~jump & np.isfinite(far)
             if not np.any(~exists & ~jump & (np.abs(near) < 2 * np.abs(far))):
                 break
@@ -54,15 +57,13 @@ def limits(formulas: Sequence[Expr], moving: Mapping[str, float], fixed: Mapping
 def _approach(
     formulas: Sequence[Expr], moving: Mapping[str, float], fixed: Mapping[str, float], far: int, near: int, digits: int
 ) -> Floats:
-    """The formulas' values far from the point, near it, and as near on the opposite side."""
+    """Return the formulas' values, shape (3, formulas): far from the point, near it, and as near on the other side."""
     from mpmath import mp
 
-    directions = np.random.default_rng(0).uniform(0.5, 1.5, (2, len(moving)))
+    first, second = np.random.default_rng(0).uniform(0.5, 1.5, (2, len(moving)))
     samples = np.full((3, len(formulas)), np.nan)
     with mp.workdps(digits):
-        for k, (exponent, direction) in enumerate(
-            [(far, directions[0]), (near, directions[1]), (near, -directions[1])]
-        ):
+        for k, (exponent, direction) in enumerate([(far, first), (near, second), (near, -second)]):
             values = {name: mp.mpf(value) for name, value in fixed.items()}
             for (name, value), weight in zip(moving.items(), direction, strict=True):
                 values[name] = mp.mpf(value) + mp.mpf(10) ** -exponent * float(weight) * (abs(value) or 1.0)
@@ -83,7 +84,6 @@ def _evaluate(formulas: Sequence[Expr], values: Mapping[str, Any], mp: Any) -> l
                 return +mp.pi
             case "choose" | "if":
                 return args[1] if args[0] >= 0 else args[2] if args[0] < 0 else mp.nan
-        # mpmath has no overflow, and would work for ever on a tower of powers.
         explosive = node.op in ("pow", "exp", "sinh", "cosh", "sin", "cos", "floor", "erf", "erfc", "loggamma")
         is_slow = node.op in OF_AN_ORDER and not max(map(abs, args)) < _MAX_ORDER
         if any(mp.isnan(arg) for arg in args) or is_slow or (explosive and abs(args[-1]) > _MAX_ARGUMENT):

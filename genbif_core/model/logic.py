@@ -19,12 +19,12 @@ def compare(relation: str, left: Expr, right: Expr) -> Expr:
 
 
 def _vanishes(x: Expr) -> Expr:
-    """-|x|, without the switch that `abs` would be."""
+    """Return -|x|, without the switch that `abs` would be."""
     return apply("choose", x, -x, x)
 
 
 def is_equality(test: Expr) -> bool:
-    """Whether the test holds only where its first argument is zero."""
+    """Return whether the test holds only where its first argument is zero."""
     return test.op == "choose" and test.args[0] is test.args[2]
 
 

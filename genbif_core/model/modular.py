@@ -22,6 +22,7 @@ from genbif_core.model.switches import sides_of
 # Products of two residues of the first fit into 64 bits. Those of the second can hold long decimal fractions.
 SMALL_PRIME, LARGE_PRIME = 2**31 - 1, 2**255 - 19
 
+_SPARE_BITS = 16  # A fraction must be so much shorter than it could be, as most residues have a longer one by chance.
 Residues = NDArray[Any]
 
 
@@ -42,22 +43,22 @@ class Field:
         return np.array([self._random.randrange(1, self.prime) for _ in range(count)], self._kind)
 
     def fraction(self, residue: int) -> Fraction | None:
-        """The short fraction with this residue, if there is one (Wang, A p-adic algorithm for partial fractions)."""
-        bound = math.isqrt(self.prime) >> 16
+        """Return the short fraction with this residue, or None (Wang, A p-adic algorithm for partial fractions)."""
+        bound = math.isqrt(self.prime) >> _SPARE_BITS
         (a, b), (p, q) = (self.prime, int(residue)), (0, 1)
         while b > bound:
             (a, b), (p, q) = (b, a % b), (q, p - a // b * q)
         return Fraction(b, q) if abs(q) <= bound else None
 
     def evaluate(self, formulas: Sequence[Expr], values: Mapping[str, Residues], count: int) -> Residues:
-        """Shape (count, formulas), from so many values of each symbol."""
+        """Return the formulas' residues, shape (count, formulas), from `count` values of each symbol."""
 
         def visit(node: Expr, args: list[Residues]) -> Residues:
             if node.op == "symbol":
                 return values[node.value]
-            return (
-                self.constant(node.value, count) if node.op == "number" else self._apply(node, args, count) % self.prime
-            )
+            if node.op == "number":
+                return self.constant(node.value, count)
+            return self._apply(node, args, count) % self.prime
 
         return np.array(interpret(formulas, visit), self._kind).T
 
@@ -69,7 +70,7 @@ class Field:
         if node.op == "pow" and (exponent := node.args[1].integer) is not None:
             return self._powers(args[0], exponent)
         if node.op in ("if", "choose", "min", "max"):
-            # Any share of the two sides: a sum is conserved if it is so on each.
+            # An arbitrary blend of the two sides, since a sum is conserved only if it is so on each.
             test, a, b = args if len(args) == 3 else sides_of(node.op, args)
             return b + self._arbitrary("if", [test % self.prime], count) * (a - b)
         return self._arbitrary(node.op, args, count)
@@ -85,7 +86,7 @@ class Field:
         return np.array([pow(hash(point), 5, self.prime) for point in points], self._kind)
 
     def null_space(self, matrix: Residues) -> list[dict[int, int]]:
-        """A basis, with each vector's entries by column. Each is 1 in its first column, where the others are 0."""
+        """Return a basis, with each vector's entries by column. Each is 1 in its first column, where the rest are 0."""
         rows, pivots = matrix[:, ::-1].copy(), list[int]()
         last = rows.shape[1] - 1
         for column in range(last + 1):

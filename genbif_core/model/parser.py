@@ -20,7 +20,7 @@ FUNCTIONS = ("min", "max", "abs", "if", *DERIVATIVES, *COMPOSED, *OF_TWO)
 
 
 def parse(text: str, scope: Mapping[str, Expr]) -> Expr:
-    """The formula, with each name replaced by its entry in `scope`."""
+    """Return the formula, with each name replaced by its entry in `scope`."""
     parser = _Parser(text, scope)
     result = parser.sum()
     parser.expect("")
@@ -28,7 +28,7 @@ def parse(text: str, scope: Mapping[str, Expr]) -> Expr:
 
 
 def parse_inequality(text: str, scope: Mapping[str, Expr]) -> list[Expr]:
-    """The formulas that are not negative where `a >= b` or a chain such as `0 <= x <= 1` holds."""
+    """Return the formulas that are not negative where `a >= b` or a chain such as `0 <= x <= 1` holds."""
     parser = _Parser(text, scope)
     left, margins = parser.sum(), []
     while parser.next in ("<", "<=", ">", ">="):
@@ -55,12 +55,12 @@ def parse_each(texts: Mapping[str, str], scope: Mapping[str, Expr], source: Sour
 
 
 def parse_definitions(texts: Mapping[str, str], known: Collection[str], source: Source) -> dict[str, Expr]:
-    """Formulas that may use one another in any order, each written out in the `known` names."""
+    """Parse formulas that may use one another in any order, and write each out in the `known` names."""
     return written_out(parse_each(texts, symbols([*known, *texts]), source), source)
 
 
 def written_out(formulas: Mapping[str, Expr], source: Source) -> dict[str, Expr]:
-    """Each formula with the others put in for their names."""
+    """Return each formula with the others put in for their names."""
     parsed = dict(formulas)
     uses = {name: [used for used in names_in(formula) if used in parsed] for name, formula in parsed.items()}
     try:
@@ -77,7 +77,7 @@ def written_out(formulas: Mapping[str, Expr], source: Source) -> dict[str, Expr]
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
-    """Within the limits on numbers."""
+    """Return the power, and refuse one that is beyond the limits on numbers."""
     if exponent.op == "number" and abs(exponent.value) > MAX_EXPONENT:
         raise InputError(f"an exponent is above the limit of {MAX_EXPONENT:,}")
     if exponent.op == base.op == "number" and exponent.value * math.log10(abs(float(base.value)) or 1) > 308:
@@ -86,7 +86,7 @@ def power(base: Expr, exponent: Expr) -> Expr:
 
 
 def call(function: str, args: Sequence[Expr]) -> Expr:
-    """A function of model files, given the right number of arguments."""
+    """Apply a function of model files to the right number of arguments."""
     if function in OF_TWO:
         return OF_TWO[function](*args)
     if function in ("min", "max"):

@@ -7,25 +7,18 @@ from typing import Any
 from genbif_core.model.expression import ZERO, Expr, in_order, number
 
 # Expanding is given up past these, where it would be slow and its values ill-conditioned.
-_MAX_TERMS = 1500
-_MAX_DEGREE = 60
-_MAX_UNKNOWNS = 16
+_MAX_TERMS, _MAX_DEGREE, _MAX_UNKNOWNS = 1500, 60, 16
 
 
 class TooLarge(Exception):
     """The formula is not worth expanding."""
 
 
-def irreducible_factors(formula: Expr, poles_of: Sequence[Expr] = ()) -> list[Expr]:
-    """The distinct factors of the formula's numerator, without those that are a denominator in `poles_of`.
-
-    A formula that vanishes identically gives [ZERO].
-    """
-    return [coefficients[0] for coefficients in factors_in(None, formula, poles_of)]
-
-
 def factors_in(variable: Expr | None, formula: Expr, poles_of: Sequence[Expr] = ()) -> list[list[Expr]]:
-    """The same factors, each as its coefficients of rising powers of the variable."""
+    """Return the distinct irreducible factors of the numerator, each as coefficients of rising powers of `variable`.
+
+    Factors that are a denominator in `poles_of` are left out. A formula that vanishes identically gives [[ZERO]].
+    """
     import flint
 
     nodes = in_order([formula, *poles_of], lambda node: node.args if _is_arithmetic(node) else ())
@@ -86,9 +79,8 @@ def _as_formulas(polynomial: Any, unknowns: Sequence[Expr], variable: Expr | Non
     by_power: dict[int, dict[tuple[int, ...], Fraction]] = {}
     for powers, coefficient in terms.items():
         exponents = dict(zip(unknowns, map(int, powers), strict=False))
-        by_power.setdefault(exponents.pop(variable, 0) if variable else 0, {})[tuple(exponents.values())] = (
-            coefficient / largest
-        )
+        power = exponents.pop(variable, 0) if variable else 0
+        by_power.setdefault(power, {})[tuple(exponents.values())] = coefficient / largest
     others = [unknown for unknown in unknowns if unknown is not variable]
     return [_horner(by_power[power], others) if power in by_power else ZERO for power in range(max(by_power) + 1)]
 

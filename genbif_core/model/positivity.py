@@ -7,15 +7,13 @@ import numpy as np
 from genbif_core.model.intervals import bounds
 from genbif_core.model.specific import Model
 
-_LARGE = 1e30
+_LARGE = 1e30  # Stands for any size, and leaves room for powers before the bounds overflow.
 
 
 def never_negative(model: Model, candidates: Collection[str]) -> list[str]:
-    """The largest part of them whose rates are not negative where they are zero, as long as the others are not."""
-    kept, rates = (
-        [x for x in candidates if model.variables[x] >= 0],
-        dict(zip(model.variables, model.equations, strict=True)),
-    )
+    """Return the largest set of candidates in which each rate is ≥ 0 at zero, as long as the others are ≥ 0."""
+    kept = [x for x in candidates if model.variables[x] >= 0]
+    rates = dict(zip(model.variables, model.equations, strict=True))
     fixed = {name: (np.float64(value), np.float64(value)) for name, value in model.parameters.items()}
     fixed |= {name: (np.float64(start), np.float64(_LARGE)) for name, start in model.time.items()}
     while kept:

@@ -15,11 +15,11 @@ from genbif_core.model.time_advice import ways_out
 from genbif_core.model.vanishing import values_that_remove
 from genbif_core.model.writing import formula_text, fresh_name
 
-_LONGEST_NOTE = 200
+_LONGEST_NOTE = 200  # The characters of a formula in a note. More would not be read.
 
 
 def without_time(model: Model, chosen: Collection[str], varied: Collection[str]) -> Model:
-    """The time must have no bearing on the equations, at the present values of the parameters that are not varied.
+    """Return the model without its time, which must have no effect at the values of the parameters not varied.
 
     The parameters that this rests on become definitions. Where several would do, the `chosen` are taken.
     """
@@ -81,35 +81,32 @@ def without_conserved(model: Model, varied: Collection[str], kept: Collection[st
 
 
 def conserved_totals(model: Model) -> dict[str, str]:
-    """The sum that each stands for."""
+    """Return the name of each conserved total, with the sum that it stands for."""
     laws = conservation_laws(model).weights
     sums = (to_text(_weighted(ZERO, law, 1), longest=_LONGEST_NOTE) for law in laws)
     return dict(zip(_total_names(model, laws), sums, strict=True))
 
 
 def _total_names(model: Model, laws: Sequence[Mapping[str, Expr]]) -> list[str]:
-    """A variable that never changes is its own total."""
+    """Return a name for each law's total. A variable that never changes is its own total."""
     names, is_single = list[str](), sum(len(law) > 1 for law in laws) == 1
     for first, *others in laws:
-        names.append(
-            fresh_name("total" if is_single else f"total_{first}", [*model.names, *names]) if others else first
-        )
+        wish = "total" if is_single else f"total_{first}"
+        names.append(fresh_name(wish, [*model.names, *names]) if others else first)
     return names
 
 
 def reduction_notes(model: Model, reduced: Model) -> list[str]:
-    """What `without_conserved` did."""
+    """Return the notes that say what `without_conserved` did."""
     texts = {name: text[:_LONGEST_NOTE] for name, text in reduced.document.get("definitions", {}).items()}
     gone = [name for name in model.variables if name not in reduced.variables]
     notes = [f"{model.name} conserves a total, so {x} = {texts[x]}" for x in gone if x in reduced.eliminated]
     notes += [f"{x} never changes, so it is no variable here" for x in gone if x not in reduced.eliminated]
     for name in (name for name in reduced.names if name not in model.names):
-        value = reduced.parameters.get(name)
-        notes.append(
-            f"{name} = {texts[name]}, as at the start"
-            if value is None
-            else f"{name} = {value:.10g} is a parameter to set or vary"
-        )
+        if name in reduced.parameters:
+            notes.append(f"{name} = {reduced.parameters[name]:.10g} is a parameter to set or vary")
+        else:
+            notes.append(f"{name} = {texts[name]}, as at the start")
     if fixed := [name for name in model.parameters if name not in reduced.parameters]:
         notes.append(f"that holds for the present value of {', '.join(fixed)}, which the result cannot change")
     return notes
@@ -125,7 +122,7 @@ def _weighted(start: Expr, law: Mapping[str, Expr], sign: int) -> Expr:
 
 
 def _times(weight: Expr, x: Expr) -> Expr:
-    """x/a, not 1/a*x."""
+    """Return weight·x, written as x/a and not as 1/a*x."""
     return _times(weight.args[0], x) / weight.args[1] if weight.op == "div" else weight * x
 
 
@@ -136,7 +133,7 @@ def _is_negated(weight: Expr) -> bool:
 
 
 def _negated(weight: Expr) -> Expr:
-    """A monomial with the opposite sign. Its number stands first."""
+    """Return a monomial with the opposite sign. Its number stands first."""
     if weight.op not in ("mul", "div"):
         return -weight
     left, right = weight.args
@@ -148,9 +145,10 @@ def _divided(formula: Expr, weight: Expr) -> Expr:
 
 
 def _best_to_eliminate(model: Model, law: Mapping[str, Expr], names: list[str], kept: Collection[str]) -> str:
-    """A difference is never exactly zero, so a species that can be absent should stay a variable.
+    """Return the variable that is best replaced by a difference from the total.
 
-    The best is one that can hold the whole total, as the susceptibles do when there is no disease.
+    A difference is never exactly zero, so a species that can be absent should stay a variable. The best is one that can
+    hold the whole total, as the susceptibles do when there is no disease.
     """
     rates, values = dict(zip(model.variables, model.equations, strict=True)), model.variables | model.parameters
 
@@ -158,19 +156,14 @@ def _best_to_eliminate(model: Model, law: Mapping[str, Expr], names: list[str], 
         return all(rate is ZERO for rate in substitute([rates[x] for x in absent], dict.fromkeys(absent, 0)))
 
     def merit(name: str) -> tuple[bool, bool, bool, float]:
-        others = [x for x in law if x != name]
-        return (
-            name not in kept,
-            stay_absent(others),
-            not stay_absent([name]),
-            abs(value_of(law[name], values) * values[name]),
-        )
+        others, amount = [x for x in law if x != name], abs(value_of(law[name], values) * values[name])
+        return name not in kept, stay_absent(others), not stay_absent([name]), amount
 
     return max(names, key=merit)
 
 
 def _with_fixed(model: Model, names: Collection[str]) -> dict[str, Any]:
-    """The document, with these parameters as definitions."""
+    """Return the model's document, with these parameters as definitions."""
     document = model.document
     fixed = {name: document["parameters"].pop(name) for name in names}
     return document | {"definitions": document.get("definitions", {}) | fixed}

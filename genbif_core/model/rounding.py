@@ -7,7 +7,7 @@ from genbif_core.model.expression import Expr, apply, interpret, substitute, sym
 
 
 def magnitudes(formulas: Sequence[Expr]) -> list[Expr]:
-    """What each would come to if nothing cancelled. Its rounding error is a few times ε of that.
+    """Return what each formula would come to if nothing cancelled. Its rounding error is a few times ε of that.
 
     The symbols must not be negative.
     """

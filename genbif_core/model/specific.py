@@ -42,7 +42,7 @@ from genbif_core.model.symbolic import without_sympy
 
 
 def _to_start(value: Any) -> float | str:
-    """Text with a name in it is a formula."""
+    """Return a starting value as a number, or as a formula if it is text with a name in it."""
     shape = re.sub(NUMBER, "0", value.strip()) if isinstance(value, str) else ""
     # The model may have a pi of its own.
     if not CONSTANTS.keys().isdisjoint(re.findall(NAME_IN_TEXT, shape)):
@@ -102,7 +102,7 @@ def check_distinct(groups: Mapping[str, Any], source: Source) -> None:
 def parse_equations(
     texts: Mapping[str, str], variables: Sequence[str], scope: Mapping[str, Expr], source: Source
 ) -> list[Expr]:
-    """One right-hand side for each variable, in the variables' order."""
+    """Return one right-hand side for each variable, in the variables' order."""
     for name in texts:
         if name not in variables:
             raise source.error(unknown("variable", name, variables), "equations", name)
@@ -172,7 +172,7 @@ class Model:
         self._forms: dict[int, Kernel] = {}
 
     def start_formulas(self) -> dict[str, Expr]:
-        """The starting values that follow the parameters, as formulas of those alone."""
+        """Return the starting values that follow the parameters, as formulas of those alone."""
         formulas = written_out(self._starts, self.source.under("variables"))
         return dict(zip(formulas, substitute(list(formulas.values()), self.variables | self.time), strict=True))
 
@@ -201,7 +201,7 @@ class Model:
                     self.check_parameter(name)
 
     def _check_constants(self, value: Any) -> None:
-        """A value is a number and cannot follow a name of the model, so there pi would not be the model's own."""
+        """Refuse a value such as `2*pi` if the model has its own pi, since a value cannot use the model's names."""
         for name in re.findall(NAME_IN_TEXT, value) if isinstance(value, str) else ():
             if name in CONSTANTS and name in self.names:
                 raise InputError(f"{self.name} has its own '{name}', so '{value}' is ambiguous; write the number")
@@ -238,17 +238,15 @@ class Model:
         The name of one of the model's `sets`, with the value None, stands for all the values in it.
         """
         changed = copy.copy(self)
-        groups = changed.variables, changed.time, changed.parameters = (
-            dict(self.variables), dict(self.time), dict(self.parameters)
-        )  # fmt: skip
+        groups = dict(self.variables), dict(self.time), dict(self.parameters)
+        changed.variables, changed.time, changed.parameters = groups
         named = {x: value for title in values for x, value in self.sets.get(title, {}).items()}
         for name, value in (named | dict(values)).items():
             if name in self.sets and value is None:
                 continue
             if value is None:
-                raise InputError(
-                    "expected NAME=VALUE" + f", or a set: {unknown('set', name, self.sets)}" * bool(self.sets)
-                )
+                sets = f", or a set: {unknown('set', name, self.sets)}" if self.sets else ""
+                raise InputError(f"expected NAME=VALUE{sets}")
             if name not in self.variables and name not in self.time:
                 self.check_parameter(name)
             try:
@@ -284,9 +282,8 @@ class Model:
             constants = [*self.parameters, *self.time, *(name for names in speeds for name in names)]
             self._forms[order] = Kernel(formulas, list(self.variables), constants)
         vectors = np.array([state, *directions], dtype=float).reshape(order + 1, len(self.variables))
-        return self._forms[order](
-            vectors[0], [*self.parameters.values(), *self.time.values(), *vectors[1:].ravel().tolist()]
-        )
+        values = [*self.parameters.values(), *self.time.values(), *vectors[1:].ravel().tolist()]
+        return self._forms[order](vectors[0], values)
 
     def rhs(self, state: ArrayLike) -> Floats:
         """The right-hand side f(state), shape (n,)."""
@@ -298,5 +295,5 @@ class Model:
 
 
 def starting_sizes(model: Model) -> Floats:
-    """Each variable's unit: the size of its starting value, or 1 if that is zero."""
+    """Return each variable's unit, shape (n,): the size of its starting value, or 1 if that is zero."""
     return np.array([abs(value) or 1.0 for value in model.variables.values()])

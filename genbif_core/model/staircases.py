@@ -2,24 +2,19 @@
 
 from collections.abc import Collection
 
-from genbif_core.model.expression import Expr, depending_on, in_order
+from genbif_core.model.expression import Expr, depending_on
 from genbif_core.model.specific import Model
 
 
 def refuse_staircases(model: Model, varied: Collection[str]) -> None:
-    """They have infinitely many switches."""
-    moves = depending_on(model.equations, [*model.variables, *varied])
-    for name, equation in zip(model.variables, model.equations, strict=True) if _has_floor(moves) else ():
-        if _has_floor(moves.intersection(in_order([equation]))):
-            message = (
-                f"{name}′ has floor, ceil or mod of a quantity that changes, so {model.name} can only be simulated"
-            )
-            raise model.source.error(message, "equations", name)
+    """Refuse a model with such a rate, which has infinitely many switches."""
+    moving = [*model.variables, *varied]
+    if has_staircases(model.equations, moving):
+        rates = zip(model.variables, model.equations, strict=True)
+        name = next(name for name, rate in rates if has_staircases([rate], moving))
+        message = f"{name}′ has floor, ceil or mod of a quantity that changes, so {model.name} can only be simulated"
+        raise model.source.error(message, "equations", name)
 
 
 def has_staircases(equations: Collection[Expr], moving: Collection[str]) -> bool:
-    return _has_floor(depending_on(equations, moving))
-
-
-def _has_floor(nodes: Collection[Expr]) -> bool:
-    return any(node.op == "floor" for node in nodes)
+    return any(node.op == "floor" for node in depending_on(equations, moving))

@@ -11,7 +11,7 @@ SWITCHING = ("min", "max", "abs", "if")
 
 
 def sides_of(op: str, args: Sequence[Any]) -> tuple[Any, Any, Any]:
-    """A test, the operation's value where the test is ≥ 0, and its value elsewhere; as formulas or as numbers."""
+    """Return a test, the operation's value where the test is ≥ 0, and its value elsewhere; as formulas or numbers."""
     a, b = args[0], args[-1]
     if op == "if":
         return a, args[1], b
@@ -30,7 +30,7 @@ class Switch:
 
 
 def with_sides(formulas: Sequence[Expr], moving: Collection[str]) -> tuple[list[Expr], list[Switch]]:
-    """The formulas with a side input for each switch, inner switches first.
+    """Return the formulas with a side input for each switch, and the switches, the inner ones first.
 
     Held on one side, a formula continues smoothly past the switch. Newton's method needs that. An `if` is a switch
     only if its test can change sign with the `moving` names, and all that have the same test are one.
@@ -55,7 +55,7 @@ def with_sides(formulas: Sequence[Expr], moving: Collection[str]) -> tuple[list[
 
 
 def in_effect(formulas: Sequence[Expr], switches: Sequence[Switch], sides: Sequence[float]) -> list[bool]:
-    """Which switches bear on the formulas: one inside the discarded side of another does not."""
+    """Return which switches bear on the formulas. One inside the discarded side of another does not."""
     side_of: Mapping[Expr, float] = {s.selector: side for s, side in zip(switches, sides, strict=True)}
 
     def children(node: Expr) -> Sequence[Expr]:

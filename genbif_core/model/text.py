@@ -7,8 +7,7 @@ from typing import NamedTuple
 from genbif_core.model.expression import ZERO, Expr, in_order
 from genbif_core.model.logic import is_equality
 
-# Shared subformulas would otherwise make the text exponentially long.
-_LONGEST = 4000
+_LONGEST = 4000  # Shared subformulas would otherwise make the text exponentially long.
 SUM, PRODUCT, POWER, ATOM = range(4)
 # Each operator's sign, its own rank, and the ranks that its two operands need to go without brackets.
 _OPERATORS = {
@@ -28,7 +27,7 @@ class Piece(NamedTuple):
 
 
 class Notation:
-    """That of model files. A subclass writes for another reader."""
+    """The notation of model files. A subclass writes for another reader."""
 
     digits = 17
     brackets = "({})"
@@ -89,7 +88,7 @@ class _Rounded(Notation):
 
 
 def operands(node: Expr) -> Sequence[Expr]:
-    """The arguments, with a condition's test as the two sides of a comparison."""
+    """Return a node's arguments, with a condition's test as the two sides of a comparison."""
     if node.op not in ("if", "choose"):
         return node.args
     test = node.args[0].args[0] if is_equality(node.args[0]) else node.args[0]
@@ -98,5 +97,5 @@ def operands(node: Expr) -> Sequence[Expr]:
 
 
 def to_text(formula: Expr, names: Mapping[Expr, str] | None = None, longest: int = _LONGEST) -> str:
-    """For a reader: numbers have up to 15 digits."""
+    """Return the formula as text for a reader, in which numbers have up to 15 digits."""
     return _Rounded().written(formula, names, longest)

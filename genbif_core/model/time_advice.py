@@ -31,7 +31,7 @@ def ways_out(model: Model, varied: Collection[str]) -> list[str]:
 
 
 def _time_to_hold(model: Model, varied: Collection[str]) -> float:
-    """The first at which the rates are finite, none is switched off, and the varied parameters have an effect."""
+    """Return the first time at which the rates are finite, none is off, and the varied parameters have an effect."""
     ((time, start),) = model.time.items()
     # At the starting state itself a rate may be zero by chance.
     state = np.array([x or 1.0 for x in model.variables.values()])
@@ -51,7 +51,7 @@ def _time_to_hold(model: Model, varied: Collection[str]) -> float:
 
 
 def _forcing(model: Model, varied: Collection[str]) -> list[str]:
-    """Amplitudes, not yet zero, without which the time has no effect and the rest of the model is whole."""
+    """Return the amplitudes to set to zero, so that the time has no effect and the rest of the model stays whole."""
     held = {name: value for name, value in model.parameters.items() if name not in varied}
     amplitudes = [name for name in _amplitudes(model) if held.get(name)]
     needed = values_that_remove(model.time, model.equations, held | dict.fromkeys(amplitudes, 0.0)) or []
@@ -61,7 +61,7 @@ def _forcing(model: Model, varied: Collection[str]) -> list[str]:
 
 
 def _amplitudes(model: Model) -> list[str]:
-    """The parameters whose every use is to scale a signal, which is a function of the time with no constant term."""
+    """Return the parameters that only ever scale a signal, which is a function of the time with no constant term."""
     roots = {*model.equations, *model.outputs.values(), *model.start_formulas().values()}
     nodes, timed = in_order(roots), depending_on(roots, model.time)
     has_baseline = _with_baseline(nodes, timed)
@@ -85,7 +85,7 @@ def _amplitudes(model: Model) -> list[str]:
 
 
 def _with_baseline(nodes: Sequence[Expr], timed: Collection[Expr]) -> set[Expr]:
-    """The functions of the time that have a constant term, as b*(1 + sin(t)) has. There b is a mean value."""
+    """Return the functions of the time that have a constant term, as b*(1 + sin(t)) has. There b is a mean value."""
     found: set[Expr] = set()
     for node in (node for node in nodes if node in timed):
         if node.op in _SUMS:
@@ -100,7 +100,7 @@ def _with_baseline(nodes: Sequence[Expr], timed: Collection[Expr]) -> set[Expr]:
 
 
 def _rates_of_time(model: Model, nodes: Sequence[Expr], timed: Collection[Expr]) -> set[Expr]:
-    """The multiples of the time within a function of the time alone, as in sin(w*t). There w is a frequency."""
+    """Return the multiples of the time within a function of the time alone, as in sin(w*t). There w is a frequency."""
     moving, plain = depending_on(nodes, model.variables), set[Expr]()
     for node in nodes:
         if node.op in _ARITHMETIC and all(arg in plain or arg not in timed for arg in node.args):
@@ -110,7 +110,7 @@ def _rates_of_time(model: Model, nodes: Sequence[Expr], timed: Collection[Expr])
 
 
 def _stays_whole(model: Model, values: Mapping[str, float], varied: Collection[str]) -> bool:
-    """Whether each rate keeps its variable, no varied parameter or half saturation is lost, and no staircase stays."""
+    """Return whether each rate keeps its variable, no varied parameter or half saturation goes, and no floor stays."""
     after = substitute(model.equations, values)
     for name, old, new in zip(model.variables, model.equations, after, strict=True):
         if old is not new and (new is ZERO or (name in names_in(old) and name not in names_in(new))):

@@ -36,7 +36,7 @@ def values_that_remove(
 
 
 def _needed(candidates: list[str], kept: list[str], suffice: Callable[[Sequence[str]], bool]) -> list[str]:
-    """The candidates that must join the `kept`. Halving them spares a trial for each (Junker, QuickXplain, 2004)."""
+    """Return the candidates that must join the `kept`, found by halving them (Junker, QuickXplain, 2004)."""
     if not candidates or suffice(kept):
         return []
     if len(candidates) == 1:

@@ -15,8 +15,8 @@ from genbif_core.model.text import Notation, operands
 # Formulas by key of a model file, and by name.
 Sections = dict[str, dict[str, Expr]]
 
-_LONGEST_REPEATED = 120
-_DEEPEST = 25
+_LONGEST_REPEATED = 120  # A subformula that is longer than a line is worth a name if it is used twice.
+_DEEPEST, _LONGEST_PART = 25, 8000  # These keep each formula well within what the parser accepts.
 
 
 def fresh_name(wish: str, taken: Collection[str]) -> str:
@@ -28,7 +28,7 @@ def fresh_name(wish: str, taken: Collection[str]) -> str:
 
 
 def sections_of(model: Model) -> Sections:
-    """The model's formulas as they were written, with definitions as symbols."""
+    """Return the model's formulas as they were written, with definitions as symbols."""
     document, scope = model.document, symbols(model.names)
     return {
         key: {name: parse(str(text), scope) for name, text in document.get(key, {}).items()}
@@ -37,7 +37,7 @@ def sections_of(model: Model) -> Sections:
 
 
 def in_parts(sections: Sections, taken: Collection[str], longest: int) -> Sections:
-    """The same, with a new definition for each subformula that is long and repeated, or too long or deep for a line."""
+    """Return the sections with a definition for each subformula that is long and repeated, or too long or deep."""
     roots = [formula for section in sections.values() for formula in section.values()]
     nodes = in_order(roots, operands)
     uses = Counter([*roots, *(arg for node in nodes for arg in operands(node))])
@@ -88,17 +88,17 @@ class ModelFileNotation(Notation):
 
 
 def formula_text(formula: Expr) -> str:
-    """As a model file has it. Text beyond the limit on a formula is cut just after it, and so refused when read."""
+    """Return the formula as a model file has it. Text beyond the limit is cut just after it, and refused when read."""
     return ModelFileNotation(names_in(formula)).written(formula, longest=MAX_FORMULA + 1)
 
 
 def model_with(sections: Sections, entries: Mapping[str, Any], source: Source) -> Model:
-    """The model that has these formulas, and these other entries of a model file."""
+    """Return the model that has these formulas, and these other entries of a model file."""
     taken = {name for section in sections.values() for name in section}
     taken |= {*entries.get("parameters", ()), *entries.get("time", ())}
     notation = ModelFileNotation(taken)
     texts = {
         key: {name: notation.written(formula) for name, formula in section.items()}
-        for key, section in in_parts(sections, taken, 8000).items()
+        for key, section in in_parts(sections, taken, _LONGEST_PART).items()
     }
     return Model(source, **entries, **texts)

@@ -14,6 +14,7 @@ from genbif_core.dynamics.attractors.maps import ESCAPE, OUTSIDE, UNDECIDED, Bas
 from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.dynamics.attractors.return_map import ReturnMap
 from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
+from genbif_core.generalized.surface_set import Box
 from genbif_core.plot import style
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.layers import RegimesWithCurves
@@ -38,26 +39,20 @@ def draw_spectrum(panel: Panel, spectrum: LyapunovSpectrum) -> None:
         times, means = spectrum.running
         count = max(2, int(np.count_nonzero(exponents > -4 * abs(exponents[0]) - 3 * spectrum.errors)))
         means = means[:, : min(count, len(style.SERIES))]
-        panel.frame(
-            "time", "mean exponent", [(0, spectrum.time or 1), padded(min(0, means.min()), max(0, means.max()))]
-        )
+        up = padded(min(0, means.min()), max(0, means.max()))
+        panel.frame("time", "mean exponent", [(0, spectrum.time or 1), up])
         for k, (column, stroke) in enumerate(zip(means.T, style.SERIES, strict=False), 1):
-            look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": stroke.dashes}
-            axes.plot(times, column, **look)
-            panel.legend[f"$\\lambda_{k}$"] = Line2D([], [], **look)
+            panel.line(np.column_stack([times, column]), stroke, f"$\\lambda_{k}$", avoided=False)
         return
     numbers, ends = np.arange(1, len(exponents) + 1), np.append(exponents, 0)
     low, high = padded(*padded(ends.min(), ends.max()))
     panel.frame("number", "Lyapunov exponent", [(0.5, len(numbers) + 0.7), (low, high)])
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.errorbar(numbers, exponents, spectrum.errors, fmt="o", color="k", ms=4, elinewidth=0.8, capsize=2, zorder=5)
-    for k, value, error in list(zip(numbers.tolist(), exponents, spectrum.errors, strict=True)) * (
-        len(numbers) <= _MAX_LABELS
-    ):
-        digits = int(np.clip(1 - np.floor(np.log10(max(error, 1e-5 * (high - low)))), 0, 12)) - (
-            error < 1e-5 * (high - low)
-        )
-        panel.label(np.array([[k, value]]), f"{round(value, digits) + 0:.{max(0, digits)}f}".replace("-", "−"))
+    least = 1e-5 * (high - low)
+    for x, value, error in zip(numbers, exponents, spectrum.errors, strict=True) if len(numbers) <= _MAX_LABELS else ():
+        digits = int(np.clip(1 - np.floor(np.log10(max(error, least))), 0, 12)) - (error < least)
+        panel.label(np.array([[x, value]]), f"{round(value, digits) + 0:.{max(0, digits)}f}".replace("-", "−"))
 
 
 def draw_orbit_diagram(panel: Panel, orbits: OrbitDiagram) -> None:
@@ -118,9 +113,7 @@ def _span(values: Floats) -> tuple[float, float]:
     return padded(low, high) if high - low > 1e-5 * abs(high) else padded(high, high)
 
 
-def _draw_cells(
-    panel: Panel, box: dict[str, tuple[float, float]], grid: Any, looks: dict[Any, tuple[str, str]]
-) -> None:
+def _draw_cells(panel: Panel, box: Box, grid: Any, looks: dict[Any, tuple[str, str]]) -> None:
     """`looks` has a name and a colour for each value in the grid."""
     (across, up), image = box, np.ones((*grid.shape, 3))
     for value, (name, colour) in looks.items():

@@ -33,6 +33,10 @@ class Camera:
         """Box coordinates as (right, up, towards the eye)."""
         return points @ self._matrix.T
 
+    def project(self, values: Floats) -> Floats:
+        """Return the parameters' values as (right, up, towards the eye)."""
+        return self.view(self.in_box(values))
+
     def draw_frame(self, axes: Axes) -> None:
         """The three far walls with their grid, and a scale on an outer edge for each axis."""
         corners = self.view(np.array(list(product((-1.0, 1.0), repeat=3))))[:, :2]
@@ -49,10 +53,8 @@ class Camera:
             shown = np.abs(places) <= 1 + 1e-9
             bend = far * (1 - unit)
             lines = [np.array([bend * (1 - 2 * i), bend, bend * (1 - 2 * j)]) + at * unit for at in places[shown]]
-            grid = LineCollection(
-                [self.view(line)[:, :2] for line in lines], colors="#dcdcdc", linewidths=0.4, zorder=0.5
-            )
-            axes.add_collection(grid, autolim=False)
+            grid = [self.view(line)[:, :2] for line in lines]
+            axes.add_collection(LineCollection(grid, colors="#dcdcdc", linewidths=0.4, zorder=0.5), autolim=False)
             self._draw_scale(axes, k, np.array(ticks)[shown], places[shown])
 
     def _draw_scale(self, axes: Axes, k: int, ticks: Floats, places: Floats) -> None:

@@ -1,9 +1,6 @@
 """The connecting orbits of a diagram, and the branches of those that persist."""
 
-from typing import Any
-
 import numpy as np
-from matplotlib.lines import Line2D
 
 from genbif_core.diagrams.branches import TO_CYCLE_KINDS, words_for
 from genbif_core.diagrams.diagram import ConnectionBranch, Diagram, SpecialPoint
@@ -78,12 +75,8 @@ def draw_connection(panel: Panel, diagram: Diagram) -> None:
         rests += [(orbit.target, stability)] * (not orbit.target_cycle)
     draw_orbits(panel, list(diagram.model.variables), paths, rests)
     if len(set(places)) == 1 and not panel.options.title:
-        numbers = numbered(diagram.points, [True] * len(diagram.points))
-        own = [
-            panel.letters(one.kind, k) + ": "
-            for one, k in zip(diagram.points, numbers, strict=True)
-            if one is points[0]
-        ]
+        numbers = zip(diagram.points, numbered(diagram.points, [True] * len(diagram.points)), strict=True)
+        own = [panel.letters(one.kind, k) + ": " for one, k in numbers if one is points[0]]
         panel.axes.set_title("".join(own) + places[0], size=8.5, pad=3)
 
 
@@ -107,14 +100,9 @@ def draw_transits(panel: Panel, diagram: Diagram) -> None:
     panel.frame(math(name), "transit time", [limits.get(name) or diagram.vary[name], up])
     numbers, named = numbered(diagram.points, [True] * len(diagram.points)), set[int]()
     for branch in branches:
-        xy, stroke = (
-            np.column_stack([branch.parameters[:, 0], branch.coefficients["transit"]]),
-            style.CURVES[branch.kind],
-        )
-        look: dict[str, Any] = {"color": stroke.colour, "linewidth": 0.7 * stroke.width, "linestyle": stroke.dashes}
-        panel.axes.plot(*xy.T, **look)
-        panel.keep_clear(xy)
-        panel.legend[f"{words_for(branch.kind)}s"] = Line2D([], [], **look)
+        xy = np.column_stack([branch.parameters[:, 0], branch.coefficients["transit"]])
+        stroke = style.CURVES[branch.kind]
+        panel.line(xy, stroke._replace(width=0.7 * stroke.width), f"{words_for(branch.kind)}s")
         for row, index in branch.marks.items():
             if panel.shows(xy[row : row + 1])[0]:
                 panel.point(xy[row], branch.kind, numbers[index], index not in named)

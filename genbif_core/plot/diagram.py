@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.diagrams.diagram import Branch, ConnectionBranch, CycleBranch, Diagram, End
@@ -19,6 +18,10 @@ _MAX_CYCLE_LABELS = 10
 # The ratio of the longest period to the shortest, from which their axis is logarithmic.
 _DECADES = 12
 _BEAD: dict[str, Any] = {"marker": "o", "ms": 2.3, "mew": 0.5}
+_CYCLES = {
+    True: ("stable cycle", style.Stroke(style.CYCLE_COLOUR, 0.9)),
+    False: ("unstable cycle", style.Stroke(style.CYCLE_COLOUR, 0.7, (0, (4, 2.4)))),
+}
 
 
 def draw_diagram(panel: Panel, diagram: Diagram) -> None:
@@ -48,16 +51,12 @@ def draw_diagram(panel: Panel, diagram: Diagram) -> None:
                     points[index] = list(dict.fromkeys(lines[:, row].tolist()))
         elif not options.period:
             _draw_equilibria(panel, branch, lines[0], is_faded)
+    shown = []
     for point, values in zip(diagram.points, points, strict=True):
         if point.connection and point.kind not in options.hide:
             _draw_connection(panel, point.parameters[parameter], values)
-    places = [
-        np.column_stack([np.full(len(values), point.parameters[parameter]), values])
-        for point, values in zip(diagram.points, points, strict=True)
-    ]
-    shown = [
-        xy[panel.shows(xy) & (point.kind not in options.hide)] for point, xy in zip(diagram.points, places, strict=True)
-    ]
+        xy = np.column_stack([np.full(len(values), point.parameters[parameter]), values])
+        shown.append(xy[panel.shows(xy) & (point.kind not in options.hide)])
     _draw_points(panel, diagram, shown)
 
 
@@ -68,11 +67,8 @@ def without_families(diagram: Diagram) -> Diagram:
 
 def _draw_connection(panel: Panel, value: float, heights: list[float]) -> None:
     """A line over the values that the orbit takes. Its period is infinite, so there it is an asymptote."""
-    look: dict[str, Any] = {"color": style.CONNECTION_COLOUR, "linewidth": 0.9, "linestyle": (0, (1, 1.3))}
     xy = np.column_stack([[value] * 2, [heights[0], heights[-1]] if heights else panel.axes.get_ylim()])
-    panel.axes.plot(*xy.T, zorder=2, **look)
-    panel.keep_clear(xy)
-    panel.legend["connection"] = Line2D([], [], **look)
+    panel.line(xy, style.Stroke(style.CONNECTION_COLOUR, 0.9, (0, (1, 1.3))), "connection", zorder=2)
 
 
 def _draw_equilibria(panel: Panel, branch: Branch, values: Floats, is_faded: bool) -> None:
@@ -85,34 +81,27 @@ def _draw_equilibria(panel: Panel, branch: Branch, values: Floats, is_faded: boo
         # Branches can coincide in projection, and two dashed lines must not add up to a solid one.
         panel.branch(run, stable, colour, linewidth=width, zorder=order, gapcolor="white")
     if is_faded:
-        panel.legend["some variable is zero"] = Line2D([], [], color=colour, linewidth=width)
+        panel.explain("some variable is zero", style.Stroke(colour, width))
 
 
 def _draw_cycles(panel: Panel, branch: CycleBranch, lines: Floats, is_faded: bool) -> None:
     """Thin lines with beads, which tell them from equilibria without colour: full if stable, and open if not."""
-    look: dict[str, Any]
     colour, along = style.BOUNDARY_COLOUR if is_faded else style.CYCLE_COLOUR, branch.parameters[:, 0]
     if panel.misses(np.column_stack([np.tile(along, len(lines)), lines.ravel()])):
         return
     for values in lines[:1] if np.array_equal(lines[0], lines[-1]) else lines:
         for stable, run in runs(np.column_stack([along, values]), stable_segments(branch).tolist()):
             order = (2.5 if is_faded else 3.5) + stable / 10
-            panel.axes.plot(*run.T, zorder=order, gapcolor="white", **_cycle_look(stable, colour))
+            name, stroke = _CYCLES[stable]
+            panel.line(run, stroke._replace(colour=colour), zorder=order, gapcolor="white")
             panel.beads(run, color=colour, mfc=colour if stable else "white", zorder=order, **_BEAD)
-            panel.keep_clear(run)
-            look = _cycle_look(stable, style.CYCLE_COLOUR) | _BEAD | {"mfc": style.CYCLE_COLOUR if stable else "white"}
-            panel.legend["stable cycle" if stable else "unstable cycle"] = Line2D([], [], **look)
+            panel.explain(name, stroke, mfc=stroke.colour if stable else "white", **_BEAD)
     if is_faded:
-        panel.legend["some variable is zero"] = Line2D([], [], color=colour, linewidth=1.1)
+        panel.explain("some variable is zero", style.Stroke(colour, 1.1))
     for row, end in zip((0, len(along) - 1), branch.ends, strict=True):
         if end is End.PERIOD and len(lines) > 1:
-            look = {"color": style.CYCLE_COLOUR, "linewidth": 0.8, "linestyle": (0, (1, 2))}
-            panel.axes.plot(along[[row, row]], lines[:, row], zorder=2, **look)
-            panel.legend["period → ∞"] = Line2D([], [], **look)
-
-
-def _cycle_look(stable: bool, colour: str) -> dict[str, Any]:
-    return {"color": colour, "linewidth": 0.9 if stable else 0.7, "linestyle": "-" if stable else (0, (4, 2.4))}
+            xy = np.column_stack([along[[row, row]], lines[:, row]])
+            panel.line(xy, style.Stroke(style.CYCLE_COLOUR, 0.8, (0, (1, 2))), "period → ∞", avoided=False, zorder=2)
 
 
 def stable_segments(branch: CycleBranch) -> Bools:

@@ -13,25 +13,24 @@ from genbif_core.dynamics.attractors.stored import ArrayResult
 from genbif_core.dynamics.portrait import Portrait
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.errors import InputError
-from genbif_core.generalized.combined import CombinedDiagram
+from genbif_core.generalized.combined import CombinedDiagram, parts_of
 from genbif_core.generalized.generalization import Elasticity, Generalization
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import attractors
-from genbif_core.plot.boxes import parts_of, views_of
 from genbif_core.plot.comparison import draw_comparison, false_points
 from genbif_core.plot.connection import draw_connection, draw_transits
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.elasticities import draw_coloured, draw_elasticities, draw_process
-from genbif_core.plot.layouts import MAX_VARIABLES
+from genbif_core.plot.layouts import MAX_VARIABLES, views_of
 from genbif_core.plot.options import PanelOptions
+from genbif_core.plot.orbits import draw_series
 from genbif_core.plot.page import Drawing
 from genbif_core.plot.plane import draw_plane
 from genbif_core.plot.portrait import draw_portrait
 from genbif_core.plot.section import draw_section
-from genbif_core.plot.series import draw_series
 from genbif_core.plot.solid import draw_solid
 from genbif_core.plot.statistics import draw_sample, sample_note
 from genbif_core.plot.sweep import draw_sweep
@@ -44,15 +43,10 @@ _MAX_HELD = 24
 
 def drawing_of(result: Result, options: PanelOptions) -> Drawing:
     if isinstance(result, Diagram):
-        options.check_for_diagram(
-            list(result.model.variables), list(result.vary), NO_SOURCE, list(result.model.definitions)
-        )
-        if options.view and not options.connection:
-            return Drawing(
-                partial(draw_solid, diagram=result, view=options.view), options, True, "", [result.model.note]
-            )
-        draw = draw_connection if options.connection else draw_diagram if len(result.vary) == 1 else draw_plane
-        draw = draw_transits if options.statistic else draw
+        model = result.model
+        options.check_for_diagram(list(model.variables), list(result.vary), NO_SOURCE, list(model.definitions))
+        draw = draw_solid if options.view else draw_diagram if len(result.vary) == 1 else draw_plane
+        draw = draw_transits if options.statistic else draw_connection if options.connection else draw
         return Drawing(lambda panel: draw(panel, result), options, bool(options.view), footnotes=[result.model.note])
     if isinstance(result, ArrayResult):
         return _of_attractors(result, options)
@@ -66,11 +60,8 @@ def drawing_of(result: Result, options: PanelOptions) -> Drawing:
         return Drawing(lambda panel: draw_portrait(panel, result), options, footnotes=notes, is_square=True)
     if isinstance(result, Comparison):
         options.check_for_comparison(NO_SOURCE)
-        note = (
-            f"Differences are from the {next(iter(result.runs))} backend."
-            if len(result.runs) > 1
-            else result.conclusions[0]
-        )
+        reference, *others = result.runs
+        note = f"Differences are from the {reference} backend." if others else result.conclusions[0]
         return Drawing(lambda panel: draw_comparison(panel, result), options, False, false_points(result), [note])
     if isinstance(result, Sample):
         options.check_for_sample(list(result.distributions), result.paired, NO_SOURCE)
@@ -137,9 +128,8 @@ def _of_attractors(result: ArrayResult, options: PanelOptions) -> Drawing:
 def _equations_of(general: GeneralizedModel) -> str:
     document = general.document
     equations = [f"{name}′ = {text}" for name, text in document["equations"].items()]
-    return statement(
-        "; ".join(equations[:MAX_VARIABLES]) + "; …" * (len(equations) > MAX_VARIABLES), [*document["processes"]]
-    )
+    text = "; ".join(equations[:MAX_VARIABLES]) + "; …" * (len(equations) > MAX_VARIABLES)
+    return statement(text, [*document["processes"]])
 
 
 def _caption(result: SurfaceSet | CombinedDiagram, options: PanelOptions) -> str:

@@ -17,10 +17,9 @@ from genbif_core.model.specific import Model
 from genbif_core.plot import style
 from genbif_core.plot.drawings import drawing_of
 from genbif_core.plot.layouts import Rows, default_rows
-from genbif_core.plot.legend import Legend
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.page import Page
-from genbif_core.plot.panel import Panel
+from genbif_core.plot.panel import Legend, Panel
 from genbif_core.plot.text import prose, shown_as
 from genbif_core.store.result import Result
 
@@ -58,12 +57,10 @@ def compose(rows: Rows, title: str = "", note: str = "", symbols: Mapping[str, s
         # A caption stands once, under the last of the panels that it belongs to.
         last = {(id(result), drawing.caption): k for k, row in enumerate(drawn) for result, drawing in row}
         for k, row in enumerate(drawn):
-            drawings = [
-                replace(
-                    one, title=prose(one.options.title, names), caption=one.caption * (last[id(x), one.caption] == k)
-                )
-                for x, one in row
-            ]
+            drawings = []
+            for result, one in row:
+                caption = one.caption if last[id(result), one.caption] == k else ""
+                drawings.append(replace(one, title=prose(one.options.title, names), caption=caption))
             page.add_row(drawings, columns)
         page.add_legend()
         for text in dict.fromkeys([note, *(text for row in drawn for _, drawing in row for text in drawing.footnotes)]):

@@ -1,4 +1,4 @@
-"""Sheets and lines that a user adds to a box, such as the edge of what a specific model can reach."""
+"""Lines and sheets that help to read a box: a surface's level lines, and the guides that a user adds."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from genbif_core.generalized.surface_set import Box
 from genbif_core.model.expression import symbol
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.parser import parse, symbols
-from genbif_core.plot.options import Guide
+from genbif_core.plot.options import Guide, PanelOptions
 from genbif_core.surfaces.mesh import Mesh
 
 _STEPS = 33
@@ -44,3 +44,14 @@ def crossing(guide: Guide, box: Box, mesh: Mesh) -> Floats:
     defined = Mesh(flattened, mesh.triangles).without(~np.isfinite(flattened[:, axis]))
     segments = defined.section(axis, 0) if len(defined.triangles) else np.zeros((0, 2, 3))
     return placed(guide, box, segments.reshape(-1, 3)).reshape(-1, 2, 3)
+
+
+def level_lines(mesh: Mesh, box: Box, options: PanelOptions) -> Floats:
+    """Return the level lines as segments, shape (s, 2, 3). By default there are none among outlined triangles."""
+    levels = dict.fromkeys(list(box)[:2], 9 * (not options.triangles)) if options.levels is None else options.levels
+    segments = [
+        mesh.section(list(box).index(name), value)
+        for name, wanted in levels.items()
+        for value in (np.linspace(*box[name], wanted + 2)[1:-1] if isinstance(wanted, int) else wanted)
+    ]
+    return np.vstack([np.zeros((0, 2, 3)), *segments])

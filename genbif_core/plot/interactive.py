@@ -87,6 +87,5 @@ def _layout(main: Frame, frames: list[Frame], view: View) -> dict[str, Any]:
 def _remarks(frame: Frame) -> list[dict[str, Any]]:
     """A step's own notes. Those of the result stand below the figure."""
     text = "<br>".join(as_text(note) for note in frame.surfaces.notes[:3] if not frame.is_main)
-    return [
-        {"text": text or " ", "xref": "paper", "yref": "paper", "x": 0, "y": 1, "showarrow": False, "align": "left"}
-    ]
+    corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1}
+    return [{"text": text or " ", **corner, "showarrow": False, "align": "left"}]

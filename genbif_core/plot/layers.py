@@ -47,6 +47,5 @@ def _joined(diagram: Diagram, other: Diagram) -> Diagram:
         for one in other.branches
         if one.kind not in kinds
     ]
-    return replace(
-        diagram, branches=diagram.branches + branches, points=diagram.points + [other.points[k] for k in new]
-    )
+    points = [other.points[k] for k in new]
+    return replace(diagram, branches=diagram.branches + branches, points=diagram.points + points)

@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.arrays import Floats
 from genbif_core.diagrams.diagram import ConnectionBranch, CycleBranch, Diagram
 from genbif_core.dynamics.attractors.return_map import ReturnMap
 from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
 from genbif_core.dynamics.simulation import Simulation
-from genbif_core.generalized.combined import CombinedDiagram
+from genbif_core.generalized.combined import CombinedDiagram, parts_of
 from genbif_core.generalized.generalization import Elasticity
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
-from genbif_core.plot.boxes import parts_of, views_of
 from genbif_core.plot.options import PanelOptions
 from genbif_core.store.result import Result
 
@@ -51,6 +49,12 @@ def default_rows(result: Result, options: PanelOptions) -> Rows:
     return [[(result, options)]]
 
 
+def views_of(result: SurfaceSet | CombinedDiagram) -> Sequence[tuple[float, float]]:
+    from genbif_core.plot.views import best_views
+
+    return best_views(*parts_of(result))
+
+
 def _each_statistic(result: Result, options: PanelOptions, *rows: list[str]) -> Rows:
     return [[(result, options.model_copy(update={"statistic": name})) for name in row] for row in rows]
 
@@ -66,10 +70,9 @@ def _each_variable(
 ) -> Rows:
     names = [*result.model.variables, *result.model.eliminated]
     if isinstance(result, Simulation):
-        names += [name for name, values in result.series.items() if name not in names and _varies(values)]
-    limits = {
-        name: ends for name, ends in options.limits.items() if not with_period or name != "period" or name in names
-    }
+        finite = {name: values[np.isfinite(values)] for name, values in result.series.items()}
+        names += [name for name, values in finite.items() if name not in names and len(np.unique(values)) > 1]
+    limits = {x: ends for x, ends in options.limits.items() if not with_period or x != "period" or x in names}
     changes: list[dict[str, Any]] = [{"variable": name, "limits": limits} for name in names[:MAX_VARIABLES]]
     if with_period:
         changes[MAX_VARIABLES - 1 :] = [{"period": True}]
@@ -81,7 +84,3 @@ def _each_variable(
     panels += [(result, PanelOptions(connection=number, labels=options.labels)) for number in connections]
     width = 2 if len(panels) == 4 else 3
     return [panels[k : k + width] for k in range(0, len(panels), width)]
-
-
-def _varies(values: Floats) -> bool:
-    return len(np.unique(values[np.isfinite(values)])) > 1

@@ -3,10 +3,9 @@
 from genbif_core.diagrams.comparison import Comparison
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.quantity import Quantity
-from genbif_core.generalized.combined import CombinedDiagram
+from genbif_core.generalized.combined import CombinedDiagram, parts_of
 from genbif_core.generalized.sampling.sample import Sample
 from genbif_core.generalized.surface_set import SurfaceSet
-from genbif_core.plot.boxes import parts_of
 from genbif_core.plot.connection import connection_numbers
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.statistics import sample_numbers
@@ -18,9 +17,8 @@ def subject_of(result: Result, options: PanelOptions) -> tuple[int, str]:
     """Panels with one subject have the same numbers."""
     is_defined = isinstance(result, Diagram) and options.variable in result.model.definitions
     of_sample = isinstance(result, Sample) and [options.variable, options.variables, options.statistic == "pairs"]
-    return id(result), str(
-        [options.section, options.connection, options.at, is_defined and options.variable, of_sample]
-    )
+    subject = [options.section, options.connection, options.at, is_defined and options.variable, of_sample]
+    return id(result), str(subject)
 
 
 def numbers_of(result: Result, options: PanelOptions) -> list[Row]:

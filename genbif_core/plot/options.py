@@ -42,7 +42,7 @@ def _to_levels(value: Any) -> Any:
     return int(count)
 
 
-def _to_share(value: Any) -> Any:
+def _to_fraction(value: Any) -> Any:
     return to_number({"true": 1, "false": 0}.get(str(value).lower(), value))
 
 
@@ -112,7 +112,7 @@ class PanelOptions(Schema):
     # Level lines on surfaces: for each axis, how many or at which values. By default nine for each of the first two.
     levels: dict[Name, Levels] | None = None
     # Outline the triangles. A number below 1 shows only that part of them, in the order in which they grew.
-    triangles: Annotated[float, BeforeValidator(_to_share)] = Field(default=0, ge=0, le=1)
+    triangles: Annotated[float, BeforeValidator(_to_fraction)] = Field(default=0, ge=0, le=1)
     guides: list[Guide] = Field(default_factory=list, max_length=6)
     # In a section of a mapping: show the branches too, as they look along the section's axis.
     project: bool = False
@@ -129,11 +129,8 @@ class PanelOptions(Schema):
         self, variables: list[str], parameters: Sequence[str], source: Source, definitions: Sequence[str] = ()
     ) -> None:
         is_transit = self.statistic == "transit" and len(parameters) == 1
-        allowed = (
-            ["statistic"] * is_transit
-            + ["at", "most"] * isinstance(self.connection, str)
-            + ["most"] * (len(parameters) == 2)
-        )
+        allowed = ["statistic"] * is_transit + ["most"] * (len(parameters) == 2)
+        allowed += ["at", "most"] * isinstance(self.connection, str)
         others = [key for key in ("section", "log", *_OF_BOX, *_OF_OTHERS) if key not in allowed]
         self._refuse("a diagram of a specific model has no such option", source, *others)
         if is_transit:
@@ -141,7 +138,9 @@ class PanelOptions(Schema):
             self._check_axes([], [*parameters, "transit"], source)
             return
         if self.connection or (self.view and len(parameters) == 1):
-            self._check_two_variables(variables, parameters, source)
+            what, key = ("an orbit", "connection") if self.connection else ("a 3-D view", "view")
+            self._refuse(f"{what} has no such option", source, "period", *["variable"] * (not self.connection))
+            self._check_orbit(variables, [] if self.connection else parameters, what, key, source)
             return
         self._refuse("two variables are shown with 'connection' or with 'view'", source, "variables")
         if len(parameters) == 2:
@@ -155,11 +154,6 @@ class PanelOptions(Schema):
         elif self.variable == "period" and "period" not in variables:
             raise source.error("the period is not a variable; ask for it with 'period: true'", "variable")
         self._check_axes(variables, [*parameters, *["period"] * self.period], source)
-
-    def _check_two_variables(self, variables: list[str], parameters: Sequence[str], source: Source) -> None:
-        what, key = ("an orbit", "connection") if self.connection else ("a 3-D view", "view")
-        self._refuse(f"{what} has no such option", source, "period", *["variable"] * (not self.connection))
-        self._check_orbit(variables, [] if self.connection else parameters, what, key, source)
 
     def _check_orbit(self, variables: list[str], others: Sequence[str], what: str, key: str, source: Source) -> None:
         """Against time with `variable`, in three dimensions with `view`, or else in a plane."""
@@ -186,12 +180,11 @@ class PanelOptions(Schema):
     def _refuse_shade(self, what: str, source: Source) -> None:
         for index, region in enumerate(self.regions):
             if region.shade:
-                raise source.error(
-                    f"only a plane of parameters is shaded, and this is {what}", "regions", index, "shade"
-                )
+                message = f"only a plane of parameters is shaded, and this is {what}"
+                raise source.error(message, "regions", index, "shade")
 
-    def _refuse_diagram(self, what: str, source: Source) -> None:
-        self._refuse(f"{what} has no such option", source, "connection", "variables", *_OF_BOX, *_OF_OTHERS)
+    def _refuse_diagram(self, what: str, source: Source, *others: str) -> None:
+        self._refuse(f"{what} has no such option", source, "connection", "variables", *_OF_BOX, *_OF_OTHERS, *others)
         self._refuse_plane(what, source)
 
     def check_for_series(self, variables: list[str], source: Source, outputs: Sequence[str] = ()) -> None:
@@ -199,8 +192,7 @@ class PanelOptions(Schema):
             self.check_only("a simulated orbit", source, "variables", "view", "limits", "regions")
             self._check_orbit(variables, [], "a simulated orbit", "variables", source)
             return
-        self._refuse_diagram("a time series", source)
-        self._refuse("a time series has no such option", source, "section", "period")
+        self._refuse_diagram("a time series", source, "section", "period")
         variables = [*variables, *outputs]
         self._check_axes(variables, ["time"], source)
         for name, (low, _) in self.limits.items():
@@ -214,10 +206,7 @@ class PanelOptions(Schema):
         self._refuse(message, source, "view", "section", "period", "log", "variable", "limits")
 
     def check_for_comparison(self, source: Source) -> None:
-        self._refuse_diagram("a comparison", source)
-        self._refuse(
-            "a comparison has no such option", source, "view", "section", "period", "log", "variable", "limits"
-        )
+        self._refuse_diagram("a comparison", source, "view", "section", "period", "log", "variable", "limits")
 
     def check_only(self, what: str, source: Source, *allowed: str) -> None:
         """Refuse every option but these, a title and labels."""

@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D, BboxTransformTo, ScaledTranslation
 
 from genbif_core.plot import style
-from genbif_core.plot.legend import Legend
 from genbif_core.plot.options import PanelOptions
-from genbif_core.plot.panel import Panel
+from genbif_core.plot.panel import Legend, Panel
 from genbif_core.plot.picture import Picture
 from genbif_core.plot.text import wrapped
 from genbif_core.plot.ticks import extra_margins
@@ -77,13 +76,8 @@ class Page:
             drawing.draw(panel)
             extra = extra_margins(panel.axes)
             left, right = left + extra[0], right + extra[1] + 0.62 * panel.has_colour_bar
-            place = (
-                margin + k * width + left,
-                self.used + height - below,
-                width - left - right,
-                height - above - below,
-            )
-            self._panels.append((panel, place))
+            x, y = margin + k * width + left, self.used + height - below
+            self._panels.append((panel, (x, y, width - left - right, height - above - below)))
         self.used += height
         captions = [drawing.caption for drawing in drawings]
         if len(set(captions)) == 1:

@@ -18,15 +18,34 @@ from genbif_core.diagrams.diagram import SpecialPoint
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
 from genbif_core.plot.labels import HALO, Label, place_labels, resampled
-from genbif_core.plot.legend import Legend
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.text import lettered, plain
 from genbif_core.plot.ticks import tidy_ticks
 
 T = TypeVar("T")
 
-# In points.
-_BEAD_SPACING = 13
+_BEAD_SPACING = 13  # In points.
+_FIRST = ("stable", "unstable", "stable cycle", "unstable cycle")
+MAX_IN_LEGEND = 12
+
+
+class Legend(dict[str, Any]):
+    """A Matplotlib handle for each label. All panels of a figure share one."""
+
+    def __init__(self) -> None:
+        self._ranks: dict[str, int] = {}
+
+    def rank_of(self, label: str) -> int:
+        """A number of its own for each label that asks, from 0 on."""
+        return self._ranks.setdefault(label, len(self._ranks))
+
+    def in_order(self) -> list[str]:
+        """Stability first, then other lines, and marks last."""
+
+        def place(label: str) -> tuple[int, bool, bool]:
+            return _FIRST.index(label) if label in _FIRST else len(_FIRST), ": " in label, not label.endswith(" curve")
+
+        return sorted(self, key=place)
 
 
 class Panel:
@@ -45,10 +64,20 @@ class Panel:
         dashes: Any = "-" if stable else style.DASHES
         look = {"linewidth": style.LINE_WIDTH, "zorder": 4 + stable / 10, "solid_capstyle": "butt", **look}
         self.axes.plot(*xy.T, color=colour, linestyle=dashes, **look)
-        self.legend["stable" if stable else "unstable"] = Line2D(
-            [], [], color="k", linestyle=dashes, lw=style.LINE_WIDTH
-        )
+        self.explain("stable" if stable else "unstable", style.Stroke("k", style.LINE_WIDTH, dashes))
         self.keep_clear(xy)
+
+    def line(self, xy: Floats, stroke: style.Stroke, name: str = "", avoided: bool = True, **look: Any) -> None:
+        """Draw a line, shape (k, 2), with its `name` in the legend. Labels keep off it if it is `avoided`."""
+        self.axes.plot(*xy.T, color=stroke.colour, linewidth=stroke.width, linestyle=stroke.dashes, **look)
+        if name:
+            self.explain(name, stroke)
+        if avoided:
+            self.keep_clear(xy)
+
+    def explain(self, name: str, stroke: style.Stroke, **look: Any) -> None:
+        """Give a line an entry in the legend."""
+        self.legend[name] = Line2D([], [], color=stroke.colour, linewidth=stroke.width, linestyle=stroke.dashes, **look)
 
     def beads(self, xy: Floats, **look: Any) -> None:
         """Marks along a line, evenly spaced on the page."""

@@ -1,26 +1,27 @@
 """A specific model's diagram in two parameters: curves of bifurcations, and the points where they meet."""
 
 from collections import Counter
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Floats
 from genbif_core.diagrams.branches import place_of
 from genbif_core.diagrams.diagram import Branch, ConnectionBranch, CycleBranch, Diagram
+from genbif_core.errors import InputError
 from genbif_core.model.specific import Model
 from genbif_core.plot import style
 from genbif_core.plot.labels import resampled
 from genbif_core.plot.layers import PlaneWithBackdrop
 from genbif_core.plot.panel import Panel, numbered, runs
-from genbif_core.plot.shading import shade_regions
 from genbif_core.plot.text import math, plain, statement
 
 _MAX_LABELS = 16
 # Where along a curve its label may stand, the best first.
 _ALONG = (0.55, 0.7, 0.4, 0.85, 0.25, 0.1)
 _CRITICALITY = {"-": "supercritical ", "+": "subcritical ", "": ""}
+_CELLS = 600  # Along each axis of the grid on which regions are shaded.
 
 
 class _Piece(NamedTuple):
@@ -50,7 +51,7 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
         for sign, xy in runs(branch.parameters, _signs(branch))
         if branch.kind not in panel.options.hide and index not in left_out
     ]
-    shade_regions(panel, [piece.xy for piece in pieces], np.transpose(limits))
+    _shade_regions(panel, [piece.xy for piece in pieces], np.transpose(limits))
     others = list(dict.fromkeys(piece.kind for piece in pieces if piece.kind not in style.CURVES))
     strokes = style.CURVES | {kind: style.OTHER_CURVES[k % len(style.OTHER_CURVES)] for k, kind in enumerate(others)}
     shown = _distinct(pieces, np.transpose(limits))
@@ -71,17 +72,13 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
 
 def _draw_backdrop(panel: Panel, backdrop: Diagram, model: Model) -> None:
     """The legend names it by what differs from the model in front."""
-    look: dict[str, Any] = {"color": style.BOUNDARY_COLOUR, "linewidth": 0.6}
+    stroke, own = style.Stroke(style.BOUNDARY_COLOUR, 0.6), backdrop.model
     for branch in backdrop.branches:
         if branch.kind not in panel.options.hide:
-            panel.axes.plot(*branch.parameters.T, zorder=0.5, **look)
-            panel.keep_clear(branch.parameters)
-    own = backdrop.model
-    changes = {
-        name: x for name, x in own.parameters.items() if name not in backdrop.vary and x != model.parameters.get(name)
-    }
+            panel.line(branch.parameters, stroke, zorder=0.5)
+    changes = {p: x for p, x in own.parameters.items() if p not in backdrop.vary and x != model.parameters.get(p)}
     name = statement(place_of(changes), list(changes)) if changes and own.name == model.name else plain(own.name)
-    panel.legend[f"curves for {name}"] = Line2D([], [], **look)
+    panel.explain(f"curves for {name}", stroke)
 
 
 def _beyond_the_shortest(diagram: Diagram, most: int) -> set[int]:
@@ -139,17 +136,11 @@ def _coincide(a: Floats, b: Floats) -> bool:
 
 
 def _draw_curve(panel: Panel, piece: _Piece, stroke: style.Stroke) -> None:
-    dashes = style.DASHES if piece.sign == "+" else stroke.dashes
-    look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": dashes}
+    stroke, is_hopf = stroke._replace(dashes=style.DASHES) if piece.sign == "+" else stroke, piece.kind == "hopf"
+    name = plain(style.look_of(piece.kind).name).removesuffix(" point" if is_hopf else " orbit")
+    name = f"{panel.letters(piece.kind, sign=piece.sign)}: {_CRITICALITY[piece.sign]}{name} curve"
     # Curves often run side by side, so Hopf curves and the thin ones lie on top.
-    panel.axes.plot(
-        *piece.xy.T, zorder=4.5 if piece.kind == "hopf" else max(1, 5 - stroke.width), solid_capstyle="butt", **look
-    )
-    panel.keep_clear(piece.xy)
-    name = _CRITICALITY[piece.sign] + plain(style.look_of(piece.kind).name).removesuffix(
-        " point" if piece.kind == "hopf" else " orbit"
-    )
-    panel.legend[f"{panel.letters(piece.kind, sign=piece.sign)}: {name} curve"] = Line2D([], [], **look)
+    panel.line(piece.xy, stroke, name, zorder=4.5 if is_hopf else max(1, 5 - stroke.width), solid_capstyle="butt")
 
 
 def _draw_points(panel: Panel, diagram: Diagram) -> None:
@@ -161,10 +152,37 @@ def _draw_points(panel: Panel, diagram: Diagram) -> None:
         not ((np.abs(places[:k] - xy) < 1e-7 * size).all(axis=1) & (kinds[:k] == kinds[k])).any()
         for k, xy in enumerate(places)
     ]
-    numbers, shown = (
-        numbered(diagram.points, is_first),
-        [k for k in np.flatnonzero(panel.shows(places)).tolist() if is_first[k] and kinds[k] not in panel.options.hide],
-    )
+    numbers, in_view = numbered(diagram.points, is_first), np.flatnonzero(panel.shows(places)).tolist()
+    shown = [k for k in in_view if is_first[k] and kinds[k] not in panel.options.hide]
     named = [k for k in shown if kinds[k] not in style.CURVES][:_MAX_LABELS]
     for k in shown:
         panel.point(places[k], diagram.points[k].kind, numbers[k], k in named)
+
+
+def _shade_regions(panel: Panel, curves: Sequence[Floats], corners: Floats) -> None:
+    """Fill outwards from each region's place. `corners` has the least and the greatest place of the panel."""
+    shaded = [region for region in panel.options.regions if region.shade]
+    if not shaded:
+        return
+    from scipy import ndimage
+
+    size, is_curve = corners[1] - corners[0], np.zeros((_CELLS, _CELLS), bool)
+
+    def cells(parts: Floats) -> tuple[np.ndarray, ...]:
+        return tuple((parts * _CELLS).astype(int).clip(0, _CELLS - 1).T[::-1])
+
+    for curve in curves:
+        parts = resampled((curve - corners[0]) / size, 0.5 / _CELLS, 200_000)
+        is_curve[cells(parts[(np.abs(parts - 0.5) <= 0.501).all(axis=1)])] = True
+    # A curve may stop a little short of the one that it ends on. Its cells then go to the nearest region.
+    is_curve = ndimage.binary_dilation(is_curve, iterations=2)
+    nearest = ndimage.distance_transform_edt(is_curve, return_distances=False, return_indices=True)
+    parts, greys = ndimage.label(~is_curve)[0][tuple(nearest)], np.zeros(is_curve.shape)
+    for region in shaded:
+        part = parts == parts[cells((np.array([region.at]) - corners[0]) / size)]
+        if greys[part][0] not in (0, region.shade):
+            cause = f"no curve parts the region '{region.text}' from one with another shade"
+            raise InputError(f"{cause}; change the limits")
+        greys[part] = region.shade
+    extent = (corners[0, 0], corners[1, 0], corners[0, 1], corners[1, 1])
+    panel.axes.imshow(greys, cmap="gray_r", vmin=0, vmax=1, extent=extent, origin="lower", aspect="auto", zorder=0)

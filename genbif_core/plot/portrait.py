@@ -71,17 +71,13 @@ class PhasePlane:
             self._stroke(xy, f"{math(line.of)} nullcline", _NULLCLINES[self.names.index(line.of)], 3)
             return
         if line.kind not in _ORBITS:
-            self.draw_connection(line.states, line.kind)
+            self._stroke(xy, style.look_of(line.kind).name, style.Stroke(style.CONNECTION_COLOUR, 1.7), 4)
+            self.head(xy, style.CONNECTION_COLOUR, 9)
             return
         (name, stroke), is_inward = _ORBITS[line.kind], line.kind == "stable_manifold"
         self._stroke(xy, name, stroke, 2)
         # The head stands near the end that is best seen: the start, or the saddle.
         self.head(xy[::-1] if is_inward else xy, stroke.colour, 6, is_inward)
-
-    def draw_connection(self, states: Floats, kind: str) -> None:
-        xy = states[:, self.columns]
-        self._stroke(xy, style.look_of(kind).name, style.Stroke(style.CONNECTION_COLOUR, 1.7), 4)
-        self.head(xy, style.CONNECTION_COLOUR, 9)
 
     def draw_cycle(self, cycle: LimitSet) -> None:
         xy, is_stable = cycle.states[:, self.columns], cycle.stability == "stable"
@@ -98,10 +94,7 @@ class PhasePlane:
 
     def _stroke(self, xy: Floats, name: str, stroke: style.Stroke, order: float) -> None:
         if self.panel.shows(xy).any():
-            look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": stroke.dashes}
-            self.axes.plot(*xy.T, zorder=order, **look)
-            self.panel.legend[name] = Line2D([], [], **look)
-            self.panel.keep_clear(xy)
+            self.panel.line(xy, stroke, name, zorder=order)
 
     def head(self, xy: Floats, colour: str, size: float, is_reversed: bool = False) -> None:
         """An arrowhead a short way along the part of the line that is in view."""

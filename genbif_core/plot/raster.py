@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.colors import to_rgb
 
-from genbif_core.arrays import Floats, Ints
+from genbif_core.arrays import TINY, Floats, Ints
 from genbif_core.jit import compiled
 from genbif_core.plot.style import Sheet
 from genbif_core.surfaces.mesh import Mesh
@@ -50,7 +50,7 @@ def _shades(mesh: Mesh) -> Floats:
     corners = mesh.vertices[mesh.triangles]
     normals = np.zeros_like(mesh.vertices)
     np.add.at(normals, mesh.triangles, np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, None])
-    return normals @ _LIGHT / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+    return normals @ _LIGHT / np.maximum(np.linalg.norm(normals, axis=1), TINY)
 
 
 @compiled
@@ -94,11 +94,9 @@ def _fill(
                 if u < 0 or v < 0 or u + v > 1 or z <= depth[y, x, k]:
                     continue
                 while k and z > depth[y, x, k - 1]:
-                    depth[y, x, k], shade[y, x, k], owner[y, x, k] = (
-                        depth[y, x, k - 1],
-                        shade[y, x, k - 1],
-                        owner[y, x, k - 1],
-                    )
+                    depth[y, x, k] = depth[y, x, k - 1]
+                    shade[y, x, k] = shade[y, x, k - 1]
+                    owner[y, x, k] = owner[y, x, k - 1]
                     k -= 1
                 light = a[3] + u * (b[3] - a[3]) + v * (c[3] - a[3])
                 depth[y, x, k], shade[y, x, k], owner[y, x, k] = z, max(0.0, light if area > 0 else -light), index

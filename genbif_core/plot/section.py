@@ -27,7 +27,7 @@ def draw_section(panel: Panel, surfaces: SurfaceSet, mapped: Sequence[MappedDiag
     ((name, value),) = panel.options.section.items()
     axis, (across, up) = list(surfaces.vary).index(name), (other for other in surfaces.vary if other != name)
     _draw_regions(panel, surfaces, np.array([surfaces.vary[across], surfaces.vary[up]]))
-    panel.axes.set(xlim=surfaces.vary[across], ylim=surfaces.vary[up], xlabel=math(across), ylabel=math(up))
+    panel.frame(math(across), math(up), [surfaces.vary[across], surfaces.vary[up]])
     curves = []
     for kind, mesh in surfaces.meshes.items():
         flat = np.delete(mesh.section(axis, value), axis, axis=2)
@@ -35,8 +35,7 @@ def draw_section(panel: Panel, surfaces: SurfaceSet, mapped: Sequence[MappedDiag
             continue
         colour, width = style.CURVES[kind][:2]
         panel.axes.add_collection(LineCollection(list(flat), colors=colour, linewidths=width, capstyle="round"))
-        name = f"{panel.letters(kind)}: {style.SURFACES[kind].name} curve"
-        panel.legend[name] = Line2D([], [], color=colour, linewidth=width)
+        panel.explain(f"{panel.letters(kind)}: {style.SURFACES[kind].name} curve", style.Stroke(colour, width))
         for segment in flat:
             panel.keep_clear(segment)
         curves.append((kind, flat.mean(axis=1)))
@@ -56,7 +55,7 @@ def _draw_projection(panel: Panel, mapped: MappedDiagram, columns: list[int], co
     numbers = numbered(points, labelled)
     for curve in mapped.curves:
         xy = curve.values[:, columns]
-        for stable, run in runs(xy, (np.minimum(curve.unstable[1:], curve.unstable[:-1]) == 0).tolist()):
+        for stable, run in runs(xy, curve.stable_segments.tolist()):
             panel.branch(run, stable, colour)
         for row, index in curve.marks.items():
             if panel.shows(xy[row] * np.array([[1 - 1e-9], [1 + 1e-9]])).any():
@@ -71,10 +70,8 @@ def crossings(surfaces: SurfaceSet, axis: int, value: float) -> Iterator[tuple[s
         if heights.any():
             yield from ((line.kind, place) for place in line.vertices[heights == 0])
         for k in np.flatnonzero(heights[1:] * heights[:-1] < 0):
-            yield (
-                line.kind,
-                (heights[k + 1] * line.vertices[k] - heights[k] * line.vertices[k + 1]) / np.diff(heights)[k],
-            )
+            (a, b), (first, second) = heights[k : k + 2], line.vertices[k : k + 2]
+            yield line.kind, (b * first - a * second) / (b - a)
 
 
 def _draw_regions(panel: Panel, surfaces: SurfaceSet, ranges: Floats) -> None:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Floats
 from genbif_core.diagrams.diagram import CycleBranch, Diagram
@@ -16,9 +15,10 @@ from genbif_core.plot.panel import Panel, numbered, runs
 _LOOPS = 9
 
 
-def draw_solid(panel: Panel, diagram: Diagram, view: tuple[float, float]) -> None:
+def draw_solid(panel: Panel, diagram: Diagram) -> None:
+    assert panel.options.view
     diagram = without_families(diagram)
-    scene = _Scene(panel, diagram, view)
+    scene = _Scene(panel, diagram, panel.options.view)
     for branch in diagram.branches:
         if isinstance(branch, CycleBranch):
             scene.draw_cycles(branch)
@@ -46,10 +46,7 @@ class _Scene:
     def __init__(self, panel: Panel, diagram: Diagram, view: tuple[float, float]) -> None:
         variables, given = list(diagram.model.variables), panel.options.limits
         (first, second), (parameter,) = panel.options.variables or (variables[0], variables[-1]), diagram.vary
-        box = {
-            name: given.get(name) or diagram.vary.get(name) or limits_of(diagram, name)
-            for name in (first, parameter, second)
-        }
+        box = {x: given.get(x) or diagram.vary.get(x) or limits_of(diagram, x) for x in (first, parameter, second)}
         self.panel, self.columns = panel, [variables.index(first), variables.index(second)]
         self.camera = Camera(box, *view)
         self.camera.draw_frame(panel.axes)
@@ -66,11 +63,8 @@ class _Scene:
         return [self.camera.view(run)[:, :2] for shown, run in runs(fine, (inside[1:] & inside[:-1]).tolist()) if shown]
 
     def draw_line(self, places: Floats, stroke: style.Stroke, name: str, order: float = 4.5) -> None:
-        look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": stroke.dashes}
         for xy in self.seen(places):
-            self.panel.axes.plot(*xy.T, zorder=order, clip_on=False, **look)
-            self.panel.legend[name] = Line2D([], [], **look)
-            self.panel.keep_clear(xy)
+            self.panel.line(xy, stroke, name, zorder=order, clip_on=False)
 
     def draw_shadows(self, places: Floats, dashes: Any) -> None:
         """On the floor and on the far wall, where they are the usual diagrams of the two variables."""

@@ -20,6 +20,7 @@ _MAX_BARS = 14
 _MAX_IN_GRID = 7
 _STABLE, _UNSTABLE = "#6aa86a", "#6b3d8f"
 _SHADES: dict[str, Any] = {"cmap": "viridis", "vmin": 0, "vmax": 1, "rasterized": False, "antialiased": False}
+_ERROR_BARS: dict[str, Any] = {"linewidth": 0.7, "capsize": 2, "capthick": 0.7}
 
 
 def draw_sample(panel: Panel, sample: Sample) -> None:
@@ -44,12 +45,11 @@ def sample_numbers(sample: Sample, options: PanelOptions) -> list[Row]:
 
 def sample_note(sample: Sample, options: PanelOptions) -> str:
     digits = error_digits(sample.stable_fraction_error)
-    share = f"{sample.stable_fraction:.{digits}f} ± {sample.stable_fraction_error:.{digits}f}"
-    text = f"{sample.samples:,} samples, of which {share} are stable. Errors are shown as one standard error."
+    part = f"{sample.stable_fraction:.{digits}f} ± {sample.stable_fraction_error:.{digits}f}"
+    text = f"{sample.samples:,} samples, of which {part} are stable. Errors are shown as one standard error."
     shown = _MAX_IN_GRID if options.statistic == "pairs" else _MAX_BARS
-    return text + " Only the parameters with the strongest correlations are shown." * (
-        len(sample.distributions) > shown
-    )
+    is_cut = len(sample.distributions) > shown
+    return text + " Only the parameters with the strongest correlations are shown." * is_cut
 
 
 def _strongest(sample: Sample, names: list[str], count: int) -> list[str]:
@@ -60,44 +60,36 @@ def _strongest(sample: Sample, names: list[str], count: int) -> list[str]:
 
 
 def _in_grid(sample: Sample) -> list[str]:
-    return _strongest(sample, sample.paired or list(sample.distributions), _MAX_IN_GRID) if sample.paired else []
+    return _strongest(sample, sample.paired, _MAX_IN_GRID)
 
 
 def _draw_correlations(panel: Panel, sample: Sample) -> None:
     axes, names = panel.axes, _strongest(sample, list(sample.distributions), _MAX_BARS)
     values, errors = (np.array([of[name] for name in names]) for of in (sample.correlations, sample.correlation_errors))
     colours = [_STABLE if value > 0 else _UNSTABLE for value in values]
-    look: dict[str, Any] = {
-        "edgecolor": "k",
-        "linewidth": 0.5,
-        "error_kw": {"linewidth": 0.7, "capsize": 2, "capthick": 0.7},
-    }
+    look: dict[str, Any] = {"edgecolor": "k", "linewidth": 0.5, "error_kw": _ERROR_BARS.copy()}
     axes.bar(range(len(names)), np.nan_to_num(values), 0.65, yerr=np.nan_to_num(errors), color=colours, **look)
     axes.axhline(0, color="k", linewidth=0.6)
     is_crowded = len(names) * max(map(len, names)) > 100
-    turned: dict[str, Any] = (
-        {"rotation": 35, "ha": "right", "rotation_mode": "anchor", "size": 7} if is_crowded else {"size": 10}
-    )
-    axes.set_xticks(range(len(names)), list(map(math, names)), **turned)
+    turned: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor", "size": 7}
+    axes.set_xticks(range(len(names)), list(map(math, names)), **(turned if is_crowded else {"size": 10}))
     axes.set(ylabel="correlation with stability", xlim=(-0.7, len(names) - 0.3))
     if np.isnan(values).all():
         axes.text(0.5, 0.7, "all samples have one verdict", ha="center", transform=axes.transAxes)
 
 
 def _draw_leading(panel: Panel, sample: Sample) -> None:
-    """Bars as high as the shares of the stable and the unstable, divided by the kind of leading eigenvalue."""
+    """Bars as high as the fractions of the stable and the unstable, divided by the kind of leading eigenvalue."""
     leading, axes = sample.leading_eigenvalue(), panel.axes
-    for place, (name, share) in enumerate(
-        (("stable", sample.stable_fraction), ("unstable", 1 - sample.stable_fraction))
-    ):
-        real, turning = (share * np.nan_to_num(leading[name][kind]) for kind in ("real", "complex"))
+    for place, name, part in ((0, "stable", sample.stable_fraction), (1, "unstable", 1 - sample.stable_fraction)):
+        real, turning = (part * np.nan_to_num(leading[name][kind]) for kind in ("real", "complex"))
         for kind, bottom, height, surface in (("real", 0, real, "fold"), ("complex", real, turning, "hopf")):
             look: dict[str, Any] = {"facecolor": style.SURFACES[surface].face, "edgecolor": "k", "linewidth": 0.5}
             axes.bar(place, height, 0.6, bottom, **look)
             panel.legend[f"leading eigenvalue {kind}"] = Patch(**look)
-        error = share * np.nan_to_num(leading[name]["error"])
-        axes.errorbar(place, real, error, color="k", linewidth=0.7, capsize=2, capthick=0.7)
-        axes.text(place, share + 0.02, f"{share:.3g}", ha="center", va="bottom", size=8.5)
+        error = part * np.nan_to_num(leading[name]["error"])
+        axes.errorbar(place, real, error, color="k", **_ERROR_BARS)
+        axes.text(place, part + 0.02, f"{part:.3g}", ha="center", va="bottom", size=8.5)
     axes.set_xticks([0, 1], ["stable", "unstable"], size=10)
     axes.set(ylabel="share of the samples", ylim=(0, 1.1), xlim=(-0.7, 1.7))
 
@@ -108,11 +100,11 @@ def _scale(axes: Axes, sample: Sample, name: str, which: str) -> None:
 
 
 def _draw_along(axes: Axes, sample: Sample, name: str) -> None:
-    edges, (shares, errors) = sample.edges(name), sample.along(name)
+    edges, (fractions, errors) = sample.edges(name), sample.along(name)
     is_logarithmic = sample.distributions[name].kind == "log_uniform"
     centres = np.sqrt(edges[1:]) * np.sqrt(edges[:-1]) if is_logarithmic else (edges[1:] + edges[:-1]) / 2
-    axes.fill_between(centres, shares - errors, shares + errors, color=style.STABLE_SHADE, linewidth=0)
-    axes.plot(centres, shares, "k.-", linewidth=1, markersize=2, clip_on=False)
+    axes.fill_between(centres, fractions - errors, fractions + errors, color=style.STABLE_SHADE, linewidth=0)
+    axes.plot(centres, fractions, "k.-", linewidth=1, markersize=2, clip_on=False)
     axes.axhline(sample.stable_fraction, color=style.BOUNDARY_COLOUR, linewidth=0.5, linestyle=":")
     _scale(axes, sample, name, "x")
     axes.set_ylim(0, 1)
@@ -160,12 +152,8 @@ def _draw_grid(panel: Panel, sample: Sample) -> None:
             axes.set_yticks([0, 0.5, 1], ["0", "", "1"])
         else:
             _draw_pair(axes, sample, names[j], names[i])
-        for axis, name, is_edge in (
-            (axes.xaxis, names[j], i == len(names) - 1 or not sample.paired),
-            (axes.yaxis, names[i], j == 0),
-        ):
-            if axis is axes.yaxis and i == j:
-                continue
+        across = axes.xaxis, names[j], i == len(names) - 1 or not sample.paired
+        for axis, name, is_edge in [across] if i == j else [across, (axes.yaxis, names[i], j == 0)]:
             axis.set_major_locator(_few_ticks(sample, name))
             axis.set_minor_locator(NullLocator())
             axis.set_major_formatter("{x:g}" if is_edge else "")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -18,9 +17,8 @@ from genbif_core.generalized.surface_set import Box, SurfaceSet
 from genbif_core.plot import style
 from genbif_core.plot.camera import REACH, Camera
 from genbif_core.plot.diagram import has_label
-from genbif_core.plot.guides import crossing, guide_line, guide_sheet
+from genbif_core.plot.guides import crossing, guide_line, guide_sheet, level_lines
 from genbif_core.plot.labels import resampled
-from genbif_core.plot.levels import level_lines
 from genbif_core.plot.options import Guide
 from genbif_core.plot.panel import Panel, numbered, runs
 from genbif_core.plot.raster import Raster
@@ -41,11 +39,9 @@ def draw_surfaces(
         colour = style.MODEL_COLOURS[index % len(style.MODEL_COLOURS)]
         scene.draw_branches(one, colour)
         if len(mapped) > 1 and len(one.diagram.vary) == 1:
-            name = plain(one.diagram.model.name)
-            name += f" ({index + 1})" * (
-                sum(other.diagram.model.name == one.diagram.model.name for other in mapped) > 1
-            )
-            panel.legend[name] = Line2D([], [], color=colour, linewidth=style.LINE_WIDTH)
+            name = one.diagram.model.name
+            is_repeated = sum(other.diagram.model.name == name for other in mapped) > 1
+            panel.explain(plain(name) + f" ({index + 1})" * is_repeated, style.Stroke(colour, style.LINE_WIDTH))
 
 
 class _Scene:
@@ -59,33 +55,31 @@ class _Scene:
         parts = [part for kind, mesh in shown.items() for part in self._parts(kind, mesh, surfaces.sides.get(kind))]
         sheets = [(guide, guide_sheet(guide, surfaces.vary)) for guide in panel.options.guides if len(guide.at) == 1]
         sheets = [(guide, mesh) for guide, mesh in sheets if len(mesh.triangles)]
-        parts += [(style.GUIDE, Mesh(camera.view(camera.in_box(mesh.vertices)), mesh.triangles)) for _, mesh in sheets]
+        parts += [(style.GUIDE, Mesh(camera.project(mesh.vertices), mesh.triangles)) for _, mesh in sheets]
         self.raster = Raster([mesh for _, mesh in parts], REACH, _PIXELS)
         image, extent = self.raster.image([sheet for sheet, _ in parts]), (-REACH, REACH, -REACH, REACH)
         self.axes.imshow(image, extent=extent, origin="lower", zorder=1, clip_on=False)
         for kind, mesh in shown.items():
-            colour, seen = style.SURFACES[kind].edge, camera.view(camera.in_box(mesh.vertices))
+            colour, seen = style.SURFACES[kind].edge, camera.project(mesh.vertices)
             self._draw_on_sheet(seen[mesh.boundary()], colour, 0.7, 1.0)
             if panel.options.triangles:
                 self._draw_on_sheet(seen[mesh.edges()], colour, 0.2, 0.9)
-            self._draw_on_sheet(
-                camera.view(camera.in_box(level_lines(mesh, surfaces.vary, panel.options))), colour, 0.25, 0.45
-            )
+            self._draw_on_sheet(camera.project(level_lines(mesh, surfaces.vary, panel.options)), colour, 0.25, 0.45)
 
         for guide, sheet in sheets:
             self._draw_guide_sheet(guide, sheet, surfaces.vary, list(shown.values()))
         for guide in (guide for guide in panel.options.guides if len(guide.at) == 2):
-            xy = camera.view(camera.in_box(guide_line(guide, surfaces.vary)))[:, :2]
+            xy = camera.project(guide_line(guide, surfaces.vary))[:, :2]
             self.axes.plot(*xy.T, color=style.GUIDE.edge, linewidth=2.4, zorder=3.2, clip_on=False)
             self._name(xy[np.isfinite(xy).all(axis=1)], guide.text)
 
     def _draw_guide_sheet(self, guide: Guide, sheet: Mesh, box: Box, meshes: Sequence[Mesh]) -> None:
         camera, look = self.camera, style.GUIDE
-        self._draw_on_sheet(camera.view(camera.in_box(sheet.vertices))[sheet.boundary()], look.edge, 0.5, 1.0)
+        self._draw_on_sheet(camera.project(sheet.vertices)[sheet.boundary()], look.edge, 0.5, 1.0)
         if guide.text:
             patch = Patch(fc=look.face, ec=look.edge, alpha=0.7, linewidth=0.6)
             self.panel.legend[statement(guide.text, [*box, *re.findall(r"\w+_\w+", guide.text)])] = patch
-        for segments in (camera.view(camera.in_box(crossing(guide, box, mesh))) for mesh in meshes):
+        for segments in (camera.project(crossing(guide, box, mesh)) for mesh in meshes):
             self._draw_on_sheet(segments, look.edge, 1.5, 1.0)
             self._name(segments[np.argsort(segments[:, 0, 0]), 0, :2], guide.meets)
 
@@ -95,12 +89,12 @@ class _Scene:
             self.panel.label(line[(np.array([0.5, 0.35, 0.65, 0.2, 0.8]) * len(line)).astype(int)], plain(text))
 
     def _grown(self, mesh: Mesh) -> Mesh:
-        share = self.panel.options.triangles or 1
-        return Mesh(mesh.vertices, mesh.triangles[: max(1, round(share * len(mesh.triangles)))])
+        part = self.panel.options.triangles or 1
+        return Mesh(mesh.vertices, mesh.triangles[: max(1, round(part * len(mesh.triangles)))])
 
     def _parts(self, kind: str, mesh: Mesh, sides: Sides | None) -> Iterator[tuple[style.Sheet, Mesh]]:
         """What bounds the stable region, and what does not, on the page."""
-        sheet, seen = style.SURFACES[kind], Mesh(self.camera.view(self.camera.in_box(mesh.vertices)), mesh.triangles)
+        sheet, seen = style.SURFACES[kind], Mesh(self.camera.project(mesh.vertices), mesh.triangles)
         growth = sides.growth if sides else np.full(len(mesh.vertices), -1.0)
         # Outlines show best on a pale face.
         if self.panel.options.triangles:
@@ -115,19 +109,16 @@ class _Scene:
         panel = self.panel
         for point in surfaces.points:
             if point.kind not in panel.options.hide:
-                place = self.camera.view(self.camera.in_box(np.array(list(point.parameters.values()))))
+                place = self.camera.project(np.array(list(point.parameters.values())))
                 panel.point(place[:2], point.kind, labelled=len(surfaces.points) <= _MAX_LABELLED)
         for line in (line for line in surfaces.lines if line.kind not in panel.options.hide):
             stroke, meaning = style.LINES[line.kind], IMPLIED[line.kind]
-            look: dict[str, Any] = {"color": stroke.colour, "linewidth": stroke.width, "linestyle": stroke.dashes}
             seen = self.camera.view(resampled(self.camera.in_box(line.vertices), 0.005))
             hidden = self.raster.layers_before((seen[1:] + seen[:-1]) / 2, 0.03) > 0
             for is_hidden, run in runs(seen[:, :2], median_filter(hidden, 9, mode="nearest").tolist()):
-                self.axes.plot(
-                    *run.T, alpha=style.HIDDEN_OPACITY if is_hidden else 1, zorder=2.5, clip_on=False, **look
-                )
-            name = f"{panel.letters(line.kind)}: {meaning.name} line ({meaning.briefly} nearby)"
-            panel.legend[name] = Line2D([], [], **look)
+                opacity = style.HIDDEN_OPACITY if is_hidden else 1
+                panel.line(run, stroke, avoided=False, alpha=opacity, zorder=2.5, clip_on=False)
+            panel.explain(f"{panel.letters(line.kind)}: {meaning.name} line ({meaning.briefly} nearby)", stroke)
             panel.keep_clear(seen[:, :2])
             if is_subject and len(seen) > 5 and len(surfaces.lines) <= _MAX_LABELLED:
                 spots = (np.array([0.6, 0.75, 0.45, 0.9, 0.3, 0.15]) * len(seen)).astype(int)
@@ -138,9 +129,8 @@ class _Scene:
         # Only a bold line still shows through a sheet.
         for layers in range(1 + (opacity == 1)):
             lines = LineCollection(list(segments[hidden == layers, :, :2]), colors=colour, linewidths=width, zorder=2)
-            lines.set(
-                alpha=opacity * 0.3**layers, clip_on=False, capstyle="round" if opacity * 0.3**layers == 1 else "butt"
-            )
+            alpha = opacity * 0.3**layers
+            lines.set(alpha=alpha, clip_on=False, capstyle="round" if alpha == 1 else "butt")
             self.axes.add_collection(lines, autolim=False)
 
     def draw_branches(self, mapped: MappedDiagram, colour: str) -> None:
@@ -162,10 +152,7 @@ class _Scene:
                 if np.abs(other - first).max() > 1e-3:
                     self.panel.point(self.camera.view(other)[:2], kind, labelled=False)
                     jump = self.camera.view(np.array([first, other]))[:, :2]
-                    look: dict[str, Any] = {"color": colour, "linestyle": (0, (1, 1.6)), "linewidth": 0.9}
-                    self.panel.legend["jump at a switch"] = Line2D([], [], **look)
-                    self.axes.plot(*jump.T, zorder=3.5, **look)
-                    self.panel.keep_clear(jump)
+                    self.panel.line(jump, style.Stroke(colour, 0.9, (0, (1, 1.6))), "jump at a switch", zorder=3.5)
 
     def _draw_curve(self, curve: Curve, line: Floats, colour: str, kind: str) -> None:
         # Short segments, so that the line is cut closely at the box and at each sheet.
@@ -176,17 +163,15 @@ class _Scene:
         fine = np.vstack([*pieces, line[-1:]])
         inside = np.all(np.abs(fine) <= _INSIDE, axis=1)
         seen = self.camera.view(np.where(inside[:, None], fine, 0))
-        stable = np.repeat(np.minimum(curve.unstable[1:], curve.unstable[:-1]) == 0, counts)
+        stable = np.repeat(curve.stable_segments, counts)
         # A curve of bifurcations lies on its surface, which must not hide it.
         hidden = self.raster.layers_before((seen[1:] + seen[:-1]) / 2, 0.004 if kind == "equilibrium" else 0.03) > 0
         looks = list(zip((inside[1:] & inside[:-1]).tolist(), stable.tolist(), hidden.tolist(), strict=True))
         for (is_inside, is_stable, is_hidden), run in runs(seen[:, :2], looks):
             if is_inside and kind != "equilibrium":
-                look: dict[str, Any] = {"color": style.SURFACES[kind].edge, "linewidth": 2.2}
-                opacity = style.HIDDEN_OPACITY if is_hidden else 1
-                self.axes.plot(*run.T, alpha=opacity, zorder=3.4, clip_on=False, **look)
-                self.panel.legend[f"mapped {style.SURFACES[kind].name} curve"] = Line2D([], [], **look)
-                self.panel.keep_clear(run)
+                sheet, opacity = style.SURFACES[kind], style.HIDDEN_OPACITY if is_hidden else 1
+                name = f"mapped {sheet.name} curve"
+                self.panel.line(run, style.Stroke(sheet.edge, 2.2), name, alpha=opacity, zorder=3.4, clip_on=False)
             elif is_inside and is_hidden:
                 self.panel.branch(run, is_stable, colour, alpha=style.HIDDEN_OPACITY, zorder=3.6, clip_on=False)
                 self.panel.legend["behind a surface"] = (

@@ -8,11 +8,9 @@ from matplotlib.lines import Line2D
 
 from genbif_core.errors import InputError, unknown
 from genbif_core.plot import style
-from genbif_core.plot.panel import Panel, padded
+from genbif_core.plot.panel import MAX_IN_LEGEND, Panel, padded
 from genbif_core.plot.text import math
 from genbif_core.store.sweep import Sweep
-
-_MAX_IN_LEGEND = 12
 
 
 def draw_sweep(panel: Panel, sweep: Sweep) -> None:
@@ -36,11 +34,9 @@ def draw_sweep(panel: Panel, sweep: Sweep) -> None:
             continue
         look: dict[str, Any] = {"color": stroke.colour, "lw": stroke.width, "linestyle": stroke.dashes, "marker": "."}
         panel.axes.errorbar(x, y, errors, elinewidth=0.7, **look)
-        if others and len(groups) <= _MAX_IN_LEGEND:
+        if others and len(groups) <= MAX_IN_LEGEND:
             label = ", ".join(f"{math(name)} = {value:g}" for name, value in zip(others, values, strict=True))
             panel.legend[label] = Line2D([], [], **look)
     swept, limits = [point[first] for point in sweep.points], panel.options.limits
-    panel.axes.set(
-        xlim=limits.get(first) or padded(min(swept), max(swept)), xlabel=math(first), ylim=limits.get(column)
-    )
-    panel.axes.set_ylabel("stable fraction" if column == "stable_fraction" else math(column))
+    panel.axes.set(xlim=limits.get(first) or padded(min(swept), max(swept)), ylim=limits.get(column))
+    panel.axes.set(xlabel=math(first), ylabel="stable fraction" if column == "stable_fraction" else math(column))

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.generalized.combined import CombinedDiagram, Curve, MappedDiagram
-from genbif_core.generalized.frames import Frame, eigenvalues_along
+from genbif_core.generalized.combined import CombinedDiagram, Curve, MappedDiagram, class_jacobians
+from genbif_core.generalized.frames import Frame
 from genbif_core.generalized.stability import eigenvalues_at
+from genbif_core.generalized.strata.family import eigenvalues_of
 from genbif_core.generalized.strata.findings import IMPLIED
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot import style
-from genbif_core.plot.levels import level_lines
+from genbif_core.plot.guides import level_lines
 from genbif_core.plot.options import PanelOptions
 from genbif_core.surfaces.mesh import Mesh
 
@@ -22,6 +23,7 @@ Trace = dict[str, Any]
 # Those with the greatest real parts are listed, a complex pair as one.
 _MAX_LISTED = 6
 _NO_MESH = Mesh(np.zeros((0, 3)), np.zeros((0, 3), dtype=np.int64))
+_LIGHTING = {"ambient": 0.85, "diffuse": 0.25, "specular": 0.05, "facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
 
 
 def as_text(text: str) -> str:
@@ -45,10 +47,7 @@ class Tracer:
         traces += [self._special(frame.surfaces, kind) for kind in self.special]
         if self.combined:
             places, texts = self._along(*frame.row[:2], [frame.row[2]]) if frame.row else (np.zeros((0, 3)), [])
-            marker = {"size": 9, "color": "#ffe14d", "line": {"color": "black", "width": 2}}
-            traces.append(
-                self._trace("equilibrium at the slider", places, texts) | {"mode": "markers", "marker": marker}
-            )
+            traces.append(self._trace("equilibrium at the slider", places, texts) | _markers(9, "#ffe14d"))
         return traces
 
     def _trace(self, name: str, places: Floats, texts: Sequence[str] | None) -> Trace:
@@ -59,10 +58,8 @@ class Tracer:
         if texts is None:
             return trace | {"hoverinfo": "skip"}
         values = "<br>".join(f"{as_text(own)} = %{{{axis}:.6~g}}" for own, axis in zip(self.box, "xyz", strict=True))
-        return trace | {
-            "text": list(texts),
-            "hovertemplate": f"<b>{as_text(name)}</b><br>{values}%{{text}}<extra></extra>",
-        }
+        template = f"<b>{as_text(name)}</b><br>{values}%{{text}}<extra></extra>"
+        return trace | {"text": list(texts), "hovertemplate": template}
 
     def _surface(self, surfaces: SurfaceSet, kind: str) -> Iterator[Trace]:
         sheet, mesh, sides = style.SURFACES[kind], surfaces.meshes.get(kind, _NO_MESH), surfaces.sides.get(kind)
@@ -76,13 +73,7 @@ class Tracer:
             "cmin": -1,
             "cmax": 1,
             "showscale": False,
-            "lighting": {
-                "ambient": 0.85,
-                "diffuse": 0.25,
-                "specular": 0.05,
-                "facenormalsepsilon": 0,
-                "vertexnormalsepsilon": 0,
-            },
+            "lighting": _LIGHTING,
         }
         segments = mesh.vertices[mesh.boundary()]
         if len(mesh.triangles):
@@ -93,7 +84,7 @@ class Tracer:
 
     def _special(self, surfaces: SurfaceSet, kind: str) -> Trace:
         """All the lines, or all the points, of one kind."""
-        meaning, width = IMPLIED[kind], 3 + _state_count(surfaces)
+        meaning, width = IMPLIED[kind], 3 + len(getattr(surfaces.model, "variables", ()))
         if kind in style.LINES:
             parts = [np.hstack([line.vertices, line.states]) for line in surfaces.lines if line.kind == kind]
             rows = np.vstack([np.zeros((0, width)), *(x for part in parts for x in (part, np.full(width, np.nan)))])
@@ -102,8 +93,7 @@ class Tracer:
         else:
             points = [[*one.parameters.values(), *one.state.values()] for one in surfaces.points if one.kind == kind]
             rows, name = np.reshape(points, (-1, width)), f"{meaning.name} point"
-            marker = {"size": 6, "color": style.POINTS[kind].colour, "line": {"color": "black", "width": 2}}
-            look = {"mode": "markers", "marker": marker | {"symbol": "diamond" if kind == "triple_zero" else "circle"}}
+            look = _markers(6, style.POINTS[kind].colour, symbol="diamond" if kind == "triple_zero" else "circle")
         return self._trace(name, rows[:, :3], _texts(surfaces, rows[:, :3], rows[:, 3:])) | look
 
     def branches(self) -> list[Trace]:
@@ -115,7 +105,7 @@ class Tracer:
                 places, texts = [np.zeros((0, 3))], list[str]()
                 for curve in one.curves:
                     own, words = self._along(one, curve, range(len(curve.u)))
-                    segments = (np.minimum(curve.unstable[1:], curve.unstable[:-1]) == 0) == is_stable
+                    segments = curve.stable_segments == is_stable
                     own[~(np.append(segments, False) | np.append(False, segments))] = np.nan
                     places, texts = [*places, own, np.full((1, 3), np.nan)], [*texts, *words, ""]
                 line = {"color": colour, "width": 6, "dash": "solid" if is_stable else "dash"}
@@ -125,25 +115,21 @@ class Tracer:
                 (one.diagram.points[i].kind, *self._along(one, c, [k])) for c in one.curves for k, i in c.marks.items()
             ]
             for kind in dict.fromkeys(kind for kind, _, _ in marks):
-                look, found = (
-                    style.look_of(kind),
-                    [(place[0], text[0]) for other, place, text in marks if other == kind],
-                )
-                marker = {"size": 5, "color": look.colour, "line": {"color": "black", "width": 2}}
+                look, found = style.look_of(kind), [(x[0], text[0]) for other, x, text in marks if other == kind]
                 trace = self._trace(f"{name}: {look.name}", np.array([x for x, _ in found]), [x for _, x in found])
-                traces.append(trace | {"mode": "markers", "marker": marker})
+                traces.append(trace | _markers(5, look.colour))
         return traces
 
     def _along(self, one: MappedDiagram, curve: Curve, rows: Sequence[int]) -> tuple[Floats, list[str]]:
         assert self.combined is not None
         names, values = [*one.diagram.model.variables, *one.diagram.vary], curve.values[list(rows)]
-        spectra = eigenvalues_along(self.combined, one.names, values)
+        spectra = eigenvalues_of(class_jacobians(self.combined.general, one.names, values))
         states = (dict(zip(names, u, strict=True)) for u in curve.u[list(rows)].tolist())
         return values[:, [one.names.index(name) for name in self.box]], list(map(_text, states, spectra))
 
 
-def _state_count(surfaces: SurfaceSet) -> int:
-    return len(getattr(surfaces.model, "variables", ()))
+def _markers(size: int, colour: str, **more: str) -> Trace:
+    return {"mode": "markers", "marker": {"size": size, "color": colour, "line": {"color": "black", "width": 2}} | more}
 
 
 def _texts(surfaces: SurfaceSet, places: Floats, states: Floats) -> list[str]:

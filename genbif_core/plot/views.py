@@ -32,7 +32,7 @@ def best_views(surfaces: SurfaceSet, mapped: Sequence[MappedDiagram]) -> tuple[V
 def _score(surfaces: SurfaceSet, mapped: Sequence[MappedDiagram], view: View) -> float:
     """High where each sheet shows, the branches are spread out and in sight, and their points are apart."""
     camera = Camera(surfaces.vary, *view)
-    meshes = [Mesh(camera.view(camera.in_box(mesh.vertices)), mesh.triangles) for mesh in surfaces.meshes.values()]
+    meshes = [Mesh(camera.project(mesh.vertices), mesh.triangles) for mesh in surfaces.meshes.values()]
     raster = Raster(meshes, REACH, _PIXELS)
     in_front = [np.mean(raster.owner[:, :, 0] == k) * (2 * REACH) ** 2 / mesh.area() for k, mesh in enumerate(meshes)]
     score = float(np.sqrt(min(in_front, default=0)))

@@ -11,15 +11,17 @@ from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr
 from genbif_core.model.kernel import Kernel
 
+COORDINATES = ("axis 0", "axis 1", "axis 2")  # Those of the cube [-1, 1]³. No name of a user has a space.
+
 
 @dataclass(frozen=True, eq=False)
 class Manifold:
     """The first three coordinates run from -1 to 1, and are drawn. The others tell sheets apart that meet there.
 
     The function at `address` has the signature of a `Kernel`, and gives the equations and then their gradients. Each
-    equation may be scaled anew at every point. `kernel` is kept alive for it. A sheet that lies in the low wall of a
-    `strict` coordinate does not count. Several manifolds may be charts of one surface, and then have maps to and from
-    coordinates that are common to them.
+    equation may be scaled anew at every point. `kernel` is held to keep that address valid. A sheet that lies in the
+    low wall of a `strict` coordinate does not count. Several manifolds may be charts of one surface, and then have maps
+    to and from coordinates that are common to them.
     """
 
     address: int
@@ -38,7 +40,7 @@ class Manifold:
 
 
 class Starts(NamedTuple):
-    """Rough points of a manifold, shape (k, m). Among charts, a sheet is grown in that of its best `ranks`."""
+    """Rough points of a manifold, shape (k, m). A sheet is grown in the chart in which a start has the highest rank."""
 
     manifold: Manifold
     points: Floats

@@ -24,11 +24,11 @@ class Mesh:
         return cls(np.vstack([mesh.vertices for mesh in meshes]), np.vstack(triangles))
 
     def edges(self) -> Ints:
-        """Each edge once, with its lower vertex first, shape (e, 2)."""
+        """Return each edge once, with its lower vertex first, shape (e, 2)."""
         return self._counted_edges()[0]
 
     def boundary(self) -> Ints:
-        """The edges that belong to one triangle only."""
+        """Return the edges that belong to one triangle only, shape (b, 2)."""
         edges, counts = self._counted_edges()
         return edges[counts == 1]
 
@@ -38,18 +38,18 @@ class Mesh:
         return edges[first], counts
 
     def without(self, unwanted: Bools) -> "Mesh":
-        """The triangles that have none of these vertices."""
+        """Return the mesh of the triangles that have none of the unwanted vertices."""
         rows, triangles = self.kept(unwanted)
         return Mesh(self.vertices[rows], triangles)
 
     def kept(self, unwanted: Bools) -> tuple[Ints, Ints]:
-        """The same, as the rows of the vertices that remain, and the triangles among those."""
+        """Return the indices of the vertices that `without` keeps, and the triangles among those."""
         triangles = self.triangles[~unwanted[self.triangles].any(axis=1)] if unwanted.any() else self.triangles
         used = np.bincount(triangles.ravel(), minlength=len(self.vertices)) > 0
         return np.flatnonzero(used), (np.cumsum(used) - 1)[triangles]
 
     def part_below(self, values: Floats) -> "Mesh":
-        """Where a function that has these values at the vertices, and is linear in between, is negative."""
+        """Return the part where a function is negative that has these values at the vertices, and is linear between."""
         tails, heads = self.triangles.ravel(), np.roll(self.triangles, -1, axis=1).ravel()
         is_below = values < 0
         crossed = np.flatnonzero(is_below[tails] != is_below[heads])
@@ -71,7 +71,7 @@ class Mesh:
         return float(self.areas().sum())
 
     def distance(self, point: Floats, units: Floats) -> float:
-        """From the point to the nearest triangle, with each coordinate measured in its unit."""
+        """Return the distance from the point to the nearest triangle, with each coordinate measured in its unit."""
         tails = ((self.vertices - point) / units)[self.triangles]
         edges = np.roll(tails, -1, axis=1) - tails
         normals = np.cross(edges[:, 0], edges[:, 1])
@@ -82,7 +82,7 @@ class Mesh:
         return float(heights[above].min(initial=np.linalg.norm(tails + along[..., None] * edges, axis=2).min()))
 
     def section(self, axis: int, value: float) -> Floats:
-        """The segments, shape (s, 2, 3), in which the mesh meets a plane across an axis."""
+        """Return the segments, shape (s, 2, 3), in which the mesh meets the plane where an axis has this value."""
         corners = self.vertices[self.triangles]
         heights = corners[:, :, axis] - value
         # A vertex in the plane counts as beyond it, seen from the mesh, so that a face of the box has a section.
@@ -92,7 +92,7 @@ class Mesh:
         return ((b * corners[which, tail] - a * corners[which, (tail + 1) % 3]) / (b - a)).reshape(-1, 2, 3)
 
     def to_ply(self) -> bytes:
-        """Binary PLY, in double precision."""
+        """Return a binary PLY file, in double precision."""
         faces = np.zeros(len(self.triangles), dtype=_FACE)
         faces["count"], faces["corners"] = 3, self.triangles
         header = [
@@ -108,7 +108,7 @@ class Mesh:
 
     @classmethod
     def from_ply(cls, content: bytes) -> "Mesh":
-        """The inverse of `to_ply`. It is no reader for other programs' files."""
+        """Read what `to_ply` wrote. It is no reader for other programs' files."""
         header, body = content.split(b"end_header\n", 1)
         vertices, faces = (int(line.split()[2]) for line in header.splitlines() if line.startswith(b"element"))
         triangles = np.frombuffer(body, _FACE, faces, offset=24 * vertices)["corners"].astype(np.int64)

@@ -4,26 +4,22 @@ import math
 
 from genbif_core.arrays import Floats
 from genbif_core.jit import in_place, inlined_in_place
-from genbif_core.surfaces.front import GRID, IN_CELL, NEAR, WALL, WIDEST, Front, after, cell_of
-from genbif_core.surfaces.jets import (
-    FRAME,
-    POINT,
-    T1,
-    T2,
-    Space,
-    chart,
-    distance,
-    normalize,
-    on_one_sheet,
-    orthonormalize,
-)
+from genbif_core.surfaces.front import GRID, IN_CELL, NEAR, WIDEST, Border, Front, after, cell_of
+from genbif_core.surfaces.jets import POINT, T1, T2, chart, distance, normalize, on_one_sheet, orthonormalize
+from genbif_core.surfaces.newton import FRAME, Space
 
-_UNKNOWN = -1
+_UNKNOWN = -1  # It is not yet known whether a listed edge is on the current sheet.
+_BEHIND = 0.1  # An edge that is more than this part of the radius behind the current one cannot be in its way.
+_SLACK = 1e-3  # A vertex that is this near a new triangle counts as inside it, so that rounding cannot decide.
+_WIDER = 1.01  # The triangle's bounding box is widened by this factor, for the same reason.
+_CLEARANCE_SQUARED = 1.5  # A vertex must keep a squared distance of this many room² from a new apex.
+_CLEARANCE = 1.3  # This bounds the root of that, for the bounding box.
+_SAME_VERTEX = 0.01  # The leeway for two vertices to be one, as a part of the radius searched.
 
 
 @in_place
 def gather(space: Space, front: Front, edge: int, base: float, radius: float) -> bool:
-    """List the other edges without a twin that come within the radius and reach ahead. False if they are too many."""
+    """List in `front.near` the front's edges that are within the radius and ahead. Return False if too many are."""
     jets, corners, frame = front.jets, front.corners, space.spare[FRAME]
     a, b = jets[corners[edge]], jets[corners[after(edge)]]
     (xa, ya), (xb, yb) = chart(a, b), chart(b, a)
@@ -42,7 +38,7 @@ def gather(space: Space, front: Front, edge: int, base: float, radius: float) ->
                     following = front.links[other, IN_CELL]
                     if front.twins[other] < 0:
                         previous = other
-                        if other != edge and not _note(front, frame, other, radius):
+                        if other != edge and not _list_if_near(front, frame, other, radius):
                             return False
                     elif previous < 0:
                         front.cells[cell] = following
@@ -53,7 +49,7 @@ def gather(space: Space, front: Front, edge: int, base: float, radius: float) ->
 
 
 @inlined_in_place
-def _note(front: Front, frame: Floats, edge: int, radius: float) -> bool:
+def _list_if_near(front: Front, frame: Floats, edge: int, radius: float) -> bool:
     p, q = front.jets[front.corners[edge]], front.jets[front.corners[after(edge)]]
     away = length = 0.0
     for k in range(frame.shape[1]):
@@ -67,13 +63,13 @@ def _note(front: Front, frame: Floats, edge: int, radius: float) -> bool:
     front.plane[row, 0], front.plane[row, 1] = chart(frame, p)
     front.plane[row, 2], front.plane[row, 3] = chart(frame, q)
     front.near[row, 0], front.near[row, 1] = edge, _UNKNOWN
-    front.counts[NEAR] += max(front.plane[row, 1], front.plane[row, 3]) > -0.1 * radius
+    front.counts[NEAR] += max(front.plane[row, 1], front.plane[row, 3]) > -_BEHIND * radius
     return True
 
 
 @in_place
 def shares_sheet(space: Space, front: Front, edge: int, row: int) -> bool:
-    """Whether a listed edge is on the sheet of the current one. Others may pass through it, or lie close by."""
+    """Return whether a listed edge is on the sheet of the current one. Other sheets may cross it, or lie close by."""
     if front.near[row, 1] == _UNKNOWN:
         other, shared = front.near[row, 0], False
         for mine in (front.corners[edge], front.corners[after(edge)]):
@@ -85,7 +81,7 @@ def shares_sheet(space: Space, front: Front, edge: int, row: int) -> bool:
 
 @inlined_in_place
 def distance_to(front: Front, row: int, x: float, y: float) -> float:
-    """From a point of the plane to a listed edge."""
+    """Return the distance from the point (x, y) of the plane to a listed edge."""
     px, py, qx, qy = front.plane[row, 0] - x, front.plane[row, 1] - y, front.plane[row, 2] - x, front.plane[row, 3] - y
     t = max(0.0, min(1.0, (px * (px - qx) + py * (py - qy)) / ((qx - px) ** 2 + (qy - py) ** 2)))
     return math.sqrt((px + t * (qx - px)) ** 2 + (py + t * (qy - py)) ** 2)
@@ -98,19 +94,19 @@ def _side(x0: float, y0: float, x1: float, y1: float, x: float, y: float) -> flo
 
 @in_place
 def is_free(space: Space, front: Front, edge: int, base: float, apex: int, x: float, y: float, room: float) -> bool:
-    """Whether no part of the front is in the triangle with its apex at (x, y), or nearer to that than `room`."""
-    a, b, half = front.corners[edge], front.corners[after(edge)], base / 2
-    slack, left, right = 1e-3 * base * y, min(-1.01 * half, x - 1.3 * room), max(1.01 * half, x + 1.3 * room)
+    """Return whether the front keeps out of the triangle with its apex at (x, y), and `room` away from that apex."""
+    a, b, half, reach = front.corners[edge], front.corners[after(edge)], base / 2, _CLEARANCE * room
+    slack, left, right = _SLACK * base * y, min(-_WIDER * half, x - reach), max(_WIDER * half, x + reach)
     for row in range(front.counts[NEAR]):
         p, q = front.corners[front.near[row, 0]], front.corners[after(front.near[row, 0])]
         px, py, qx, qy = front.plane[row, 0], front.plane[row, 1], front.plane[row, 2], front.plane[row, 3]
-        if min(px, qx) > right or max(px, qx) < left or min(py, qy) > y + 1.3 * room:
+        if min(px, qx) > right or max(px, qx) < left or min(py, qy) > y + reach:
             continue
         blocks = (p == a and q == apex) or (p == apex and q == b)
         for v, vx, vy in ((p, px, py), (q, qx, qy)):
             if v != a and v != b and v != apex:
                 within = vy > 0 and min(_side(half, 0.0, x, y, vx, vy), _side(x, y, -half, 0.0, vx, vy)) > -slack
-                blocks = blocks or within or (vx - x) ** 2 + (vy - y) ** 2 < 1.5 * room * room
+                blocks = blocks or within or (vx - x) ** 2 + (vy - y) ** 2 < _CLEARANCE_SQUARED * room * room
         for end, ex in ((a, -half), (b, half)):
             if p != end and p != apex and q != end and q != apex:
                 straddles = _side(ex, 0.0, x, y, px, py) * _side(ex, 0.0, x, y, qx, qy) < 0
@@ -125,20 +121,22 @@ def is_open(front: Front, tail: int, head: int) -> bool:
     for row in range(front.counts[NEAR]):
         edge = front.near[row, 0]
         if front.corners[edge] == tail and front.corners[after(edge)] == head:
-            return bool(front.twins[edge] != WALL)
+            return bool(front.twins[edge] != Border.WALL)
     return False
 
 
 @in_place
 def is_taken(front: Front, jet: Floats, radius: float) -> bool:
-    """Whether a vertex is there already. At a singularity the front could slip past itself, and go round again."""
+    """Return whether a vertex is at the jet already. At a singularity the front could pass itself and go round."""
     x, y, z = jet[POINT, 0], jet[POINT, 1], jet[POINT, 2]
     for i in range(cell_of(x - radius), cell_of(x + radius) + 1):
         for j in range(cell_of(y - radius), cell_of(y + radius) + 1):
             for k in range(cell_of(z - radius), cell_of(z + radius) + 1):
-                v = front.speck_cells[(i * GRID + j) * GRID + k]
+                v = front.small_cells[(i * GRID + j) * GRID + k]
                 while v >= 0:
-                    if distance(jet, front.jets[v]) < radius and on_one_sheet(jet, front.jets[v], 0.01 * radius):
+                    if distance(jet, front.jets[v]) < radius and on_one_sheet(
+                        jet, front.jets[v], _SAME_VERTEX * radius
+                    ):
                         return True
-                    v = front.specks[v]
+                    v = front.small_links[v]
     return False

@@ -1,6 +1,6 @@
-"""Improving a grown sheet: flip edges, move vertices out of thin triangles, and split what strays from the surface.
+"""Improving a grown sheet: flip edges, move vertices out of thin triangles, and split what is too far from the surface.
 
-The operations are those of isotropic remeshing (Botsch and Kobbelt 2004). Every new position is solved.
+The operations are those of isotropic remeshing (Botsch and Kobbelt 2004). Every new vertex is on the surface.
 """
 
 import math
@@ -8,75 +8,62 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.arrays import Floats, Ints
+from genbif_core.arrays import TINY, Floats, Ints
 from genbif_core.jit import compiled, in_place, inlined_in_place
-from genbif_core.surfaces.front import EDGES, VERTICES, WALL, Front, after, are_joined
-from genbif_core.surfaces.jets import (
-    FREE,
-    GRADING,
-    LENGTH,
-    POINT,
-    QUICKLY,
-    ROWS,
-    SIZES,
-    T1,
-    T2,
-    Space,
-    chart,
-    copy,
-    distance,
-    measure,
-    normal,
-    on_one_sheet,
-    predict,
-    settle,
-)
-from genbif_core.surfaces.walls import course, halve, is_inside
+from genbif_core.surfaces.front import EDGES, VERTICES, Border, Front, after, are_joined, before
+from genbif_core.surfaces.jets import LENGTH, POINT, ROWS, SIZES, T1, T2, chart, copy, distance, on_one_sheet, predict
+from genbif_core.surfaces.newton import FAST, FREE, Space, project
+from genbif_core.surfaces.sizing import GRADING, exceeds_tolerance, measure
+from genbif_core.surfaces.walls import course, is_inside, split_edge
 
-# Qualities, from 0 for a flat triangle to 1 for an equilateral one.
+# Qualities run from 0 for a flat triangle to 1 for an equilateral one. Flips end at `_GOOD`, and moves at `_FAIR`.
 _GOOD, _FAIR = 0.85, 0.7
-_ROUNDS = 40
+# A change must improve the quality clearly, or changes would go round in circles. A flip gains a factor and an amount.
+_FLIP_FACTOR, _FLIP_GAIN, _MOVE_GAIN, _MAX_SWEEPS = 1.02, 1e-5, 0.02, 40
+# As parts of a vertex's longest edge: the least move that is worth making, and how far it may then be corrected.
+_MIN_MOVE, _MOVE_CORRECTION = 0.03, 0.1
+_LONG = 0.95  # An edge that is longer than this part of its ends' two wanted lengths is split.
 
 
 @compiled
 def polish(space_: Any, front_: Any) -> bool:
-    """False if the arrays are full before it is done."""
+    """Improve the mesh in sweeps until no edge is split. Return False if the arrays are full before that."""
     space, front = Space(*space_), Front(*front_)
     jets, corners, counts = front.jets, front.corners, front.counts
-    # The last round in which each triangle was changed.
+    # The last sweep in which each triangle was changed.
     changed, quality = np.zeros(len(corners) // 3, np.int64), np.empty(len(corners) // 3)
     for triangle in range(counts[EDGES] // 3):
         _renew(front, quality, changed, triangle, 0)
-    for turn in range(1, _ROUNDS):
-        _flip_all(front, quality, changed, turn)
+    for sweep in range(1, _MAX_SWEEPS):
+        _flip_all(front, quality, changed, sweep)
         if counts[VERTICES] == len(jets):
             return False
-        for edge in range(counts[EDGES] if turn < _ROUNDS // 2 else 0):
-            if quality[edge // 3] < _FAIR and changed[edge // 3] >= turn - 1:
-                _relax(space, front, quality, changed, edge, turn)
-        _flip_all(front, quality, changed, turn)
-        before = counts[EDGES]
-        for triangle in range(before // 3):
+        for edge in range(counts[EDGES] if sweep < _MAX_SWEEPS // 2 else 0):
+            if quality[edge // 3] < _FAIR and changed[edge // 3] >= sweep - 1:
+                _relax(space, front, quality, changed, edge, sweep)
+        _flip_all(front, quality, changed, sweep)
+        count = counts[EDGES]
+        for triangle in range(count // 3):
             if counts[VERTICES] == len(jets) or counts[EDGES] + 6 > len(corners):
                 return False
-            if changed[triangle] >= turn - 1:
-                _refine(space, front, quality, changed, triangle, turn)
-        if counts[EDGES] == before:
+            if changed[triangle] >= sweep - 1:
+                _refine(space, front, quality, changed, triangle, sweep)
+        if counts[EDGES] == count:
             break
     return True
 
 
 @in_place
 def quality_of(a: Floats, b: Floats, c: Floats) -> float:
-    """Negative if the triangle is folded over."""
+    """Return 4√3 times the area over the sum of the squared sides. It is negative if the triangle is folded over."""
     (x, y), (p, q) = chart(a, b), chart(a, c)
-    return 2 * math.sqrt(3) * (x * q - y * p) / (x * x + y * y + p * p + q * q + (x - p) ** 2 + (y - q) ** 2 + 1e-300)
+    return 2 * math.sqrt(3) * (x * q - y * p) / (x * x + y * y + p * p + q * q + (x - p) ** 2 + (y - q) ** 2 + TINY)
 
 
 @in_place
-def _renew(front: Front, quality: Floats, changed: Ints, triangle: int, turn: int) -> None:
+def _renew(front: Front, quality: Floats, changed: Ints, triangle: int, sweep: int) -> None:
     a, b, c = front.corners[3 * triangle], front.corners[3 * triangle + 1], front.corners[3 * triangle + 2]
-    quality[triangle], changed[triangle] = quality_of(front.jets[a], front.jets[b], front.jets[c]), turn
+    quality[triangle], changed[triangle] = quality_of(front.jets[a], front.jets[b], front.jets[c]), sweep
 
 
 @inlined_in_place
@@ -99,14 +86,14 @@ def flip(front: Front, edge: int) -> None:
 
 
 @in_place
-def _flip_all(front: Front, quality: Floats, changed: Ints, turn: int) -> None:
+def _flip_all(front: Front, quality: Floats, changed: Ints, sweep: int) -> None:
     """Flip each edge whose worse triangle is then better, until there is none."""
     jets, corners, twins = front.jets, front.corners, front.twins
-    for _ in range(_ROUNDS):
+    for _ in range(_MAX_SWEEPS):
         flips = 0
         for edge in range(front.counts[EDGES]):
             other = twins[edge]
-            if other < edge or max(changed[edge // 3], changed[other // 3]) < turn - 1:
+            if other < edge or max(changed[edge // 3], changed[other // 3]) < sweep - 1:
                 continue
             worst = min(quality[edge // 3], quality[other // 3])
             if worst > _GOOD:
@@ -114,18 +101,18 @@ def _flip_all(front: Front, quality: Floats, changed: Ints, turn: int) -> None:
             onward, back = after(edge), after(other)
             a, b, c, d = corners[edge], corners[other], corners[after(onward)], corners[after(back)]
             better = min(quality_of(jets[a], jets[d], jets[c]), quality_of(jets[b], jets[c], jets[d]))
-            if better < max(1.02 * worst, 0.0) + 1e-5 or are_joined(front, after(onward), d):
+            if better < max(_FLIP_FACTOR * worst, 0.0) + _FLIP_GAIN or are_joined(front, after(onward), d):
                 continue
             flip(front, edge)
             for triangle in (edge // 3, other // 3):
-                _renew(front, quality, changed, triangle, turn)
+                _renew(front, quality, changed, triangle, sweep)
             flips += 1
         if not flips:
             return
 
 
 @in_place
-def _relax(space: Space, front: Front, quality: Floats, changed: Ints, edge: int, turn: int) -> None:
+def _relax(space: Space, front: Front, quality: Floats, changed: Ints, edge: int, sweep: int) -> None:
     """Move the edge's tail to the middle of its neighbours, if it is an inner vertex and its worst triangle gains."""
     jets, corners = front.jets, front.corners
     old, jet = jets[corners[edge]], jets[front.counts[VERTICES]]
@@ -134,89 +121,30 @@ def _relax(space: Space, front: Front, quality: Floats, changed: Ints, edge: int
         p, q = chart(old, jets[corners[after(spoke)]])
         count, x, y, worst = count + 1, x + p, y + q, min(worst, quality[spoke // 3])
         reach = max(reach, abs(p) + abs(q))
-        spoke = front.twins[after(after(spoke))]
+        spoke = front.twins[before(spoke)]
         if spoke < 0:
             return
-    if abs(x) + abs(y) < 0.03 * count * reach:
+    if abs(x) + abs(y) < _MIN_MOVE * count * reach:
         return
     for k in range(jet.shape[1]):
         jet[POINT, k] = old[POINT, k] + (x * old[T1, k] + y * old[T2, k]) / count
     predict(old, old, 0.0, jet)
     for _ in range(count):
-        if quality_of(jet, jets[corners[after(spoke)]], jets[corners[after(after(spoke))]]) < worst + 0.02:
+        if quality_of(jet, jets[corners[after(spoke)]], jets[corners[before(spoke)]]) < worst + _MOVE_GAIN:
             return
-        spoke = front.twins[after(after(spoke))]
-    if not (
-        settle(space, jet, FREE, FREE, 0.1 * reach, QUICKLY) and is_inside(space, jet) and measure(space, jet, reach)
-    ):
-        return
-    if on_one_sheet(old, jet, -space.tolerance / 4):
+        spoke = front.twins[before(spoke)]
+    is_found = project(space, jet, FREE, FREE, _MOVE_CORRECTION * reach, FAST) and is_inside(space, jet)
+    if is_found and measure(space, jet, reach) and on_one_sheet(old, jet, -space.tolerance / 4):
         jet[SIZES, LENGTH] = old[SIZES, LENGTH]
         copy(jet, old, ROWS)
         for _ in range(count):
-            _renew(front, quality, changed, spoke // 3, turn)
-            spoke = front.twins[after(after(spoke))]
-
-
-@inlined_in_place
-def _sag(a: Floats, b: Floats, x: float, y: float, z: float) -> tuple[float, float]:
-    """The surface's height over the middle of an edge along (x, y, z), and what a cubic term may add elsewhere."""
-    (xa, ya), (xb, yb) = chart(a, b), chart(b, a)
-    chord = leaving = arriving = 0.0
-    for k, weight in enumerate((x, y, z)):
-        chord += weight * (b[POINT, k] - a[POINT, k])
-        leaving += weight * (xa * a[T1, k] + ya * a[T2, k])
-        arriving -= weight * (xb * b[T1, k] + yb * b[T2, k])
-    return (leaving - arriving) / 8, 0.05 * abs(leaving + arriving - 2 * chord)
+            _renew(front, quality, changed, spoke // 3, sweep)
+            spoke = front.twins[before(spoke)]
 
 
 @in_place
-def strays(space: Space, a: Floats, b: Floats, c: Floats) -> bool:
-    """Whether the triangle may be farther from the surface than the tolerance, in the three drawn coordinates."""
-    gap, turn, (x, y, z) = 0.0, 0.0, _direction(a)
-    for jet in (b, c):
-        p, q, r = _direction(jet)
-        turn = max(turn, (p - x) ** 2 + (q - y) ** 2 + (r - z) ** 2)
-    # Over a sharp ridge each corner sees another height, and the estimate itself is rougher.
-    for jet in (a, b, c):
-        x, y, z = _direction(jet)
-        (p, dp), (q, dq), (r, dr) = _sag(a, b, x, y, z), _sag(b, c, x, y, z), _sag(c, a, x, y, z)
-        gap = max(gap, abs(p) + dp / 2, abs(q) + dq / 2, abs(r) + dr / 2)
-        if min(p * (q + r - p), q * (r + p - q), r * (p + q - r)) > 0:
-            peak = abs(4 * p * q * r / (2 * (p * q + q * r + r * p) - p * p - q * q - r * r))
-            gap = max(gap, peak + max(dp, dq, dr) / 2)
-        if turn < 0.01:
-            break
-    # An edge over a fold of the projection cuts off its tip, along the surface.
-    for tail, head in ((a, b), (b, c), (c, a)):
-        (x, y, z), (p, q, r) = _direction(tail), _direction(head)
-        if turn > 1 and x * p + y * q + z * r < 0:
-            gap = max(gap, 0.8 * _overshoot(tail, head))
-    return bool(gap * (1.03 + min(turn, 0.5)) > space.tolerance)
-
-
-@in_place
-def _overshoot(a: Floats, b: Floats) -> float:
-    """How far the surface along an edge runs out beyond both ends before it turns back."""
-    (xa, ya), (xb, yb) = chart(a, b), chart(b, a)
-    first = second = bend = 0.0
-    for k in range(3):
-        leaving, arriving = xa * a[T1, k] + ya * a[T2, k], -xb * b[T1, k] - yb * b[T2, k]
-        change = leaving - arriving
-        first, second, bend = first + leaving * change, second - arriving * change, bend + change * change
-    return float(max(min(first, second), 0.0) ** 2 / (2 * bend * math.sqrt(bend) + 1e-300))
-
-
-@inlined_in_place
-def _direction(jet: Floats) -> tuple[float, float, float]:
-    x, y, z = normal(jet)
-    factor = 1 / (math.sqrt(x * x + y * y + z * z) + 1e-300)
-    return factor * x, factor * y, factor * z
-
-
-@in_place
-def _refine(space: Space, front: Front, quality: Floats, changed: Ints, triangle: int, turn: int) -> None:
-    """Halve the triangle's longest edge if it strays, or is much larger than its neighbours."""
+def _refine(space: Space, front: Front, quality: Floats, changed: Ints, triangle: int, sweep: int) -> None:
+    """Split the longest edge of a triangle that exceeds the tolerance, or is much larger than its neighbours."""
     jets, corners, twins = front.jets, front.corners, front.twins
     edge, longest = 0, 0.0
     for side in range(3 * triangle, 3 * triangle + 3):
@@ -226,12 +154,12 @@ def _refine(space: Space, front: Front, quality: Floats, changed: Ints, triangle
         b[SIZES, LENGTH] = min(b[SIZES, LENGTH], a[SIZES, LENGTH] + GRADING * length)
         if length > longest:
             edge, longest = side, length
-    a, b, c = jets[corners[edge]], jets[corners[after(edge)]], jets[corners[after(after(edge))]]
-    is_long = longest > max(0.95 * (a[SIZES, LENGTH] + b[SIZES, LENGTH]), 2 * space.least)
-    if not (is_long or (longest > space.least and strays(space, a, b, c))):
+    a, b, c = jets[corners[edge]], jets[corners[after(edge)]], jets[corners[before(edge)]]
+    is_long = longest > max(_LONG * (a[SIZES, LENGTH] + b[SIZES, LENGTH]), 2 * space.min_edge)
+    if not (is_long or (longest > space.min_edge and exceeds_tolerance(space, a, b, c))):
         return
     new, other = front.counts[VERTICES], twins[edge]
-    if not halve(space, a, b, course(space, a, b)[1] if other == WALL else FREE, jets[new]):
+    if not split_edge(space, a, b, course(space, a, b)[1] if other == Border.WALL else FREE, jets[new]):
         return
     front.counts[VERTICES] += 1
     first = front.counts[EDGES]
@@ -243,8 +171,8 @@ def _refine(space: Space, front: Front, quality: Floats, changed: Ints, triangle
             join(twins, added + 1, twins[onward])
             join(twins, added + 2, onward)
             front.counts[EDGES] += 3
-            _renew(front, quality, changed, side // 3, turn)
-            _renew(front, quality, changed, added // 3, turn)
+            _renew(front, quality, changed, side // 3, sweep)
+            _renew(front, quality, changed, added // 3, sweep)
     if other >= 0:
         join(twins, edge, first + 3)
         join(twins, other, first)

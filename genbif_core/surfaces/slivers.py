@@ -1,40 +1,44 @@
-"""Removing the triangles that are thin as drawn, although they are not among all coordinates.
+"""Removing slivers: triangles that are thin in the three drawn coordinates, although they are not in all m.
 
-The projection squeezes them where it folds over, at a cusp edge or at the tip of an umbrella. Vertices are merged
-towards that fold, and so the edge stays where it is.
+The projection squeezes them where it folds over, at a cusp edge or at the tip of a Whitney umbrella. Edges are
+collapsed towards that fold, so that it stays where it is.
 """
 
 import math
 from typing import Any
 
-from genbif_core.arrays import Floats
-from genbif_core.jit import compiled, in_place, inlined_in_place
-from genbif_core.surfaces.front import EDGES, Front, after, are_joined
-from genbif_core.surfaces.jets import POINT, REACH, SIZES, Space, distance, normal
-from genbif_core.surfaces.polish import flip, join, quality_of, strays
+from genbif_core.arrays import TINY, Floats
+from genbif_core.jit import compiled, in_place
+from genbif_core.surfaces.front import EDGES, Front, after, are_joined, before
+from genbif_core.surfaces.jets import POINT, REACH, SIZES, area_factor, distance
+from genbif_core.surfaces.newton import Space
+from genbif_core.surfaces.polish import flip, join, quality_of
+from genbif_core.surfaces.sizing import exceeds_tolerance
 
-# The quality of a needle with an angle of about 15°.
-_THIN = 0.45
-_ROUNDS = 20
+# The quality of a needle with an angle of about 15°, and that below which a new triangle is as good as folded over.
+_THIN, _FLAT = 0.45, 0.02
+# Changes must gain clearly, or they would go round in circles: a flip by a factor, and a collapse by an amount.
+_FLIP_FACTOR, _COLLAPSE_GAIN, _MAX_SWEEPS = 0.98, 1e-4, 20
+_ON_FOLD = 0.2  # A vertex whose area factor is below this is on a fold of the projection.
+_OFF_FOLD = 0.02  # It may not move to where that factor is larger by this.
 
 
 @compiled
-def tidy(space_: Any, front_: Any) -> None:
-    """Flip and merge. A triangle that is removed gets the corners -1. Then note each vertex's longest edge."""
+def remove_slivers(space_: Any, front_: Any) -> None:
+    """Flip and collapse edges, and then note each vertex's longest edge. A removed triangle gets the corners -1."""
     space, front = Space(*space_), Front(*front_)
     jets, corners = front.jets, front.corners
-    for _ in range(_ROUNDS):
+    for _ in range(_MAX_SWEEPS):
         changes = 0
         for first in range(0, front.counts[EDGES], 3):
-            if corners[first] < 0 or not _fault(
-                jets[corners[first]], jets[corners[first + 1]], jets[corners[first + 2]]
-            ):
+            u, v, w = corners[first], corners[first + 1], corners[first + 2]
+            if u < 0 or not _thinness(jets[u], jets[v], jets[w]):
                 continue
             for edge in range(first, first + 3):
                 twin = front.twins[edge]
-                if twin >= 0 and (
-                    _flip(space, front, edge) or _merge(space, front, edge) or _merge(space, front, twin)
-                ):
+                if twin < 0:
+                    continue
+                if _flip(space, front, edge) or _collapse(space, front, edge) or _collapse(space, front, twin):
                     changes += 1
                     break
         if not changes:
@@ -47,67 +51,61 @@ def tidy(space_: Any, front_: Any) -> None:
 
 
 @in_place
-def _fault(a: Floats, b: Floats, c: Floats) -> float:
-    """Zero unless the triangle is thin in the three drawn coordinates."""
+def _thinness(a: Floats, b: Floats, c: Floats) -> float:
+    """Return a penalty that is zero unless the triangle is thin in the three drawn coordinates."""
     first = second = both = 0.0
     for k in range(3):
         p, q = b[POINT, k] - a[POINT, k], c[POINT, k] - a[POINT, k]
         first, second, both = first + p * p, second + q * q, both + p * q
-    quality = math.sqrt(3 * max(first * second - both * both, 0.0)) / (first + second - both + 1e-300)
+    quality = math.sqrt(3 * max(first * second - both * both, 0.0)) / (first + second - both + TINY)
     return max(_THIN - quality, 0.0) ** 2
 
 
 @in_place
 def _cost(space: Space, a: Floats, b: Floats, c: Floats) -> float:
-    """The fault of a new triangle, which must not be folded over or stray from the surface."""
-    fits = quality_of(a, b, c) > 0.02 and not strays(space, a, b, c)
-    return float(_fault(a, b, c)) if fits else math.inf
-
-
-@inlined_in_place
-def _squeeze(jet: Floats) -> float:
-    x, y, z = normal(jet)
-    return math.sqrt(x * x + y * y + z * z)
+    """Return the thinness of a new triangle, or infinity if it is folded over or exceeds the tolerance."""
+    fits = quality_of(a, b, c) > _FLAT and not exceeds_tolerance(space, a, b, c)
+    return float(_thinness(a, b, c)) if fits else math.inf
 
 
 @in_place
 def _flip(space: Space, front: Front, edge: int) -> bool:
     jets, corners, other = front.jets, front.corners, front.twins[edge]
-    apex = corners[after(after(other))]
-    a, b, c, d = jets[corners[edge]], jets[corners[other]], jets[corners[after(after(edge))]], jets[apex]
-    gains = _cost(space, a, d, c) + _cost(space, b, c, d) < 0.98 * (_fault(a, b, c) + _fault(b, a, d))
-    if not gains or are_joined(front, after(after(edge)), apex):
+    apex = corners[before(other)]
+    a, b, c, d = jets[corners[edge]], jets[corners[other]], jets[corners[before(edge)]], jets[apex]
+    gains = _cost(space, a, d, c) + _cost(space, b, c, d) < _FLIP_FACTOR * (_thinness(a, b, c) + _thinness(b, a, d))
+    if not gains or are_joined(front, before(edge), apex):
         return False
     flip(front, edge)
     return True
 
 
 @in_place
-def _merge(space: Space, front: Front, edge: int) -> bool:
-    """Merge the edge's tail into its head, if the tail is an inner vertex."""
+def _collapse(space: Space, front: Front, edge: int) -> bool:
+    """Merge the edge's tail into its head, if the tail is an inner vertex and that gains. Return whether it did."""
     jets, corners, twins, other = front.jets, front.corners, front.twins, front.twins[edge]
-    head, left, right = corners[other], corners[after(after(edge))], corners[after(after(other))]
+    head, left, right = corners[other], corners[before(edge)], corners[before(other)]
     old, new = jets[corners[edge]], jets[head]
-    if _squeeze(new) > _squeeze(old) + 0.02 and _squeeze(old) < 0.2:
+    if area_factor(new) > area_factor(old) + _OFF_FOLD and area_factor(old) < _ON_FOLD:
         return False
     spoke, gain, count = edge, 0.0, 0
     while count == 0 or spoke != edge:
-        p, q = corners[after(spoke)], corners[after(after(spoke))]
-        gain, count = gain + _fault(old, jets[p], jets[q]), count + 1
+        p, q = corners[after(spoke)], corners[before(spoke)]
+        gain, count = gain + _thinness(old, jets[p], jets[q]), count + 1
         if head not in (p, q):
             gain -= _cost(space, new, jets[p], jets[q])
             # The topology is kept if the two have no common neighbours but those of their shared triangles.
             if gain < -1 or (q != right and are_joined(front, other, q)):
                 return False
-        spoke = twins[after(after(spoke))]
+        spoke = twins[before(spoke)]
         if spoke < 0:
             return False
-    if gain <= 1e-4 or left == right or count < 3:
+    if gain <= _COLLAPSE_GAIN or left == right or count < 3:
         return False
     for _ in range(count):
-        corners[spoke], spoke = head, twins[after(after(spoke))]
-    join(twins, twins[after(after(edge))], twins[after(edge)])
-    join(twins, twins[after(other)], twins[after(after(other))])
+        corners[spoke], spoke = head, twins[before(spoke)]
+    join(twins, twins[before(edge)], twins[after(edge)])
+    join(twins, twins[after(other)], twins[before(other)])
     for gone in (edge, other):
         for side in range(gone - gone % 3, gone - gone % 3 + 3):
             corners[side], twins[side] = -1, side

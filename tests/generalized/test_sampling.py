@@ -15,7 +15,7 @@ from genbif_core import GeneralizedModel, InputError
 from genbif_core.generalized.sampling import streams
 from genbif_core.generalized.sampling.squaring import squaring_verdicts
 from genbif_core.generalized.sampling.streams import STREAMS, fill_uniform, generator
-from genbif_core.generalized.sampling.verdicts import IN_DOUBT, STABLE, UNSTABLE, by_eigenvalues
+from genbif_core.generalized.sampling.verdicts import Verdict, by_eigenvalues
 from genbif_core.model.kernel import machine_code
 
 UNIT = (0, 1)
@@ -151,15 +151,15 @@ def test_squaring_is_right_or_in_doubt_however_near_the_margin(n):
     blocks[:, :2, :2] = margins[:, None, None] * np.eye(2) + [[0, 1], [-1, 0]]
     turn, scales = stats.ortho_group.rvs(n, random_state=random), 10 ** random.uniform(-2, 2, n)
     verdicts = squaring_verdicts(np.ascontiguousarray(turn @ blocks @ turn.T * scales / scales[:, None]))
-    assert not (verdicts == np.where(margins < 0, UNSTABLE, STABLE)).any()
-    assert (verdicts[np.abs(margins) < 1e-13] == IN_DOUBT).all()
-    assert (verdicts[np.abs(margins) > 1e-4] != IN_DOUBT).mean() > 0.6
+    assert not (verdicts == np.where(margins < 0, Verdict.UNSTABLE, Verdict.STABLE)).any()
+    assert (verdicts[np.abs(margins) < 1e-13] == Verdict.IN_DOUBT).all()
+    assert (verdicts[np.abs(margins) > 1e-4] != Verdict.IN_DOUBT).mean() > 0.6
 
 
 def test_slow_time_scales_do_not_hide_a_sign():
     rates = np.diag([1, 1e-9, 1e-18])
     matrices = np.array([rates @ [[-1, -1, 0], [1, -1, -1], [0, 1, top]] for top in (0.4, 0.6)])
-    assert by_eigenvalues(matrices).verdicts.tolist() == [STABLE, UNSTABLE]
+    assert by_eigenvalues(matrices).verdicts.tolist() == [Verdict.STABLE, Verdict.UNSTABLE]
 
 
 def test_the_streams_are_numpys_own():

@@ -12,7 +12,7 @@ import genbif_core as genbif
 from genbif_core import GeneralizedModel, InputError
 from genbif_core.generalized.webs.jacobians import Links, web_jacobians
 from genbif_core.generalized.webs.niche import niche_webs
-from genbif_core.generalized.webs.topology import is_fed, trophic_levels
+from genbif_core.generalized.webs.structure import is_fed, trophic_levels
 
 ELASTICITIES = {"phi": (0, 1), "mu": (1, 2), "gamma": (0, 2), "psi": (0.5, 1), "sigma": (0, 1)}
 
@@ -20,7 +20,7 @@ ELASTICITIES = {"phi": (0, 1), "mu": (1, 2), "gamma": (0, 2), "psi": (0.5, 1), "
 def random_values(links, random):
     values = {name: random.uniform(*ends, links.species) for name, ends in ELASTICITIES.items()}
     own = {"lambda": random.uniform(0, 2, len(links.prey)), "r": np.full(links.species, 0.4)}
-    return values | own | links.random_shares(random)
+    return values | own | links.random_branching(random)
 
 
 def power_law_member(eats, values):

@@ -12,7 +12,7 @@ from support import diagram_of, direct, model_of, shipped_diagram
 
 import genbif_core as genbif
 from genbif_core.plot import style
-from genbif_core.plot.levels import level_lines
+from genbif_core.plot.guides import level_lines
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.picture import Picture
 from genbif_core.plot.raster import Raster

@@ -9,10 +9,11 @@ from genbif_core.jit import compiled, inlined_in_place
 
 @compiled
 def count_block(table: Floats, rows: Ints, verdicts: Floats, pairs: Ints, along: Ints, across: Ints) -> None:
-    """`rows` has the table's row of each parameter's position. The counts have a third verdict, for those left out.
+    """Add a block's samples to the counts `along` and `across` of a `Tally`.
 
-    One parameter or pair is counted at a time, so that its counts stay in the fastest cache. The places to count are
-    16-bit numbers, four to a word: reading them one by one would wait for each count to be written.
+    `table`, shape (quantities, samples), has each parameter's position from 0 to 1 in the row that `rows` gives. One
+    parameter or pair is counted at a time, so that its counts stay in the fastest cache. The places to count are 16-bit
+    numbers, four to a word: reading them one by one would wait for each count to be written.
     """
     size, fine, bins = len(verdicts), along.shape[2], along.shape[2] // FINE
     kinds, places = np.empty(size, np.uint16), np.empty(size, np.uint16)

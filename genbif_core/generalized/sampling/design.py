@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.errors import InputError
-from genbif_core.generalized.distributions import FRACTION, SHARES, Distribution, names_of
+from genbif_core.generalized.distributions import BRANCHING, FRACTION, Distribution, names_of
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.sampling.streams import STREAMS
 from genbif_core.inputs.source import Source
@@ -16,15 +16,15 @@ from genbif_core.model.expression import ONE, Expr, apply, names_in, substitute,
 
 Ranges = dict[str, Distribution]
 
-_MAX_ROUTH = 6
-# Enough to outweigh Python's part, and few enough for a core's cache.
-_BLOCK_ENTRIES = 400_000
+_MAX_ROUTH = 6  # Up to so many variables, Routh's array is the faster test.
+_BLOCK_ENTRIES = 400_000  # Enough to outweigh Python's overhead, and few enough for a core's cache.
+_PROBES = 20  # An equation that holds at so many random points holds throughout.
 
 
 def chosen_ranges(
     model: GeneralizedModel, vary: Mapping[str, Distribution | None], fixed: Collection[str], source: Source
 ) -> Ranges:
-    """What is drawn: `vary`, then the model's `ranges` that are not `fixed`, then whatever has no value.
+    """Return what is drawn: `vary`, then the model's `ranges` that are not `fixed`, then whatever has no value.
 
     In `vary`, None asks for the plausible range.
     """
@@ -42,9 +42,7 @@ def chosen_ranges(
     chosen = _for_each_species(model, chosen, held)
     if not model.is_random_web:
         chosen |= _without_values(model, chosen, plausible)
-    chosen = chosen or {
-        name: Distribution("uniform", *ends) for name, ends in model.axes.items() if root(name) not in held
-    }
+    chosen = chosen or {x: Distribution("uniform", *ends) for x, ends in model.axes.items() if root(x) not in held}
     if not chosen:
         raise InputError(f"nothing of {model.name} is drawn; give a range, as in --vary a=0:1, or add 'ranges' to it")
     return chosen
@@ -64,7 +62,7 @@ def _plausible(
 
 
 def _for_each_species(model: GeneralizedModel, ranges: Ranges, held: Collection[str]) -> Ranges:
-    """In a given web, the range of a parameter under `per_species` goes to each species' own."""
+    """Return the ranges, with that of a parameter under `per_species` given to each species' own parameter."""
     taken, spread = {*held, *_roots(model, ranges)}, Ranges()
     separate = model.web.per_species if model.web else []
     for name, formula in model.root_values([x for key in ranges for x in names_of(key)]).items() if separate else ():
@@ -75,27 +73,24 @@ def _for_each_species(model: GeneralizedModel, ranges: Ranges, held: Collection[
             raise InputError(f"{key} cannot be drawn jointly and for each species")
         for name in [key] if distribution.is_joint else names_of(key):
             own = model.members.get(name) if name in separate else None
-            spread |= dict.fromkeys(
-                [x for x in own if model.notation.root(x) not in taken] if own else [name], distribution
-            )
+            names = [x for x in own if model.notation.root(x) not in taken] if own else [name]
+            spread |= dict.fromkeys(names, distribution)
     return spread
 
 
 def _without_values(
     model: GeneralizedModel, ranges: Ranges, plausible: Mapping[str, tuple[str, Distribution]]
 ) -> Ranges:
-    """The plausible ranges of as few further parameters as give all the others a value."""
+    """Return the plausible ranges of as few further parameters as give all the others a value."""
     drawn, further = [name for key in ranges for name in names_of(key)], {}
     for root in model.free_roots(drawn):
         if root not in plausible:
             raise InputError(f"{root} has neither a value nor a range")
         further[root] = plausible[root]
-    groups = [
-        [further[root][0] for root in group if root in further and further[root][1] == SHARES]
-        for group in _groups(model)
-    ]
-    single = {name: distribution for name, distribution in further.values() if distribution != SHARES}
-    return single | {", ".join(group): SHARES for group in groups if group}
+    branching = {root: name for root, (name, distribution) in further.items() if distribution == BRANCHING}
+    groups = [[branching[root] for root in group if root in branching] for group in _groups(model)]
+    single = {name: distribution for name, distribution in further.values() if distribution != BRANCHING}
+    return single | {", ".join(group): BRANCHING for group in groups if group}
 
 
 def _groups(model: GeneralizedModel) -> list[list[str]]:
@@ -130,18 +125,15 @@ class Design:
         self.margins += [column.position for column in self.columns if column.distribution.is_joint]
         for margin in substitute(model.structure.margins, self.values) if model.structure else ():
             self.margins += [margin] * (set() < set(names_in(margin)) <= set(self.inputs))
-        points = np.random.default_rng(0).random((20, len(self.inputs)))
+        points = np.random.default_rng(0).random((_PROBES, len(self.inputs)))
         for one in (one for one in constraints if one.is_equation and not one.holds(self.inputs, points).all()):
             remedy = "leave one of its parameters without a value or a range"
             if not one.is_implied:
                 raise InputError(f"these values and ranges break the constraint {one.text}; {remedy}")
-            self.notes.append(
-                f"In every model of this class {one.text}, but not in these samples. To keep it, {remedy}."
-            )
+            self.notes += [f"In every model of this class {one.text}, but not in these samples. To keep it, {remedy}."]
 
     @property
     def is_small(self) -> bool:
-        """Whether Routh's array is the faster test."""
         return not self.model.is_random_web and len(self.model.entries) <= _MAX_ROUTH
 
     @property
@@ -172,7 +164,7 @@ class Design:
         return columns
 
     def _jointly(self, names: list[str], distribution: Distribution) -> list[Column]:
-        """Uniform on the simplex, by breaking a stick: the first of k parts has the distribution Beta(1, k - 1)."""
+        """Draw uniformly on the simplex, by stick-breaking: the first of k parts is distributed as Beta(1, k - 1)."""
         rest, parts = 1 - self._taken(names), len(names) + (distribution.kind == "shares")
         for k, name in enumerate(names):
             self._draws[name] = rest * (1 - self._uniform() ** (ONE / (parts - k - 1))) if k < parts - 1 else rest
@@ -180,7 +172,7 @@ class Design:
         return [Column(name, distribution, self._draws[name]) for name in names]
 
     def _taken(self, names: list[str]) -> Expr:
-        """The part of the same whole that other shares have, as far as that is known by now."""
+        """Return the sum of the other branching parameters of the same flow, as far as they are known by now."""
         notation = self.model.notation
         stated = [[notation.root(x) for x in names_of(key)] for key, one in self.model.ranges.items() if one.is_joint]
         own = {notation.root(name) for name in names}

@@ -20,7 +20,7 @@ from genbif_core.model.kernel import Kernel
 
 
 class Block(NamedTuple):
-    """Samples, whose parameters are in the table. `matrices` gives the Jacobians of some, and `fast` all verdicts."""
+    """A block of samples. `fast` returns all their verdicts, and `matrices` the Jacobians, (k, n, n), of k of them."""
 
     is_allowed: Bools
     fast: Callable[[], Floats]
@@ -32,9 +32,10 @@ def ensemble_of(design: Design) -> "Ensemble":
 
 
 class Ensemble:
-    """The first `audited` samples, and one in `stride` of the others, get their eigenvalues as well.
+    """Draws blocks of samples. To check the fast test, the first `audited` and one in `stride` get eigenvalues too.
 
-    Those others come from one block in each `period`, since a call for few eigenvalues is mostly overhead.
+    The latter all come from one block in each `period`, since a call for few eigenvalues is mostly overhead. The
+    strides keep the check to a small part of the time.
     """
 
     audited, stride, period = 1000, 16, 1
@@ -46,7 +47,7 @@ class Ensemble:
         self.rows = np.array([self.kernel.rows[position] for position in positions], np.int64)
 
     def audited_in(self, block: int) -> int:
-        """How many of its first samples."""
+        """Return how many of a block's first samples get eigenvalues too."""
         regular = 0 if block % self.period else -(-self.size * self.period // self.stride)
         return max(self.audited - block * self.size, regular)
 
@@ -118,4 +119,4 @@ class _NicheWebs(Ensemble):
             u, weights = random.random(len(owners)), links.has(column.name)
             values[column.name] = low + (high - low) * u if kind == "uniform" else low * (high / low) ** u
             table[self.rows[k]] = np.bincount(owners, weights * u) / np.bincount(owners, weights)
-        return _of_matrices(is_allowed, web_jacobians(links, values | links.random_shares(random)))
+        return _of_matrices(is_allowed, web_jacobians(links, values | links.random_branching(random)))

@@ -18,14 +18,15 @@ from genbif_core.store.files import Row, to_csv, to_npz
 from genbif_core.store.result import Result
 
 _TALLY = "tally.npz"
-_MAX_ROWS_OF_PAIRS = 150_000
+_MAX_ROWS_OF_PAIRS = 150_000  # A longer table would be slow to write, and only repeats the stored counts.
+_MARGINAL = 0.1  # Marginal samples are worth a note if they could move the stable fraction by this part of its error.
 
 
 @dataclass(eq=False, repr=False)
 class Sample(Result):
     """Stability statistics of a class. `ranges` says what was drawn, and `paired` among which names pairs were counted.
 
-    `part` is (k, n) for the k-th of n jobs' share of a sample, and `remarks` are the notes that do not follow from
+    `part` is (k, n) for the k-th of n jobs' part of a sample, and `remarks` are the notes that do not follow from
     the counts.
     """
 
@@ -117,15 +118,15 @@ class Sample(Result):
         return name
 
     def leading_eigenvalue(self) -> dict[str, dict[str, float]]:
-        """Among the `stable`, the `unstable` and `all`, the shares whose leading eigenvalue is `real` and `complex`.
+        """Among the `stable`, the `unstable` and `all`, the fractions whose leading eigenvalue is `real` and `complex`.
 
         They and their `error` are from those `samples` that got their eigenvalues.
         """
         unstable, stable = self.tally.leading
         found = {}
         for name, counts in (("all", stable + unstable), ("stable", stable), ("unstable", unstable)):
-            share, error = map(float, fraction(counts))
-            found[name] = {"real": 1 - share, "complex": share, "error": error, "samples": int(counts.sum())}
+            part, error = map(float, fraction(counts))
+            found[name] = {"real": 1 - part, "complex": part, "error": error, "samples": int(counts.sum())}
         return found
 
     def _doubts(self) -> list[str]:
@@ -136,8 +137,7 @@ class Sample(Result):
             "undefined": "have a Jacobian that is not finite, and are left out",
             "disagreements": "were judged differently by the fast test and by their eigenvalues; use --eigenvalues",
         }
-        # A few are to be expected in any large sample.
-        if count("marginal") > 0.1 * samples * np.nan_to_num(self.stable_fraction_error):
+        if count("marginal") > _MARGINAL * samples * np.nan_to_num(self.stable_fraction_error):
             texts["marginal"] = "have an eigenvalue whose real part is zero to rounding, and count as not stable"
         notes = [f"{count(event)} of {drawn} samples {text}." for event, text in texts.items() if count(event)]
         if self.stable_fraction in (0, 1):
@@ -159,13 +159,13 @@ class Sample(Result):
         return [{**row, **_rounded(row, "correlation")} for row in self.table()]
 
     def further_tables(self) -> list[list[Row]]:
-        return [[{**row, **_rounded(row, "value")} for row in self._shares()]]
+        return [[{**row, **_rounded(row, "value")} for row in self._fraction_rows()]]
 
     def sweep_rows(self) -> list[Row]:
         own = {"stable_fraction": self.stable_fraction, "error": self.stable_fraction_error}
         return [own | {f"correlation {name}": r for name, r in self.correlations.items()}]
 
-    def _shares(self) -> list[Row]:
+    def _fraction_rows(self) -> list[Row]:
         whole = {"value": self.stable_fraction, "error": self.stable_fraction_error, "samples": self.samples}
         first: list[Row] = [{"statistic": "stable fraction", **whole}]
         return first + [
@@ -177,13 +177,13 @@ class Sample(Result):
     def binned(self, *names: str) -> list[Row]:
         """One row for each bin of one parameter, or of a pair."""
         counts, edges = self._counts(*names), [self.edges(name).tolist() for name in names]
-        shares, errors, sizes = (x.ravel().tolist() for x in (*fraction(counts), counts.sum(axis=0)))
+        fractions, errors, sizes = (x.ravel().tolist() for x in (*fraction(counts), counts.sum(axis=0)))
         rows: list[Row] = []
         for k, cell in enumerate(np.ndindex(counts.shape[1:])):
             row: dict[str, Any] = {}
             for suffix, name, ends, i in zip(("", "_2"), names, edges, cell, strict=False):
                 row |= {f"parameter{suffix}": name, f"low{suffix}": ends[i], f"high{suffix}": ends[i + 1]}
-            rows.append(row | {"stable_fraction": shares[k], "error": errors[k], "samples": sizes[k]})
+            rows.append(row | {"stable_fraction": fractions[k], "error": errors[k], "samples": sizes[k]})
         return rows
 
     def _along_rows(self) -> list[Row]:
@@ -193,7 +193,7 @@ class Sample(Result):
         return [row for pair in combinations(self.paired, 2) for row in self.binned(*pair)]
 
     def numbers(self) -> list[Row]:
-        return self._shares() + self.table() + self._along_rows()
+        return self._fraction_rows() + self.table() + self._along_rows()
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         along = {
@@ -234,7 +234,7 @@ class Sample(Result):
 
 
 def error_digits(error: float) -> int:
-    """The decimals that show two digits of an error."""
+    """Return the number of decimals that shows two digits of an error."""
     return 1 - int(np.floor(np.log10(error))) if error > 0 else 0
 
 

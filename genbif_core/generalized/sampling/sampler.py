@@ -14,7 +14,7 @@ from genbif_core.generalized.sampling.counting import count_block
 from genbif_core.generalized.sampling.ensembles import Ensemble
 from genbif_core.generalized.sampling.streams import generator
 from genbif_core.generalized.sampling.tally import Tally
-from genbif_core.generalized.sampling.verdicts import IN_DOUBT, LEFT_OUT, by_eigenvalues
+from genbif_core.generalized.sampling.verdicts import Verdict, by_eigenvalues
 from genbif_core.unfinished import keep
 
 _PROGRESS_SECONDS = 2
@@ -23,7 +23,7 @@ _log = logging.getLogger("genbif")
 
 
 @dataclass
-class _Share:
+class _ThreadCounts:
     """One thread's counts. Whoever holds the lock sees whole blocks only."""
 
     tally: Tally
@@ -33,7 +33,7 @@ class _Share:
 
 @dataclass(frozen=True)
 class Sampler:
-    """`pairs` has pairs of columns. With `eigenvalues` every sample gets them."""
+    """`pairs`, shape (p, 2), has the pairs of parameters to count. With `eigenvalues`, no fast test is used."""
 
     ensemble: Ensemble
     samples: int
@@ -44,65 +44,65 @@ class Sampler:
 
     def tally(self, blocks: range, threads: int) -> Tally:
         stop, queue = threading.Event(), iter(blocks)
-        shares = [_Share(self._empty()) for _ in range(max(1, min(threads, len(blocks))))]
-        keep(lambda: self._total(shares))
+        parts = [_ThreadCounts(self._empty()) for _ in range(max(1, min(threads, len(blocks))))]
+        keep(lambda: self._total(parts))
         # The cores are taken, and a threaded BLAS may round differently.
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(len(shares)) as pool:
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(len(parts)) as pool:
             try:
-                workers = [pool.submit(self._work, queue, stop, share) for share in shares]
+                workers = [pool.submit(self._work, queue, stop, part) for part in parts]
                 while (state := wait(workers, _PROGRESS_SECONDS, FIRST_EXCEPTION)).not_done:
                     for worker in state.done:
                         worker.result()
-                    _log.info("sampling: %d%%", 100 * sum(share.blocks for share in shares) // len(blocks))
+                    _log.info("sampling: %d%%", 100 * sum(part.blocks for part in parts) // len(blocks))
             finally:
                 stop.set()
         for worker in workers:
             worker.result()
-        return self._total(shares)
+        return self._total(parts)
 
     def _empty(self) -> Tally:
         return Tally.empty(len(self.ensemble.rows), len(self.pairs), self.bins)
 
-    def _total(self, shares: list[_Share]) -> Tally:
+    def _total(self, parts: list[_ThreadCounts]) -> Tally:
         total = self._empty()
-        for share in shares:
-            with share.lock:
-                total.add(share.tally)
+        for part in parts:
+            with part.lock:
+                total.add(part.tally)
         return total.without_left_out()
 
-    def _work(self, queue: Iterator[int], stop: threading.Event, share: _Share) -> None:
-        tally, table = share.tally, self.ensemble.new_table()
+    def _work(self, queue: Iterator[int], stop: threading.Event, part: _ThreadCounts) -> None:
+        tally, table = part.tally, self.ensemble.new_table()
         # What concerns the eigenvalues is counted here first, since that can take long.
         spectra = Tally.empty(0, 0, 0)
         for block in queue:
             if stop.is_set():
                 break
             verdicts = self._verdicts(block, table, spectra)
-            with share.lock:
+            with part.lock:
                 count_block(table, self.ensemble.rows, verdicts, self.pairs, tally.along, tally.across)
                 tally.leading[:], tally.events[:] = spectra.leading, spectra.events
-                share.blocks += 1
+                part.blocks += 1
 
     def _verdicts(self, index: int, table: Floats, tally: Tally) -> Floats:
         """Draw a block into the table and judge it. The tally gets what concerns the eigenvalues."""
         ensemble, first = self.ensemble, index * self.ensemble.size
         block, count = ensemble.draw(generator(self.seed, index), table), min(ensemble.size, self.samples - first)
         audited = count if self.eigenvalues else ensemble.audited_in(index)
-        verdicts = np.full(ensemble.size, float(IN_DOUBT)) if self.eigenvalues else block.fast()
-        verdicts[count:] = LEFT_OUT
+        verdicts = np.full(ensemble.size, float(Verdict.IN_DOUBT)) if self.eigenvalues else block.fast()
+        verdicts[count:] = Verdict.LEFT_OUT
         is_allowed = block.is_allowed[:count]
-        if not audited and verdicts.max() < LEFT_OUT and is_allowed.all():
+        if not audited and verdicts.max() < Verdict.LEFT_OUT and is_allowed.all():
             return verdicts
-        is_wanted = ~(verdicts[:count] < LEFT_OUT)
+        is_wanted = ~(verdicts[:count] < Verdict.LEFT_OUT)
         is_wanted[:audited] = True
         columns = np.flatnonzero(is_wanted & is_allowed)
         spectra, fast = by_eigenvalues(block.matrices(columns)), verdicts[columns]
-        is_defined, is_decided = spectra.verdicts < LEFT_OUT, fast < LEFT_OUT
+        is_defined, is_decided = spectra.verdicts < Verdict.LEFT_OUT, fast < Verdict.LEFT_OUT
         # The fast tests can still tell the sign of an eigenvalue that is tiny only since its time scale is slow.
         final = np.where(is_decided & spectra.is_marginal, fast, spectra.verdicts)
         verdicts[columns] = final
         if rejected := count - np.count_nonzero(is_allowed):
-            verdicts[:count][~is_allowed] = LEFT_OUT
+            verdicts[:count][~is_allowed] = Verdict.LEFT_OUT
         kinds = (2 * final + spectra.is_complex)[is_defined & (columns < audited)].astype(np.int64)
         tally.leading[:] += np.bincount(kinds, minlength=4).reshape(2, 2)
         is_open = is_defined & ~is_decided

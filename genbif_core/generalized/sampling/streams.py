@@ -9,7 +9,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.model.kernel import machine_code
 
-STREAMS = 8
+STREAMS = 8  # The 64-bit words in the widest vector registers.
 
 
 def generator(seed: int, block: int) -> np.random.Generator:
@@ -17,7 +17,7 @@ def generator(seed: int, block: int) -> np.random.Generator:
 
 
 def fill_uniform(random: np.random.Generator, out: Floats) -> None:
-    """Numbers on 0…1 from several SFC64 generators in turn, which are seeded from `random`.
+    """Fill the array with numbers on 0…1 from several SFC64 generators in turn, which are seeded from `random`.
 
     NumPy's own, which this repeats in vector instructions, would take as long as all the rest of a small sample.
     """

@@ -21,10 +21,10 @@ def pairs_of(paired: list[int]) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """With a verdict v that is 0 for unstable and 1 for stable:
+    """Counts of samples, by a verdict v that is 0 for unstable and 1 for stable.
 
     `along[k, v, i]` counts the fine bin i of the parameter k, and `across[pair, v, i, j]` two bins. `leading[v, c]`
-    counts samples with known eigenvalues, with c = 1 if the leading one is complex.
+    counts samples with known eigenvalues, with c = 1 if the leading one is complex. `events` has the `EVENTS`.
     """
 
     along: Ints
@@ -34,7 +34,7 @@ class Tally:
 
     @classmethod
     def empty(cls, parameters: int, pairs: int, bins: int) -> "Tally":
-        """With room for a third verdict, that of the samples which do not count."""
+        """Return zeros, with room for a third verdict: that of the samples which are left out."""
         shapes = [(parameters, 3, bins * FINE), (pairs, 3, bins, bins), (2, 2), (len(EVENTS),)]
         return cls(*(np.zeros(shape, np.int64) for shape in shapes))
 
@@ -57,7 +57,7 @@ class Tally:
 
 
 def correlation(counts: Ints, values: Floats) -> tuple[float, float]:
-    """Pearson's r between the verdict and a parameter, from counts of shape (2, values), and its standard error.
+    """Return Pearson's r between the verdict and a parameter, and its error, from counts of shape (2, values).
 
     By the delta method, N·Var r is the mean of (xs - r(x² + s²)/2)² for standardized x and s. That needs no normal
     distribution.
@@ -76,7 +76,7 @@ def correlation(counts: Ints, values: Floats) -> tuple[float, float]:
 
 
 def fraction(counts: Ints) -> tuple[Floats, Floats]:
-    """The share of the second of two counts on the first axis, and its standard error. NaN where there are none."""
+    """Return the second of two counts on the first axis as a fraction of both, and its standard error; or NaN."""
     with np.errstate(all="ignore"):
-        share = counts[1] / counts.sum(axis=0)
-        return share, np.sqrt(share * (1 - share) / counts.sum(axis=0))
+        part = counts[1] / counts.sum(axis=0)
+        return part, np.sqrt(part * (1 - part) / counts.sum(axis=0))

@@ -14,10 +14,11 @@ from genbif_core.generalized.surface_set import Box
 from genbif_core.model.derivatives import flat
 from genbif_core.model.expression import ONE, Expr, apply, interpret, rebuild, substitute
 from genbif_core.model.kernel import Kernel
-from genbif_core.surfaces.implicit import COORDINATES
+from genbif_core.surfaces.manifold import COORDINATES
 
-# How far, as a part of the box, the mesh keeps from a face on which the Jacobian is infinite.
-_INSET = 5e-7
+_INSET = 5e-7  # How far, as a part of the box, the mesh keeps from a face on which the Jacobian is infinite.
+_REACHES_ZERO = 1e-9  # A root's argument counts as zero below this part of its greatest value.
+_ROOT_UNIT = 4  # A root's coordinate has this many median values as its unit, so that it is nearly linear in the root.
 _FACES = np.array([[np.where(np.arange(3) == k, side, GENERIC[:8]) for side in (-1, 1)] for k in range(3)])
 
 
@@ -31,9 +32,9 @@ class _Root(NamedTuple):
 
 
 class ClassFamily(Family):
-    """`undefined` has points at which the Jacobian has no value.
+    """The Jacobian of a class over a box. `undefined`, shape (k, 3), has points at which it has no value.
 
-    A root that reaches zero in the cube is a further coordinate. A surface is then smooth up to where the root ends.
+    A root that reaches zero in the cube becomes a further coordinate, so that a surface is smooth up to the root's end.
     """
 
     def __init__(self, model: GeneralizedModel, box: Box) -> None:
@@ -49,10 +50,8 @@ class ClassFamily(Family):
         self._roots: dict[Expr, _Root] = {}
         formulas = interpret(substitute(flat(entries), cube.formulas()), self._with_root_as_coordinate)
         entries = [formulas[k : k + len(entries)] for k in range(0, len(formulas), len(entries))]
-        further, constraints = (
-            [root.coordinate for root in self._roots.values()],
-            [r.constraint for r in self._roots.values()],
-        )
+        further = [root.coordinate for root in self._roots.values()]
+        constraints = [root.constraint for root in self._roots.values()]
         tests = [("fold", block(entries, indices)) for indices in blocks_of(entries)]
         super().__init__(cube, further, constraints, entries, self.lifted(LATTICE[~is_undefined]), tests)
 
@@ -63,27 +62,26 @@ class ClassFamily(Family):
         if node not in self._roots:
             base, exponent = node.args[0], node.args[1] if node.op == "pow" else ONE / 2
             (plain,) = self.in_cube([base])
-            values = Kernel([plain], COORDINATES).many(
-                np.vstack([np.sign(LATTICE), LATTICE, *_FACES.reshape(6, -1, 3)])
-            )
-            if not np.any(values <= 1e-9 * np.abs(values[np.isfinite(values)]).max(initial=0)) or np.all(values <= 0):
+            values = Kernel([plain], COORDINATES).many(np.vstack([np.sign(LATTICE), LATTICE, _FACES.reshape(-1, 3)]))
+            zero = _REACHES_ZERO * np.abs(values[np.isfinite(values)]).max(initial=0)
+            if not np.any(values <= zero) or np.all(values <= 0):
                 return node
             # With base = tᵖ, neither the base nor its power is steep in t.
             power = 1 / exponent if exponent.op == "number" and 0 < exponent.value < 1 else ONE
             typical = float(np.median(values[values > 0]) ** (1 / power.value)) if np.any(values > 0) else 1.0
-            coordinate = Coordinate(f"root {len(self._roots)}", 4 * typical, is_positive=True)
+            coordinate = Coordinate(f"root {len(self._roots)}", _ROOT_UNIT * typical, is_positive=True)
             t, constraint = coordinate.quantity, _odd_power(coordinate.quantity, power) - base
             position = coordinate.formula(apply("sqrt", plain) if power.integer == 2 else plain ** (1 / power))
             self._roots[node] = _Root(coordinate, position, constraint, _odd_power(t, power * exponent))
         return self._roots[node].value
 
     def in_cube(self, formulas: Sequence[Expr]) -> list[Expr]:
-        """The formulas with the roots in place of the further coordinates."""
+        """Return the formulas in the cube's coordinates alone, with the roots written out."""
         roots = {root.coordinate.name: root.position for root in self._roots.values()}
         return substitute(formulas, roots) if roots else list(formulas)
 
     def lifted(self, points: Floats, missing: float = 0.0) -> Floats:
-        """Points of the cube with their further coordinates. Those are `missing` where a root has no value."""
+        """Return points of the cube with their further coordinates, which are `missing` where a root has no value."""
         if not self._roots:
             return points
         kernel = Kernel([root.position for root in self._roots.values()], COORDINATES)
@@ -91,7 +89,7 @@ class ClassFamily(Family):
 
 
 def _odd_power(base: Expr, exponent: Expr) -> Expr:
-    """Continued past zero, where Newton's method may stray."""
+    """Return the power, continued as an odd function to negative bases, where Newton's method may stray."""
     if exponent.integer is not None:
         return base**exponent
     return apply("choose", base, base**exponent, -((-base) ** exponent))

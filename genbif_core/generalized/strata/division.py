@@ -1,8 +1,9 @@
 """Defining systems for lines and points: a polynomial q with the critical eigenvalues divides det(λ - J).
 
-The remainder is smooth and regular even where eigenvalues collide, as they do at a Bogdanov–Takens line, at a triple
-zero and at a 1:1 resonance. It is computed from the eigenvalues near the roots of q, whose symmetric functions are
-exact to rounding although they themselves are not. The others would only multiply it by a unit.
+The remainder of that division is smooth and regular even where eigenvalues collide, as at a Bogdanov–Takens line, a
+triple zero or a 1:1 resonance. It is computed from the eigenvalues near the roots of q, whose symmetric functions are
+exact to rounding although they themselves are not. The other eigenvalues would only multiply it by an invertible
+factor.
 """
 
 from collections.abc import Callable, Sequence
@@ -26,15 +27,22 @@ _SHARED: dict[str, list[Callable[..., list[float]]]] = {
     "zero_hopf": [lambda kappa: [0, kappa], lambda kappa: [0]],
     "double_hopf": [lambda first, second: [0, first], lambda first, second: [0, second]],
 }
-_DIFFERENCE, _CONVERGED, _NOISE = 1e-7, 1e-12, 1e-10
+_DIFFERENCE = 1e-7  # The step of forward differences, near √ε.
+_MIN_COEFFICIENT = 1e-3  # A free coefficient's step is relative to its size plus this, as it may be zero.
+_CONVERGED, _MAX_ITERATIONS = 1e-12, 16  # The step at which Newton's method ends, and a bound on its work.
+_NOISE, _STALLED = 1e-10, 4  # It also ends at a step below this that has shrunk by less than this factor.
+_CONTRACTION = 0.45  # Its steps must shrink by this factor. At a singular solution they would only halve.
+# A gap between eigenvalues is clear at these multiples of the nearer ones' distance, and of their motion in the steps.
+_GAP_TO_DISTANCE, _GAP_TO_MOTION = 3, 300
 
 
 @dataclass(frozen=True, eq=False)
 class Division:
-    """The unknowns v are a point of the family, and then the free coefficients of q, with λ measured in `rate`.
+    """The system whose unknowns v are a point of the family and the free coefficients of q, with λ in units of `rate`.
 
-    `factors` are families with only some of the eigenvalues. One stands in for the whole. Of two, the first has an
-    imaginary pair and the second the other critical eigenvalues, and the free coefficients are each pair's own ω².
+    `factors` are families that have only some of the eigenvalues. If there is one, it has all the critical ones. If
+    there are two, the first has an imaginary pair and the second the rest, and the free coefficients are each pair's
+    own ω².
     """
 
     family: Family
@@ -44,14 +52,13 @@ class Division:
 
     @property
     def is_shared(self) -> bool:
-        """Whether two factors share the critical eigenvalues."""
         return len(self.factors) == 2
 
     def linearize(self, v: Floats) -> tuple[Floats, Floats]:
-        """The constraints and the remainder, and their Jacobian. The remainder's is taken by differences."""
+        """Return the constraints and the remainder, and their Jacobian. The remainder's rows are differences."""
         m, c = len(self.family.names), len(self.family.constraints)
-        # Inwards, since the formulas may end at a wall.
-        steps = _DIFFERENCE * np.concatenate([np.where(v[:m] > self.family.high / 2, -1, 1), np.abs(v[m:]) + 1e-3])
+        inwards = np.where(v[:m] > self.family.high / 2, -1, 1)  # The formulas may end at a wall.
+        steps = _DIFFERENCE * np.concatenate([inwards, np.abs(v[m:]) + _MIN_COEFFICIENT])
         points = v + np.vstack([np.zeros(len(v)), np.diag(steps)])
         divisors = _SHARED[self.kind] if self.is_shared else [DIVISORS[self.kind]]
         pairs = zip(self.factors or [self.family], divisors, strict=True)
@@ -74,9 +81,9 @@ class Division:
 
     @np.errstate(all="ignore")
     def solve(self, guess: Floats, scale: Floats, reach: float) -> tuple[Floats, Floats] | None:
-        """Newton's method with the least steps in `scale`. The solution, and on a line a tangent."""
+        """Return the solution within `reach` of the guess and, on a line, its tangent. Return None if there is none."""
         v, last = guess.copy(), np.inf
-        for _ in range(16):
+        for _ in range(_MAX_ITERATIONS):
             residual, slopes = self.linearize(v)
             sizes = np.abs(slopes * scale).max(axis=1)
             residual, slopes = residual / sizes, slopes * scale / sizes[:, None]
@@ -85,9 +92,9 @@ class Division:
             left, singular, right = np.linalg.svd(slopes)
             step = -(residual @ left / singular) @ right[: len(singular)]
             v, size = v + step * scale, float(np.linalg.norm(step))
-            if size < _CONVERGED or last / 4 < size < _NOISE:
+            if size < _CONVERGED or last / _STALLED < size < _NOISE:
                 return v, right[-1] * scale
-            if not (size < 0.45 * last and np.linalg.norm((v - guess) / scale) <= reach + _NOISE):
+            if not (size < _CONTRACTION * last and np.linalg.norm((v - guess) / scale) <= reach + _NOISE):
                 break
             last = size
         return None
@@ -96,7 +103,7 @@ class Division:
 def nearest_factors(
     factors: Sequence[Family], kind: str, place: Floats, squares: Sequence[float]
 ) -> tuple[tuple[Family, ...], tuple[float, ...]]:
-    """The factors whose eigenvalues at the place are nearest to the critical ones, and the ω² in their order."""
+    """Return the factors whose eigenvalues at the place are nearest to the critical ones, and the ω² in their order."""
     groups = [[1j * np.sqrt(square), -1j * np.sqrt(square)] for square in squares]
     groups += {"bogdanov_takens": [[0, 0]], "zero_hopf": [[0]]}.get(kind, [])
     spectra = [factor.eigenvalues(place[None])[0] for factor in factors]
@@ -116,7 +123,7 @@ def nearest_factors(
 
 
 def _near(values: Complexes, roots: Complexes) -> Complexes:
-    """In each row, the same number of eigenvalues near the roots, with a clear gap to the others."""
+    """Return for each row the same number of eigenvalues near the roots, with a clear gap to the others."""
     distances = np.abs(values[..., None] - roots).min(axis=2)
     order = np.argsort(distances, axis=1)
     distances = np.take_along_axis(distances, order, axis=1)
@@ -124,13 +131,14 @@ def _near(values: Complexes, roots: Complexes) -> Complexes:
     reached = np.abs(values[0, :, None] - roots).min(axis=0).max()
     # Differences are good only while the eigenvalues move by a small part of the gap.
     motion = np.maximum.accumulate(np.ptp(distances, axis=0))
-    is_gap = distances.min(axis=0)[1:] > np.maximum(3 * np.maximum(distances.max(axis=0), reached), 300 * motion)[:-1]
+    clear = np.maximum(_GAP_TO_DISTANCE * np.maximum(distances.max(axis=0), reached), _GAP_TO_MOTION * motion)
+    is_gap = distances.min(axis=0)[1:] > clear[:-1]
     count = len(roots) + int(np.append(is_gap, True)[len(roots) - 1 :].argmax())
     return np.take_along_axis(values, order[:, :count], axis=1)
 
 
 def _remainders(values: Complexes, divisors: Floats) -> Floats:
-    """For each row, ∏(λ - value) modulo q, by falling powers."""
+    """Return for each row the coefficients of ∏(λ - value) modulo q, by falling powers."""
     remainders = np.zeros((len(values), divisors.shape[1] + 1), dtype=complex)
     remainders[:, -2] = 1
     for column in values.T:

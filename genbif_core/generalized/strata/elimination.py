@@ -20,9 +20,10 @@ from genbif_core.model.expression import ONE, ZERO, Expr
 from genbif_core.model.kernel import Kernel
 from genbif_core.surfaces.manifold import Manifold
 
-_HEADER = 6
-# A row that passes through zero as a whole must not be scaled up to the others' size. Its slope keeps it small.
+_HEADER = 6  # The constants start with the kernel's address, four sizes, and whether this is a Hopf system.
+# A row's size is at least this part of its slope, so that one that passes through zero as a whole is not scaled up.
 SLOPE = 0.05
+_SMALLEST_ROW = 1e-150  # The square of its inverse must not overflow.
 
 
 def numerical_manifolds(
@@ -34,9 +35,9 @@ def numerical_manifolds(
     kappa: Expr | None = None,
     weights: Sequence[str] = (),
 ) -> list[Manifold]:
-    """Where the matrix is singular, or with `kappa`, has the eigenvalues ±√-κ.
+    """Return the manifolds on which the matrix is singular or, with `kappa`, has the eigenvalues ±√-κ.
 
-    If that formula has `weights`, there is a manifold for each, in which it is 1 and the others are 0.
+    If the formula `kappa` has `weights`, there is a manifold for each, in which that weight is 1 and the others are 0.
     """
     n, entries = len(matrix), flat(matrix)
     gradients = enumerate(jacobian(entries, names))
@@ -53,11 +54,8 @@ def numerical_manifolds(
 def _equations(inputs: Any, constants: Any, outputs: Any, _: int) -> None:
     header = carray(constants, _HEADER)
     n, m, c, count, is_hopf = int(header[1]), int(header[2]), int(header[3]), int(header[4]), header[5]
-    places, u, results = (
-        carray(constants, _HEADER + 3 * count + 1),
-        carray(inputs, m),
-        carray(outputs, (m - 2) * (m + 1)),
-    )
+    places, u = carray(constants, _HEADER + 3 * count + 1), carray(inputs, m)
+    results = carray(outputs, (m - 2) * (m + 1))
     first = (c + 1) * (m + 1)
     values, work = np.empty(first + n * n + count), np.zeros((2, n + 3, n))
     evaluate(int(header[0]), u, places[_HEADER + 3 * count :], values, 1)
@@ -68,7 +66,7 @@ def _equations(inputs: Any, constants: Any, outputs: Any, _: int) -> None:
         row = int(places[_HEADER + 3 * k])
         scales[row] = max(scales[row], SLOPE * abs(values[first + n * n + k]))
     for i in range(n):
-        size = max(scales[i], is_hopf * math.sqrt(abs(kappa)), 1e-150)
+        size = max(scales[i], is_hopf * math.sqrt(abs(kappa)), _SMALLEST_ROW)
         for j in range(n):
             size = max(size, abs(values[first + i * n + j]))
         scales[i], work[1, i, i] = 1 / size, is_hopf / size
@@ -105,6 +103,7 @@ def _equations(inputs: Any, constants: Any, outputs: Any, _: int) -> None:
 
 @inlined_in_place
 def _times(a: float, b: float, c: float, d: float, kappa: float) -> tuple[float, float]:
+    """Return (a + bλ)(c + dλ), with λ² = -κ."""
     return a * c - kappa * b * d, a * d + b * c
 
 
@@ -127,10 +126,11 @@ def _largest(work: Floats, row: int, first: int, kappa: float) -> tuple[float, i
 
 @in_place
 def _eliminate(work: Floats, order: Ints, kappa: float) -> float:
-    """LU in place, of both parts of the first n rows. `order` gets the original row and column of each pivot.
+    """Factor the first n rows of `work`, shape (2, n + 3, n), as LU in place, with full pivoting.
 
-    Each row's largest norm is kept in work[1, n], so that a sparse matrix costs n² operations.
-    For a real matrix, returns the sign of its determinant over the last pivot.
+    `order`, shape (2, n), gets the original row and column of each pivot. Each row's largest norm is kept in work[1,
+    n], so that a sparse matrix costs n² operations. For a real matrix, return the sign of its determinant over the last
+    pivot.
     """
     n, sign = work.shape[2], 1.0
     for k in range(n):
@@ -163,7 +163,7 @@ def _eliminate(work: Floats, order: Ints, kappa: float) -> float:
 
 @in_place
 def _null_vectors(work: Floats, order: Ints, kappa: float) -> None:
-    """The rows n + 1 and n + 2 get v and w, with wᵀ(λ - J)v the last pivot. The row n has the rows' scales."""
+    """Put v and w into the rows n + 1 and n + 2, such that wᵀ(λ - J)v is the last pivot. The row n has the scales."""
     n = work.shape[2]
     work[0, n + 1, order[1, n - 1]] = work[0, n + 2, order[0, n - 1]] = 1.0
     for k in range(n - 2, -1, -1):

@@ -1,4 +1,7 @@
-"""A specific model's equilibria over the cube, as smooth families: one for each set of absent species and of sides."""
+"""A specific model's equilibria over the cube, as smooth families.
+
+There is one family for each set of absent variables, and each choice of the switches' sides.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,11 +19,14 @@ from genbif_core.systems.field import VectorField
 
 # Where the lines along each axis, on which equilibria are searched for, cross the plane of the other two.
 _LINES = np.array([[-0.83, 0.41], [-0.37, -0.89], [0.07, -0.13], [0.43, 0.87], [0.91, -0.47]]) * np.sqrt([0.99, 0.98])
-_MAX_SAMPLES = 1500
+_MAX_SAMPLES = 1500  # Each sample is a start for the mesher, so more would only cost time.
+_ABSENT, _ON_EDGE = 1e-12, 1e-10  # Relative sizes below which a variable, or a margin of the domain, is rounding error.
+_STRETCH = 1e-8  # The search needs a range, so at one point it gets this part of the box.
+_SAME_STATE, _SMALL_STATE = 1e-4, 1e-5  # States are one within this part of their size, plus this part of the start.
 
 
 class Equilibria:
-    """Points are u = (state, the three parameters), as the `field` takes them."""
+    """The equilibria of a model in a box. A point is u = (state, the three parameters), as the `field` takes it."""
 
     def __init__(self, model: Model, cube: Cube) -> None:
         self.model, self.cube, self.field = model, cube, VectorField(model, cube.names)
@@ -34,35 +40,31 @@ class Equilibria:
             sides[field.edge_signs(sides)[len(self.model.margins) :] == 0] = 1
             absent = field.invariant_zeros(u, u[: field.n] == 0, sides)
             groups.setdefault((absent.tobytes(), sides.tobytes()), []).append(u)
+        samples = {key: np.array(rows[:: 1 + len(rows) // _MAX_SAMPLES]) for key, rows in groups.items()}
         return [
-            self._family(
-                np.array(rows[:: 1 + len(rows) // _MAX_SAMPLES]), np.frombuffer(absent, bool), np.frombuffer(sides)
-            )
-            for (absent, sides), rows in sorted(groups.items(), key=lambda item: item[0])
+            self._family(samples[key], np.frombuffer(key[0], bool), np.frombuffer(key[1])) for key in sorted(groups)
         ]
 
     def _along(self, axis: int, point: Floats, ends: Sequence[float] = ()) -> Floats:
-        """The equilibria on the line through the point, or on a stretch of it."""
+        """Return the equilibria, shape (k, n + 3), on the line along an axis through the point, or between `ends`."""
         values, name = self.cube.parameters(point), self.cube.names[axis]
         model = self.model.with_values(dict(zip(self.cube.names, values.tolist(), strict=True)))
         field = VectorField(model, [name])
         found, window = find_equilibria(field, *(ends or self.cube.ends[axis]))
-        roots = np.where(np.abs(found) < 1e-12 * np.append(self._sizes, 0), 0.0, found)
+        roots = np.where(np.abs(found) < _ABSENT * np.append(self._sizes, 0), 0.0, found)
         # Beside a pole, a root at -1e-20 may be none at 0.
         roots = roots[window.at_rest(roots, *field.rates_and_jacobians(roots)).all(axis=1)]
         return np.column_stack([roots[:, :-1], np.where(np.arange(3) == axis, roots[:, -1:], values)])
 
     def unstable_at(self, point: Floats) -> tuple[int, ...]:
-        """For each equilibrium at a point of the cube, the number of unstable eigenvalues. The least comes first."""
-        value, width = self.cube.parameters(point)[0], 1e-8 * np.ptp(self.cube.ends[0])
+        """Return the number of unstable eigenvalues of each equilibrium at a point of the cube, in rising order."""
+        value, width = self.cube.parameters(point)[0], _STRETCH * np.ptp(self.cube.ends[0])
         points = self._along(0, point, (value - width, value + width))
         states = points[:, : self.field.n]
-        gaps = (np.abs(states[:, None] - states) / (np.abs(states) + 1e-5 * self._sizes)).max(axis=2, initial=0)
-        points = points[~np.triu(gaps < 1e-4, 1).any(axis=0)]
-        jacobians = np.array(
-            [self.field.rates_and_jacobian(u, self.field.sides_at(u))[1][:, : self.field.n] for u in points]
-        )
-        values = eigenvalues_of(jacobians.reshape(-1, self.field.n, self.field.n))
+        gaps = (np.abs(states[:, None] - states) / (np.abs(states) + _SMALL_STATE * self._sizes)).max(axis=2, initial=0)
+        points = points[~np.triu(gaps < _SAME_STATE, 1).any(axis=0)]
+        jacobians = [self.field.rates_and_jacobian(u, self.field.sides_at(u))[1][:, : self.field.n] for u in points]
+        values = eigenvalues_of(np.reshape(jacobians, (-1, self.field.n, self.field.n)))
         return tuple(sorted((values.real > 0).sum(axis=1)[np.isfinite(values).all(axis=1)].tolist()))
 
     def _family(self, points: Floats, absent: Bools, sides: Floats) -> Family:
@@ -73,13 +75,8 @@ class Equilibria:
         zeros = {name: ZERO for name, is_absent in zip(variables, absent, strict=True) if is_absent}
         # Per capita, a population's equation stays regular where the population reaches zero.
         is_population = field.populations(points[0], absent, sides)
-        on_face = substitute([rates[k] for k in present], zeros)
-        balances = without_removable_poles(
-            [
-                rate / symbol(variables[k]) if is_population[k] else rate
-                for k, rate in zip(present, on_face, strict=True)
-            ]
-        )
+        on_face = zip(present, substitute([rates[k] for k in present], zeros), strict=True)
+        balances = without_removable_poles([x / symbol(variables[k]) if is_population[k] else x for k, x in on_face])
         sizes = [_typical(column) for column in points.T[: field.n]]
         further = [Coordinate(f"state {k}", sizes[k], symbol(variables[k]) in self.model.margins) for k in present]
         states = zeros | {variables[k]: coordinate.quantity for k, coordinate in zip(present, further, strict=True)}
@@ -90,7 +87,7 @@ class Equilibria:
             columns.append(column)
 
         def similar(rows: Sequence[Sequence[Expr]], which: Sequence[int]) -> list[list[Expr]]:
-            """In the family's coordinates, with each variable measured in its typical size."""
+            """Return the Jacobian in the family's coordinates, with each variable measured in its typical size."""
             scaled = [
                 [x * (sizes[j] / sizes[i]) for j, x in zip(which, row, strict=True)]
                 for i, row in zip(which, rows, strict=True)
@@ -110,12 +107,13 @@ class Equilibria:
     def _walls(
         self, points: Floats, sides: Floats, fixed: dict[str, float], zeros: dict[str, Expr]
     ) -> Iterator[tuple[Expr, Floats]]:
-        """What must not be negative, besides variables, and its values at the points."""
+        """Yield each formula that must not be negative, other than a variable, with its values at the points."""
         field, variables = self.field, [symbol(name) for name in self.model.variables]
         formulas = without_removable_poles([*field.sided(self.model.margins), *(one.test for one in field.switches)])
         values, gradients = (np.nan_to_num(x, posinf=0, neginf=0) for x in field.edges(points, sides))
+        sizes = np.vecdot(np.abs(gradients), np.abs(points)[:, None])
         # A family may lie in an edge of the domain.
-        columns = np.where(np.abs(values) > 1e-10 * np.vecdot(np.abs(gradients), np.abs(points)[:, None]), values, 0).T
+        columns = np.where(np.abs(values) > _ON_EDGE * sizes, values, 0).T
         for formula, sign, column in zip(formulas, field.edge_signs(sides).tolist(), columns, strict=True):
             (wall,) = substitute([sign * formula], fixed | zeros)
             if formula not in variables and names_in(wall) and column.any():
@@ -123,5 +121,5 @@ class Equilibria:
 
 
 def _typical(values: Floats) -> float:
-    """Rounded, so that formulas stay short."""
+    """Return the upper quartile of the sizes, rounded so that formulas stay short."""
     return float(f"{np.quantile(np.abs(values), 0.75):.2g}") or 1.0

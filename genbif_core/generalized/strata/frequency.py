@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.generalized.conditions import Matrix
 from genbif_core.generalized.strata.elimination import SLOPE
 from genbif_core.generalized.strata.family import Family
@@ -21,11 +21,16 @@ from genbif_core.model.kernel import Kernel
 from genbif_core.surfaces.manifold import Manifold, Starts
 
 _NAME = "squared frequency"
-# The coordinate's length for each factor e.
-_STRETCH = 0.13
-# Factors in κ: between scales that are far apart, between two charts, and from a unit to a typical κ and to infinity.
-_APART, _DISTINCT, _TYPICAL, _INFINITE = 1e4, 20, 4, 1e30
-_MAX_PAIRS = 4
+_STRETCH = 0.13  # The coordinate's length for each factor e in κ.
+_APART = 1e4  # Values of κ that differ by more than this factor are on different time scales.
+_DISTINCT = 20  # Two rates get a chart each if they differ by this factor anywhere.
+_TYPICAL, _INFINITE = 4, 1e30  # In units: the κ that suits a chart best, and the κ at which its coordinate ends.
+_RATE_TO_UNIT = 30  # A row's squared rate is this many of its units, so that the unit is a little below κ.
+# The unit comes from these quantiles of κ, among the pairs of a few samples that nearly add up to zero, or the best.
+_QUANTILES, _SAMPLES, _NEAR_MISS, _MIN_PAIRS = [0.03, 0.25, 0.97], 251, 0.2, 8
+_MAX_PAIRS = 4  # Each pair of eigenvalues at a point is a start for the mesher, so their number is bounded.
+_REAL_PRODUCT = 1e-9  # A pair's product is real if its imaginary part is below this part of it.
+_REAL_PENALTY = 0.5  # This is added to the miss of two real eigenvalues, so that complex pairs come first.
 
 
 class Frequency:
@@ -36,29 +41,27 @@ class Frequency:
 
     def __init__(self, family: Family, matrix: Matrix) -> None:
         self.family = family.of_block(matrix)
-        samples = family.samples[:: 1 + len(family.samples) // 251]
+        samples = family.samples[:: 1 + len(family.samples) // _SAMPLES]
         _, squares, misses = self._pairs(samples)
-        near = np.abs(squares[np.argsort(misses, kind="stable")[: max(8, np.count_nonzero(misses < 0.2))]])
-        low, typical, high = np.quantile(near[near > 0] if near.any() else family.rate**2, [0.03, 0.25, 0.97])
+        near = np.abs(squares[np.argsort(misses, kind="stable")[: max(_MIN_PAIRS, np.sum(misses < _NEAR_MISS))]])
+        low, typical, high = np.quantile(near[near > 0] if near.any() else family.rate**2, _QUANTILES)
         rates = self._rates(matrix, samples) if high > _APART * low else []
         self.weights = [f"weight {k}" for k in range(len(rates))]
-        if rates:
-            unit = total(symbol(w) * x for w, x in zip(self.weights, rates, strict=True))
-        else:
-            # Rounded, so that similar families get the same code.
-            unit = number(float(f"{typical:.1g}"))
+        weighted = total(symbol(w) * x for w, x in zip(self.weights, rates, strict=True))
+        # A constant unit is rounded, so that similar families get the same code.
+        unit = weighted if rates else number(float(f"{typical:.1g}"))
         self.kappa = unit * apply("sinh", symbol(_NAME) / _STRETCH)
         self.names, self._units = [*family.names, _NAME], Kernel(rates or [unit], family.names)
         self.low, self.high = np.append(family.low, 0), np.append(family.high, _STRETCH * np.arcsinh(_INFINITE))
 
     @np.errstate(all="ignore")
     def _rates(self, matrix: Matrix, samples: Floats) -> list[Expr]:
-        """A part of the rows' squared sizes, if those are far apart. Their slopes keep them from vanishing."""
+        """Return a unit for each distinct rate of a row, or none unless those rates are far apart."""
         names = self.family.names
-        rates = [
-            (total(x * x for x in row) + SLOPE**2 * total(x * x for x in flat(jacobian(row, names)))) / 30
-            for row in matrix
-        ]
+        slopes = [
+            total(x * x for x in flat(jacobian(row, names))) for row in matrix
+        ]  # They keep a unit from vanishing.
+        rates = [(total(x * x for x in row) + SLOPE**2 * slopes[k]) / _RATE_TO_UNIT for k, row in enumerate(matrix)]
         logs = np.log(Kernel(rates, names).many(samples))
         logs = logs[np.isfinite(logs).all(axis=1)].T
         if not logs.size or np.ptp(logs) < np.log(_APART):
@@ -71,14 +74,15 @@ class Frequency:
 
     @np.errstate(all="ignore")
     def _pairs(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        """The few pairs of eigenvalues at each point that add up most nearly to zero: point, product and miss."""
+        """Return the point, product and relative sum of the pairs of eigenvalues that add up most nearly to zero."""
         values, n = self.family.eigenvalues(points), self.family.n
         first, second = (values[:, index] for index in np.triu_indices(n, 1))
         products, misses = first * second, np.abs(first + second) / (np.abs(first) + np.abs(second))
         # Real pairs count too: the Hopf surface may be an island among neutral saddles.
-        misses = np.where(np.abs(products.imag) <= 1e-9 * np.abs(products), misses + 0.5 * (first.imag == 0), np.inf)
+        is_real = np.abs(products.imag) <= _REAL_PRODUCT * np.abs(products)
+        misses = np.where(is_real, misses + _REAL_PENALTY * (first.imag == 0), np.inf)
         best = np.argsort(misses, axis=1, kind="stable")[:, : n // 2]
-        # Of many pairs, some in turn: the best ones may be the same few everywhere.
+        # Of many pairs some are taken at random, since the best may be the same few everywhere.
         if n // 2 > _MAX_PAIRS:
             turns = np.random.default_rng(0).random((len(best), n // 2 - 2)).argsort(axis=1)[:, : _MAX_PAIRS - 2]
             best = np.hstack([best[:, :2], np.take_along_axis(best, turns + 2, axis=1)])
@@ -88,10 +92,10 @@ class Frequency:
 
     @np.errstate(all="ignore")
     def starts(self, charts: Sequence[Manifold], places: Floats, ends: Floats) -> list[Starts]:
-        """For each chart, the starts near the places whose κ suits it, and some of the `ends`, where κ = 0."""
+        """Return for each chart the starts at those places whose κ suits it, and at some `ends`, where κ = 0."""
         points, squares, _ = self._pairs(places)
         logs = np.nan_to_num(np.log(self._units.many(points)))
-        which = np.abs(np.log(np.abs(squares[:, None]) / _TYPICAL + 1e-300) - logs).argmin(axis=1)
+        which = np.abs(np.log(np.abs(squares[:, None]) / _TYPICAL + TINY) - logs).argmin(axis=1)
         # Where the rates are close, a mode belongs to none of them.
         ranks = np.append(np.ptp(logs, axis=1), np.zeros(len(ends)))
         which = np.append(which, np.arange(len(ends)) % len(charts))

@@ -13,28 +13,29 @@ from genbif_core.arrays import Floats
 from genbif_core.generalized.conditions import Conditions, Matrix, characteristic_polynomial
 from genbif_core.generalized.strata.classes import ClassFamily
 from genbif_core.generalized.strata.elimination import numerical_manifolds
-from genbif_core.generalized.strata.family import Family, block, blocks_of
+from genbif_core.generalized.strata.family import TYPICAL_SAMPLES, Family, block, blocks_of
 from genbif_core.generalized.strata.frequency import Frequency
 from genbif_core.model.derivatives import flat
 from genbif_core.model.expression import ONE, ZERO, Expr, names_in, symbol
-from genbif_core.model.polynomials import TooLarge, factors_in, irreducible_factors
-from genbif_core.surfaces.implicit import Implicit
+from genbif_core.model.polynomials import TooLarge, factors_in
 from genbif_core.surfaces.manifold import Manifold, Starts
-from genbif_core.surfaces.octree import cells_on
+from genbif_core.surfaces.octree import Implicit, cells_on
 
 # Up to these sizes the test functions are factored, if they are short enough, and in any case kept as formulas.
 MAX_FACTORED, _MAX_PLAIN = 10, 3
+_COMPLEX = 1e-6  # Rounding gives a double real eigenvalue an imaginary part of about √ε, which is below this.
+_IMAGINARY = 1e-11  # A real part below this part of its eigenvalue is rounding error.
 _LAMBDA = symbol("eigen value")
 
-# A call searches the box for the starts, in each chart. None stands for a condition that holds throughout the box.
-System = Callable[[], list[Starts]] | None
+# A call returns each chart of one surface with its starts. None stands for a condition that holds throughout the box.
+StartSearch = Callable[[], list[Starts]] | None
 
 
-def singular_systems(family: Family, kind: str) -> Iterator[System]:
-    """Where one of the family's tests of this kind is singular."""
+def singular_systems(family: Family, kind: str) -> Iterator[StartSearch]:
+    """Yield a search for each surface on which one of the family's test matrices of this kind is singular."""
     walls = family.names, family.low, family.high
 
-    def system(manifold: Manifold, places: Callable[[], Floats]) -> System:
+    def system(manifold: Manifold, places: Callable[[], Floats]) -> StartSearch:
         return lambda: [Starts(manifold, places())]
 
     factors: dict[Expr, None] = {}
@@ -50,10 +51,10 @@ def singular_systems(family: Family, kind: str) -> Iterator[System]:
         yield None if factor is ZERO else system(Manifold.of(equations, *walls), _cells(family, [factor]))
 
 
-def hopf_systems(family: Family, ends: Floats) -> Iterator[System]:
-    """`ends` are points with a zero eigenvalue. A small piece of a Hopf surface may hang on to them."""
+def hopf_systems(family: Family, ends: Floats) -> Iterator[StartSearch]:
+    """Yield a search for each Hopf surface. A small one may hang on to the `ends`, which have a zero eigenvalue."""
 
-    def system(frequency: Frequency, charts: Sequence[Manifold], places: Callable[[], Floats]) -> System:
+    def system(frequency: Frequency, charts: Sequence[Manifold], places: Callable[[], Floats]) -> StartSearch:
         return lambda: frequency.starts(charts, places(), ends)
 
     done: set[tuple[Expr, ...]] = set()
@@ -71,19 +72,18 @@ def hopf_systems(family: Family, ends: Floats) -> Iterator[System]:
         for rising in (tuple(factor) for factor in found or () if len(factor) > 2):
             for odd, group in _odd_parts(rising, kappa) if rising not in done else ():
                 equations = [*family.constraints, _horner(rising[::2], -kappa), odd]
-                yield (
-                    None
-                    if ZERO in group
-                    else system(frequency, [Manifold.of(equations, *walls)], _cells(family, group))
-                )
+                if ZERO in group:
+                    yield None
+                else:
+                    yield system(frequency, [Manifold.of(equations, *walls)], _cells(family, group))
             done.add(rising)
 
 
-def oscillators(family: Family) -> list[Family]:
-    """One family for each factor of the characteristic polynomial, if several factors can oscillate by themselves.
+def oscillating_factors(family: Family) -> list[Family]:
+    """Return a family for each factor of the characteristic polynomial, if several of them can oscillate.
 
-    Then their eigenvalues cross freely, as those of symmetric and antisymmetric modes do, and lines of the whole
-    matrix are singular there.
+    The eigenvalues of such factors cross freely, as those of symmetric and antisymmetric modes do. The defining systems
+    of the whole matrix are singular there.
     """
     if family.n < 4 or Frequency(family, family.entries).weights:
         return []
@@ -98,19 +98,23 @@ def oscillators(family: Family) -> list[Family]:
 
 
 def _odd_parts(rising: Sequence[Expr], kappa: Expr) -> list[tuple[Expr, list[Expr]]]:
-    """The odd part with the resultant's factors. That of a quadratic is the resultant, and comes apart into sheets."""
+    """Return a polynomial's odd part in κ, with the factors of its resultant, whose zeros the octree searches.
+
+    For a quadratic, the odd part is the resultant itself, so each of its factors is returned as a sheet of its own.
+    """
     factors = [Conditions.of_polynomial(rising[::-1]).hopf]
     with contextlib.suppress(TooLarge):
-        factors = irreducible_factors(factors[0])
+        factors = [factor for (factor,) in factors_in(None, factors[0])]
     if len(rising) == 3:
         return [(factor, [factor]) for factor in factors]
     return [(_horner(rising[1::2], -kappa), factors)] * bool(factors)
 
 
 def _factored(family: Family, matrix: Matrix, variable: Expr | None) -> list[list[Expr]] | None:
-    """The factors of the determinant, or of the characteristic polynomial in the variable. None to work numerically.
+    """Return the factors of the determinant or, with a `variable`, of the characteristic polynomial in it.
 
-    Factors come apart where sheets cross, are simple where an eigenvalue is double, and have no poles.
+    Each is a list of coefficients by rising powers. Factors separate sheets that cross, are simple where an eigenvalue
+    is double, and have no poles. Return None if the matrix must be treated numerically.
     """
     if not isinstance(family, ClassFamily) or len(matrix) > MAX_FACTORED:
         return None
@@ -122,10 +126,10 @@ def _factored(family: Family, matrix: Matrix, variable: Expr | None) -> list[lis
 
 
 def _always_oscillates(family: Family, matrix: Matrix) -> bool:
-    """Whether the block has imaginary eigenvalues wherever it has complex ones, as in a conservative system."""
-    values = family.of_block(matrix).eigenvalues(family.samples[:: 1 + len(family.samples) // 37])
-    is_complex = np.abs(values.imag) > 1e-6 * np.abs(values).max(axis=1, keepdims=True)
-    is_neutral = is_complex & (np.abs(values.real) < 1e-11 * np.abs(values))
+    """Return whether the block has imaginary eigenvalues wherever it has complex ones, as a conservative system has."""
+    values = family.of_block(matrix).eigenvalues(family.samples[:: 1 + len(family.samples) // TYPICAL_SAMPLES])
+    is_complex = np.abs(values.imag) > _COMPLEX * np.abs(values).max(axis=1, keepdims=True)
+    is_neutral = is_complex & (np.abs(values.real) < _IMAGINARY * np.abs(values))
     return bool(is_complex.any() and is_neutral.any(axis=1)[is_complex.any(axis=1)].all())
 
 

@@ -11,11 +11,13 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats, Ints
 
 Counts = tuple[int, ...]
+_DOT_SPACING = 0.6  # In cells. Points on a wall that are this dense leave no gap between its cells.
+_MAX_DOTS = 10**6  # The points that are in memory at once.
 
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """`cells` has the index of each cell's region. Each region has its `counts`, its share, and its deepest place.
+    """`cells` is a grid of region indices. Each region has its counts, its share of the volume, and its deepest place.
 
     `mixed` has places at which the counts change although no surface is there.
     """
@@ -29,7 +31,10 @@ class Partition:
 
 
 def partition(walls: Floats, size: int, counts_at: Callable[[Floats], Sequence[Counts]], samples: int) -> Partition:
-    """`walls` has the triangles of the cube [-1, 1]³, or the segments of the square: shape (k, d, d)."""
+    """Return the regions of a grid with `size` cells along each axis, sampling the counts at about `samples` places.
+
+    `walls`, shape (k, d, d), has the triangles in the cube [-1, 1]³, or the segments in the square.
+    """
     from scipy import ndimage
     from scipy.spatial import KDTree
 
@@ -71,14 +76,14 @@ def _centres(cells: Ints, size: int) -> Floats:
 
 
 def _drawn(walls: Floats, size: int) -> Bools:
-    """The cells that the walls pass through, from points that are so dense that no gap is left."""
+    """Return which cells the walls pass through."""
     d = walls.shape[1]
     is_wall, corners = np.zeros((size,) * d, dtype=bool), (walls + 1) * size / 2
-    steps = np.ceil(np.ptp(corners, axis=1).max(axis=1) / 0.6).astype(int).clip(1)
+    steps = np.ceil(np.ptp(corners, axis=1).max(axis=1) / _DOT_SPACING).astype(int).clip(1)
     for count in np.unique(steps):
         grid = np.indices((count + 1,) * (d - 1)).reshape(d - 1, -1).T
         weights = np.column_stack([grid, count - grid.sum(axis=1)])[grid.sum(axis=1) <= count] / count
         chosen = corners[steps == count]
-        for part in np.array_split(chosen, 1 + len(chosen) * len(weights) // 10**6):
+        for part in np.array_split(chosen, 1 + len(chosen) * len(weights) // _MAX_DOTS):
             is_wall[tuple((weights @ part).astype(int).clip(0, size - 1).reshape(-1, d).T)] = True
     return is_wall

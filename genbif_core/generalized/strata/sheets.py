@@ -7,18 +7,20 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats, Ints
 from genbif_core.generalized.strata.family import Family, without_least
-from genbif_core.generalized.strata.manifolds import System
+from genbif_core.generalized.strata.manifolds import StartSearch
 from genbif_core.model.expression import ZERO
 from genbif_core.surfaces.mesh import Mesh
 from genbif_core.surfaces.triangulate import Focus, triangulate
 
-# A triple eigenvalue is itself only good to ∛ε.
-_CONFIRMED = 1e-4
+_CONFIRMED = 1e-4  # An eigenvalue this near a critical one confirms it. A triple eigenvalue is only good to ∛ε.
+_ABSENT = 1e-9  # A variable's coordinate below this is zero, up to the error of Newton's method.
+_INWARDS = 1e-10  # A formula may read 0/0 on a wall, and is then evaluated this far inside.
+_WHOLE_FACE = 1  # A sheet in a face of the cube, whose area is 4, is worth a note from this area on.
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """The mesh is in the family's coordinates. At each vertex: ω, and the eigenvalues that are not critical."""
+    """A mesh in the family's coordinates. Each vertex has its ω, and the `others`: the non-critical eigenvalues."""
 
     kind: str
     family: Family
@@ -29,7 +31,7 @@ class Sheet:
     @property
     def is_decisive(self) -> Bools:
         """Which of the others have a real part that is more than rounding."""
-        return np.abs(self.others.real) > 1e-9 * np.abs(self.others) + 1e-14 * self.family.rate
+        return np.abs(self.others.real) > self.family.rounding(self.others)
 
     @property
     def unstable(self) -> Ints:
@@ -42,14 +44,9 @@ class Sheet:
 
 
 def sheets_of(
-    family: Family,
-    kind: str,
-    systems: Iterable[System],
-    tolerance: float,
-    foci: Sequence[Focus],
-    notes: list[str],
+    family: Family, kind: str, systems: Iterable[StartSearch], tolerance: float, foci: Sequence[Focus], notes: list[str]
 ) -> Iterator[Sheet]:
-    """What is left out or in doubt is added to `notes`."""
+    """Yield the sheets of one kind. What is left out or in doubt is added to `notes`."""
     cube, name = family.cube, kind.replace("_", " ").replace("hopf", "Hopf")
     systems = list(systems)
     if None in systems:
@@ -83,20 +80,20 @@ def sheets_of(
 
 
 def _is_spurious(family: Family, points: Floats) -> Bools:
-    """Where all that is known of an equilibrium is that a variable is zero, it belongs to another family."""
+    """Return which points are boundary equilibria with a further variable absent, and so of another family."""
     present = [formula is not ZERO for formula in family.states.values()]
-    return np.asarray((np.abs(points[:, 3 : 3 + sum(present)]) < 1e-9).any(axis=1))
+    return np.asarray((np.abs(points[:, 3 : 3 + sum(present)]) < _ABSENT).any(axis=1))
 
 
 def _off_the_faces(family: Family, name: str, mesh: Mesh, notes: list[str]) -> Mesh:
-    """Without the sheets that lie in a face of the box, or on which a population is zero, as at a pitchfork."""
+    """Return the mesh without the sheets in a face of the box, or of boundary equilibria, as at a pitchfork."""
     triangles = mesh.triangles[~_is_spurious(family, np.abs(mesh.vertices)[mesh.triangles].max(axis=1))]
     for axis, parameter in enumerate(family.cube.names):
         for side, value in zip((-1, 1), family.cube.ends[axis], strict=True):
             in_face = (mesh.vertices[:, axis] == side)[triangles].all(axis=1)
             # A surface that hugs a face has triangles in it too, but also some that lead up to them.
             if in_face.any() and not np.isin(triangles[~in_face], triangles[in_face]).any():
-                if Mesh(mesh.vertices, triangles[in_face]).area() > 1:
+                if Mesh(mesh.vertices, triangles[in_face]).area() > _WHOLE_FACE:
                     face = f"{parameter} = {value:g}"
                     notes.append(f"The {name} test function is zero on the whole face {face}, which is not drawn.")
                 triangles = triangles[~in_face]
@@ -104,12 +101,11 @@ def _off_the_faces(family: Family, name: str, mesh: Mesh, notes: list[str]) -> M
 
 
 def _other_eigenvalues(family: Family, kind: str, points: Floats, omega: Floats) -> tuple[Complexes, Bools]:
-    """The eigenvalues without the critical ones, and where those are there indeed."""
+    """Return the eigenvalues without the critical ones, and at which points the critical ones are there indeed."""
     values = family.eigenvalues(points)
-    # A formula may read 0/0 on a wall.
     if len(rows := np.flatnonzero(np.isnan(values[:, 0]))):
         inner = points[rows, : len(family.names)]
-        values[rows] = family.eigenvalues(inner + 1e-10 * ((family.low + family.high) / 2 - inner))
+        values[rows] = family.eigenvalues(inner + _INWARDS * ((family.low + family.high) / 2 - inner))
     sizes, is_confirmed = np.maximum(np.abs(values).max(axis=1), family.rate), np.ones(len(points), dtype=bool)
     for critical in (1j * omega, -1j * omega)[: 1 + (kind == "hopf")]:
         misses = np.abs(values - critical[:, None])

@@ -35,17 +35,17 @@ class Links(NamedTuple):
         return self.eats.shape[0] * self.eats.shape[1]
 
     def owners(self, parameter: str) -> Ints:
-        """The web of each of a parameter's values. `lambda` has one a link, and the others one a species."""
+        """Return the web of each of a parameter's values. `lambda` has one a link, and the others one a species."""
         return (self.predators if parameter == "lambda" else np.arange(self.species)) // self.eats.shape[1]
 
     def has(self, parameter: str) -> Bools:
-        """Which of those values have any effect."""
+        """Return which of a parameter's values have any effect."""
         eats, is_eaten = (np.bincount(ends, minlength=self.species) > 0 for ends in (self.predators, self.prey))
         only = {"phi": ~eats, "gamma": eats, "psi": eats, "sigma": is_eaten}
         return only.get(parameter, np.ones(len(self.owners(parameter)), bool))
 
-    def random_shares(self, random: np.random.Generator) -> dict[str, Floats]:
-        """Uniform on the simplex of each diet, and on that of each prey's predators."""
+    def random_branching(self, random: np.random.Generator) -> dict[str, Floats]:
+        """Return branching parameters that are uniform on the simplex of each diet, and of each prey's predators."""
         shares = {}
         for name, ends in (("chi", self.predators), ("beta", self.prey)):
             weights = random.standard_exponential(len(ends))
@@ -54,7 +54,7 @@ class Links(NamedTuple):
 
 
 def web_jacobians(links: Links, values: Mapping[str, Floats]) -> Floats:
-    """Shape (webs, n, n). `chi`, `beta` and `lambda` have one value a link, and the other parameters one a species."""
+    """Return the Jacobians, shape (webs, n, n). `chi`, `beta` and `lambda` are by link, and the others by species."""
     sigma, psi = values["sigma"] * links.has("sigma"), values["psi"] * links.has("psi")
     eaten = sigma * np.bincount(links.prey, values["beta"] * values["lambda"], links.species)
     diagonal = values["phi"] * links.has("phi") + psi - (1 - sigma) * values["mu"] - eaten
@@ -66,8 +66,8 @@ def web_jacobians(links: Links, values: Mapping[str, Floats]) -> Floats:
 
 @compiled
 def _assemble(firsts: Ints, prey: Ints, of_links: Floats, of_species: Floats, jacobians: Floats) -> None:
-    """The links of the predator m start at `firsts[m]`. Each has its E, and its share σβ of the prey's losses."""
-    n, food, share = jacobians.shape[1], of_links[0], of_links[1]
+    """The links of the predator m start at `firsts[m]`. Each has its E, and its part σβ of the prey's losses."""
+    n, food, part = jacobians.shape[1], of_links[0], of_links[1]
     diagonal, gamma, psi, r = of_species[0], of_species[1], of_species[2], of_species[3]
     levels = tableau(n, padded(n) + 1)
     for web in range(len(jacobians)):
@@ -81,9 +81,9 @@ def _assemble(firsts: Ints, prey: Ints, of_links: Floats, of_species: Floats, ja
                 i = prey[link] - start
                 levels[m, i] -= 1 / (links.stop - links.start)
                 jacobian[m, i] += gamma[start + m] * food[link]
-                jacobian[i, m] -= share[link] * psi[start + m]
+                jacobian[i, m] -= part[link] * psi[start + m]
                 for other in links:
-                    jacobian[i, prey[other] - start] -= share[link] * (gamma[start + m] - 1) * food[other]
+                    jacobian[i, prey[other] - start] -= part[link] * (gamma[start + m] - 1) * food[other]
         solve_in_place(levels, n)
         for m in range(n):
             turnover = r[start + m] ** (levels[m, padded(n)] - 1)

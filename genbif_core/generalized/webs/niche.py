@@ -6,11 +6,11 @@ from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.errors import InputError
 from genbif_core.jit import compiled, inlined_in_place
 
-_MAX_DRAWS = 100_000
+_MAX_DRAWS = 100_000  # If so many webs in a row fall apart, the connectance is too low for any to hold together.
 
 
 def niche_webs(random: np.random.Generator, species: int, connectance: Floats) -> Bools:
-    """One web for each expected connectance. One that is in pieces, or has a consumer with no food, is drawn again."""
+    """Return who eats whom, shape (k, n, n), for k connectances. A web that is in pieces or unfed is drawn again."""
     webs = np.zeros((len(connectance), species, species), bool)
     if (done := _draw(random, np.ascontiguousarray(connectance), webs)) < len(webs):
         raise InputError(
@@ -22,7 +22,7 @@ def niche_webs(random: np.random.Generator, species: int, connectance: Floats) -
 
 @compiled
 def _draw(random: np.random.Generator, connectance: Floats, webs: Bools) -> int:
-    """How many it could draw. The species are in the order of their niche values, so a diet is a run of them."""
+    """Fill in the webs, and return how many could be drawn. Species are sorted by niche, so a diet is a run of them."""
     n = webs.shape[1]
     niches, diets, scratch = np.empty(n), np.zeros((n, 2), np.int64), np.empty(n, np.int64)
     for k in range(len(webs)):
@@ -35,11 +35,11 @@ def _draw(random: np.random.Generator, connectance: Floats, webs: Bools) -> int:
                 niches[i] = reach = reach - np.log1p(-random.random())
             reach -= np.log1p(-random.random())
             for i in range(1, n):
-                # A Beta(1, b) share of the niche value, with the mean 2C.
+                # A Beta(1, b) fraction of the niche value, with the mean 2C.
                 width = niches[i] * (1 - random.random() ** (1 / (1 / (2 * connectance[k]) - 1)))
                 low = random.random() * (min(niches[i], reach - width / 2) - width / 2)
                 diets[i, 0], diets[i, 1] = _below(niches, low), _below(niches, low + width)
-            if _is_whole(diets, scratch) and _is_fed(diets, scratch):
+            if _is_connected(diets, scratch) and _is_fed(diets, scratch):
                 break
         for i in range(n):
             for j in range(diets[i, 0], diets[i, 1]):
@@ -56,7 +56,7 @@ def _below(niches: Floats, value: float) -> int:
 
 
 @inlined_in_place
-def _is_whole(diets: Ints, is_reached: Ints) -> bool:
+def _is_connected(diets: Ints, is_reached: Ints) -> bool:
     for i in range(len(diets)):
         is_reached[i] = i == 0
     reached, before = 1, 0

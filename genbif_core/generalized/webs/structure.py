@@ -2,8 +2,8 @@
 
     Xₙ′ = Sₙ(Xₙ) + ηₙFₙ(Tₙ, Xₙ) - Mₙ(Xₙ) - Σₘ WₘₙFₘCₘₙ(Xₙ)/Tₘ,    Tₘ = Σₙ Cₘₙ
 
-The constants W are the prey lost for each unit of food. They make the shares in a diet independent of those in a
-prey's losses, as the paper takes them to be.
+The constants W are the prey lost for each unit of food. They make a diet's branching parameters independent of
+those of a prey's losses, as the paper takes them to be.
 """
 
 from collections.abc import Mapping
@@ -12,13 +12,13 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from genbif_core.arrays import Bools
+from genbif_core.arrays import Bools, Floats
 from genbif_core.errors import InputError, unknown
-from genbif_core.generalized.webs.topology import is_fed, trophic_levels
 from genbif_core.inputs.schema import Name, Names, Number, Schema
 from genbif_core.inputs.source import Source
 
-_MAX_SPECIES = 300
+_MAX_SPECIES = 300  # The formulas of a larger web would take too long to derive and compile.
+_LEVEL_DIGITS = 9  # Trophic levels that agree to so many decimals differ by rounding alone.
 
 
 class _Common(NamedTuple):
@@ -40,7 +40,7 @@ COMMON = {
 
 
 def _as_diets(value: Any) -> Any:
-    """A list may have pairs, or text such as `fox eats hare`."""
+    """Return each predator's prey, from a list of pairs or of text such as `fox eats hare`."""
     if not isinstance(value, list | tuple):
         return value
     diets: dict[str, list[Any]] = {}
@@ -75,7 +75,7 @@ class Web(Schema):
 
 
 def entries_of(web: Web, source: Source) -> tuple[dict[str, Any], dict[str, list[str]]]:
-    """The keys of a model file, and the species' own parameters behind each common one. A random web has only those."""
+    """Return the keys of the web's model file, and the species' own parameters behind each common one."""
     if bool(web.eats) + bool(web.chain) + bool(web.niche) != 1:
         raise source.error("give one of 'eats', 'chain' and 'niche'")
     common = {name: entry for name, entry in COMMON.items() if name != "r" or not web.masses}
@@ -100,6 +100,20 @@ def entries_of(web: Web, source: Source) -> tuple[dict[str, Any], dict[str, list
     return entries, writer.members
 
 
+def trophic_levels(eats: Bools) -> Floats:
+    """Return 1 for a producer, and else 1 above the mean of the prey. `eats[m, n]` is true where m eats n."""
+    diets = eats / np.maximum(eats.sum(axis=1, keepdims=True), 1)
+    return np.linalg.solve(np.eye(len(eats)) - diets, np.ones(len(eats)))
+
+
+def is_fed(eats: Bools) -> Bools:
+    """Return for each species whether a chain of prey leads from it down to a producer."""
+    fed = np.asarray(~eats.any(axis=1))
+    while not np.array_equal(further := fed | (eats @ fed), fed):
+        fed = further
+    return fed
+
+
 def _topology(web: Web, source: Source) -> tuple[list[str], Bools]:
     if not web.eats:
         eats = np.eye(web.chain or 0, k=-1, dtype=bool)
@@ -116,7 +130,7 @@ def _topology(web: Web, source: Source) -> tuple[list[str], Bools]:
     eats = np.array([[prey in web.eats.get(predator, ()) for prey in names] for predator in names])
     for index in np.flatnonzero(~is_fed(eats))[:1]:
         raise source.error(f"no chain of prey leads from {names[index]} down to a producer", "eats", names[index])
-    order = np.argsort(trophic_levels(eats).round(9), kind="stable")
+    order = np.argsort(trophic_levels(eats).round(_LEVEL_DIGITS), kind="stable")
     return [names[k] for k in order], eats[np.ix_(order, order)]
 
 
@@ -156,10 +170,10 @@ class _Writer:
             processes |= {f"C_{link}": [food], f"W_{link}": []}
             self._name(f"C_{link}_{food}", "lambda", [n, k], f"elasticity of the availability of {food} to {name}")
         diet = {(n, k): f"share of {self.names[k]} in the diet of {name}" for k in prey}
-        self._shares(f"share_T_{own}", "chi", diet)
+        self._branching(f"share_T_{own}", "chi", diet)
         if not produces:
             return f"F_{own}"
-        self._shares(f"gain_{name}", "rho", {(n,): f"share of predation in the gains of {name}", (): ""})
+        self._branching(f"gain_{name}", "rho", {(n,): f"share of predation in the gains of {name}", (): ""})
         return f"F_{own} + S_{own}"
 
     def _losses(self, n: int, predators: list[int]) -> str:
@@ -172,11 +186,11 @@ class _Writer:
         self.entries["auxiliaries"][f"P_{own}"] = " + ".join(f"W_{m}_{own}*F_{m}*C_{m}_{own}/T_{m}" for m in labels)
         self._name(f"loss_{name}_1", "sigma", [n], f"share of predation in the losses of {name}")
         attacks = {(m, n): f"share of {self.names[m]} in the predation on {name}" for m in predators}
-        self._shares(f"share_P_{own}", "beta", attacks)
+        self._branching(f"share_P_{own}", "beta", attacks)
         return f"P_{own} - M_{own}"
 
-    def _shares(self, prefix: str, letter: str, meanings: Mapping[Any, str]) -> None:
-        """Equal by default. The last one has the rest."""
+    def _branching(self, prefix: str, letter: str, meanings: Mapping[Any, str]) -> None:
+        """Name the branching parameters of one sum. They are equal by default, and the last term has the rest."""
         named = [
             self._name(f"{prefix}_{k}", letter, list(species), meaning, f"1/{len(meanings)}")
             for k, (species, meaning) in enumerate(list(meanings.items())[:-1], 1)
@@ -184,7 +198,7 @@ class _Writer:
         self.entries["ranges"] |= {", ".join(named): "shares"} if named else {}
 
     def _name(self, derived: str, letter: str, species: list[int], meaning: str, value: str = "") -> str:
-        """With no value, it is tied to the common parameter."""
+        """Give a derived parameter its name, meaning and value. With no value, it is tied to the common parameter."""
         name = "_".join([letter, *(self.labels[k] for k in species)])
         self.entries["notation"] |= {name: derived} if name != derived else {}
         self.entries["parameters"][name], self.entries["meanings"][name] = value or letter, meaning
@@ -194,7 +208,7 @@ class _Writer:
 
 
 def _turnover(masses: Mapping[str, float], name: str, level: float) -> str:
-    """Allometry: the mass to the power -1/4, or else a fixed ratio from each trophic level to the next."""
+    """Return the allometric rate: the mass to the power -1/4, or else a fixed ratio between trophic levels."""
     if masses:
         return repr((masses[name] / min(masses.values())) ** -0.25)
-    return "1" if level < 1 + 1e-9 else f"r^{level - 1:.12g}"
+    return "1" if round(level, _LEVEL_DIGITS) <= 1 else f"r^{level - 1:.12g}"
