@@ -32,9 +32,9 @@ parameters:
    alpha_2: 1, b_2: b, chi_2: chi, sigma_2: sigma, gamma_2: gamma, mu_2: mu}
 meanings:
   b: turnover rate of the gain, relative to that of the intensity
-  chi: share of the intensity's losses that is not due to the coupling
-  sigma: share of the gain's losses that goes into the laser mode
-  gamma: share of stimulated emission in that
+  chi: fraction of the intensity's losses that is not due to the coupling
+  sigma: fraction of the gain's losses that goes into the laser mode
+  gamma: branching parameter for stimulated emission in that
   mu: elasticity of the loss of intensity
 ranges: {chi: [0, 1], sigma: [0, 1], mu: [0, 2]}
 plausible: {b: "log:0.01:1", gamma: [0, 1]}

@@ -24,8 +24,8 @@ parameters:
   {alpha_y: 0.5, alpha_z: 0.2, beta_x: 0.5, beta_y: 0.5, s_x: 0.5, c_x: 0.2, c_y: 1,
    t_x: 0.5, t_z: 0.5, l_y: 0.8, l_z: 1, m_y: 1, r_z: 1}
 meanings:
-  beta_x: share of crime in the farmers' losses
-  beta_y: share of the bandits who are caught
+  beta_x: branching parameter for crime in the farmers' losses
+  beta_y: fraction of the bandits who are caught
   s_x: availability of land, the elasticity of production
 ranges: {beta_x: [0, 1], beta_y: [0, 1], s_x: [0, 1], c_x: [0, 1], l_y: [0, 1]}
 axes: {beta_x: [0, 1], beta_y: [0, 1], s_x: [0, 1]}

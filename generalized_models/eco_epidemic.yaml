@@ -36,10 +36,10 @@ meanings:
   g_x: elasticity of the functional response to the prey
   l_s: elasticity of the incidence to the susceptible
   l_i: elasticity of the incidence to the infected
-  f_alpha: share of the infected in the predation
-  f_beta: share of the infected in the births
-  b: share of the susceptible among the healthy
-  e_s: share of births in the gains of the susceptible
-  m_x: share of competition in the prey's losses
-  m_y: share of natural death in the losses of the susceptible
+  f_alpha: branching parameter for the infected in the predation
+  f_beta: branching parameter for the infected in the births
+  b: fraction of the susceptible among the healthy
+  e_s: branching parameter for births in the gains of the susceptible
+  m_x: branching parameter for competition in the prey's losses
+  m_y: branching parameter for natural death in the losses of the susceptible
 axes: {g_x: [0, 1], l_s: [0, 1], l_i: [0.9, 1.1]}

@@ -41,10 +41,10 @@ parameters:
   {r: 0.5, alpha_z: r^2, delta: 0.5, beta_x: 0.5, beta_y: 0.5, t_x: 0.5,
    s_x: 1, d_x: 2, f_x: 0.5, f_y: 1, k_t: 0.5, k_z: 1, m_y: 1, m_z: 1}
 meanings:
-  delta: share of competition in the resource's losses
-  beta_x: share of the consumer in the consumption of the resource
-  beta_y: share of predation in the consumer's losses
-  t_x: share of the resource in the omnivore's diet
+  delta: branching parameter for competition in the resource's losses
+  beta_x: branching parameter for the consumer in the consumption of the resource
+  beta_y: branching parameter for predation in the consumer's losses
+  t_x: branching parameter for the resource in the omnivore's diet
   f_x: elasticity of consumption to the resource
   k_t: elasticity of the omnivore's predation to its food
 ranges: {r: [0, 1], delta: [0, 1], beta_x: [0, 1], beta_y: [0, 1], f_x: [0, 1], k_t: [0, 1], t_x: [0, 1]}

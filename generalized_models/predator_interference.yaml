@@ -14,7 +14,7 @@ equations:
 notation: {alpha_1: alpha_X1, alpha_2: alpha_X2, m: loss_X1_1, gamma_1: G_X1, gamma_2: G_X2}
 parameters: {alpha_1: 0.5, alpha_2: 0.08, m: 0.5, gamma_1: 0.6, gamma_2: 0}
 meanings:
-  m: share of competition in the prey's losses, X1/K
+  m: branching parameter for competition in the prey's losses, X1/K
   gamma_1: sensitivity of the functional response to the prey
   gamma_2: sensitivity of the functional response to the predator
 ranges: {alpha_2: [0, 0.2], m: [0, 1], gamma_1: [0, 1], gamma_2: [-1, 0]}

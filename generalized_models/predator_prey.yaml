@@ -15,7 +15,7 @@ time_scale: X
 notation: {r: alpha_Y, beta: loss_X_1, s_x: S_X, d_x: D_X, f_x: F_X, f_y: F_Y, m_y: M_Y}
 parameters: {r: 0.5, beta: 0.5, s_x: 1, d_x: 2, f_x: 0.5, f_y: 1, m_y: 1}
 meanings:
-  beta: share of the prey's losses that is not due to predation
+  beta: fraction of the prey's losses that is not due to predation
   s_x: elasticity of the prey's reproduction
   d_x: elasticity of the prey's mortality
   f_x: elasticity of predation to the prey

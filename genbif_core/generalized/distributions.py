@@ -25,7 +25,7 @@ class Distribution(NamedTuple):
 
     def in_words(self) -> str:
         if self.is_joint:
-            return f"0 to 1, {'as a share' if self.kind == 'shares' else 'on a simplex'}"
+            return f"0 to 1, {'as a branching parameter' if self.kind == 'shares' else 'on a simplex'}"
         return f"{self.low:.6g} to {self.high:.6g}" + ", log-uniform" * (self.kind == "log_uniform")
 
     def __str__(self) -> str:

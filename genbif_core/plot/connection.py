@@ -68,7 +68,7 @@ def draw_connection(panel: Panel, diagram: Diagram) -> None:
         paths.append(Path(orbit.at(times), stroke, name, times))
         for cycle in {one.period: one for one in (orbit.source_cycle, orbit.target_cycle) if one}.values():
             paths += [Path(cycle.states, _SADDLE_CYCLE, "saddle cycle")] * (places.index(places[k]) == k)
-        stability = "neutral" if kind in ("saddle_node_homoclinic", "noncentral_homoclinic") else "saddle"
+        stability = "saddle_node" if kind in ("saddle_node_homoclinic", "noncentral_homoclinic") else "saddle"
         if not orbit.source_cycle:
             jacobian = diagram.model_at(point).jacobian(orbit.source)
             rests.append((orbit.source, "unstable" if np.linalg.eigvals(jacobian).real.min() > 1e-9 else stability))

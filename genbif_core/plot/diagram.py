@@ -81,7 +81,7 @@ def _draw_equilibria(panel: Panel, branch: Branch, values: Floats, is_faded: boo
         # Branches can coincide in projection, and two dashed lines must not add up to a solid one.
         panel.branch(run, stable, colour, linewidth=width, zorder=order, gapcolor="white")
     if is_faded:
-        panel.explain("some variable is zero", style.Stroke(colour, width))
+        panel.explain("boundary equilibrium", style.Stroke(colour, width))
 
 
 def _draw_cycles(panel: Panel, branch: CycleBranch, lines: Floats, is_faded: bool) -> None:
@@ -97,7 +97,7 @@ def _draw_cycles(panel: Panel, branch: CycleBranch, lines: Floats, is_faded: boo
             panel.beads(run, color=colour, mfc=colour if stable else "white", zorder=order, **_BEAD)
             panel.explain(name, stroke, mfc=stroke.colour if stable else "white", **_BEAD)
     if is_faded:
-        panel.explain("some variable is zero", style.Stroke(colour, 1.1))
+        panel.explain("boundary cycle", _CYCLES[True][1]._replace(colour=colour), **_BEAD)
     for row, end in zip((0, len(along) - 1), branch.ends, strict=True):
         if end is End.PERIOD and len(lines) > 1:
             xy = np.column_stack([along[[row, row]], lines[:, row]])

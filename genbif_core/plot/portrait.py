@@ -26,7 +26,8 @@ EQUILIBRIA: dict[str, tuple[str, dict[str, Any]]] = {
     "stable": ("stable equilibrium", _DOT | {"mfc": "k"}),
     "saddle": ("saddle", _DOT | {"mfc": "k", "fillstyle": "left", "markerfacecoloralt": "white"}),
     "unstable": ("unstable equilibrium", _DOT | {"mfc": "white"}),
-    "neutral": ("neutral equilibrium", _DOT | {"mfc": "#b0b0b0", "marker": "s"}),
+    "neutral": ("non-hyperbolic equilibrium", _DOT | {"mfc": "#b0b0b0", "marker": "s"}),
+    "saddle_node": ("saddle-node", _DOT | {"mfc": "#b0b0b0", "marker": "s"}),
 }
 _HEAD = [(1, 0), (-0.9, 0.55), (-0.5, 0), (-0.9, -0.55), (1, 0)]
 

@@ -91,7 +91,7 @@ def _draw_leading(panel: Panel, sample: Sample) -> None:
         axes.errorbar(place, real, error, color="k", **_ERROR_BARS)
         axes.text(place, part + 0.02, f"{part:.3g}", ha="center", va="bottom", size=8.5)
     axes.set_xticks([0, 1], ["stable", "unstable"], size=10)
-    axes.set(ylabel="share of the samples", ylim=(0, 1.1), xlim=(-0.7, 1.7))
+    axes.set(ylabel="fraction of the samples", ylim=(0, 1.1), xlim=(-0.7, 1.7))
 
 
 def _scale(axes: Axes, sample: Sample, name: str, which: str) -> None:

@@ -125,7 +125,7 @@ def test_text_and_latex(cli):
     assert re.search(r"J\[Y, X\] += f_x\*r\n", cli("describe", "predator_prey").stdout)
     latex = cli("describe", "predator_prey", "--latex").stdout
     assert r"\begin{pmatrix}" in latex
-    assert re.search(r"\$\\beta\$ & share of the prey's losses .* & 0 to 1 & \$0.5\$", latex)
+    assert re.search(r"\$\\beta\$ & fraction of the prey's losses .* & 0 to 1 & \$0.5\$", latex)
 
 
 def test_a_meaning_stays_text_in_latex():

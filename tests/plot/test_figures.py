@@ -339,4 +339,4 @@ def test_the_legend_leaves_out_what_is_beyond_the_panel():
     diagram = shipped_diagram("rosenzweig_macarthur", "K", 1, 30)
     shown = texts(diagram.plot(variable="Y", limits={"K": (7, 20), "Y": (1, 12)}))
     assert "cycle" not in shown
-    assert "is zero" not in shown
+    assert "boundary" not in shown

@@ -133,7 +133,7 @@ class Sample(Result):
         count, samples = self.tally.count, self.samples
         drawn = samples + count("rejected") + count("undefined")
         texts = {
-            "rejected": "break a constraint, or have a share outside 0 to 1, and are left out",
+            "rejected": "break a constraint, or have a branching parameter outside 0 to 1, and are left out",
             "undefined": "have a Jacobian that is not finite, and are left out",
             "disagreements": "were judged differently by the fast test and by their eigenvalues; use --eigenvalues",
         }
@@ -143,8 +143,8 @@ class Sample(Result):
         if self.stable_fraction in (0, 1):
             which = "stable" if self.stable_fraction else "unstable"
             notes.append(
-                f"Every sample is {which}, so there are no correlations. With 95% confidence, the share of the others "
-                f"is below {1 - 0.05 ** (1 / samples):.2g}."
+                f"Every sample is {which}, so there are no correlations. With 95% confidence, the fraction of the "
+                f"others is below {1 - 0.05 ** (1 / samples):.2g}."
             )
         return notes
 

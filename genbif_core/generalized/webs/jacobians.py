@@ -46,11 +46,11 @@ class Links(NamedTuple):
 
     def random_branching(self, random: np.random.Generator) -> dict[str, Floats]:
         """Return branching parameters that are uniform on the simplex of each diet, and of each prey's predators."""
-        shares = {}
+        parts = {}
         for name, ends in (("chi", self.predators), ("beta", self.prey)):
             weights = random.standard_exponential(len(ends))
-            shares[name] = weights / np.bincount(ends, weights, self.species)[ends]
-        return shares
+            parts[name] = weights / np.bincount(ends, weights, self.species)[ends]
+        return parts
 
 
 def web_jacobians(links: Links, values: Mapping[str, Floats]) -> Floats:

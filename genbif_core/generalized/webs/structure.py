@@ -35,7 +35,7 @@ COMMON = {
     "gamma": _Common("1", "0:2", "elasticity of predation to the available food"),
     "psi": _Common("1", "0.5:1", "elasticity of predation to the predator"),
     "lambda": _Common("1", "0:2", "elasticity of a prey's availability"),
-    "sigma": _Common("0.5", "0:1", "share of predation in the losses"),
+    "sigma": _Common("0.5", "0:1", "branching parameter for  predation in the losses"),
 }
 
 
@@ -94,7 +94,7 @@ def entries_of(web: Web, source: Source) -> tuple[dict[str, Any], dict[str, list
             raise source.error("random webs have no named species; give 'niche' a seed", "niche")
         entries["common"].append("connectance")
         entries["parameters"]["connectance"] = repr(web.niche.connectance)
-        entries["meanings"]["connectance"] = "expected share of all possible links"
+        entries["meanings"]["connectance"] = "expected fraction of all possible links"
         return entries, {}
     writer = _Writer(web, *_topology(web, source), entries, source)
     return entries, writer.members
@@ -169,11 +169,13 @@ class _Writer:
             link, food = f"{own}_{self.labels[k]}", self.names[k]
             processes |= {f"C_{link}": [food], f"W_{link}": []}
             self._name(f"C_{link}_{food}", "lambda", [n, k], f"elasticity of the availability of {food} to {name}")
-        diet = {(n, k): f"share of {self.names[k]} in the diet of {name}" for k in prey}
+        diet = {(n, k): f"branching parameter for  {self.names[k]} in the diet of {name}" for k in prey}
         self._branching(f"share_T_{own}", "chi", diet)
         if not produces:
             return f"F_{own}"
-        self._branching(f"gain_{name}", "rho", {(n,): f"share of predation in the gains of {name}", (): ""})
+        self._branching(
+            f"gain_{name}", "rho", {(n,): f"branching parameter for  predation in the gains of {name}", (): ""}
+        )
         return f"F_{own} + S_{own}"
 
     def _losses(self, n: int, predators: list[int]) -> str:
@@ -184,8 +186,8 @@ class _Writer:
             return f"M_{own}"
         labels = [self.labels[m] for m in predators]
         self.entries["auxiliaries"][f"P_{own}"] = " + ".join(f"W_{m}_{own}*F_{m}*C_{m}_{own}/T_{m}" for m in labels)
-        self._name(f"loss_{name}_1", "sigma", [n], f"share of predation in the losses of {name}")
-        attacks = {(m, n): f"share of {self.names[m]} in the predation on {name}" for m in predators}
+        self._name(f"loss_{name}_1", "sigma", [n], f"branching parameter for  predation in the losses of {name}")
+        attacks = {(m, n): f"branching parameter for  {self.names[m]} in the predation on {name}" for m in predators}
         self._branching(f"share_P_{own}", "beta", attacks)
         return f"P_{own} - M_{own}"
 
