@@ -34,7 +34,7 @@ meanings:
   b: turnover rate of the gain, relative to that of the intensity
   chi: fraction of the intensity's losses that is not due to the coupling
   sigma: fraction of the gain's losses that goes into the laser mode
-  gamma: branching parameter for stimulated emission in that
+  gamma: fraction of that which is stimulated emission
   mu: elasticity of the loss of intensity
 ranges: {chi: [0, 1], sigma: [0, 1], mu: [0, 2]}
 plausible: {b: "log:0.01:1", gamma: [0, 1]}

@@ -24,6 +24,7 @@ _PADDING = 0.05  # The part of a range that is added beyond the outermost point,
 _OFF_ZERO = 0.01
 _ELASTICITY_MARGIN = 0.2  # In halves, the least room between an elasticity's values and the ends of its range.
 _CORE = [0.1, 0.9]  # This part of a range on an arctangent scale leaves out a run to infinity.
+_SCORE_DIGITS, _DIGITS = 12, 9  # Scores and spreads are rounded to these, so that rounding errors break no ties.
 
 
 def check_axes(general: GeneralizedModel, axes: Axes) -> None:
@@ -49,7 +50,7 @@ def most_influential(general: GeneralizedModel, names: Sequence[str], rows: Floa
     for unit in np.eye(len(names)):
         moved = np.abs(spectra(rows + steps * unit).real.max(axis=1) - before.real.max(axis=1))
         scores.append(np.sum(moved / (np.abs(before).max(axis=1) + moved + TINY)))
-    return [names[k] for k in np.argsort(-np.round(scores, 12), kind="stable")[:3]]
+    return [names[k] for k in np.argsort(-np.round(scores, _SCORE_DIGITS), kind="stable")[:3]]
 
 
 def _proposed_axes(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> Axes:
@@ -70,7 +71,7 @@ def choose_box(general: GeneralizedModel, mapped: Sequence[MappedDiagram], axes:
     check_axes(general, axes)
     rows = np.vstack([curve.values for one in mapped for curve in one.curves])
     along = {name: column[np.isfinite(column)] for name, column in zip(mapped[0].names, rows.T, strict=True)}
-    varying = sorted(general.notation.preferred.values(), key=lambda name: -np.ptp(np.arctan(along[name])).round(9))
+    varying = sorted(general.notation.preferred.values(), key=lambda x: -np.ptp(np.arctan(along[x])).round(_DIGITS))
     box, own = {}, _round_ranges(general, along) if is_derived else general.axes
     for name in axes or general.axes or varying[:3]:
         values = along[name]

@@ -29,7 +29,7 @@ class Distribution(NamedTuple):
         return f"{self.low:.6g} to {self.high:.6g}" + ", log-uniform" * (self.kind == "log_uniform")
 
     def __str__(self) -> str:
-        """As it is written in a file or a command."""
+        """Return the distribution as it is written in a file or a command."""
         ends = ":".join(repr(end).removesuffix(".0") for end in (self.low, self.high))
         return self.kind if self.is_joint else "log:" * (self.kind == "log_uniform") + ends
 

@@ -53,7 +53,7 @@ class WebFile(RenamingFile):
 
 
 def is_generalized(document: Mapping[str, Any]) -> bool:
-    """Whether the data of a model file is that of a class."""
+    """Return whether the data of a model file is that of a class."""
     return not {"jacobian", "processes", "food_web"}.isdisjoint(str(key).lower() for key in document)
 
 

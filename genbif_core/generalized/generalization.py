@@ -38,7 +38,7 @@ class Generalization(Result):
         return f"{default_folder(self.general.name).name}.yaml"
 
     def text(self) -> str:
-        """The class as a model file."""
+        """Return the class as a model file."""
         document, meanings = self.general.document, {row["parameter"]: row["meaning"] for row in self.general.table()}
         place = ", ".join(f"{name} = {value:.6g}" for name, value in self.state.items())
         lines = [f"{key}: {json.dumps(document[key], ensure_ascii=False)}" for key in ("name", "description")]

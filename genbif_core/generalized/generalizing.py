@@ -60,9 +60,8 @@ def structure_of(splitting: Splitting) -> tuple[dict[str, Any], dict[str, str]]:
         name = written[place] = named[term] if is_own else next(fresh["F" if place in leaders else "GL"[place[1]]])
         # A lone variable has just one turnover rate, and needs two elasticities to fill a box.
         processes[name] = splitting.arguments(term) if len(model.variables) > 1 else list(model.variables)
-        formulas[name] = to_text(
-            term, {node: other for node, other in named.items() if other != name}, _LONGEST_FORMULA
-        )
+        others = {node: other for node, other in named.items() if other != name}
+        formulas[name] = to_text(term, others, _LONGEST_FORMULA)
     equations = {
         name: " - ".join(
             sign.join(text for place, text in written.items() if place[:2] == (name, side))

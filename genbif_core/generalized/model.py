@@ -110,7 +110,7 @@ class GeneralizedModel:
         return copy.deepcopy(self._document | {"name": self.name, "parameters": own})
 
     def with_values(self, values: Mapping[str, Any]) -> "GeneralizedModel":
-        """A copy with other values for some parameters. A formula of other parameters ties one to them.
+        """Return a copy with other values for some parameters. A formula of other parameters ties one to them.
 
         A niche web also takes `species`, `connectance` and `seed`.
         """
@@ -212,7 +212,7 @@ class GeneralizedModel:
         ]
 
     def table(self) -> list[dict[str, str]]:
-        """Each parameter's name, meaning, plausible range and value, one dict a row."""
+        """Return each parameter's name, meaning, plausible range and value, one dict a row."""
         scales, plain, ranges, rows = self.notation.scales, self.notation.plain_symbols(), self.plausible(), []
         derived = self.structure.parameters if self.structure else {}
         # Keyed by formula, since a mere renaming has the same formula, and a rescaling another one.
@@ -235,22 +235,22 @@ class GeneralizedModel:
         return Description(title, labels, entries, self.table(), self.all_constraints(), self.notation)
 
     def describe(self, latex: bool = False) -> str:
-        """The Jacobian and the table of parameters, as plain text or as LaTeX."""
+        """Return the Jacobian and the table of parameters, as plain text or as LaTeX."""
         return self.described().as_latex() if latex else self.described().as_text()
 
     def jacobian(self, **values: Any) -> Floats:
-        """The Jacobian at the model's parameter values, or at these in their place. Shape (n, n)."""
+        """Return the Jacobian, shape (n, n), at the model's parameter values, or at these in their place."""
         entries = self.with_values(values).restricted([])
         return Kernel(flat(entries), [])([]).reshape(len(entries), -1)
 
     def symbolic_jacobian(self) -> Any:
-        """The Jacobian as a SymPy matrix, in the parameters before any rescaling."""
+        """Return the Jacobian as a SymPy matrix, in the parameters before any rescaling."""
         import sympy
 
         return sympy.Matrix([to_sympy(row) for row in self._plain_entries()])
 
     def test_functions(self) -> dict[str, Any]:
-        """SymPy expressions: `fold` vanishes at folds, and `hopf` at Hopf points, where `omega_squared` > 0."""
+        """Return SymPy formulas: `fold` vanishes at folds, and `hopf` at Hopf points, where `omega_squared` > 0."""
         conditions = Conditions.of(self._plain_entries())
         return dict(zip(conditions._fields, to_sympy(conditions), strict=True))
 

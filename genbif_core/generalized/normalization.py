@@ -119,9 +119,7 @@ class Normalization:
         """Return the elasticities of a sum, with new branching parameters as the weights. `size` stands for the sum."""
         whole = total(terms)
         parts = [
-            self._new(
-                f"{prefix}_{k}", f"branching parameter for  {self._text(term)} in {what}", term / whole, BRANCHING
-            )
+            self._new(f"{prefix}_{k}", f"branching parameter for {self._text(term)} in {what}", term / whole, BRANCHING)
             for k, term in enumerate(terms[:-1], 1)
         ]
         self.groups += [[part.value for part in parts]] * bool(parts)

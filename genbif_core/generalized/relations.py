@@ -11,7 +11,7 @@ from math import lcm
 from typing import NamedTuple
 
 from genbif_core.model.expression import ONE, Expr, in_order
-from genbif_core.model.fractions import sparse_sum
+from genbif_core.model.fractions import product_of, sparse_sum
 
 _Powers = dict[Expr, Fraction]
 _MAX_SCALE = 10  # A relation is raised to a power below this to make its exponents whole. More would be unreadable.
@@ -60,17 +60,13 @@ def _powers(size: Expr) -> _Powers:
         if node.op in ("mul", "div"):
             found[node] = sparse_sum(found[node.args[0]], found[node.args[1]], 1 if node.op == "mul" else -1)
         elif node.op == "sqrt" or (node.op == "pow" and node.args[1].op == "number"):
-            found[node] = sparse_sum(
-                {}, found[node.args[0]], node.args[1].value if node.op == "pow" else Fraction(1, 2)
-            )
+            exponent = node.args[1].value if node.op == "pow" else Fraction(1, 2)
+            found[node] = sparse_sum({}, found[node.args[0]], exponent)
         else:
             found[node] = {} if node is ONE else {node: Fraction(1)}
     return found[size]
 
 
 def _product(values: _Powers, sign: int) -> Expr:
-    scale, product = lcm(*(power.denominator for power in values.values())), ONE
-    for value, power in values.items():
-        if sign * power > 0:
-            product = product * value ** (sign * power * (scale if scale < _MAX_SCALE else 1))
-    return product
+    scale = lcm(*(power.denominator for power in values.values()))
+    return product_of(sparse_sum({}, values, scale if scale < _MAX_SCALE else 1), sign)

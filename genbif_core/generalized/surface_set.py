@@ -62,7 +62,7 @@ class SurfaceSet(Result):
         ]
 
     def further_tables(self) -> list[list[Row]]:
-        """The lines, the points and the regions, as a terminal shows them."""
+        """Return the lines, the points and the regions, as a terminal shows them."""
         lines: list[Row] = [{"line": x.kind, "ends": ", ".join(x.ends), "implies": x.implies} for x in self.lines]
         regions = [
             labelled({"unstable eigenvalues": ", ".join(map(str, region.counts)) or "none", "share": region.share}, {})
@@ -75,17 +75,12 @@ class SurfaceSet(Result):
         return [labelled({"point": one.kind, **one.coefficients}, one.parameters | one.state) for one in self.points]
 
     def _line_rows(self) -> list[Row]:
-        names = [*self.vary, *getattr(self.model, "variables", ())]
-        return [
-            labelled(
-                {"line": line.kind, "number": number, **dict(zip(("omega", "omega_2"), frequencies, strict=False))},
-                dict(zip(names, row, strict=True)),
-            )
-            for number, line in enumerate(self.lines)
-            for row, frequencies in zip(
-                np.hstack([line.vertices, line.states]).tolist(), line.frequencies.tolist(), strict=True
-            )
-        ]
+        names, rows = [*self.vary, *getattr(self.model, "variables", ())], list[Row]()
+        for index, line in enumerate(self.lines):
+            for row, omegas in zip(np.hstack([line.vertices, line.states]), line.frequencies.tolist(), strict=True):
+                labels = {"line": line.kind, "number": index, **dict(zip(("omega", "omega_2"), omegas, strict=False))}
+                rows.append(labelled(labels, dict(zip(names, row.tolist(), strict=True))))
+        return rows
 
     def numbers(self) -> list[Row]:
         rows: list[Row] = []

@@ -4,6 +4,7 @@ from genbif_core.errors import InputError
 from genbif_core.model.expression import Expr, in_order, interpret, rebuild
 
 MAX_TERMS = 1000  # Multiplying out can double the terms with each factor, and each term becomes a parameter.
+_SPLITTABLE = ("neg", "add", "sub", "mul", "div")
 
 Terms = tuple[list[Expr], list[Expr]]
 
@@ -25,15 +26,11 @@ def summands(node: Expr) -> list[Expr]:
 def gains_and_losses(equation: Expr) -> Terms:
     """Return the equation's positive and negative terms. A product is multiplied out only over a difference."""
     parts: dict[Expr, Terms] = {}
-    for node in in_order([equation], lambda node: node.args if _can_split(node) else ()):
-        parts[node] = _split(node, [parts[arg] for arg in node.args]) if _can_split(node) else _one(node)
+    for node in in_order([equation], lambda node: node.args if node.op in _SPLITTABLE else ()):
+        parts[node] = _split(node, [parts[arg] for arg in node.args]) if node.op in _SPLITTABLE else _one(node)
         if sum(map(len, parts[node])) > MAX_TERMS:
             raise InputError(f"the equation has more than {MAX_TERMS} terms")
     return parts[equation]
-
-
-def _can_split(node: Expr) -> bool:
-    return node.op in ("neg", "add", "sub", "mul", "div")
 
 
 def _one(node: Expr) -> Terms:

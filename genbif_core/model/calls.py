@@ -16,7 +16,7 @@ _CALL = re.compile(rf"({NAME_IN_TEXT})\s*[(\[](?=\s*(\w*)\s*(.?))")
 
 
 def refuse_false_calls(text: str, moving: Collection[str], time: Collection[str], known: Collection[str]) -> None:
-    """Of the `known` names, the `moving` have a past. The `time` may be left undeclared by mistake."""
+    """Refuse a delay of, or an argument to, one of the `moving` names. An undeclared `t` counts as the time too."""
     times = {*time, *(name for name in ("t", "time") if name not in known)}
     for name, first, sign in _CALL.findall(plain_operators(text)):
         if name.lower() == "delay" and (sign == "," or name not in known):

@@ -146,9 +146,8 @@ def _plainest(rows: list[_Row]) -> list[_Row]:
                     rows[j] = row
     uses = Counter(k for row in rows for k in row)
     firsts = [min(k for k in row if uses[k] == 1) for row in rows]
-    return [
-        {k: row[k] / row[first] for k in (first, *sorted(row))} for first, row in sorted(zip(firsts, rows, strict=True))
-    ]
+    ordered = sorted(zip(firsts, rows, strict=True))
+    return [{k: row[k] / row[first] for k in (first, *sorted(row))} for first, row in ordered]
 
 
 def _monomial(value: Fraction, primes: Mapping[str, int]) -> Expr:

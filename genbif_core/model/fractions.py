@@ -37,7 +37,7 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
             cleared = factors.of(node)
             remaining = frozenset(factor for factor, power in cleared.items() if power < 0)
             if clash or inner - remaining:
-                node, inner = _product(cleared, 1) / _product(cleared, -1), remaining
+                node, inner = product_of(cleared, 1) / product_of(cleared, -1), remaining
                 factors.known[node] = cleared
         poles[node] = inner if len(inner) <= _MAX_DENOMINATORS else frozenset()
         return node
@@ -47,7 +47,7 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
 
 def numerator(formula: Expr) -> Expr:
     """Return the formula's numerator, once every fraction is cleared."""
-    return _product(_Factoring(None).of(formula), 1)
+    return product_of(_Factoring(None).of(formula), 1)
 
 
 def _is_rational(node: Expr) -> bool:
@@ -56,7 +56,8 @@ def _is_rational(node: Expr) -> bool:
     return node.op in ("add", "sub", "mul", "div", "neg")
 
 
-def _product(factors: Factors, sign: int) -> Expr:
+def product_of(factors: Mapping[Expr, Any], sign: int) -> Expr:
+    """Return the numerator of a product of powers for the sign 1, and its denominator for -1."""
     result = ONE
     for factor, power in factors.items():
         if sign * power > 0:
@@ -106,5 +107,5 @@ class _Factoring:
         if not common:
             return {node: 1}
         left, right = (sparse_sum(side, common, -1) for side in (a, b))
-        rest = apply(node.op, *(_product(side, 1) / _product(side, -1) for side in (left, right)))
+        rest = apply(node.op, *(product_of(side, 1) / product_of(side, -1) for side in (left, right)))
         return {ZERO: 1} if rest is ZERO else sparse_sum(common, {rest: 1}, 1)

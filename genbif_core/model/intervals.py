@@ -34,18 +34,15 @@ def bounds(formulas: Sequence[Expr], boxes: Mapping[str, Interval]) -> list[Inte
     values: dict[Expr, Interval] = {}
     for node in nodes:
         low, high = boxes[node.value] if node.op == "symbol" else _bound(node, [values[a] for a in node.args])
+        is_shrinking = node.op == "mul" and any(arg.op == "number" and abs(arg.value) <= 1 for arg in node.args)
         # A sum cannot grow so much that a product of two would overflow.
-        if node.op not in ("add", "sub", "neg", "symbol") and not (node.op == "mul" and _is_shrinking(node)):
+        if node.op not in ("add", "sub", "neg", "symbol") and not is_shrinking:
             low, high = np.maximum(np.minimum(low, _HUGE / 2), -_HUGE), np.minimum(np.maximum(high, -_HUGE / 2), _HUGE)
         values[node] = low, high
         for arg in node.args:
             if last_use.get(arg) is node:
                 values.pop(arg, None)
     return [values[formula] for formula in formulas]
-
-
-def _is_shrinking(node: Expr) -> bool:
-    return any(arg.op == "number" and abs(arg.value) <= 1 for arg in node.args)
 
 
 def product(a: Interval, b: Interval) -> Interval:

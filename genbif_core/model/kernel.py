@@ -204,7 +204,7 @@ class Writer:
         return self.emit(f"call double @{function}({', '.join(f'double {arg}' for arg in args)})")
 
     def choose(self, test: str, positive: str, negative: str) -> str:
-        """An undefined test gives an undefined value, not quietly one of the two sides."""
+        """Emit a choice. An undefined test gives an undefined value, and not quietly one of the two sides."""
         below, above = (self.emit(f"fcmp {order} {self.real} {test}, {self.literal(0)}") for order in ("olt", "oge"))
         nan = self.literal(math.nan)
         otherwise = self.emit(f"select {self.truth} {below}, {self.real} {negative}, {self.real} {nan}")

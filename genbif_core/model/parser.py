@@ -203,7 +203,7 @@ class _Parser:
         return select(*args) if name == "if" else call(name, args)
 
     def condition(self) -> Expr:
-        """A comparison, or a chain such as `0 < x <= 1`."""
+        """Parse a comparison, or a chain such as `0 < x <= 1`."""
         sides, relations = [self.sum()], []
         while self.next in RELATIONS:
             relations.append(self.take())

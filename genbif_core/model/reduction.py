@@ -48,7 +48,7 @@ def without_time(model: Model, chosen: Collection[str], varied: Collection[str])
 
 
 def without_conserved(model: Model, varied: Collection[str], kept: Collection[str] = ()) -> Model:
-    """For each conservation law, one variable that is not `kept` becomes a definition, and the total a parameter.
+    """Return the model with each conserved total as a parameter, in place of a variable that is not `kept`.
 
     If the starting state follows a varied parameter, so does the total, unless it is itself varied or kept.
     """

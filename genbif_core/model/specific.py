@@ -177,7 +177,7 @@ class Model:
         return dict(zip(formulas, substitute(list(formulas.values()), self.variables | self.time), strict=True))
 
     def timed_starts(self) -> list[str]:
-        """The variables whose starting values are formulas of the time."""
+        """Return the variables whose starting values are formulas of the time."""
         return [name for name, formula in self._starts.items() if self.time.keys() & names_in(formula)]
 
     def _find_start(self) -> None:
@@ -229,11 +229,11 @@ class Model:
         return [*self.variables, *self.parameters, *self.time, *self.definitions]
 
     def spelling(self, name: str) -> str:
-        """The model's own spelling of a name that a user gave."""
+        """Return the model's own spelling of a name that a user gave."""
         return spelled_as(name, [*self.names, *self.sets], self.ignores_case)
 
     def with_values(self, values: Mapping[str, Any]) -> "Model":
-        """A copy with other values for some parameters, or another starting value for some variables.
+        """Return a copy with other values for some parameters, or another starting value for some variables.
 
         The name of one of the model's `sets`, with the value None, stands for all the values in it.
         """
@@ -272,7 +272,7 @@ class Model:
             raise InputError(unknown("parameter", name, self.parameters))
 
     def derivative(self, state: ArrayLike, *directions: ArrayLike) -> Floats:
-        """The exact multilinear form Dᵏf(state)[v₁, …, vₖ] for k directions; f(state) itself for none."""
+        """Return the exact multilinear form Dᵏf(state)[v₁, …, vₖ] for k directions; f(state) itself for none."""
         order = len(directions)
         if order not in self._forms:
             speeds = [[f"{name} {k}" for name in self.variables] for k in range(order)]
@@ -286,11 +286,11 @@ class Model:
         return self._forms[order](vectors[0], values)
 
     def rhs(self, state: ArrayLike) -> Floats:
-        """The right-hand side f(state), shape (n,)."""
+        """Return the right-hand side f(state), shape (n,)."""
         return self.derivative(state)
 
     def jacobian(self, state: ArrayLike) -> Floats:
-        """∂f/∂x at the state, shape (n, n)."""
+        """Return ∂f/∂x at the state, shape (n, n)."""
         return np.column_stack([self.derivative(state, axis) for axis in np.eye(len(self.variables))])
 
 

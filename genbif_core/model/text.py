@@ -64,6 +64,7 @@ class Notation:
     def number(self, value: Fraction) -> Piece:
         text = f"{float(value):.15g}"
         if float(text) != float(value):
+            # A short fraction such as 1/3 reads better than its decimals.
             if value.denominator < 1000 and (self.digits == 15 or abs(value) < 1e6):
                 return Piece(str(value), PRODUCT)
             text = text if self.digits == 15 else repr(float(value))

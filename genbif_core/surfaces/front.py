@@ -14,7 +14,7 @@ from genbif_core.surfaces.jets import LENGTH, POINT, SIZES, distance
 from genbif_core.surfaces.newton import Space
 
 # The entries of `counts`. `FINEST` is the last queue in use. `WIDEST` is the longest edge that was ever open, in
-# millionths. `SINGULAR` counts the vertices at singularities.
+# millionths, as counts are whole numbers. `SINGULAR` counts the vertices at singularities.
 VERTICES, EDGES, NEAR, FINEST, WIDEST, SINGULAR, COUNTS = range(7)
 # The cells along each axis of the grid for finding neighbours, and the queues, of which each halving of edges has one.
 GRID, LEVELS = 16, 48

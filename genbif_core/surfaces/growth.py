@@ -53,7 +53,7 @@ def start(space_: Any, front_: Any, seed: Floats) -> bool:
     space, front = Space(*space_), Front(*front_)
     jets, length = front.jets, seed[SIZES, LENGTH]
     for attempt in range(_HEADINGS * _HALVINGS):
-        built, heading = 0, 0.1 + attempt * math.pi / (_HEADINGS / 2)
+        built, heading = 0, 0.1 + attempt * math.pi / (_HEADINGS / 2)  # The offset avoids the axes' directions.
         for v in range(3):
             angle, jet = heading + v * 2 * math.pi / 3, jets[v]
             away, radius = 2.0 * (attempt > 0), 0.577  # About 1/√3, so that the sides are 1.

@@ -134,9 +134,8 @@ def is_taken(front: Front, jet: Floats, radius: float) -> bool:
             for k in range(cell_of(z - radius), cell_of(z + radius) + 1):
                 v = front.small_cells[(i * GRID + j) * GRID + k]
                 while v >= 0:
-                    if distance(jet, front.jets[v]) < radius and on_one_sheet(
-                        jet, front.jets[v], _SAME_VERTEX * radius
-                    ):
+                    other = front.jets[v]
+                    if distance(jet, other) < radius and on_one_sheet(jet, other, _SAME_VERTEX * radius):
                         return True
                     v = front.small_links[v]
     return False

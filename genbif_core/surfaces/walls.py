@@ -128,9 +128,8 @@ def crosses_wall(space: Space, a: Floats, b: Floats) -> bool:
         for end, other in ((a, b), (b, a)):
             if margin(space, end, wall) == 0:
                 (x, y), (p, q) = chart(end, other), slope(end, wall)
-                if x * p + y * q < -math.sqrt(x * x + y * y) * (
-                    _OUTWARDS * math.sqrt(p * p + q * q) + _DIRECTION_NOISE
-                ):
+                outwards = _OUTWARDS * math.sqrt(p * p + q * q) + _DIRECTION_NOISE
+                if x * p + y * q < -math.sqrt(x * x + y * y) * outwards:
                     return True
     return False
 

@@ -93,7 +93,7 @@ class Sample(Result):
         }
 
     def edges(self, name: str) -> Floats:
-        """The ends of a parameter's bins."""
+        """Return the ends of a parameter's bins, shape (bins + 1,)."""
         return self._spaced(name, self.tally.along.shape[2] // FINE)
 
     def _spaced(self, name: str, steps: int) -> Floats:
@@ -101,7 +101,7 @@ class Sample(Result):
         return np.asarray((np.geomspace if kind == "log_uniform" else np.linspace)(low, high, steps + 1))
 
     def along(self, *names: str) -> tuple[Floats, Floats]:
-        """The stable fraction and its standard error in each bin of one parameter, or of a pair. NaN if it is empty."""
+        """Return the stable fraction and its standard error in each bin of a parameter or a pair; NaN if empty."""
         return fraction(self._counts(*names))
 
     def _counts(self, *names: str) -> Ints:
@@ -118,9 +118,9 @@ class Sample(Result):
         return name
 
     def leading_eigenvalue(self) -> dict[str, dict[str, float]]:
-        """Among the `stable`, the `unstable` and `all`, the fractions whose leading eigenvalue is `real` and `complex`.
+        """Return the fractions whose leading eigenvalue is `real` and `complex`, of the `stable`, `unstable` and `all`.
 
-        They and their `error` are from those `samples` that got their eigenvalues.
+        The fractions and their `error` are from those `samples` that got their eigenvalues.
         """
         unstable, stable = self.tally.leading
         found = {}
@@ -175,7 +175,7 @@ class Sample(Result):
         ]
 
     def binned(self, *names: str) -> list[Row]:
-        """One row for each bin of one parameter, or of a pair."""
+        """Return one row for each bin of one parameter, or of a pair."""
         counts, edges = self._counts(*names), [self.edges(name).tolist() for name in names]
         fractions, errors, sizes = (x.ravel().tolist() for x in (*fraction(counts), counts.sum(axis=0)))
         rows: list[Row] = []

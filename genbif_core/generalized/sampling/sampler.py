@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -68,7 +68,7 @@ class Sampler:
         for part in parts:
             with part.lock:
                 total.add(part.tally)
-        return total.without_left_out()
+        return replace(total, along=total.along[:, : Verdict.LEFT_OUT], across=total.across[:, : Verdict.LEFT_OUT])
 
     def _work(self, queue: Iterator[int], stop: threading.Event, part: _ThreadCounts) -> None:
         tally, table = part.tally, self.ensemble.new_table()

@@ -38,15 +38,12 @@ class Tally:
         shapes = [(parameters, 3, bins * FINE), (pairs, 3, bins, bins), (2, 2), (len(EVENTS),)]
         return cls(*(np.zeros(shape, np.int64) for shape in shapes))
 
-    def without_left_out(self) -> "Tally":
-        return Tally(self.along[:, :2], self.across[:, :2], self.leading, self.events)
-
     @classmethod
     def of(cls, arrays: Mapping[str, Any]) -> "Tally":
         return cls(*(arrays[field.name] for field in fields(cls)))
 
     def arrays(self) -> dict[str, Ints]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return vars(self)
 
     def add(self, other: "Tally") -> None:
         for mine, theirs in zip(self.arrays().values(), other.arrays().values(), strict=True):

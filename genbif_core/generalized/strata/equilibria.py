@@ -41,9 +41,7 @@ class Equilibria:
             absent = field.invariant_zeros(u, u[: field.n] == 0, sides)
             groups.setdefault((absent.tobytes(), sides.tobytes()), []).append(u)
         samples = {key: np.array(rows[:: 1 + len(rows) // _MAX_SAMPLES]) for key, rows in groups.items()}
-        return [
-            self._family(samples[key], np.frombuffer(key[0], bool), np.frombuffer(key[1])) for key in sorted(groups)
-        ]
+        return [self._family(samples[a, s], np.frombuffer(a, bool), np.frombuffer(s)) for a, s in sorted(groups)]
 
     def _along(self, axis: int, point: Floats, ends: Sequence[float] = ()) -> Floats:
         """Return the equilibria, shape (k, n + 3), on the line along an axis through the point, or between `ends`."""

@@ -58,9 +58,8 @@ class Frequency:
     def _rates(self, matrix: Matrix, samples: Floats) -> list[Expr]:
         """Return a unit for each distinct rate of a row, or none unless those rates are far apart."""
         names = self.family.names
-        slopes = [
-            total(x * x for x in flat(jacobian(row, names))) for row in matrix
-        ]  # They keep a unit from vanishing.
+        # The slopes keep a unit from vanishing with its row.
+        slopes = [total(x * x for x in flat(jacobian(row, names))) for row in matrix]
         rates = [(total(x * x for x in row) + SLOPE**2 * slopes[k]) / _RATE_TO_UNIT for k, row in enumerate(matrix)]
         logs = np.log(Kernel(rates, names).many(samples))
         logs = logs[np.isfinite(logs).all(axis=1)].T

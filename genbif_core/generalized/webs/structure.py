@@ -35,7 +35,7 @@ COMMON = {
     "gamma": _Common("1", "0:2", "elasticity of predation to the available food"),
     "psi": _Common("1", "0.5:1", "elasticity of predation to the predator"),
     "lambda": _Common("1", "0:2", "elasticity of a prey's availability"),
-    "sigma": _Common("0.5", "0:1", "branching parameter for  predation in the losses"),
+    "sigma": _Common("0.5", "0:1", "branching parameter for predation in the losses"),
 }
 
 
@@ -169,13 +169,12 @@ class _Writer:
             link, food = f"{own}_{self.labels[k]}", self.names[k]
             processes |= {f"C_{link}": [food], f"W_{link}": []}
             self._name(f"C_{link}_{food}", "lambda", [n, k], f"elasticity of the availability of {food} to {name}")
-        diet = {(n, k): f"branching parameter for  {self.names[k]} in the diet of {name}" for k in prey}
+        diet = {(n, k): f"branching parameter for {self.names[k]} in the diet of {name}" for k in prey}
         self._branching(f"share_T_{own}", "chi", diet)
         if not produces:
             return f"F_{own}"
-        self._branching(
-            f"gain_{name}", "rho", {(n,): f"branching parameter for  predation in the gains of {name}", (): ""}
-        )
+        meaning = f"branching parameter for predation in the gains of {name}"
+        self._branching(f"gain_{name}", "rho", {(n,): meaning, (): ""})
         return f"F_{own} + S_{own}"
 
     def _losses(self, n: int, predators: list[int]) -> str:
@@ -186,8 +185,8 @@ class _Writer:
             return f"M_{own}"
         labels = [self.labels[m] for m in predators]
         self.entries["auxiliaries"][f"P_{own}"] = " + ".join(f"W_{m}_{own}*F_{m}*C_{m}_{own}/T_{m}" for m in labels)
-        self._name(f"loss_{name}_1", "sigma", [n], f"branching parameter for  predation in the losses of {name}")
-        attacks = {(m, n): f"branching parameter for  {self.names[m]} in the predation on {name}" for m in predators}
+        self._name(f"loss_{name}_1", "sigma", [n], f"branching parameter for predation in the losses of {name}")
+        attacks = {(m, n): f"branching parameter for {self.names[m]} in the predation on {name}" for m in predators}
         self._branching(f"share_P_{own}", "beta", attacks)
         return f"P_{own} - M_{own}"
 
