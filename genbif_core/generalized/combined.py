@@ -1,21 +1,91 @@
 """The combined bifurcation diagram: mapped branches, and the surfaces that they pass through."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
+from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.generalized.conditions import residual
-from genbif_core.generalized.mapping import SURFACE_KINDS, Curve, MappedDiagram, typical_norm
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.surface_set import SurfaceSet
+from genbif_core.model.derivatives import flat
+from genbif_core.model.kernel import Kernel
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 
+SURFACE_KINDS = ("hopf", "fold")
 _ARRAYS = ("u", "values", "unstable")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A positive, smooth piece of the branch numbered `branch`, in k rows.
+
+    `u`, shape (k, n + varied), has the state and the varied parameters, and `values`, shape (k, names), the generalized
+    parameters. At a boundary equilibrium those are limits, and NaN if they diverge. `unstable`, shape (k,), counts the
+    eigenvalues with no negative real part. `marks` maps a row to its index in the diagram's points.
+    """
+
+    branch: int
+    u: Floats
+    values: Floats
+    unstable: Ints
+    marks: dict[int, int]
+
+    @property
+    def stable_segments(self) -> Bools:
+        """A real part is zero at a bifurcation, so a segment is stable if either of its ends is."""
+        return np.minimum(self.unstable[1:], self.unstable[:-1]) == 0
+
+
+@dataclass(frozen=True, eq=False)
+class MappedDiagram:
+    """A diagram's branches in a class. `mismatch` is the largest relative gap between the two models' eigenvalues."""
+
+    diagram: Diagram
+    names: list[str]
+    curves: list[Curve]
+    mismatch: float
+    notes: list[str] = field(default_factory=list)
+
+    def bifurcations(self) -> list[tuple[str, Floats]]:
+        """Return the kind and the generalized parameters of each point that lies on a surface."""
+        return [
+            (kind, curve.values[row])
+            for curve in self.curves
+            for row, point in curve.marks.items()
+            if (kind := self.diagram.points[point].kind) in SURFACE_KINDS and np.isfinite(curve.values[row]).all()
+        ]
+
+    def kind_of(self, curve: Curve) -> str:
+        """Return `equilibrium`, or the kind of a curve in a plane."""
+        return self.diagram.branches[curve.branch].kind
+
+    def values_at(self, point: int) -> list[dict[str, float]]:
+        """Return the generalized parameters at a special point: none unless it is positive, two sets at a switch."""
+        return [
+            dict(zip(self.names, curve.values[row].tolist(), strict=True))
+            for curve in self.curves
+            for row, index in curve.marks.items()
+            if index == point
+        ]
+
+
+def class_jacobians(general: GeneralizedModel, names: Sequence[str], rows: Floats) -> Floats:
+    """Return the class's Jacobians, shape (k, n, n), at k rows of the generalized parameters with these names."""
+    plain, n = general.notation.plain(), len(general.entries)
+    values = rows[:, [names.index(name) for name in plain.values()]]
+    return Kernel(flat(general.entries), list(plain)).many(values).reshape(-1, n, n)
+
+
+def typical_norm(general: GeneralizedModel, mapped: Sequence[MappedDiagram]) -> float:
+    """Return the median size of the class's Jacobian along the branches."""
+    rows = np.vstack([curve.values for one in mapped for curve in one.curves])
+    return float(np.nanmedian(np.abs(class_jacobians(general, mapped[0].names, rows)).max(axis=(1, 2))))
 
 
 @dataclass(eq=False, repr=False)
@@ -125,9 +195,8 @@ class CombinedDiagram(Result):
             own = {"names": one.names, "curves": curves, "mismatch": one.mismatch, "notes": one.notes}
             parts.append({"diagram": one.diagram.entries(), **own})
             arrays |= one.diagram.arrays(f"{k}_")
-            arrays |= {
-                f"{k}_{name}_{i}": getattr(curve, name) for i, curve in enumerate(one.curves) for name in _ARRAYS
-            }
+            for i, curve in enumerate(one.curves):
+                arrays |= {f"{k}_{name}_{i}": getattr(curve, name) for name in _ARRAYS}
         tables = {"points.csv": to_csv(self.table()), "branches.csv": to_csv(self.curve_rows())}
         entries = self.summary() | {"warnings": self.warnings, "mapped": parts, "slice": surfaces}
         return entries, files | tables | {"branches.npz": to_npz(arrays)}
@@ -137,25 +206,20 @@ class CombinedDiagram(Result):
         mapped = []
         with np.load(folder / "branches.npz") as arrays:
             for k, part in enumerate(manifest["mapped"]):
-                curves = [
-                    Curve(
-                        entry["branch"],
-                        **{name: arrays[f"{k}_{name}_{i}"] for name in _ARRAYS},
-                        marks=dict(entry["marks"]),
-                    )
-                    for i, entry in enumerate(part["curves"])
-                ]
+                curves = []
+                for i, entry in enumerate(part["curves"]):
+                    own = {name: arrays[f"{k}_{name}_{i}"] for name in _ARRAYS}
+                    curves.append(Curve(entry["branch"], marks=dict(entry["marks"]), **own))
                 diagram = Diagram.from_entries(part["diagram"], arrays, f"{k}_")
                 mapped.append(MappedDiagram(diagram, part["names"], curves, part["mismatch"], part["notes"]))
-        return cls(
-            mapped,
-            SurfaceSet.restore(manifest["slice"], folder),
-            manifest["statements"],
-            manifest["warnings"],
-            manifest["notes"],
-        )
+        surfaces = SurfaceSet.restore(manifest["slice"], folder)
+        return cls(mapped, surfaces, manifest["statements"], manifest["warnings"], manifest["notes"])
+
+
+def parts_of(result: SurfaceSet | CombinedDiagram) -> tuple[SurfaceSet, list[MappedDiagram]]:
+    return (result, []) if isinstance(result, SurfaceSet) else (result.surfaces, result.mapped)
 
 
 def _joined(own: Mapping[str, float], generalized: Mapping[str, float]) -> dict[str, float]:
-    """A model may use a name of its class, such as r, for something else."""
+    """Merge the two. A name that the model uses for something else than its class does is marked as specific."""
     return {f"{name} (specific)" if name in generalized else name: x for name, x in own.items()} | dict(generalized)

@@ -23,20 +23,26 @@ class Distribution(NamedTuple):
     def is_joint(self) -> bool:
         return self.kind in _JOINT
 
+    def in_words(self) -> str:
+        if self.is_joint:
+            return f"0 to 1, {'as a branching parameter' if self.kind == 'shares' else 'on a simplex'}"
+        return f"{self.low:.6g} to {self.high:.6g}" + ", log-uniform" * (self.kind == "log_uniform")
+
     def __str__(self) -> str:
-        """As it is written in a file or a command."""
+        """Return the distribution as it is written in a file or a command."""
         ends = ":".join(repr(end).removesuffix(".0") for end in (self.low, self.high))
         return self.kind if self.is_joint else "log:" * (self.kind == "log_uniform") + ends
 
 
-SHARES = Distribution("shares")
+# The plausible ranges of the kinds of generalized parameter.
+BRANCHING = Distribution("shares")
 ELASTICITY = Distribution("uniform", 0.0, 2.0)
 MAGNITUDE = Distribution("log_uniform", 0.1, 10.0)
 FRACTION = Distribution("uniform")
 
 
 def to_distribution(value: Any) -> Distribution:
-    """From `[0, 1]`, `0:1`, `log:0.01:1`, `{log_uniform: [0.01, 1]}`, `simplex` or `shares`."""
+    """Read `[0, 1]`, `0:1`, `log:0.01:1`, `{log_uniform: [0.01, 1]}`, `simplex` or `shares`."""
     if isinstance(value, Distribution):
         return value
     word = "uniform"
@@ -56,14 +62,8 @@ def to_distribution(value: Any) -> Distribution:
 
 
 def names_of(key: str) -> list[str]:
-    """The parameters of a key such as `a, b, c`."""
+    """Return the parameters of a key such as `a, b, c`."""
     return [to_name(name) for name in re.split(r"[\s,]+", str(key).strip())]
-
-
-def check_arity(key: str, distribution: Distribution) -> None:
-    count = len(names_of(key))
-    if count < 2 and distribution.kind == "simplex":
-        raise InputError("a simplex needs several parameters, as in 'a,b,c'")
 
 
 NameGroup = Annotated[str, BeforeValidator(lambda key: ", ".join(names_of(key)))]

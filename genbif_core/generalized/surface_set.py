@@ -10,15 +10,15 @@ import numpy as np
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.generalized.file import is_generalized
 from genbif_core.generalized.model import GeneralizedModel
-from genbif_core.generalized.strata.cube import Box
 from genbif_core.generalized.strata.findings import Line, Region, Sides
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 from genbif_core.surfaces.mesh import Mesh
 
-__all__ = ["DEFAULT_TOLERANCE", "Box", "SurfaceSet"]
+Box = Mapping[str, tuple[float, float]]
 
+# How far a triangle may lie from its surface, as a part of the box. The triangles grow in number as its inverse.
 DEFAULT_TOLERANCE = 4e-4
 _SIDES = "sides.npz"
 
@@ -62,10 +62,8 @@ class SurfaceSet(Result):
         ]
 
     def further_tables(self) -> list[list[Row]]:
-        """The lines, the points and the regions, as a terminal shows them."""
-        lines: list[Row] = [
-            {"line": one.kind, "ends": ", ".join(one.ends), "implies": one.implies} for one in self.lines
-        ]
+        """Return the lines, the points and the regions, as a terminal shows them."""
+        lines: list[Row] = [{"line": x.kind, "ends": ", ".join(x.ends), "implies": x.implies} for x in self.lines]
         regions = [
             labelled({"unstable eigenvalues": ", ".join(map(str, region.counts)) or "none", "share": region.share}, {})
             | {"as at": ", ".join(f"{name} = {value:.4g}" for name, value in region.at.items())}
@@ -77,17 +75,12 @@ class SurfaceSet(Result):
         return [labelled({"point": one.kind, **one.coefficients}, one.parameters | one.state) for one in self.points]
 
     def _line_rows(self) -> list[Row]:
-        names = [*self.vary, *getattr(self.model, "variables", ())]
-        return [
-            labelled(
-                {"line": line.kind, "number": number, **dict(zip(("omega", "omega_2"), frequencies, strict=False))},
-                dict(zip(names, row, strict=True)),
-            )
-            for number, line in enumerate(self.lines)
-            for row, frequencies in zip(
-                np.hstack([line.vertices, line.states]).tolist(), line.frequencies.tolist(), strict=True
-            )
-        ]
+        names, rows = [*self.vary, *getattr(self.model, "variables", ())], list[Row]()
+        for index, line in enumerate(self.lines):
+            for row, omegas in zip(np.hstack([line.vertices, line.states]), line.frequencies.tolist(), strict=True):
+                labels = {"line": line.kind, "number": index, **dict(zip(("omega", "omega_2"), omegas, strict=False))}
+                rows.append(labelled(labels, dict(zip(names, row.tolist(), strict=True))))
+        return rows
 
     def numbers(self) -> list[Row]:
         rows: list[Row] = []
@@ -101,14 +94,14 @@ class SurfaceSet(Result):
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         surfaces = [
-            {**row, "mesh": str((folder or Path()) / f"{row['kind']}.ply")} | self._stable_share(row["kind"])
+            {**row, "mesh": str((folder or Path()) / f"{row['kind']}.ply")} | self._stable_fraction(row["kind"])
             for row in self.table()
         ]
         found = {name: [one.summary() for one in getattr(self, name)] for name in ("lines", "points", "regions")}
         found["points"] = [point | {"state": point.get("state", {})} for point in found["points"]]
         return {"surfaces": surfaces, **found, "held": self.held, "notes": self.notes}
 
-    def _stable_share(self, kind: str) -> dict[str, float]:
+    def _stable_fraction(self, kind: str) -> dict[str, float]:
         if kind not in self.sides:
             return {}
         mesh = self.meshes[kind]
