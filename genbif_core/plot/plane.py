@@ -56,7 +56,7 @@ def draw_plane(panel: Panel, diagram: Diagram) -> None:
     strokes = style.CURVES | {kind: style.OTHER_CURVES[k % len(style.OTHER_CURVES)] for k, kind in enumerate(others)}
     shown = _distinct(pieces, np.transpose(limits))
     for piece, _ in shown:
-        _draw_curve(panel, piece, strokes[piece.kind])
+        _draw_curve(panel, piece, strokes[piece.kind], diagram.branches[piece.branch])
 
     # Curves of one kind are numbered in the order of the branches, and keep their numbers in a detail.
     whole = _distinct(pieces, np.transpose(list(diagram.vary.values()))) if panel.options.limits else []
@@ -135,9 +135,11 @@ def _coincide(a: Floats, b: Floats) -> bool:
     return len(a) == len(b) and min(np.abs(a - b).max(), np.abs(a - b[::-1]).max()) < 2e-4
 
 
-def _draw_curve(panel: Panel, piece: _Piece, stroke: style.Stroke) -> None:
+def _draw_curve(panel: Panel, piece: _Piece, stroke: style.Stroke, branch: Branch) -> None:
     stroke, is_hopf = stroke._replace(dashes=style.DASHES) if piece.sign == "+" else stroke, piece.kind == "hopf"
     name = plain(style.look_of(piece.kind).name).removesuffix(" point" if is_hopf else " orbit")
+    if np.median(branch.coefficients.get("transcritical", 0)) == 1:
+        name = "transcritical"
     name = f"{panel.letters(piece.kind, sign=piece.sign)}: {_CRITICALITY[piece.sign]}{name} curve"
     # Curves often run side by side, so Hopf curves and the thin ones lie on top.
     panel.line(piece.xy, stroke, name, zorder=4.5 if is_hopf else max(1, 5 - stroke.width), solid_capstyle="butt")

@@ -178,6 +178,13 @@ def test_a_cascade_keeps_its_labels_apart():
     assert len(marks_of(figure.axes[0], "period_doubling")) == 21 * len(doublings)
 
 
+@pytest.mark.parametrize(("power", "name"), [(1, "transcritical curve"), (2, "branch point curve")])
+def test_a_curve_is_called_transcritical_only_where_it_is(power, name):
+    model = genbif.Model(variables={"x": 1}, parameters={"a": 1, "b": 0.2}, equations={"x": f"x*(a - b - x^{power})"})
+    (legend,) = genbif.diagram(model, {"a": (-1, 2), "b": (0, 1.5)}).plot().legends
+    assert [text.get_text() for text in legend.texts] == [f"BP: {name}"]
+
+
 def test_a_plane_tells_the_two_kinds_of_hopf_curve_apart():
     figure = bautin_plane().plot()
     (axes,) = figure.axes

@@ -19,6 +19,8 @@ from genbif_core.systems.spectrum import Crossing
 _ZERO = np.zeros(1, complex)
 # Two branches cross where Moore's slack μ is below this. Otherwise they only come close.
 _CROSSED = 1e-9
+# A branch point is transcritical if its quadratic coefficient is above this, and so more than rounding error.
+_PITCHFORK = 1e-9
 
 
 class _ZeroEigenvalue(Curve):
@@ -73,7 +75,7 @@ class FoldCurve(_ZeroEigenvalue):
 
 
 class InvasionCurve(_ZeroEigenvalue):
-    """Transcritical points of a boundary equilibrium, where the absent variables in `block` can just invade.
+    """Branch points of a boundary equilibrium, where the absent variables in `block` can just invade.
 
     The coefficient vanishes where the branch that leaves the boundary changes its direction, and a fold is born.
     """
@@ -95,6 +97,7 @@ class InvasionCurve(_ZeroEigenvalue):
             vector[rest] = dgesv(scaled[self._in_rest], -scaled[rest, :-2] @ vector)[2]
         bend = self.field.taylor_term(z, self.sides, [vector[None] * scale[:-2]])[0, block] / scale[block]
         coefficient = outside_range(scaled[self._in_block] / rate, vector[block], bend / rate)
+        spectrum.coefficients["transcritical"] = float(abs(coefficient) > _PITCHFORK * norm(vector))
         return spectrum, [factor * coefficient], abs(factor) * norm(vector)
 
 
