@@ -8,12 +8,11 @@ from importlib import machinery, metadata
 from pathlib import Path
 from typing import Any
 
-import genbif_core
 from genbif_core.interfaces import Stage
 from genbif_core.registry import provided, providers
 from genbif_core.store.records import digest_of
 
-_CORE = Path(genbif_core.__file__).parent
+_CORE = Path(__file__).parents[1]
 # In a plugin's package, these are code. Its models reach a job as settings.
 _SUFFIXES = {".py", ".pyx", ".so", ".pyd", ".dll", ".dylib", ".c", ".cpp", ".h", ".f", ".f90", ".jl", ".r", ".m"}
 # What is installed in a folder of one of these names is another library, unless it came with the plugin.

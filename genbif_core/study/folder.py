@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from genbif_core.errors import InputError
 from genbif_core.store.files import UNFINISHED, make_folder
 from genbif_core.store.records import MANIFEST, make_room, make_room_for_folder, make_room_unless_matching
-from genbif_core.study.job import LOG_TITLE
+from genbif_core.study.markers import LOG_TITLE
 from genbif_core.study.origins import record_of
 
 # A log is empty if its job was killed at once. Earlier releases began it with the stage, or with the profile.

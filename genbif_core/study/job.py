@@ -13,10 +13,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from genbif_core.study.markers import LOG_TITLE, LOOKS_LIKE_SETTINGS
 from genbif_core.study.warm import delegated
 
-LOG_TITLE = "log of genbif"
-LOOKS_LIKE_SETTINGS = rb'\{\n "genbif": "'
 # The rule passes Snakemake's process id, since that process may be gone before Python has started.
 _PARENT = "GENBIF_PARENT"
 

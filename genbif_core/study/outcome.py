@@ -10,7 +10,7 @@ from typing import Any
 from genbif_core.loading import load_result
 from genbif_core.store.files import Row
 from genbif_core.store.result import Result
-from genbif_core.study.job import LOG_TITLE
+from genbif_core.study.markers import LOG_TITLE
 from genbif_core.study.plan import Job
 
 REPORT = "report.html"

@@ -15,7 +15,7 @@ from typing import Any
 
 from genbif_core.store.files import to_json, write_atomically
 from genbif_core.store.records import write_unrecorded
-from genbif_core.study.job import LOOKS_LIKE_SETTINGS
+from genbif_core.study.markers import LOOKS_LIKE_SETTINGS
 from genbif_core.study.origins import is_current, key_of
 from genbif_core.study.outcome import REPORT
 from genbif_core.study.plan import Job

@@ -16,7 +16,7 @@ import psutil
 from genbif_core.store.files import DISK_FULL
 from genbif_core.store.records import make_room_unless_matching
 from genbif_core.study.folder import LOOKS_LIKE_LOG
-from genbif_core.study.job import LOG_TITLE
+from genbif_core.study.markers import LOG_TITLE
 from genbif_core.study.profiles import Profile
 from genbif_core.study.warm import warm_process
 from genbif_core.unfinished import undisturbed
