@@ -4,7 +4,7 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 EXTRAS := pandas,pydstool,sbml
 
-.PHONY: figures demo install test checks docs pytest test-all test-lowest test-slurm bench gallery loops
+.PHONY: figures demo install test checks docs pytest test-all test-lowest test-slurm bench gallery loops stubs
 
 figures: .venv/installed
 	$(BIN)/genbif reproduce all --out results
@@ -61,6 +61,10 @@ gallery: .venv/installed
 # The list from which idle processes compile ahead. Run it after adding a compiled loop, or changing its arguments.
 loops: .venv/installed
 	$(BIN)/python -m benchmarks.loops
+
+# What is derived from the shipped stages ahead of time. Run it after adding a stage, or changing its declaration.
+stubs: .venv/installed-dev
+	$(BIN)/python tools/stubs.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -23,7 +23,7 @@ Batch = tuple[Floats, Floats]
 
 def same_draws(model: str, samples: int) -> list[Batch]:
     """What our sampler draws for the seed 0, so that both sides must count exactly the same."""
-    ensemble = ensemble_of(stage_named("sampling")({"model": model, "samples": samples}).design)
+    ensemble = ensemble_of(stage_named("sampling")({"model": model, "samples": samples}).plan.design)
     table, batches = ensemble.new_table(), []
     for index, first in enumerate(range(0, samples, ensemble.size)):
         block, columns = ensemble.draw(generator(0, index), table), np.arange(min(ensemble.size, samples - first))

@@ -3,29 +3,20 @@
 The names here are the public interface. Each is imported at first use, so that `genbif --help` is quick.
 """
 
+import ast
+from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from genbif_core.analyses import (
-        basins,
-        compare,
-        connect,
-        diagram,
-        follow_orbit,
-        generalize,
-        load_result,
-        lyapunov,
-        mapping,
-        orbit_diagram,
-        page,
-        portrait,
-        regime_map,
-        return_map,
-        sample,
-        simulate,
-        surface,
-    )
+    from genbif_core.calls.follow_orbit import follow_orbit  # noqa: I001
+    from genbif_core.calls.functions import analysis
+    from genbif_core.calls.keeping import page
+    from genbif_core.calls.shipped import (
+        basins, compare, connect, diagram, generalize, lyapunov, mapping, orbit_diagram, portrait, regime_map,
+        return_map, sample, simulate, surface,
+    )  # fmt: skip
     from genbif_core.converting import convert
     from genbif_core.diagrams.comparison import Comparison
     from genbif_core.diagrams.connection import Connection
@@ -47,7 +38,7 @@ if TYPE_CHECKING:
     from genbif_core.hookspecs import hookimpl
     from genbif_core.inputs.schema import Schema
     from genbif_core.interfaces import Backend, ModelFormat, Stage
-    from genbif_core.loading import load_model
+    from genbif_core.loading import load_model, load_result
     from genbif_core.model.specific import Model
     from genbif_core.registry import plugin_manager
     from genbif_core.store.result import Result
@@ -56,73 +47,29 @@ if TYPE_CHECKING:
     from genbif_core.study.runner import reproduce, run, snakefile
     from genbif_core.study.starter import init
 
-_MODULES = {
-    "analyses": (
-        "basins",
-        "compare",
-        "connect",
-        "diagram",
-        "follow_orbit",
-        "generalize",
-        "load_result",
-        "lyapunov",
-        "mapping",
-        "orbit_diagram",
-        "page",
-        "portrait",
-        "regime_map",
-        "return_map",
-        "sample",
-        "simulate",
-        "surface",
-    ),
-    "dynamics.attractors.maps": ("Basins", "RegimeMap"),
-    "dynamics.attractors.orbit_diagram": ("OrbitDiagram",),
-    "dynamics.attractors.return_map": ("ReturnMap",),
-    "dynamics.attractors.spectrum": ("LyapunovSpectrum",),
-    "diagrams.comparison": ("Comparison",),
-    "diagrams.connection": ("Connection",),
-    "diagrams.diagram": ("Branch", "ConnectionBranch", "CycleBranch", "Diagram", "End", "SpecialPoint"),
-    "diagrams.orbit": ("Orbit",),
-    "diagrams.scope": ("Scope",),
-    "converting": ("convert",),
-    "dynamics.portrait": ("Portrait",),
-    "dynamics.simulation": ("Simulation",),
-    "errors": ("ComputationError", "InputError"),
-    "generalized.combined": ("CombinedDiagram",),
-    "generalized.generalization": ("Generalization",),
-    "generalized.model": ("GeneralizedModel",),
-    "generalized.sampling.sample": ("Sample",),
-    "generalized.surface_set": ("SurfaceSet",),
-    "hookspecs": ("hookimpl",),
-    "inputs.schema": ("Schema",),
-    "interfaces": ("Backend", "ModelFormat", "Stage"),
-    "loading": ("load_model",),
-    "model.specific": ("Model",),
-    "registry": ("plugin_manager",),
-    "store.result": ("Result",),
-    "study.catalogue": ("catalogue", "check"),
-    "study.outcome": ("StudyRun",),
-    "study.runner": ("reproduce", "run", "snakefile"),
-    "study.starter": ("init",),
-}
-
 __all__ = [
     "Backend", "Basins", "Branch", "CombinedDiagram", "Comparison", "ComputationError", "Connection",
     "ConnectionBranch", "CycleBranch", "Diagram", "End", "Generalization", "GeneralizedModel", "InputError",
     "LyapunovSpectrum", "Model", "ModelFormat", "Orbit", "OrbitDiagram", "Portrait", "RegimeMap", "Result", "ReturnMap",
-    "Sample", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "basins", "catalogue",
-    "check", "compare", "connect", "convert", "diagram", "follow_orbit", "generalize", "hookimpl", "init", "load_model",
-    "load_result", "lyapunov", "mapping", "orbit_diagram", "page", "plugin_manager", "portrait", "regime_map",
-    "reproduce", "return_map", "run", "sample", "simulate", "snakefile", "surface",
+    "Sample", "Schema", "Scope", "Simulation", "SpecialPoint", "Stage", "StudyRun", "SurfaceSet", "analysis", "basins",
+    "catalogue", "check", "compare", "connect", "convert", "diagram", "follow_orbit", "generalize", "hookimpl", "init",
+    "load_model", "load_result", "lyapunov", "mapping", "orbit_diagram", "page", "plugin_manager", "portrait",
+    "regime_map", "reproduce", "return_map", "run", "sample", "simulate", "snakefile", "surface",
 ]  # fmt: skip
 
 
+@cache
+def _modules() -> dict[str, str]:
+    """Return the module of each name, as the imports above give it."""
+    block = next(node for node in ast.parse(Path(__file__).read_bytes()).body if isinstance(node, ast.If))
+    imports = [node for node in block.body if isinstance(node, ast.ImportFrom)]
+    return {alias.name: str(node.module) for node in imports for alias in node.names}
+
+
 def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"genbif_core.{module}"), name)
-    raise AttributeError(f"module 'genbif_core' has no attribute '{name}'")
+    if name not in _modules():
+        raise AttributeError(f"module 'genbif_core' has no attribute '{name}'")
+    return getattr(import_module(_modules()[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -26,9 +26,9 @@ def genbif_studies() -> Mapping[str, Path] | None:
 
 @hookspec
 def genbif_stages() -> Iterable[type[Stage]] | None:
-    """Subclasses of `Stage`. A study names one with `stage:`.
+    """Subclasses of `Stage`. A study names one with `stage:`, and each has a command and a Python call.
 
-    The commands run stages too, as `diagram` runs `continuation`, and a study's figures run `render`.
+    The shipped commands run stages too, as `diagram` runs `continuation`, and a study's figures run `render`.
     """
 
 

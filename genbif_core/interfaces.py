@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
+from genbif_core.declarations import Call
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import InputError
@@ -22,15 +23,18 @@ class Output(Protocol):
 
 
 class Stage(ABC):
-    """A kind of job. An instance is one job: its settings, checked before anything is computed.
+    """A kind of analysis. An instance is one job: its settings, checked before anything is computed.
 
     A subclass gives a `name` and its `Settings`, and implements `run`. A study makes an instance for each analysis and
     calls `connect` and `document`. Later, in a process of its own, a new instance is made from that document and `run`.
+    The stage's command and its Python call make one instance and `run` it. Their help comes from the `description`, the
+    docstrings of the class and of `run`, and the descriptions of the settings.
 
     Attributes:
         name: What a study writes after `stage:`.
         description: One line for `genbif list`.
         Settings: A subclass of `Schema` with the keys that a study may give.
+        call: Other names for its command and its function, or None for no command.
         settings: This job's checked `Settings`.
         threads: How many cores `run` can use, or None for all.
     """
@@ -38,6 +42,7 @@ class Stage(ABC):
     name: ClassVar[str]
     description: ClassVar[str] = ""
     Settings: ClassVar[type[Schema]] = Schema
+    call: ClassVar[Call | None] = Call()
     # How many cores `run` can use; None for all. Before it runs, a study sets this to what the job was given.
     threads: int | None = 1
 

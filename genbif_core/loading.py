@@ -70,6 +70,7 @@ def model_from(document: Mapping[str, Any], source: Source) -> Model | Generaliz
 
 
 def load_specific(model: ModelLike, source: Source = NO_SOURCE) -> Model:
+    """Load a model as `load_model` does, and refuse a generalized one."""
     loaded = load_model(model, source)
     if not isinstance(loaded, Model):
         raise source.error(f"{loaded.name} is a generalized model, and this needs a specific one; try 'surface'")

@@ -22,6 +22,8 @@ _KINDS: dict[str, Any] = {
     "backends": Backend,
 }
 
+# The names of the plugins that failed, and were left out.
+left_out: list[str] = []
 # By the name of the plugin.
 _distributions: dict[str, metadata.Distribution | None] = {}
 _log = logging.getLogger("genbif")
@@ -45,6 +47,7 @@ def plugin_manager() -> pluggy.PluginManager:
         except (Exception, SystemExit) as error:  # noqa: BLE001  A stranger's broken plugin must not stop the rest.
             if manager.has_plugin(name):
                 manager.unregister(name=name)
+            left_out.append(name)
             _log.warning("the plugin '%s' is left out, as it failed to load: %r", name, error)
     return manager
 
@@ -87,7 +90,7 @@ def _named(answer: Any, what: str) -> dict[str, Any]:
 
 
 def _leave_out_broken(hook: str, what: str) -> bool:
-    """Ask each plugin alone. Whether any was at fault."""
+    """Ask each plugin alone, and unregister those whose hook fails. Return whether there was one."""
     manager, is_found = plugin_manager(), False
     for one in getattr(manager.hook, hook).get_hookimpls():
         try:
@@ -95,12 +98,14 @@ def _leave_out_broken(hook: str, what: str) -> bool:
                 _named(one.function() or (), what)
         except (Exception, SystemExit) as error:  # noqa: BLE001
             manager.unregister(name=one.plugin_name)
+            left_out.append(one.plugin_name)
             _log.warning("the plugin '%s' is left out, as its %s failed: %r", one.plugin_name, hook, error)
             is_found = True
     return is_found
 
 
 def stage_named(name: str) -> type[Stage]:
+    """Return the class of the stage, or raise `InputError`."""
     stages = provided("stages")
     if name not in stages:
         raise InputError(unknown("stage", name, stages))
@@ -108,7 +113,7 @@ def stage_named(name: str) -> type[Stage]:
 
 
 def backend_named(name: str | None) -> Backend:
-    """The default backend for no name."""
+    """Return the backend of this name, or the default one for None."""
     backends = provided("backends")
     name = name or next((other for other, backend in backends.items() if backend.is_default), "default")
     if name not in backends:
@@ -117,7 +122,7 @@ def backend_named(name: str | None) -> Backend:
 
 
 def ready_backend(name: str | None) -> Backend:
-    """The backend, if it can run on this machine."""
+    """Return the backend of this name, or the default one for None. Raise `InputError` if it cannot run here."""
     backend = backend_named(name)
     if reason := why_not_ready(backend):
         raise InputError(reason)

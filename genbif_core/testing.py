@@ -17,9 +17,10 @@ from typing import Any, ClassVar
 import numpy as np
 import pytest
 
-from genbif_core.analyses import diagram, load_result, mapping
+from genbif_core.calls.shipped import diagram, mapping
 from genbif_core.diagrams.abilities import Abilities, tolerance_of
 from genbif_core.diagrams.diagram import CycleBranch, Diagram, End
+from genbif_core.loading import load_result
 from genbif_core.model.specific import Model
 from genbif_core.registry import backend_named
 

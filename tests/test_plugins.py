@@ -62,7 +62,9 @@ def test_the_manuals_stage_runs_in_a_study_beside_a_broken_plugin(here, monkeypa
     (here / "site" / "mine-1.dist-info").mkdir(parents=True)
     (here / "site" / "mine-1.dist-info" / "METADATA").write_text("Name: mine\nVersion: 1\n")
     (here / "site" / "mine-1.dist-info" / "entry_points.txt").write_text("[genbif]\nmine = my_module\nbad = nowhere\n")
-    (here / "site" / "my_module.py").write_text(manual_blocks("docs/plugins.md", "python")[0])
+    (here / "site" / "my_module.py").write_text(
+        next(x for x in manual_blocks("docs/plugins.md", "python") if "StableOnly" in x)
+    )
     (here / "study.yaml").write_text(
         "analyses:\n"
         "  all: {stage: continuation, model: rosenzweig_macarthur, vary: {K: [1, 30]}}\n"

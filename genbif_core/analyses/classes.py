@@ -1,187 +1,174 @@
 """The analyses of a class of models, and of a specific model within its class."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
-from genbif_core.analyses.calling import Folder, Ranges, Values, analysed, kept
-from genbif_core.analyses.diagrams import Freeze, continuation_job
+from genbif_core.analyses.diagrams import Box
+from genbif_core.cores import available_cores
 from genbif_core.diagrams.diagram import Diagram
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import ComputationError, InputError, unknown
+from genbif_core.generalized.axes import check_axes
+from genbif_core.generalized.binding import bind
+from genbif_core.generalized.box_checks import broken_constraints, check_box, check_names
 from genbif_core.generalized.combined import CombinedDiagram
-from genbif_core.generalized.generalization import Generalization
+from genbif_core.generalized.distributions import Distributed, NameGroup
+from genbif_core.generalized.generalization import Generalization, common_class, generalize
+from genbif_core.generalized.model import GeneralizedModel
+from genbif_core.generalized.sampling.design import Design, chosen_ranges
 from genbif_core.generalized.sampling.sample import Sample
-from genbif_core.generalized.surface_set import SurfaceSet
-from genbif_core.inputs.schema import as_changes, as_frozen
-from genbif_core.loading import ModelLike, load_specific
-from genbif_core.model.freezing import can_freeze
-from genbif_core.registry import stage_named
-from genbif_core.store.result import Result
+from genbif_core.generalized.sampling.tally import Tally, pairs_of
+from genbif_core.generalized.strata.classes import ClassFamily
+from genbif_core.generalized.surface_set import DEFAULT_TOLERANCE, SurfaceSet
+from genbif_core.inputs.source import Source
+from genbif_core.loading import class_of, load_generalized
+from genbif_core.model.specific import Model
+from genbif_core.store.result import Result, provenance_of
+from genbif_core.unfinished import nested
+
+_log = logging.getLogger("genbif")
 
 
-def surface(
-    model: ModelLike,
-    vary: Ranges | None = None,
-    *,
-    set: Values = None,
-    tolerance: float | None = None,
-    out: Folder = None,
-    focus: Sequence[Any] | None = None,
-    slide: Ranges | None = None,
-    freeze: Freeze = None,
-) -> SurfaceSet:
-    """The bifurcation surfaces of a model in a box of three parameters.
+def generalization_of(model: Model) -> Generalization:
+    """Return the class that the model belongs to, with the values of a positive equilibrium."""
+    from genbif_core.continuation.automatic.limit_sets import equilibrium_states
 
-    Args:
-        model: A generalized or a specific model: a shipped name, a file, or the object.
-        vary: Three parameters with their ranges. For a generalized model the default is its own `axes`.
-        set: New values of the other parameters. In a generalized model a value may be a formula, which ties one
-            parameter to others.
-        tolerance: How far a triangle may lie from its surface, as a part of the box; by default 4e-4.
-        out: A folder for the data and a picture. Without it nothing is written.
-        focus: Places for finer triangles, each as three values or as `{"at": …, "radius": 0.1, "factor": 0.25}`.
-        slide: A fourth parameter with its range, for the slider of the `page`.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
+    return generalize(model, equilibrium_states(model))
 
-    Returns:
-        A mesh for each kind of bifurcation, the lines and points in which they meet, and the regions between them.
+
+class SurfacePlan:
+    """The checked job of meshing a model's surfaces in a box, for the settings of the stage `surface`."""
+
+    TOLERANCE = DEFAULT_TOLERANCE
+
+    def __init__(self, model: GeneralizedModel | Model, box: Box, settings: Any, source: Source) -> None:
+        self.model, self.box, self.settings = model, box, settings
+        with source.at("vary"):
+            check_box(model, box)
+        for name in settings.slide:
+            with source.at("slide", name):
+                if name in box:
+                    raise InputError(f"{name} is on an axis; slide another parameter")
+                check_names(model, [*box, name])
+        for index, focus in enumerate(settings.focus):
+            for value, (name, (low, high)) in zip(focus.at, box.items(), strict=True):
+                if not low <= value <= high:
+                    cause = f"{name} = {value:g} is outside the box, which has {low:g}:{high:g}"
+                    raise source.error(cause, "focus", index)
+        if isinstance(model, GeneralizedModel):
+            with source.at("set" if settings.set else "model"):
+                ClassFamily(model, box)  # It refuses a Jacobian that lacks a value, or is nowhere finite.
+        held = SurfaceSet(model, box, 0, {}).held
+        for name in settings.set:
+            if name in box if isinstance(model, Model) else name not in held:
+                _log.warning("note: %s is on an axis of the box, so the value set for it is not used", name)
+
+    def run(self) -> SurfaceSet:
+        from genbif_core.generalized.surfaces import bifurcation_surfaces
+        from genbif_core.surfaces.triangulate import Focus
+
+        foci = [Focus(focus.at, focus.radius, focus.factor) for focus in self.settings.focus]
+        result = bifurcation_surfaces(self.model, self.box, self.settings.tolerance, foci)
+        if isinstance(self.model, GeneralizedModel):
+            result.notes += broken_constraints(self.model, self.box)
+        result.focus, result.slide = [focus.model_dump() for focus in self.settings.focus], dict(self.settings.slide)
+        return result
+
+
+class MappingPlan:
+    """The job of mapping diagrams into their class `general`, for the settings of the stage `mapping`."""
+
+    def __init__(self, settings: Any, source: Source) -> None:
+        self.settings, self.source, self.is_derived = settings, source, False
+        named = settings.generalizes
+        self.general = None if named is None else load_generalized(named, source.under("generalizes"))
+
+    def choose_class(self, members: Sequence[tuple[Model, Box]]) -> GeneralizedModel:
+        """Return the class that is asked for, or else the one that the models name, or else one derived from them."""
+        with self.source.at("of"):
+            named = [class_of(model) for model, _ in members if model.generalizes and not self.general]
+            if any(other.document != named[0].document for other in named):
+                raise InputError("these models name different classes; choose one with 'generalizes'")
+            self.is_derived |= not (self.general or named)
+            general = self.general or (named[0] if named else common_class(*zip(*members, strict=True)))
+        with self.source.at("set"):
+            general = general.with_values(self.settings.set)
+        with self.source.at("generalizes"):
+            self.general = general.for_mapping()
+        for model, vary in members:
+            bind(model, self.general, vary)
+        with self.source.at("axes"):
+            check_axes(self.general, self.settings.axes)
+        return self.general
+
+    def run(self, diagrams: Sequence[Diagram]) -> CombinedDiagram:
+        from genbif_core.generalized.combining import combine
+
+        general = self.choose_class([(diagram.model, diagram.vary) for diagram in diagrams])
+        combined = combine(diagrams, general, self.settings.axes, self.is_derived)
+        combined.provenance = provenance_of(diagrams)
+        return combined
+
+
+class SamplingPlan:
+    """The checked job of sampling a class, for the settings of the stage `sampling`.
+
+    The parameters `names` are drawn, and pairs are counted among those that are `paired`. The samples come in `blocks`,
+    which are shared out among the `jobs`.
     """
-    settings = {
-        "model": model,
-        "vary": vary,
-        "set": set,
-        "freeze": freeze,
-        "tolerance": tolerance,
-        "focus": focus,
-        "slide": slide,
-    }
-    return analysed("surface", settings, out)
 
+    Distributions = dict[NameGroup, Distributed | None]
+    # Each pair has a table of counts, so the memory grows with the square of this.
+    MAX_PAIRED = 64
 
-def mapping(
-    model: ModelLike | Diagram | Sequence[ModelLike] | Sequence[Diagram],
-    vary: Ranges | None = None,
-    *,
-    set: Values = None,
-    axes: Ranges | Sequence[str] | None = None,
-    generalizes: ModelLike | None = None,
-    backend: str | None = None,
-    out: Folder = None,
-    cycles: bool | None = None,
-    doublings: int | None = None,
-    freeze: Freeze = None,
-) -> CombinedDiagram:
-    """A specific model's branches in the coordinates of its class, with the surfaces that they pass through.
+    def __init__(self, settings: Any, source: Source) -> None:
+        self.settings, self.model = settings, load_generalized(settings.model, source.under("model"))
+        with source.at("set"):
+            self.model = self.model.with_values(settings.set)
+        with source.at("vary" if settings.vary else "model"):
+            self.ranges = chosen_ranges(self.model, settings.vary, settings.set, source.under("vary"))
+            self.design = Design(self.model, self.ranges)
+        self.names = [column.name for column in self.design.columns]
+        for name in settings.pairs or ():
+            if name not in self.names:
+                raise source.error(unknown("drawn parameter", name, self.names), "pairs")
+        wanted = settings.pairs if settings.pairs is not None else self.names * (len(self.names) <= self.MAX_PAIRED)
+        self.paired = [name for name in self.names if name in wanted]
+        self.blocks = -(-settings.samples // self.design.block_size)
+        self.jobs = min(settings.jobs, self.blocks)
 
-    Of several models, each takes those entries of `vary`, `set` and `freeze` that it has a name for. Finished diagrams
-    take none of those, nor `backend`, `cycles` and `doublings`.
+    def run(self, part: int | None, threads: int | None) -> Sample:
+        """Return the whole sample, or the `part` of it that one job draws, counted from 1."""
+        from genbif_core.generalized.sampling.ensembles import ensemble_of
+        from genbif_core.generalized.sampling.sampler import Sampler
 
-    Args:
-        model: A specific model or a finished `Diagram`, or a list of either.
-        vary: One or two parameters of the specific model, with their ranges.
-        set: New values of parameters or of the starting state, by name.
-        axes: Three generalized parameters, with or without ranges.
-        generalizes: The class. By default it is the one that the models name, or else it is derived from their
-            equations.
-        backend: The continuation package, by default `native`.
-        out: A folder for the data and a picture. Without it nothing is written.
-        cycles: False keeps to equilibria. By default cycles are followed in models of up to 100 variables.
-        doublings: How many period doublings in a row to follow, from 0 to 8; by default 3.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        The diagrams, their generalized parameters, and the surfaces of the class.
-    """
-    given: list[Any] = list(model) if isinstance(model, list | tuple) else [model]
-    job = stage_named("mapping")(
-        {"axes": axes, "generalizes": generalizes, "of": [str(k) for k in range(len(given) or 1)]}
-    )
-    if not given or any(isinstance(one, Diagram) for one in given):
-        to_compute = vary or set or freeze or backend or (cycles, doublings) != (None, None)
-        if to_compute or not given or not all(isinstance(one, Diagram) for one in given):
-            raise InputError(
-                "give either finished diagrams, or models with vary, set, freeze, backend, cycles and doublings"
-            )
-        return cast(CombinedDiagram, kept(lambda: job.run(dict(zip(job.needs(), given, strict=True))), out))
-
-    shares = [(given[0], vary, set, freeze)]
-    if len(given) > 1:
-        shares = _shared_out(given, vary or {}, as_changes(set or {}), as_frozen(freeze or {}))
-    firsts = {
-        str(k): continuation_job(one, ranges, values, backend, freeze=held, cycles=cycles, doublings=doublings)
-        for k, (one, ranges, values, held) in enumerate(shares)
-    }
-    job.connect(firsts)
-    return cast(CombinedDiagram, kept(lambda: job.run({k: cast(Result, x.run({})) for k, x in firsts.items()}), out))
-
-
-def _shared_out(
-    models: Sequence[ModelLike], vary: Ranges, values: Ranges, freeze: Ranges
-) -> list[tuple[Any, Any, Any, Any]]:
-    loaded = [load_specific(model) for model in models]
-    names = dict.fromkeys(name for model in loaded for name in (*model.parameters, *model.variables))
-    for name in (name for name in freeze if not any(can_freeze(model, name) for model in loaded)):
-        raise InputError(f"none of the models has a variable or a time '{name}' to freeze")
-    for name in (name for name in (*vary, *values) if name not in names and name not in freeze):
-        raise InputError(unknown("parameter", name, names))
-    shares = []
-    for model in loaded:
-        held = {name: value for name, value in freeze.items() if can_freeze(model, name)}
-        own = {name: ends for name, ends in vary.items() if name in model.parameters or name in held}
-        if not own:
-            raise InputError(
-                f"{model.name} has none of the varied parameters; vary one of {', '.join(model.parameters)}"
-            )
-        shares.append(
-            (model, own, {x: values[x] for x in values if x in model.parameters | model.variables | held}, held)
+        settings, blocks = self.settings, range(self.blocks)
+        if part:
+            blocks = blocks[(part - 1) * self.blocks // self.jobs : part * self.blocks // self.jobs]
+        pairs = pairs_of([self.names.index(name) for name in self.paired])
+        sampler = Sampler(
+            ensemble_of(self.design), settings.samples, settings.seed, pairs, settings.bins, settings.eigenvalues
         )
-    return shares
+        notes = list(self.design.notes)
+        if settings.pairs is None and not self.paired:
+            notes.append(
+                f"Pairs are not counted among more than {self.MAX_PAIRED} parameters; name some under 'pairs'."
+            )
+        notes += [f"{x} is drawn, so the value set for it is not used." for x in settings.set if x in self.names]
+        share = (part, self.jobs) if part else None
+
+        def sample_of(tally: Tally) -> Sample:
+            return _checked(Sample(self.model, self.ranges, settings.seed, self.paired, tally, notes, share))
+
+        with nested(sample_of):
+            return sample_of(sampler.tally(blocks, threads or available_cores()))
+
+    def merge(self, parts: Iterator[Result]) -> Sample:
+        return _checked(Sample.merged(cast(Iterator[Sample], parts)))
 
 
-def generalize(model: ModelLike, *, set: Values = None, out: Folder = None, freeze: Freeze = None) -> Generalization:
-    """The class that a specific model belongs to, with one process for each of its gains and losses.
-
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        set: New values of parameters or of the starting state, by name.
-        out: A folder for the data and a picture. Without it nothing is written.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        A result whose `general` is that class, with the values of a positive equilibrium, and whose `text()` is its
-        model file.
-    """
-    return analysed("generalization", {"model": model, "set": set, "freeze": freeze}, out)
-
-
-def sample(
-    model: ModelLike,
-    samples: int | float | str,
-    *,
-    seed: int | None = None,
-    vary: Ranges | Sequence[str] | None = None,
-    set: Values = None,
-    pairs: Sequence[str] | None = None,
-    bins: int | None = None,
-    eigenvalues: bool = False,
-    threads: int | None = None,
-    out: Folder = None,
-) -> Sample:
-    """Stability statistics of a generalized model, from random parameter sets or food webs.
-
-    Args:
-        model: A generalized model: a shipped name, a file, or a `GeneralizedModel`.
-        samples: How many to draw, such as `1e6`.
-        seed: The seed of the random numbers, by default 0.
-        vary: What to draw besides the model's `ranges`: `{"a": (0, 1), "r": "log:0.01:1", "u, v, w": "simplex"}`.
-        set: Values that fix parameters, or formulas that tie them to others.
-        pairs: The parameters among which pairs are counted, by default all.
-        bins: The bins along each parameter, by default 20.
-        eigenvalues: True computes them for every sample, in place of the fast test.
-        threads: By default one for each core. The result does not depend on it.
-        out: A folder for the data and a picture. Without it nothing is written.
-
-    Returns:
-        The stable fraction, and how it depends on each parameter and each pair, with errors.
-    """
-    settings = {"model": model, "samples": samples, "seed": seed, "vary": vary, "set": set, "pairs": pairs}
-    return analysed("sampling", settings | {"bins": bins, "eigenvalues": eigenvalues, "threads": threads}, out)
+def _checked(sample: Sample) -> Sample:
+    if not sample.samples and not sample.part:
+        failure = InputError if sample.tally.count("rejected") else ComputationError
+        raise failure(f"no sample counts: {' '.join(sample.notes)} Check the values and the ranges.")
+    return sample

@@ -1,243 +1,143 @@
-"""The analyses that follow the orbits of a specific model."""
+"""The analyses that follow the orbits of a specific model. A number of `threads` that is None stands for all cores."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from genbif_core.analyses.calling import Folder, Ranges, Values, analysed
-from genbif_core.analyses.diagrams import Freeze
+import numpy as np
+
+from genbif_core.analyses.diagrams import Box, diagram_of
+from genbif_core.cores import available_cores
+from genbif_core.diagrams.branches import TO_CYCLE_KINDS, SpecialPoint
+from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.scope import Scope
 from genbif_core.dynamics.attractors.maps import Basins, RegimeMap
 from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.dynamics.attractors.return_map import ReturnMap
 from genbif_core.dynamics.attractors.spectrum import LyapunovSpectrum
-from genbif_core.dynamics.portrait import Portrait
-from genbif_core.dynamics.simulation import Simulation
-from genbif_core.loading import ModelLike
+from genbif_core.dynamics.flow import Flow
+from genbif_core.dynamics.portrait import LimitSet, Line, Portrait
+from genbif_core.errors import ComputationError, InputError
+from genbif_core.model.expression import names_in
+from genbif_core.model.parser import parse, symbols
+from genbif_core.model.reduction import conserved_totals
+from genbif_core.model.specific import Model
+from genbif_core.registry import backend_named
+
+# Points closer than this part of the varied range are one event, as the two connections of a symmetric model are.
+_SAME_PARAMETER = 1e-8
+# A connection's parameter is exact only to rounding, so a cycle may remain beside it. No picture tells the two apart if
+# their extremes differ by less than this part of the connection's extent.
+_SAME_EXTENT = 0.01
+
+_log = logging.getLogger("genbif")
 
 
-def simulate(
-    model: ModelLike,
-    time: float | str | None = None,
-    *,
-    steps: int | None = None,
-    set: Values = None,
-    out: Folder = None,
-    freeze: Freeze = None,
-) -> Simulation:
-    """The orbit from the model's starting state, at equally spaced times.
+def portrait_of(flow: Flow, axes: Mapping[str, Any], settings: Any) -> Portrait:
+    """Return the phase portrait, for the `starts`, `time`, `vary` and `at` of the settings."""
+    from genbif_core.continuation.automatic.limit_sets import limit_sets
+    from genbif_core.dynamics import phase_space
 
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        time: How long to simulate. It may be left out if the model has a default.
-        steps: The orbit is reported at `steps` + 1 times. It is 1000 by default, and has no bearing on the accuracy.
-        set: New values of parameters or of the starting state, by name.
-        out: A folder for the data and a picture. Without it nothing is written.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        The times and the states. Its `series` has each variable by name.
-    """
-    return analysed("simulation", {"model": model, "time": time, "steps": steps, "set": set, "freeze": freeze}, out)
-
-
-def portrait(
-    model: ModelLike,
-    *,
-    set: Values = None,
-    axes: Ranges | Sequence[str] | None = None,
-    starts: Sequence[Mapping[str, Any]] | None = None,
-    time: float | str | None = None,
-    vary: Ranges | None = None,
-    out: Folder = None,
-    at: str | None = None,
-    freeze: Freeze = None,
-) -> Portrait:
-    """The phase portrait of a specific model: equilibria, cycles and trajectories, and in a plane the nullclines.
-
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        set: New values of parameters or of the starting state, by name.
-        axes: Two variables, with or without ranges; by default the first two.
-        starts: The states at which trajectories start. Each need name only some variables.
-        time: How long each trajectory runs.
-        vary: A parameter with its range. The cycles of that diagram are shown too; in three variables and more, that is
-            how to get the unstable ones.
-        out: A folder for the data and a picture. Without it nothing is written.
-        at: A kind of point of that diagram, such as `homoclinic`. The portrait is taken at the first such point.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        The equilibria and cycles, and every line of the picture.
-    """
-    settings = {
-        "model": model,
-        "set": set,
-        "freeze": freeze,
-        "axes": axes,
-        "starts": starts,
-        "time": time,
-        "vary": vary,
-        "at": at,
-    }
-    return analysed("portrait", settings, out)
+    known, connections, remarks = list[SpecialPoint](), list[Line](), list[str]()
+    for name in settings.vary:
+        scope = Scope(connect=settings.at in TO_CYCLE_KINDS)
+        diagram = diagram_of(backend_named(None), flow.model, settings.vary, scope)
+        if settings.at:
+            there = _points_at(diagram, settings.at, remarks)
+            flow = Flow(flow.model.with_values(there[0].parameters))
+            connections = [Line(point.kind, point.connection.path) for point in there if point.connection]
+        known = diagram.at(flow.model.parameters[name])
+    own = np.array(list(flow.model.variables.values()))
+    starts = [np.array(list((flow.model.variables | start).values())) for start in settings.starts]
+    _log.info("searching for equilibria and cycles of %s", flow.model.name)
+    found, notes = limit_sets(flow, [own, *starts], known)
+    found = [one for one in found if not any(_is_beside(one, line) for line in connections)]
+    portrait = phase_space.portrait_of(flow, found, axes, starts, settings.time, connections)
+    portrait.notes[:0] = remarks + notes
+    return portrait
 
 
-def lyapunov(
-    model: ModelLike,
-    *,
-    set: Values = None,
-    time: float | str | None = None,
-    transient: float | str | None = None,
-    count: int | None = None,
-    tolerance: float | None = None,
-    out: Folder = None,
-    freeze: Freeze = None,
-) -> LyapunovSpectrum:
-    """The Lyapunov exponents of the attractor that the model's starting state leads to.
-
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        set: New values of parameters or of the starting state, by name.
-        time: How long to average. By default it follows from the model's own pace.
-        transient: The least time to run before that. The orbit then runs on until it has settled.
-        count: How many of the greatest exponents to compute, by default all.
-        tolerance: The relative error of a step of the integrator, by default 1e-9.
-        out: A folder for the data and a picture. Without it nothing is written.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        The exponents in falling order, with their errors and the kind of attractor.
-    """
-    settings = {
-        "set": set,
-        "freeze": freeze,
-        "time": time,
-        "transient": transient,
-        "count": count,
-        "tolerance": tolerance,
-    }
-    return analysed("lyapunov", {"model": model} | settings, out)
+def _points_at(diagram: Diagram, kind: str, notes: list[str]) -> list[SpecialPoint]:
+    """Return the first point of this kind, and all others at the same value of the parameter."""
+    ((name, (low, high)),), own = diagram.vary.items(), [point for point in diagram.points if point.kind == kind]
+    if not own:
+        kinds = ", ".join(dict.fromkeys(point.kind for point in diagram.points)) or "none"
+        raise ComputationError(f"the diagram over {name} = {low:g}:{high:g} has no {kind} point; its kinds: {kinds}")
+    value = own[0].parameters[name]
+    there = [point for point in diagram.points if abs(point.parameters[name] - value) < _SAME_PARAMETER * (high - low)]
+    if any(point not in there for point in own):
+        notes.append(f"This is the first {kind} point, at {name} = {value:.7g}; narrow the range for another.")
+    return [own[0], *(point for point in there if point is not own[0])]
 
 
-def orbit_diagram(
-    model: ModelLike,
-    vary: Ranges,
-    *,
-    set: Values = None,
-    variable: str | None = None,
-    values: int | None = None,
-    turns: int | None = None,
-    branches: bool | None = None,
-    doublings: int | None = None,
-    out: Folder = None,
-    freeze: Freeze = None,
-) -> OrbitDiagram:
-    """The local maxima and minima of a variable on the attractors, as one parameter is swept up and down.
-
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        vary: One parameter with its range.
-        set: New values of parameters or of the starting state, by name.
-        variable: The variable to record, by default the last.
-        values: How many values of the parameter to take, by default 1000.
-        turns: For how many oscillations an aperiodic orbit is recorded, by default 100.
-        branches: False leaves out the continued branches of equilibria and cycles.
-        doublings: Through how many period doublings in a row those are followed, by default 1.
-        out: A folder for the data and a picture. Without it nothing is written.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        The attractors at each value, with their regimes and extremes.
-    """
-    settings = {"vary": vary, "set": set, "freeze": freeze, "variable": variable, "values": values, "turns": turns}
-    return analysed("orbit_diagram", {"model": model} | settings | {"branches": branches, "doublings": doublings}, out)
+def _is_beside(cycle: LimitSet, connection: Line) -> bool:
+    a, b = (np.array([one.states.min(axis=0), one.states.max(axis=0)]) for one in (cycle, connection))
+    return bool((np.abs(a - b) <= _SAME_EXTENT * (b[1] - b[0])).all())
 
 
-def return_map(
-    model: ModelLike,
-    *,
-    set: Values = None,
-    section: str | None = None,
-    maxima: str | None = None,
-    minima: str | None = None,
-    count: int | None = None,
-    out: Folder = None,
-    freeze: Freeze = None,
-) -> ReturnMap:
-    """Successive crossings of a Poincaré section, on the attractor that the starting state leads to.
+def spectrum_of(model: Model, time: float | None, transient: float, count: int, tolerance: float) -> LyapunovSpectrum:
+    """Return the `count` greatest Lyapunov exponents of the attractor that the starting state leads to."""
+    from genbif_core.dynamics.attractors.exponents import lyapunov_spectrum
+    from genbif_core.dynamics.attractors.orbiter import Orbiter
 
-    Give at most one of `section`, `maxima` and `minima`. By default the maxima of the last variable are taken.
-
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        set: New values of parameters or of the starting state, by name.
-        section: An equation such as `"z = r - 1"`. It is crossed where its left side rises above its right.
-        maxima: A variable whose local maxima are the crossings.
-        minima: A variable whose local minima are the crossings.
-        count: How many crossings to record, by default 2000.
-        out: A folder for the data and a picture. Without it nothing is written.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        The time and the state of each crossing.
-    """
-    settings = {"set": set, "freeze": freeze, "section": section, "maxima": maxima, "minima": minima, "count": count}
-    return analysed("return_map", {"model": model} | settings, out)
+    spectrum = lyapunov_spectrum(Orbiter(model, tolerance), time, transient, count)
+    for name, text in conserved_totals(model).items():
+        remedy = f"; with {name} set, it is left out" * (name not in model.variables)
+        spectrum.notes.append(f"{text} is conserved, so one exponent is zero for that alone{remedy}.")
+    return spectrum
 
 
-def basins(
-    model: ModelLike,
-    axes: Ranges,
-    *,
-    set: Values = None,
-    grid: int | str | Sequence[int] | None = None,
-    turns: int | None = None,
-    out: Folder = None,
-    freeze: Freeze = None,
-) -> Basins:
-    """Which attractor each starting state leads to, on a grid in the plane of two variables.
+def orbit_diagram_of(model: Model, variable: str, settings: Any, threads: int) -> OrbitDiagram:
+    """Return the orbit diagram, for the `vary`, `values`, `turns`, `branches` and `doublings` of the settings."""
+    from genbif_core.dynamics.attractors.sweeps import Sweeper
 
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        axes: Two variables with their ranges. The others start at the model's values.
-        set: New values of parameters or of the starting state, by name.
-        grid: The cells along both axes, by default 60, or along each, as `"80x60"`.
-        turns: How many oscillations an orbit has to reach a known attractor, by default 500.
-        out: A folder for the data and a picture. Without it nothing is written.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
-
-    Returns:
-        The attractors, and for each cell the one that it leads to.
-    """
-    return analysed(
-        "basins", {"model": model, "axes": axes, "set": set, "freeze": freeze, "grid": grid, "turns": turns}, out
-    )
+    diagram, notes = None, []
+    if settings.branches:
+        try:
+            scope = Scope(doublings=settings.doublings, connect=False)
+            diagram = diagram_of(backend_named(None), model, settings.vary, scope)
+        except (ComputationError, InputError) as error:
+            notes.append(f"No branches are drawn: {error}")
+    sweeper = Sweeper(model, settings.vary, variable, settings.values, settings.turns)
+    result = sweeper.run(diagram, min(threads, available_cores()))
+    result.notes += notes
+    return result
 
 
-def regime_map(
-    model: ModelLike,
-    vary: Ranges,
-    *,
-    set: Values = None,
-    grid: int | str | Sequence[int] | None = None,
-    turns: int | None = None,
-    out: Folder = None,
-    freeze: Freeze = None,
-) -> RegimeMap:
-    """Equilibrium, cycle, torus, chaos or extinction, on a grid in the plane of two parameters.
+class PoincareSection:
+    """A checked section. For the `kind` `section`, `text` is an equation; for `maxima` and `minima`, a variable."""
 
-    Args:
-        model: A specific model: a shipped name, a file, or a `Model`.
-        vary: Two parameters with their ranges.
-        set: New values of parameters or of the starting state, by name.
-        grid: The cells along both axes, by default 40, or along each, as `"80x60"`.
-        turns: How many oscillations an orbit has to settle, by default 400. It has as many again for its Lyapunov
-            exponents.
-        out: A folder for the data and a picture. Without it nothing is written.
-        freeze: Variables, or the time, to make parameters: names, or `{"t": 100}` with their values.
+    def __init__(self, model: Model, kind: str, text: str) -> None:
+        self.model, variables = model, list(model.variables)
+        self.name = text if kind == "section" else kind
+        self.variable = None if kind == "section" else text
+        # The section is crossed where the formula `probe` falls through zero.
+        if self.variable:
+            self.probe = model.equations[variables.index(text)] * (-1 if kind == "minima" else 1)
+            return
+        if len(sides := text.split("=")) != 2:
+            raise InputError(f"expected an equation such as {variables[0]} = 1, not '{text}'")
+        scope = symbols([*variables, *model.parameters]) | model.definitions
+        self.probe = parse(sides[1], scope) - parse(sides[0], scope)
+        if not set(names_in(self.probe)) & set(variables):
+            raise InputError(f"'{text}' has no variable in it")
 
-    Returns:
-        The regime and the greatest Lyapunov exponent in each cell.
-    """
-    return analysed(
-        "regime_map", {"model": model, "vary": vary, "set": set, "freeze": freeze, "grid": grid, "turns": turns}, out
-    )
+    def return_map(self, count: int) -> ReturnMap:
+        """Return so many successive crossings, on the attractor that the starting state leads to."""
+        from genbif_core.dynamics.attractors.crossings import return_map
+
+        return return_map(self.model, self.probe, self.name, self.variable, count)
+
+
+def basins_of(model: Model, axes: Box, grid: Sequence[int], turns: int) -> Basins:
+    """Return the attractor that each starting state leads to. `grid` has the cells along each of the two axes."""
+    from genbif_core.dynamics.attractors.grids import BasinFinder
+
+    return BasinFinder(model, turns).run(axes, (grid[1], grid[0]))
+
+
+def regimes_of(model: Model, vary: Box, grid: Sequence[int], turns: int, rows: slice, threads: int | None) -> RegimeMap:
+    """Return the regime in each cell of these `rows` of a plane. `grid` has the cells along each of the two axes."""
+    from genbif_core.dynamics.attractors.grids import regime_map
+
+    return regime_map(model, vary, (grid[1], grid[0]), turns, rows, threads or available_cores())

@@ -12,7 +12,6 @@ import typer
 
 from genbif_core.errors import ComputationError, InputError, Interrupted, OutOfMemory
 from genbif_core.store.cells import cell_text, shown_columns
-from genbif_core.watchdog import stoppable
 
 _partial_views: list[Callable[[Any, BaseException], None]] = []
 _log = logging.getLogger("genbif")
@@ -35,6 +34,8 @@ class _Progress(logging.Handler):
 @contextlib.contextmanager
 def exit_status() -> Iterator[None]:
     """Show progress, and turn a failure into one message and its status."""
+    from genbif_core.watchdog import stoppable
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     handler = _Progress()
@@ -78,28 +79,32 @@ def showing_partial(show: Callable[[Any, BaseException], None]) -> Iterator[None
 
 
 def show_result(result: Any, folder: Path, as_json: bool, error: BaseException | None = None) -> None:
-    if as_json:
-        marks = {"partial": True} if result and result.is_partial else {}
-        print_json(result.summary(folder.absolute()) | marks if result else {}, error)
-    if result is None:
+    # There may be no partial result, and a plugin's stage may return any object that can save itself.
+    if not hasattr(result, "overview"):
+        if as_json:
+            print_json({}, error)
+        if error is None:
+            _say(f"the data are in {folder}")
         return
+    if as_json:
+        print_json(result.summary(folder.absolute()) | ({"partial": True} if result.is_partial else {}), error)
     if not as_json and result.kind == "generalization":
         print(_printable(result.text()), end="")
     elif not as_json:
         is_plane = result.kind == "diagram" and len(result.vary) == 2
         nothing = "no point of codimension two found" if is_plane else "none found"
         _print_table(result.overview(), nothing + " so far" * result.is_partial)
-        for rows in result.further_tables() if result.kind in ("surfaces", "sample", "lyapunov") else ():
+        for rows in result.further_tables():
             print()
             _print_table(rows)
-        if "branches" in (summary := result.summary()) or result.kind == "comparison":
-            _show_branches(result, summary)
+        if result.kind in ("diagram", "combined", "comparison"):
+            _show_branches(result, result.summary())
     # After a stop, its one message says where the result is.
     if isinstance(error, Interrupted | OutOfMemory):
         return
-    for note in result.notes:
+    for note in getattr(result, "notes", []):
         _say(f"note: {note}")
-    _say(f"data and figure are in {folder}")
+    _say(f"data and figure are in {folder}" if (folder / "figure.png").exists() else f"the data are in {folder}")
 
 
 def _show_branches(result: Any, summary: Mapping[str, Any]) -> None:
@@ -169,7 +174,7 @@ def show_catalogue(listing: Mapping[str, Mapping[str, str]], as_json: bool) -> N
     if as_json:
         print_json(listing)
         return
-    width = max(len(name) for entries in listing.values() for name in entries)
+    width = max((len(name) for entries in listing.values() for name in entries), default=0)
     sections = [
         "\n".join([title.replace("_", " "), *(f"  {name:{width}}  {text}".rstrip() for name, text in entries.items())])
         for title, entries in listing.items()
@@ -178,7 +183,7 @@ def show_catalogue(listing: Mapping[str, Mapping[str, str]], as_json: bool) -> N
 
 
 def show_text(text: str) -> None:
-    """Redirected, it is a file, which must be whole and in UTF-8 whatever the locale."""
+    """Print the text of a file. Where the output is redirected, it is written unescaped and in UTF-8."""
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.buffer.write(text.encode(errors="surrogateescape"))
     else:
@@ -219,7 +224,7 @@ def _print_table(rows: Sequence[Mapping[str, Any]], if_empty: str = "") -> None:
 
 
 def _printable(text: str) -> str:
-    """A user's text cannot steer the terminal."""
+    """Escape control characters, so that a user's text cannot steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 

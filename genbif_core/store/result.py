@@ -63,6 +63,10 @@ class Result(ABC):
         """The table with no more columns than a terminal should show."""
         return self.table()
 
+    def further_tables(self) -> list[list[Row]]:
+        """The tables that a terminal shows below the `overview`."""
+        return []
+
     def sweep_rows(self) -> list[Row]:
         """The few rows that a sweep keeps of it."""
         return self.table()

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from genbif_core.analyses.calling import Folder
+from genbif_core.calls.keeping import Folder
 from genbif_core.cores import available_cores
 from genbif_core.errors import ComputationError, InputError, Interrupted
 from genbif_core.registry import plugin_manager

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from genbif_core import hookimpl
-from genbif_core.registry import provided
+from genbif_core.toolkit.stages import provided
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the folders as package data. In a checkout they stand at its top.

@@ -13,7 +13,7 @@ from processes import PATIENCE, genbif_command, read_until, started
 
 import genbif_core as genbif
 from genbif_core import cores
-from genbif_core.analyses import calling
+from genbif_core.calls import keeping
 from genbif_core.continuation.arclength.follower import Follower
 from genbif_core.dynamics.attractors import grids, sweeps
 from genbif_core.dynamics.attractors.orbiter import Traveller
@@ -251,7 +251,7 @@ def test_a_partial_result_replaces_no_finished_one_and_goes_with_the_next(here, 
 
 def test_a_stage_that_calls_an_analysis_keeps_what_that_had(here, monkeypatch):
     at_call(monkeypatch, Integration, "at", 100)
-    assert len(interrupted(lambda out: calling.kept(lambda: genbif.simulate("lorenz", 5), out)).time) >= 100
+    assert len(interrupted(lambda out: keeping.kept(lambda: genbif.simulate("lorenz", 5), out)).time) >= 100
 
 
 def test_a_large_partial_result_leaves_out_only_the_table_that_repeats_its_arrays(here, monkeypatch):

@@ -1,1 +1,1 @@
-"""The kinds of job in a study."""
+"""The shipped analyses. After a change to a stage's settings, description or call, run `make stubs`."""

@@ -8,33 +8,25 @@ from pydantic import BeforeValidator, Field
 
 from genbif_core import (
     Basins,
-    ComputationError,
     InputError,
     LyapunovSpectrum,
+    Model,
     OrbitDiagram,
     RegimeMap,
     Result,
     ReturnMap,
-    Scope,
     Stage,
     hookimpl,
 )
-from genbif_core.cores import available_cores
-from genbif_core.dynamics.flow import Flow
-from genbif_core.errors import unknown
-from genbif_core.inputs.schema import Count, Formula, Name, Number, Range
-from genbif_core.inputs.source import NO_SOURCE, Source
-from genbif_core.model.expression import names_in
-from genbif_core.model.parser import parse, symbols
-from genbif_core.model.reduction import conserved_totals
-from genbif_core.plot.options import PanelOptions
-from genbif_core.registry import backend_named
-from genbif_core.systems.jumps import refuse_jumps
-from genbif_plugins.stages.settings import ModelSettings, check_start, diagram_of, document_of, model_of, numbered_parts
+from genbif_core.toolkit import stages as toolkit
+from genbif_core.toolkit.stages import Call, Count, Formula, ModelSettings, Name, Number, Option, PanelOptions, Source
+from genbif_plugins.stages.settings import Doublings, Duration, Jobs, Part, Vary, numbered_parts
+
+_NO_AXES = "say which starting states to try, as in --axis X=0:1 --axis Y=0:2"
 
 
 def _as_pair(value: Any) -> Any:
-    """One number for both axes, or two as in 80x60."""
+    """Read one number for both axes, or two as in 80x60."""
     parts = re.split("[x×]", value) if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
     if len(parts) not in (1, 2):
         raise InputError("expected one number of cells, or two such as 80x60")
@@ -42,89 +34,86 @@ def _as_pair(value: Any) -> Any:
 
 
 _Cells = Annotated[Count, Field(ge=2, le=2000)]
-_Grid = Annotated[tuple[_Cells, _Cells], BeforeValidator(_as_pair)]
+_Grid = Annotated[
+    tuple[_Cells, _Cells],
+    BeforeValidator(_as_pair),
+    Field(description="The cells along both axes, or along each as in `80x60`"),
+    Option("N[xM]", accepts="int | str | Sequence[int]"),
+]
 _Turns = Annotated[Count, Field(ge=16, le=100_000)]
 
 
-class _OrbitStage(Stage):
-    """`ranges` is how many parameters it takes under `vary`."""
-
+class _OrbitStage(toolkit.ModelStage):
+    # How many parameters it takes under `vary`.
     ranges = 0
 
-    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
-        super().__init__(settings, source)
+    def load(self) -> Model:
         named = [getattr(self.settings, key, None) or "" for key in ("variable", "maxima", "minima")]
-        # An orbit keeps its own total, so only a range of parameters needs the reduction.
-        self.model = model_of(self.settings, source, bool(self.ranges), [*named, *getattr(self.settings, "axes", ())])
-        self.variables = list(self.model.variables)
-        if self.ranges and len(self.settings.vary) != self.ranges:
+        kept = [*named, *getattr(self.settings, "axes", ())]
+        # An orbit keeps its conserved totals by itself, so only a range of parameters needs the reduced model.
+        return toolkit.model_of(self.settings, self.source, reduces=bool(self.ranges), kept=kept)
+
+    def check(self) -> None:
+        self.variables, vary = list(self.model.variables), getattr(self.settings, "vary", {})
+        if len(vary) != self.ranges:
             wanted = "1 parameter" if self.ranges == 1 else f"{self.ranges} parameters"
-            raise source.error(f"this takes {wanted} to vary, not {len(self.settings.vary)}", "vary")
-        middles = {name: sum(ends) / 2 for name, ends in (self.settings.vary if self.ranges else {}).items()}
-        for name in middles:
-            with source.at("vary", name):
-                self.model.check_parameter(name)
-        with source.at("model"):
-            refuse_jumps(self.model, middles)
-        with source.at("set" if self.settings.set else "model"):
-            self.check_start(Flow(self.model.with_values(middles)))
-
-    def check_start(self, flow: Flow) -> None:
-        check_start(flow, self.model.variables)
-
-    def check_variable(self, name: str, *place: str) -> None:
-        if name not in self.variables:
-            raise self.source.error(unknown("variable", name, self.variables), *place)
-
-    def document(self) -> dict[str, Any]:
-        return document_of(self.settings, self.model)
+            raise self.source.error(f"this takes {wanted} to vary, not {len(vary)}", "vary")
+        super().check()
+        self.check_continuous()
+        # With axes, each cell has a start of its own.
+        if not hasattr(self.settings, "axes"):
+            self.check_start(changes={name: sum(ends) / 2 for name, ends in vary.items()})
 
 
 class Lyapunov(_OrbitStage):
+    """The attractor is the one that a specific model's starting state leads to."""
+
     name = "lyapunov"
     description = "The Lyapunov exponents of an attractor, with their errors"
 
     class Settings(ModelSettings):
-        time: Annotated[Number, Field(gt=0)] | None = None
-        transient: Number = Field(0, ge=0)
-        count: Annotated[Count, Field(ge=1)] | None = None
-        tolerance: Number = Field(1e-9, ge=1e-13, le=1e-3)
+        time: Duration = Field(
+            None, description="How long to average; more lessens the error. By default it follows the model's own pace"
+        )
+        transient: Annotated[Number, Option("T")] = Field(
+            0, ge=0, description="The least time to run before that. The orbit then runs on until it has settled"
+        )
+        count: Count | None = Field(None, ge=1, description="How many of the greatest exponents, by default all")
+        tolerance: Number = Field(1e-9, ge=1e-13, le=1e-3, description="The relative error of a step of the integrator")
 
-    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
-        super().__init__(settings, source)
-        if (self.settings.count or 1) > len(self.variables):
-            raise source.error(f"{self.model.name} has only {len(self.variables)} exponents", "count")
+    def check(self) -> None:
+        super().check()
+        self.count = self.settings.count or len(self.variables)
+        if self.count > len(self.variables):
+            raise self.source.error(f"{self.model.name} has only {len(self.variables)} exponents", "count")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_spectrum(source)
 
     def run(self, inputs: Mapping[str, Result]) -> LyapunovSpectrum:
-        from genbif_core.dynamics.attractors.exponents import lyapunov_spectrum
-        from genbif_core.dynamics.attractors.orbiter import Orbiter
-
-        settings, orbiter = self.settings, Orbiter(self.model, self.settings.tolerance)
-        spectrum = lyapunov_spectrum(orbiter, settings.time, settings.transient, settings.count or len(self.variables))
-        for name, text in conserved_totals(self.model).items():
-            remedy = f"; with {name} set, it is left out" * (name not in self.variables)
-            spectrum.notes.append(f"{text} is conserved, so one exponent is zero for that alone{remedy}.")
-        return spectrum
+        """Return the exponents in falling order, with their errors and the kind of attractor."""
+        settings = self.settings
+        return toolkit.spectrum_of(self.model, settings.time, settings.transient, self.count, settings.tolerance)
 
 
 class Orbits(_OrbitStage):
+    """For this orbit diagram, the parameter is swept up and down."""
+
     name = "orbit_diagram"
     description = "A variable's extremes on the attractors along a parameter, over the continued branches"
+    call = Call(command="orbits", positional=("vary",))
     ranges, threads = 1, 2
 
     class Settings(ModelSettings):
-        vary: dict[Name, Range]
-        variable: Name | None = None
-        values: Count = Field(1000, ge=2, le=100_000)
-        turns: _Turns = 100
-        branches: bool = True
-        doublings: int = Field(1, ge=0, le=8)
+        vary: Vary = Field(description="One parameter with its range")
+        variable: Name | None = Field(None, description="The variable to record, by default the last")
+        values: Count = Field(1000, ge=2, le=100_000, description="How many values of the parameter to take")
+        turns: _Turns = Field(100, description="For how many oscillations an aperiodic orbit is recorded")
+        branches: bool = Field(True, description="Whether to continue the branches of equilibria and cycles too")
+        doublings: Doublings = 1
 
-    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
-        super().__init__(settings, source)
+    def check(self) -> None:
+        super().check()
         self.variable = self.model.spelling(self.settings.variable or self.variables[-1])
         self.check_variable(self.variable, "variable")
 
@@ -132,106 +121,88 @@ class Orbits(_OrbitStage):
         options.check_for_orbits([*self.settings.vary, self.variable], source)
 
     def run(self, inputs: Mapping[str, Result]) -> OrbitDiagram:
-        from genbif_core.dynamics.attractors.sweeps import Sweeper
-
-        settings, diagram, notes = self.settings, None, []
-        if settings.branches:
-            try:
-                scope = Scope(doublings=settings.doublings, connect=False)
-                diagram = diagram_of(backend_named(None), self.model, settings.vary, scope)
-            except (ComputationError, InputError) as error:
-                notes.append(f"No branches are drawn: {error}")
-        sweeper = Sweeper(self.model, settings.vary, self.variable, settings.values, settings.turns)
-        result = sweeper.run(diagram, min(self.threads or 2, available_cores()))
-        result.notes += notes
-        return result
+        """Return the attractors at each value, with their regimes and extremes."""
+        return toolkit.orbit_diagram_of(self.model, self.variable, self.settings, self.threads or 2)
 
 
 class Poincare(_OrbitStage):
+    """Give at most one of `section`, `maxima` and `minima`. By default the maxima of the last variable are taken."""
+
     name = "return_map"
     description = "An attractor's crossings of a section, or a variable's successive maxima or minima"
+    call = Call(command="poincare")
 
     class Settings(ModelSettings):
-        section: Formula | None = None
-        maxima: Name | None = None
-        minima: Name | None = None
-        count: Count = Field(2000, ge=2, le=1_000_000)
+        section: Annotated[Formula | None, Option("EQUATION")] = Field(
+            None, description="A Poincaré section such as `z=27`, crossed where the left side rises above the right"
+        )
+        maxima: Name | None = Field(None, description="A variable whose local maxima are the crossings")
+        minima: Name | None = Field(None, description="A variable whose local minima are the crossings")
+        count: Count = Field(2000, ge=2, le=1_000_000, description="How many crossings to record")
 
-    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
-        super().__init__(settings, source)
-        given = [key for key in ("section", "maxima", "minima") if getattr(self.settings, key)]
-        if len(given) > 1:
-            raise source.error(f"give either '{given[0]}' or '{given[1]}', not both", given[1])
-        self.section, self.variable = given[0] if given else "maxima", None
-        if self.section != "section":
-            self.variable = self.model.spelling(getattr(self.settings, self.section) or self.variables[-1])
-            self.check_variable(self.variable, self.section)
-            self.probe = self.model.equations[self.variables.index(self.variable)] * (1 - 2 * (given == ["minima"]))
-            return
-        self.section = self.settings.section
-        with source.at("section"):
-            if len(sides := self.section.split("=")) != 2:
-                raise InputError(f"expected an equation such as {self.variables[0]} = 1, not '{self.section}'")
-            scope = symbols([*self.variables, *self.model.parameters]) | self.model.definitions
-            self.probe = parse(sides[1], scope) - parse(sides[0], scope)
-            if not set(names_in(self.probe)) & set(self.variables):
-                raise InputError(f"'{self.section}' has no variable in it")
+    def check(self) -> None:
+        super().check()
+        kind, *others = [key for key in ("section", "maxima", "minima") if getattr(self.settings, key)] or ["maxima"]
+        if others:
+            raise self.source.error(f"give either '{kind}' or '{others[0]}', not both", others[0])
+        text = getattr(self.settings, kind) or self.variables[-1]
+        if kind != "section":
+            self.check_variable(text := self.model.spelling(text), kind)
+        with self.source.at(kind):
+            self.section = toolkit.PoincareSection(self.model, kind, text)
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_return_map(self.variables, source)
 
     def run(self, inputs: Mapping[str, Result]) -> ReturnMap:
-        from genbif_core.dynamics.attractors.crossings import return_map
-
-        return return_map(self.model, self.probe, self.section, self.variable, self.settings.count)
+        """Return the time and the state of each crossing."""
+        return self.section.return_map(self.settings.count)
 
 
 class BasinMap(_OrbitStage):
     name = "basins"
     description = "The basins of attraction in a plane of starting states"
+    call = Call(positional=("axes",))
 
     class Settings(ModelSettings):
-        axes: dict[Name, Range]
-        grid: _Grid = (60, 60)
-        turns: _Turns = 500
+        axes: Annotated[Vary, Option(flag="--axis", missing=_NO_AXES)] = Field(
+            description="Two variables with their ranges. The others start at the model's values"
+        )
+        grid: _Grid = Field(60, validate_default=True)
+        turns: _Turns = Field(500, description="How many oscillations an orbit has to reach a known attractor")
 
-    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
-        super().__init__(settings, source)
-        for name in self.settings.axes:
-            self.check_variable(name, "axes", name)
+    def check(self) -> None:
+        super().check()
+        self.check_variables(self.settings.axes, "axes")
         if len(self.settings.axes) != 2:
-            raise source.error(f"a map of basins has two variables as axes, not {len(self.settings.axes)}", "axes")
-
-    def check_start(self, flow: Flow) -> None:
-        """Each cell has a start of its own."""
+            raise self.source.error(f"a map of basins has two variables as axes, not {len(self.settings.axes)}", "axes")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_grid(self.settings.axes, source)
 
     def run(self, inputs: Mapping[str, Result]) -> Basins:
-        from genbif_core.dynamics.attractors.grids import BasinFinder
-
-        return BasinFinder(self.model, self.settings.turns).run(self.settings.axes, self.settings.grid[::-1])
+        """Return the attractors, and for each cell the one that it leads to."""
+        return toolkit.basins_of(self.model, self.settings.axes, self.settings.grid, self.settings.turns)
 
 
 class Regimes(_OrbitStage):
     name = "regime_map"
     description = "Equilibrium, cycle, torus, chaos or extinction, in a plane of parameters"
+    call = Call(command="regimes", positional=("vary",))
     ranges, threads = 2, None
 
     class Settings(ModelSettings):
-        vary: dict[Name, Range]
-        grid: _Grid = (40, 40)
-        turns: _Turns = 400
-        jobs: int = Field(1, ge=1, le=2000)
-        # Which of the jobs this is. A study fills it in.
-        part: int | None = Field(None, ge=1)
+        vary: Vary = Field(description="Two parameters with their ranges")
+        grid: _Grid = Field(40, validate_default=True)
+        turns: _Turns = Field(400, description="How many oscillations an orbit has to settle, and then for exponents")
+        jobs: Jobs = Field(1, ge=1, le=2000)
+        part: Part = None
 
-    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
-        super().__init__(settings, source)
+    def check(self) -> None:
+        super().check()
         self.jobs = min(self.settings.jobs, self.settings.grid[1])
         if (self.settings.part or 1) > self.jobs:
-            raise source.error(f"this map has only {self.jobs} parts", "part")
+            raise self.source.error(f"this map has only {self.jobs} parts", "part")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_grid(self.settings.vary, source, has_curves=True)
@@ -243,12 +214,10 @@ class Regimes(_OrbitStage):
         return RegimeMap.merged(cast(Iterator[RegimeMap], parts))
 
     def run(self, inputs: Mapping[str, Result]) -> RegimeMap:
-        from genbif_core.dynamics.attractors.grids import regime_map
-
+        """Return the regime and the greatest Lyapunov exponent in each cell."""
         settings = self.settings
         rows = slice(settings.part - 1, None, self.jobs) if settings.part else slice(None)
-        threads = self.threads or available_cores()
-        return regime_map(self.model, settings.vary, settings.grid[::-1], settings.turns, rows, threads)
+        return toolkit.regimes_of(self.model, settings.vary, settings.grid, settings.turns, rows, self.threads)
 
 
 @hookimpl

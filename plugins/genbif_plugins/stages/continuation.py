@@ -1,19 +1,17 @@
 """The stage that computes a specific model's bifurcation diagram."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from pydantic import Field
 
 from genbif_core import ComputationError, Diagram, End, Model, Result, Scope, Stage, hookimpl
-from genbif_core.inputs.schema import Name, Range
-from genbif_core.inputs.source import NO_SOURCE, Source
-from genbif_core.loading import load_specific
-from genbif_core.plot.options import PanelOptions
-from genbif_core.registry import ready_backend
-from genbif_plugins.stages.settings import ModelSettings, diagram_of, model_of
+from genbif_core.toolkit import stages as toolkit
+from genbif_core.toolkit.stages import Call, ModelSettings, ModelStage, PanelOptions, Source
+from genbif_plugins.stages.settings import Doublings, Vary
 
+# The work for a cycle grows with the cube of the number of variables.
 _MAX_SIZE_FOR_CYCLES = 100
 _CYCLES_SKIPPED = (
     f"No cycles were followed, since with over {_MAX_SIZE_FOR_CYCLES} variables that can take hours. "
@@ -22,42 +20,50 @@ _CYCLES_SKIPPED = (
 
 
 class DiagramSettings(ModelSettings):
-    vary: dict[Name, Range] = Field(default_factory=dict)
-    cycles: bool = Scope.cycles
-    doublings: int = Field(Scope.doublings, ge=0, le=8)
-    connect: bool = Scope.connect
+    vary: Vary = Field(
+        {}, description="One or two parameters with their ranges, by default the model's own", examples=[{"K": (1, 30)}]
+    )
+    cycles: bool = Field(
+        Scope.cycles,
+        description=f"Whether to follow cycles. By default they are, up to {_MAX_SIZE_FOR_CYCLES} variables",
+    )
+    doublings: Doublings = Scope.doublings
+    connect: bool = Field(Scope.connect, description="Whether to try orbits to saddle cycles, in three variables")
 
 
-class Continuation(Stage):
+class Continuation(ModelStage):
+    """It has the equilibria and the cycles. In two parameters, it has the curves of their bifurcations."""
+
     name = "continuation"
     description = "The bifurcation diagram of a specific model"
+    call = Call("diagram", positional=("vary",), is_quick=True)
 
     class Settings(DiagramSettings):
-        backend: str | None = None
+        backend: str | None = Field(None, description="The continuation package, by default `native`")
 
-    def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
-        super().__init__(settings, source)
+    def load(self) -> Model:
         self.vary: dict[str, tuple[float, float]] = self.settings.vary
-        model = load_specific(self.settings.model, source.under("model"))
+        model = toolkit.load_specific(self.settings.model, self.source.under("model"))
         if not self.vary:
             self.vary |= model.defaults.vary
         if not self.vary:
-            raise source.error(_what_to_vary(model), "vary")
-        self.scope = Scope(self.settings.cycles, self.settings.doublings, self.settings.connect)
-        self.model = model_of(self.settings.model_copy(update={"model": model}), source)
+            raise self.source.error(_what_to_vary(model), "vary")
+        return toolkit.model_of(self.settings.model_copy(update={"model": model}), self.source)
+
+    def check(self) -> None:
+        super().check()
         is_large = len(self.model.variables) > _MAX_SIZE_FOR_CYCLES
         self.skips_cycles = is_large and "cycles" not in self.settings.model_fields_set
-        self.scope = replace(self.scope, cycles=False) if self.skips_cycles else self.scope
+        cycles = self.settings.cycles and not self.skips_cycles
+        self.scope = Scope(cycles, self.settings.doublings, self.settings.connect)
         self.notes = [_CYCLES_SKIPPED] if self.skips_cycles else []
-        for name in self.vary:
-            with source.at("vary", name):
-                self.model.check_parameter(name)
-        with source.at("backend"):
-            self.backend = ready_backend(self.settings.backend)
+        with self.source.at("backend"):
+            self.backend = toolkit.ready_backend(self.settings.backend)
         if len(self.vary) not in self.backend.free_parameters:
             counts = " or ".join(map(str, self.backend.free_parameters))
             wanted = f"{counts} parameter{'s' * (counts != '1')}"
-            raise source.error(f"the {self.backend.name} backend takes {wanted} to vary, not {len(self.vary)}", "vary")
+            cause = f"the {self.backend.name} backend takes {wanted} to vary, not {len(self.vary)}"
+            raise self.source.error(cause, "vary")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_diagram(list(self.model.variables), list(self.vary), source, list(self.model.definitions))
@@ -74,17 +80,18 @@ class Continuation(Stage):
         if not isinstance(model.get("generalizes"), str):
             model.pop("generalizes", None)
         scope = asdict(self.scope)
-        # A study's job would take `cycles: false` for the user's own wish, and leave no note.
+        # A study's job would take `cycles: false` for the user's own wish, and so would not note what it left out.
         if self.skips_cycles:
             del scope["cycles"]
         return {"model": model, "vary": self.vary, "backend": self.backend.name, **scope}
 
     def run(self, inputs: Mapping[str, Result]) -> Diagram:
-        diagram = diagram_of(self.backend, self.model, self.vary, self.scope)
+        """Return the branches with their stability, and the special points on them."""
+        diagram = toolkit.diagram_of(self.backend, self.model, self.vary, self.scope)
         diagram.notes += self.notes
         for index, branch in enumerate(diagram.branches):
             for end, values in zip(branch.ends, branch.parameters[[0, -1]], strict=True):
-                # Any other branch that stalls gets a note: the equilibria are a result without it.
+                # A stalled branch of another kind gets only a note, since the equilibria are a result without it.
                 if end is End.STALLED and branch.kind == "equilibrium":
                     place = ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.vary, values, strict=True))
                     raise ComputationError(f"branch {index} is incomplete. At {place} {end.message}", diagram)

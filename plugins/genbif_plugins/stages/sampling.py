@@ -1,108 +1,72 @@
 """The stage that samples a class's parameters, in one job or in several."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from genbif_core import ComputationError, InputError, Result, Sample, Schema, Stage, hookimpl
-from genbif_core.cores import available_cores
-from genbif_core.errors import unknown
-from genbif_core.generalized.distributions import Distributed, NameGroup
-from genbif_core.generalized.sampling.design import Design, chosen_ranges
-from genbif_core.generalized.sampling.tally import Tally, pairs_of
-from genbif_core.inputs.schema import Count, Name, as_list
-from genbif_core.inputs.source import NO_SOURCE, Source
-from genbif_core.loading import load_generalized
-from genbif_core.plot.options import PanelOptions
-from genbif_core.unfinished import nested
-from genbif_plugins.stages.settings import as_axes, numbered_parts
+from genbif_core import Result, Sample, Schema, Stage, hookimpl
+from genbif_core.toolkit.stages import NO_SOURCE, Call, Count, Name, Option, PanelOptions, SamplingPlan, Source, as_list
+from genbif_plugins.stages.settings import Jobs, Part, as_axes, numbered_parts
 
-_MAX_PAIRED = 64
+_Samples = Annotated[Count, Option(accepts="float | str", missing="say how many samples to draw, as in --samples 1e6")]
+_Drawn = Annotated[
+    SamplingPlan.Distributions,
+    BeforeValidator(as_axes),
+    Option("NAME=LOW:HIGH", form="names", accepts="Mapping[str, Any] | Sequence[str]"),
+]
+_Paired = Annotated[list[Name], BeforeValidator(as_list), Field(max_length=SamplingPlan.MAX_PAIRED)]
 
 
 class Sampling(Stage):
+    """The model's own ranges are drawn too, unless `set` fixes or ties them."""
+
     name = "sampling"
     description = "Stability statistics of a generalized model, from random parameters or webs"
+    call = Call("sample", positional=("samples",))
 
     class Settings(Schema):
-        model: Any
-        samples: Count = Field(ge=1, le=10**15)
-        seed: int = Field(0, ge=0)
-        vary: Annotated[dict[NameGroup, Distributed | None], BeforeValidator(as_axes)] = Field(default_factory=dict)
-        set: dict[Name, Any] = Field(default_factory=dict)
-        bins: int = Field(20, ge=2, le=100)
-        pairs: Annotated[list[Name], BeforeValidator(as_list), Field(max_length=_MAX_PAIRED)] | None = None
-        eigenvalues: bool = False
-        threads: int | None = Field(None, ge=1, le=4096)
-        jobs: int = Field(1, ge=1, le=10_000)
-        # Which of the jobs this is. A study fills it in.
-        part: int | None = Field(None, ge=1)
+        model: Any = Field(description="A generalized model's name or file")
+        samples: _Samples = Field(ge=1, le=10**15, description="How many to draw, such as 1e6")
+        seed: Annotated[int, Option("S")] = Field(0, ge=0, description="The seed of the random numbers")
+        vary: _Drawn = Field(
+            {},
+            description="What to draw: a uniform range, `a=log:0.01:1`, `a,b,c=simplex`, or just a name",
+            examples=[{"a": (0, 1), "r": "log:0.01:1", "u, v, w": "simplex"}],
+        )
+        set: dict[Name, Any] = Field({}, description="Values that fix parameters, or formulas that tie them to others")
+        bins: int = Field(20, ge=2, le=100, description="The bins along each parameter")
+        pairs: Annotated[_Paired | None, Option(flag="--pair")] = Field(
+            None, description="The parameters among which pairs are counted, by default all"
+        )
+        eigenvalues: bool = Field(False, description="Compute them for every sample, in place of the fast test")
+        threads: int | None = Field(None, ge=1, le=4096, description="By default one a core. The result is the same")
+        jobs: Jobs = Field(1, ge=1, le=10_000)
+        part: Part = None
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
-        self.model = load_generalized(self.settings.model, source.under("model"))
-        with source.at("set"):
-            self.model = self.model.with_values(self.settings.set)
-        with source.at("vary" if self.settings.vary else "model"):
-            self.ranges = chosen_ranges(self.model, self.settings.vary, self.settings.set, source.under("vary"))
-            self.design = Design(self.model, self.ranges)
-        self.names = [column.name for column in self.design.columns]
-        for name in self.settings.pairs or ():
-            if name not in self.names:
-                raise source.error(unknown("drawn parameter", name, self.names), "pairs")
-        wanted = (
-            self.settings.pairs if self.settings.pairs is not None else self.names * (len(self.names) <= _MAX_PAIRED)
-        )
-        self.paired = [name for name in self.names if name in wanted]
-        self.blocks = -(-self.settings.samples // self.design.block_size)
-        self.jobs = min(self.settings.jobs, self.blocks)
-        if (self.settings.part or 1) > self.jobs:
-            raise source.error(f"this sample has only {self.jobs} parts", "part")
-        self.threads = self.settings.threads
+        self.plan, self.threads = SamplingPlan(self.settings, source), self.settings.threads
+        if (self.settings.part or 1) > self.plan.jobs:
+            raise source.error(f"this sample has only {self.plan.jobs} parts", "part")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
-        options.check_for_sample(self.names, self.paired, source)
+        options.check_for_sample(self.plan.names, self.plan.paired, source)
 
     def document(self) -> dict[str, Any]:
-        """Without the threads, since the result does not depend on them."""
+        """The threads are left out, since the result does not depend on them."""
         own = self.settings.model_dump(mode="json", exclude={"model", "threads"})
-        return own | {"model": self.model.document, "jobs": self.jobs}
+        return own | {"model": self.plan.model.document, "jobs": self.plan.jobs}
 
     def job_parts(self) -> list[Stage]:
-        return numbered_parts(self, self.jobs, threads=self.threads or 1)
+        return numbered_parts(self, self.plan.jobs, threads=self.threads or 1)
 
     def merge_parts(self, parts: Iterator[Result]) -> Sample:
-        return self._checked(Sample.merged(cast(Iterator[Sample], parts)))
+        return self.plan.merge(parts)
 
     def run(self, inputs: Mapping[str, Result]) -> Sample:
-        from genbif_core.generalized.sampling.ensembles import ensemble_of
-        from genbif_core.generalized.sampling.sampler import Sampler
-
-        settings, blocks = self.settings, range(self.blocks)
-        if settings.part:
-            blocks = blocks[(settings.part - 1) * self.blocks // self.jobs : settings.part * self.blocks // self.jobs]
-        pairs = pairs_of([self.names.index(name) for name in self.paired])
-        sampler = Sampler(
-            ensemble_of(self.design), settings.samples, settings.seed, pairs, settings.bins, settings.eigenvalues
-        )
-        remarks = list(self.design.notes)
-        if settings.pairs is None and not self.paired:
-            remarks.append(f"Pairs are not counted among more than {_MAX_PAIRED} parameters; name some under 'pairs'.")
-        remarks += [f"{x} is drawn, so the value set for it is not used." for x in settings.set if x in self.names]
-        part = settings.part and (settings.part, self.jobs)
-
-        def sample_of(tally: Tally) -> Sample:
-            return self._checked(Sample(self.model, self.ranges, settings.seed, self.paired, tally, remarks, part))
-
-        with nested(sample_of):
-            return sample_of(sampler.tally(blocks, self.threads or available_cores()))
-
-    def _checked(self, sample: Sample) -> Sample:
-        if not sample.samples and not sample.part:
-            failure = InputError if sample.tally.count("rejected") else ComputationError
-            raise failure(f"no sample counts: {' '.join(sample.notes)} Check the values and the ranges.")
-        return sample
+        """Return the stable fraction, and how it depends on each parameter and each pair, with errors."""
+        return self.plan.run(self.settings.part, self.threads)
 
 
 @hookimpl

@@ -1,21 +1,14 @@
 """The stage that computes bifurcation surfaces."""
 
-import logging
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from genbif_core import GeneralizedModel, InputError, Model, Result, Schema, Stage, SurfaceSet, hookimpl, load_model
-from genbif_core.generalized.box_checks import broken_constraints, check_box, check_names
-from genbif_core.generalized.strata.classes import ClassFamily
-from genbif_core.generalized.surface_set import DEFAULT_TOLERANCE
-from genbif_core.inputs.schema import Name, Number, Range, as_list
-from genbif_core.inputs.source import NO_SOURCE, Source
-from genbif_core.plot.options import PanelOptions
-from genbif_plugins.stages.settings import ModelSettings, model_of
-
-_log = logging.getLogger("genbif")
+from genbif_core.toolkit import stages as toolkit
+from genbif_core.toolkit.stages import NO_SOURCE, Call, ModelSettings, Number, Option, PanelOptions, Source, as_list
+from genbif_plugins.stages.settings import Vary
 
 
 def _as_focus(value: Any) -> Any:
@@ -38,46 +31,40 @@ _Foci = Annotated[list[Annotated[_Focus, BeforeValidator(_as_focus)]], BeforeVal
 
 
 class Surface(Stage):
+    """The model may be specific or generalized. In the latter, `set` may tie a parameter to others by a formula."""
+
     name = "surface"
     description = "Bifurcation surfaces in three parameters, with their lines, points and regions"
+    call = Call(positional=("vary",))
 
     class Settings(ModelSettings):
-        vary: dict[Name, Range] = Field(default_factory=dict)
-        tolerance: Number = Field(DEFAULT_TOLERANCE, ge=1e-6, le=1e-2)
-        focus: _Foci = Field(default_factory=list, max_length=100)
-        slide: dict[Name, Range] = Field(default_factory=dict, max_length=1)
+        vary: Vary = Field({}, description="Three parameters with their ranges, by default a class's own `axes`")
+        tolerance: Number = Field(
+            toolkit.SurfacePlan.TOLERANCE,
+            ge=1e-6,
+            le=1e-2,
+            description="The greatest gap to the surface, as a part of the box",
+        )
+        focus: Annotated[_Foci, Option("A,B,C[,RADIUS[,FACTOR]]")] = Field(
+            [],
+            max_length=100,
+            description="Places for finer triangles, each as three values and perhaps a radius and a factor",
+            examples=[[(1, 2, 3), {"at": (4, 5, 6), "radius": 0.1, "factor": 0.25}]],
+        )
+        slide: Vary = Field({}, max_length=1, description="A fourth parameter with its range, for the page's slider")
 
     def __init__(self, settings: Mapping[str, Any], source: Source = NO_SOURCE) -> None:
         super().__init__(settings, source)
         self.model: GeneralizedModel | Model = load_model(self.settings.model, source.under("model"))
         self.box: dict[str, tuple[float, float]] = self.settings.vary or getattr(self.model, "axes", {})
         if isinstance(self.model, Model):
-            self.model = model_of(self.settings.model_copy(update={"model": self.model}), source)
+            self.model = toolkit.model_of(self.settings.model_copy(update={"model": self.model}), source)
         elif self.settings.freeze:
             raise source.error(f"{self.model.name} is a generalized model; only a specific one can be frozen", "freeze")
         else:
             with source.at("set"):
                 self.model = self.model.with_values(self.settings.set)
-        with source.at("vary"):
-            check_box(self.model, self.box)
-        for name in self.settings.slide:
-            with source.at("slide", name):
-                if name in self.box:
-                    raise InputError(f"{name} is on an axis; slide another parameter")
-                check_names(self.model, [*self.box, name])
-        for index, focus in enumerate(self.settings.focus):
-            for value, (name, (low, high)) in zip(focus.at, self.box.items(), strict=True):
-                if not low <= value <= high:
-                    raise source.error(
-                        f"{name} = {value:g} is outside the box, which has {low:g}:{high:g}", "focus", index
-                    )
-        if isinstance(self.model, GeneralizedModel):
-            with source.at("set" if self.settings.set else "model"):
-                ClassFamily(self.model, self.box)  # It refuses a Jacobian that lacks a value, or is nowhere finite.
-        held = SurfaceSet(self.model, self.box, 0, {}).held
-        for name in self.settings.set:
-            if name in self.box if isinstance(self.model, Model) else name not in held:
-                _log.warning("note: %s is on an axis of the box, so the value set for it is not used", name)
+        self.plan = toolkit.SurfacePlan(self.model, self.box, self.settings, source)
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_box(self.box, source)
@@ -87,15 +74,8 @@ class Surface(Stage):
         return {"model": self.model.document, "vary": self.box, "tolerance": self.settings.tolerance, **given}
 
     def run(self, inputs: Mapping[str, Result]) -> SurfaceSet:
-        from genbif_core.generalized.surfaces import bifurcation_surfaces
-        from genbif_core.surfaces.triangulate import Focus
-
-        foci = [Focus(focus.at, focus.radius, focus.factor) for focus in self.settings.focus]
-        result = bifurcation_surfaces(self.model, self.box, self.settings.tolerance, foci)
-        if isinstance(self.model, GeneralizedModel):
-            result.notes += broken_constraints(self.model, self.box)
-        result.focus, result.slide = [focus.model_dump() for focus in self.settings.focus], dict(self.settings.slide)
-        return result
+        """Return a mesh for each kind of bifurcation, the lines and points where they meet, and the regions between."""
+        return self.plan.run()
 
 
 @hookimpl

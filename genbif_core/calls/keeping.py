@@ -1,7 +1,7 @@
-"""What the analyses share: their kinds of argument, and keeping a result in a folder."""
+"""Keeping a call's result in a folder, with its picture."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,29 +9,19 @@ from genbif_core.errors import ComputationError, OutOfMemory
 from genbif_core.generalized.combined import CombinedDiagram
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot.painter import PICTURE, has_drawn
-from genbif_core.registry import stage_named
 from genbif_core.store import saving
 from genbif_core.store.files import make_folder, write_atomically
 from genbif_core.store.records import MANIFEST, add_recorded, make_room, read_record, record_for, remove_recorded
 from genbif_core.store.result import Result
 from genbif_core.unfinished import Stop, guarded, undisturbed
 
-# Each range is a pair, or text such as "1:30".
-Ranges = Mapping[str, Any]
-Values = Mapping[str, Any] | str | None
 Folder = str | os.PathLike[str] | None
 
 _PICTURES = [f"{PICTURE}.{suffix}" for suffix in ("pdf", "png", "html")]
 
 
-def analysed(stage: str, settings: Mapping[str, Any], out: Folder) -> Any:
-    """The result of a stage that needs no other."""
-    job = stage_named(stage)(settings)
-    return kept(lambda: job.run({}), out)
-
-
-def kept(compute: Callable[[], Any], out: Folder) -> Result:
-    """The result, which is saved and drawn in `out`. So is what a computation had when it failed."""
+def kept(compute: Callable[[], Any], out: Folder) -> Any:
+    """Return the computed result, which is saved and drawn in `out`. So is what a computation had when it failed."""
     if out is None:
         return saving.compute_with_rescue(compute, None)
     make_folder(folder := Path(out))
@@ -42,12 +32,15 @@ def kept(compute: Callable[[], Any], out: Folder) -> Result:
             error.partial.is_partial = True
             _write(error.partial, folder)
         raise
-    _write(result, folder)
+    if isinstance(result, Result):
+        _write(result, folder)
+    else:
+        result.save(folder)
     return result
 
 
 def _save_partial(result: Result, folder: Path) -> Path:
-    """It does not take the place of a finished result. There is no time to draw it."""
+    """Save a partial result without a picture, for which there is no time. It never replaces a finished result."""
     earlier = read_record(folder / MANIFEST)
     if earlier and earlier.get("partial") is not True:
         return saving.save_partial(result, folder, saving.PARTIAL)
@@ -55,7 +48,7 @@ def _save_partial(result: Result, folder: Path) -> Path:
 
 
 def _save(result: Result, folder: Path) -> Path:
-    """The picture of the earlier result goes with it, so that it cannot pass for the new one's."""
+    """Save the result, and remove the picture of the earlier one, so that it cannot pass for the new one's."""
     with undisturbed():
         saving.save(result, folder)
         # Room is made here, since the process that draws cannot speak to the user.
@@ -72,7 +65,14 @@ def _write(result: Result, folder: Path) -> None:
         return stop
 
     _save(result, folder)
-    guarded(lambda: _draw(result, folder), undrawn)
+    if _has_picture(result):
+        guarded(lambda: _draw(result, folder), undrawn)
+
+
+def _has_picture(result: Result) -> bool:
+    """A plugin's result has a picture only if it can draw itself, or extends a result of ours."""
+    is_ours = any(kind is not Result and kind.__module__.startswith("genbif_core.") for kind in type(result).__mro__)
+    return is_ours or hasattr(result, "draw") or type(result).plot is not Result.plot
 
 
 def _draw(result: Result, folder: Path) -> None:

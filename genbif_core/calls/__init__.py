@@ -1,0 +1,1 @@
+"""The Python call of each stage, which is derived from the stage itself."""

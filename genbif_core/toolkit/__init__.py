@@ -1,0 +1,1 @@
+"""What plugins may import, beside the exports of `genbif_core`."""
