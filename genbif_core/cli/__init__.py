@@ -4,10 +4,13 @@ import gc
 
 from genbif_core.cli.commands import app
 
+# New objects between two garbage collections. The libraries make many as they load, and little garbage. With Python's
+# default, looking for it took a sixth of a short run.
+_COLLECT_AFTER = 200_000
+
 
 def main() -> None:
-    # The libraries make many objects as they load and little garbage. Looking for it took a sixth of a short run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(_COLLECT_AFTER)
     try:
         app(prog_name="genbif")
     finally:

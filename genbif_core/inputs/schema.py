@@ -20,19 +20,23 @@ from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.arithmetic import NUMBER, value_of_arithmetic
 from genbif_core.inputs.source import Source
 
+# A range narrower than this part of its ends would have too few doubles in it to take steps along.
+_NARROWEST = 1e-10
+# A count of up to this many digits is read exactly, as a long seed must be. A longer one is read as a float.
+_EXACT_DIGITS = 300
 _PASTED = str.maketrans({**dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("×·⋅∙∗", "*"), **dict.fromkeys("÷∕⁄", "/")})
 _PASTED |= str.maketrans({"≥": ">=", "≤": "<=", "≠": "!="})
 
 
 def plain_operators(text: str) -> str:
-    """Text pasted from a paper, with the keyboard's operators."""
+    """Replace the typeset operators and powers of ten in text from a paper by those of a keyboard."""
     if not text.isascii():
         text = re.sub(r"(?<![\w.])10(⁻?[⁰¹²³⁴-⁹]+)", lambda x: "10^" + unicodedata.normalize("NFKC", x[1]), text)
     return unicodedata.normalize("NFC", text).translate(_PASTED)
 
 
 def spelled_as(name: str, known: Collection[str], ignores_case: bool = False) -> str:
-    """The one known name that looks like this one, as the micro sign looks like mu. Failing that, the name itself."""
+    """Return the one known name that looks like this one, as mu looks like the micro sign, or else the name itself."""
     if name in known:
         return name
 
@@ -80,7 +84,7 @@ def to_range(value: Any) -> tuple[float, float]:
     if isinstance(ends, Mapping) or not hasattr(ends, "__len__") or len(ends) != 2:
         raise InputError(f"expected a range such as 0:1 or [0, 1], not '{value}'")
     low, high = sorted(to_number(end) for end in ends)
-    if not 1e-10 * max(abs(low), abs(high)) < high - low < math.inf:
+    if not _NARROWEST * max(abs(low), abs(high)) < high - low < math.inf:
         raise InputError(f"the range {low:g}:{high:g} is empty, or too narrow or wide for double precision")
     return low, high
 
@@ -89,8 +93,7 @@ def to_count(value: Any) -> int:
     """A whole number, which may be written as `1e8` or `100_000`."""
     if isinstance(value, str) and "," in value:
         raise InputError(f"write a whole number without commas, such as 1000000 or 1e6, not '{value}'")
-    # A float would round a long seed.
-    if isinstance(value, int | str) and re.fullmatch(r"\s*[0-9]{1,300}\s*", str(value)):
+    if isinstance(value, int | str) and re.fullmatch(rf"\s*[0-9]{{1,{_EXACT_DIGITS}}}\s*", str(value)):
         return int(value)
     number = to_number(value.replace("_", "") if isinstance(value, str) else value)
     if number != int(number):
@@ -178,7 +181,7 @@ class Schema(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _typed_numbers(cls, value: Any, info: ValidationInfo) -> Any:
-        """A plain `int` or `float`, a plugin's too, is typed like every other number."""
+        """Let a setting of the plain type `int` or `float` take arithmetic such as `2*pi`, as a `Number` does."""
         field = cls.model_fields[str(info.field_name)]
         if isinstance(value, str | float) and not any(isinstance(x, BeforeValidator) for x in field.metadata):
             if field.annotation in (int, int | None):

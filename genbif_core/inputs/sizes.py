@@ -1,4 +1,4 @@
-"""The limits on what a file may ask for. Each is checked before the work that it guards."""
+"""The limits on what a file may ask for, so that a faulty one is refused before it exhausts the time or the memory."""
 
 from genbif_core.errors import InputError
 

@@ -25,7 +25,7 @@ _log = logging.getLogger("genbif")
 
 
 def read_text(file: Path, max_bytes: int = MAX_BYTES) -> str:
-    """With plain line ends and spaces."""
+    """Return the file's text, with plain line ends and plain spaces."""
     try:
         with file.open("rb") as stream:
             data = stream.read(max_bytes + 1)

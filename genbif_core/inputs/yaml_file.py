@@ -28,6 +28,10 @@ from genbif_core.inputs.sizes import (
 from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.inputs.text_file import read_text
 
+# Aliases may write out to more text than a file can hold, but not to much more.
+_MAX_CHARACTERS = 2 * MAX_BYTES
+# Before parsing, brackets within text cannot be told from nesting, so this first limit is a generous one.
+_MAX_BRACKETS = 10 * MAX_DEPTH
 _TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep"
 _MISTYPED_MERGE = re.compile(r"<<(?::| *)\*\w")
 _HOW_TO_MERGE = "the merge key '<<' needs a colon and a space, as in '<<: *name', or '<<: [*one, *other]' for several"
@@ -64,11 +68,11 @@ def _composed(text: str) -> Node | None:
 
 
 def _check_growth(file: Path, root: Node) -> None:
-    """What the aliases come to, without writing them out."""
+    """Refuse a file that would be too large with its aliases written out. They are measured, not written out."""
     known: dict[int, tuple[int, int, int]] = {}
 
     def measure(node: Node, depth: int) -> tuple[int, int, int]:
-        """Its entries, characters and levels."""
+        """Return the numbers of the node's entries, characters and levels."""
         if isinstance(node, ScalarNode):
             return 1, len(node.value), 0
         if id(node) not in known and depth <= MAX_DEPTH:
@@ -79,8 +83,8 @@ def _check_growth(file: Path, root: Node) -> None:
         size, line = known.get(id(node), (0, 0, 1)), node.start_mark.line + 1
         if depth + size[2] > MAX_DEPTH:
             raise at_line(file, line, _TOO_DEEP)
-        if size[0] > MAX_ENTRIES or size[1] > 2 * MAX_BYTES:
-            limit = f"{MAX_ENTRIES:,} entries or {2 * MAX_BYTES // 10**6} MB"
+        if size[0] > MAX_ENTRIES or size[1] > _MAX_CHARACTERS:
+            limit = f"{MAX_ENTRIES:,} entries or {_MAX_CHARACTERS // 10**6} MB"
             raise at_line(file, line, f"more than the limit of {limit}, with its aliases written out")
         return size
 
@@ -88,7 +92,7 @@ def _check_growth(file: Path, root: Node) -> None:
 
 
 def _check_size(file: Path, text: str) -> None:
-    """Before the parser, which would take many seconds to get through such a file."""
+    """Refuse a file that is too large before parsing it, which would take many seconds."""
     if text.count(",") + len(re.findall(r"^ *[^ #\n]", text, re.MULTILINE)) > MAX_ENTRIES:
         raise at_line(file, 1, f"more than the limit of {MAX_ENTRIES:,} entries")
     bare = re.sub(r"#.*", "", text)
@@ -103,7 +107,7 @@ def _check_size(file: Path, text: str) -> None:
     depth = 0
     for match in re.finditer(r"[][{}]", bare):
         depth = max(0, depth + (match[0] in "[{") - (match[0] in "]}"))
-        if depth > 10 * MAX_DEPTH:
+        if depth > _MAX_BRACKETS:
             raise at_line(file, bare.count("\n", 0, match.start()) + 1, _TOO_DEEP)
 
 
@@ -172,7 +176,7 @@ class _Reader:
             raise at_line(self.file, node.start_mark.line + 1, _HOW_TO_MERGE)
 
     def entries(self, node: MappingNode) -> dict[str, _Entry]:
-        """By key, with those that `<<` brings in."""
+        """Return the mapping's entries by key, with those that `<<` brings in."""
         own: dict[str, _Entry] = {}
         for key_node, value in _rejoin_values(node.value) if node.flow_style else node.value:
             line = key_node.start_mark.line + 1
@@ -195,7 +199,7 @@ class _Reader:
 
 
 def _has_decimal_commas(items: list[Node]) -> bool:
-    """As in `[0,5, 1,5]` and `[x <= 1,5]`. `[0,5]` is two numbers."""
+    """Return whether a list seems to have decimal commas, as `[0,5, 1,5]` and `[x <= 1,5]` do, but not `[0,5]`."""
     if not all(isinstance(item, ScalarNode) for item in items):
         return False
     splits = [
@@ -222,7 +226,7 @@ def _rejoin_calls(items: list[Node]) -> list[Node]:
 
 
 def _rejoin_values(pairs: list[tuple[Node, Node]]) -> list[tuple[Node, Node]]:
-    """The same for `{x: min(a, b)}`, where YAML takes the rest of the call for a key with no value."""
+    """Undo the splitting of `{x: min(a, b)}`, where YAML takes the rest of the call for a key with no value."""
     joined: list[tuple[Node, Node]] = []
     for key, value in pairs:
         if joined and value.value == "" and len(whole := _rejoin_calls([joined[-1][1], key])) == 1:

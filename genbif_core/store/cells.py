@@ -8,6 +8,7 @@ from typing import Any
 
 Row = Mapping[str, Any]
 
+# A notebook shows about a screenful of a table.
 _MAX_ROWS = 30
 
 
@@ -18,7 +19,7 @@ def cell_text(value: Any) -> str:
 
 
 def shown_columns(rows: Sequence[Row]) -> list[str]:
-    """Those that are not empty."""
+    """Return the columns that have a value in some row."""
     keys = dict.fromkeys(key for row in rows for key in row)
     return [key for key in keys if any(cell_text(row.get(key)) for row in rows)]
 

@@ -18,6 +18,8 @@ from genbif_core.errors import InputError
 from genbif_core.store.cells import Row as Row
 
 UNFINISHED = ".unfinished"
+# A name made from a user's text is cut here, well within what file systems allow.
+_LONGEST_NAME = 60
 # No space, no quota, or a limit on the size of a file.
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -102,4 +104,4 @@ def to_npz(arrays: Mapping[str, Any], compressed: bool = False) -> bytes:
 
 def default_folder(name: str) -> Path:
     """`results/` and a user's name for something, made safe as a folder's name."""
-    return Path("results", re.sub(r"[^\w-]+", "_", name).strip("_-")[:60] or "unnamed")
+    return Path("results", re.sub(r"[^\w-]+", "_", name).strip("_-")[:_LONGEST_NAME] or "unnamed")

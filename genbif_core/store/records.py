@@ -64,7 +64,7 @@ def _sealed(entries: Mapping[str, Any]) -> bytes:
 
 
 def _is_unedited(record: Path) -> bool:
-    """That of an earlier release has no digests, and is taken on trust."""
+    """Return whether the record is as genbif wrote it. One from a release without digests is taken on trust."""
     if not (_is_plain(record) and (entries := _entries(record))):
         return False
     lines = (content := record.read_bytes()).rpartition(b",\n")[0]
@@ -83,7 +83,7 @@ def _unchanged(folder: Path, digests: Mapping[str, str]) -> set[str]:
 
 
 def _is_plain(file: Path) -> bool:
-    """genbif writes no links, so a link is the user's wherever it leads."""
+    """Return whether this is a readable file and no link. genbif writes no links, so any link is the user's."""
     return os.path.isfile(file) and not file.is_symlink() and os.access(file, os.R_OK)  # noqa: PTH113  It takes any text.
 
 
@@ -103,9 +103,9 @@ def _own_files(record: Path, wanted: Iterable[str]) -> set[str]:
 
 
 def _from_earlier_release(record: Path, entries: Mapping[str, Any], names: list[str]) -> set[str]:
-    """Without digests, a file is ours if it has the date of its manifest, or of a companion and one of both is signed.
+    """Return those of the `names` that a release without digests wrote. A file edited since has a later date.
 
-    A file that the user has edited since has a later date.
+    A result's file must have its manifest's date. A figure's must have that of another, and one of the two be signed.
     """
     folder = record.parent
 
@@ -150,7 +150,7 @@ def make_room_for_folder(root: Path, inner: str) -> None:
 
 
 def make_room_unless_matching(file: Path, pattern: bytes) -> None:
-    """For a file that has no record, such as a log. It is ours if its content begins with a match of the pattern."""
+    """Move aside a file that has no record, such as a log, unless its content begins with a match of the pattern."""
     if os.path.lexists(file) and not (_is_plain(file) and re.match(pattern, file.read_bytes())):
         move_aside(file)
 
@@ -183,7 +183,7 @@ def write_recorded(record: Path, files: Mapping[str, bytes], entries: Mapping[st
 
 
 def write_named(stem: Path, contents: Mapping[str, bytes]) -> None:
-    """The same for files that differ only in their suffix. `contents` has each by its suffix, such as `pdf`."""
+    """Write files that differ only in their suffix, with a record. `contents` has each by its suffix, such as `pdf`."""
     files = {f"{stem.name}.{suffix}": content for suffix, content in contents.items()}
     write_recorded(record_for(stem), files, {"made_from": {"genbif": metadata.version("genbif")}})
 

@@ -18,7 +18,7 @@ PARTIAL = "partial"
 
 
 def compute_with_rescue(compute: Callable[[], T], save: Callable[[Result], Path] | None) -> T:
-    """After an interruption, or when the memory runs out, `save` gets the partial result and gives its folder."""
+    """Run `compute`. If it is interrupted or runs out of memory, `save` gets what it had and returns the folder."""
     # A plugin's stage may call an analysis. What that has belongs to the stage's job.
     if save is None and unfinished.is_guarded():
         return compute()
@@ -46,7 +46,7 @@ def compute_with_rescue(compute: Callable[[], T], save: Callable[[Result], Path]
 
 
 def save(result: Result, folder: Path) -> Path:
-    """If the disk is full, the result goes among the temporary files, and the `OSError` says where."""
+    """Save the result. If the disk is full, it goes among the temporary files, and the `OSError` says where."""
     with unfinished.undisturbed():
         try:
             return _within_memory(result, folder)
@@ -64,7 +64,7 @@ def save(result: Result, folder: Path) -> Path:
 
 
 def _within_memory(result: Result, folder: Path) -> Path:
-    """A table as text takes many times the memory of its arrays, and must not cost the result."""
+    """Save the result, without its long tables if the memory does not suffice. As text they outgrow their arrays."""
     if not result.skips_long_tables:
         with contextlib.suppress(MemoryError):
             return result.save(folder)
@@ -77,7 +77,7 @@ def _within_memory(result: Result, folder: Path) -> Path:
 
 
 def save_partial(result: Result, root: Path, inner: str) -> Path:
-    """Into a folder within `root` that genbif has chosen, whose name a file of the user's may have."""
+    """Save the result in `root / inner`. A file of the user's that has that folder's name is moved aside."""
     make_room_for_folder(root, inner)
     return save(result, root / inner)
 

@@ -14,6 +14,7 @@ from genbif_core.model.specific import Model
 from genbif_core.registry import plugin_manager, provided, why_not_ready
 from genbif_core.study.plan import read_study
 
+# In a model of more variables, the search for conserved totals takes seconds, which a check should not.
 _MAX_SEARCHED = 300
 
 
@@ -57,7 +58,6 @@ def check(file: str | os.PathLike[str]) -> dict[str, object]:
         return {"kind": "generalized model", "name": model.name, "parameters": model.notation.shown()}
     found = {"kind": "specific model", "name": model.name, "variables": model.variables, "parameters": model.parameters}
     more: dict[str, Any] = {"time": model.time, "outputs": list(model.outputs), "sets": list(model.sets)}
-    # For a larger model that takes seconds.
     if len(model.variables) <= _MAX_SEARCHED:
         more["conserved"] = conserved_totals(model)
     found |= {key: value for key, value in more.items() if value}

@@ -20,7 +20,7 @@ _LIBRARIES = {"site-packages", "dist-packages"}
 
 
 class CodeDigests:
-    """It reads each file once, so a run makes a new one."""
+    """The digests of the core and the plugins. Each file is read only once, so every run needs a new instance."""
 
     def __init__(self) -> None:
         self.core = _digest_of_files(_CORE, _code_in(_CORE))
@@ -29,7 +29,7 @@ class CodeDigests:
         self._known: dict[tuple[str, str], str] = {}
 
     def of_job(self, stage: Stage, settings: Any, is_figure: bool) -> dict[str, str]:
-        """One for the core, and one for each stage and backend that the job names."""
+        """Return a digest for the core, and one for each stage and backend that the job names."""
         names = {("stages", stage.name), *_named_in(settings)}
         if not is_figure:
             # A portrait and an orbit diagram use the default backend without naming it.
@@ -111,7 +111,7 @@ def _imported_by(source: bytes, package: str) -> Iterator[str]:
 
 
 def _files_of(name: str, own: set[str]) -> Iterator[tuple[Path, str]]:
-    """Those that importing a dotted name would run, unless it is in another library. Nothing is imported."""
+    """Yield the files that importing a dotted name would run, unless it is in another library. Nothing is imported."""
     parts, path = name.split("."), None
     if parts[0] in sys.stdlib_module_names or parts[0] == "genbif_core":
         return

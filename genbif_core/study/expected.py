@@ -22,6 +22,8 @@ PRINTED, EXACT = "printed", "exact"
 SOLUTIONS = ("equilibrium", "cycle")
 # How close two computations of a bifurcation come, each with its own errors.
 ACCURACY = 1e-7
+# An origin at least this much like one of our two words, by `difflib`, is taken for a misspelling of it.
+_LIKENESS = 0.8
 
 
 def _scope_of(text: str) -> dict[str, Expr]:
@@ -51,7 +53,7 @@ def relation_of(text: str) -> Relation:
 
 
 def is_word(text: str) -> bool:
-    """As a regime is. Any other value is a number."""
+    """Return whether an expected value is a word, such as a regime's name. Any other value is a number."""
     return re.fullmatch(r"[^\W\d][\w -]*", text) is not None and text not in CONSTANTS
 
 
@@ -87,7 +89,7 @@ def _checked_origin(text: str) -> str:
     """Any text can name a method, so only a near miss is taken for a mistake."""
     if text.lower() in (PRINTED, EXACT):
         return text.lower()
-    if get_close_matches(text.lower(), (PRINTED, EXACT), cutoff=0.8):
+    if get_close_matches(text.lower(), (PRINTED, EXACT), cutoff=_LIKENESS):
         raise InputError(unknown("origin", text, (PRINTED, EXACT)))
     return text
 

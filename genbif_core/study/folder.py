@@ -20,7 +20,7 @@ LOOKS_LIKE_LOG = b"|".join([re.escape(LOG_TITLE.encode()), rb"\Z", _EARLIER_LOGS
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Unlike Snakemake's own lock, this one ends with the process, so that a killed run needs no unlocking."""
+    """Lock the folder. Unlike Snakemake's lock, this ends with the process, so a killed run needs no unlocking."""
     make_room_for_folder(folder, "logs")
     make_folder(folder / "logs")
     lock = FileLock(folder / "logs" / ".lock")

@@ -23,7 +23,7 @@ _log = logging.getLogger("genbif")
 
 
 def logged_job(arguments: Sequence[str], parent: int | None = None) -> int:
-    """The exit status. After a failure, the last line of the log says why. The job stops when `parent` has ended."""
+    """Run the job until it or `parent` ends, and return the exit status. The log's last line says why a job failed."""
     from genbif_core.errors import ComputationError, InputError, Interrupted
     from genbif_core.watchdog import stoppable
 
@@ -108,7 +108,7 @@ def _input(name: str, origin: Mapping[str, Any]) -> Any:
 
 
 def _save(output: Any, group: str, name: str, origin: Mapping[str, Any]) -> None:
-    """With what it was made from. A plugin's output may be any object that can save itself."""
+    """Save the output with its origin. A plugin's output may be any object that can save itself."""
     from genbif_core.store import saving
     from genbif_core.store.records import MANIFEST, amend, make_room, record_for
     from genbif_core.store.result import Result

@@ -20,7 +20,7 @@ Origin = dict[str, Any]
 
 
 def origins_of(jobs: Sequence[Job], code: CodeDigests) -> dict[str, Origin]:
-    """By the job's id. Each job must come after those that it needs."""
+    """Return each job's origin by its id. Each job must come after those that it needs."""
     origins: dict[str, Origin] = {}
     version = metadata.version("genbif")
     for job in jobs:
@@ -52,7 +52,7 @@ def origin_in(record: Path) -> Origin:
 
 
 def result_digests(needs: Iterable[str], folder: Path) -> dict[str, str]:
-    """A stage that draws unseeded random numbers gives another result from the same origin if it is forced to rerun."""
+    """Return the digest of each needed result. With unseeded random numbers, one origin can give different results."""
     return {need: file_digest(folder / "analyses" / need / MANIFEST) for need in needs}
 
 

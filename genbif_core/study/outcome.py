@@ -60,7 +60,7 @@ class StudyRun:
 
 
 def dates_of(job: Job, folder: Path) -> list[int]:
-    """Those of its outputs, and last that of its log. Zero for a file that is missing."""
+    """Return the dates of the job's outputs, and last that of its log. A missing file has the date zero."""
     return [_date(folder / name) for name in (*job.outputs, f"logs/{job.id}.log")]
 
 
@@ -100,6 +100,6 @@ def outcome_of(
 
 
 def standing_of(jobs: Sequence[Job], folder: Path, stale: Collection[str]) -> StudyRun:
-    """For the jobs of an earlier run: each is `unchanged` if a new run would leave it, and else `out of date`."""
+    """Return how an earlier run's jobs stand: `unchanged` if a new run would leave one, and else `out of date`."""
     status = {job.id: "out of date" if job.id in stale else "unchanged" for job in jobs}
     return StudyRun(folder, status, {job.id: [] if job.id in stale else _notes_of(job, folder) for job in jobs})

@@ -91,7 +91,7 @@ class Study:
 
 
 def read_study(file: Path, backend: str | None = None) -> Study:
-    """A `backend` replaces those that the file names."""
+    """Read the study and check all its jobs. A `backend` replaces those that the file names."""
     document, source = read_yaml(file)
     if {key.lower() for key in document} & {"equations", "jacobian", "food_web"}:
         raise source.error("this is a model, not a study; give it to 'genbif diagram' or 'genbif surface'")
@@ -132,7 +132,7 @@ def read_study(file: Path, backend: str | None = None) -> Study:
 def _job(
     group: str, name: str, entries: dict[str, Any], source: Source, default: str | None, forced: str | None
 ) -> Job:
-    """The last two are backends, for a stage that takes one."""
+    """Return the checked job. If its stage takes a backend, that is the `forced` one, its own, or the `default`."""
     settings = {key: value for key, value in entries.items() if key.lower() != "stage"}
     stage = next((entries[key] for key in entries if key not in settings), "render" if group == "figures" else None)
     with source.at("stage"):

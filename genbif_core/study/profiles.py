@@ -18,7 +18,7 @@ class Profile(NamedTuple):
 
 
 def find_profile(profile: str | os.PathLike[str] | None, workflow: Path) -> Profile | None:
-    """Snakemake will run in the output folder, so its own search is made here and the path handed on."""
+    """Find the profile as Snakemake would from here. Snakemake itself cannot, since it runs in the output folder."""
     name = os.environ.get("SNAKEMAKE_PROFILE", "") if profile is None else os.fspath(profile)
     if name in ("", "none"):
         return None

@@ -26,7 +26,10 @@ from genbif_core.study.outcome import DONE, REPORT, StudyRun
 from genbif_core.study.plan import Job, Study
 from genbif_core.study.verdicts import LAST_DIGIT, MET, VERDICTS, Check, checks_of
 
-_MAX_ROWS = 40
+# The report shows about a page of a table, and its settings in lines that fit its width.
+_MAX_ROWS, _WIDTH = 40, 110
+# A computed value has two digits more than the expected one, within these bounds. Further digits would be noise.
+_MORE_DIGITS, _FEWEST_DIGITS, _MOST_DIGITS = 2, 8, 13
 _CAUSES = {
     "misprint": "Misprint",
     "unprinted": "Not printed",
@@ -90,7 +93,7 @@ class _Section:
 
     @property
     def values(self) -> list[tuple[int, Check]]:
-        """Each with its number in the study, by which the lists at the top link to it."""
+        """The checks with their numbers in the study, by which the lists at the top link to it."""
         return list(enumerate(self.checks, 1))
 
     def values_in(self, listing: tuple[str, str]) -> list[tuple[int, Check]]:
@@ -145,9 +148,9 @@ def _shown(job: Job, outcome: StudyRun, findings: _Findings) -> _ShownJob:
 
 
 def _as_yaml(job: Job, settings: dict[str, Any]) -> str:
-    """A model is long, and goes last."""
+    """Return the job's settings as YAML. The model is long, and so goes last."""
     yaml, text = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.width, yaml.representer.sort_base_mapping_type_on_output = 110, False
+    yaml.width, yaml.representer.sort_base_mapping_type_on_output = _WIDTH, False
     ordered = dict(sorted(settings.items(), key=lambda item: item[0] == "model"))
     yaml.dump(_without_blanks({"stage": job.stage.name} | ordered), text)
     return text.getvalue()
@@ -160,10 +163,10 @@ def _without_blanks(data: Any) -> Any:
 
 
 def _computed_text(check: Check) -> str:
-    """With a few more digits than the expected value has."""
     if not isinstance(check.computed, float):
         return cell_text(check.computed)
-    return f"{check.computed:.{min(max(digits_of(check.expected)[0] + 2, 8), 13)}g}"
+    digits = min(max(digits_of(check.expected)[0] + _MORE_DIGITS, _FEWEST_DIGITS), _MOST_DIGITS)
+    return f"{check.computed:.{digits}g}"
 
 
 def _checks_in(sections: Iterable[_Section]) -> list[Check]:
@@ -176,7 +179,7 @@ def _tally(checks: Iterable[Check]) -> dict[str, int]:
 
 
 def _by_origin(checks: Sequence[Check]) -> dict[str, list[Check]]:
-    """The printed ones come first, even if there are none, since only they test the agreement with the source."""
+    """Group the checks by origin. The printed values always come first, since only they test the source's claims."""
     groups: dict[str, list[Check]] = {origin: [] for origin in _ORIGINS}
     for check in checks:
         groups.setdefault(check.origin, []).append(check)

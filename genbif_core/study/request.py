@@ -58,7 +58,7 @@ class Request:
         return out_of_date(self.jobs, self.origins, folder)
 
     def write_report(self, outcome: StudyRun) -> list[Row]:
-        """Returns the rows of these studies' expected values. Shipped studies that were run here before stay in it."""
+        """Write the report, which keeps the shipped studies run here before. Return these studies' expected values."""
         from genbif_core.study.report import Entry, write_report
 
         if not self.is_shipped:
@@ -114,5 +114,5 @@ def _reproduced_in(folder: Path) -> dict[str, str | None]:
 
 
 def _in_counting_order(name: str) -> list[str]:
-    """Figure 10 comes after figure 9."""
+    """Return a key by which figure 10 is sorted after figure 9."""
     return [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", name)]

@@ -23,12 +23,14 @@ from genbif_core.study.request import Request, report_record
 
 # Under plain Snakemake the settings wait here, so that a dry run leaves the output folder as it is.
 _SCRATCH = Path(".snakemake", "genbif")
+# Some file systems round a date by up to this many seconds.
+_DATE_RESOLUTION = 2
 # Earlier releases began the plan with its analyses.
 _LOOKS_LIKE_PLAN = LOOKS_LIKE_SETTINGS + rb'|\{\n "analyses": \{\n  "'
 
 
 def write_plan(request: Request, folder: Path, stale: Collection[str], all_cores: int) -> None:
-    """For `genbif run`, whose Snakemake works in the output folder. A plugin's workflow reads these files too."""
+    """Write the plan for `genbif run`, whose Snakemake works in the output folder. A plugin's workflow reads it too."""
     files = {job.id: f"jobs/{job.id}.json" for job in request.jobs}
     for job in request.jobs:
         if job.id in stale or not (folder / files[job.id]).exists():
@@ -40,7 +42,7 @@ def write_plan(request: Request, folder: Path, stale: Collection[str], all_cores
 
 
 def plan_in_scratch(request: Request, folder: Path, is_main_process: bool) -> dict[str, Any]:
-    """For plain Snakemake, where the report is a job too. A cluster's node is told what to run, and decides nothing."""
+    """Return the plan for plain Snakemake, where the report is a job too. Only the main process finds what is stale."""
     stale = request.out_of_date(folder) if is_main_process else set()
     if is_main_process and (stale or not is_current(report_record(folder), request.report_origin)):
         stale.add("report")
@@ -67,8 +69,8 @@ def _settings_of(job: Job, request: Request) -> dict[str, Any]:
 
 
 def _backdate(folder: Path, outputs: list[str]) -> None:
-    """A file from a machine whose clock is ahead would seem newer than any trigger."""
-    past = time.time() - 2  # Some file systems round a date up to two seconds.
+    """Date the outputs in the past. One from a machine whose clock is ahead would seem newer than any trigger."""
+    past = time.time() - _DATE_RESOLUTION
     for file in (folder / name for name in outputs):
         if file.is_file() and not file.is_symlink() and file.stat().st_mtime > past:
             os.utime(file, (past, past))

@@ -9,6 +9,8 @@ from genbif_core.errors import InputError
 from genbif_core.store.files import write_atomically
 
 _TEMPLATES = Path(__file__).with_name("templates")
+# The folder's name is cut here, since it becomes part of a package's and of several files' names.
+_LONGEST_NAME = 40
 _STUDY = {"model.yaml": "model.yaml", "study.yaml": "study.yaml"}
 _PLUGIN = {
     "pyproject.toml.in": "pyproject.toml",
@@ -24,7 +26,8 @@ _PLUGIN = {
 def init(folder: str | os.PathLike[str], *, plugin: bool = False) -> list[Path]:
     """Write a study with its model, or a plugin package with its tests, and list the files. None is overwritten."""
     folder = Path(folder)
-    name = re.sub(r"[^a-z0-9]+", "_", folder.resolve().name.lower()).removeprefix("genbif").strip("_")[:40] or "mine"
+    name = re.sub(r"[^a-z0-9]+", "_", folder.resolve().name.lower()).removeprefix("genbif").strip("_")
+    name = name[:_LONGEST_NAME] or "mine"
     name = f"my_{name}" if name[0].isdigit() or name in ("core", "plugins") else name
     words = {"name": name, "package": f"genbif_{name}"}
     templates, targets = (_TEMPLATES / "plugin", _PLUGIN) if plugin else (_TEMPLATES / "study", _STUDY)

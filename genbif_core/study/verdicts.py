@@ -36,8 +36,10 @@ MET, LAST_DIGIT, DIFFERS, NOT_FOUND, NOT_COMPUTED = VERDICTS = (
     "not found",
     "not computed",
 )
-# With fewer digits, to give up the last would be to give up the value.
+# A printed value with at least this many digits may be "met but for the last digit". With fewer, that would say little.
 _MANY_DIGITS = 4
+# In units of the last printed digit, what an author loses by cutting digits off and by rounding, with a margin.
+_CUT, _ROUNDED = 0.999, 0.501
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Check:
 
 
 def checks_of(expected: Expected, result: Result | None) -> list[Check]:
-    """One for each value. There is no `result` if its job failed."""
+    """Return a check for each expected value. `result` is None if its job failed."""
     kind = " ".join([expected.kind or "", *([] if expected.at is None else [f"at {expected.at:.10g}"])]).strip()
     claims = expected.values or (
         {"every point": " or ".join(expected.holds)} if expected.holds else {"count": str(expected.count)}
@@ -82,7 +84,7 @@ def checks_of(expected: Expected, result: Result | None) -> list[Check]:
 
 
 def _count_in(result: Result, expected: Expected) -> int:
-    """A kind that could not have been found is refused, since a count of zero would pass for a finding."""
+    """Count the points or branches of a kind. An unknown kind is refused, since its zero would pass for a finding."""
     if not isinstance(result, Diagram):
         raise InputError("only the points and branches of a diagram are counted")
     kind, is_plane = expected.kind, len(result.vary) == 2
@@ -113,7 +115,7 @@ def _points_of(result: Result, expected: Expected) -> list[Row]:
 
 
 def _rows_of(diagram: Diagram, kind: str | None) -> list[Row]:
-    """With the parameters that are held, so that the point of a scan has its place in the plane."""
+    """Return a row for each point. It has the fixed parameters too, which place a scan's point in the plane."""
     rows: list[Row] = []
     for point, row in zip(diagram.points, diagram.table(), strict=True):
         if kind in (None, point.kind):
@@ -146,7 +148,7 @@ def _having(formulas: Sequence[Expr], rows: Sequence[Row], what: str) -> tuple[l
 
 
 def _best_fit(blanks: Sequence[Check], expected: Expected, rows: Sequence[Row]) -> list[Check]:
-    """All values come from one row: that which meets the most, and is nearest in the others."""
+    """Check all values against one row: the one that meets the most of them, and is nearest in the others."""
     formulas = [quantity_of(blank.quantity) for blank in blanks]
     chosen = rows if expected.number is None else rows[expected.number - 1 : expected.number]
     chosen, columns = _having(formulas, chosen, "point")
@@ -183,9 +185,8 @@ def _value_checked(blank: Check, expected: Expected, computed: float | str) -> C
     elif expected.relative is not None:
         allowed = expected.relative * abs(value)
     elif expected.origin == PRINTED and unit:
-        # Authors round, or cut digits off. Neither loses a whole unit.
         is_cut = computed * value >= 0 and abs(computed) > abs(value)
-        check = _judged(blank, computed, computed - value, unit * (0.999 if is_cut else 0.501))
+        check = _judged(blank, computed, computed - value, unit * (_CUT if is_cut else _ROUNDED))
         is_close = digits >= _MANY_DIGITS and abs(computed - value) < 10 * unit
         return replace(check, verdict=LAST_DIGIT) if is_close and not check.is_met else check
     else:
@@ -215,7 +216,7 @@ def _relation_checked(blank: Check, expected: Expected, result: Result) -> Check
         kernel = Kernel(relation.gaps, list(columns))
         gaps = np.array([kernel(point) for point in points])
         misses.append((np.abs(gaps) if relation.is_equation else np.maximum(-gaps, 0)).max(axis=1))
-    # Among small numbers, a gap must be smaller too.
+    # Where all numbers are below 1, the allowed gap shrinks with them.
     ranges = [ends for name, ends in getattr(result, "vary", {}).items() if name in columns.values()]
     size = min(1.0, max(np.nanmax(np.abs(points), initial=0), np.abs(ranges).max(initial=0)))
     allowed = ACCURACY * size if expected.within is None else expected.within

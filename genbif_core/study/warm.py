@@ -36,7 +36,7 @@ _hung_up: list[socket.socket] = []
 
 @contextlib.contextmanager
 def warm_process(environment: Mapping[str, str], wanted: bool) -> Iterator[dict[str, str]]:
-    """Start it, and give what a job needs in its environment to find it. Only on Linux is such a fork safe."""
+    """Start the warm process, and yield the variables by which a job finds it. Only on Linux is such a fork safe."""
     if not wanted or sys.platform != "linux":
         yield {}
         return
@@ -100,14 +100,14 @@ def _wait_for(line: socket.socket, parent: int) -> None:
 
 
 def _hang_up(line: socket.socket) -> None:
-    """The answer can still be read."""
+    """Ask the work to stop, by closing our direction of the socket. Its answer can still be read."""
     _hung_up.append(line)
     with contextlib.suppress(OSError):
         line.shutdown(socket.SHUT_WR)
 
 
 def serve(descriptor: int, work: Work) -> None:
-    """Until standard input closes, as it does when the run ends in any way."""
+    """Fork for each job until standard input closes, as it does when the run ends in any way."""
     from genbif_core.jit import load_compiled
 
     listener = socket.socket(fileno=descriptor)
@@ -132,7 +132,7 @@ def serve(descriptor: int, work: Work) -> None:
 
 
 def _import_library() -> None:
-    """Not the plugins: a stranger's may start threads, which a fork would lose."""
+    """Import the core but not the plugins, since a stranger's may start threads, which a fork would lose."""
     package = importlib.import_module("genbif_core")
     modules = [module.name for module in pkgutil.walk_packages(package.__path__, "genbif_core.")]
     for name in (*modules, *_LIBRARIES):

@@ -27,12 +27,14 @@ SNAKEMAKE_FAILED = "Snakemake failed"
 _SAVING = 10
 # Seconds for Snakemake to cancel the jobs on a cluster.
 _CANCELLING = 30
+# Seconds between two looks at whether the jobs have ended.
+_POLL = 0.02
 
 _log = logging.getLogger("genbif")
 
 
 def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Profile | None) -> str:
-    """Empty if Snakemake succeeded. Or else why not, as far as its output tells."""
+    """Run the workflow. Return why it failed, as far as its output tells, or an empty text if it succeeded."""
     is_remote = profile is not None and profile.is_remote
     command = [sys.executable, "-P", "-m", "genbif_core.study.launch", str(os.getpid()), "remote" * is_remote]
     command += ["--snakefile", str(workflow / "Snakefile")]
@@ -69,7 +71,7 @@ def run_snakemake(workflow: Path, folder: Path, cores: int | None, profile: Prof
 
 
 def _report_progress(process: "subprocess.Popen[str]", log: Any) -> bool:
-    """Returns whether the output speaks of a full disk, in which case the logs may not."""
+    """Log Snakemake's progress. Return whether its output speaks of a full disk, which the logs then may not."""
     total, started, is_disk_full = 0, 0, False
     log.write(f"{LOG_TITLE}: Snakemake\n".encode())
     for line in process.stdout or []:
@@ -85,7 +87,7 @@ def _report_progress(process: "subprocess.Popen[str]", log: Any) -> bool:
 
 
 def _cancel_remote_jobs(process: "subprocess.Popen[str]") -> None:
-    """Only Snakemake knows which they are, and it cancels them when it is interrupted."""
+    """Interrupt Snakemake, so that it cancels its jobs on the cluster. Only it knows which those are."""
     with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
         process.send_signal(signal.SIGINT)
         process.communicate(timeout=_CANCELLING)
@@ -98,7 +100,7 @@ def _stop(process: "subprocess.Popen[str]") -> None:
     deadline = time.monotonic() + _SAVING
     try:
         while any(map(_is_running, family)) and time.monotonic() < deadline:
-            time.sleep(0.02)
+            time.sleep(_POLL)
     finally:
         kill(family)
 
