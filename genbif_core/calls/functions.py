@@ -39,7 +39,6 @@ def function_of(declaration: Declaration) -> Callable[..., Any]:
     signature = _signature_of(declaration)
 
     def call(*positional: Any, **keywords: Any) -> Any:
-        """Check the settings, run the stage, and keep its result in `out`."""
         try:
             given = signature.bind(*positional, **keywords).arguments
         except TypeError as error:

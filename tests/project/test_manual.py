@@ -149,6 +149,9 @@ def test_every_public_name_has_a_docstring():
     public = [getattr(genbif, name) for name in genbif.__all__ if name != "hookimpl"]
     public += [getattr(testing, name) for name in testing.__all__]
     public += [hook for name, hook in vars(hookspecs).items() if name.startswith("genbif_")]
+    derived = [one for one in public if one.__module__ == "genbif_core.calls.shipped"]
+    assert all("\n\nArgs:\n" in one.__doc__ and "\n\nReturns:\n" in one.__doc__ for one in derived)
+    public = [one for one in public if one not in derived]
     # From the source, since a dataclass without a docstring makes one up.
     assert [one for one in public if not ast.get_docstring(ast.parse(inspect.getsource(one)).body[0])] == []
 
