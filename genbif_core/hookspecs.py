@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pluggy
 
+from genbif_core.diagrams.kinds import Kind
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.interfaces import Backend, ModelFormat, Stage
 from genbif_core.model.specific import Model
@@ -26,9 +27,9 @@ def genbif_studies() -> Mapping[str, Path] | None:
 
 @hookspec
 def genbif_stages() -> Iterable[type[Stage]] | None:
-    """Subclasses of `Stage`. A study names one with `stage:`.
+    """Subclasses of `Stage`. A study names one with `stage:`, and each has a command and a Python call.
 
-    The commands run stages too, as `diagram` runs `continuation`, and a study's figures run `render`.
+    The shipped commands run stages too, as `diagram` runs `continuation`, and a study's figures run `render`.
     """
 
 
@@ -51,6 +52,11 @@ def genbif_backends() -> Iterable[Backend] | None:
 
     This is called for `genbif list` too, so import the continuation package only in `Backend.diagram`.
     """
+
+
+@hookspec
+def genbif_kinds() -> Iterable[Kind] | None:
+    """More kinds of special point. The automatic diagram looks for each that has a `test`."""
 
 
 @hookspec(firstresult=True)

@@ -3,25 +3,29 @@
 import logging
 import os
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from typing import Any
 
 import pluggy
 
 from genbif_core import hookspecs
+from genbif_core.diagrams import kinds
 from genbif_core.errors import InputError, unknown
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.interfaces import Backend, ModelFormat, Stage
 from genbif_core.model.specific import Model
 
-_KINDS: dict[str, Any] = {
+_TYPES: dict[str, Any] = {
     "studies": str | os.PathLike,
     "models": str | os.PathLike | Model | GeneralizedModel,
     "formats": ModelFormat,
     "backends": Backend,
+    "kinds": kinds.Kind,
 }
 
+# The names of the plugins that failed, and were left out.
+left_out: list[str] = []
 # By the name of the plugin.
 _distributions: dict[str, metadata.Distribution | None] = {}
 _log = logging.getLogger("genbif")
@@ -45,12 +49,13 @@ def plugin_manager() -> pluggy.PluginManager:
         except (Exception, SystemExit) as error:  # noqa: BLE001  A stranger's broken plugin must not stop the rest.
             if manager.has_plugin(name):
                 manager.unregister(name=name)
+            left_out.append(name)
             _log.warning("the plugin '%s' is left out, as it failed to load: %r", name, error)
     return manager
 
 
 def provided(what: str) -> dict[str, Any]:
-    """All `studies`, `stages`, `models`, `formats` or `backends`, by name."""
+    """All `studies`, `stages`, `models`, `formats`, `backends` or `kinds`, by name."""
     found: dict[str, Any] = {}
     manager, hook = plugin_manager(), f"genbif_{what}"
     try:
@@ -62,6 +67,9 @@ def provided(what: str) -> dict[str, Any]:
     for named in answers:
         found |= {name: item for name, item in named.items() if name not in found}
     return found
+
+
+kinds.providers.append(partial(provided, "kinds"))
 
 
 def providers(what: str) -> dict[str, tuple[str, metadata.Distribution | None]]:
@@ -79,15 +87,17 @@ def _named(answer: Any, what: str) -> dict[str, Any]:
     named = dict(answer) if isinstance(answer, Mapping) else {item.name: item for item in answer}
     for name, item in named.items():
         is_stage = isinstance(item, type) and issubclass(item, Stage)
-        if not (isinstance(name, str) and (is_stage if what == "stages" else isinstance(item, _KINDS[what]))):
+        if not (isinstance(name, str) and (is_stage if what == "stages" else isinstance(item, _TYPES[what]))):
             raise TypeError(f"{item!r} cannot be one of the {what}")
+        if what == "kinds":
+            kinds.check_added(item)
         if what == "formats" and not (callable(item.read) and all(isinstance(x, str) for x in item.suffixes)):
             raise TypeError(f"the format '{name}' needs its suffixes, and a function that reads")
     return named
 
 
 def _leave_out_broken(hook: str, what: str) -> bool:
-    """Ask each plugin alone. Whether any was at fault."""
+    """Ask each plugin alone, and unregister those whose hook fails. Return whether there was one."""
     manager, is_found = plugin_manager(), False
     for one in getattr(manager.hook, hook).get_hookimpls():
         try:
@@ -95,12 +105,14 @@ def _leave_out_broken(hook: str, what: str) -> bool:
                 _named(one.function() or (), what)
         except (Exception, SystemExit) as error:  # noqa: BLE001
             manager.unregister(name=one.plugin_name)
+            left_out.append(one.plugin_name)
             _log.warning("the plugin '%s' is left out, as its %s failed: %r", one.plugin_name, hook, error)
             is_found = True
     return is_found
 
 
 def stage_named(name: str) -> type[Stage]:
+    """Return the class of the stage, or raise `InputError`."""
     stages = provided("stages")
     if name not in stages:
         raise InputError(unknown("stage", name, stages))
@@ -108,7 +120,7 @@ def stage_named(name: str) -> type[Stage]:
 
 
 def backend_named(name: str | None) -> Backend:
-    """The default backend for no name."""
+    """Return the backend of this name, or the default one for None."""
     backends = provided("backends")
     name = name or next((other for other, backend in backends.items() if backend.is_default), "default")
     if name not in backends:
@@ -117,7 +129,7 @@ def backend_named(name: str | None) -> Backend:
 
 
 def ready_backend(name: str | None) -> Backend:
-    """The backend, if it can run on this machine."""
+    """Return the backend of this name, or the default one for None. Raise `InputError` if it cannot run here."""
     backend = backend_named(name)
     if reason := why_not_ready(backend):
         raise InputError(reason)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from genbif_core.diagrams.diagram import ConnectionBranch, Diagram, SpecialPoint
-from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, words_for
+from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, kind_named, words_for
 from genbif_core.errors import InputError
 from genbif_core.plot import style
 from genbif_core.plot.options import PanelOptions
@@ -58,7 +58,7 @@ def draw_connection(panel: Panel, diagram: Diagram) -> None:
     for k, point in enumerate(points):
         orbit, kind = point.connection, point.kind
         assert orbit
-        name = words_for(kind) if kind in TO_CYCLE_KINDS else style.look_of(kind).name
+        name = words_for(kind) if kind in TO_CYCLE_KINDS else kind_named(kind).title
         stroke = style.Stroke(style.CONNECTION_COLOUR, 0.9 if kind in TO_CYCLE_KINDS else 1.7)
         if len(points) > 1:
             name = places[k] if len(set(places)) == len(places) else f"orbit {k + 1}"

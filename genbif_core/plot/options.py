@@ -6,13 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from genbif_core.diagrams.kinds import KINDS
+from genbif_core.diagrams.kinds import KINDS, point_kinds
 from genbif_core.errors import InputError, unknown
 from genbif_core.inputs.schema import Formula, Name, Number, Numbers, Range, Schema, to_count, to_number
 from genbif_core.inputs.source import Source
 from genbif_core.model.parser import parse, symbols
 from genbif_core.model.specific import Model
-from genbif_core.plot.style import POINTS
 
 _OF_BOX = ("levels", "triangles", "guides")
 _CONNECTIONS = [name for name, kind in KINDS.items() if kind.of.startswith("connection")]
@@ -47,9 +46,10 @@ def _to_fraction(value: Any) -> Any:
 
 
 def _to_kind(name: str) -> str:
-    # A plugin may have kinds of its own, so only a near miss is taken for a mistake.
-    if name not in POINTS and get_close_matches(name.lower(), POINTS, cutoff=0.75):
-        raise InputError(unknown("kind of point", name, POINTS))
+    # A plugin's backend may have kinds without a row in the table, so only a near miss is taken for a mistake.
+    known = point_kinds()
+    if name not in known and get_close_matches(name.lower(), known, cutoff=0.75):
+        raise InputError(unknown("kind of point", name, known))
     return name
 
 

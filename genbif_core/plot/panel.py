@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.diagrams.diagram import SpecialPoint
+from genbif_core.diagrams.kinds import kind_named
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
 from genbif_core.plot.labels import HALO, Label, place_labels, resampled
@@ -99,11 +100,11 @@ class Panel:
 
     def markers(self, places: Floats, kind: str, is_minor: bool = False) -> None:
         """Special points of one kind, shape (k, 2). Minor ones are small, and lie under the others."""
-        look = style.look_of(kind)
+        look = kind_named(kind)
         marker: dict[str, Any] = {"marker": look.marker, "mfc": look.colour, "mec": "k", "mew": 0.6, "ls": ""}
         sizes = {"*": 9, "D": 4.4, "s": 4.8, "P": 6, "X": 6.5, "H": 8.5, "p": 7}
         marker["ms"] = 9 if isinstance(look.marker, tuple) else sizes.get(look.marker, 5.5)
-        self.legend[f"{self.letters(kind)}: {plain(look.name)}"] = Line2D([], [], **marker)
+        self.legend[f"{self.letters(kind)}: {plain(look.title)}"] = Line2D([], [], **marker)
         # A saddle-node homoclinic orbit shares its place with a fold, and so is large and lies under it.
         if is_minor:
             marker |= {"ms": 0.6 * marker["ms"], "mew": 0.3}
@@ -111,7 +112,7 @@ class Panel:
         self._markers.append(places)
 
     def letters(self, kind: str, number: int = 0, sign: str = "") -> str:
-        return lettered(self.options.labels.get(kind, style.look_of(kind).label), number, sign)
+        return lettered(self.options.labels.get(kind, kind_named(kind).label), number, sign)
 
     def label(self, places: Floats, text: str, colour: str = "k") -> None:
         """Text for any one of the places, shape (k, 2). Labels that are asked for earlier get the better room."""

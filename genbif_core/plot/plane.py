@@ -9,6 +9,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.diagrams.branches import place_of
 from genbif_core.diagrams.diagram import Branch, ConnectionBranch, CycleBranch, Diagram
+from genbif_core.diagrams.kinds import kind_named
 from genbif_core.errors import InputError
 from genbif_core.model.specific import Model
 from genbif_core.plot import style
@@ -137,7 +138,7 @@ def _coincide(a: Floats, b: Floats) -> bool:
 
 def _draw_curve(panel: Panel, piece: _Piece, stroke: style.Stroke, branch: Branch) -> None:
     stroke, is_hopf = stroke._replace(dashes=style.DASHES) if piece.sign == "+" else stroke, piece.kind == "hopf"
-    name = plain(style.look_of(piece.kind).name).removesuffix(" point" if is_hopf else " orbit")
+    name = plain(kind_named(piece.kind).title).removesuffix(" point" if is_hopf else " orbit")
     if np.median(branch.coefficients.get("transcritical", 0)) == 1:
         name = "transcritical"
     name = f"{panel.letters(piece.kind, sign=piece.sign)}: {_CRITICALITY[piece.sign]}{name} curve"

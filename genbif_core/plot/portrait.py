@@ -9,6 +9,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
 
 from genbif_core.arrays import Floats
+from genbif_core.diagrams.kinds import kind_named
 from genbif_core.dynamics.portrait import LimitSet, Line, Portrait
 from genbif_core.plot import style
 from genbif_core.plot.labels import resampled
@@ -72,7 +73,7 @@ class PhasePlane:
             self._stroke(xy, f"{math(line.of)} nullcline", _NULLCLINES[self.names.index(line.of)], 3)
             return
         if line.kind not in _ORBITS:
-            self._stroke(xy, style.look_of(line.kind).name, style.Stroke(style.CONNECTION_COLOUR, 1.7), 4)
+            self._stroke(xy, kind_named(line.kind).title, style.Stroke(style.CONNECTION_COLOUR, 1.7), 4)
             self.head(xy, style.CONNECTION_COLOUR, 9)
             return
         (name, stroke), is_inward = _ORBITS[line.kind], line.kind == "stable_manifold"

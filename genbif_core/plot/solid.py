@@ -6,6 +6,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.diagrams.diagram import CycleBranch, Diagram
+from genbif_core.diagrams.kinds import kind_named
 from genbif_core.plot import style
 from genbif_core.plot.camera import Camera
 from genbif_core.plot.diagram import has_label, limits_of, stable_segments, without_families
@@ -33,7 +34,7 @@ def draw_solid(panel: Panel, diagram: Diagram) -> None:
         (value,), states = point.parameters.values(), np.array([list(point.state.values())])
         if point.connection:
             states = point.connection.path
-            scene.draw_line(scene.places(value, states), style.CURVES[point.kind], f"{style.look_of(point.kind).name}")
+            scene.draw_line(scene.places(value, states), style.CURVES[point.kind], f"{kind_named(point.kind).title}")
         place = scene.places(value, states)
         place = place[place[:, 2].argmax()]
         if not point.orbit and np.abs(place).max() <= 1 + 1e-9:

@@ -2,14 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from genbif_core.diagrams.kinds import KINDS, kind_named
-
-
-class Look(NamedTuple):
-    label: str
-    name: str
-    marker: Any
-    colour: str
+from genbif_core.diagrams.kinds import KINDS
 
 
 class Stroke(NamedTuple):
@@ -122,11 +115,3 @@ RC: dict[Any, Any] = {
     "legend.fontsize": 8.5,
     "text.usetex": False,
 }
-
-
-def look_of(kind: str) -> Look:
-    row = kind_named(kind)
-    return Look(row.label, row.title, row.marker, row.colour)
-
-
-POINTS = {name: look_of(name) for name, kind in KINDS.items() if kind.codimension}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
+from genbif_core.diagrams.kinds import kind_named
 from genbif_core.generalized.combined import CombinedDiagram, Curve, MappedDiagram, class_jacobians
 from genbif_core.generalized.frames import Frame
 from genbif_core.generalized.stability import eigenvalues_at
@@ -93,7 +94,7 @@ class Tracer:
         else:
             points = [[*one.parameters.values(), *one.state.values()] for one in surfaces.points if one.kind == kind]
             rows, name = np.reshape(points, (-1, width)), f"{meaning.name} point"
-            look = _markers(6, style.POINTS[kind].colour, symbol="diamond" if kind == "triple_zero" else "circle")
+            look = _markers(6, kind_named(kind).colour, symbol="diamond" if kind == "triple_zero" else "circle")
         return self._trace(name, rows[:, :3], _texts(surfaces, rows[:, :3], rows[:, 3:])) | look
 
     def branches(self) -> list[Trace]:
@@ -115,8 +116,8 @@ class Tracer:
                 (one.diagram.points[i].kind, *self._along(one, c, [k])) for c in one.curves for k, i in c.marks.items()
             ]
             for kind in dict.fromkeys(kind for kind, _, _ in marks):
-                look, found = style.look_of(kind), [(x[0], text[0]) for other, x, text in marks if other == kind]
-                trace = self._trace(f"{name}: {look.name}", np.array([x for x, _ in found]), [x for _, x in found])
+                look, found = kind_named(kind), [(x[0], text[0]) for other, x, text in marks if other == kind]
+                trace = self._trace(f"{name}: {look.title}", np.array([x for x, _ in found]), [x for _, x in found])
                 traces.append(trace | _markers(5, look.colour))
         return traces
 

@@ -8,12 +8,11 @@ from importlib import machinery, metadata
 from pathlib import Path
 from typing import Any
 
-import genbif_core
 from genbif_core.interfaces import Stage
 from genbif_core.registry import provided, providers
 from genbif_core.store.records import digest_of
 
-_CORE = Path(genbif_core.__file__).parent
+_CORE = Path(__file__).parents[1]
 # In a plugin's package, these are code. Its models reach a job as settings.
 _SUFFIXES = {".py", ".pyx", ".so", ".pyd", ".dll", ".dylib", ".c", ".cpp", ".h", ".f", ".f90", ".jl", ".r", ".m"}
 # What is installed in a folder of one of these names is another library, unless it came with the plugin.
@@ -21,17 +20,17 @@ _LIBRARIES = {"site-packages", "dist-packages"}
 
 
 class CodeDigests:
-    """It reads each file once, so a run makes a new one."""
+    """The digests of the core and the plugins. Each file is read only once, so every run needs a new instance."""
 
     def __init__(self) -> None:
         self.core = _digest_of_files(_CORE, _code_in(_CORE))
-        self._provided = {what: provided(what) for what in ("stages", "backends")}
+        self._provided = {what: provided(what) for what in ("stages", "backends", "kinds")}
         self._providers = {what: providers(what) for what in self._provided}
         self._known: dict[tuple[str, str], str] = {}
 
     def of_job(self, stage: Stage, settings: Any, is_figure: bool) -> dict[str, str]:
-        """One for the core, and one for each stage and backend that the job names."""
-        names = {("stages", stage.name), *_named_in(settings)}
+        """Return a digest for the core, and one for each stage and backend that the job names, and each added kind."""
+        names = {("stages", stage.name), *_named_in(settings), *(("kinds", name) for name in self._provided["kinds"])}
         if not is_figure:
             # A portrait and an orbit diagram use the default backend without naming it.
             names |= {("backends", name) for name, one in self._provided["backends"].items() if one.is_default}
@@ -112,7 +111,7 @@ def _imported_by(source: bytes, package: str) -> Iterator[str]:
 
 
 def _files_of(name: str, own: set[str]) -> Iterator[tuple[Path, str]]:
-    """Those that importing a dotted name would run, unless it is in another library. Nothing is imported."""
+    """Yield the files that importing a dotted name would run, unless it is in another library. Nothing is imported."""
     parts, path = name.split("."), None
     if parts[0] in sys.stdlib_module_names or parts[0] == "genbif_core":
         return

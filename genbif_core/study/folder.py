@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from genbif_core.errors import InputError
 from genbif_core.store.files import UNFINISHED, make_folder
 from genbif_core.store.records import MANIFEST, make_room, make_room_for_folder, make_room_unless_matching
-from genbif_core.study.job import LOG_TITLE
+from genbif_core.study.markers import LOG_TITLE
 from genbif_core.study.origins import record_of
 
 # A log is empty if its job was killed at once. Earlier releases began it with the stage, or with the profile.
@@ -20,7 +20,7 @@ LOOKS_LIKE_LOG = b"|".join([re.escape(LOG_TITLE.encode()), rb"\Z", _EARLIER_LOGS
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Unlike Snakemake's own lock, this one ends with the process, so that a killed run needs no unlocking."""
+    """Lock the folder. Unlike Snakemake's lock, this ends with the process, so a killed run needs no unlocking."""
     make_room_for_folder(folder, "logs")
     make_folder(folder / "logs")
     lock = FileLock(folder / "logs" / ".lock")

@@ -11,6 +11,7 @@ from matplotlib.text import Annotation, Text
 from support import diagram_of, direct, model_of, shipped_diagram
 
 import genbif_core as genbif
+from genbif_core.diagrams.kinds import kind_named
 from genbif_core.plot import style
 from genbif_core.plot.guides import level_lines
 from genbif_core.plot.options import PanelOptions
@@ -35,7 +36,7 @@ def lines_of(axes, colour):
 
 
 def marks_of(axes, kind):
-    look = style.look_of(kind)
+    look = kind_named(kind)
     return np.vstack(
         [m.get_xydata() for m in axes.lines if (m.get_marker(), m.get_mfc()) == (look.marker, look.colour)]
     )

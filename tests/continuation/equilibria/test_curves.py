@@ -208,3 +208,14 @@ def test_a_flat_curve_of_cycle_folds_reaches_its_bautin_point():
     diagram = genbif.diagram(morris_lecar, {"I": (-30, 150), "phi": (0.01, 0.6)})
     assert [branch.ends for branch in branches_of(diagram, "cycle_fold")] == [("bautin", "range")]
     assert not diagram.notes
+
+
+@pytest.mark.parametrize("b", [0.2, 0.3, 0.5, 0.7])
+def test_a_lone_population_has_its_transcritical_curve(b):
+    """There the whole Jacobian is zero, or rounding error."""
+    model = genbif.Model(variables={"x": 1}, parameters={"a": 1, "b": b}, equations={"x": "x*(a - b - x)"})
+    diagram = genbif.diagram(model, {"a": (-1, 2), "b": (0, 1.5)})
+    (curve,) = diagram.branches
+    assert (curve.kind, diagram.notes) == ("branch_point", [])
+    assert curve.parameters[:, 0] == pytest.approx(curve.parameters[:, 1], abs=1e-12)
+    assert sorted(curve.parameters[[0, -1], 1]) == pytest.approx([0, 1.5], abs=1e-9)

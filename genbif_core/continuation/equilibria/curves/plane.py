@@ -9,6 +9,7 @@ from genbif_core.continuation.window import Window
 from genbif_core.model.kernel import Kernel
 from genbif_core.systems.dense import in_scale
 from genbif_core.systems.field import VectorField
+from genbif_core.systems.linearization import ROUNDING
 
 # A located point is singular to rounding error, or to its square root where an eigenvalue is double.
 _SINGULAR = 1e-6
@@ -41,7 +42,9 @@ class Plane:
         jacobian = self.jacobian(z, sides, self.window.scale(z))[0]
         sizes = np.abs(jacobian).max(axis=1)
         floors = np.where(np.isfinite(self.window.rates), self.window.rates, 1.0)
-        return np.nan_to_num(jacobian / np.maximum(sizes, np.minimum(floors, sizes.max() or 1.0))[:, None])
+        # The whole Jacobian may be rounding error, as where the only species can just invade.
+        largest = sizes.max() if sizes.max() > ROUNDING * floors.min() else np.inf
+        return np.nan_to_num(jacobian / np.maximum(sizes, np.minimum(floors, largest))[:, None])
 
     def is_singular(self, z: Floats, sides: Floats, block: Ints, in_parameters: bool = False) -> bool:
         """Whether this block of the Jacobian is singular. With `in_parameters`, it includes their two columns."""
