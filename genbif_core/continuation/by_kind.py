@@ -1,8 +1,11 @@
 """Letting the solvers use a row of the table of kinds: its test function and its normal form."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from genbif_core.continuation.arclength.path import Monitor, Point
 from genbif_core.diagrams.branches import place_of
@@ -35,8 +38,12 @@ def _numbers(named: Any) -> dict[str, float]:
 def _called(kind: Kind, function: str, convert: Callable[[Any], Any], around: Expansion) -> Any:
     """A fault in a plugin's function gets a message that names it."""
     try:
-        return convert(getattr(kind, function)(around))
+        with np.errstate(all="ignore"):
+            return convert(getattr(kind, function)(around))
     except Exception as error:
+        # The search for a zero may well hit a pole exactly.
+        if function == "test" and isinstance(error, ArithmeticError):
+            return math.nan
         if kind.name in KINDS:
             raise
         place = place_of(around.parameters)

@@ -82,7 +82,8 @@ class Follower:
                     raise
                 continue
             if self.monitors:
-                step.events += self.monitors.events_on(step.arc)
+                events, doubts = self.monitors.events_on(step.arc)
+                step.events, step.doubts = step.events + events, step.doubts + doubts
             yield step
             if step.wall is not None:
                 return

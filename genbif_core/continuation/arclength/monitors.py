@@ -1,11 +1,12 @@
 """Further test functions that the follower watches along any curve, beside those of its problem."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.arclength.path import VANISHED, Arc, Event, Monitor, Point
+from genbif_core.continuation.arclength.path import VANISHED, Arc, Event, Monitor, Point, Rejected
 
 # Nothing is known of a monitor's rounding error, so it is taken to be of the size 1, and zero below this.
 NOISE = 1e-10
@@ -27,16 +28,26 @@ class Monitors:
             point.monitored = np.where(np.isfinite(values), values, 0.0)
         return point.monitored
 
-    def events_on(self, arc: Arc) -> list[Event]:
-        """Locate the zeros on the next arc. A sign change at a pole, a jump or a gap is no zero."""
-        events, signs = [], self._signs_at(arc.end)
+    def events_on(self, arc: Arc) -> tuple[list[Event], list[Point]]:
+        """Return the zeros on the next arc, and its end if one could not be located.
+
+        A sign change at a pole, a jump or a gap in the values is no zero.
+        """
+        events, doubts, signs = [], [], self._signs_at(arc.end)
         for k in np.flatnonzero(signs * self.signs < 0).tolist():
             (kind, function), before, after = self.monitors[k], abs(self.at(arc.start)[k]), abs(self.at(arc.end)[k])
-            zero = arc.start if before <= NOISE else arc.root(function, arc.problem.precision)
+            try:
+                zero = arc.start if before <= NOISE else arc.root(partial(self._value, k), arc.problem.precision)
+            except Rejected:
+                doubts.append(arc.end)
+                continue
             if abs(function(zero)) <= VANISHED * max(before, after) + NOISE:
                 events.append(Event(kind, zero))
         self.signs = np.where(signs == 0, self.signs, signs)
-        return events
+        return events, doubts
+
+    def _value(self, index: int, point: Point) -> float:
+        return float(self.at(point)[index])
 
     def _signs_at(self, point: Point) -> Floats:
         values = self.at(point)
