@@ -5,114 +5,120 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
+from genbif_core.dynamics.integrator import ODE, TIME
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import ONE, Expr, apply, interpret, rebuild, substitute, symbol, total
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 
-# The rates treat any smaller logarithm as this one, whose exponential is still a number.
-_FLOOR = -700
-_PROBES = 200
+# The exponential of ± this is still a normal float. The rates treat a smaller logarithm as the negative one.
+LARGEST_LOGARITHM = 700
+# Below this part of its size, a variable that may change its sign is held to an absolute error, not a relative one.
+ABSOLUTE_PART = 1e-2
+# The sign of a rate is probed at random states. Each probe costs n evaluations of the whole model, so a large model
+# gets the budget over n, within these bounds.
+_PROBE_BUDGET, _FEWEST_PROBES, _MOST_PROBES = 4000, 10, 200
+# The probes scatter over up to so many decades, and up to this part of a probe's variables change their sign.
+_DECADES, _FLIPPED = 4, 0.7
+# A starting state may lie outside the domain by this relative rounding error.
+_ROUNDING = 1e-12
+# A message names at most so many variables.
+_NAMED = 6
 
 
 class Flow:
     """The model at its own parameter values. With `direction` -1, time runs backwards.
 
-    If the model has a time, that is the last of the `values`.
+    `values` has the `parameters` and then the time, whether or not the model has one.
     """
 
     def __init__(self, model: Model, direction: int = 1) -> None:
         self.model, self.names, self.n = model, list(model.variables), len(model.variables)
-        self.values = np.array([*model.parameters.values(), *model.time.values()])
+        self.start, self.time_name = np.array(list(model.variables.values())), next(iter(model.time), TIME)
+        self.values = np.array([*model.parameters.values(), sum(model.time.values())], dtype=float)
+        self.parameters = self.values[:-1]
         self.equations = without_removable_poles([direction * f for f in _without_cancellation(model.equations)])
-        self._rates = self.kernel(self.equations)
-        self._jacobian = self.kernel(flat(jacobian(self.equations, self.names)))
+        self._plain = ODE(self.equations, self.names, list(model.parameters), self.time_name)
         margins = without_removable_poles(model.margins)
         self._margins = self.kernel(margins)
         self._normals = self.kernel(flat(jacobian(margins, self.names)))
-        self._chart_rates: dict[bytes, Kernel] = {}
-        self._chart_jacobians: dict[bytes, Kernel] = {}
+        self._odes: dict[bytes, ODE] = {}
 
     def kernel(self, formulas: Sequence[Expr]) -> Kernel:
-        """The formulas as a function of the state. Call it with `values`."""
-        return Kernel(formulas, self.names, [*self.model.parameters, *self.model.time])
+        """Compile the formulas as a function of the state. Call it with `values`."""
+        return Kernel(formulas, self.names, self._plain.rates.constants)
 
-    def set_time(self, time: float) -> None:
-        self.values[len(self.model.parameters) :] = time
+    def ode(self, signs: Floats) -> ODE:
+        """Return the equations in coordinates that have the logarithm of ± each variable whose sign is ±1, not 0."""
+        if (key := (signs + 0.0).tobytes()) not in self._odes:
+            triples = list(zip(self.names, self.equations, signs, strict=True))
+            powers = {x: int(s) * apply("exp", apply("max", symbol(x), -LARGEST_LOGARITHM)) for x, _, s in triples if s}
+            groups = [f / symbol(x) if sign else f for x, f, sign in triples], *self._events_and_boundaries(signs)
+            rates, events, boundaries = (substitute(without_removable_poles(group), powers) for group in groups)
+            self._odes[key] = ODE(rates, self.names, list(self.model.parameters), self.time_name, events, boundaries)
+        return self._odes[key]
+
+    def _events_and_boundaries(self, signs: Floats) -> tuple[list[Expr], list[Expr]]:
+        return [], []
 
     def rates(self, states: Floats) -> Floats:
-        """Shape (k, n), as that of the states."""
-        return self._rates.many(states, self.values)
+        """Return the rates at states of the shape (k, n)."""
+        return self._plain.rates.many(states, self.values)
 
     def jacobian(self, state: Floats) -> Floats:
-        return self._jacobian(state, self.values).reshape(self.n, self.n)
+        return self._plain.jacobians(self._plain.linear(state, self.values))
 
     def is_inside(self, states: Floats) -> Bools:
-        """Which of the states, shape (k, n), are in the domain."""
+        """Return which of the states, shape (k, n), are in the domain."""
         return np.asarray(~np.any(self._margins.many(states, self.values) < 0, axis=1))
 
     def objection(self, state: Floats) -> str:
-        """Why no orbit can start from the state, if none can."""
-        if self.has_left(state, 1e-12 * np.abs(state)):
+        """Return why no orbit can start from the state, or an empty text if one can."""
+        if self.has_left(state, _ROUNDING * np.abs(state)):
             return "is outside the model's domain"
-        return "" if np.isfinite(self._rates(state, self.values)).all() else "is where the formulas are not defined"
+        return (
+            "" if np.isfinite(self._plain.rates(state, self.values)).all() else "is where the formulas are not defined"
+        )
 
     def describe(self, state: Floats) -> str:
         pairs = [f"{name} = {value:.6g}" for name, value in zip(self.names, state, strict=True)]
-        return ", ".join(pairs[:6]) + ", …" * (self.n > 6)
+        return ", ".join(pairs[:_NAMED]) + ", …" * (self.n > _NAMED)
 
     def populations(self, near: Floats) -> Bools:
-        """The variables whose rate is zero wherever they are."""
+        """Return which variables have the rate zero wherever they are zero themselves."""
         return np.array([_all_zero(rates) for rates in self._rates_at_zero(near, np.zeros(self.n, bool))])
 
-    def chart_rates(self, signs: Floats) -> Kernel:
-        """The rates in a chart: with the logarithm of ± each variable whose sign is ±1."""
-        if (key := (signs + 0.0).tobytes()) not in self._chart_rates:
-            triples = zip(self.names, self.equations, signs, strict=True)
-            rates = self.in_chart([f / symbol(x) if sign else f for x, f, sign in triples], signs)
-            self._chart_rates[key] = self.kernel(rates)
-        return self._chart_rates[key]
-
-    def chart_jacobian(self, signs: Floats) -> Kernel:
-        if (key := (signs + 0.0).tobytes()) not in self._chart_jacobians:
-            self._chart_jacobians[key] = self.kernel(flat(jacobian(self.chart_rates(signs).outputs, self.names)))
-        return self._chart_jacobians[key]
-
-    def in_chart(self, formulas: Sequence[Expr], signs: Floats) -> list[Expr]:
-        """Formulas of the variables as functions of the chart's coordinates."""
-        pairs = zip(self.names, signs, strict=True)
-        powers = {x: int(sign) * apply("exp", apply("max", symbol(x), _FLOOR)) for x, sign in pairs if sign}
-        return substitute(without_removable_poles(formulas), powers)
-
     def stay_positive(self, start: Floats) -> Bools:
-        """The largest set of variables that start at zero or above, and keep one another there."""
+        """Return the largest set of variables that start at zero or above, and keep one another there."""
         kept = start >= 0
         while np.any(leaving := kept & [np.any(rates < 0) for rates in self._rates_at_zero(start, kept)]):
             kept &= ~leaving
         return kept
 
     def _rates_at_zero(self, near: Floats, positive: Bools) -> Iterator[Floats]:
-        """Each variable's rate where it is zero, and the others are scattered over many decades."""
-        # Each probe costs n evaluations of the whole model.
-        count = min(_PROBES, max(10, 20 * _PROBES // self.n))
+        """Yield each variable's rates where it is zero and the others are scattered. The `positive` ones stay so."""
+        count = min(_MOST_PROBES, max(_FEWEST_PROBES, _PROBE_BUDGET // self.n))
         random, shape = np.random.default_rng(0), (count, self.n)
-        flips = ~positive & (random.random(shape) < np.linspace(0, 0.7, count)[:, None])
-        decades = random.normal(size=shape) * random.uniform(0, 4, (count, 1))
+        flips = ~positive & (random.random(shape) < np.linspace(0, _FLIPPED, count)[:, None])
+        decades = random.normal(size=shape) * random.uniform(0, _DECADES, (count, 1))
         probes = np.where(near == 0, 1, near) * 10**decades * np.where(flips, -1, 1)
         for k in range(self.n):
             yield self.rates(np.where(np.arange(self.n) == k, 0, probes))[:, k]
 
     def has_left(self, state: Floats, errors: Floats) -> bool:
-        """Whether the state is outside the domain by more than these errors in the variables explain."""
+        """Return whether the state is outside the domain by more than these errors in the variables explain."""
         if not self.model.margins or not np.any((margins := self._margins(state, self.values)) < 0):
             return False
         slopes = np.nan_to_num(np.abs(self._normals(state, self.values)), posinf=0).reshape(-1, self.n)
         return bool(np.any(margins < -slopes @ errors))
 
 
-def turn_test(rates: Sequence[Expr], sizes: Floats) -> Expr:
-    """It falls through zero at an orbit's turns: the maxima of a sum that no symmetry or conservation law holds."""
+def turn_event(rates: Sequence[Expr], sizes: Floats) -> Expr:
+    """Return the event function of an orbit's turns, which are the maxima of a weighted sum of its variables.
+
+    The weights are irrational, so that no symmetry or conservation law holds the sum constant.
+    """
     weights = (1 + np.sqrt(np.arange(2, len(rates) + 2)) % 1) / sizes
     return total(weight * rate for weight, rate in zip(weights.tolist(), rates, strict=True))
 
@@ -122,7 +128,7 @@ def _all_zero(rates: Floats) -> bool:
 
 
 def _without_cancellation(formulas: Sequence[Expr]) -> list[Expr]:
-    """exp(z) - 1 as tanh(z/2)(exp(z) + 1). As written it is zero for a tiny z, and a rare prey would not be eaten."""
+    """Rewrite exp(z) - 1 as tanh(z/2)(exp(z) + 1). Otherwise it is zero for a tiny z, and a rare prey is not eaten."""
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
         if node.op == "sub" and ONE in args:

@@ -11,13 +11,17 @@ from genbif_core.model.intervals import Interval, bounds
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 
-MAX_STOPS = 200_000
-_GRID = 200_001
-_CHUNK = 10_000
+# Each switch of the forcing restarts the integrator, and more than so many would take too long.
+_MAX_SWITCHES = 200_000
+# So many bisections narrow a switch down to the rounding of the time. An interval shorter than this part of its own
+# time is too short for a step.
+_BISECTIONS, _TOO_SHORT = 48, 1e-14
+# Peaks are sought on a grid of so many times, in chunks that bound the memory. A smaller relative rise is rounding.
+_GRID, _CHUNK, _ROUNDING = 200_001, 10_000, 1e-13
 
 
-def smooth_stretches(model: Model, first: float, last: float) -> Floats:
-    """Intervals of time, shape (k, 2), that leave out only gaps of a rounding error between `first` and `last`.
+def smooth_intervals(model: Model, first: float, last: float) -> Floats:
+    """Return intervals of time, shape (k, 2), that leave out only gaps of a rounding error between `first` and `last`.
 
     Within each, no condition on the time alone changes, and no function of the time alone has a peak.
     """
@@ -32,19 +36,19 @@ def smooth_stretches(model: Model, first: float, last: float) -> Floats:
     peaks = _peaks(model, forcings, first, last)
     gaps = np.vstack([[[first, first], [last, last]], gaps, np.column_stack([peaks, peaks])])
     gaps = gaps[np.argsort(gaps[:, 0], kind="stable")]
-    stretches = np.column_stack([np.maximum.accumulate(gaps[:-1, 1]), gaps[1:, 0]])
-    return stretches[stretches[:, 1] - stretches[:, 0] > 1e-14 * np.abs(stretches).max(axis=1)]
+    intervals = np.column_stack([np.maximum.accumulate(gaps[:-1, 1]), gaps[1:, 0]])
+    return intervals[intervals[:, 1] - intervals[:, 0] > _TOO_SHORT * np.abs(intervals).max(axis=1)]
 
 
 def _changes(model: Model, tests: Sequence[Expr], stairs: Sequence[Expr], first: float, last: float) -> Floats:
-    """Tiny intervals that hold every change of a test's sign, or of a step. Bisection with bounds misses none."""
+    """Return tiny intervals that hold every change of a test's sign or of a stair, by bisection with bounds."""
     boxes, fixed = np.array([[first, last]]), {x: (float(value), float(value)) for x, value in model.parameters.items()}
-    for _ in range(48):
+    for _ in range(_BISECTIONS):
         boxes = boxes[
             _may_change(tests, stairs, fixed | dict.fromkeys(model.time, (boxes[:, 0], boxes[:, 1])), len(boxes))
         ]
-        if len(boxes) > MAX_STOPS:
-            raise ComputationError(f"the forcing switches more than {MAX_STOPS} times; ask for a shorter time")
+        if len(boxes) > _MAX_SWITCHES:
+            raise ComputationError(f"the forcing switches more than {_MAX_SWITCHES} times; ask for a shorter time")
         middles = boxes.mean(axis=1)
         boxes = np.column_stack([boxes[:, 0], middles, middles, boxes[:, 1]]).reshape(-1, 2)
     margin = 4 * np.finfo(float).eps * max(abs(first), abs(last))
@@ -62,14 +66,13 @@ def _may_change(tests: Sequence[Expr], stairs: Sequence[Expr], boxes: Mapping[st
 
 @np.errstate(all="ignore")
 def _peaks(model: Model, forcings: Sequence[Expr], first: float, last: float) -> Floats:
-    """The turning points on a fine grid."""
+    """Return the times of the forcings' maxima and minima on a fine grid."""
     times, kernel = np.linspace(first, last, _GRID), Kernel(forcings, list(model.time), list(model.parameters))
     is_peak = np.zeros(_GRID, dtype=bool)
     for chunk in (times[k : k + _CHUNK + 2] for k in range(0, _GRID - 2, _CHUNK)):
         values = kernel.many(chunk[:, None], list(model.parameters.values()))
         rises = np.diff(values, axis=0)
-        # Rounding errors make no peaks.
-        rises = np.sign(rises) * (np.abs(rises) > 1e-13 * np.abs(values[1:]))
+        rises = np.sign(rises) * (np.abs(rises) > _ROUNDING * np.abs(values[1:]))
         turns = ((rises[:-1] != rises[1:]) & (rises[:-1] != 0)).any(axis=1)
         is_peak[np.searchsorted(times, chunk[1:-1][turns])] = True
     return times[is_peak]

@@ -7,16 +7,28 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.dynamics.flow import Flow
-from genbif_core.dynamics.lsoda import Integration
 from genbif_core.dynamics.nullclines import nullclines, rates_on_grid
 from genbif_core.dynamics.portrait import LimitSet, Line, Portrait
+from genbif_core.dynamics.simulator import Simulator
 from genbif_core.errors import ComputationError
 
-_TOLERANCE = 1e-9
-_MAX_STEPS = 20_000
+# A drawn trajectory has this relative error in a step. Without a time it ends after so many steps, or after the time
+# in which its first speed would cross so many windows, which must stay finite.
+_TOLERANCE, _MAX_STEPS, _CROSSINGS, _MAX_TIME = 1e-9, 20_000, 1e7, 1e100
+# The manifolds of more saddles would fill the picture.
 _MAX_SADDLES = 6
-# Lengths, as parts of the window: between two rows of a trajectory, and of all of it in a plane and in space.
-_FINE, _IN_PLANE, _IN_SPACE = 0.01, 5.0, 150.0
+# Lengths in units of the window. Rows of a trajectory are between the first two apart, so that it looks smooth. The
+# others are the length of a whole trajectory in a plane, in space, and of one that only fills out a plane.
+_FINEST, _FINE, _IN_PLANE, _IN_SPACE, _FILLING = 0.001, 0.01, 5.0, 150.0, 5 / 3
+# At most so many rows are interpolated within a step.
+_MAX_ROWS_PER_STEP = 50
+# Distances in units of the window: a manifold starts so far from its saddle, an orbit has arrived so near to an
+# attractor, and has run away so far from the centre.
+_OFFSET, _ARRIVED, _FAR = 1e-4, 1e-3, 3
+# The window's margins, as parts of what it shows. In a plane there must be room for the flow round outer equilibria.
+_MARGIN_IN_PLANE, _MARGIN_IN_SPACE = 0.25, 0.08
+# An extent or a real part counts as zero below this part of its scale, and an eigenvector's entry below the second.
+_NEGLIGIBLE, _ROUNDING = 1e-6, 1e-12
 # Where trajectories start in a plane, unless the user says.
 _STARTS = np.array([[0.92, 0.6], [0.55, 0.93], [0.12, 0.8], [0.3, 0.07]])
 
@@ -29,35 +41,34 @@ def portrait_of(
     time: float | None,
     connections: Sequence[Line] = (),
 ) -> Portrait:
-    """A range of `axes` that is None is fitted. Without a `time`, a trajectory runs until it has shown its fate."""
-    own, is_plane = np.array(list(flow.model.variables.values())), flow.n == 2
+    """Return the portrait. A range of `axes` that is None is fitted, and without a `time` so is each trajectory."""
+    own, is_plane = flow.start, flow.n == 2
     first = list(starts) or [own] * (not flow.objection(own))
     known = np.vstack([*(first or [own]), *(one.states for one in limit_sets), *(line.states for line in connections)])
-    tracer = _Tracer(flow, limit_sets, _window(flow, known, axes))
-    first += [] if is_plane or starts else tracer.beside_unstable()
-    lines = [Line("trajectory", tracer.trace(flow, start, time, may_roam=True)) for start in first]
+    trajectories = _Trajectories(flow, limit_sets, _window(flow, known, axes))
+    first += [] if is_plane or starts else trajectories.beside_unstable()
+    lines = [Line("trajectory", trajectories.follow(flow, start, time, may_roam=True)) for start in first]
     # An orbit that runs away must not shrink all else to a dot.
-    reach = np.vstack([known, *(line.states for line in lines if tracer.is_near(line.states[-1]))])
-    tracer = _Tracer(flow, limit_sets, corners := _window(flow, reach, axes))
+    reach = np.vstack([known, *(line.states for line in lines if trajectories.is_near(line.states[-1]))])
+    trajectories = _Trajectories(flow, limit_sets, corners := _window(flow, reach, axes))
     arrows = np.zeros((0, 2, flow.n))
     if is_plane:
-        spread = [] if starts else [x for x in corners[0] + _STARTS * tracer.size if not flow.objection(x)]
-        lines += [Line("trajectory", tracer.trace(flow, start, time, _IN_PLANE / 3)) for start in spread]
-        lines, arrows = nullclines(flow, corners) + tracer.manifolds() + lines, rates_on_grid(flow, corners)
+        spread = [] if starts else [x for x in corners[0] + _STARTS * trajectories.size if not flow.objection(x)]
+        lines += [Line("trajectory", trajectories.follow(flow, start, time, _FILLING)) for start in spread]
+        lines, arrows = nullclines(flow, corners) + trajectories.manifolds() + lines, rates_on_grid(flow, corners)
     else:
-        lines += tracer.manifolds()
+        lines += trajectories.manifolds()
     ranges = dict(zip(flow.names, map(tuple, corners.T.tolist()), strict=True))
     lines = [line for line in (*lines, *connections) if len(line.states) > 1]
-    return Portrait(flow.model, {name: ranges[name] for name in axes}, limit_sets, lines, arrows, tracer.notes)
+    return Portrait(flow.model, {name: ranges[name] for name in axes}, limit_sets, lines, arrows, trajectories.notes)
 
 
 def _window(flow: Flow, states: Floats, axes: Mapping[str, tuple[float, float] | None]) -> Floats:
-    """The least and the greatest state to show. A range stops at zero if the domain does, or the orbits do."""
+    """Return the least and the greatest state to show. A range stops at zero if the domain or the orbits do."""
     low, high = states.min(axis=0), states.max(axis=0)
     sizes = np.maximum(np.abs(low), np.abs(high))
-    # In a plane there must be room to see the flow around an outer equilibrium.
-    room = 0.25 if flow.n == 2 else 0.08
-    margins = np.where(high - low > 1e-6 * sizes, room * (high - low), np.where(sizes > 0, sizes, 1.0))
+    room = _MARGIN_IN_PLANE if flow.n == 2 else _MARGIN_IN_SPACE
+    margins = np.where(high - low > _NEGLIGIBLE * sizes, room * (high - low), np.where(sizes > 0, sizes, 1.0))
     corners = np.array([low - margins, high + margins])
     below = np.where(np.eye(flow.n, dtype=bool), corners[0], states.mean(axis=0))
     corners[0, (low >= 0) & (corners[0] < 0) & (flow.populations(high) & (high > 0) | ~flow.is_inside(below))] = 0
@@ -66,21 +77,23 @@ def _window(flow: Flow, states: Floats, axes: Mapping[str, tuple[float, float] |
     return corners
 
 
-class _Tracer:
+class _Trajectories:
+    """Follows orbits for as long as they add to the picture in a window."""
+
     def __init__(self, flow: Flow, limit_sets: list[LimitSet], corners: Floats) -> None:
         self.flow, self.limit_sets, self.notes = flow, limit_sets, list[str]()
         self.centre, self.size = corners.mean(axis=0), corners[1] - corners[0]
         self.length = _IN_PLANE if flow.n == 2 else _IN_SPACE
         self.equilibria = [one for one in limit_sets if one.period is None]
-        self.rests = np.reshape([one.states[0] for one in self.equilibria], (-1, flow.n))
+        self.positions = np.reshape([one.states[0] for one in self.equilibria], (-1, flow.n))
 
     def is_near(self, state: Floats) -> bool:
-        return bool(np.abs((state - self.centre) / self.size).max() < 3)
+        return bool(np.abs((state - self.centre) / self.size).max() < _FAR)
 
-    def trace(
+    def follow(
         self, flow: Flow, start: Floats, time: float | None = None, length: float = 0.0, may_roam: bool = False
     ) -> Floats:
-        """States along the orbit, until the time is up, or else until it rests, runs away or is long enough.
+        """Return states, shape (k, n), until the time is up, or else until the orbit rests, runs away or is long.
 
         One that `may_roam` is measured by its own extent where that is larger than the window, and may leave it.
         """
@@ -88,16 +101,18 @@ class _Tracer:
         speed = np.abs(np.nan_to_num(flow.rates(start[None])) / self.size).max()
         if speed == 0:
             return start[None]
-        orbit = Integration(flow, start, time or min(1e7 / speed, 1e100), _TOLERANCE)
+        orbit = Simulator(flow, start, time or min(_CROSSINGS / speed, _MAX_TIME), _TOLERANCE)
         # An orbit that leaves the domain or blows up is drawn as far as it went.
         with contextlib.suppress(ComputationError):
             for count, now in enumerate(orbit):
                 size = np.maximum(size, may_roam * np.abs(orbit.state - start))
                 gap = float(np.linalg.norm((orbit.state - rows[-1]) / size))
                 if gap > _FINE:
-                    rows += list(orbit.at(np.linspace(before, now, min(50, int(gap / _FINE)) + 2)[1:-1]))
+                    rows += list(
+                        orbit.at(np.linspace(before, now, min(_MAX_ROWS_PER_STEP, int(gap / _FINE)) + 2)[1:-1])
+                    )
                 before = now
-                if gap > _FINE / 10 or now == time:
+                if gap > _FINEST or now == time:
                     left -= gap
                     rows.append(orbit.state)
                 is_over = self._has_arrived(flow, orbit.state) or not (may_roam or self.is_near(orbit.state))
@@ -106,27 +121,27 @@ class _Tracer:
         return np.array(rows)
 
     def _has_arrived(self, flow: Flow, state: Floats) -> bool:
-        arrived = np.flatnonzero(np.abs((self.rests - state) / self.size).max(axis=1) < 1e-3)
+        arrived = np.flatnonzero(np.abs((self.positions - state) / self.size).max(axis=1) < _ARRIVED)
         attracting = "stable" if flow is self.flow else "unstable"
         return any(self.equilibria[k].stability == attracting for k in arrived)
 
     def _departures(self, one: LimitSet, which: int) -> list[Floats]:
-        """States on both sides of an equilibrium, along the eigenvector of the least (0) or greatest (-1) rate."""
+        """Return states on both sides of an equilibrium, along its most stable (0) or unstable (-1) direction."""
         values, vectors = np.linalg.eig(self.flow.jacobian(one.states[0]) * self.size / self.size[:, None])
         vector = vectors[:, np.argsort(values.real)[which]].real
-        nudge = 1e-4 * self.size * np.where(np.abs(vector) < 1e-12, 0, vector)
-        return [state for state in (one.states[0] + nudge, one.states[0] - nudge) if not self.flow.objection(state)]
+        offset = _OFFSET * self.size * np.where(np.abs(vector) < _ROUNDING, 0, vector)
+        return [state for state in (one.states[0] + offset, one.states[0] - offset) if not self.flow.objection(state)]
 
     def beside_unstable(self) -> list[Floats]:
-        """One start beside the innermost unstable equilibrium, if the model's own start is at rest."""
-        own = np.array(list(self.flow.model.variables.values()))
+        """Return one start beside the innermost unstable equilibrium, if the model's own start is at rest."""
+        own = self.flow.start
         unstable = [one for one in self.equilibria if one.stability in ("saddle", "unstable")]
         if not unstable or (np.any(self.flow.rates(own[None])) and not self.flow.objection(own)):
             return []
         return self._departures(max(unstable, key=lambda one: np.count_nonzero(one.states)), -1)[:1]
 
     def manifolds(self) -> list[Line]:
-        """The separatrices: those manifolds of saddles that have one dimension. In a plane a fold has them too."""
+        """Return the separatrices, which are the one-dimensional manifolds of saddles, and in a plane of folds."""
         saddles = [one for one in self.equilibria if self._separatrices(one) and self.is_near(one.states[0])]
         if len(saddles) > _MAX_SADDLES:
             self.notes.append(f"Manifolds are drawn for {_MAX_SADDLES} of {len(saddles)} saddles; narrow the axes.")
@@ -135,13 +150,13 @@ class _Tracer:
             for which in self._separatrices(one):
                 # In a plane, one that runs along an axis is a nullcline too, and is shown as that.
                 for x in (x for x in self._departures(one, which) if np.count_nonzero(x) > 1):
-                    states = self.trace(self.flow if which else backwards, x, length=_IN_PLANE)
+                    states = self.follow(self.flow if which else backwards, x, length=_IN_PLANE)
                     lines.append(Line("unstable_manifold", states) if which else Line("stable_manifold", states[::-1]))
         return lines
 
     def _separatrices(self, one: LimitSet) -> list[int]:
-        """0 if the equilibrium has a stable one, and -1 if it has an unstable one."""
+        """Return 0 if the equilibrium has a stable separatrix, and -1 if it has an unstable one, in a list."""
         rates = one.spectrum.real
-        counts = [np.count_nonzero(sign * rates > 1e-6 * np.abs(one.spectrum).max()) for sign in (-1, 1)]
+        counts = [np.count_nonzero(sign * rates > _NEGLIGIBLE * np.abs(one.spectrum).max()) for sign in (-1, 1)]
         is_saddle = min(counts) > 0 or (self.flow.n == 2 and sum(counts) == 1)
         return [which for which, count in zip((0, -1), counts, strict=True) if count == 1 and is_saddle]

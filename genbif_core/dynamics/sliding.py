@@ -15,11 +15,15 @@ from genbif_core.model.kernel import Kernel
 from genbif_core.model.logic import is_equality
 from genbif_core.model.specific import Model
 
+# A ramp's width, as a part of the orbit's size. The orbit's error grows with it, and its stiffness with the inverse.
 _WIDTH = 1e-6
+SLIDING_NOTE = (
+    "The orbit slides along a jump of the rates. Each jump was replaced by a ramp, a millionth as wide as the orbit."
+)
 
 
 def with_ramps(model: Model, states: Floats) -> Model | None:
-    """The states, shape (k, n), give the scale. None if the model has no condition on its state."""
+    """Return the model with ramps that suit an orbit's states, shape (k, n); or None if it has no jump in them."""
     moves, names = depending_on(model.equations, model.variables), list(model.variables)
     tests = list(
         dict.fromkeys(x.args[0] for x in moves if x.op == "if" and x.args[0] in moves and not is_equality(x.args[0]))

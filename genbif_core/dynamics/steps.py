@@ -1,11 +1,14 @@
-"""Single steps of two integrators, for a state and its tangent vectors.
+"""Single steps of the compiled methods, for a state and its tangent vectors.
 
-A vector y has the n variables, then k tangent vectors, and if there are any, the integral of the divergence.
-`kernels` has the address of the rates, and that of the rates followed by their Jacobian. The rows of `scales` are each
-component's absolute and relative tolerance, and 0 for a variable that must stay zero.
+A vector y has the n variables, then k tangent vectors, and if there are any, the integral of the divergence. Each
+method takes a step of the length h from y at the time t, and writes the new vector to `out`. It finds y′ in the first
+row of the `stages`, and leaves the new y′ in the row `END`. It returns its error in units of the tolerance, which is
+NaN if the step has failed, and an estimate of h times the fastest rate.
 """
 
+from enum import IntEnum
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,140 +16,206 @@ from genbif_core.arrays import Floats
 from genbif_core.jit import evaluate, in_place, inlined_in_place
 from genbif_core.linalg import padded, solve_in_place
 
-STAGES = 12
-# The implicit method takes 2, 3, … substeps, and has this order.
+# DOP853 has 12 stages. The next row has the rates at the end of a step, and the one after it is scratch.
+END, SCRATCH = 12, 13
+# The extrapolation takes 2, 3, … substeps in so many columns, and has this order.
 COLUMNS = 6
+# The rows of `scales`: each component's two tolerances, 0 for a variable that must stay zero and otherwise 1, and
+# each variable's weight in the inner product of tangent vectors.
+ABSOLUTE, RELATIVE, IS_FREE, METRIC = range(4)
+
+# Shampine's coefficients. For each stage: its time, the earlier stages' weights in its argument and in its right-hand
+# side, and the weight of ∂f/∂t there. Then the stages' weights in the step and in its error.
+_GAMMA, _NODES = 0.5, np.array([0, 1, 3 / 5, 3 / 5])
+_ARGUMENTS = np.array([[0, 0, 0], [2, 0, 0], [48 / 25, 6 / 25, 0], [48 / 25, 6 / 25, 0]])
+_COUPLING = np.array([[0, 0, 0], [-8, 0, 0], [372 / 25, 12 / 5, 0], [-112 / 125, -54 / 125, -2 / 5]])
+_FORCING = np.array([1 / 2, -3 / 2, 121 / 50, 29 / 250])
+_WEIGHTS, _ERROR = np.array([19 / 9, 1 / 2, 25 / 108, 125 / 108]), np.array([17 / 54, 7 / 36, 0, 125 / 108])
+
+
+class Method(IntEnum):
+    DOP853 = 0
+    EXTRAPOLATION = 1
+    ROSENBROCK = 2
+
+
+class Workspace(NamedTuple):
+    """The addresses of an `ODE`'s kernels, and the arrays that the steps share. The last of the `constants` is t."""
+
+    rates: int
+    linear: int
+    event_functions: int
+    n: int
+    constants: Floats
+    scales: Floats
+    butcher: Floats
+    matrix: Floats
+    stages: Floats
+    # Values of the kernel `linear`: where tangent vectors were last differentiated, and at the start of the step.
+    latest: Floats
+    frozen: Floats
 
 
 @cache
-def dormand_prince() -> Floats:
-    """The stages' weights, those of the step, and those of its two error estimates, in rows."""
+def butcher_tableau() -> Floats:
+    """Return DOP853's weights in rows: of each stage, of the step, and of both error estimates; and then its nodes."""
     from scipy.integrate import DOP853
 
-    return np.vstack([DOP853.A, DOP853.B, DOP853.E5[:STAGES], DOP853.E3[:STAGES]])
+    return np.vstack([DOP853.A, DOP853.B, DOP853.E5[:END], DOP853.E3[:END], [*DOP853.C[1:], 1]])
 
 
 @inlined_in_place
-def derivative(kernels: tuple[int, int], constants: Floats, n: int, y: Floats, out: Floats, values: Floats) -> None:
-    """With tangent vectors, this leaves the rates and the Jacobian in `values`."""
-    if len(y) == n:
-        evaluate(kernels[0], y, constants, out, 1)
+def evaluate_at(address: int, work: Workspace, t: float, y: Floats, out: Floats) -> None:
+    work.constants[-1] = t
+    evaluate(address, y, work.constants, out, 1)
+
+
+@inlined_in_place
+def derivative(work: Workspace, t: float, y: Floats, out: Floats) -> None:
+    """Write y′ to `out`."""
+    if len(y) == work.n:
+        evaluate_at(work.rates, work, t, y, out)
     else:
-        _with_tangents(kernels[1], constants, n, y, out, values)
+        evaluate_at(work.linear, work, t, y, work.latest)
+        _variational_rates(work.n, work.latest, y, out)
 
 
 @in_place
-def _with_tangents(address: int, constants: Floats, n: int, y: Floats, out: Floats, values: Floats) -> None:
-    evaluate(address, y, constants, values, 1)
+def _variational_rates(n: int, linear: Floats, y: Floats, out: Floats) -> None:
+    """Write f, then Jv for each tangent vector v, then the trace of J. Unsigned indices need no test of their sign."""
     size, last, trace = np.uint64(n), np.uint64(len(y) - 1), 0.0
     for i in range(size):
-        out[i], row = values[i], size + size * np.uint64(i)
-        trace += values[row + np.uint64(i)]
+        out[i], row = linear[i], size + size * np.uint64(i)
+        trace += linear[row + np.uint64(i)]
         first = size
         while first < last:
             total = 0.0
             for k in range(size):
-                total += values[row + np.uint64(k)] * y[first + np.uint64(k)]
+                total += linear[row + np.uint64(k)] * y[first + np.uint64(k)]
             out[first + np.uint64(i)], first = total, first + size
     out[last] = trace
 
 
 @in_place
-def explicit_step(
-    kernels: tuple[int, int],
-    constants: Floats,
-    n: int,
-    y: Floats,
-    h: float,
-    scales: Floats,
-    weights: Floats,
-    stages: Floats,
-    values: Floats,
-    out: Floats,
-) -> tuple[float, float]:
-    """The error over its tolerance, and h times the fastest rate. `stages` starts with y′, and ends with that of `out`.
+def step(work: Workspace, method: int, t: float, y: Floats, h: float, out: Floats) -> tuple[float, float]:
+    if method == Method.DOP853:
+        return _dop853(work, t, y, h, out)
+    evaluate_at(work.linear, work, t, y, work.frozen)
+    return _rosenbrock(work, t, y, h, out) if method == Method.ROSENBROCK else _extrapolation(work, t, y, h, out)
 
-    DOP853 (Hairer, Nørsett and Wanner, Solving ordinary differential equations I).
-    """
-    probe = stages[STAGES + 1]
-    for stage in range(1, STAGES + 1):
-        target = out if stage == STAGES else probe
+
+@in_place
+def _dop853(work: Workspace, t: float, y: Floats, h: float, out: Floats) -> tuple[float, float]:
+    """Dormand–Prince of order 8 (Hairer, Nørsett and Wanner, Solving ordinary differential equations I)."""
+    weights, stages, scales, argument = work.butcher, work.stages, work.scales, work.stages[SCRATCH]
+    for stage in range(1, END + 1):
+        target = out if stage == END else argument
         for i in range(len(y)):
             total = 0.0
             for other in range(stage):
                 total += weights[stage, other] * stages[other, i]
             target[i] = y[i] + h * total
-        derivative(kernels, constants, n, target, stages[stage], values)
+        derivative(work, t + weights[END + 3, stage - 1] * h, target, stages[stage])
     fine = coarse = rise = run = 0.0
     for i in range(len(y)):
-        a = b = 0 * stages[STAGES, i]
-        for other in range(STAGES):
-            a, b = a + weights[STAGES + 1, other] * stages[other, i], b + weights[STAGES + 2, other] * stages[other, i]
-        inverse = 1 / (scales[0, i] + scales[1, i] * max(abs(y[i]), abs(out[i])))
+        a = b = 0 * stages[END, i]  # A rate that is not finite makes the error NaN.
+        for other in range(END):
+            a, b = a + weights[END + 1, other] * stages[other, i], b + weights[END + 2, other] * stages[other, i]
+        inverse = 1 / (scales[ABSOLUTE, i] + scales[RELATIVE, i] * max(abs(y[i]), abs(out[i])))
         fine, coarse = fine + (a * inverse) ** 2, coarse + (b * inverse) ** 2
-        # The last stage and the result belong to one time, so their difference probes the Jacobian.
-        rise += ((stages[STAGES, i] - stages[STAGES - 1, i]) * inverse) ** 2
-        run += ((out[i] - probe[i]) * inverse) ** 2
+        # The last stage and the result belong to the same time, so their difference quotient estimates the Jacobian.
+        rise += ((stages[END, i] - stages[END - 1, i]) * inverse) ** 2
+        run += ((out[i] - argument[i]) * inverse) ** 2
     return h * fine / np.sqrt((fine + 0.01 * coarse) * len(y) + 1e-300), h * np.sqrt(rise / (run + 1e-300))
 
 
 @in_place
-def implicit_step(
-    kernels: tuple[int, int],
-    constants: Floats,
-    n: int,
-    y: Floats,
-    h: float,
-    scales: Floats,
-    matrix: Floats,
-    stages: Floats,
-    values: Floats,
-    out: Floats,
-) -> tuple[float, float]:
-    """The same for a stiff model. Of the tangent vectors, only the first counts in the error.
+def _extrapolation(work: Workspace, t: float, y: Floats, h: float, out: Floats) -> tuple[float, float]:
+    """The extrapolated linearly implicit Euler method (Deuflhard 1985, Recent progress in extrapolation methods for
+    ordinary differential equations).
 
-    The extrapolated linearly implicit Euler method (Deuflhard 1985, Recent progress in extrapolation methods for
-    ordinary differential equations). It needs no exact Jacobian, so that of the state serves the tangent vectors too.
+    It needs no exact Jacobian, so that of the state serves the tangent vectors too. Only the first of them counts in
+    the error.
     """
-    right, rates, linear = padded(n), stages[STAGES], values[n * (n + 1) :]
-    evaluate(kernels[1], y, constants, linear, 1)
+    n, matrix, stages, scales, linear = work.n, work.matrix, work.stages, work.scales, work.frozen
+    right, rates = padded(n), stages[END]
     for column in range(COLUMNS):
         substep = h / (column + 2)
-        for i in range(n):
-            for k in range(n):
-                matrix[i, k], matrix[i, right + k] = (i == k) - substep * linear[n + n * i + k], i == k
-        if not solve_in_place(matrix, n):
+        if not _invert(work, 1.0, substep):
             return np.nan, 0.0
         for i in range(len(y)):
             out[i], rates[i] = y[i], stages[0, i]
         for count in range(column + 2):
             if count:
-                derivative(kernels, constants, n, out, rates, values)
+                derivative(work, t + count * substep, out, rates)
+            for i in range(n):
+                rates[i] += substep * linear[n + n * n + i]
             for first in range(0, max(n, len(y) - 1), n):
                 for i in range(n):
                     total = 0.0
                     for k in range(n):
                         total += matrix[i, right + k] * rates[first + k]
-                    out[first + i] += substep * total * scales[2, first + i]
+                    out[first + i] += substep * total * scales[IS_FREE, first + i]
             if len(y) > n:
                 out[-1] += substep * rates[-1]
-        # Aitken and Neville's table, of which the rows from 1 on keep the last diagonal.
+        # The rows of `stages` from 1 on hold the latest diagonal of Aitken and Neville's table.
         for i in range(len(y)):
             stages[1 + column, i] = out[i]
             for row in range(column, 0, -1):
-                stages[row, i] = stages[row + 1, i] + (stages[row + 1, i] - stages[row, i]) / (
-                    (column + 2) / (row + 1) - 1
-                )
+                change = stages[row + 1, i] - stages[row, i]
+                stages[row, i] = stages[row + 1, i] + change / ((column + 2) / (row + 1) - 1)
     error, fastest, counted = 0.0, 0.0, min(len(y), 2 * n)
     for i in range(len(y)):
         out[i] = stages[1, i]
-    derivative(kernels, constants, n, out, rates, values)
+    derivative(work, t + h, out, rates)
     for i in range(counted):
-        tolerance = scales[0, i] + scales[1, i] * max(abs(y[i]), abs(out[i]))
+        tolerance = scales[ABSOLUTE, i] + scales[RELATIVE, i] * max(abs(y[i]), abs(out[i]))
         error += ((out[i] - stages[2, i]) / tolerance) ** 2 + 0 * rates[i]
+    # The products of opposite entries do not depend on the variables' units.
     for i in range(n):
         total = 0.0
         for k in range(n):
             total += abs(linear[n + n * i + k] * linear[n + n * k + i])
         fastest = max(fastest, total)
     return np.sqrt(error / counted), h * np.sqrt(fastest)
+
+
+@in_place
+def _rosenbrock(work: Workspace, t: float, y: Floats, h: float, out: Floats) -> tuple[float, float]:
+    """Shampine's Rosenbrock pair of orders 4 and 3 (1982), without tangent vectors. It returns its error squared."""
+    n, stages, scales, right = work.n, work.stages, work.scales, padded(work.n)
+    rates, load, error = stages[END], stages[SCRATCH], 0.0
+    if not _invert(work, 1 / (_GAMMA * h), 1.0):
+        return np.nan, 0.0
+    for stage in range(4):
+        for i in range(n):
+            out[i], load[i] = y[i], h * _FORCING[stage] * work.frozen[n + n * n + i]
+            for other in range(stage):
+                out[i] += _ARGUMENTS[stage, other] * stages[1 + other, i]
+                load[i] += _COUPLING[stage, other] * stages[1 + other, i] / h
+        if 0 < stage < 3:
+            evaluate_at(work.rates, work, t + _NODES[stage] * h, out, rates)
+        for i in range(n):
+            total = 0.0
+            for k in range(n):
+                total += work.matrix[i, right + k] * (load[k] + stages[END if stage else 0, k])
+            stages[1 + stage, i] = total
+    for i in range(n):
+        out[i], miss = y[i], 0.0
+        for stage in range(4):
+            out[i], miss = out[i] + _WEIGHTS[stage] * stages[1 + stage, i], miss + _ERROR[stage] * stages[1 + stage, i]
+        error += (miss / (scales[ABSOLUTE, i] + scales[RELATIVE, i] * abs(y[i]))) ** 2
+    evaluate_at(work.rates, work, t + h, out, rates)
+    for i in range(n):
+        error += 0 * rates[i]
+    return error, 0.0
+
+
+@inlined_in_place
+def _invert(work: Workspace, a: float, b: float) -> bool:
+    """Write the inverse of aI − bJ to the right half of the `matrix`. Return whether it exists."""
+    n, matrix, right = work.n, work.matrix, padded(work.n)
+    for i in range(n):
+        for k in range(n):
+            matrix[i, k], matrix[i, right + k] = (a if i == k else 0.0) - b * work.frozen[n + n * i + k], i == k
+    return solve_in_place(matrix, n)

@@ -16,8 +16,8 @@ from genbif_core import cores
 from genbif_core.analyses import calling
 from genbif_core.continuation.arclength.follower import Follower
 from genbif_core.dynamics.attractors import grids, sweeps
-from genbif_core.dynamics.attractors.orbiter import Traveller
-from genbif_core.dynamics.lsoda import Integration
+from genbif_core.dynamics.attractors.trajectory import Trajectory
+from genbif_core.dynamics.simulator import Simulator
 from genbif_core.generalized import surfaces
 from genbif_core.generalized.sampling import sampler
 from genbif_core.store import result as result_module
@@ -61,13 +61,13 @@ def test_a_compiled_loop_that_does_not_return_is_stopped_too(here):
     # The second stretch of the orbit never ends, so Python never gets to handle the signal.
     first = """
 import sys, threading
-from genbif_core.dynamics import integrator
-integrator._WORK, leg = 10**7, integrator.Integrator._leg
-def endless(self, y, constants, scales, limits, steps, *others):
-    if limits[0]:
+from genbif_core.dynamics import one_step
+one_step._WORK, run = 10**7, one_step.OneStepIntegrator._run
+def endless(self, y, scales, windows, steps, *others):
+    if self.time:
         threading.Timer(0.2, lambda: print("in the loop", file=sys.stderr, flush=True)).start()
-    return leg(self, y, constants, scales, limits, 10**18 if limits[0] else steps, *others)
-integrator.Integrator._leg = endless
+    return run(self, y, scales, windows, 10**18 if self.time else steps, *others)
+one_step.OneStepIntegrator._run = endless
 """
     with started(*genbif_command("lyapunov", "lorenz", "--time", "1e12", "--out", "out", first=first)) as process:
         read_until(process, "in the loop")
@@ -169,7 +169,7 @@ def test_a_plane_keeps_its_scans_and_then_its_curves(here, monkeypatch):
 
 def test_a_simulation_keeps_the_times_that_it_reached(here, monkeypatch):
     whole = genbif.simulate("lorenz", 5)
-    at_call(monkeypatch, Integration, "at", 100)
+    at_call(monkeypatch, Simulator, "at", 100)
     kept = interrupted(genbif.simulate, "lorenz", 5)
     assert 100 <= len(kept.time) < 1001
     assert np.array_equal(kept.states, whole.states[: len(kept.time)])
@@ -221,15 +221,15 @@ def test_an_orbit_diagram_keeps_the_values_that_were_swept(here, monkeypatch):
 
 
 def test_a_return_map_keeps_its_crossings(here, monkeypatch):
-    whole, runs, run = genbif.return_map("lorenz", count=2000), [], Traveller.run
+    whole, runs, run = genbif.return_map("lorenz", count=2000), [], Trajectory.run
 
-    def counted(traveller, *arguments, **keywords):
+    def counted(trajectory, *arguments, **keywords):
         runs.extend([1] * (keywords.get("events") == 2000))
         if len(runs) == 3:
             signal.raise_signal(signal.SIGINT)
-        return run(traveller, *arguments, **keywords)
+        return run(trajectory, *arguments, **keywords)
 
-    monkeypatch.setattr(Traveller, "run", counted)
+    monkeypatch.setattr(Trajectory, "run", counted)
     kept = interrupted(genbif.return_map, "lorenz", count=2000)
     assert 100 < len(kept.states) < 2000
     assert np.array_equal(kept.states, whole.states[: len(kept.states)])
@@ -250,13 +250,13 @@ def test_a_partial_result_replaces_no_finished_one_and_goes_with_the_next(here, 
 
 
 def test_a_stage_that_calls_an_analysis_keeps_what_that_had(here, monkeypatch):
-    at_call(monkeypatch, Integration, "at", 100)
+    at_call(monkeypatch, Simulator, "at", 100)
     assert len(interrupted(lambda out: calling.kept(lambda: genbif.simulate("lorenz", 5), out)).time) >= 100
 
 
 def test_a_large_partial_result_leaves_out_only_the_table_that_repeats_its_arrays(here, monkeypatch):
     monkeypatch.setattr(result_module, "_MOST_IN_A_HURRY", 10)
-    at_call(monkeypatch, Integration, "at", 100)
+    at_call(monkeypatch, Simulator, "at", 100)
     kept = interrupted(genbif.simulate, "lorenz", 5)
     assert {file.name for file in (here / "out").iterdir()} == {"result.json", "states.npz"}
     assert (kept.save("out") / "states.csv").exists()

@@ -14,24 +14,25 @@ from genbif_core.continuation.connections.homotopy import connected
 from genbif_core.continuation.connections.link import Shape
 from genbif_core.continuation.connections.rests import equilibrium_near
 from genbif_core.continuation.connections.saddle import Saddle
-from genbif_core.continuation.connections.shots import PROMISING, Pass, Shooter, Stretch, passes_of
+from genbif_core.continuation.connections.shots import PROMISING, ROUNDING, Pass, Shooter, Stretch, passes_of
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.branches import SpecialPoint
 
-_SAMPLES, _BISECTIONS = 24, 9
-# The first offset from a saddle, and from a fold, where the orbit leaves more slowly.
-_FIRST, _FIRST_AT_FOLD = 1e-4, 3e-3
-# A pass that needs no more bisections, as a part of the greatest distance.
-_CLOSE = 0.03
+# A manifold is followed at so many values of the parameter. Between two that pass a saddle on different sides, at most
+# so many bisections follow, until a pass is as close as this part of the greatest distance.
+_SAMPLES, _BISECTIONS, _CLOSE = 24, 9, 0.03
+# The first offset from a saddle, and from a fold, where the orbit leaves more slowly. An orbit must have been at the
+# last distance from a fold before it can return there.
+_FIRST, _FIRST_AT_FOLD, _LEFT_FOLD = 1e-4, 3e-3, 0.03
 
 
 @dataclass
 class _Shot:
-    """`rows` has the time and the node after each step."""
+    """An orbit that leaves the `source` along the `tangent`. `rows` has the time and the node after each step."""
 
     source: Saddle
-    way: Floats
+    tangent: Floats
     rows: Floats
     targets: dict[Stretch, tuple[Saddle, Floats]] = field(default_factory=dict)
     passes: dict[tuple[Stretch, int], Pass] = field(default_factory=dict)
@@ -43,7 +44,7 @@ class _Manifold(NamedTuple):
     stretch: Stretch
     space: Space
     direction: int
-    way: Floats
+    tangent: Floats
     targets: list[Stretch]
 
 
@@ -60,23 +61,20 @@ class ManifoldSearch:
                 yield from self._along(manifold)
 
     def through_fold(self, point: SpecialPoint) -> Iterator[Row]:
-        """The saddle-node homoclinic orbit of a fold that attracts, or repels, in all other directions."""
+        """Yield the saddle-node homoclinic orbit of a fold that attracts, or repels, in all other directions."""
         state, parameters = (np.array(list(values.values())) for values in (point.state, point.parameters))
         with contextlib.suppress(Rejected):
-            space = self.shooter.space_along(
-                state, parameters, _eigenvector(self.shooter.jacobian(state, parameters), 0)
-            )
+            null_vector = _eigenvector(self.shooter.jacobian(state, parameters), 0)
+            space = self.shooter.space_along(state, parameters, null_vector)
             fold = Saddle.at(space, state, parameters)
             shape = Shape.at_fold(fold)
             if len(fold.rates) < 2 or 1 not in (shape.leaving, shape.arriving):
                 return
-            direction, way = 1 if shape.leaving == 1 else -1, fold.eigenvectors(fold.critical)[0]
+            direction, tangent = 1 if shape.leaving == 1 else -1, fold.eigenvectors(fold.critical)[0]
             for sign in (1, -1):
-                rows = self.shooter.integrate(fold, sign * _FIRST_AT_FOLD * way, direction)
+                rows = self.shooter.integrate(fold, sign * _FIRST_AT_FOLD * tangent, direction)
                 distances = np.linalg.norm(fold.offsets(rows[:, 1:]), axis=1)
-                back = np.flatnonzero(
-                    (np.maximum.accumulate(distances) > 10 * _FIRST_AT_FOLD) & (distances < _FIRST_AT_FOLD)
-                )
+                back = np.flatnonzero((np.maximum.accumulate(distances) > _LEFT_FOLD) & (distances < _FIRST_AT_FOLD))
                 if len(back):
                     problem, u = self.shooter.guess(shape, rows[: back[0] + 1], direction, fold, fold)
                     yield problem.located(u)
@@ -91,15 +89,15 @@ class ManifoldSearch:
             if rate.imag:
                 continue
             with contextlib.suppress(Rejected):
-                way, direction = sign * _eigenvector(matrix, rate.real), 1 if rate.real > 0 else -1
-                space = self.shooter.space_along(state, parameters, way)
+                tangent, direction = sign * _eigenvector(matrix, rate.real), 1 if rate.real > 0 else -1
+                space = self.shooter.space_along(state, parameters, tangent)
                 saddle = Saddle.at(space, state, parameters)
                 along = saddle.unstable if direction > 0 else len(saddle.rates) - saddle.unstable
                 # In a plane every connection is found from its source.
                 if along == 1 and len(saddle.rates) > (1 if direction > 0 else 2):
                     targets = [other for other in self.stretches if self._can_join(saddle, stretch, other, direction)]
-                    way = way[space.present] * space.typical / saddle.sizes
-                    yield from [_Manifold(stretch, space, direction, way, targets)] * bool(targets)
+                    tangent = tangent[space.present] * space.typical / saddle.sizes
+                    yield from [_Manifold(stretch, space, direction, tangent, targets)] * bool(targets)
 
     def _can_join(self, saddle: Saddle, own: Stretch, other: Stretch, direction: int) -> bool:
         if other.values[0] >= own.values[-1] or own.values[0] >= other.values[-1]:
@@ -146,20 +144,19 @@ class ManifoldSearch:
         return problem.located(connected(problem, u))
 
     def _shoot(self, manifold: _Manifold, value: float, before: _Shot | None) -> _Shot:
-        stretch, space, direction, way, others = manifold
+        stretch, space, direction, tangent, others = manifold
         parameters, index = np.array([value]), 0 if direction > 0 else -1
         source = equilibrium_near(space, stretch.state(value), parameters)
         vector = source.eigenvectors(index)[0]
-        leaving = vector[source.vanishing].sum() or vector @ (before.way if before else way)
-        way = np.copysign(1, leaving) * vector
-        shot = _Shot(source, way, self.shooter.integrate(source, _FIRST * way, direction))
+        leaving = vector[source.vanishing].sum() or vector @ (before.tangent if before else tangent)
+        tangent = np.copysign(1, leaving) * vector
+        shot = _Shot(source, tangent, self.shooter.integrate(source, _FIRST * tangent, direction))
         for other in (other for other in others if other.values[0] <= value <= other.values[-1]):
             with contextlib.suppress(Rejected):
                 target = source if other is stretch else Saddle.at(space, other.state(value), parameters)
                 left = target.eigenvectors(index)[1]
-                left = left * np.copysign(
-                    1, left @ before.targets[other][1] if before and other in before.targets else 1
-                )
+                if before and other in before.targets:
+                    left = left * np.copysign(1, left @ before.targets[other][1])
                 shot.targets[other] = target, left
                 passes = passes_of(target.offsets(shot.rows[:, 1:]), left)
                 shot.passes |= {(other, k): one for k, one in enumerate(passes)}
@@ -167,6 +164,6 @@ class ManifoldSearch:
 
 
 def _eigenvector(matrix: Floats, rate: float) -> Floats:
-    """With zeros where it has only rounding errors."""
+    """Return the unit eigenvector of a real eigenvalue, with zeros where it has only rounding errors."""
     vector = np.linalg.svd(matrix - rate * np.eye(len(matrix)))[2][-1]
-    return np.where(np.abs(vector) < 1e-10, 0.0, vector)
+    return np.where(np.abs(vector) < ROUNDING, 0.0, vector)

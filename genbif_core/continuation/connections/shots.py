@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,19 +12,23 @@ from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.link import Links, Shape
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import Saddle
-from genbif_core.continuation.cycles.simulated import on_steps
+from genbif_core.continuation.cycles.initial_guess import on_mesh, rough_orbit, rough_tolerances
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.diagrams.branches import Branch
-from genbif_core.dynamics.rosenbrock import integrate
-from genbif_core.model.derivatives import flat, jacobian
-from genbif_core.model.kernel import Kernel
 
-_MAX_PASSES = 3
-_TOLERANCE, _MAX_STEPS = 1e-5, 700
-# For a small model. A step costs n³, so a large one gets fewer.
-_MAX_SHOTS = 1500
-# Distances from a saddle, as parts of the greatest one so far: a pass begins, ends, and is worth a homotopy.
-_IN, _OUT, PROMISING = 0.6, 0.8, 0.3
+# A shot takes at most so many steps. A homotopy corrects it, so it may be rough. See `rough_tolerances`.
+_MAX_STEPS, _TOLERANCE, _ABSOLUTE_PART = 700, 1e-5, 0.01
+# The budget of shots. A step costs n³, so where that exceeds the second number the budget falls, down to the third.
+_MAX_SHOTS, _SMALL_MODEL, _LEAST_SHOTS = 1500, 200, 100
+# Distances from a saddle, as parts of the greatest one so far: a pass begins, ends, and is worth a homotopy. Only the
+# first so many passes count.
+_IN, _OUT, PROMISING, _MAX_PASSES = 0.6, 0.8, 0.3, 3
+# A step of this part of the typical sizes shows which absent species a direction brings in.
+_PROBE = 1e-6
+# An entry of a unit eigenvector below this is a rounding error, and must not bring an absent species in.
+ROUNDING = 1e-10
+# An interval of the mesh has so many steps. One below this part of the duration would be lost in rounding.
+_STEPS_PER_INTERVAL, _NARROWEST = 2, 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,59 +55,56 @@ class Pass(NamedTuple):
 
 
 class Shooter:
-    """It has a budget of shots, after which each raises `Rejected`."""
+    """Integrates from points beside saddles. Once its budget of shots is spent, each raises `Rejected`."""
 
     def __init__(self, links: Links) -> None:
-        self.links, self.field, self.flow = links, links.spaces.field, cache(_flow)
+        self.links, self.field = links, links.spaces.field
         self.refill()
 
     def refill(self) -> None:
-        self.shots_left = max(100, round(_MAX_SHOTS * min(1.0, 200 / self.field.n**3)))
+        self.shots_left = max(_LEAST_SHOTS, round(_MAX_SHOTS * min(1.0, _SMALL_MODEL / self.field.n**3)))
 
     def jacobian(self, state: Floats, parameters: Floats) -> Floats:
+        """Return ∂f/∂x, shape (n, n), in units of the variables' typical sizes."""
         typical = self.links.spaces.window.typical
         matrix = self.field.rates_and_jacobian(np.append(state, parameters), self.field.free_sides)[1][:, :-1]
         if not np.isfinite(matrix).all():
             raise Rejected
         return matrix * typical / typical[:, None]
 
-    def space_along(self, state: Floats, parameters: Floats, way: Floats) -> Space:
-        """The smallest invariant one that holds the equilibrium and a step from it."""
+    def space_along(self, state: Floats, parameters: Floats, vector: Floats) -> Space:
+        """Return the smallest invariant space that holds the equilibrium and a step from it along the vector."""
         spaces = self.links.spaces
-        moved = np.where(state == 0, 1e-6 * way * spaces.window.typical, state)
+        moved = np.where(state == 0, _PROBE * vector * spaces.window.typical, state)
         if not spaces.is_in_domain(moved, parameters):
             raise Rejected
         return spaces.around(moved[None], parameters)
 
     def integrate(self, saddle: Saddle, offsets: Floats, direction: int) -> Floats:
+        """Return the time and the node, shape (k, 1 + n), after each step in this direction of time."""
         if self.shots_left <= 0:
             raise Rejected
         self.shots_left -= 1
-        space, n = saddle.space, len(offsets)
-        relative = _TOLERANCE * (space.signs == 0)
-        absolute = _TOLERANCE * np.where(space.signs == 0, 0.01 * space.typical, 1.0)
-        constants, start = space.values(np.append(0.0, saddle.parameters)), saddle.displaced(offsets)
-        address = self.flow(space, direction).address
-        return np.asarray(integrate(address, constants, n, start, absolute, relative, _MAX_STEPS))
+        start, tolerances = saddle.displaced(offsets), rough_tolerances(saddle.space, _TOLERANCE, _ABSOLUTE_PART)
+        return rough_orbit(saddle.space, saddle.parameters, start, tolerances, _MAX_STEPS, direction)
 
     def guess(
         self, shape: Shape, rows: Floats, direction: int, first: Saddle, last: Saddle
     ) -> tuple[ConnectionProblem, Floats]:
-        """The shot as an unknown, forwards in time, on a mesh that follows the integrator's steps."""
-        if (meshed := on_steps(direction * rows[::direction, 0], rows[::direction, 1:], 2, 1e-13)) is None:
+        """Return the boundary-value problem, and the shot as its initial guess, forwards in time."""
+        times, nodes = direction * rows[::direction, 0], rows[::direction, 1:]
+        if (meshed := on_mesh(times, nodes, _STEPS_PER_INTERVAL, _NARROWEST)) is None:
             raise Rejected
         problem = ConnectionProblem(self.links.of(first.space, shape))
         return problem, problem.link.join(*meshed, *(first, last)[::direction])
 
 
-def _flow(space: Space, direction: int) -> Kernel:
-    rates = [direction * rate for rate in space.rates.values()]
-    return space.kernel([*rates, *flat(jacobian(rates, space.names))])
-
-
 @np.errstate(all="ignore")
 def passes_of(offsets: Floats, left: Floats) -> list[Pass]:
-    """The first few, and none after a close one."""
+    """Return an orbit's first passes of a saddle, up to a close one, from its `offsets` from there, shape (k, n).
+
+    The side is the sign of the offset along the `left` eigenvector.
+    """
     distances = np.linalg.norm(offsets, axis=1)
     ratios, passes, start = distances / np.maximum.accumulate(distances), list[Pass](), 0
     while len(passes) < _MAX_PASSES and (inside := np.flatnonzero(ratios[start:] < _IN)).size:

@@ -18,18 +18,25 @@ from genbif_core.continuation.connections.homotopy import connected
 from genbif_core.continuation.connections.link import Shape
 from genbif_core.continuation.connections.rests import equilibrium_near
 from genbif_core.continuation.connections.saddle import Saddle
-from genbif_core.continuation.connections.shots import PROMISING, Shooter, Stretch, passes_of
+from genbif_core.continuation.connections.shots import PROMISING, ROUNDING, Shooter, Stretch, passes_of
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.branches import SpecialPoint
 
-_SAMPLES, _FAN, _MAX_REFINEMENTS, _MAX_TRIED = 16, 12, 80, 3
-# Offsets from the saddle-focus: that of a shot's start, and one beyond which all are alike.
+# Shots are taken at so many values of the parameter, and at so many phases for each.
+_SAMPLES, _PHASES = 16, 12
+# The best so many are refined by Nelder and Mead's method with at most so many shots, to this change of the distance.
+_MAX_TRIED, _MAX_REFINEMENTS, _REFINED = 3, 80, 1e-3
+# Offsets from the saddle-focus: that of a shot's start, and one beyond which all returns are equally bad.
 _FIRST, _FAR = 0.01, 10.0
+# A known orbit belongs to these saddles if its own lies within this part of their size, plus a rounding error.
+_SAME_SADDLE, _AT_ORIGIN = 0.02, 1e-9
 
 
 class _Focus(NamedTuple):
-    """The columns of `basis` span the spiral's plane, and then the other direction. In its coordinates, the spiral's
-    distance grows steadily in this `direction` of time."""
+    """A saddle-focus whose spiral leaves it in this `direction` of time.
+
+    The columns of `basis` span the spiral's plane and then the other direction, so that the spiral has round turns.
+    """
 
     saddle: Saddle
     basis: Floats
@@ -37,7 +44,7 @@ class _Focus(NamedTuple):
 
 
 class _Return(NamedTuple):
-    """A shot up to where it is nearest to its saddle-focus again. It is `_FAR` if it does not come back."""
+    """A shot up to where it is nearest to its saddle-focus again. If it does not return, it is `_FAR`."""
 
     distance: float
     focus: _Focus | None = None
@@ -45,7 +52,7 @@ class _Return(NamedTuple):
 
 
 def spiral_connections(shooter: Shooter, stretches: Sequence[Stretch], known: Sequence[SpecialPoint]) -> Iterator[Row]:
-    """One orbit for each stretch that has none among the `known` points, since infinitely many lie beside it."""
+    """Yield an orbit for each stretch that has none among the `known` points. Infinitely many lie beside each."""
     for stretch in stretches:
         if stretch.states.shape[1] == 3 and not any(_lies_on(point, stretch) for point in known):
             with contextlib.suppress(Rejected):
@@ -54,7 +61,7 @@ def spiral_connections(shooter: Shooter, stretches: Sequence[Stretch], known: Se
 
 def _lies_on(point: SpecialPoint, stretch: Stretch) -> bool:
     (value,), state = point.parameters.values(), np.array(list(point.state.values()))
-    is_near = np.abs(state - stretch.state(value)).max() < 0.02 * np.abs(stretch.states).max() + 1e-9
+    is_near = np.abs(state - stretch.state(value)).max() < _SAME_SADDLE * np.abs(stretch.states).max() + _AT_ORIGIN
     return bool(point.kind == "homoclinic" and stretch.values[0] <= value <= stretch.values[-1] and is_near)
 
 
@@ -62,10 +69,10 @@ def _on_stretch(shooter: Shooter, stretch: Stretch) -> Row:
     focus_at = cache(partial(_focus_at, shooter, stretch))
 
     def shoot(place: Sequence[float]) -> _Return:
-        """The place has the parameter and the phase, both in units of the grid."""
+        """Return the shot at this parameter and phase, which are both in units of the grid."""
         return _shot(shooter, focus_at(place[0]), place[1])
 
-    grid = [[(row, column) for column in range(_FAN)] for row in range(_SAMPLES)]
+    grid = [[(row, column) for column in range(_PHASES)] for row in range(_SAMPLES)]
     distances = np.array([[shoot(place).distance for place in row] for row in grid])
     nearest = np.pad(distances.min(axis=1), 1, constant_values=np.inf)
     is_dip = (nearest[1:-1] <= np.minimum(nearest[:-2], nearest[2:])) & (nearest[1:-1] < _FAR)
@@ -74,7 +81,7 @@ def _on_stretch(shooter: Shooter, stretch: Stretch) -> Row:
 
         start = np.array([row, distances[row].argmin()])
         options = {"initial_simplex": start + np.array([[0, 0], [0.5, 0], [0, 0.5]]), "maxfev": _MAX_REFINEMENTS}
-        options |= {"fatol": _FIRST / 10, "xatol": np.inf}
+        options |= {"fatol": _REFINED, "xatol": np.inf}
         best = shoot(minimize(lambda place: shoot(place).distance, start, method="Nelder-Mead", options=options).x)
         if best.focus:
             with contextlib.suppress(Rejected):
@@ -85,7 +92,7 @@ def _on_stretch(shooter: Shooter, stretch: Stretch) -> Row:
 
 
 def _focus_at(shooter: Shooter, stretch: Stretch, row: float) -> _Focus | None:
-    """None where the equilibrium is of another type, and beyond the stretch."""
+    """Return the saddle-focus in this row of the grid, or None if there is none that meets Shil'nikov's condition."""
     if not 0 < (part := (row + 0.5) / _SAMPLES) < 1:
         return None
     parameters = np.interp([part], (0, 1), stretch.values[[0, -1]])
@@ -95,10 +102,10 @@ def _focus_at(shooter: Shooter, stretch: Stretch, row: float) -> _Focus | None:
         real, turning = np.abs(rates.imag).argmin(), rates.imag.argmax()
         if not (rates[turning].imag and 0 < -rates[turning].real * rates[real].real < rates[real].real ** 2):
             return None
-        # Its phase is held, so that it varies smoothly.
+        # The eigenvector's phase is fixed, so that it varies smoothly with the parameter.
         vector = vectors[:, turning] * np.exp(-1j * np.angle(vectors[:, turning].sum()))
-        way = np.where(np.abs(vector) < 1e-10, 0.0, np.abs(vector))
-        saddle = equilibrium_near(space := shooter.space_along(state, parameters, way), state, parameters)
+        moving = np.where(np.abs(vector) < ROUNDING, 0.0, np.abs(vector))
+        saddle = equilibrium_near(space := shooter.space_along(state, parameters, moving), state, parameters)
         if len(saddle.rates) == 3:
             basis = np.column_stack([vector.real, vector.imag, vectors[:, real].real])
             basis *= (space.typical / saddle.sizes)[:, None]
@@ -109,12 +116,12 @@ def _focus_at(shooter: Shooter, stretch: Stretch, row: float) -> _Focus | None:
 def _shot(shooter: Shooter, focus: _Focus | None, column: float) -> _Return:
     if focus is None:
         return _Return(_FAR)
-    phase = 2 * math.pi * column / _FAN
+    phase = 2 * math.pi * column / _PHASES
     offsets = focus.basis @ [_FIRST * math.cos(phase), _FIRST * math.sin(phase), 0]
     rows = shooter.integrate(focus.saddle, offsets, focus.direction)
     places = focus.saddle.offsets(rows[:, 1:]) @ np.linalg.pinv(focus.basis).T
     passes = [one.row for one in passes_of(places, np.zeros(3)) if one.distance < PROMISING]
     if not passes:
         return _Return(_FAR)
-    # Not as a part of the greatest distance, since after a far excursion any return would seem close.
+    # The distance is absolute. As a part of the greatest one, any return after a far excursion would seem close.
     return _Return(min(_FAR, float(np.linalg.norm(places[passes[0]]))), focus, rows[: passes[0] + 1])

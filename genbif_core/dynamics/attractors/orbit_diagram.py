@@ -16,6 +16,8 @@ from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, labelled, to_npz
 
 _BRANCHES = "branches.npz"
+# An overview of more rows than this leaves out the windows that are narrower than this part of the range.
+_MANY_ROWS, _NARROW = 30, 0.01
 
 
 @dataclass(eq=False, repr=False)
@@ -60,14 +62,13 @@ class OrbitDiagram(ArrayResult):
         """The stretches of the parameter over which the same regimes were found."""
         values, starts = np.unique(self.parameters, return_index=True)
         found = (" + ".join(sorted(group)) for group in np.split(self.regimes, starts[1:]))
-        runs = ((key, [x for x, _ in run]) for key, run in groupby(zip(values.tolist(), found, strict=False), _second))
+        groups = groupby(zip(values.tolist(), found, strict=False), lambda pair: pair[1])
+        runs = ((key, [x for x, _ in run]) for key, run in groups)
         return [{"from": run[0], "to": run[-1], "attractors": key} for key, run in runs]
 
     def overview(self) -> list[Row]:
-        """Without the windows that are narrower than a hundredth of the range."""
-        least = np.ptp(self.vary[self.parameter]) / 100
-        rows = self.table()
-        return [row for row in rows if row["to"] - row["from"] >= least] if len(rows) > 30 else rows
+        rows, least = self.table(), _NARROW * np.ptp(self.vary[self.parameter])
+        return [row for row in rows if row["to"] - row["from"] >= least] if len(rows) > _MANY_ROWS else rows
 
     def numbers(self) -> list[Row]:
         kinds = np.where(self.is_maximum, "maximum", "minimum")
@@ -101,7 +102,3 @@ class OrbitDiagram(ArrayResult):
         if manifest["diagram"]:
             result.diagram = Diagram.restore(manifest["diagram"], folder)
         return result
-
-
-def _second(pair: tuple[float, str]) -> str:
-    return pair[1]

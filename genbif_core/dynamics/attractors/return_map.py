@@ -11,6 +11,9 @@ from genbif_core.dynamics.attractors.stored import ArrayResult
 from genbif_core.dynamics.simulation import timed_rows
 from genbif_core.store.files import Row
 
+# A sweep keeps the last so many crossings for each value, which is enough to draw.
+_SWEPT = 50
+
 
 @dataclass(eq=False, repr=False)
 class ReturnMap(ArrayResult):
@@ -54,7 +57,7 @@ class ReturnMap(ArrayResult):
         ]
 
     def sweep_rows(self) -> list[Row]:
-        return self.table()[-50:]
+        return self.table()[-_SWEPT:]
 
     def summary(self, folder: Path | None = None) -> dict[str, Any]:
         states = dict(zip(self.model.variables, self.states.T.tolist(), strict=True))

@@ -11,6 +11,9 @@ from genbif_core.dynamics.attractors.stored import ArrayResult
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row
 
+# An exponent, or a sum of them, differs from zero if it does so by this many of its errors.
+SIGNIFICANT = 3
+
 
 @dataclass(eq=False, repr=False)
 class LyapunovSpectrum(ArrayResult):
@@ -39,12 +42,12 @@ class LyapunovSpectrum(ArrayResult):
 
     @property
     def dimension(self) -> float | None:
-        """Kaplan and Yorke's. None if the exponents that were computed do not decide it."""
+        """Kaplan and Yorke's dimension, or None if the exponents that were computed do not decide it."""
         known = {"equilibrium": 0.0, "cycle": 1.0, "torus": 2.0}
         if self.regime != "chaos":
             return known.get(self.regime)
         sums = np.cumsum(self.exponents)
-        whole = int(np.count_nonzero(sums > -3 * np.cumsum(self.errors)))
+        whole = int(np.count_nonzero(sums > -SIGNIFICANT * np.cumsum(self.errors)))
         if whole == len(sums):
             return float(whole) if whole == len(self.state) else None
         return float(whole + max(0, sums[whole - 1]) / abs(self.exponents[whole]))

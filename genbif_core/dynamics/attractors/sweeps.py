@@ -10,26 +10,41 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.diagrams.diagram import Diagram
-from genbif_core.dynamics.attractors.fate import Fate, attracted, nudged, onward, settle
 from genbif_core.dynamics.attractors.inner_equilibria import beside_equilibria
-from genbif_core.dynamics.attractors.likeness import goes_on, is_same, recurs
+from genbif_core.dynamics.attractors.matching import is_continued, is_same, recurs
+from genbif_core.dynamics.attractors.omega_limit import (
+    HARD_PUSH,
+    WHOLE_PERIOD,
+    OmegaLimit,
+    next_starts,
+    perturbed,
+    settle,
+    settle_on_attractor,
+)
 from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
-from genbif_core.dynamics.attractors.orbiter import TURN, Orbiter, Traveller
+from genbif_core.dynamics.attractors.trajectory import SURVEY_TOLERANCE, TURN, ParametrizedFlow, Trajectory
 from genbif_core.errors import ComputationError
 from genbif_core.model.specific import Model, starting_sizes
 from genbif_core.unfinished import keep
 
-_TOLERANCE = 1e-7
-# The model's starting state, and states beside its equilibria, are tried at so many values within the range, too.
-_RESTARTS = 16
-_MAX_CYCLES = 8
+# The model's starting state, and so many states beside its equilibria, are also tried at so many values in the range.
+_BESIDE_EQUILIBRIA, _RESTARTS = 2, 16
+# Orbits start beside the first so many branches of cycles, at about so many unstable cycles of each.
+_MAX_CYCLES, _PER_BRANCH = 8, 3
+# An orbit is recorded at most so many times before it is taken as it is. A turn may have so many steps and events.
+_TRIES, _STEPS_PER_TURN, _EVENTS_PER_TURN = 5, 2000, 12
+# An aperiodic orbit has stayed if its box has moved by at most this part of its extent, and it recurs with this slack.
+_BOX_SHIFT, _SLACK = 0.4, 1e-4
+# Two extremes are one if they differ by less than these parts of the variable's extent and of its size.
+_SAME_IN_EXTENT, _SAME_IN_SIZE = 1e-5, 1e-9
+_VALUES_BETWEEN_REPORTS = 250
 
 _log = logging.getLogger("genbif")
 
 
 @dataclass(eq=False)
 class _Attractor:
-    fate: Fate
+    limit: OmegaLimit
     maxima: Floats
     minima: Floats
     sweep: str
@@ -49,25 +64,25 @@ class Sweeper:
         self.escapes: dict[int, str] = {}
         self.is_stopped = False
 
-    def orbiter(self) -> Orbiter:
+    def new_flow(self) -> ParametrizedFlow:
         rate = self.model.equations[self.column]
-        return Orbiter(self.model, _TOLERANCE, [rate, -rate], self.vary)
+        return ParametrizedFlow(self.model, SURVEY_TOLERANCE, [rate, -rate], self.vary)
 
     def run(self, diagram: Diagram | None, threads: int) -> OrbitDiagram:
-        orbiters, count = (self.orbiter(), self.orbiter()), len(self.values)
+        flows, count = (self.new_flow(), self.new_flow()), len(self.values)
         keep(lambda: self._unfinished(diagram))
         # Compile before the threads start.
-        for orbiter in orbiters:
-            Traveller(orbiter, orbiter.start).run(steps=1)
+        for flow in flows:
+            Trajectory(flow, flow.start).run(steps=1)
         with ThreadPoolExecutor(min(2, threads)) as pool:
             try:
-                list(pool.map(self._whole, orbiters, (range(count), range(count)[::-1]), self.sweeps))
+                list(pool.map(self._whole, flows, (range(count), range(count)[::-1]), self.sweeps))
             finally:
                 self.is_stopped = True
         self._merge_sweeps()
         _log.info("looking for other attractors")
-        for index, start in self._seeds(orbiters[0], diagram):
-            self._from_seed(orbiters[0], index, start)
+        for index, start in self._seeds(flows[0], diagram):
+            self._from_seed(flows[0], index, start)
         return self._collected(diagram)
 
     def _merge_sweeps(self) -> None:
@@ -76,47 +91,47 @@ class Sweeper:
                 self._add(*found.popleft())
 
     def _unfinished(self, diagram: Diagram | None) -> OrbitDiagram | Diagram | None:
-        """Until there is a first attractor, the continued branches are all there is."""
+        """Return the result so far, or only the continued branches if no attractor has been found yet."""
         self._merge_sweeps()
         return self._collected(diagram) if any(self.found) else diagram
 
-    def _whole(self, orbiter: Orbiter, indices: range, sweep: str) -> None:
+    def _whole(self, flow: ParametrizedFlow, indices: range, sweep: str) -> None:
         attractor = None
         for done, index in enumerate(indices, 1):
             if self.is_stopped:
                 break
             if attractor:
-                attractor = self._continued(orbiter, index, attractor, orbiter.start != 0, sweep)
+                attractor = self._continued(flow, index, attractor, flow.start != 0, sweep)
             else:
-                attractor = self._attractor(orbiter, index, orbiter.start, sweep)
+                attractor = self._attractor(flow, index, flow.start, sweep)
             if attractor:
                 self.sweeps[sweep].append((index, attractor))
-            if done % 250 == 0:
+            if done % _VALUES_BETWEEN_REPORTS == 0:
                 _log.info("sweeping %s: %d of %d values", sweep, done, len(indices))
 
-    def _from_seed(self, orbiter: Orbiter, index: int, start: Floats) -> None:
-        seed = self._attractor(orbiter, index, start, "other")
+    def _from_seed(self, flow: ParametrizedFlow, index: int, start: Floats) -> None:
+        seed = self._attractor(flow, index, start, "other")
         if seed is None or not self._add(index, seed):
             return
         for indices in (range(index + 1, len(self.values)), range(index)[::-1]):
             last: _Attractor | None = seed
             for other in indices:
                 assert last
-                last = self._continued(orbiter, other, last, start != 0, "other")
+                last = self._continued(flow, other, last, start != 0, "other")
                 if last is None or not self._add(other, last):
                     break
 
     def _continued(
-        self, orbiter: Orbiter, index: int, last: _Attractor, is_present: Bools, sweep: str
+        self, flow: ParametrizedFlow, index: int, last: _Attractor, is_present: Bools, sweep: str
     ) -> _Attractor | None:
-        """What becomes of the last attractor at this value. It is lost only if the gentlest push loses it too."""
-        for start in onward(orbiter, last.fate, is_present):
-            found = self._attractor(orbiter, index, start, sweep, last)
-            if found and goes_on(last.fate, found.fate, orbiter.sizes):
+        """Return what becomes of the last attractor at this value. It is lost only if a gentle push loses it too."""
+        for start in next_starts(flow, last.limit, is_present):
+            found = self._attractor(flow, index, start, sweep, last)
+            if found and is_continued(last.limit, found.limit, flow.sizes):
                 break
         return found
 
-    def _seeds(self, orbiter: Orbiter, diagram: Diagram | None) -> Iterator[tuple[int, Floats]]:
+    def _seeds(self, flow: ParametrizedFlow, diagram: Diagram | None) -> Iterator[tuple[int, Floats]]:
         for branch in diagram.branches if diagram else ():
             stable = np.flatnonzero(branch.stable)
             for rows in np.split(stable, np.flatnonzero(np.diff(stable) > 1) + 1) if len(stable) else ():
@@ -124,59 +139,59 @@ class Sweeper:
                 index = int(np.abs(self.values - (own.min() + own.max()) / 2).argmin())
                 if own.min() <= self.values[index] <= own.max():
                     state = branch.states[rows[np.abs(own - self.values[index]).argmin()]]
-                    yield index, nudged(orbiter, state, orbiter.start != 0)
+                    yield index, perturbed(flow, state, flow.start != 0)
         # An unstable cycle lies within a chaotic attractor, or has one on either side.
         for branch in [one for one in diagram.branches if one.kind == "cycle"][:_MAX_CYCLES] if diagram else ():
             rows = np.flatnonzero(~branch.stable & branch.states.all(axis=1))
-            for row in rows[len(rows) // 6 :: 1 + len(rows) // 3]:
+            for row in rows[len(rows) // (2 * _PER_BRANCH) :: 1 + len(rows) // _PER_BRANCH]:
                 index = int(np.abs(self.values - branch.parameters[row, 0]).argmin())
-                for size in (1e-2, -1e-2):
-                    yield index, nudged(orbiter, branch.states[row], orbiter.start != 0, size)
+                for size in (HARD_PUSH, -HARD_PUSH):
+                    yield index, perturbed(flow, branch.states[row], flow.start != 0, size)
         for index in np.unique(np.linspace(0, len(self.values) - 1, _RESTARTS).astype(int)).tolist():
-            orbiter.set_parameters({self.name: self.values[index]})
-            yield from ((index, start) for start in [orbiter.start, *beside_equilibria(orbiter)[:2]])
+            flow.set_parameters({self.name: self.values[index]})
+            yield from ((index, start) for start in [flow.start, *beside_equilibria(flow)[:_BESIDE_EQUILIBRIA]])
 
     def _attractor(
-        self, orbiter: Orbiter, index: int, start: Floats, sweep: str, last: _Attractor | None = None
+        self, flow: ParametrizedFlow, index: int, start: Floats, sweep: str, last: _Attractor | None = None
     ) -> _Attractor | None:
-        """What is recorded of an aperiodic orbit counts only if the orbit stays there for as long again."""
-        orbiter.set_parameters({self.name: self.values[index]})
+        """Return the attractor of this start, or None. An aperiodic orbit counts only if it stays for as long again."""
+        flow.set_parameters({self.name: self.values[index]})
         # Chaos goes on without a transient, and a cycle is soon recognized.
-        transient = 1 if last and last.fate.regime == "aperiodic" else self.turns
-        fate, extinct = attracted(orbiter, start, transient), np.zeros(len(start), bool)
-        for tries_left in (4, 3, 2, 1, 0):
-            fate = replace(fate, extinct=(extinct := extinct | fate.extinct))
-            if fate.regime == "escape":
-                self.escapes.setdefault(index, fate.reason)
+        transient = 1 if last and last.limit.regime == "aperiodic" else self.turns
+        limit, extinct = settle_on_attractor(flow, start, transient), np.zeros(len(start), bool)
+        for tries_left in reversed(range(_TRIES)):
+            limit = replace(limit, extinct=(extinct := extinct | limit.extinct))
+            if limit.regime == "escape":
+                self.escapes.setdefault(index, limit.reason)
                 return None
-            here = fate.state[self.column : self.column + 1]
-            if fate.regime == "equilibrium" or (here[0] == 0 and orbiter.populations[self.column]):
-                return _Attractor(fate, here, here, sweep)
-            traveller, is_cycle = Traveller(orbiter, fate.state), fate.regime == "cycle"
-            time = 1.02 * fate.period if is_cycle else self.turns * fate.turn
-            leg = traveller.run(time, 2000 * self.turns, 12 * self.turns)
-            after, box = fate if is_cycle else settle(orbiter, traveller.state, self.turns), traveller.box(leg)
-            record = replace(fate, box=box, landmarks=traveller.states_at(leg, TURN))
-            has_stayed = (np.abs(after.box - box) <= 0.4 * np.ptp(box, axis=0)).all()
-            has_stayed = has_stayed and not is_cycle and recurs(after, record, orbiter.sizes, 1e-4)
+            here = limit.state[self.column : self.column + 1]
+            if limit.regime == "equilibrium" or (here[0] == 0 and flow.is_population[self.column]):
+                return _Attractor(limit, here, here, sweep)
+            trajectory, is_cycle = Trajectory(flow, limit.state), limit.regime == "cycle"
+            time = WHOLE_PERIOD * limit.period if is_cycle else self.turns * limit.turn_time
+            segment = trajectory.run(time, _STEPS_PER_TURN * self.turns, _EVENTS_PER_TURN * self.turns)
+            after, box = limit if is_cycle else settle(flow, trajectory.state, self.turns), trajectory.box(segment)
+            record = replace(limit, box=box, turn_states=trajectory.states_at(segment, TURN))
+            has_stayed = (np.abs(after.box - box) <= _BOX_SHIFT * np.ptp(box, axis=0)).all()
+            has_stayed = has_stayed and not is_cycle and recurs(after, record, flow.sizes, _SLACK)
             if is_cycle or (after.regime == "aperiodic" and not after.extinct.any() and (has_stayed or not tries_left)):
-                maxima, minima = (traveller.states_at(leg, probe)[:, self.column] for probe in (1, 2))
-                maxima, minima = _distinct(maxima, minima, traveller.state[self.column])
+                maxima, minima = (trajectory.states_at(segment, event)[:, self.column] for event in (1, 2))
+                maxima, minima = _distinct(maxima, minima, trajectory.state[self.column])
                 return _Attractor(replace(after, extinct=extinct), maxima, minima, sweep)
-            fate = after
+            limit = after
         return None
 
     def _add(self, index: int, new: _Attractor) -> bool:
-        """Whether it is a new one."""
+        """Add the attractor, or merge it with the same one that is known. Return whether it is new."""
         sizes = starting_sizes(self.model)
         for old in self.found[index]:
-            if is_same(new.fate, old.fate, sizes):
+            if is_same(new.limit, old.limit, sizes):
                 if new.sweep == "down":
                     old.sweep = "both"
-                    if old.fate.regime == new.fate.regime == "aperiodic":
+                    if old.limit.regime == new.limit.regime == "aperiodic":
                         old.maxima, old.minima = np.append(old.maxima, new.maxima), np.append(old.minima, new.minima)
-                    elif old.fate.regime == "aperiodic":
-                        old.fate, old.maxima, old.minima = new.fate, new.maxima, new.minima
+                    elif old.limit.regime == "aperiodic":
+                        old.limit, old.maxima, old.minima = new.limit, new.maxima, new.minima
                 return False
         self.found[index].append(new)
         return True
@@ -200,9 +215,9 @@ class Sweeper:
             self.vary,
             self.variable,
             self.values[[index for index, _ in pairs]],
-            np.array(["extinction" if one.fate.extinct.any() else one.fate.regime for one in attractors]),
+            np.array(["extinction" if one.limit.extinct.any() else one.limit.regime for one in attractors]),
             np.array([one.sweep for one in attractors]),
-            np.array([one.fate.state for one in attractors]),
+            np.array([one.limit.state for one in attractors]),
             groups // 2,
             np.concatenate(parts),
             groups % 2 == 0,
@@ -212,8 +227,8 @@ class Sweeper:
 
 
 def _distinct(maxima: Floats, minima: Floats, last: float) -> tuple[Floats, Floats]:
-    """A variable that has no extremes stands still, or nearly so."""
+    """Return the distinct maxima and minima. A variable that has none stands still at its `last` value."""
     both = [values if len(values) else np.array([last]) for values in (maxima, minima)]
-    least = 1e-5 * np.ptp(np.concatenate(both)) + 1e-9 * abs(last)
+    least = _SAME_IN_EXTENT * np.ptp(np.concatenate(both)) + _SAME_IN_SIZE * abs(last)
     first, second = (np.sort(values) for values in both)
     return first[np.diff(first, prepend=-np.inf) > least], second[np.diff(second, prepend=-np.inf) > least]

@@ -100,10 +100,9 @@ class Lyapunov(_OrbitStage):
 
     def run(self, inputs: Mapping[str, Result]) -> LyapunovSpectrum:
         from genbif_core.dynamics.attractors.exponents import lyapunov_spectrum
-        from genbif_core.dynamics.attractors.orbiter import Orbiter
 
-        settings, orbiter = self.settings, Orbiter(self.model, self.settings.tolerance)
-        spectrum = lyapunov_spectrum(orbiter, settings.time, settings.transient, settings.count or len(self.variables))
+        settings, count = self.settings, self.settings.count or len(self.variables)
+        spectrum = lyapunov_spectrum(self.model, settings.tolerance, settings.time, settings.transient, count)
         for name, text in conserved_totals(self.model).items():
             remedy = f"; with {name} set, it is left out" * (name not in self.variables)
             spectrum.notes.append(f"{text} is conserved, so one exponent is zero for that alone{remedy}.")

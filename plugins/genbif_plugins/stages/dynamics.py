@@ -22,7 +22,7 @@ from genbif_core import (
 from genbif_core.diagrams.branches import TO_CYCLE_KINDS
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import LimitSet, Line
-from genbif_core.dynamics.simulation import simulate
+from genbif_core.dynamics.simulator import simulate
 from genbif_core.errors import unknown
 from genbif_core.inputs.schema import Name, Number, Range, to_count
 from genbif_core.inputs.source import NO_SOURCE, Source

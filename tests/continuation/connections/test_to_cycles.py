@@ -121,10 +121,10 @@ def test_where_there_is_none_it_says_so():
 
 def test_a_sweep_keeps_chaos_through_a_periodic_window_with_a_thin_basin():
     sweeper = Sweeper(genbif.load_model("food_chain"), {"d1": (0.2, 0.32)}, "x3", 1000, 100)
-    orbiter, state = sweeper.orbiter(), np.array([0.4587099, 0.30418903, 11.94508221])
-    window = sweeper._attractor(orbiter, 221, state, "other")
-    assert window.fate.regime == "cycle"
+    flow, state = sweeper.new_flow(), np.array([0.4587099, 0.30418903, 11.94508221])
+    window = sweeper._attractor(flow, 221, state, "other")
+    assert window.limit.regime == "cycle"
     # From this phase of the cycle, a push of 1e-3 ends in extinction.
-    window.fate = replace(window.fate, state=state)
-    onward = sweeper._continued(orbiter, 222, window, orbiter.start != 0, "other")
-    assert (onward.fate.regime, onward.minima.min()) == ("aperiodic", pytest.approx(11.29, abs=0.02))
+    window.limit = replace(window.limit, state=state)
+    onward = sweeper._continued(flow, 222, window, flow.start != 0, "other")
+    assert (onward.limit.regime, onward.minima.min()) == ("aperiodic", pytest.approx(11.29, abs=0.02))

@@ -7,6 +7,7 @@ are on different sides at one time, bisection finds the orbit between them that 
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,20 +16,36 @@ from genbif_core.arrays import Bools, Floats, Ints
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleFrame
 from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, Frame
-from genbif_core.continuation.cycles.initial_guess import Guess, Tracer
+from genbif_core.continuation.cycles.initial_guess import Guess, integrator_in, orbit_guess
+from genbif_core.continuation.cycles.space import Space
 
-# Orbits are looked at so many times in a period of the target, and have a side within this distance of it.
-_LOOKS, _TUBE = 12, 0.6
-_BISECTIONS = 16
-_MAX_ROWS = 3000
+# An orbit is sampled so many times in a period of the target, and at most so many times in all. From one sample to the
+# next it may take so many steps on average.
+_PER_PERIOD, _MAX_ROWS, _STEPS_PER_ROW = 12, 3000, 60
+# An orbit has a side within this distance of the target. All distances beyond the second count as equally far.
+_TUBE, _FAR = 0.6, 1.2
+# To leave the source, an orbit gets so many e-folding times: on a manifold of two dimensions, and of one.
+_LEAVING_SURFACE, _LEAVING_CURVE = 4, 10
+# The scan has so many rounds. The later ones add orbits beside those that return to within this part of their greatest
+# distance, and do so for one in so many of the orbits. A pair of neighbours gives at most so many brackets.
+_ROUNDS, _RETURNING, _ONE_IN, _PER_PAIR = 4, 0.5, 10, 2
+# Two orbits bracket a connection only if one comes nearer to the target than this part of its greatest distance.
+_APPROACHING = 0.8
+# There are at most so many bisections. After the second number of them, a wider gap than the third is hopeless.
+_BISECTIONS, _TRIAL_BISECTIONS, _HOPELESS = 16, 7, 0.25
+# Bisection stops at the first gap, and the second is still good enough for Newton's method.
+_CLOSE, _USABLE = 1e-3, 0.1
 
 # For a place in 0…1: the source, the target, and the node to start from.
 Launch = Callable[[float], tuple[Frame, CycleFrame, Floats]]
 
 
 class Shot(NamedTuple):
-    """At each look: the `distances` from the target; and from the last look at which the orbit was in its tube, the
-    `sides`, how many looks ago that was, and the phase that it would have now."""
+    """An orbit's `distances` from the target, one for each sample.
+
+    The other arrays refer to the latest sample at which the orbit was in the target's tube: its side then, how many
+    samples ago that was, and the phase that it would have by now.
+    """
 
     place: float
     distances: Floats
@@ -39,85 +56,90 @@ class Shot(NamedTuple):
     @property
     def nearest_return(self) -> float:
         """The least distance, as a part of the greatest before it."""
-        return float((self.distances / np.maximum.accumulate(self.distances).clip(1e-300, _TUBE * 2)).min())
+        return float((self.distances / np.maximum.accumulate(self.distances).clip(1e-300, _FAR)).min())
 
 
 class Bracket(NamedTuple):
-    """Two orbits that are on different sides at this look. `first` is the one from which on they were."""
+    """Two orbits that are on different sides at this `sample`, and have been since the sample `first`."""
 
     first: int
-    look: int
+    sample: int
     low: Shot
     high: Shot
 
 
-class Shooter(Tracer):
+@dataclass
+class Shooter:
+    space: Space
+
     def shoot(self, launch: Launch, place: float, rows: int) -> Shot:
         _, target, start = launch(place)
-        spacing = target.period / _LOOKS
-        nodes = self.run(target.parameters, start, (rows - 1) * spacing, rows, spacing).path[:, 1:]
+        spacing = target.period / _PER_PERIOD
+        integrator = integrator_in(self.space, target.parameters, start, (rows - 1) * spacing)
+        nodes = integrator.advance(_STEPS_PER_ROW * rows, rows=rows, spacing=spacing).path[:, 1:]
         phases, offsets, distances = target.feet(nodes, _TUBE)
         sides = np.sign((target.eigenfunction(ARRIVING, phases)[:, :-1] * offsets) @ (1 / target.units))
         distances = np.append(distances, np.full(rows - len(nodes), np.inf))
-        looks = np.arange(rows)
-        last = np.maximum.accumulate(np.where(distances < _TUBE, looks, -rows))
-        seen, ages = last.clip(0), looks - last
-        return Shot(place, distances, sides[seen], ages, phases[seen] + ages / _LOOKS)
+        indices = np.arange(rows)
+        last = np.maximum.accumulate(np.where(distances < _TUBE, indices, -rows))
+        seen, ages = last.clip(0), indices - last
+        return Shot(place, distances, sides[seen], ages, phases[seen] + ages / _PER_PERIOD)
 
     def brackets(self, launch: Launch, samples: int, turns: int) -> list[Bracket]:
-        """The two earliest for each pair of neighbours. More orbits are tried where one comes back near."""
+        """Return the brackets among about so many orbits of so many turns, the earliest first."""
         source, target, _ = launch(0.5)
-        leaving = (4 if source.dimension == 2 else 10) / source.growth
-        rows, shots = min(_MAX_ROWS, int(_LOOKS * (turns + leaving / target.period))), list[Shot]()
+        leaving = (_LEAVING_SURFACE if source.dimension == 2 else _LEAVING_CURVE) / source.growth
+        rows, shots = min(_MAX_ROWS, int(_PER_PERIOD * (turns + leaving / target.period))), list[Shot]()
         places = np.linspace(0, 1, samples).tolist()
-        for _ in range(4):
+        for _ in range(_ROUNDS):
             for place in places:
                 with contextlib.suppress(Rejected):
                     shots.append(self.shoot(launch, place, rows))
             shots.sort(key=lambda shot: shot.place)
             returns = np.array([np.inf, *(shot.nearest_return for shot in shots), np.inf])
-            dips = np.flatnonzero((returns[1:-1] < np.minimum(returns[:-2], returns[2:])) & (returns[1:-1] < 0.5))
-            pairs = {k + side for k in dips[returns[dips + 1].argsort()][: samples // 10].tolist() for side in (-1, 0)}
+            dips = np.flatnonzero(returns[1:-1] < np.minimum(returns[:-2], returns[2:]).clip(max=_RETURNING))
+            best = dips[returns[dips + 1].argsort()][: samples // _ONE_IN]
+            pairs = {k + side for k in best.tolist() for side in (-1, 0)}
             places = [(shots[k].place + shots[k + 1].place) / 2 for k in sorted(pairs) if 0 <= k < len(shots) - 1]
         found = (
             one
             for low, high in itertools.pairwise(shots)
-            for one in itertools.islice(_partings(low, high, target.sign), 2)
+            for one in itertools.islice(_brackets_between(low, high, target.sign), _PER_PAIR)
         )
         return sorted(found, key=lambda bracket: bracket.first)
 
     def guess(self, launch: Launch, bracket: Bracket) -> Guess:
-        """Raises `Rejected` if the orbits between the two do not come near the target."""
-        first, look, low, high = bracket
-        sign, stretch = launch(low.place)[1].sign, slice(max(0, first - _LOOKS), None)
+        """Return the orbit within the bracket that comes nearest to the target. Raise `Rejected` if it is not near."""
+        first, sample, low, high = bracket
+        sign, approach = launch(low.place)[1].sign, slice(max(0, first - _PER_PERIOD), None)
         for count in range(_BISECTIONS):
-            middle = self.shoot(launch, (low.place + high.place) / 2, look + 1 + _LOOKS)
-            gap = middle.distances[stretch].min() / min(_TUBE * 2, middle.distances[: look + 1].max())
-            if middle.ages[look] > 2 * _LOOKS or (gap > 0.25 and count >= 7):
+            middle = self.shoot(launch, (low.place + high.place) / 2, sample + 1 + _PER_PERIOD)
+            gap = middle.distances[approach].min() / min(_FAR, middle.distances[: sample + 1].max())
+            if middle.ages[sample] > 2 * _PER_PERIOD or (gap > _HOPELESS and count >= _TRIAL_BISECTIONS):
                 raise Rejected
-            if gap < 1e-3:
+            if gap < _CLOSE:
                 break
-            low, high = (low, middle) if _differ(low, middle, sign)[look] else (middle, high)
-        if gap > 0.1:
+            low, high = (low, middle) if _differ(low, middle, sign)[sample] else (middle, high)
+        if gap > _USABLE:
             raise Rejected
         _, target, start = launch(middle.place)
-        duration = (stretch.start + middle.distances[stretch].argmin()) * target.period / _LOOKS
-        return self.orbit(target.parameters, start, duration)
+        duration = (approach.start + middle.distances[approach].argmin()) * target.period / _PER_PERIOD
+        return orbit_guess(self.space, target.parameters, start, duration)
 
 
 def _differ(a: Shot, b: Shot, sign: int) -> Bools:
-    """With a negative multiplier, the eigenfunction changes its sign where the phase passes a whole number."""
+    """Return at which samples the sides differ. A negative multiplier, of this `sign`, flips them once a period."""
     own = slice(min(len(a.sides), len(b.sides)))
     return a.sides[own] * b.sides[own] * float(sign) ** np.round(a.phases[own] - b.phases[own]) < 0
 
 
-def _partings(low: Shot, high: Shot, sign: int) -> Iterator[Bracket]:
-    """The stretches of time over which they are on different sides."""
-    is_parted = _differ(low, high, sign) & (np.maximum(low.ages, high.ages) <= _LOOKS)
+def _brackets_between(low: Shot, high: Shot, sign: int) -> Iterator[Bracket]:
+    """Yield a bracket for each interval of at least half a period in which the orbits are on different sides."""
+    is_parted = _differ(low, high, sign) & (np.maximum(low.ages, high.ages) <= _PER_PERIOD)
     edges = np.flatnonzero(np.diff(is_parted, prepend=False, append=False)).reshape(-1, 2)
-    for first, stop in edges[np.diff(edges)[:, 0] >= _LOOKS // 2].tolist():
-        look = min(stop - 1, first + 2 * _LOOKS)
+    for first, stop in edges[np.diff(edges)[:, 0] >= _PER_PERIOD // 2].tolist():
+        sample = min(stop - 1, first + 2 * _PER_PERIOD)
         # A source may lie within the tube, and its orbits then have sides without coming any nearer.
-        nearest = np.minimum(low.distances, high.distances)[max(0, first - _LOOKS) : look].min()
-        if nearest < 0.8 * low.distances[: first + 1].max():
-            yield Bracket(first, look, low, high)
+        nearest = np.minimum(low.distances, high.distances)[max(0, first - _PER_PERIOD) : sample].min()
+        if nearest < _APPROACHING * low.distances[: first + 1].max():
+            yield Bracket(first, sample, low, high)
