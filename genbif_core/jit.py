@@ -22,7 +22,7 @@ _ARITHMETIC = {"error_model": "numpy"}
 
 
 def _working_internals() -> ModuleType | None:
-    """Our use of Numba's private parts, or None if this Numba has changed them."""
+    """Return the module that uses Numba's private parts, or None if this Numba has changed them."""
     try:
         from genbif_core import numba_internals
 
@@ -59,14 +59,14 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 
 def _turn_of(dispatcher: Any) -> AbstractContextManager[None]:
-    """Only a process that has to compile pays for importing the locks."""
+    """Return the lock on compiling this loop. Only a process that has to compile pays for importing the locks."""
     from genbif_core.compile_ahead import turn_of
 
     return turn_of(dispatcher)
 
 
 def as_kernel(function: Callable[..., Any]) -> Callable[[], int]:
-    """For a loop with the arguments of a `Kernel`. Calling the result gives its address, which `evaluate` takes."""
+    """Compile a loop with the arguments of a `Kernel`. Calling the result gives its address, for `evaluate`."""
     MODULES.add(function.__module__)
     signature = (*[types.CPointer(types.float64)] * 3, types.int64)
     if _internals:
@@ -88,7 +88,7 @@ def load_compiled() -> None:
 
 
 def in_place(function: Callable[..., Any], **options: Any) -> Any:
-    """For inner loops that make no array and are called by compiled code alone. They count no references."""
+    """Compile an inner loop that makes no array and that only compiled code calls. It counts no references."""
     return _uncached(function, options | (_internals.IN_PLACE if _internals else {}))
 
 
@@ -97,12 +97,12 @@ def inlined_in_place(function: Callable[..., Any]) -> Any:
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """For small helpers. A real call would count references to every array passed, which costs more than they do."""
+    """Compile a small helper into its callers. A real call would count references to each array, which costs more."""
     return _uncached(function, _internals.INLINED if _internals else {})
 
 
 def _uncached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """Its code is cached as a part of each caller's."""
+    """Compile a function without a cache of its own. Its code is cached as a part of each caller's."""
     MODULES.add(function.__module__)
     return njit(**_ARITHMETIC | options)(function)
 
@@ -127,12 +127,12 @@ def evaluate(context: Any, address: Any, inputs: Any, constants: Any, outputs: A
     return types.void(types.int64, inputs, constants, outputs, types.int64), generate
 
 
-LANES = 4
+LANES = 4  # The floats in one vector instruction of 256 bits.
 
 
 @intrinsic
 def subtract_lanes(context: Any, array: Any, target: Any, source: Any, factor: Any) -> Any:
-    """array.flat[target:][:LANES] -= factor * array.flat[source:][:LANES], as one vector instruction.
+    """Do array.flat[target:][:LANES] -= factor * array.flat[source:][:LANES] in one vector instruction.
 
     Our rows are so short that LLVM's own vectorizer spends more on its checks than it saves.
     """

@@ -1,6 +1,7 @@
 """Small dense linear algebra for compiled loops, where a call to LAPACK would cost more than the work.
 
-A system stands in one `tableau`: the matrix, and from the column `padded(n)` on its right-hand sides.
+A linear system is stored in one `tableau`. Its first n columns hold the matrix, and the right-hand sides begin at the
+column `padded(n)`.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from genbif_core.jit import LANES, compiled, in_place, inlined, inlined_in_place
 
 
 def _lapack(name: str, arguments: int) -> types.ExternalFunction:
-    """A routine of SciPy's LAPACK, under a name that cached code can link to."""
+    """Return a routine of SciPy's LAPACK, under a name that cached code can link to."""
     add_symbol(f"genbif_{name}", get_cython_function_address("scipy.linalg.cython_lapack", name))
     return types.ExternalFunction(f"genbif_{name}", types.void(*[types.voidptr] * arguments))
 
@@ -22,12 +23,14 @@ _dgeev, _dgesvd = _lapack("dgeev", 14), _lapack("dgesvd", 14)
 _dgees, _dtrsen = _lapack("dgees", 15), _lapack("dtrsen", 18)
 # The letters N and V in every byte of an integer.
 _NO_VECTORS, _VECTORS = 0x4E4E4E4E, 0x56565656
-# A pivot that is this part of the largest one will do, and saves a swap.
-_THRESHOLD = 0.15
+_THRESHOLD = 0.15  # A pivot that is at least this part of its column's largest entry is safe, and saves a swap.
+_WORK_PER_ROW = 40  # LAPACK's scratch space, well above the least that these routines need.
+_SMALLEST, _LARGEST = 1e-100, 1e100  # Products of two entries within these bounds neither underflow nor overflow.
 
 
 @inlined
 def padded(width: int) -> int:
+    """Return the width rounded up to whole vector instructions."""
     return (width + LANES - 1) & -LANES
 
 
@@ -48,7 +51,7 @@ def subtract_row(matrix: Floats, target: int, source: int, factor: float, first:
 
 @in_place
 def triangulate(matrix: Floats, n: int) -> float:
-    """Gaussian elimination with threshold pivoting. Returns the determinant's sign, which is 0 if it is singular."""
+    """Apply Gaussian elimination with threshold pivoting. Return the determinant's sign, or 0 if it is singular."""
     sign = 1.0
     for k in range(n):
         pivot, largest = k, abs(matrix[k, k]) / _THRESHOLD
@@ -71,7 +74,7 @@ def triangulate(matrix: Floats, n: int) -> float:
 
 @in_place
 def solve_in_place(matrix: Floats, n: int) -> bool:
-    """Replace a tableau's right-hand sides by the solutions. False if the matrix is singular."""
+    """Replace a tableau's right-hand sides by the solutions. Return False if the matrix is singular."""
     if triangulate(matrix, n) == 0:
         return False
     substitute_back(matrix, n)
@@ -80,7 +83,7 @@ def solve_in_place(matrix: Floats, n: int) -> bool:
 
 @in_place
 def substitute_back(matrix: Floats, n: int) -> None:
-    """The second half of `solve_in_place`."""
+    """Replace the right-hand sides of a tableau that `triangulate` has reduced by the solutions."""
     width = matrix.shape[1]
     for k in range(n - 1, -1, -1):
         inverse, column = 1 / matrix[k, k], padded(n)
@@ -94,7 +97,7 @@ def substitute_back(matrix: Floats, n: int) -> None:
 
 @in_place
 def solve_complex(matrix: Complexes, n: int) -> None:
-    """The same for n complex rows with one right-hand side, in the column n. If they are singular, it is not finite."""
+    """Replace the last column of a system, shape (n, n + 1), by its solution. A singular one has no finite one."""
     for k in range(n):
         pivot = k
         for row in range(k + 1, n):
@@ -141,16 +144,15 @@ def reflect(matrix: Floats, column: int, first: int, stop: int) -> None:
 
 @inlined
 def _is_moderate(matrix: Floats) -> bool:
-    """Whether products of two entries are safe from overflow and underflow."""
     extreme = 0
     for entry in matrix.flat:
-        extreme += not (entry == 0 or 1e-100 < abs(entry) < 1e100)
+        extreme += not (entry == 0 or _SMALLEST < abs(entry) < _LARGEST)
     return not extreme
 
 
 @inlined
 def _planar_eigenvalues(matrix: Floats) -> Complexes:
-    """Real ones are found as shifts of the diagonal, so a small one keeps its digits beside a large one."""
+    """Return both eigenvalues. Real ones are found as shifts of the diagonal, so a small one keeps its digits."""
     a, d, product = matrix[0, 0], matrix[1, 1], matrix[0, 1] * matrix[1, 0]
     half, values = abs(a - d) / 2, np.empty(2, np.complex128)
     root = np.sqrt(abs(half * half + product))
@@ -174,11 +176,11 @@ def _planar_left_eigenvector(matrix: Floats, value: float) -> Floats:
 
 @compiled
 def eigenvalues(matrix: Floats) -> Complexes:
-    """By falling real part, and NaN if the matrix is not finite. The matrix must be contiguous, and is destroyed."""
+    """Return the eigenvalues by falling real part, or NaN. The matrix must be contiguous, and is destroyed."""
     n = len(matrix)
     if n == 2 and _is_moderate(matrix):
         return _planar_eigenvalues(matrix)
-    real, imaginary, work = np.full(n, np.nan), np.zeros(n), np.empty(40 * n)
+    real, imaginary, work = np.full(n, np.nan), np.zeros(n), np.empty(_WORK_PER_ROW * n)
     if n and is_finite(matrix.ravel()):
         job, size, room, info = _integer(_NO_VECTORS), _integer(n), _integer(len(work)), _integer(0)
         _dgeev(
@@ -194,7 +196,7 @@ def eigenvalues(matrix: Floats) -> Complexes:
 
 @compiled
 def left_subspace(matrix: Floats, bound: float, side: int) -> Floats:
-    """Orthonormal rows that span the left eigenvectors whose real parts are above (side 1) or below (-1) the bound.
+    """Return orthonormal rows that span the left eigenvectors with real parts above (side 1) or below (-1) the bound.
 
     They are Schur vectors, which unlike eigenvectors stay a basis where two eigenvalues meet. If LAPACK fails, there
     are none.
@@ -208,7 +210,7 @@ def left_subspace(matrix: Floats, bound: float, side: int) -> Floats:
     for i in range(n):
         for k in range(n):
             form[i, k] = matrix[i, k]
-    work, chosen = np.empty(40 * n), np.full(n, 0, np.int32)
+    work, chosen = np.empty(_WORK_PER_ROW * n), np.full(n, 0, np.int32)
     no, yes, size = _integer(_NO_VECTORS).ctypes, _integer(_VECTORS).ctypes, _integer(n).ctypes
     room, count, info = _integer(len(work)).ctypes, _integer(0), _integer(0)
     # LAPACK reads the rows as columns, and so sees the transpose.
@@ -238,8 +240,8 @@ def sort_falling(values: Complexes) -> None:
 
 @compiled
 def least_singular_value(matrix: Floats) -> float:
-    """Of a finite, contiguous matrix with no more rows than columns, which is destroyed."""
-    values, work = np.empty(len(matrix)), np.empty(40 * matrix.shape[1])
+    """Return the least singular value of a finite, contiguous matrix that is not tall. The matrix is destroyed."""
+    values, work = np.empty(len(matrix)), np.empty(_WORK_PER_ROW * matrix.shape[1])
     job, room, info = _integer(_NO_VECTORS), _integer(len(work)), _integer(0)
     rows, columns = _integer(matrix.shape[1]), _integer(len(matrix))
     _dgesvd(

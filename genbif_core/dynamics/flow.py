@@ -16,15 +16,12 @@ from genbif_core.model.specific import Model
 LARGEST_LOGARITHM = 700
 # Below this part of its size, a variable that may change its sign is held to an absolute error, not a relative one.
 ABSOLUTE_PART = 1e-2
-# The sign of a rate is probed at random states. Each probe costs n evaluations of the whole model, so a large model
-# gets the budget over n, within these bounds.
+# The sign of a rate is probed at random states. Each costs n evaluations of the model, so a large one gets fewer.
 _PROBE_BUDGET, _FEWEST_PROBES, _MOST_PROBES = 4000, 10, 200
 # The probes scatter over up to so many decades, and up to this part of a probe's variables change their sign.
 _DECADES, _FLIPPED = 4, 0.7
-# A starting state may lie outside the domain by this relative rounding error.
-_ROUNDING = 1e-12
-# A message names at most so many variables.
-_NAMED = 6
+_ROUNDING = 1e-12  # A starting state may lie outside the domain by this relative error.
+_NAMED = 6  # A message names at most so many variables.
 
 
 class Flow:

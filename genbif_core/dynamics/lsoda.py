@@ -19,6 +19,7 @@ from genbif_core.dynamics.integrator import UNLIMITED, Integrator, OrbitSegment,
 HUGE = 1e300
 # LSODA would accept a step to an undefined rate, but it rejects one to this rate.
 _UNDEFINED = 1e100
+_STOPS = {"running": Stop.STEPS, "finished": Stop.TIME, "failed": Stop.STUCK}
 
 
 @dataclass(eq=False)
@@ -40,7 +41,7 @@ class Lsoda(Integrator):
         constants, start, (earliest, latest) = np.append(self.parameters, 0.0), self.start, self.smooth
 
         def rates(time: float, y: Floats) -> Floats:
-            constants[-1] = min(max(start + time, earliest), latest)
+            constants[-1] = earliest if (t := start + time) < earliest else latest if t > latest else t
             values = ode.rates(y, constants)
             return values if math.isfinite(sum(values.tolist())) else np.full(ode.n, _UNDEFINED)
 
@@ -58,19 +59,18 @@ class Lsoda(Integrator):
 
     def advance(self, steps: int = UNLIMITED, pause: float = math.inf) -> OrbitSegment:
         """Go on for at most so many steps, and no further than the step that passes the time `pause`."""
-        solver, stop, taken, event = self._solver, Stop.STEPS, 0, None
+        solver, taken, event = self._solver, 0, None
         with warnings.catch_warnings(action="ignore"):  # SciPy warns of a failure that the status tells us, too.
-            while taken < steps and stop is Stop.STEPS and not (taken and solver.t >= pause):
+            while taken < steps and event is None:
                 solver.step()
                 taken += 1
-                if solver.status == "failed":
-                    stop = Stop.STUCK
-                elif self.find_event and (event := self.find_event(solver.t_old, solver.t)) is not None:
-                    stop = Stop.EVENTS
-                elif solver.status == "finished":
-                    stop = Stop.TIME
+                if self.find_event and solver.status != "failed":
+                    event = self.find_event(solver.t_old, solver.t)
+                if solver.status != "running" or solver.t >= pause:
+                    break
         self.time, self.state = (solver.t, solver.y.copy()) if event is None else (event, self.at(event))
-        return OrbitSegment(Stop.STUCK if solver.t == solver.t_old else stop, self.time, self.state, taken)
+        stop = Stop.STUCK if solver.t == solver.t_old else _STOPS[solver.status] if event is None else Stop.EVENTS
+        return OrbitSegment(stop, self.time, self.state, taken)
 
     @property
     def last_step(self) -> tuple[float, float]:

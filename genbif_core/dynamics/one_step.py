@@ -36,34 +36,28 @@ from genbif_core.unfinished import keep
 class _Control(NamedTuple):
     """How the length of the steps is chosen."""
 
-    # The first step changes no variable by more than so many tolerances, and is at most this part of any variable's
-    # own time scale. Where nothing moves, it has the last length.
-    first_change: float
-    first_part: float
-    first_length: float
-    # A step is this part of what the last error allows, and at most so many times the last one.
-    safety: float
-    growth: float
+    first_change: float  # The first step changes no variable by more than so many tolerances.
+    first_part: float  # It is at most this part of any variable's own time scale.
+    first_length: float  # Where nothing moves, it has this length.
+    safety: float  # A step is this part of what the last error allows, so that few are rejected.
+    growth: float  # A step is at most so many times the last one.
     growth_after_rejection: float
-    # A step or a variable above this counts as infinite.
-    huge: float
+    huge: float  # A step or a variable above this counts as infinite.
 
 
 _HIGH_ORDER = _Control(1e4, 0.1, 1e30, safety=0.9, growth=6.0, growth_after_rejection=1.0, huge=1e150)
 _LOW_ORDER = _Control(1.0, 0.01, 1e100, safety=0.85, growth=3.0, growth_after_rejection=3.0, huge=1e200)
-# A rejected step shrinks at most by this factor, as a large error says little. A first step is at least this part of
-# the time that has passed, so as not to be lost in its rounding.
-_SHRINKING, _SHORTEST = 0.2, 1e-13
-# Where h times the fastest rate is above the first, stability limits DOP853. Below the second, extrapolation does not
-# pay. The method changes when so many more steps have spoken for the change than against it.
+_SHRINKING = 0.2  # A rejected step shrinks at most by this factor, as a large error says little.
+_SHORTEST = 1e-13  # A first step is at least this part of the time so far, so as not to be lost in its rounding.
+# Where h times the fastest rate is above `_STIFF`, stability limits DOP853. Below `_MILD`, extrapolation does not pay.
+# The method changes when the steps that speak for it outnumber the others by `_VOTES`.
 _STIFF, _MILD, _VOTES = 4.0, 8.0, 15
-# An event is first sought on a cubic, by so many bisections and secant steps, and then by at most so many real steps.
+# An event is sought on a cubic by bisections and secant steps, which are cheap, and then by real steps.
 _BISECTIONS, _SECANT_STEPS, _NEWTON_STEPS = 5, 4, 30
 # Parts of the step: the increment of Newton's difference quotient, and a correction that is small enough to be linear.
 _INCREMENT, _LINEAR = 1e-5, 2e-5
-# Tangent vectors advance by so many multiplications, or some seconds, between reports and chances to interrupt them.
-# A step counts as at least so many, and a run has at least so many steps.
-_WORK, _LEAST_WORK, _LEAST_STEPS = 200_000_000, 100, 100
+# Tangent vectors advance by `_WORK` multiplications, or some seconds, between reports and chances to interrupt them.
+_WORK, _WORK_OF_ANY_STEP, _LEAST_STEPS = 200_000_000, 100, 100
 
 _log = logging.getLogger("genbif")
 
@@ -97,7 +91,7 @@ class OneStepIntegrator(Integrator):
         scales, sums, taken = np.hstack([self._scales(), more]), np.zeros((windows, 3 + count)), 0
         scales[METRIC, :n] = metric
         while True:
-            segment = self._run(y, scales, sums, _LEAST_STEPS + _WORK // (n * n * count + _LEAST_WORK))
+            segment = self._run(y, scales, sums, _LEAST_STEPS + _WORK // (n * n * count + _WORK_OF_ANY_STEP))
             taken += segment.steps
             if segment.stop is not Stop.STEPS or taken >= steps:
                 break
@@ -228,6 +222,11 @@ def _advance(
             votes = votes + 1 if (stiffness < _MILD if is_stiff else stiffness > _STIFF) else max(0, votes - 1)
             if votes >= _VOTES:
                 method, votes = Method.DOP853.value if is_stiff else Method.EXTRAPOLATION.value, 0
+        if method == Method.ROSENBROCK and found == first:
+            for i in range(linear.shape[1]):
+                linear[1, i] = linear[0, i]
+        elif method != Method.DOP853:
+            evaluate_at(work.linear, work, start + time, y, work.frozen)
     return stop, time, steps, stiff_steps, found, rows
 
 

@@ -12,23 +12,18 @@ from genbif_core.dynamics.portrait import LimitSet, Line, Portrait
 from genbif_core.dynamics.simulator import Simulator
 from genbif_core.errors import ComputationError
 
-# A drawn trajectory has this relative error in a step. Without a time it ends after so many steps, or after the time
-# in which its first speed would cross so many windows, which must stay finite.
-_TOLERANCE, _MAX_STEPS, _CROSSINGS, _MAX_TIME = 1e-9, 20_000, 1e7, 1e100
-# The manifolds of more saddles would fill the picture.
-_MAX_SADDLES = 6
-# Lengths in units of the window. Rows of a trajectory are between the first two apart, so that it looks smooth. The
-# others are the length of a whole trajectory in a plane, in space, and of one that only fills out a plane.
-_FINEST, _FINE, _IN_PLANE, _IN_SPACE, _FILLING = 0.001, 0.01, 5.0, 150.0, 5 / 3
-# At most so many rows are interpolated within a step.
-_MAX_ROWS_PER_STEP = 50
-# Distances in units of the window: a manifold starts so far from its saddle, an orbit has arrived so near to an
-# attractor, and has run away so far from the centre.
-_OFFSET, _ARRIVED, _FAR = 1e-4, 1e-3, 3
-# The window's margins, as parts of what it shows. In a plane there must be room for the flow round outer equilibria.
-_MARGIN_IN_PLANE, _MARGIN_IN_SPACE = 0.25, 0.08
-# An extent or a real part counts as zero below this part of its scale, and an eigenvector's entry below the second.
-_NEGLIGIBLE, _ROUNDING = 1e-6, 1e-12
+_TOLERANCE = 1e-9  # The relative error of a step, far below what a picture shows even after many of them.
+_MAX_SADDLES = 6  # The manifolds of more saddles would fill the picture.
+# Without a time, a trajectory ends after so many steps, or when its first speed would have crossed so many windows.
+_MAX_STEPS, _CROSSINGS, _MAX_TIME = 20_000, 1e7, 1e100
+# These lengths are in units of the window.
+_FINEST, _FINE, _MAX_ROWS_PER_STEP = 0.001, 0.01, 50  # Rows this far apart look like a smooth line.
+_IN_PLANE, _IN_SPACE, _FILLING = 5.0, 150.0, 5 / 3  # A whole trajectory, and one that only fills out a plane.
+_OFFSET = 1e-4  # A manifold starts this near to its saddle, where it is still straight.
+_ARRIVED, _FAR = 1e-3, 3  # An orbit has arrived this near to an attractor, and has run away this far from the centre.
+_MARGIN_IN_PLANE, _MARGIN_IN_SPACE = 0.25, 0.08  # A plane needs room for the flow around its outer equilibria.
+_NEGLIGIBLE = 1e-6  # An extent or a real part counts as zero below this part of its scale.
+_ROUNDING = 1e-12  # A smaller entry of an eigenvector must not bring an absent species in.
 # Where trajectories start in a plane, unless the user says.
 _STARTS = np.array([[0.92, 0.6], [0.55, 0.93], [0.12, 0.8], [0.3, 0.07]])
 

@@ -24,34 +24,30 @@ from genbif_core.errors import ComputationError
 from genbif_core.model.expression import names_in
 from genbif_core.unfinished import keep, nested
 
-# A simulation has this relative error in a step. It takes at least so many steps, lest it miss a smooth pulse, and
-# gives up after so many.
-_TOLERANCE, _LEAST_STEPS, _MAX_STEPS = 1e-12, 2000, 5_000_000
-# A check of the state costs more than a step, and is made after at most so many. Progress is judged after so many.
-_CHECK_EVERY, _JUDGE_EVERY = 32, 10_000
-# The orbit stalls if those steps add less than this part to the time. Steps below the second part of the model's
-# fastest time scale are spent on the rounding errors of a variable that is held to a relative error.
-_LEAST_PROGRESS, _WASTED_STEP = 1e-5, 1e-3
-# The integrator restarts with new tolerances once a variable is so many times its expected size, and with a new clock
-# once a step is this small a part of the old one.
-_OUTGROWN, _UNRESOLVED_STEP = 1e3, 1e-9
-# A variable that stays positive keeps its relative error down to this part of its size.
-_RELATIVE_DOWN_TO = 1e-60
-# An expected size is at least this part of the largest variable, before and after the tolerances are relaxed. The
-# last bound keeps the tolerances from underflowing.
-_LEAST_SIZE, _LEAST_RELAXED_SIZE, _TINY = 1e-30, 1e-2, 1e-200
+_TOLERANCE = 1e-12  # The relative error of a simulation's steps, which add up over a long orbit.
+_LEAST_STEPS = 2000  # Longer steps could miss a smooth pulse that comes from the state.
+_MAX_STEPS = 5_000_000  # More would take many minutes.
+_CHECK_EVERY = 32  # A check of the state costs more than a step, and is made after at most so many.
+_SHORT_STEP = 1e-4  # A step below this part of the longest one has already felt a switch within it.
+
+# An orbit stalls if `_JUDGE_EVERY` steps add less than the part `_LEAST_PROGRESS` to its time. It also does if they are
+# below the part `_WASTED_STEP` of the fastest time scale, as they then resolve nothing but rounding errors.
+_JUDGE_EVERY, _LEAST_PROGRESS, _WASTED_STEP = 10_000, 1e-5, 1e-3
+_UNBOUNDED = 1e12  # An orbit that stalls at so many times its starting size has blown up.
+_OUTGROWN = 1e3  # A variable at so many times its expected size needs new tolerances.
+_UNRESOLVED_STEP = 1e-9  # A step this far below the integrator's time loses digits, and needs a new clock.
+
+_RELATIVE_DOWN_TO = 1e-60  # A variable that stays positive keeps its relative error down to this part of its size.
+# An expected size is at least this part of the largest variable, before and after the tolerances are relaxed.
+_LEAST_SIZE, _LEAST_RELAXED_SIZE = 1e-30, 1e-2
+_TINY_SIZE, _TINY_TIME = 1e-200, 1e-280  # With less, a tolerance would underflow, or a speed overflow.
+_PROBED_PART = 0.618  # A forcing is also probed at the golden section of the duration, which suits no usual period.
 # With a rate such as -sqrt(x), a population dies out in a finite time. It is set to zero when its logarithm is below
-# the first number, and changes so many times faster than the clock can show.
+# `_DYING_LOGARITHM`, and its rate times the time is above `_DYING_SPEED`, which is beyond the digits of the clock.
 _DYING_LOGARITHM, _DYING_SPEED = -100, 1e18
-# The errors of many steps add up, so an orbit may lie outside the domain by so many tolerances. The time at which it
-# leaves is then found to the last digit by so many bisections.
-_SLACK, _BISECTIONS = 1e4, 50
-# An orbit that is stuck at so many times its starting size has blown up.
-_UNBOUNDED = 1e12
-# A step below this part of the longest one has already felt a switch within it.
-_SHORT_STEP = 1e-4
-# A forcing is probed at the end and at this part of the duration, the golden section, which suits no usual period.
-_PROBED_PART = 0.618
+
+_SLACK = 1e4  # The errors of many steps add up, so an orbit may lie outside the domain by so many tolerances.
+_BISECTIONS = 50  # They find the time at which it leaves to the last digit.
 
 
 class _Stalled(ComputationError):
@@ -170,7 +166,7 @@ class Simulator:
         """Start a new integrator from these coordinates, with its clock at zero and with new tolerances."""
         flow, self._origin, self._sizes = self.flow, self.time, self._expected_sizes()
         speeds = np.abs(flow.ode(self._signs).rates(y, flow.values))
-        is_gone = (self._signs != 0) & (y < _DYING_LOGARITHM) & (speeds > _DYING_SPEED / max(self.time, 1e-280))
+        is_gone = (self._signs != 0) & (y < _DYING_LOGARITHM) & (speeds > _DYING_SPEED / max(self.time, _TINY_TIME))
         y, self._signs = np.where(is_gone, 0, y), np.where(is_gone, 0, self._signs)
         floors = np.where(self._is_relative, _RELATIVE_DOWN_TO, ABSOLUTE_PART) * self._sizes
         absolute = self.tolerance * np.where(self._signs == 0, floors, 1.0)
@@ -208,7 +204,7 @@ class Simulator:
         rate = max(self._fastest_rate(), 1 / min(self.duration, self.max_step))
         driven = (speeds + np.abs(finite(flow.jacobian(state))) @ np.abs(state)) / rate
         least = (_LEAST_RELAXED_SIZE if self._is_relaxed else _LEAST_SIZE) * (self._peaks.max() or 1)
-        return np.maximum(np.maximum(self._peaks, finite(driven)), max(least, _TINY))
+        return np.maximum(np.maximum(self._peaks, finite(driven)), max(least, _TINY_SIZE))
 
     def _fastest_rate(self) -> float:
         return float(np.abs(np.linalg.eigvals(np.abs(finite(self.flow.jacobian(self.state))))).max())

@@ -16,7 +16,7 @@ from genbif_core.arrays import Floats
 from genbif_core.jit import evaluate, in_place, inlined_in_place
 from genbif_core.linalg import padded, solve_in_place
 
-# DOP853 has 12 stages. The next row has the rates at the end of a step, and the one after it is scratch.
+# Two rows of `stages` that follow the 12 stages of DOP853: the rates at the end of the step, and scratch.
 END, SCRATCH = 12, 13
 # The extrapolation takes 2, 3, … substeps in so many columns, and has this order.
 COLUMNS = 6
@@ -51,7 +51,8 @@ class Workspace(NamedTuple):
     butcher: Floats
     matrix: Floats
     stages: Floats
-    # Values of the kernel `linear`: where tangent vectors were last differentiated, and at the start of the step.
+    # Values of the kernel `linear`. The stiff methods find those at the start of the step in `frozen`. Rosenbrock's,
+    # and any with tangent vectors, leave those at its end in `latest`.
     latest: Floats
     frozen: Floats
 
@@ -100,7 +101,6 @@ def _variational_rates(n: int, linear: Floats, y: Floats, out: Floats) -> None:
 def step(work: Workspace, method: int, t: float, y: Floats, h: float, out: Floats) -> tuple[float, float]:
     if method == Method.DOP853:
         return _dop853(work, t, y, h, out)
-    evaluate_at(work.linear, work, t, y, work.frozen)
     return _rosenbrock(work, t, y, h, out) if method == Method.ROSENBROCK else _extrapolation(work, t, y, h, out)
 
 
@@ -205,9 +205,9 @@ def _rosenbrock(work: Workspace, t: float, y: Floats, h: float, out: Floats) -> 
         for stage in range(4):
             out[i], miss = out[i] + _WEIGHTS[stage] * stages[1 + stage, i], miss + _ERROR[stage] * stages[1 + stage, i]
         error += (miss / (scales[ABSOLUTE, i] + scales[RELATIVE, i] * abs(y[i]))) ** 2
-    evaluate_at(work.rates, work, t + h, out, rates)
+    evaluate_at(work.linear, work, t + h, out, work.latest)
     for i in range(n):
-        error += 0 * rates[i]
+        rates[i], error = work.latest[i], error + 0 * work.latest[i]
     return error, 0.0
 
 

@@ -81,6 +81,12 @@ def test_an_orbit_that_cannot_go_on_is_kept_as_far_as_it_went(tmp_path, rate, do
     assert genbif.load_result(tmp_path).time == pytest.approx([0, 0.3, 0.6, 0.9])
 
 
+def test_a_domain_may_move_with_the_time():
+    moving = genbif.Model(variables={"x": 1}, equations={"x": "1"}, domain=["x >= 2*t"], time="t")
+    with pytest.raises(genbif.ComputationError, match="leaves the domain at time 1,"):
+        genbif.simulate(moving, 3)
+
+
 def test_it_is_saved_whole_and_can_be_continued(tmp_path):
     whole, half = (genbif.simulate("chemostat", time, steps=5) for time in (40, 20))
     again = genbif.load_result(half.save(tmp_path))

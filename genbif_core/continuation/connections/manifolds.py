@@ -22,9 +22,9 @@ from genbif_core.diagrams.branches import SpecialPoint
 # A manifold is followed at so many values of the parameter. Between two that pass a saddle on different sides, at most
 # so many bisections follow, until a pass is as close as this part of the greatest distance.
 _SAMPLES, _BISECTIONS, _CLOSE = 24, 9, 0.03
-# The first offset from a saddle, and from a fold, where the orbit leaves more slowly. An orbit must have been at the
-# last distance from a fold before it can return there.
-_FIRST, _FIRST_AT_FOLD, _LEFT_FOLD = 1e-4, 3e-3, 0.03
+# The first offset from a saddle, and from a fold, where the orbit leaves more slowly.
+_FIRST, _FIRST_AT_FOLD = 1e-4, 3e-3
+_LEFT_FOLD = 0.03  # An orbit must have been this far from a fold before it can return there.
 
 
 @dataclass

@@ -16,19 +16,16 @@ from genbif_core.continuation.cycles.initial_guess import on_mesh, rough_orbit, 
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.diagrams.branches import Branch
 
-# A shot takes at most so many steps. A homotopy corrects it, so it may be rough. See `rough_tolerances`.
+# A homotopy corrects a shot, so it may be short and have loose `rough_tolerances`.
 _MAX_STEPS, _TOLERANCE, _ABSOLUTE_PART = 700, 1e-5, 0.01
-# The budget of shots. A step costs n³, so where that exceeds the second number the budget falls, down to the third.
-_MAX_SHOTS, _SMALL_MODEL, _LEAST_SHOTS = 1500, 200, 100
-# Distances from a saddle, as parts of the greatest one so far: a pass begins, ends, and is worth a homotopy. Only the
-# first so many passes count.
-_IN, _OUT, PROMISING, _MAX_PASSES = 0.6, 0.8, 0.3, 3
-# A step of this part of the typical sizes shows which absent species a direction brings in.
-_PROBE = 1e-6
-# An entry of a unit eigenvector below this is a rounding error, and must not bring an absent species in.
-ROUNDING = 1e-10
-# An interval of the mesh has so many steps. One below this part of the duration would be lost in rounding.
-_STEPS_PER_INTERVAL, _NARROWEST = 2, 1e-13
+# A step costs n³. Where that exceeds `_SMALL_MODEL`, the budget of shots falls in proportion.
+_MAX_SHOTS, _LEAST_SHOTS, _SMALL_MODEL = 1500, 100, 200
+# Distances from a saddle, as parts of the greatest one so far: a pass begins, ends, and is worth a homotopy.
+_IN, _OUT, PROMISING = 0.6, 0.8, 0.3
+_MAX_PASSES = 3  # Each pass may cost a series of bisections, so only the first few count.
+_PROBE = 1e-6  # A step of this part of the typical sizes shows which absent species a direction brings in.
+ROUNDING = 1e-10  # A smaller entry of an eigenvector must not bring an absent species in.
+_STEPS_PER_INTERVAL, _NARROWEST = 2, 1e-13  # An interval below this part of the duration would be lost in rounding.
 
 
 @dataclass(frozen=True, eq=False)

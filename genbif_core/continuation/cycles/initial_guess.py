@@ -16,10 +16,8 @@ from genbif_core.piecewise import times_of
 
 # An accurate orbit has this tolerance. As a guess it needs at least so many steps for a mesh, and may take so many.
 _TOLERANCE, _FEWEST_STEPS, _MAX_STEPS = 1e-8, 5, 30_000
-# The first steps are tiny, and the last may be. One below this part of the median gets no interval of its own.
-_TINY_STEP = 1e-2
-# The mesh of a rough orbit has at least so many points.
-_FEWEST_EDGES = 20
+_TINY_STEP = 1e-2  # A step below this part of the median, as the first and the last may be, gets no interval.
+_FEWEST_EDGES = 20  # The mesh of a rough orbit has at least so many points.
 
 _odes = WeakKeyDictionary[Space, dict[int, ODE]]()
 

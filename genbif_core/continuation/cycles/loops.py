@@ -15,22 +15,17 @@ from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import Branch
 from genbif_core.diagrams.orbit import Orbit
 
-# Cycles are sought at these parts of the range, which avoid round values of the parameter.
-_PARTS = (0.13, 0.52, 0.89)
+_PARTS = (0.13, 0.52, 0.89)  # Cycles are sought at these parts of the range, which avoid round values.
 # At each, so many orbits are followed for at most so many turns and steps. A loop has at most so many turns.
 _ORBITS, _TURNS, _STEPS, _LONGEST_LOOP = 10, 60, 6000, 3
-# Distances are in units of the variables' typical sizes, and of this much of a logarithm.
-_LOGARITHM_UNIT = 2
-# A loop is tried if its gap is below the first number. One below the second is on an attractor, which simulation finds.
-_WIDEST_GAP, _SETTLED = 0.2, 1e-5
-# The loops from these turns are tried too, as a transient may pass a saddle cycle.
-_EARLY_TURNS = (1, 6)
-# Circles with these radii are tried around a focus, in the planes of at most so many of its pairs of eigenvalues. An
-# entry of an eigenvector below the last number is a rounding error.
-_RADII, _PLANES, _ROUNDING = (0.1, 0.2, 0.4, 0.8, 1.6), 2, 1e-12
-# A cycle is dropped if a species stays below this part of its size, as Newton's method then tends to a cycle without
-# it; or if a Floquet exponent is this near zero, as every orbit around a centre is closed.
-_VANISHING, _NEUTRAL = 1e-4, 1e-4
+_EARLY_TURNS = (1, 6)  # The loops from these turns are always tried, as a transient may pass a saddle cycle.
+_LOGARITHM_UNIT = 2  # Distances are in units of the variables' typical sizes, and of this much of a logarithm.
+_WIDEST_GAP = 0.2  # A loop with a wider gap is too rough for Newton's method.
+_SETTLED = 1e-5  # A loop with a narrower gap is on an attractor, which simulation finds anyway.
+_RADII, _PLANES = (0.1, 0.2, 0.4, 0.8, 1.6), 2  # Circles with these radii are tried in so many planes of a focus.
+_ROUNDING = 1e-12  # A smaller entry of an eigenvector must not bring an absent species in.
+_VANISHING = 1e-4  # If a species stays below this part of its size, Newton's method is tending to a cycle without it.
+_NEUTRAL = 1e-4  # A Floquet exponent this near to zero shows a centre, around which every orbit is closed.
 
 
 def closed_loops(spaces: Spaces, equilibria: Sequence[Branch]) -> list[tuple[Orbit, Floats, starts.Start]]:

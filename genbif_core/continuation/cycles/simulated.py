@@ -11,21 +11,17 @@ from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.diagrams.branches import Branch
 from genbif_core.diagrams.orbit import Orbit
 
-# A small model is simulated at so many values of the parameter, from so many states, in so many rounds of so many
-# steps. A step costs n³, so where that exceeds `_SMALL_MODEL` the counts fall as weak powers, down to the least ones.
+# A small model is simulated at so many values of the parameter, from so many states, in so many rounds of steps.
 _VALUES, _STARTS, _ROUNDS, _STEPS = 16, 8, 3, 2500
+# A step costs n³. Where that exceeds `_SMALL_MODEL`, the counts fall by these powers, down to the least ones.
 _SMALL_MODEL, _VALUES_POWER, _POWER, _LEAST_VALUES, _LEAST_STEPS = 2000, 0.25, 0.3, 2, 500
-# So many starts are the user's guess or lie beside unstable equilibria, at this relative distance. The others scatter
-# around the typical state, with these deviations of their logarithms.
-_CHOSEN_STARTS, _OFFSET, _SPREADS = 5, 0.05, (0.5, 1, 1, 1.5, 2, 2, 2)
-# Collocation corrects the orbit, so it may be rough. See `rough_tolerances`.
-_TOLERANCE, _ABSOLUTE_PART = 1e-6, 0.1
-# An orbit is at rest if its extent is below so many tolerances. A variable's extent counts as at least so many.
-_AT_REST, _LEAST_EXTENT = 300, 1e3
-# An orbit must return to within this part of its extent, after at least so many steps.
-_CLOSED, _SHORTEST_PERIOD = 5e-3, 10
-# An interval of the mesh has so many steps. One below this part of the period would be lost in rounding.
-_STEPS_PER_INTERVAL, _NARROWEST = 3, 1e-12
+_CHOSEN_STARTS, _OFFSET = 5, 0.05  # So many starts are the user's guess, or lie this far from unstable equilibria.
+_SPREADS = (0.5, 1, 1, 1.5, 2, 2, 2)  # The logarithms of the others scatter so widely around the typical state.
+_TOLERANCE, _ABSOLUTE_PART = 1e-6, 0.1  # Collocation corrects the orbit, so its `rough_tolerances` may be loose.
+_AT_REST = 300  # An orbit whose extent is below so many tolerances moves only by its errors.
+_LEAST_EXTENT = 1e3  # An extent counts as at least so many tolerances, or a constant variable would never return.
+_CLOSED, _SHORTEST_PERIOD = 5e-3, 10  # An orbit must return to this part of its extent, after at least so many steps.
+_STEPS_PER_INTERVAL, _NARROWEST = 3, 1e-12  # An interval below this part of the period would be lost in rounding.
 
 
 def simulated_cycles(spaces: Spaces, equilibria: Sequence[Branch]) -> Iterator[tuple[Orbit, Floats]]:

@@ -18,25 +18,21 @@ from genbif_core.errors import ComputationError
 from genbif_core.model.specific import Model
 from genbif_core.unfinished import keep, nested
 
-# So many turns come before a measurement. So many after it show whether the regime has lasted, in a grid and alone.
-_TRANSIENT_TURNS, _CHECKED_IN_GRID, _CHECKED_TURNS = 1000, 200, 250
-# By default an orbit is so many of its own steps long. Where n² times the number of vectors exceeds the second number,
-# it is shorter in proportion, down to the third. A stiff step counts as so many, and no orbit takes more than the last.
-_STEPS, _SMALL_MODEL, _FEWEST_STEPS, _STIFF_COST, _MAX_STEPS = 400_000, 8**3, 2000, 3, 200_000_000
-# Before a measurement, the variables' sizes are found in so many steps or one over so much of its time. The vectors
-# then get one over the last number of that time to find their directions.
-_SIZING_STEPS, _SIZING, _ALIGNING = 200, 20, 10
-# A window has about so many turns, so that windows are nearly independent. Their number is within these bounds, and in
-# a grid it is fixed. With fewer turns in all than the last number, a note warns that the errors are unreliable.
-_TURNS_PER_WINDOW, _WINDOWS, _WINDOWS_IN_GRID, _FEWEST_TURNS = 30, (4, 40), 8, 50
-# Each step may add so many tolerances to a logarithm of growth. An eigenvalue has this error, relative to the largest.
-_STEP_ERROR, _EIGENVALUE_ERROR = 10, 1e-10
-# Neighbours on a torus part in proportion to the time, which looks like an exponent of up to this over the time.
-_SHEAR = 4.0
-# On a torus, the sum of two exponents times the time has a mean and a scatter over the windows below these.
-_AREA_MEAN, _AREA_SCATTER = 0.2, 1.0
-# A transient is over if no more than this part of it is left by rounding.
-_ROUNDING = 1e-12
+_TRANSIENT_TURNS = 1000  # An orbit gets so many turns to settle before it is measured.
+_CHECKED_TURNS, _CHECKED_IN_GRID = 250, 200  # So many turns after a measurement show whether the regime has lasted.
+# By default an orbit is `_STEPS` of its own steps long. It is shorter in proportion where n² times the number of
+# vectors exceeds `_SMALL_MODEL`, and where each step has the `_STIFF_COST`.
+_STEPS, _FEWEST_STEPS, _MAX_STEPS, _SMALL_MODEL, _STIFF_COST = 400_000, 2000, 200_000_000, 8**3, 3
+_SIZING_STEPS, _SIZING = 200, 20  # The variables' sizes are found in so many steps, or in the time divided by this.
+_ALIGNING = 10  # The vectors get the time divided by this to find their directions.
+_TURNS_PER_WINDOW = 30  # Shorter windows would not be independent.
+_WINDOWS, _WINDOWS_IN_GRID = (4, 40), 8  # The bounds on the number of windows, whose scatter gives the error.
+_FEWEST_TURNS = 50  # With fewer turns in all, a note warns that the errors are unreliable.
+_STEP_ERROR = 10  # Each step may add so many tolerances to a logarithm of growth.
+_EIGENVALUE_ERROR = 1e-10  # The error of an eigenvalue at an equilibrium, as a part of the largest.
+_SHEAR = 4.0  # Neighbours on a torus part linearly, which looks like an exponent of up to this over the time.
+_AREA_MEAN, _AREA_SCATTER = 0.2, 1.0  # On a torus, the logarithm of an area's growth has at most this mean and scatter.
+_ROUNDING = 1e-12  # A transient is over if no more than this part of it is left.
 
 _log = logging.getLogger("genbif")
 
@@ -85,14 +81,12 @@ def _unfinished(trajectory: Trajectory, segment: OrbitSegment) -> _Estimate:
     """Return the means up to the end of the segment, as one window. Their errors are unknown, and so infinite."""
     sums = segment.windows.sum(axis=0)
     exponents = np.sort(sums[3:] / sums[0])[::-1]
-    errors = np.full(len(exponents), np.inf)
-    return _Estimate(
-        exponents, errors, exponents[None], sums[2] / sums[0], segment.time, trajectory.decoded(segment.state)
-    )
+    errors, state = np.full(len(exponents), np.inf), trajectory.decoded(segment.state)
+    return _Estimate(exponents, errors, exponents[None], sums[2] / sums[0], segment.time, state)
 
 
 def _regime_of(found: _Estimate) -> str:
-    """Return the regime by the two greatest exponents. It is undecided if the first has no clear sign or zero."""
+    """Return the regime by the two greatest exponents. It is undecided unless the first is signed or near zero."""
     margins = np.maximum(SIGNIFICANT * found.errors, _SHEAR / found.time)
     first, later = found.exponents[0], found.windows[len(found.windows) // 2 :, 0].mean()
     if min(first, later) > margins[0]:

@@ -5,19 +5,16 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.dynamics.attractors.omega_limit import OmegaLimit
 
-# Distances are in units of a variable's extent, which counts as at least this part of its size.
-_LEAST_EXTENT = 0.1
-# Settled orbits are one if their last so many turns are this near, and their boxes agree to the last number.
+_LEAST_EXTENT = 0.1  # Distances are in units of a variable's extent, which counts as at least this part of its size.
+# Settled orbits are one if their `_LAST_TURNS` are this `_NEAR`, and their boxes agree to `_SAME_BOX`.
 _LAST_TURNS, _NEAR, _SAME_BOX = 12, 3e-3, 0.1
-# The spacing of an aperiodic attractor's points needs at least so many of them, and is sampled at about so many.
-_FEWEST_POINTS, _SAMPLED = 4, 32
-# The gaps from an orbit on it may be so many times those spacings, plus a slack: in the median, and at the most.
-_MEDIAN_GAP, _MEDIAN_SLACK, _LARGEST_GAP, _LARGEST_SLACK = 4, _NEAR / 3, 6, 3 * _NEAR
-# An orbit recurs if this part of its points are within so many spacings of the earlier ones.
-_RECURRING, _RECURRENCE_GAP = 0.15, 2
-# A box may move so far from one value of a parameter to the next. Those of an aperiodic orbit and of another are the
-# same if they agree to the second part of their size.
-_BOX_STEP, _SAME_BOUNDS = 0.3, 0.02
+# An aperiodic attractor is known only at some points, so gaps from it are measured against the spacing of those.
+_FEWEST_POINTS, _SAMPLED = 4, 32  # The spacing needs at least so many points, and is sampled at about so many.
+_MEDIAN_GAP, _MEDIAN_SLACK = 4, _NEAR / 3  # The median gap of an orbit on it is below so many spacings plus the slack.
+_LARGEST_GAP, _LARGEST_SLACK = 6, 3 * _NEAR  # The same holds for the largest gap and the largest spacing.
+_RECURRING, _RECURRENCE_GAP = 0.15, 2  # An orbit recurs if this part of its points are within so many spacings.
+_BOX_STEP = 0.3  # A box that moves further between two values of a parameter belongs to another attractor.
+_SAME_BOUNDS = 0.02  # An orbit that is still settling is on an attractor if their boxes agree to this part.
 
 
 def _scale(limit: OmegaLimit, sizes: Floats) -> Floats:

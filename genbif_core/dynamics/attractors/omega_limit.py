@@ -10,44 +10,38 @@ from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.dynamics.attractors.trajectory import TURN, ParametrizedFlow, Trajectory
 from genbif_core.dynamics.integrator import OrbitSegment, Stop
 
-# Runs double from the first number of turns to the second, so that a quick orbit is soon done. A turn may take so many
-# steps, which ends a run that has no turns. A run is stiff if this part of its steps are.
-_FIRST_RUN, _LONGEST_RUN, _STEPS_PER_TURN, _STIFF_PART = 16, 128, 400, 0.05
-# A cycle is followed for so many periods, to be sure that each extreme is passed.
-WHOLE_PERIOD = 1.02
+_FIRST_RUN, _LONGEST_RUN = 16, 128  # The turns of a run double, so that an orbit that settles quickly is soon done.
+_STEPS_PER_TURN = 400  # This limit ends a run that has no turns.
+_STIFF_PART = 0.05  # A run counts as stiff if this part of its steps are.
+WHOLE_PERIOD = 1.02  # A cycle is followed for so many periods, to be sure that each extreme is passed.
+_ESCAPED, _BLOWN_UP = 1e30, 1e8  # At these multiples of its size, any orbit has escaped, and a stuck one has blown up.
 
-# A population is dying out if its peaks are below this part of its size, and its logarithm falls by the second number
-# in a run. After a fall by the third, nothing else moves. A decline is steady if two periods agree to the last part.
-_RARE, _DECLINE, _COLLAPSE, _STEADY = 1e-5, 0.5, 1e4, 1e-2
-# An orbit has escaped at so many times its size. One that is stuck at the second multiple has blown up.
-_ESCAPED, _BLOWN_UP = 1e30, 1e8
+_RARE = 1e-5  # A population can be dying out only if its peaks are below this part of its size.
+_DECLINE = 0.5  # It is so if its logarithm falls by this much in a run.
+_STEADY = 1e-2  # It is also so if its declines in two periods of the others agree to this part.
+_COLLAPSE = 1e4  # After such a fall of a logarithm, nothing else moves any more.
 
-# As parts of its extent, a periodic orbit repeats to the first number at its last turn, to the second over at least so
-# many turns, and to the third after half the period if that is the true one.
-_REPEATS, _REPEATED, _LEAST_TURNS, _HALF_REPEATS = 1e-5, 1e-4, 8, 1e-3
-# Its gaps must shrink by the first factor, or by the second for half the period, or be within so many tolerances.
-_CONVERGING, _HALF_CONVERGING, _NOISE = 0.9, 0.99, 30
-# A variable's extent counts as at least this part of its size, so that the errors of a constant one do not matter.
-_LEAST_EXTENT = 1e-3
+# A periodic orbit repeats to these parts of its extent: at its last turn, and over at least `_LEAST_TURNS`.
+_REPEATS, _REPEATED, _LEAST_TURNS = 1e-5, 1e-4, 8
+_CONVERGING, _NOISE = 0.9, 30  # Unlike those of chaos, its gaps shrink by this factor, or are so few tolerances.
+_HALF_REPEATS, _HALF_CONVERGING = 1e-3, 0.99  # Half the period is the true one if its gaps are this small and shrink.
+_LEAST_EXTENT = 1e-3  # An extent counts as at least this part of the size, or a constant variable would never repeat.
 
-# An equilibrium is sought if the orbit has stayed within this part of its size, by at most so many of Newton's steps.
-# They end below this relative length, and ignore singular values below the last part, as a conserved total gives.
-_SMALL_BOX, _NEWTON_STEPS, _CONVERGED, _SINGULAR = 0.2, 12, 1e-11, 1e-13
-# A rate, or a real part of an eigenvalue, counts as zero below this part of the Jacobian's largest entry.
-_ZERO_RATE = 1e-9
-# An orbit has reached a stable equilibrium within this relative distance or so many tolerances. To rest on an unstable
-# one although its turns repeat, it must be as near as the last number.
-_REACHED, _REACHED_TOLERANCES, _EXACTLY = 1e-6, 1e3, 1e-12
-# An orbit within this distance tends to an equilibrium if the eigenvalues predict that the logarithm of the distance
-# falls by the second number in a run, and the prediction holds to the last part.
+_SMALL_BOX = 0.2  # An equilibrium is sought only if the orbit has stayed within this part of its size.
+_NEWTON_STEPS, _CONVERGED = 12, 1e-11  # That near, Newton's method soon takes steps below this relative length.
+_SINGULAR = 1e-13  # A singular value below this part of the largest comes from a conserved total.
+_ZERO_RATE = 1e-9  # A rate or a real part counts as zero below this part of the Jacobian's largest entry.
+_REACHED, _REACHED_TOLERANCES = 1e-6, 1e3  # An orbit rests this near to it, or so many tolerances from a stable one.
+_EXACTLY = 1e-12  # An orbit whose turns repeat rests on an unstable one only if it is this near.
+# An orbit within `_LINEAR_RANGE` tends to the equilibrium if the eigenvalues predict that the logarithm of its distance
+# falls by at least `_LEAST_DECAY` in a run, and the prediction holds to the part `_PREDICTED`.
 _LINEAR_RANGE, _LEAST_DECAY, _PREDICTED = 0.3, 0.05, 0.2
 
 # Relative perturbations. A push soon leaves a cycle that has turned unstable. But chaos, and a cycle in one of its
 # windows, may have a basin so thin that it takes a gentle push. A hard push leaves a saddle or a focus on one side.
 GENTLE_PUSH, PUSH, HARD_PUSH = 1e-6, 1e-3, 1e-2
-# A variable that is no population may be zero, so it also gets this part of the push in units of its size. A
-# population that is gone comes back at the second part of its size, where it still counts as rare.
-_ABSOLUTE_PUSH, _REINTRODUCED = 1e-3, _RARE / 5
+_ABSOLUTE_PUSH = 1e-3  # A variable that may be zero also gets this part of the push, in units of its size.
+_REINTRODUCED = _RARE / 5  # A population that is gone comes back at this part of its size, where it is still rare.
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +95,7 @@ def settle(flow: ParametrizedFlow, start: Floats, turns: int, is_known: _Test | 
         if ended := _rest_or_escape(trajectory, now, before, sizes, is_last=turns <= 0):
             return ended
         if now.lag:
-            # The run's own box may hold a transient, and would tell the cycle from itself.
+            # The run's own box may hold a transient, by which two finds of one cycle would seem to differ.
             box = trajectory.box(_run(trajectory, count, WHOLE_PERIOD * now.period)) * ~now.limit.extinct
             turn_states = now.limit.turn_states[-now.lag :]
             return replace(now.limit, regime="cycle", box=box, turn_states=turn_states, period=now.period)
@@ -121,9 +115,8 @@ def _next_run(trajectory: Trajectory, turns: int, sizes: Floats, before: _Run | 
     segment = _run(trajectory, turns)
     box, state = trajectory.box(segment), trajectory.state
     # Steps grow without bound where nothing moves but the logarithms of the dying.
-    is_final = segment.stop in (Stop.REST, Stop.STUCK) or bool(
-        (segment.state < first - _COLLAPSE)[trajectory.is_logarithm].any()
-    )
+    has_collapsed = bool((segment.state < first - _COLLAPSE)[trajectory.is_logarithm].any())
+    is_final = has_collapsed or segment.stop in (Stop.REST, Stop.STUCK)
     peaks = np.abs(state) if is_final else np.abs(box).max(axis=0)
     turned, is_rare = segment.events[segment.events[:, -1] == TURN], trajectory.is_logarithm & (peaks < _RARE * sizes)
     times, points = turned[:, 0], turned[:, 1:-1]
@@ -139,10 +132,8 @@ def _next_run(trajectory: Trajectory, turns: int, sizes: Floats, before: _Run | 
         extinct |= is_steady & (gains < -_REPEATS)
         lag *= bool((extinct | (np.abs(gains) < _REPEATS)).all())
     alive, turn_states = ~extinct, trajectory.decoded(points) if len(points) else state[None]
-    mean_step, turn_time = (
-        segment.time / max(1, segment.steps),
-        segment.time / max(1, len(points), segment.steps / _STEPS_PER_TURN),
-    )
+    mean_step = segment.time / max(1, segment.steps)
+    turn_time = segment.time / max(1, len(points), segment.steps / _STEPS_PER_TURN)
     rest = extinct, trajectory.time, mean_step, turn_time, segment.stiff_steps > _STIFF_PART * segment.steps
     limit = OmegaLimit("aperiodic", state * alive, box * alive, turn_states * alive, *rest)
     return _Run(limit, segment, peaks, is_final, lag, times[-1] - times[-1 - lag] if lag else np.nan)

@@ -13,15 +13,11 @@ from genbif_core.dynamics.steps import Method
 from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.specific import Model, starting_sizes
 
-# The first event of every orbit. The `sections` are numbered from 1 on.
-TURN = 0
-# The tolerance of the analyses that follow thousands of orbits and only classify them.
-SURVEY_TOLERANCE = 1e-7
-# An orbit along the edge of the domain may cross it by its errors, up to this part of the largest variable.
-_SLACK = 1e-6
-# A variable's size follows its extremes, but falls at most by this factor at a time. Within the bounds, the squares of
-# its tolerance neither overflow nor underflow.
-_SHRINKING, _SIZES = 1e-3, (1e-100, 1e100)
+TURN = 0  # The first event of every orbit. The `sections` are numbered from 1 on.
+SURVEY_TOLERANCE = 1e-7  # This is enough for the analyses that follow thousands of orbits only to classify them.
+_SLACK = 1e-6  # An orbit along the edge of the domain may cross it by its errors, up to this part of the largest size.
+_SHRINKING = 1e-3  # A variable's size follows its extremes, but falls at most by this factor in a run.
+_SIZES = 1e-100, 1e100  # Within these bounds, the square of a size neither overflows nor underflows.
 
 
 class ParametrizedFlow(Flow):

@@ -19,22 +19,17 @@ from genbif_core.continuation.connections.to_cycles.terminal import ARRIVING, Fr
 from genbif_core.continuation.cycles.initial_guess import Guess, integrator_in, orbit_guess
 from genbif_core.continuation.cycles.space import Space
 
-# An orbit is sampled so many times in a period of the target, and at most so many times in all. From one sample to the
-# next it may take so many steps on average.
-_PER_PERIOD, _MAX_ROWS, _STEPS_PER_ROW = 12, 3000, 60
-# An orbit has a side within this distance of the target. All distances beyond the second count as equally far.
-_TUBE, _FAR = 0.6, 1.2
-# To leave the source, an orbit gets so many e-folding times: on a manifold of two dimensions, and of one.
-_LEAVING_SURFACE, _LEAVING_CURVE = 4, 10
-# The scan has so many rounds. The later ones add orbits beside those that return to within this part of their greatest
-# distance, and do so for one in so many of the orbits. A pair of neighbours gives at most so many brackets.
-_ROUNDS, _RETURNING, _ONE_IN, _PER_PAIR = 4, 0.5, 10, 2
-# Two orbits bracket a connection only if one comes nearer to the target than this part of its greatest distance.
-_APPROACHING = 0.8
-# There are at most so many bisections. After the second number of them, a wider gap than the third is hopeless.
-_BISECTIONS, _TRIAL_BISECTIONS, _HOPELESS = 16, 7, 0.25
-# Bisection stops at the first gap, and the second is still good enough for Newton's method.
-_CLOSE, _USABLE = 1e-3, 0.1
+_PER_PERIOD = 12  # An orbit is sampled so many times in a period of the target.
+_MAX_ROWS, _STEPS_PER_ROW = 3000, 60  # These limits on the samples and their steps bound the cost of an orbit.
+_TUBE, _FAR = 0.6, 1.2  # An orbit has a side within the tube around the target. Distances beyond `_FAR` count alike.
+_LEAVING_SURFACE, _LEAVING_CURVE = 4, 10  # An orbit gets so many e-folding times to leave along such a manifold.
+# Each of the later `_ROUNDS` adds orbits beside those that return to the part `_RETURNING` of their greatest distance,
+# but only beside the best, one in `_ONE_IN`.
+_ROUNDS, _RETURNING, _ONE_IN = 4, 0.5, 10
+_PER_PAIR = 2  # A pair of neighbours gives only its earliest brackets, whose connections are the most direct.
+_APPROACHING = 0.8  # One of the pair must come nearer to the target than this part of its greatest distance.
+_BISECTIONS, _CLOSE, _USABLE = 16, 1e-3, 0.1  # Bisection stops at a close gap. Newton's method needs a usable one.
+_TRIAL_BISECTIONS, _HOPELESS = 7, 0.25  # A gap that is still this wide after so many bisections does not close.
 
 # For a place in 0…1: the source, the target, and the node to start from.
 Launch = Callable[[float], tuple[Frame, CycleFrame, Floats]]
