@@ -78,9 +78,8 @@ def _is_beside(cycle: LimitSet, connection: Line) -> bool:
 def spectrum_of(model: Model, time: float | None, transient: float, count: int, tolerance: float) -> LyapunovSpectrum:
     """Return the `count` greatest Lyapunov exponents of the attractor that the starting state leads to."""
     from genbif_core.dynamics.attractors.exponents import lyapunov_spectrum
-    from genbif_core.dynamics.attractors.orbiter import Orbiter
 
-    spectrum = lyapunov_spectrum(Orbiter(model, tolerance), time, transient, count)
+    spectrum = lyapunov_spectrum(model, tolerance, time, transient, count)
     for name, text in conserved_totals(model).items():
         remedy = f"; with {name} set, it is left out" * (name not in model.variables)
         spectrum.notes.append(f"{text} is conserved, so one exponent is zero for that alone{remedy}.")

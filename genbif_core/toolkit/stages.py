@@ -14,7 +14,7 @@ from genbif_core.analyses.orbits import (
 )
 from genbif_core.declarations import Call, Option
 from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, point_kinds
-from genbif_core.dynamics.simulation import simulate
+from genbif_core.dynamics.simulator import simulate
 from genbif_core.errors import unknown
 from genbif_core.generalized.generalizing import elasticity_of
 from genbif_core.inputs.schema import Count, Formula, Name, Number, Numbers, Range, as_list, to_count, to_range
