@@ -6,17 +6,7 @@ from pathlib import Path
 
 from genbif_core import Backend, hookimpl
 from genbif_core.toolkit.backends import ExternalBackend, ExternalPackage
-
-_PLACES = ("/usr/lib/auto-07p", "/usr/local/auto/07p", "/opt/auto/07p", "~/auto/07p")
-
-
-def object_files() -> list[Path]:
-    """Return AUTO's compiled files, which are linked with each model, or an empty list if it is not installed."""
-    for place in [os.environ["AUTO_DIR"]] if os.environ.get("AUTO_DIR") else _PLACES:
-        library = Path(os.path.expanduser(place), "lib").absolute()  # noqa: PTH111  It never raises.
-        if os.path.isfile(library / "main.o"):  # noqa: PTH113  Nor does this.
-            return sorted(library.glob("*.o"))
-    return []
+from genbif_plugins.backends.auto.program import object_files
 
 
 class Auto(ExternalBackend):

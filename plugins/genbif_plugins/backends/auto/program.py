@@ -1,13 +1,23 @@
 """AUTO-07p as a compiled program for one set of equations. Its own Python front end is not used."""
 
+import os
 from pathlib import Path
 
 from genbif_core.toolkit.backends import Equations, SourceCode
-from genbif_plugins.backends.auto import object_files
 from genbif_plugins.backends.programs import cached, run_compiler
 
 CONSTANTS = "constants.bin"
 _UNUSED = [f"subroutine {name}\nend" for name in ("bcnd", "icnd", "fopt", "pvls", "stpnt")]
+_PLACES = ("/usr/lib/auto-07p", "/usr/local/auto/07p", "/opt/auto/07p", "~/auto/07p")
+
+
+def object_files() -> list[Path]:
+    """Return AUTO's compiled files, which are linked with each model, or an empty list if it is not installed."""
+    for place in [os.environ["AUTO_DIR"]] if os.environ.get("AUTO_DIR") else _PLACES:
+        library = Path(os.path.expanduser(place), "lib").absolute()  # noqa: PTH111  It never raises.
+        if os.path.isfile(library / "main.o"):  # noqa: PTH113  Nor does this.
+            return sorted(library.glob("*.o"))
+    return []
 
 
 def compiled(equations: Equations) -> Path:

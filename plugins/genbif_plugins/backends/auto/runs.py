@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from genbif_core.toolkit.backends import ExternalPackage, PackageCrash, Solution, StepRequest
-from genbif_plugins.backends.auto import program
 from genbif_plugins.backends.auto.files import PERIOD, Record, constants_file, records, restart_file
+from genbif_plugins.backends.auto.program import CONSTANTS, compiled
 from genbif_plugins.backends.programs import ONE_THREAD, limited, time_limit
 
 # Where HomCont keeps the equilibria and its test functions in PAR, and the least length of PAR.
@@ -38,7 +38,7 @@ _IEQUIB = {"homoclinic": 1, "saddle_node_homoclinic": 2, "heteroclinic": -2}
 
 class AutoRuns(ExternalPackage):
     def __init__(self, folder: Path) -> None:
-        self.folder, self.limit, self._compiled = folder, time_limit(), cache(program.compiled)
+        self.folder, self.limit, self._compiled = folder, time_limit(), cache(compiled)
 
     def follow(self, request: StepRequest) -> list[Solution]:
         if request.kind == "equilibrium":
@@ -86,7 +86,7 @@ class AutoRuns(ExternalPackage):
         free, degree = constants["ICP"][: 1 + is_orbit], Solution.degree * is_orbit
         (self.folder / "fort.3").write_text(restart_file(start, tangent, free, constants["IPS"], degree))
         (self.folder / "fort.2").write_text(constants_file(_COMMON | sizes | steps | constants))
-        (self.folder / program.CONSTANTS).write_bytes(request.constants.tobytes())
+        (self.folder / CONSTANTS).write_bytes(request.constants.tobytes())
         found = self._output(self._compiled(request.equations))
         return [_solution(request, record) for record in found if record.code != _FAILED]
 
