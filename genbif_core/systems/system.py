@@ -33,12 +33,14 @@ class System(ABC):
     free_sides: Floats = np.zeros(0)
 
     def __init__(self, variables: Sequence[str], free: Sequence[str], algebra: type[Linearization] | None = None):
-        if algebra is None:
-            from genbif_core.systems.dense import DenseLinearization  # Loads Numba.
-
-            algebra = DenseLinearization
-        self.names, self.algebra = [*variables, *free], algebra
+        self.names, self._algebra = [*variables, *free], algebra
         self.n, self.m = len(variables), len(self.names)
+
+    @cached_property
+    def algebra(self) -> type[Linearization]:
+        from genbif_core.systems.dense import DenseLinearization  # Loads Numba.
+
+        return self._algebra or DenseLinearization
 
     @abstractmethod
     def rates_and_jacobian(self, u: Floats, sides: Floats) -> tuple[Floats, Any]:
