@@ -2,7 +2,7 @@
 
 import difflib
 import signal
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 
@@ -43,3 +43,9 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     if not names:
         return f"unknown {what} '{name}'; there are none"
     return f"unknown {what} '{name}'; known: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}"
+
+
+def check_known(what: str, name: str, known: Collection[str]) -> None:
+    """Raise `InputError` for a name that is not among `known`, and suggest the nearest one that is."""
+    if name not in known:
+        raise InputError(unknown(what, name, known))

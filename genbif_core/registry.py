@@ -11,7 +11,7 @@ import pluggy
 
 from genbif_core import hookspecs
 from genbif_core.diagrams import kinds
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError, check_known
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.interfaces import Backend, ModelFormat, Stage
 from genbif_core.model.specific import Model
@@ -114,8 +114,7 @@ def _leave_out_broken(hook: str, what: str) -> bool:
 def stage_named(name: str) -> type[Stage]:
     """Return the class of the stage, or raise `InputError`."""
     stages = provided("stages")
-    if name not in stages:
-        raise InputError(unknown("stage", name, stages))
+    check_known("stage", name, stages)
     return stages[name]
 
 
@@ -123,8 +122,7 @@ def backend_named(name: str | None) -> Backend:
     """Return the backend of this name, or the default one for None."""
     backends = provided("backends")
     name = name or next((other for other, backend in backends.items() if backend.is_default), "default")
-    if name not in backends:
-        raise InputError(unknown("backend", name, backends))
+    check_known("backend", name, backends)
     return backends[name]
 
 

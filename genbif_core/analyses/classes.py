@@ -7,7 +7,7 @@ from typing import Any, cast
 from genbif_core.analyses.diagrams import Box
 from genbif_core.cores import available_cores
 from genbif_core.diagrams.diagram import Diagram
-from genbif_core.errors import ComputationError, InputError, unknown
+from genbif_core.errors import ComputationError, InputError
 from genbif_core.generalized.axes import check_axes
 from genbif_core.generalized.binding import bind
 from genbif_core.generalized.box_checks import broken_constraints, check_box, check_names
@@ -131,8 +131,7 @@ class SamplingPlan:
             self.design = Design(self.model, self.ranges)
         self.names = [column.name for column in self.design.columns]
         for name in settings.pairs or ():
-            if name not in self.names:
-                raise source.error(unknown("drawn parameter", name, self.names), "pairs")
+            source.check_known("drawn parameter", name, self.names, "pairs")
         wanted = settings.pairs if settings.pairs is not None else self.names * (len(self.names) <= self.MAX_PAIRED)
         self.paired = [name for name in self.names if name in wanted]
         self.blocks = -(-settings.samples // self.design.block_size)

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from genbif_core.declarations import Option
 from genbif_core.dynamics.flow import Flow
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError
 from genbif_core.inputs.schema import Changes, Frozen, Schema
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.interfaces import Stage
@@ -69,8 +69,7 @@ class ModelStage(Stage):
 
     def check_variable(self, name: str, *place: str | int) -> None:
         """Refuse the value of the setting at `place` if it is no variable."""
-        if name not in self.model.variables:
-            raise self.source.error(unknown("variable", name, self.model.variables), *place)
+        self.source.check_known("variable", name, self.model.variables, *place)
 
     def check_continuous(self) -> None:
         """Refuse a model whose rates jump, since the stability of its orbits cannot be computed."""

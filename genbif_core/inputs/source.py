@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from genbif_core.errors import InputError
+from genbif_core.errors import InputError, unknown
 
 Key = str | int
 
@@ -45,6 +45,11 @@ class Source:
                 path = path[:-1]
             place.insert(0, f"{self.file}, line {self.lines.get(path, 1)}")
         return PlacedError(": ".join(part for part in (*place, message) if part))
+
+    def check_known(self, what: str, name: str, known: Collection[str], *keys: Key) -> None:
+        """Refuse the entry at `keys` if its name is not among `known`, and suggest the nearest one that is."""
+        if name not in known:
+            raise self.error(unknown(what, name, known), *keys)
 
     def holds_template(self, *keys: Key) -> bool:
         """Whether a `<<` takes its entries from this one, or from a part of it."""

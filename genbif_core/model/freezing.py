@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError, check_known
 from genbif_core.inputs.schema import to_number
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.expression import names_in
@@ -81,8 +81,7 @@ def _check_variable(model: Model, name: str) -> None:
         raise InputError(f"'{name}' is a definition of {model.name}; only a variable or the time can be frozen")
     if name in _TIME_NAMES and name not in model.variables:
         raise InputError(f"{model.name} does not depend on the time, so there is none to freeze")
-    if name not in model.variables:
-        raise InputError(unknown("variable", name, [*model.variables, *model.time]))
+    check_known("variable", name, [*model.variables, *model.time])
 
 
 def _stop_time(model: Model, document: dict[str, Any], name: str, value: Any) -> None:

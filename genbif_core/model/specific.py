@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field
 
 from genbif_core.arrays import Floats
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError, check_known, unknown
 from genbif_core.inputs.names import NAME_IN_TEXT
 from genbif_core.inputs.schema import (
     NUMBER,
@@ -104,8 +104,7 @@ def parse_equations(
 ) -> list[Expr]:
     """Return one right-hand side for each variable, in the variables' order."""
     for name in texts:
-        if name not in variables:
-            raise source.error(unknown("variable", name, variables), "equations", name)
+        source.check_known("variable", name, variables, "equations", name)
     equations = []
     for name in variables:
         if name not in texts:
@@ -189,8 +188,8 @@ class Model:
     def _check_references(self) -> None:
         for name in self.outputs.keys() & self.variables.keys():
             raise self.source.error(f"'{name}' is a variable, and is reported anyway", "outputs", name)
-        for name in (name for name in self.eliminated if name not in self.definitions):
-            raise self.source.error(unknown("definition", name, self.definitions), "eliminated")
+        for name in self.eliminated:
+            self.source.check_known("definition", name, self.definitions, "eliminated")
         for name in self.defaults.vary:
             with self.source.at("defaults", "vary", name):
                 self.check_parameter(name)
@@ -268,8 +267,7 @@ class Model:
         for role, names in (("variable", self.variables), ("definition", self.definitions)):
             if name in names:
                 raise InputError(f"'{name}' is a {role} of {self.name}, not a parameter")
-        if name not in self.parameters:
-            raise InputError(unknown("parameter", name, self.parameters))
+        check_known("parameter", name, self.parameters)
 
     def derivative(self, state: ArrayLike, *directions: ArrayLike) -> Floats:
         """Return the exact multilinear form Dᵏf(state)[v₁, …, vₖ] for k directions; f(state) itself for none."""

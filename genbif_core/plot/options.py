@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from genbif_core.diagrams.kinds import KINDS, point_kinds
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError, check_known, unknown
 from genbif_core.inputs.schema import Formula, Name, Number, Numbers, Range, Schema, to_count, to_number
 from genbif_core.inputs.source import Source
 from genbif_core.model.parser import parse, symbols
@@ -55,8 +55,7 @@ def _to_kind(name: str) -> str:
 
 def _to_connection(value: Any) -> Any:
     if isinstance(value, str) and not value.isdigit():
-        if value not in _CONNECTIONS:
-            raise InputError(unknown("kind of connection", value, _CONNECTIONS))
+        check_known("kind of connection", value, _CONNECTIONS)
         return value
     if (number := to_count(value)) < 0:
         raise InputError("expected a number from 1 on, or a kind of connection")
@@ -167,8 +166,7 @@ class PanelOptions(Schema):
         if len(variables) < 2:
             raise source.error(f"{what} needs two variables", key)
         for name in self.variables or ():
-            if name not in variables:
-                raise source.error(unknown("variable", name, variables), "variables")
+            source.check_known("variable", name, variables, "variables")
         if self.variables and self.variables[0] == self.variables[1]:
             raise source.error("name two different variables", "variables")
         self._check_axes(variables, [*others, *["time"] * bool(self.variable or key == "variables")], source)
@@ -219,8 +217,7 @@ class PanelOptions(Schema):
         self.check_only("this picture of a sample", source, *keys[:1], *["regions"] * (self.statistic != "pairs"))
         self._check_statistic(_STATISTICS, source)
         for name in self.variables or [self.variable] * bool(self.variable):
-            if name not in drawn:
-                raise source.error(unknown("drawn parameter", str(name), drawn), keys[0])
+            source.check_known("drawn parameter", str(name), drawn, keys[0])
         if self.variables and len(set(self.variables) & set(paired)) < 2:
             raise source.error("this pair is not counted; name two different parameters under 'pairs'", "variables")
 
@@ -256,8 +253,7 @@ class PanelOptions(Schema):
         self.check_only("a coloured diagram", source, "colour", "variable", "limits", "regions")
         if len(varied) != 1:
             raise source.error("only a diagram in one parameter can be coloured", "colour")
-        if self.colour not in generalized:
-            raise source.error(unknown("generalized parameter", str(self.colour), generalized), "colour")
+        source.check_known("generalized parameter", str(self.colour), generalized, "colour")
         self._check_axes(list(model.variables), varied, source)
 
     def check_regions(self, window: Mapping[str, tuple[float, float]], source: Source) -> None:
@@ -278,8 +274,7 @@ class PanelOptions(Schema):
         if self.variable and self.variable not in variables:
             raise source.error(unknown("variable", self.variable, variables), "variable")
         for name in self.limits:
-            if name not in [*variables, *others]:
-                raise source.error(unknown("axis", name, [*variables, *others]), "limits", name)
+            source.check_known("axis", name, [*variables, *others], "limits", name)
 
     def check_for_box(self, box: dict[str, Any], source: Source, has_branches: bool = False) -> None:
         """`box` has each axis's range, or None where that is not known yet. Empty if the axes are not either."""
@@ -289,8 +284,7 @@ class PanelOptions(Schema):
         for index, guide in enumerate(self.guides if box else ()):
             for name, text in guide.at.items():
                 with source.at("guides", index, "at", name):
-                    if name not in box:
-                        raise InputError(unknown("axis", name, box))
+                    check_known("axis", name, box)
                     parse(text, symbols([other for other in box if other not in guide.at]))
         self._refuse_shade("a picture of surfaces", source)
         message = "a picture of surfaces has no such option; it shows the whole box"

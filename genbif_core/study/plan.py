@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError
 from genbif_core.inputs.schema import Schema, validate
 from genbif_core.inputs.source import Source
 from genbif_core.inputs.yaml_file import read_yaml
@@ -110,11 +110,9 @@ def read_study(file: Path, backend: str | None = None) -> Study:
             jobs[job.id] = job
     for job in jobs.values():
         for name in job.stage.needs():
-            if name not in study.analyses:
-                raise job.stage.source.error(unknown("analysis", name, study.analyses))
+            job.stage.source.check_known("analysis", name, study.analyses)
     for index, expected in enumerate(study.expected):
-        if expected.of not in study.analyses:
-            raise source.error(unknown("analysis", expected.of, study.analyses), "expected", index, "of")
+        source.check_known("analysis", expected.of, study.analyses, "expected", index, "of")
     needs = {key: [f"analyses/{name}" for name in job.stage.needs()] for key, job in jobs.items()}
     try:
         ordered = [jobs[key] for key in TopologicalSorter(needs).static_order()]

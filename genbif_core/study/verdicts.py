@@ -10,7 +10,7 @@ import numpy as np
 
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.kinds import point_kinds
-from genbif_core.errors import ComputationError, InputError, unknown
+from genbif_core.errors import ComputationError, InputError, check_known, unknown
 from genbif_core.inputs.schema import spelled_as, to_number
 from genbif_core.model.expression import Expr, names_in
 from genbif_core.model.kernel import Kernel
@@ -140,8 +140,7 @@ def _having(formulas: Sequence[Expr], rows: Sequence[Row], what: str) -> tuple[l
     known = list(dict.fromkeys(key for row in rows for key in row))
     columns = {name: spelled_as(name, known) for name in names_in(*formulas)}
     for name in columns.values() if rows else ():
-        if name not in known:
-            raise InputError(unknown("quantity", name, known))
+        check_known("quantity", name, known)
     rows = [row for row in rows if all(column in row for column in columns.values())]
     if not rows:
         raise InputError(f"the result has no such {what}")

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError, check_known, unknown
 from genbif_core.inputs import sizes as limits
 from genbif_core.inputs.schema import NUMBER, plain_operators, to_number
 from genbif_core.inputs.source import Key, Source, at_line
@@ -27,7 +27,7 @@ from genbif_core.model.writing import Sections, fresh_name, in_parts, model_with
 
 __all__ = [  # noqa: RUF022  They are in groups: files, messages, making formulas, examining them, and models.
     "read_text", "read_yaml", "plain_operators", "to_number", "NUMBER", "limits",
-    "at_line", "reading", "note", "refusal", "unknown", "refuse_false_calls",
+    "at_line", "reading", "note", "refusal", "unknown", "check_known", "refuse_false_calls",
     "Expr", "ZERO", "ONE", "number", "symbol", "call", "power", "parse",
     "compare", "select", "negation", "all_of", "any_of",
     "names_in", "in_order", "depending_on", "substitute", "value_of", "values_that_remove",

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from genbif_core.arrays import Floats, Ints
-from genbif_core.errors import InputError, unknown
+from genbif_core.errors import InputError, check_known
 from genbif_core.generalized.distributions import Distribution, names_of, to_distribution
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.sampling.tally import EVENTS, FINE, Tally, correlation, fraction
@@ -113,8 +113,7 @@ class Sample(Result):
         return self.tally.across[pairs.index((a, b))] if (a, b) in pairs else self._counts(b, a).swapaxes(1, 2)
 
     def _drawn(self, name: str) -> str:
-        if name not in self.distributions:
-            raise InputError(unknown("drawn parameter", name, self.distributions))
+        check_known("drawn parameter", name, self.distributions)
         return name
 
     def leading_eigenvalue(self) -> dict[str, dict[str, float]]:

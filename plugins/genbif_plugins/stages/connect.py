@@ -45,8 +45,7 @@ class Connect(ModelStage):
             raise source.error(f"connect takes 1 or 2 parameters to vary, not {len(self.vary)}", "vary")
         super().check()
         for kind in self.settings.kinds:
-            if kind not in toolkit.TO_CYCLE_KINDS:
-                raise source.error(toolkit.unknown("kind of connection", kind, toolkit.TO_CYCLE_KINDS), "kinds")
+            source.check_known("kind of connection", kind, toolkit.TO_CYCLE_KINDS, "kinds")
         (low, high), *others = self.vary.values()
         for value in self.settings.at:
             if others or not low < value < high:

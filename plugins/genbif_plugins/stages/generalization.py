@@ -38,10 +38,7 @@ class ProcessElasticity(ModelStage):
         return toolkit.model_of(self.settings, self.source, reduces=False, kept=self.settings.vary)
 
     def check(self) -> None:
-        if self.settings.process not in self.model.definitions:
-            raise self.source.error(
-                toolkit.unknown("definition", self.settings.process, self.model.definitions), "process"
-            )
+        self.source.check_known("definition", self.settings.process, self.model.definitions, "process")
         self.check_variables(self.settings.vary, "vary")
 
     def check_panel(self, options: PanelOptions, source: Source) -> None:

@@ -121,8 +121,7 @@ class Mathematics:
         if node.isNumber():
             return _number(node)
         if kind == libsbml.AST_NAME:
-            if name not in scope:
-                raise InputError(kit.unknown("name", name, scope))
+            kit.check_known("name", name, scope)
             return scope[name]
         if kind == libsbml.AST_NAME_TIME:
             return kit.symbol(self.time)

@@ -63,8 +63,8 @@ class _Network:
         found: dict[str, Any] = {}
         for item in (item for item in items if item.isSetMath()):
             with self.at(item):
-                if (name := getattr(item, getter)()) not in self.quantities:
-                    raise InputError(kit.unknown("id", name, self.quantities))
+                name = getattr(item, getter)()
+                kit.check_known("id", name, self.quantities)
                 if found.setdefault(name, item) is not item:
                     raise InputError(f"'{name}' has a second <{item.getElementName()}>")
         return found
