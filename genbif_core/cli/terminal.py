@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from genbif_core.errors import ComputationError, InputError, Interrupted, OutOfMemory
-from genbif_core.store.cells import cell_text, shown_columns
+from genbif_core.store.cells import aligned, cell_text, shown_columns
 
 _partial_views: list[Callable[[Any, BaseException], None]] = []
 _log = logging.getLogger("genbif")
@@ -217,9 +217,7 @@ def _print_table(rows: Sequence[Mapping[str, Any]], if_empty: str = "") -> None:
     # Unlike a Rich table, this one never shortens a number to fit the terminal.
     columns = shown_columns(rows)
     lines = [columns, *([cell_text(row.get(key)) for key in columns] for row in rows)]
-    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
-    text = "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-    print(_printable(text) or if_empty)
+    print(_printable(aligned(lines, "  ")) or if_empty)
 
 
 def _printable(text: str) -> str:

@@ -12,6 +12,7 @@ from genbif_core.model.expression import ZERO, Expr, in_order, substitute
 from genbif_core.model.parser import parse
 from genbif_core.model.symbolic import to_sympy
 from genbif_core.model.text import to_text
+from genbif_core.store.cells import aligned
 
 # Past these sizes an entry is not multiplied out, and a matrix is listed by its entries.
 _MAX_TIDIED_NODES, _MAX_MATRIX = 60, 5
@@ -43,8 +44,8 @@ class Description:
         constraints = dict.fromkeys((one.text, one.is_implied) for one in self.constraints)
         blocks = [
             self.title,
-            _aligned(cells, " ") + "\nThe other entries are zero." * (len(cells) < len(self.entries) ** 2),
-            _aligned([list(self.table[0]), *(list(row.values()) for row in self.table)], "  ") if self.table else "",
+            aligned(cells, " ") + "\nThe other entries are zero." * (len(cells) < len(self.entries) ** 2),
+            aligned([list(self.table[0]), *(list(row.values()) for row in self.table)], "  ") if self.table else "",
             "\n".join(f"{'The structure implies' if implied else 'Constraint:'} {x}" for x, implied in constraints),
         ]
         return "\n\n".join(filter(None, blocks)) + "\n"
@@ -106,8 +107,3 @@ def _tidy(entry: Expr) -> Any:
     if not _is_short(entry):
         return plain
     return min(plain, sympy.factor_terms(sympy.expand_mul(plain)), key=sympy.count_ops)
-
-
-def _aligned(rows: Sequence[Sequence[str]], gap: str) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(gap.join(map(str.ljust, row, widths)).rstrip() for row in rows)

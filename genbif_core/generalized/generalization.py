@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.diagrams.branches import place_of
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.model.specific import Model
 from genbif_core.store.files import Row, default_folder, labelled, to_csv
@@ -40,12 +41,15 @@ class Generalization(Result):
     def text(self) -> str:
         """Return the class as a model file."""
         document, meanings = self.general.document, {row["parameter"]: row["meaning"] for row in self.general.table()}
-        place = ", ".join(f"{name} = {value:.6g}" for name, value in self.state.items())
         lines = [f"{key}: {json.dumps(document[key], ensure_ascii=False)}" for key in ("name", "description")]
         lines += [f"variables: [{', '.join(document['variables'])}]", "processes:"]
         lines += _commented({name: f"[{', '.join(xs)}]" for name, xs in document["processes"].items()}, self.terms)
         lines += ["equations:", *_commented(document["equations"], {})]
-        lines += [f"# The values at {place}.", "parameters:", *_commented(document["parameters"], meanings)]
+        lines += [
+            f"# The values at {place_of(self.state)}.",
+            "parameters:",
+            *_commented(document["parameters"], meanings),
+        ]
         lines += ["# What 'genbif sample' draws. The other parameters keep their values.", "ranges:"]
         lines += _commented({key: json.dumps(text) for key, text in document.get("ranges", {}).items()}, {})
         lines += ["axes:", *_commented({name: str(list(ends)) for name, ends in document["axes"].items()}, {})]

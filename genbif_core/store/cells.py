@@ -24,6 +24,11 @@ def shown_columns(rows: Sequence[Row]) -> list[str]:
     return [key for key in keys if any(cell_text(row.get(key)) for row in rows)]
 
 
+def aligned(rows: Sequence[Sequence[str]], gap: str) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(gap.join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
 def result_html(title: str, rows: Sequence[Row], notes: Sequence[str], png: bytes | None) -> str:
     shown = rows[:_MAX_ROWS]
     columns = shown_columns(shown)

@@ -86,9 +86,8 @@ class ParameterSweep(Stage):
         findings, notes = [], list[str]()
         for point, result in zip(self.points, parts, strict=True):
             findings.append(result.sweep_rows())
-            notes += [
-                f"At {', '.join(f'{name} = {x:g}' for name, x in point.items())}: {text}" for text in result.notes
-            ]
+            place = ", ".join(f"{name} = {x:g}" for name, x in point.items())
+            notes += [f"At {place}: {text}" for text in result.notes]
         columns = [key for rows in findings for row in rows for key, x in row.items() if isinstance(x, float | int)]
         subject = next((name for name in [*self._varied, *columns] if name in columns), "")
         return Sweep(self.points, findings, subject, notes)
