@@ -48,10 +48,9 @@ class FigureSettings(Schema):
 
 def picture_of(settings: FigureSettings, inputs: Mapping[str, Result]) -> Output:
     """Return the figure of these results, with its numbers. It is saved as PDF, PNG and CSV."""
+    from genbif_core.plot.drawings import default_rows, numbers_of, subject_of
     from genbif_core.plot.figures import compose
     from genbif_core.plot.interactive import page_of
-    from genbif_core.plot.layouts import default_rows
-    from genbif_core.plot.numbers import numbers_of, subject_of
     from genbif_core.plot.picture import Picture
 
     labels = settings.labels

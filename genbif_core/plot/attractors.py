@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -66,7 +65,7 @@ def draw_orbit_diagram(panel: Panel, orbits: OrbitDiagram) -> None:
     if is_gone.any() and up[0] > 0:
         bar: dict[str, Any] = {"color": style.EXTINCTION_COLOUR, "marker": "s", "ms": 2.5, "mew": 0, "linestyle": ""}
         panel.axes.plot(xy[is_gone, 0], np.full(is_gone.sum(), up[0] + 0.012 * np.ptp(up)), rasterized=True, **bar)
-        panel.legend[f"{math(orbits.variable)} can die out"] = Line2D([], [], color=bar["color"], linewidth=2.5)
+        panel.legend.add(f"{math(orbits.variable)} can die out", color=bar["color"], linewidth=2.5)
     if orbits.diagram:
         limits = options.limits | {orbits.variable: up}
         panel.options = options.model_copy(update={"variable": orbits.variable, "limits": limits})
@@ -81,7 +80,7 @@ def draw_orbit_diagram(panel: Panel, orbits: OrbitDiagram) -> None:
             panel.axes.plot(*xy[own & ~is_sparse].T, ms=size, alpha=0.45, zorder=1, rasterized=True, **look)
             panel.axes.plot(*xy[own & is_sparse].T, ms=1.6 * size, zorder=1, rasterized=True, **look)
             panel.keep_clear_of_dots(xy[own])
-            panel.legend[_SWEEPS[sweep]] = Line2D([], [], ms=3, **look)
+            panel.legend.add(_SWEEPS[sweep], ms=3, **look)
 
 
 def draw_return_map(panel: Panel, crossings: ReturnMap) -> None:

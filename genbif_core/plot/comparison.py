@@ -4,7 +4,6 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from genbif_core.diagrams.abilities import tolerance_of
 from genbif_core.diagrams.comparison import Comparison
@@ -32,7 +31,7 @@ def draw_comparison(panel: Panel, comparison: Comparison) -> None:
     axes.axhline(_MOST + 1, color="k", linewidth=0.4)
     bound: dict[str, Any] = {"color": style.BOUNDARY_COLOUR, "linewidth": 1.0, "linestyle": style.DASHES}
     axes.hlines([np.log10(tolerance_of(match.kind)) for match in matches], places - 0.5, places + 0.5, **bound)
-    panel.legend["tolerance"] = Line2D([], [], **bound)
+    panel.legend.add("tolerance", **bound)
     has_tries = False
     for k, name in enumerate(names):
         heights = np.array([_height(comparison, index, name) for index in range(len(matches))])
@@ -42,13 +41,13 @@ def draw_comparison(panel: Panel, comparison: Comparison) -> None:
             look: dict[str, Any] = {"marker": "Do^svP"[turn], "color": style.SERIES[turn].colour, "ls": "", "ms": 4.5}
             shifted = places + 0.25 * (k - len(names) / 2) * (len(names) > 2)
             axes.plot(shifted, heights, **look)
-            panel.legend[plain(name)] = Line2D([], [], **look)
+            panel.legend.add(plain(name), **look)
             for place, height, match in zip(shifted, heights, matches, strict=True):
                 if (finding := match.findings.get(name)) and finding.is_chosen and finding.relative is not None:
                     axes.plot([place] * 2, [height, _decade(finding.farthest or 0)], color=look["color"], **_TRIES)
                     has_tries = True
     if has_tries:
-        panel.legend["from the closest try to the farthest"] = Line2D([], [], color="k", **_TRIES)
+        panel.legend.add("from the closest try to the farthest", color="k", **_TRIES)
 
 
 def false_points(comparison: Comparison) -> str:

@@ -1,10 +1,15 @@
-"""For each kind of result and its options: who draws the panel, and what is written under it."""
+"""For each kind of result: which panels its usual picture has, who draws each, its caption, and its numbers."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from genbif_core.diagrams.branches import place_of
 from genbif_core.diagrams.comparison import Comparison
-from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.diagram import ConnectionBranch, CycleBranch, Diagram
+from genbif_core.diagrams.quantity import Quantity
 from genbif_core.dynamics.attractors.maps import Basins, RegimeMap
 from genbif_core.dynamics.attractors.orbit_diagram import OrbitDiagram
 from genbif_core.dynamics.attractors.return_map import ReturnMap
@@ -21,10 +26,9 @@ from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import attractors
 from genbif_core.plot.comparison import draw_comparison, false_points
-from genbif_core.plot.connection import draw_connection, draw_transits
+from genbif_core.plot.connection import connection_numbers, draw_connection, draw_transits
 from genbif_core.plot.diagram import draw_diagram
 from genbif_core.plot.elasticities import draw_coloured, draw_elasticities, draw_process
-from genbif_core.plot.layouts import MAX_VARIABLES, views_of
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.orbits import draw_series
 from genbif_core.plot.page import Drawing
@@ -32,13 +36,82 @@ from genbif_core.plot.plane import draw_plane
 from genbif_core.plot.portrait import draw_portrait
 from genbif_core.plot.section import draw_section
 from genbif_core.plot.solid import draw_solid
-from genbif_core.plot.statistics import draw_sample, sample_note
+from genbif_core.plot.statistics import draw_sample, sample_note, sample_numbers
 from genbif_core.plot.sweep import draw_sweep
 from genbif_core.plot.text import statement
+from genbif_core.store.files import Row, labelled
 from genbif_core.store.result import Result
 from genbif_core.store.sweep import Sweep
 
+Rows = Sequence[Sequence[tuple[Result, PanelOptions]]]
+
+_MAX_VARIABLES = 9
+_MAX_CONNECTIONS = 2
 _MAX_HELD = 24
+
+
+def default_rows(result: Result, options: PanelOptions) -> Rows:
+    """A diagram's variables, period and connections, and surfaces from two sides, unless one panel is asked for."""
+    is_one = options.variable or options.period or options.connection or options.view or options.statistic
+    if isinstance(result, Diagram) and len(result.vary) == 1 and not is_one:
+        has_cycles = any(isinstance(branch, CycleBranch) for branch in result.branches)
+        return _each_variable(result, options, has_cycles, _simplest_connections(result))
+    if isinstance(result, Simulation) and not (is_one or options.variables):
+        return _each_variable(result, options)
+    if isinstance(result, LyapunovSpectrum) and not options.statistic:
+        return _each_statistic(result, options, ["spectrum", *["convergence"] * bool(result.time)])
+    if isinstance(result, ReturnMap) and len(result.model.variables) > 2 and not (is_one or options.variables):
+        return [[(result, options), (result, options.model_copy(update={"variables": result.widest}))]]
+    if isinstance(result, Sample) and not (options.variable or options.variables or options.statistic):
+        return _each_statistic(result, options, ["correlations", "leading"], ["pairs"])
+    if isinstance(result, Elasticity) and not options.statistic:
+        return _each_statistic(result, options, ["value", "elasticity"])
+    if isinstance(result, SurfaceSet | CombinedDiagram) and not (options.view or options.section or options.colour):
+        rows: list[Any] = [[(result, options.model_copy(update={"view": view})) for view in _views_of(result)]]
+        diagrams = [one.diagram for one in parts_of(result)[1]]
+        for diagram in diagrams[::-1]:
+            title = diagram.model.name * (len(diagrams) > 1)
+            own = PanelOptions(labels=options.labels, title=title)
+            rows[:0] = _each_variable(diagram, own) if len(diagram.vary) == 1 else [[(diagram, own)]]
+        return rows
+    return [[(result, options)]]
+
+
+def _views_of(result: SurfaceSet | CombinedDiagram) -> Sequence[tuple[float, float]]:
+    from genbif_core.plot.views import best_views
+
+    return best_views(*parts_of(result))
+
+
+def _each_statistic(result: Result, options: PanelOptions, *rows: list[str]) -> Rows:
+    return [[(result, options.model_copy(update={"statistic": name})) for name in row] for row in rows]
+
+
+def _simplest_connections(diagram: Diagram) -> list[int]:
+    """The numbers of the few with the shortest orbits."""
+    lengths = [point.connection.length for point in diagram.points if point.connection]
+    return sorted(sorted(range(1, len(lengths) + 1), key=lambda number: lengths[number - 1])[:_MAX_CONNECTIONS])
+
+
+def _each_variable(
+    result: Diagram | Simulation, options: PanelOptions, with_period: bool = False, connections: Sequence[int] = ()
+) -> Rows:
+    names = [*result.model.variables, *result.model.eliminated]
+    if isinstance(result, Simulation):
+        finite = {name: values[np.isfinite(values)] for name, values in result.series.items()}
+        names += [name for name, values in finite.items() if name not in names and len(np.unique(values)) > 1]
+    limits = {x: ends for x, ends in options.limits.items() if not with_period or x != "period" or x in names}
+    changes: list[dict[str, Any]] = [{"variable": name, "limits": limits} for name in names[:_MAX_VARIABLES]]
+    if with_period:
+        changes[_MAX_VARIABLES - 1 :] = [{"period": True}]
+    panels = [(result, options.model_copy(update=change)) for change in changes]
+    if isinstance(result, Diagram) and any(isinstance(branch, ConnectionBranch) for branch in result.branches):
+        panels.append((result, PanelOptions(statistic="transit", labels=options.labels)))
+    # A last orbit would have a row to itself.
+    connections = connections[: len(connections) - (len(connections) > 1 and (len(panels) + len(connections)) % 6 == 1)]
+    panels += [(result, PanelOptions(connection=number, labels=options.labels)) for number in connections]
+    width = 2 if len(panels) == 4 else 3
+    return [panels[k : k + width] for k in range(0, len(panels), width)]
 
 
 def drawing_of(result: Result, options: PanelOptions) -> Drawing:
@@ -98,7 +171,7 @@ def drawing_of(result: Result, options: PanelOptions) -> Drawing:
 
     from genbif_core.plot.surfaces import draw_surfaces  # Loads Numba, which a plain diagram does not need.
 
-    view = options.view or views_of(result)[0]
+    view = options.view or _views_of(result)[0]
     return Drawing(lambda panel: draw_surfaces(panel, surfaces, mapped, view), options, True, caption, footnotes)
 
 
@@ -116,7 +189,7 @@ def _of_attractors(result: ArrayResult, options: PanelOptions) -> Drawing:
     elif isinstance(result, Basins):
         options.check_for_grid(result.axes, NO_SOURCE)
         held = {name: x for name, x in result.model.variables.items() if name not in result.axes}
-        caption = statement(f"Starts with {place_of(held)}.", variables) * (0 < len(held) <= MAX_VARIABLES)
+        caption = statement(f"Starts with {place_of(held)}.", variables) * (0 < len(held) <= _MAX_VARIABLES)
         draw = partial(attractors.draw_basins, basins=result)
     else:
         assert isinstance(result, RegimeMap)
@@ -128,7 +201,7 @@ def _of_attractors(result: ArrayResult, options: PanelOptions) -> Drawing:
 def _equations_of(general: GeneralizedModel) -> str:
     document = general.document
     equations = [f"{name}′ = {text}" for name, text in document["equations"].items()]
-    text = "; ".join(equations[:MAX_VARIABLES]) + "; …" * (len(equations) > MAX_VARIABLES)
+    text = "; ".join(equations[:_MAX_VARIABLES]) + "; …" * (len(equations) > _MAX_VARIABLES)
     return statement(text, [*document["processes"]])
 
 
@@ -144,3 +217,33 @@ def _caption(result: SurfaceSet | CombinedDiagram, options: PanelOptions) -> str
     names = list(model.notation.scales if isinstance(model, GeneralizedModel) else model.parameters)
     text = lead + "; ".join(held[:_MAX_HELD]) + f"; and {len(held) - _MAX_HELD} more" * (len(held) > _MAX_HELD)
     return statement(text, names) if held else ""
+
+
+def subject_of(result: Result, options: PanelOptions) -> tuple[int, str]:
+    """Panels with one subject have the same numbers."""
+    is_defined = isinstance(result, Diagram) and options.variable in result.model.definitions
+    of_sample = isinstance(result, Sample) and [options.variable, options.variables, options.statistic == "pairs"]
+    subject = [options.section, options.connection, options.at, is_defined and options.variable, of_sample]
+    return id(result), str(subject)
+
+
+def numbers_of(result: Result, options: PanelOptions) -> list[Row]:
+    """What a panel shows, one dict a row. In a section, each pair of rows is a segment."""
+    if isinstance(result, Diagram) and options.connection:
+        return connection_numbers(result, options)
+    if isinstance(result, Diagram) and options.variable in result.model.definitions:
+        return Quantity(result, str(options.variable)).numbers()
+    if isinstance(result, Comparison):
+        # Without the times, which the picture does not show, and no second run would repeat.
+        return result.table()
+    if isinstance(result, Sample):
+        return sample_numbers(result, options)
+    if not (options.section and isinstance(result, SurfaceSet | CombinedDiagram)):
+        return result.numbers()
+    surfaces, ((name, value),) = parts_of(result)[0], options.section.items()
+    projected = result.curve_rows() if isinstance(result, CombinedDiagram) and options.project else []
+    return projected + [
+        labelled({"curve": kind}, dict(zip(surfaces.vary, vertex, strict=True)))
+        for kind, mesh in surfaces.meshes.items()
+        for vertex in mesh.section(list(surfaces.vary).index(name), value).reshape(-1, 3).tolist()
+    ]

@@ -15,8 +15,7 @@ from genbif_core.inputs.schema import validate
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.model.specific import Model
 from genbif_core.plot import style
-from genbif_core.plot.drawings import drawing_of
-from genbif_core.plot.layouts import Rows, default_rows
+from genbif_core.plot.drawings import Rows, default_rows, drawing_of
 from genbif_core.plot.options import PanelOptions
 from genbif_core.plot.page import Page
 from genbif_core.plot.panel import Legend, Panel

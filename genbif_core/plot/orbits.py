@@ -5,7 +5,6 @@ from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from genbif_core.arrays import Floats
 from genbif_core.dynamics.simulation import Simulation
@@ -76,7 +75,7 @@ def draw_orbits(
         for state, stability in rests:
             name, look = EQUILIBRIA[stability]
             panel.axes.plot(*camera.project(state[columns])[:2], zorder=6, **look)
-            panel.legend[name] = Line2D([], [], **look)
+            panel.legend.add(name, **look)
     else:
         names = list(options.variables or (variables[0], variables[-1]))
         plane = PhasePlane(panel, variables, {name: ranges[name] for name in names})

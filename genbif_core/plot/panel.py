@@ -36,6 +36,10 @@ class Legend(dict[str, Any]):
     def __init__(self) -> None:
         self._ranks: dict[str, int] = {}
 
+    def add(self, label: str, **look: Any) -> None:
+        """Explain a line or a mark that has these properties."""
+        self[label] = Line2D([], [], **look)
+
     def rank_of(self, label: str) -> int:
         """A number of its own for each label that asks, from 0 on."""
         return self._ranks.setdefault(label, len(self._ranks))
@@ -78,7 +82,7 @@ class Panel:
 
     def explain(self, name: str, stroke: style.Stroke, **look: Any) -> None:
         """Give a line an entry in the legend."""
-        self.legend[name] = Line2D([], [], color=stroke.colour, linewidth=stroke.width, linestyle=stroke.dashes, **look)
+        self.legend.add(name, color=stroke.colour, linewidth=stroke.width, linestyle=stroke.dashes, **look)
 
     def beads(self, xy: Floats, **look: Any) -> None:
         """Marks along a line, evenly spaced on the page."""
@@ -104,7 +108,7 @@ class Panel:
         marker: dict[str, Any] = {"marker": look.marker, "mfc": look.colour, "mec": "k", "mew": 0.6, "ls": ""}
         sizes = {"*": 9, "D": 4.4, "s": 4.8, "P": 6, "X": 6.5, "H": 8.5, "p": 7}
         marker["ms"] = 9 if isinstance(look.marker, tuple) else sizes.get(look.marker, 5.5)
-        self.legend[f"{self.letters(kind)}: {plain(look.title)}"] = Line2D([], [], **marker)
+        self.legend.add(f"{self.letters(kind)}: {plain(look.title)}", **marker)
         # A saddle-node homoclinic orbit shares its place with a fold, and so is large and lies under it.
         if is_minor:
             marker |= {"ms": 0.6 * marker["ms"], "mew": 0.3}

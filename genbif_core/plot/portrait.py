@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
 
@@ -92,7 +91,7 @@ class PhasePlane:
         if self.panel.shows(xy).all():
             name, look = EQUILIBRIA[stability]
             self.axes.plot(*xy.T, zorder=6 + (stability == "stable"), clip_on=False, **look)
-            self.panel.legend[name] = Line2D([], [], **look)
+            self.panel.legend.add(name, **look)
 
     def _stroke(self, xy: Floats, name: str, stroke: style.Stroke, order: float) -> None:
         if self.panel.shows(xy).any():

@@ -6,7 +6,6 @@ from itertools import cycle
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from genbif_core.arrays import Floats
@@ -90,4 +89,4 @@ def _draw_regions(panel: Panel, surfaces: SurfaceSet, ranges: Floats) -> None:
             x, y = ranges.mean(axis=1) + place * np.ptp(ranges, axis=1) / 2
             panel.axes.text(x, y, text, ha="center", va="center", color="#444444", zorder=7)
             whose = " of each equilibrium" * isinstance(surfaces.model, Model)
-            panel.legend[f"numbers: unstable eigenvalues{whose}"] = Line2D([], [], linestyle="")
+            panel.legend.add(f"numbers: unstable eigenvalues{whose}", linestyle="")

@@ -4,7 +4,6 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from genbif_core.errors import InputError, unknown
 from genbif_core.plot import style
@@ -36,7 +35,7 @@ def draw_sweep(panel: Panel, sweep: Sweep) -> None:
         panel.axes.errorbar(x, y, errors, elinewidth=0.7, **look)
         if others and len(groups) <= MAX_IN_LEGEND:
             label = ", ".join(f"{math(name)} = {value:g}" for name, value in zip(others, values, strict=True))
-            panel.legend[label] = Line2D([], [], **look)
+            panel.legend.add(label, **look)
     swept, limits = [point[first] for point in sweep.points], panel.options.limits
     panel.axes.set(xlim=limits.get(first) or padded(min(swept), max(swept)), ylim=limits.get(column))
     panel.axes.set(xlabel=math(first), ylabel="stable fraction" if column == "stable_fraction" else math(column))
