@@ -16,23 +16,15 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
 from genbif_core.errors import InputError
-from genbif_core.inputs.sizes import (
-    MAX_BYTES,
-    MAX_DEPTH,
-    MAX_ENTRIES,
-    MAX_FORMULA,
-    MAX_VARIABLES,
-    TOO_MANY_VARIABLES,
-    check_length,
-)
+from genbif_core.inputs import sizes
 from genbif_core.inputs.source import Key, Source, at_line
 from genbif_core.inputs.text_file import read_text
 
 # Aliases may write out to more text than a file can hold, but not to much more.
-_MAX_CHARACTERS = 2 * MAX_BYTES
+_MAX_CHARACTERS = 2 * sizes.MAX_BYTES
 # Before parsing, brackets within text cannot be told from nesting, so this first limit is a generous one.
-_MAX_BRACKETS = 10 * MAX_DEPTH
-_TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep"
+_MAX_BRACKETS = 10 * sizes.MAX_DEPTH
+_TOO_DEEP = f"nested more than {sizes.MAX_DEPTH} levels deep"
 _MISTYPED_MERGE = re.compile(r"<<(?::| *)\*\w")
 _HOW_TO_MERGE = "the merge key '<<' needs a colon and a space, as in '<<: *name', or '<<: [*one, *other]' for several"
 _PLAIN_TAG = re.compile(r"!|tag:yaml\.org,2002:[a-z]+")
@@ -75,16 +67,16 @@ def _check_growth(file: Path, root: Node) -> None:
         """Return the numbers of the node's entries, characters and levels."""
         if isinstance(node, ScalarNode):
             return 1, len(node.value), 0
-        if id(node) not in known and depth <= MAX_DEPTH:
+        if id(node) not in known and depth <= sizes.MAX_DEPTH:
             is_mapping = isinstance(node, MappingNode)
             parts = [measure(x, depth + 1) for item in node.value for x in (item if is_mapping else [item])]
             entries, characters, levels = zip((1 - is_mapping * len(node.value), 0, 0), *parts, strict=True)
             known[id(node)] = sum(entries), sum(characters), max(levels) + 1
         size, line = known.get(id(node), (0, 0, 1)), node.start_mark.line + 1
-        if depth + size[2] > MAX_DEPTH:
+        if depth + size[2] > sizes.MAX_DEPTH:
             raise at_line(file, line, _TOO_DEEP)
-        if size[0] > MAX_ENTRIES or size[1] > _MAX_CHARACTERS:
-            limit = f"{MAX_ENTRIES:,} entries or {_MAX_CHARACTERS // 10**6} MB"
+        if size[0] > sizes.MAX_ENTRIES or size[1] > _MAX_CHARACTERS:
+            limit = f"{sizes.MAX_ENTRIES:,} entries or {_MAX_CHARACTERS // 10**6} MB"
             raise at_line(file, line, f"more than the limit of {limit}, with its aliases written out")
         return size
 
@@ -93,17 +85,17 @@ def _check_growth(file: Path, root: Node) -> None:
 
 def _check_size(file: Path, text: str) -> None:
     """Refuse a file that is too large before parsing it, which would take many seconds."""
-    if text.count(",") + len(re.findall(r"^ *[^ #\n]", text, re.MULTILINE)) > MAX_ENTRIES:
-        raise at_line(file, 1, f"more than the limit of {MAX_ENTRIES:,} entries")
+    if text.count(",") + len(re.findall(r"^ *[^ #\n]", text, re.MULTILINE)) > sizes.MAX_ENTRIES:
+        raise at_line(file, 1, f"more than the limit of {sizes.MAX_ENTRIES:,} entries")
     bare = re.sub(r"#.*", "", text)
     for block in re.finditer(r"^(?:variables|equations) *:.*(?:\n(?![^ \n]).*)*", bare, re.MULTILINE | re.IGNORECASE):
-        if block[0].count(":") > MAX_VARIABLES + 1:
+        if block[0].count(":") > sizes.MAX_VARIABLES + 1:
             line = bare.count("\n", 0, block.start()) + 1
-            raise at_line(file, line, TOO_MANY_VARIABLES)
+            raise at_line(file, line, sizes.TOO_MANY_VARIABLES)
     for run in re.finditer(r"[^:,]+", bare):
-        if len(run[0]) > MAX_FORMULA and "\n" not in run[0].strip() and run[0].strip()[:1] not in "[{":
+        if len(run[0]) > sizes.MAX_FORMULA and "\n" not in run[0].strip() and run[0].strip()[:1] not in "[{":
             with Source(file, {(): bare.count("\n", 0, run.start()) + 1}).at():
-                check_length(run[0].strip())
+                sizes.check_length(run[0].strip())
     depth = 0
     for match in re.finditer(r"[][{}]", bare):
         depth = max(0, depth + (match[0] in "[{") - (match[0] in "]}"))

@@ -20,8 +20,6 @@ from genbif_core.plot.options import Kind
 
 PRINTED, EXACT = "printed", "exact"
 SOLUTIONS = ("equilibrium", "cycle")
-# How close two computations of a bifurcation come, each with its own errors.
-ACCURACY = 1e-7
 # An origin at least this much like one of our two words, by `difflib`, is taken for a misspelling of it.
 _LIKENESS = 0.8
 

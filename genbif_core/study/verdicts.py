@@ -18,17 +18,7 @@ from genbif_core.model.limits import value_of
 from genbif_core.plot.style import CURVES
 from genbif_core.store.files import Row
 from genbif_core.store.result import Result
-from genbif_core.study.expected import (
-    ACCURACY,
-    EXACT,
-    PRINTED,
-    SOLUTIONS,
-    Expected,
-    digits_of,
-    is_word,
-    quantity_of,
-    relation_of,
-)
+from genbif_core.study.expected import EXACT, PRINTED, SOLUTIONS, Expected, digits_of, is_word, quantity_of, relation_of
 
 MET, LAST_DIGIT, DIFFERS, NOT_FOUND, NOT_COMPUTED = VERDICTS = (
     "met",
@@ -37,6 +27,8 @@ MET, LAST_DIGIT, DIFFERS, NOT_FOUND, NOT_COMPUTED = VERDICTS = (
     "not found",
     "not computed",
 )
+# How close two computations of a bifurcation come, each with its own errors.
+_ACCURACY = 1e-7
 # A printed value with at least this many digits may be "met but for the last digit". With fewer, that would say little.
 _MANY_DIGITS = 4
 # In units of the last printed digit, what an author loses by cutting digits off and by rounding, with a margin.
@@ -190,7 +182,7 @@ def _value_checked(blank: Check, expected: Expected, computed: float | str) -> C
         is_close = digits >= _MANY_DIGITS and abs(computed - value) < 10 * unit
         return replace(check, verdict=LAST_DIGIT) if is_close and not check.is_met else check
     else:
-        allowed = max(ACCURACY * (abs(value) or 1), unit / 2 * (expected.origin != EXACT))
+        allowed = max(_ACCURACY * (abs(value) or 1), unit / 2 * (expected.origin != EXACT))
     return _judged(blank, computed, computed - value, allowed)
 
 
@@ -219,5 +211,5 @@ def _relation_checked(blank: Check, expected: Expected, result: Result) -> Check
     # Where all numbers are below 1, the allowed gap shrinks with them.
     ranges = [ends for name, ends in getattr(result, "vary", {}).items() if name in columns.values()]
     size = min(1.0, max(np.nanmax(np.abs(points), initial=0), np.abs(ranges).max(initial=0)))
-    allowed = ACCURACY * size if expected.within is None else expected.within
+    allowed = _ACCURACY * size if expected.within is None else expected.within
     return _judged(blank, f"{len(rows)} points", float(np.fmin.reduce(misses).max()), allowed)

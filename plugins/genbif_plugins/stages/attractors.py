@@ -6,18 +6,8 @@ from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, Field
 
-from genbif_core import (
-    Basins,
-    InputError,
-    LyapunovSpectrum,
-    Model,
-    OrbitDiagram,
-    RegimeMap,
-    Result,
-    ReturnMap,
-    Stage,
-    hookimpl,
-)
+import genbif_core as genbif
+from genbif_core import InputError, Model, Result, Stage, hookimpl
 from genbif_core.toolkit import stages as toolkit
 from genbif_core.toolkit.stages import Call, Count, Formula, ModelSettings, Name, Number, Option, PanelOptions, Source
 from genbif_plugins.stages.settings import Doublings, Duration, Jobs, Part, Vary, numbered_parts
@@ -90,7 +80,7 @@ class Lyapunov(_OrbitStage):
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_spectrum(source)
 
-    def run(self, inputs: Mapping[str, Result]) -> LyapunovSpectrum:
+    def run(self, inputs: Mapping[str, Result]) -> genbif.LyapunovSpectrum:
         """Return the exponents in falling order, with their errors and the kind of attractor."""
         settings = self.settings
         return toolkit.spectrum_of(self.model, settings.time, settings.transient, self.count, settings.tolerance)
@@ -120,7 +110,7 @@ class Orbits(_OrbitStage):
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_orbits([*self.settings.vary, self.variable], source)
 
-    def run(self, inputs: Mapping[str, Result]) -> OrbitDiagram:
+    def run(self, inputs: Mapping[str, Result]) -> genbif.OrbitDiagram:
         """Return the attractors at each value, with their regimes and extremes."""
         return toolkit.orbit_diagram_of(self.model, self.variable, self.settings, self.threads or 2)
 
@@ -154,7 +144,7 @@ class Poincare(_OrbitStage):
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_return_map(self.variables, source)
 
-    def run(self, inputs: Mapping[str, Result]) -> ReturnMap:
+    def run(self, inputs: Mapping[str, Result]) -> genbif.ReturnMap:
         """Return the time and the state of each crossing."""
         return self.section.return_map(self.settings.count)
 
@@ -180,7 +170,7 @@ class BasinMap(_OrbitStage):
     def check_panel(self, options: PanelOptions, source: Source) -> None:
         options.check_for_grid(self.settings.axes, source)
 
-    def run(self, inputs: Mapping[str, Result]) -> Basins:
+    def run(self, inputs: Mapping[str, Result]) -> genbif.Basins:
         """Return the attractors, and for each cell the one that it leads to."""
         return toolkit.basins_of(self.model, self.settings.axes, self.settings.grid, self.settings.turns)
 
@@ -210,10 +200,10 @@ class Regimes(_OrbitStage):
     def job_parts(self) -> list[Stage]:
         return numbered_parts(self, self.jobs, threads=1)
 
-    def merge_parts(self, parts: Iterator[Result]) -> RegimeMap:
-        return RegimeMap.merged(cast(Iterator[RegimeMap], parts))
+    def merge_parts(self, parts: Iterator[Result]) -> genbif.RegimeMap:
+        return genbif.RegimeMap.merged(cast(Iterator[genbif.RegimeMap], parts))
 
-    def run(self, inputs: Mapping[str, Result]) -> RegimeMap:
+    def run(self, inputs: Mapping[str, Result]) -> genbif.RegimeMap:
         """Return the regime and the greatest Lyapunov exponent in each cell."""
         settings = self.settings
         rows = slice(settings.part - 1, None, self.jobs) if settings.part else slice(None)
