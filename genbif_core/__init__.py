@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from genbif_core.calls.follow_orbit import follow_orbit  # noqa: I001
-    from genbif_core.calls.functions import analysis
+    from genbif_core.calls.functions import analysis, follow_orbit  # noqa: I001
     from genbif_core.calls.keeping import page
     from genbif_core.calls.shipped import (
         basins, compare, connect, diagram, generalize, lyapunov, mapping, orbit_diagram, portrait, regime_map,

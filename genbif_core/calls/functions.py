@@ -1,16 +1,17 @@
-"""The Python function that a declaration stands for."""
+"""The Python function that a declaration stands for, and the one analysis that has no declaration."""
 
 import os
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter, Signature
 from typing import Any
 
 from genbif_core.calls.deriving import declaration_of
-from genbif_core.calls.keeping import kept
+from genbif_core.calls.keeping import Folder, kept
 from genbif_core.calls.mapping import mapping_of_models
 from genbif_core.declarations import Declaration
-from genbif_core.loading import load_result
+from genbif_core.diagrams.diagram import Diagram
+from genbif_core.loading import ModelLike, load_result
 from genbif_core.registry import stage_named
 from genbif_core.store.result import Result
 
@@ -32,6 +33,28 @@ def analysis(stage: str) -> Callable[..., Any]:
         be given by position, and `of` takes results or their folders.
     """
     return function_of(declaration_of(stage_named(stage)))
+
+
+def follow_orbit(
+    model: ModelLike,
+    vary: Mapping[str, Any],
+    *,
+    set: Mapping[str, Any] | str | None = None,
+    out: Folder = None,
+    freeze: Mapping[str, Any] | Sequence[str] | str | None = None,
+) -> Diagram:
+    """Simulate from the model's starting state until it settles on a cycle, and follow that one branch.
+
+    The arguments are those of `diagram`, with one parameter in `vary`.
+
+    Returns:
+        A diagram with that branch of cycles and its special points.
+    """
+    from genbif_core.continuation.automatic.stepwise import follow_simulation
+
+    # Only Python offers this analysis, so it has no stage of its own.
+    job: Any = stage_named("continuation")({"model": model, "vary": vary, "set": set, "freeze": freeze})
+    return kept(lambda: follow_simulation(job.model, job.vary), out)
 
 
 def function_of(declaration: Declaration) -> Callable[..., Any]:
