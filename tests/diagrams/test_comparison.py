@@ -8,6 +8,7 @@ import pytest
 from support import needs_auto, needs_pydstool
 
 import genbif_core as genbif
+from genbif_core.registry import provided
 from genbif_core.testing import BackendContract
 from genbif_plugins.backends import pydstool
 
@@ -81,6 +82,19 @@ def test_every_installed_backend_is_compared(cli, here):
     with (here / "kept" / "comparison.csv").open() as stream:
         assert [row["verdict"] for row in csv.DictReader(stream)] == ["reference", "agrees", "agrees"] * 2
     assert (here / "kept" / "figure.png").exists()
+
+
+def test_every_ready_backend_is_compared_over_a_models_default_range(strangers, cli, here, monkeypatch):
+    monkeypatch.setattr(Careless, "missing", lambda self: "it is not installed")
+    monkeypatch.setattr(Broken, "missing", lambda self: "it is not installed")
+    model = genbif.load_model("rosenzweig_macarthur").document | {"defaults": {"vary": {"K": [4, 23]}}}
+    (here / "ranged.json").write_text(json.dumps(model))
+    result = cli("compare", "ranged.json", "--json")
+    document = json.loads(result.stdout)
+    ready = {name for name, backend in provided("backends").items() if not backend.missing()}
+    assert set(document["backends"]) == ready >= {"native", "plain"}
+    assert (result.exit_code, document["agree"]) == (0, True)
+    assert [point["parameters"]["K"] for point in document["points"]] == pytest.approx([6, 21])
 
 
 def test_a_miss_and_a_disagreement_are_said_plainly(strangers, cli):
