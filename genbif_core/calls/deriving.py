@@ -112,7 +112,7 @@ def _usual_option(kind: Any, default: Any, reads_text: bool) -> Option:
     if issubclass(container, Mapping | BaseModel):
         metavar = "NAME=LOW:HIGH" if get_origin(item) is tuple else "NAME=VALUE"
         return Option(metavar, form="pairs", accepts="Mapping[str, Any]")
-    if container is list and get_origin(item) is dict:
+    if container is list and (get_origin(item) is dict or (isinstance(item, type) and issubclass(item, BaseModel))):
         return Option("X=1,Y=2", form="states", accepts="Sequence[Mapping[str, Any]]")
     if issubclass(container, Collection) and not (container is tuple and reads_text):
         name = item.__name__ if item in _SCALARS else "Any"

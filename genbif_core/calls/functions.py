@@ -1,9 +1,9 @@
 """The Python function that a declaration stands for, and the one analysis that has no declaration."""
 
-import os
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter, Signature
+from os import PathLike, fspath
 from typing import Any
 
 from genbif_core.calls.deriving import declaration_of
@@ -71,7 +71,10 @@ def function_of(declaration: Declaration) -> Callable[..., Any]:
         return kept(prepare(declaration, settings), given.get("out"))
 
     call.__name__ = call.__qualname__ = declaration.function
-    call.__doc__, call.__annotations__ = _docstring_of(declaration), {}
+    call.__doc__ = _docstring_of(declaration)
+    # These are looked up in this module, which must not import every class of result.
+    call.__annotations__ = {name: one.annotation for name, one in signature.parameters.items()}
+    call.__annotations__["return"] = Any if declaration.result_class == "Any" else Result
     call.__signature__ = signature  # type: ignore[attr-defined]
     return call
 
@@ -84,7 +87,7 @@ def _computation_of(declaration: Declaration, settings: dict[str, Any]) -> Calla
         if isinstance(given, Result):
             results[name := f"result {len(results) + 1}"] = given
             return name
-        return os.fspath(given) if isinstance(given, os.PathLike) else given
+        return fspath(given) if isinstance(given, PathLike) else given
 
     if isinstance(of := settings.get("of"), list | tuple):
         settings["of"] = list(map(name_of, of))

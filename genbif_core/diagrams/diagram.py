@@ -10,6 +10,7 @@ import numpy as np
 from genbif_core.diagrams.branches import Branch, ConnectionBranch, CycleBranch, Rejection, SpecialPoint
 from genbif_core.diagrams.connection import packed_connections, unpacked_connections
 from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.kinds import KINDS
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.limits import value_of
 from genbif_core.model.specific import Model
@@ -208,3 +209,9 @@ class Diagram(Result):
     def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:
         with np.load(folder / "branches.npz") as arrays:
             return cls.from_entries(manifest, arrays)
+
+
+def with_bifurcations_only(diagram: Diagram) -> list[Branch]:
+    """Return the branches without the marks of plugins' points, where a search must not take a saddle to end."""
+    marks = ({row: k for row, k in one.marks.items() if diagram.points[k].kind in KINDS} for one in diagram.branches)
+    return [replace(one, marks=own) for one, own in zip(diagram.branches, marks, strict=True)]

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -169,9 +169,12 @@ class Schema(BaseModel):
         if not isinstance(data, Mapping):
             return data
         cleaned: dict[str, Any] = {}
+        spelt = {name: field.alias or name for name, field in cls.model_fields.items()}
+        spelt |= {alias: alias for alias in spelt.values()}
+        # Where two keys differ only in their case, as K and k do, each must be spelt exactly.
+        spelt = {name.lower(): alias for name, alias in spelt.items()} | spelt
         for key, value in data.items():
-            name = str(key).lower()
-            if name not in cls.model_fields:
+            if (name := spelt.get(str(key)) or spelt.get(str(key).lower())) is None:
                 raise _BadKey(key, unknown("key", str(key), cls.model_fields))
             if name in cleaned:
                 raise _BadKey(key, f"'{name}' is given twice")
@@ -183,6 +186,9 @@ class Schema(BaseModel):
     def _typed_numbers(cls, value: Any, info: ValidationInfo) -> Any:
         """Let a setting of the plain type `int` or `float` take arithmetic such as `2*pi`, as a `Number` does."""
         field = cls.model_fields[str(info.field_name)]
+        # A command gives every value as text, also one of a choice of numbers.
+        if get_origin(field.annotation) is Literal and value not in get_args(field.annotation):
+            return next((choice for choice in get_args(field.annotation) if str(choice) == value), value)
         if isinstance(value, str | float) and not any(isinstance(x, BeforeValidator) for x in field.metadata):
             if field.annotation in (int, int | None):
                 return to_count(value)

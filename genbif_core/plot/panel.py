@@ -8,7 +8,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import NDArray
@@ -16,6 +18,7 @@ from numpy.typing import NDArray
 from genbif_core.arrays import Bools, Floats
 from genbif_core.diagrams.diagram import SpecialPoint
 from genbif_core.diagrams.kinds import kind_named
+from genbif_core.errors import InputError
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
 from genbif_core.plot.labels import HALO, Label, place_labels, resampled
@@ -105,6 +108,10 @@ class Panel:
     def markers(self, places: Floats, kind: str, is_minor: bool = False) -> None:
         """Special points of one kind, shape (k, 2). Minor ones are small, and lie under the others."""
         look = kind_named(kind)
+        try:
+            MarkerStyle(look.marker), to_rgba(look.colour)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"the kind '{kind}' cannot be drawn; correct its plugin: {error}") from None
         marker: dict[str, Any] = {"marker": look.marker, "mfc": look.colour, "mec": "k", "mew": 0.6, "ls": ""}
         sizes = {"*": 9, "D": 4.4, "s": 4.8, "P": 6, "X": 6.5, "H": 8.5, "p": 7}
         marker["ms"] = 9 if isinstance(look.marker, tuple) else sizes.get(look.marker, 5.5)

@@ -7,6 +7,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import typing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -117,6 +118,11 @@ class Echo(Stage):
         inner: Inner | None = None
         mode: Literal["a", "b"] = "a"
         out: Any = None
+        K: float = 0
+        k: float = 0
+        order: Literal[1, 2] = 1
+        rate: float = Field(1, alias="lambda")
+        parts: list[Inner] = Field([])
         hidden: Annotated[int, Option(is_study_only=True)] = 0
 
     def run(self, inputs):
@@ -188,6 +194,17 @@ def plugin():
     name = genbif.plugin_manager().register(Plugin())
     yield
     genbif.plugin_manager().unregister(name=name)
+
+
+def test_capitals_aliases_and_choices_of_numbers_are_settings_too(plugin, cli):
+    options = "--count 1 --K 3 --k 4 --order 2 --rate 5 --parts size=6 --json"
+    expected = {"branches": 1, "count": 1, "K": 3, "k": 4, "order": 2, "rate": 5, "parts": [{"size": 6}]}
+    assert json.loads(cli("echo-it", *options.split()).stdout) == expected
+
+
+def test_the_calls_have_type_hints():
+    for call in filter(inspect.isfunction, (getattr(genbif, name) for name in genbif.__all__)):
+        assert list(typing.get_type_hints(call)) == [*inspect.signature(call).parameters, "return"]
 
 
 def test_each_type_of_setting_has_its_option(plugin, cli):

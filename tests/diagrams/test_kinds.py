@@ -86,6 +86,23 @@ def test_a_test_on_cycles_and_its_look_in_the_picture():
     assert kind_named("mine").marker != "^"
 
 
+def test_a_plugins_point_hides_no_connection():
+    with added(along="cycle", test=lambda around: around.parameters["r"] / 24.3 - 1):
+        points = genbif.diagram("lorenz", {"r": (15, 30)}).points
+    assert [one.parameters["r"] for one in points if one.kind == "point_to_cycle"] == pytest.approx(
+        [24.0579] * 2, abs=1e-4
+    )
+
+
+@pytest.mark.parametrize("look", [{"marker": "zz"}, {"colour": "tael"}])
+def test_a_look_that_cannot_be_drawn_is_named_and_the_result_is_kept(look, here):
+    row = {"test": lambda around: around.u[0] - 1.2, "normal_form": lambda _: {"a": math.nan}}
+    with added(**row, **look), pytest.raises(genbif.InputError, match="the kind 'mine' cannot be drawn"):
+        genbif.diagram(LINE, {"p": (0, 2)}, out="out")
+    (point,) = genbif.load_result("out").points
+    assert point.coefficients == {}
+
+
 def test_a_test_on_a_curve_in_two_parameters():
     with added(along="hopf", codimension=2, test=lambda around: around.frequencies[0] - 1.5):
         diagram = genbif.diagram(CIRCLE, {"a": (-1, 1), "b": (0.5, 2)}, cycles=False)
@@ -98,6 +115,8 @@ def test_a_test_on_a_curve_in_two_parameters():
         {"test": lambda around: around.state["z"]},
         {"test": lambda around: "high"},
         {"test": lambda around: around.u[0] - 1.2, "normal_form": lambda around: 3},
+        {"test": lambda around: around.u[0] - 1.2, "normal_form": lambda around: {"kind": 3}},
+        {"test": lambda around: around.u[0] - 1.2, "remark": lambda coefficients: coefficients["no"]},
     ],
 )
 def test_a_function_that_fails_is_named(row):

@@ -18,6 +18,7 @@ from genbif_core.continuation.cycles.family import is_mostly_at_rest
 from genbif_core.continuation.tracing import Row, Seed
 from genbif_core.diagrams.branches import Limit
 from genbif_core.diagrams.connection import Connection
+from genbif_core.diagrams.diagram import with_bifurcations_only
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.kinds import kind_named
 
@@ -40,7 +41,8 @@ def by_shooting(work: Workspace) -> None:
     end_cycles(work)
     _log.info("shooting along the saddles' manifolds, to find other connections")
     atlas = work.atlas
-    stretches = [one for branch in atlas.base.branches if branch.kind == "equilibrium" for one in stretches_of(branch)]
+    branches = [branch for branch in with_bifurcations_only(atlas.base) if branch.kind == "equilibrium"]
+    stretches = [one for branch in branches for one in stretches_of(branch)]
     search, count = ManifoldSearch(Shooter(work.bvps), stretches), len(atlas.points)
     for fold in [point for point in atlas.points if point.kind == "fold"]:
         _add(work, search.through_fold(fold))

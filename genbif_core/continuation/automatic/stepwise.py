@@ -59,6 +59,8 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
                 raise InputError(
                     f"a plain {point.kind} is followed in one parameter; a curve in two needs a bifurcation"
                 )
+            if not kind.curves:
+                raise InputError(f"a {kind.words} has no curve in two parameters; follow its branch in one")
             work.start_at(point, is_on_curve=kind.codimension == 2 or is_listed)
             work.pipeline.run()
         elif point.orbit or point.connection or (vary is None and "cycle" in kind.starts):

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
@@ -195,9 +195,9 @@ def _name(end: LimitSetFamily[Any]) -> str:
 
 def add_tangencies(work: Workspace) -> None:
     """Add the points that a modest search finds, and not the branches that lead to them."""
-    atlas = Atlas(replace(work.atlas.diagram(), points=[], notes=[]), work.atlas.window)
+    atlas = Atlas(work.atlas.diagram(), work.atlas.window)
     aside = Workspace(atlas, work.spaces, work.rules, work.scope)
     ToCycleSearch(aside, AUTOMATIC).queue_all()
     aside.pipeline.run()
-    for point in atlas.points:
+    for point in atlas.points[len(atlas.base.points) :]:
         work.atlas.add_point(point)

@@ -45,7 +45,7 @@ class Surface(Stage):
             le=1e-2,
             description="The greatest gap to the surface, as a part of the box",
         )
-        focus: Annotated[_Foci, Option("A,B,C[,RADIUS[,FACTOR]]")] = Field(
+        focus: Annotated[_Foci, Option("A,B,C[,RADIUS[,FACTOR]]", form="list", accepts="Sequence[Any]")] = Field(
             [],
             max_length=100,
             description="Places for finer triangles, each as three values and perhaps a radius and a factor",

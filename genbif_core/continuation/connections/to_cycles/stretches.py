@@ -14,7 +14,7 @@ from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.signatures import signature_of, signature_scale, signatures_along
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import Branch, CycleBranch, SpecialPoint
-from genbif_core.diagrams.diagram import Diagram
+from genbif_core.diagrams.diagram import Diagram, with_bifurcations_only
 
 # Towards a homoclinic orbit, cycles count up to this many times the shortest period of their stretch.
 _LONGEST = 2.5
@@ -63,7 +63,7 @@ class Stretch(NamedTuple):
 def saddle_cycles(diagram: Diagram) -> list[Stretch]:
     """Return the stretches with one unstable multiplier: first where that is positive, and then by their period."""
     found = []
-    for branch in diagram.branches:
+    for branch in with_bifurcations_only(diagram):
         if not isinstance(branch, CycleBranch) or np.count_nonzero(np.any(branch.extremes, axis=(0, 1))) < 3:
             continue
         is_saddle = (branch.spectrum.signs[:, :2] == (1, -1)).all(axis=1)
@@ -79,7 +79,7 @@ def saddle_cycles(diagram: Diagram) -> list[Stretch]:
 def saddle_points(diagram: Diagram) -> list[Stretch]:
     return [
         Stretch(branch, rows)
-        for branch in diagram.branches
+        for branch in with_bifurcations_only(diagram)
         if branch.kind == "equilibrium"
         for rows in _runs(branch, np.array([leaving_dimension(rates) for rates in branch.eigenvalues.tolist()]))
     ]
