@@ -124,7 +124,7 @@ def test_the_list_of_loops_names_loops_that_exist():
 
 
 def test_a_process_compiles_other_loops_while_it_waits_for_one(tmp_path):
-    (tmp_path / "loops.txt").write_text("gone away int64\ncontinuation.path normalized float64:1 float64:1\n")
+    (tmp_path / "loops.txt").write_text("gone away int64\ncontinuation.arclength.path normalized float64:1 float64:1\n")
     script = """
 import pathlib, threading, time, numpy
 from genbif_core import compile_ahead
