@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Floats, runs_of
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import Line
 from genbif_core.model.derivatives import jacobian
@@ -63,5 +63,4 @@ def _grid(corners: Floats, parts: Floats) -> Floats:
 
 
 def _runs(states: Floats, kept: Bools) -> list[Floats]:
-    rows = np.flatnonzero(kept)
-    return [states[run] for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(run) > 2]
+    return [states[run] for run in runs_of(kept) if len(run) > 2]

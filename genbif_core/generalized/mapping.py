@@ -1,11 +1,10 @@
 """A specific model's branches of equilibria in the coordinates of its class (Stiefs et al. 2010)."""
 
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Complexes, Floats, Ints
+from genbif_core.arrays import TINY, Complexes, Floats, Ints, runs_of
 from genbif_core.continuation.equilibria.between import equilibrium_between
 from genbif_core.diagrams.diagram import Branch, Diagram
 from genbif_core.errors import ComputationError
@@ -139,8 +138,8 @@ class _Mapper:
             for k, row in zip(positive[agree].tolist(), values[agree], strict=True)
         }
         runs = []
-        for _, group in groupby(enumerate(mapped), key=lambda pair: pair[1] - pair[0]):
-            inside = [k for _, k in group]
+        for run in runs_of(np.isin(np.arange(len(u)), list(mapped))):
+            inside = run.tolist()
             rows = [mapped[k] for k in inside]
             if branch.kind != "equilibrium":
                 runs += [rows] if len(rows) > 1 else []

@@ -75,6 +75,11 @@ class Spectrum:
         return signs[..., : signs.shape[-1] - self.trivial]
 
     @property
+    def unstable(self) -> Ints:
+        """The number of modes that surely grow, shape (…)."""
+        return np.count_nonzero(self.signs > 0, axis=-1)
+
+    @property
     def stability(self) -> Ints:
         """The `Stability` of each solution, shape (…)."""
         grows, decays = self.signs > 0, self.signs < 0

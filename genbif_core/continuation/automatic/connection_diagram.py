@@ -11,7 +11,7 @@ from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.automatic.table import ONE_PARAMETER
 from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
 from genbif_core.continuation.automatic.workspace import Turn, Workspace
-from genbif_core.continuation.connections.to_cycles.stretches import saddle_cycles
+from genbif_core.continuation.connections.stretches import saddle_cycles
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.diagrams.diagram import Diagram

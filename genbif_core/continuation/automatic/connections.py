@@ -12,8 +12,9 @@ from genbif_core.continuation.automatic.pipeline import Source
 from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
 from genbif_core.continuation.connections.long_cycles import Unconfirmed, cycle_near_homoclinic, limits_of
 from genbif_core.continuation.connections.manifolds import ManifoldSearch
-from genbif_core.continuation.connections.shots import Shooter, stretches_of
+from genbif_core.continuation.connections.shots import Shooter
 from genbif_core.continuation.connections.spirals import spiral_connections
+from genbif_core.continuation.connections.stretches import saddles
 from genbif_core.continuation.cycles.family import is_mostly_at_rest
 from genbif_core.continuation.tracing import Row, Seed
 from genbif_core.diagrams.branches import Limit
@@ -39,8 +40,7 @@ def by_shooting(work: Workspace) -> None:
     """Add the connections that the saddles' one-dimensional manifolds lead to, and queue what follows from them."""
     end_cycles(work)
     _log.info("shooting along the saddles' manifolds, to find other connections")
-    atlas = work.atlas
-    stretches = [one for branch in atlas.base.branches if branch.kind == "equilibrium" for one in stretches_of(branch)]
+    atlas, stretches = work.atlas, saddles(work.atlas.base)
     search, count = ManifoldSearch(Shooter(work.bvps), stretches), len(atlas.points)
     for fold in [point for point in atlas.points if point.kind == "fold"]:
         _add(work, search.through_fold(fold))

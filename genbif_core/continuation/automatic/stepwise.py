@@ -14,7 +14,7 @@ from genbif_core.continuation.automatic.equilibria import branches_through
 from genbif_core.continuation.automatic.table import ONE_PARAMETER, TWO_PARAMETERS
 from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
 from genbif_core.continuation.automatic.workspace import Origin, Workspace
-from genbif_core.continuation.connections.to_cycles.stretches import holding, saddle_cycles, saddle_points
+from genbif_core.continuation.connections.stretches import holding, saddle_cycles, saddle_points
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.simulated import settled_orbit

@@ -14,13 +14,15 @@ from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.workspace import Turn, Workspace
 from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
+from genbif_core.continuation.connections.stretches import Stretch, saddle_cycles, saddle_points
 from genbif_core.continuation.connections.to_cycles.family import PersistentFamily, located
 from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH, ToCycleProblem
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLimitSet, SaddleCycle
-from genbif_core.continuation.connections.to_cycles.scan import Shooter
-from genbif_core.continuation.connections.to_cycles.stretches import Stretch, saddle_cycles, saddle_points
+from genbif_core.continuation.connections.to_cycles.saddle_point import SaddlePoint
+from genbif_core.continuation.connections.to_cycles.scan import brackets, guess_within
 from genbif_core.continuation.cycles.initial_guess import Guess
+from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.tracing import Seed
 from genbif_core.diagrams.branches import CycleBranch
 from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, words_for
@@ -79,7 +81,6 @@ class ToCycleSearch:
 
     def __init__(self, work: Workspace, effort: Effort) -> None:
         self.work, self.atlas, self.spaces, self.effort = work, work.atlas, work.spaces, effort
-        self._shooter = cache(Shooter)
 
     def queue_all(self) -> None:
         base, effort = self.atlas.base, self.effort
@@ -97,12 +98,12 @@ class ToCycleSearch:
 
     def _seeds(self, source: Stretch, target: Stretch) -> Iterator[Seed]:
         """Raise `Rejected` if no orbit can join the two."""
-        low, high = max(source.ends[0], target.ends[0]), min(source.ends[1], target.ends[1])
-        space = target.space(self.spaces)
-        if not low < high or (isinstance(source.branch, CycleBranch) and source.space(self.spaces) is not space):
+        low, high = max(source.values[0], target.values[0]), min(source.values[-1], target.values[-1])
+        space = self._space_of(target)
+        if not low < high or (isinstance(source.branch, CycleBranch) and self._space_of(source) is not space):
             raise Rejected
-        leaving = source.limit_set_family(space, (low + high) / 2)
-        arriving = leaving if source is target else target.limit_set_family(space, (low + high) / 2)
+        leaving = _limit_set_family(source, space, (low + high) / 2)
+        arriving = leaving if source is target else _limit_set_family(target, space, (low + high) / 2)
         assert isinstance(arriving, SaddleCycle)
         _log.info("trying orbits from %s to the saddle cycle of period %.4g", _name(leaving), arriving.last.period)
         for half in leaving.last.halves:
@@ -110,6 +111,10 @@ class ToCycleSearch:
                 self._isolated(leaving, arriving, half, low, high)
             else:
                 yield from self._persistent(leaving, arriving, half, low, high)
+
+    def _space_of(self, stretch: Stretch) -> Space:
+        assert isinstance(stretch.branch, CycleBranch)
+        return self.spaces.named(~np.any(stretch.branch.extremes, axis=(0, 1)), stretch.branch.orbits[0].signs)
 
     def _isolated(self, source: LimitSetFamily[Any], target: SaddleCycle, half: int, low: float, high: float) -> None:
         """Add the connections along a manifold that is one orbit. They are points, since they need one exact value."""
@@ -120,14 +125,14 @@ class ToCycleSearch:
             frame = source.reach(parameters)
             return frame, target.reach(parameters), frame.start(half, 0)
 
-        shooter, problem, found = self._shooter(target.space), ToCycleProblem(source, target), 0
+        problem, found = ToCycleProblem(source, target), 0
         # The fastest orbit of a repeller bounds nothing, so only a direct connection is of interest.
         turns = self.effort.turns if source.last.decay > 0 else self.effort.repeller_turns
-        for bracket in shooter.brackets(launch, self.effort.orbits, turns)[: self.effort.branches + 1] if turns else ():
+        for bracket in brackets(launch, self.effort.orbits, turns)[: self.effort.branches + 1] if turns else ():
             if found and bracket.first > _LOOPED * found:
                 break
             with contextlib.suppress(Rejected):
-                point = located(problem, _solved(problem, shooter.guess(launch, bracket)))
+                point = located(problem, _solved(problem, guess_within(launch, bracket)))
                 row = problem.row(point, problem.kind)
                 if min(self.atlas.window.range_distances(row.parameters)) > 0:
                     self.atlas.index_of(self.atlas.point_of(row))
@@ -162,7 +167,6 @@ class ToCycleSearch:
             values[:0] = [value for value in beyond if low < value < high]
 
     def _seed(self, family: PersistentFamily, half: int, value: float) -> Point | None:
-        shooter = self._shooter(family.space)
         try:
             source, target = (end.reach(np.array([value])) for end in (family.source, family.target))
         except Rejected:
@@ -173,12 +177,21 @@ class ToCycleSearch:
         def launch(place: float) -> tuple[LimitSet, CycleLimitSet, Floats]:
             return source, target, source.start(half, place)
 
-        for bracket in shooter.brackets(launch, self.effort.orbits, self.effort.turns)[:_BRACKETS]:
+        for bracket in brackets(launch, self.effort.orbits, self.effort.turns)[:_BRACKETS]:
             with contextlib.suppress(Rejected):
-                point = family.at_value(_solved(family, shooter.guess(launch, bracket)), value)
+                point = family.at_value(_solved(family, guess_within(launch, bracket)), value)
                 if family.is_in_domain(point.u) and family.is_inside(point):
                     return point
         return None
+
+
+def _limit_set_family(stretch: Stretch, space: Space, value: float) -> LimitSetFamily[Any]:
+    """Return a stretch as the end of a connection, near this value. Raise `Rejected` if no orbit can come near it."""
+    branch = stretch.branch
+    row = stretch.rows[np.abs(branch.parameters[stretch.rows, 0] - value).argmin()]
+    if isinstance(branch, CycleBranch):
+        return SaddleCycle.of(space, branch.orbits[row], branch.parameters[row])
+    return SaddlePoint(space, branch.states[row], branch.parameters[row])
 
 
 def _solved(problem: ToCycleProblem, guess: Guess) -> Point:

@@ -13,7 +13,8 @@ from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.bvp import OrbitType
 from genbif_core.continuation.connections.homotopy import connect_by_homotopy
 from genbif_core.continuation.connections.saddle import Saddle, equilibrium_near
-from genbif_core.continuation.connections.shots import PROMISING, ROUNDING, Pass, Shooter, Stretch, passes_of
+from genbif_core.continuation.connections.shots import PROMISING, ROUNDING, Pass, Shooter, passes_of
+from genbif_core.continuation.connections.stretches import Stretch
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.branches import SpecialPoint

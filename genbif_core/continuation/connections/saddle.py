@@ -155,6 +155,17 @@ def _linearized(
     return eigenvalues(copy)
 
 
+def leaving_dimension(rates: list[complex]) -> int:
+    """Return the dimension of the manifold whose orbits are tried, or 0 if there is none.
+
+    For a repeller that is the fastest direction, if its eigenvalue is real.
+    """
+    unstable = sum(rate.real > 0 for rate in rates)
+    if unstable == len(rates):
+        return int(rates[0].imag == 0 and rates[0].real > rates[1].real)
+    return unstable if unstable <= 2 else 0
+
+
 def saddle_quantity(unstable: complex, stable: complex) -> float:
     """Return the sum of the leading eigenvalues' real parts. If it is negative, contraction outweighs expansion."""
     return unstable.real + stable.real

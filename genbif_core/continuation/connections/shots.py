@@ -1,8 +1,5 @@
 """Shots from the saddles of a diagram: where they start, how they are taken, and how near they come back."""
 
-import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +11,6 @@ from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.initial_guess import on_mesh, rough_orbit, rough_tolerances
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.diagrams.branches import Branch
 
 # A homotopy corrects a shot, so it may be short and have loose `rough_tolerances`.
 _MAX_STEPS, _TOLERANCE, _ABSOLUTE_PART = 700, 1e-5, 0.01
@@ -26,21 +22,6 @@ _MAX_PASSES = 3  # Each pass may cost a series of bisections, so only the first 
 _PROBE = 1e-6  # A step of this part of the typical sizes shows which absent species a direction brings in.
 ROUNDING = 1e-10  # A smaller entry of an eigenvector must not bring an absent species in.
 _STEPS_PER_INTERVAL, _NARROWEST = 2, 1e-13  # An interval below this part of the duration would be lost in rounding.
-
-
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """Saddles of one type along a branch, by rising parameter."""
-
-    values: Floats
-    states: Floats
-
-    def state(self, value: float) -> Floats:
-        return np.array([np.interp(value, self.values, column) for column in self.states.T])
-
-    @property
-    def middle(self) -> float:
-        return float(self.values[len(self.values) // 2])
 
 
 class Pass(NamedTuple):
@@ -112,15 +93,3 @@ def passes_of(offsets: Floats, left: Floats) -> list[Pass]:
         passes.append(Pass(row, float(ratios[row]), float(np.sign(offsets[row] @ left))))
         start = len(ratios) if ratios[row] < PROMISING else stop
     return passes
-
-
-def stretches_of(branch: Branch) -> Iterator[Stretch]:
-    values, real = branch.parameters[:, 0], branch.eigenvalues.real
-    is_saddle = (real[:, 0] > 0) & (real[:, -1] < 0) & real.all(axis=1)
-    is_saddle[list(branch.marks)] = False
-    types = (real > 0).sum(axis=1) * is_saddle
-    for _, group in itertools.groupby(range(len(values)), key=types.__getitem__):
-        rows = np.array(list(group))
-        rows = rows[np.argsort(values[rows])]
-        if types[rows[0]] and values[rows[-1]] > values[rows[0]]:
-            yield Stretch(values[rows], branch.states[rows])

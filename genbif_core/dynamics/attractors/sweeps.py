@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Floats, runs_of
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.dynamics.attractors.inner_equilibria import beside_equilibria
 from genbif_core.dynamics.attractors.matching import is_continued, is_same, recurs
@@ -133,8 +133,7 @@ class Sweeper:
 
     def _seeds(self, flow: ParametrizedFlow, diagram: Diagram | None) -> Iterator[tuple[int, Floats]]:
         for branch in diagram.branches if diagram else ():
-            stable = np.flatnonzero(branch.stable)
-            for rows in np.split(stable, np.flatnonzero(np.diff(stable) > 1) + 1) if len(stable) else ():
+            for rows in runs_of(branch.stable):
                 own = branch.parameters[rows, 0]
                 index = int(np.abs(self.values - (own.min() + own.max()) / 2).argmin())
                 if own.min() <= self.values[index] <= own.max():

@@ -6,7 +6,7 @@ import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.connections.saddle import LEAVING, Saddle, Side, newton_update
+from genbif_core.continuation.connections.saddle import LEAVING, Saddle, Side, leaving_dimension, newton_update
 from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily, Projection
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.diagrams.orbit import Orbit
@@ -24,17 +24,6 @@ _MIN_GAP = 1e-3
 _MAX_ITERATIONS, _LAST_STEP = 10, 1e-9
 # It may move a row by the first, and a prediction by the second plus half its length. More is another equilibrium.
 _ROW_REACH, _PREDICTION_REACH = 0.02, 0.01
-
-
-def leaving_dimension(rates: list[complex]) -> int:
-    """Return the dimension of the manifold whose orbits are tried, or 0 if there is none.
-
-    For a repeller that is the fastest direction, if its eigenvalue is real.
-    """
-    unstable = sum(rate.real > 0 for rate in rates)
-    if unstable == len(rates):
-        return int(rates[0].imag == 0 and rates[0].real > rates[1].real)
-    return unstable if unstable <= 2 else 0
 
 
 class EquilibriumLimitSet(LimitSet):

@@ -7,7 +7,6 @@ are on different sides at one time, bisection finds the orbit between them that 
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ from genbif_core.continuation.connections.saddle import ARRIVING
 from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLimitSet
 from genbif_core.continuation.cycles.initial_guess import Guess, integrator_in, orbit_guess
-from genbif_core.continuation.cycles.space import Space
 
 _PER_PERIOD = 12  # An orbit is sampled so many times in a period of the target.
 _MAX_ROWS, _STEPS_PER_ROW = 3000, 60  # These limits on the samples and their steps bound the cost of an orbit.
@@ -64,63 +62,61 @@ class Bracket(NamedTuple):
     high: Shot
 
 
-@dataclass
-class Shooter:
-    space: Space
+def _shoot(launch: Launch, place: float, rows: int) -> Shot:
+    _, target, start = launch(place)
+    spacing = target.period / _PER_PERIOD
+    integrator = integrator_in(target.problem.space, target.parameters, start, (rows - 1) * spacing)
+    nodes = integrator.advance(_STEPS_PER_ROW * rows, rows=rows, spacing=spacing).path[:, 1:]
+    phases, offsets, distances = target.nearest_phase(nodes, _TUBE)
+    sides = np.sign((target.eigenfunction(ARRIVING, phases)[:, :-1] * offsets) @ (1 / target.units))
+    distances = np.append(distances, np.full(rows - len(nodes), np.inf))
+    indices = np.arange(rows)
+    last = np.maximum.accumulate(np.where(distances < _TUBE, indices, -rows))
+    seen, ages = last.clip(0), indices - last
+    return Shot(place, distances, sides[seen], ages, phases[seen] + ages / _PER_PERIOD)
 
-    def shoot(self, launch: Launch, place: float, rows: int) -> Shot:
-        _, target, start = launch(place)
-        spacing = target.period / _PER_PERIOD
-        integrator = integrator_in(self.space, target.parameters, start, (rows - 1) * spacing)
-        nodes = integrator.advance(_STEPS_PER_ROW * rows, rows=rows, spacing=spacing).path[:, 1:]
-        phases, offsets, distances = target.nearest_phase(nodes, _TUBE)
-        sides = np.sign((target.eigenfunction(ARRIVING, phases)[:, :-1] * offsets) @ (1 / target.units))
-        distances = np.append(distances, np.full(rows - len(nodes), np.inf))
-        indices = np.arange(rows)
-        last = np.maximum.accumulate(np.where(distances < _TUBE, indices, -rows))
-        seen, ages = last.clip(0), indices - last
-        return Shot(place, distances, sides[seen], ages, phases[seen] + ages / _PER_PERIOD)
 
-    def brackets(self, launch: Launch, samples: int, turns: int) -> list[Bracket]:
-        """Return the brackets among about so many orbits of so many turns, the earliest first."""
-        source, target, _ = launch(0.5)
-        leaving = (_LEAVING_SURFACE if source.dimension == 2 else _LEAVING_CURVE) / source.growth
-        rows, shots = min(_MAX_ROWS, int(_PER_PERIOD * (turns + leaving / target.period))), list[Shot]()
-        places = np.linspace(0, 1, samples).tolist()
-        for _ in range(_ROUNDS):
-            for place in places:
-                with contextlib.suppress(Rejected):
-                    shots.append(self.shoot(launch, place, rows))
-            shots.sort(key=lambda shot: shot.place)
-            returns = np.array([np.inf, *(shot.nearest_return for shot in shots), np.inf])
-            dips = np.flatnonzero(returns[1:-1] < np.minimum(returns[:-2], returns[2:]).clip(max=_RETURNING))
-            best = dips[returns[dips + 1].argsort()][: samples // _ONE_IN]
-            pairs = {k + side for k in best.tolist() for side in (-1, 0)}
-            places = [(shots[k].place + shots[k + 1].place) / 2 for k in sorted(pairs) if 0 <= k < len(shots) - 1]
-        found = (
-            one
-            for low, high in itertools.pairwise(shots)
-            for one in itertools.islice(_brackets_between(low, high, target.sign), _PER_PAIR)
-        )
-        return sorted(found, key=lambda bracket: bracket.first)
+def brackets(launch: Launch, samples: int, turns: int) -> list[Bracket]:
+    """Return the brackets among about so many orbits of so many turns, the earliest first."""
+    source, target, _ = launch(0.5)
+    leaving = (_LEAVING_SURFACE if source.dimension == 2 else _LEAVING_CURVE) / source.growth
+    rows, shots = min(_MAX_ROWS, int(_PER_PERIOD * (turns + leaving / target.period))), list[Shot]()
+    places = np.linspace(0, 1, samples).tolist()
+    for _ in range(_ROUNDS):
+        for place in places:
+            with contextlib.suppress(Rejected):
+                shots.append(_shoot(launch, place, rows))
+        shots.sort(key=lambda shot: shot.place)
+        returns = np.array([np.inf, *(shot.nearest_return for shot in shots), np.inf])
+        dips = np.flatnonzero(returns[1:-1] < np.minimum(returns[:-2], returns[2:]).clip(max=_RETURNING))
+        best = dips[returns[dips + 1].argsort()][: samples // _ONE_IN]
+        pairs = {k + side for k in best.tolist() for side in (-1, 0)}
+        places = [(shots[k].place + shots[k + 1].place) / 2 for k in sorted(pairs) if 0 <= k < len(shots) - 1]
+    found = (
+        one
+        for low, high in itertools.pairwise(shots)
+        for one in itertools.islice(_brackets_between(low, high, target.sign), _PER_PAIR)
+    )
+    return sorted(found, key=lambda bracket: bracket.first)
 
-    def guess(self, launch: Launch, bracket: Bracket) -> Guess:
-        """Return the orbit within the bracket that comes nearest to the target. Raise `Rejected` if it is not near."""
-        first, sample, low, high = bracket
-        sign, approach = launch(low.place)[1].sign, slice(max(0, first - _PER_PERIOD), None)
-        for count in range(_BISECTIONS):
-            middle = self.shoot(launch, (low.place + high.place) / 2, sample + 1 + _PER_PERIOD)
-            gap = middle.distances[approach].min() / min(_FAR, middle.distances[: sample + 1].max())
-            if middle.ages[sample] > 2 * _PER_PERIOD or (gap > _HOPELESS and count >= _TRIAL_BISECTIONS):
-                raise Rejected
-            if gap < _CLOSE:
-                break
-            low, high = (low, middle) if _differ(low, middle, sign)[sample] else (middle, high)
-        if gap > _USABLE:
+
+def guess_within(launch: Launch, bracket: Bracket) -> Guess:
+    """Return the orbit within the bracket that comes nearest to the target. Raise `Rejected` if it is not near."""
+    first, sample, low, high = bracket
+    sign, approach = launch(low.place)[1].sign, slice(max(0, first - _PER_PERIOD), None)
+    for count in range(_BISECTIONS):
+        middle = _shoot(launch, (low.place + high.place) / 2, sample + 1 + _PER_PERIOD)
+        gap = middle.distances[approach].min() / min(_FAR, middle.distances[: sample + 1].max())
+        if middle.ages[sample] > 2 * _PER_PERIOD or (gap > _HOPELESS and count >= _TRIAL_BISECTIONS):
             raise Rejected
-        _, target, start = launch(middle.place)
-        duration = (approach.start + middle.distances[approach].argmin()) * target.period / _PER_PERIOD
-        return orbit_guess(self.space, target.parameters, start, duration)
+        if gap < _CLOSE:
+            break
+        low, high = (low, middle) if _differ(low, middle, sign)[sample] else (middle, high)
+    if gap > _USABLE:
+        raise Rejected
+    _, target, start = launch(middle.place)
+    duration = (approach.start + middle.distances[approach].argmin()) * target.period / _PER_PERIOD
+    return orbit_guess(target.problem.space, target.parameters, start, duration)
 
 
 def _differ(a: Shot, b: Shot, sign: int) -> Bools:

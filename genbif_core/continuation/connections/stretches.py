@@ -1,20 +1,18 @@
 """The stretches of a diagram's branches on which an equilibrium or a cycle can be the end of a connection."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from genbif_core.arrays import Ints
-from genbif_core.continuation.connections.to_cycles.limit_set import LimitSetFamily
-from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
-from genbif_core.continuation.connections.to_cycles.saddle_point import SaddlePoint, leaving_dimension
-from genbif_core.continuation.cycles.space import Space, Spaces
+from genbif_core.arrays import Floats, Ints, runs_of
+from genbif_core.continuation.connections.saddle import leaving_dimension
 from genbif_core.continuation.signatures import signature_of, signature_scale, signatures_along
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import Branch, CycleBranch, SpecialPoint
 from genbif_core.diagrams.diagram import Diagram
+from genbif_core.systems.spectrum import Stability
 
 # Towards a homoclinic orbit, cycles count up to this many times the shortest period of their stretch.
 _LONGEST = 2.5
@@ -24,16 +22,26 @@ _SHORTEST = 1e-3
 _DETOUR, _ROUNDING = 1.1, 1e-9
 
 
-class Stretch(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Stretch:
     """Consecutive `rows` of a branch, over which the parameter does not turn and the type stays."""
 
     branch: Branch
     rows: Ints
 
+    @cached_property
+    def values(self) -> Floats:
+        """The parameter's values, in rising order."""
+        return np.sort(self.branch.parameters[self.rows, 0])
+
+    @cached_property
+    def states(self) -> Floats:
+        """The states at those values, shape (k, n)."""
+        return self.branch.states[self.rows[self.branch.parameters[self.rows, 0].argsort()]]
+
     @property
-    def ends(self) -> tuple[float, float]:
-        values = self.branch.parameters[self.rows, 0]
-        return float(values.min()), float(values.max())
+    def middle(self) -> float:
+        return float(self.values[len(self.values) // 2])
 
     @property
     def period(self) -> float:
@@ -45,19 +53,17 @@ class Stretch(NamedTuple):
         """With a negative multiplier, a cycle's stable manifold has one side alone."""
         return not self.branch.eigenvalues[self.rows[0], 0].imag
 
-    def row_near(self, value: float) -> int:
-        return int(self.rows[np.abs(self.branch.parameters[self.rows, 0] - value).argmin()])
+    def state(self, value: float) -> Floats:
+        return np.array([np.interp(value, self.values, column) for column in self.states.T])
 
-    def space(self, spaces: Spaces) -> Space:
-        assert isinstance(self.branch, CycleBranch)
-        return spaces.named(~np.any(self.branch.extremes, axis=(0, 1)), self.branch.orbits[0].signs)
 
-    def limit_set_family(self, space: Space, value: float) -> LimitSetFamily[Any]:
-        """Return it as the end of a connection, near this value. Raise `Rejected` if no orbit can come near it."""
-        row = self.row_near(value)
-        if isinstance(self.branch, CycleBranch):
-            return SaddleCycle.of(space, self.branch.orbits[row], self.branch.parameters[row])
-        return SaddlePoint(space, self.branch.states[row], self.branch.parameters[row])
+def saddles(diagram: Diagram) -> list[Stretch]:
+    """Return the stretches of hyperbolic saddles, each with one number of unstable eigenvalues."""
+    found = []
+    for branch in (branch for branch in diagram.branches if branch.kind == "equilibrium"):
+        is_saddle = (branch.stabilities == Stability.SADDLE) & branch.spectrum.signs.all(axis=1)
+        found += [Stretch(branch, rows) for rows in _runs(branch, is_saddle * branch.spectrum.unstable)]
+    return [one for one in found if np.ptp(one.values) > 0]
 
 
 def saddle_cycles(diagram: Diagram) -> list[Stretch]:
@@ -71,12 +77,12 @@ def saddle_cycles(diagram: Diagram) -> list[Stretch]:
             periods = branch.periods[rows]
             found.append(Stretch(branch, rows[periods < _LONGEST * periods.min()]))
     least = _SHORTEST * np.ptp(next(iter(diagram.vary.values())))
-    return sorted(
-        (one for one in found if np.ptp(one.ends) > least), key=lambda one: (not one.bounds_basins, one.period)
-    )
+    found = [one for one in found if np.ptp(one.values) > least]
+    return sorted(found, key=lambda one: (not one.bounds_basins, one.period))
 
 
 def saddle_points(diagram: Diagram) -> list[Stretch]:
+    """Return the stretches of equilibria from which a connection to a cycle may leave."""
     return [
         Stretch(branch, rows)
         for branch in diagram.branches
@@ -99,9 +105,7 @@ def holding(stretches: Iterable[Stretch], point: SpecialPoint, window: Window) -
     return None
 
 
-def _runs(branch: Branch, kinds: Ints) -> Iterator[Ints]:
-    """Yield the runs of rows that have the same kind, other than 0. A special point ends a run."""
+def _runs(branch: Branch, kinds: Ints) -> list[Ints]:
+    """Return the runs of rows that have the same kind, other than 0. A special point ends a run."""
     kinds = np.where(np.isin(np.arange(len(kinds)), list(branch.marks)), 0, kinds)
-    for kind, group in groupby(range(len(kinds)), kinds.item):
-        if kind and len(rows := np.array(list(group))) > 1:
-            yield rows
+    return [rows for rows in runs_of(kinds) if len(rows) > 1]
