@@ -11,6 +11,7 @@ from genbif_core.dynamics.nullclines import nullclines, rates_on_grid
 from genbif_core.dynamics.portrait import LimitSet, Line, Portrait
 from genbif_core.dynamics.simulator import Simulator
 from genbif_core.errors import ComputationError
+from genbif_core.systems.spectrum import Spectrum
 
 _TOLERANCE = 1e-9  # The relative error of a step, far below what a picture shows even after many of them.
 _MAX_SADDLES = 6  # The manifolds of more saddles would fill the picture.
@@ -151,7 +152,7 @@ class _Trajectories:
 
     def _separatrices(self, one: LimitSet) -> list[int]:
         """Return 0 if the equilibrium has a stable separatrix, and -1 if it has an unstable one, in a list."""
-        rates = one.spectrum.real
-        counts = [np.count_nonzero(sign * rates > _NEGLIGIBLE * np.abs(one.spectrum).max()) for sign in (-1, 1)]
+        signs = Spectrum(one.spectrum, _NEGLIGIBLE * np.abs(one.spectrum).max()).signs
+        counts = [np.count_nonzero(signs == sign) for sign in (-1, 1)]
         is_saddle = min(counts) > 0 or (self.flow.n == 2 and sum(counts) == 1)
         return [which for which, count in zip((0, -1), counts, strict=True) if count == 1 and is_saddle]

@@ -75,7 +75,7 @@ def _counter(surfaces: SurfaceSet) -> tuple[Callable[[Floats], Sequence[Counts]]
 
     def counts_at(points: Floats) -> list[Counts]:
         values = family.eigenvalues(family.lifted(points, np.nan))
-        counts = (values.real > family.rounding(values)).sum(axis=1)
+        counts = family.spectrum(values).unstable
         return [() if np.isnan(first) else (count,) for first, count in zip(values[:, 0], counts.tolist(), strict=True)]
 
     return counts_at, _SAMPLES

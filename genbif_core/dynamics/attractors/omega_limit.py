@@ -9,6 +9,7 @@ import numpy as np
 from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.dynamics.attractors.trajectory import TURN, ParametrizedFlow, Trajectory
 from genbif_core.dynamics.integrator import OrbitSegment, Stop
+from genbif_core.systems.spectrum import Spectrum
 
 _FIRST_RUN, _LONGEST_RUN = 16, 128  # The turns of a run double, so that an orbit that settles quickly is soon done.
 _STEPS_PER_TURN = 400  # This limit ends a run that has no turns.
@@ -203,7 +204,8 @@ def _at_rest(
     fastest = np.abs(matrix).max(initial=0)
     if not np.abs(rates).max(initial=0) <= _ZERO_RATE * fastest:
         return None
-    growth, distance = np.linalg.eigvals(matrix).real.max(initial=-np.inf), np.abs((seen - state) / scale).max()
+    within = Spectrum(np.linalg.eigvals(matrix).astype(complex), _ZERO_RATE * fastest)
+    growth, distance = within.exponents.real.max(initial=-np.inf), np.abs((seen - state) / scale).max()
     if distance > max(_REACHED, _REACHED_TOLERANCES * flow.tolerance * (growth < 0)):
         if before is None or distance > _LINEAR_RANGE or growth * before.segment.time > -_LEAST_DECAY:
             return None
@@ -212,7 +214,7 @@ def _at_rest(
             return None
     limit = replace(limit, regime="equilibrium", state=state, box=np.array([state, state]), turn_states=state[None])
     eigenvalues = np.sort(np.linalg.eigvals(jacobian).astype(complex))[::-1]
-    return replace(limit, eigenvalues=eigenvalues, is_unstable=growth > _ZERO_RATE * fastest)
+    return replace(limit, eigenvalues=eigenvalues, is_unstable=bool(within.unstable))
 
 
 def _turns_of_period(points: Floats, noise: float) -> int:

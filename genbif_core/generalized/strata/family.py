@@ -13,6 +13,7 @@ from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import ZERO, Expr, apply, symbol
 from genbif_core.model.kernel import Kernel
 from genbif_core.surfaces.manifold import COORDINATES
+from genbif_core.systems.spectrum import Spectrum
 
 # How far a further coordinate reaches, beside the cube's 1. More would stretch triangles, less sharpen their folds.
 _WIDTH = 0.5
@@ -122,9 +123,9 @@ class Family:
         counts = is_zero.sum(axis=1), (repeats.any(axis=1) & ~is_zero).sum(axis=1)
         return (int(counts[0].min()), int(counts[1].min())) if len(sizes) else (0, 0)
 
-    def rounding(self, eigenvalues: Complexes) -> Floats:
-        """Return for each eigenvalue the size below which its real part may be rounding error."""
-        return _ZERO_REAL_PART * np.abs(eigenvalues) + _ZERO * self.rate
+    def spectrum(self, eigenvalues: Complexes) -> Spectrum:
+        """Return the eigenvalues with the size below which each real part may be rounding error."""
+        return Spectrum(eigenvalues, _ZERO_REAL_PART * np.abs(eigenvalues) + _ZERO * self.rate)
 
     def simple_eigenvalues(self, points: Floats) -> Complexes:
         """Return the eigenvalues without those that are zero or repeated throughout the family."""

@@ -31,11 +31,11 @@ class Sheet:
     @property
     def is_decisive(self) -> Bools:
         """Which of the others have a real part that is more than rounding."""
-        return np.abs(self.others.real) > self.family.rounding(self.others)
+        return self.family.spectrum(self.others).signs != 0
 
     @property
     def unstable(self) -> Ints:
-        return np.count_nonzero((self.others.real > 0) & self.is_decisive, axis=1)
+        return self.family.spectrum(self.others).unstable
 
     @property
     def growth(self) -> Floats:
