@@ -251,6 +251,21 @@ def least_singular_value(matrix: Floats) -> float:
     return values[-1]
 
 
+@in_place
+def fastest_rate(values: Floats, offset: int, stride: int, n: int) -> float:
+    """Estimate the spectral radius of the n × n matrix at `offset`, whose rows are `stride` apart.
+
+    It takes the products of opposite entries, which do not depend on the variables' units.
+    """
+    largest = 0.0
+    for i in range(n):
+        total = 0.0
+        for k in range(n):
+            total += abs(values[offset + i * stride + k] * values[offset + k * stride + i])
+        largest = max(largest, total)
+    return np.sqrt(largest)
+
+
 @compiled
 def is_finite(values: Floats) -> bool:
     total = 0.0

@@ -2,8 +2,9 @@
 
 import contextlib
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,21 @@ class Row:
     @property
     def signature(self) -> Floats:
         return signature(self.extremes[0], self.extremes[1], self.parameters, duration_in(self.coefficients))
+
+
+def before_growth(
+    rows: Sequence[Row], scales: Floats, stationary: float, growth: float, duration: Callable[[Row], float]
+) -> Row | None:
+    """Return the latest row since which the `duration` has grown by this factor, or None.
+
+    The parameters must have stood still meanwhile, to within `stationary` in their `scales`.
+    """
+    for row in islice(reversed(rows), 1, None):
+        if distance(row.parameters, rows[-1].parameters, scales) > stationary:
+            return None
+        if growth * duration(row) < duration(rows[-1]):
+            return row
+    return None
 
 
 class Family(Problem):

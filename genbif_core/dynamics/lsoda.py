@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, finite
 from genbif_core.dynamics.integrator import UNLIMITED, Integrator, OrbitSegment, Stop
 
 # Near the largest float.
@@ -80,8 +80,3 @@ class Lsoda(Integrator):
     def at(self, times: ArrayLike) -> Floats:
         """Return the states, shape (k, n), at k times within the last step."""
         return self._solver.dense_output()(times).T
-
-
-def finite(values: Floats) -> Floats:
-    """Return the values with zeros in the place of those that are not finite."""
-    return np.nan_to_num(values, posinf=0, neginf=0)

@@ -11,12 +11,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, finite
 from genbif_core.diagrams.orbit import to_logarithms
 from genbif_core.dynamics.flow import ABSOLUTE_PART, LARGEST_LOGARITHM, Flow
 from genbif_core.dynamics.forcing import smooth_intervals
 from genbif_core.dynamics.integrator import LOGARITHM_ROUNDING, Stop, Tolerances
-from genbif_core.dynamics.lsoda import HUGE, Lsoda, finite
+from genbif_core.dynamics.lsoda import HUGE, Lsoda
 from genbif_core.dynamics.simulation import Simulation
 from genbif_core.dynamics.sliding import SLIDING_NOTE, with_ramps
 from genbif_core.dynamics.switching import SwitchDetector

@@ -14,7 +14,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.jit import evaluate, in_place, inlined_in_place
-from genbif_core.linalg import padded, solve_in_place
+from genbif_core.linalg import fastest_rate, padded, solve_in_place
 
 # Two rows of `stages` that follow the 12 stages of DOP853: the rates at the end of the step, and scratch.
 END, SCRATCH = 12, 13
@@ -164,20 +164,14 @@ def _extrapolation(work: Workspace, t: float, y: Floats, h: float, out: Floats) 
             for row in range(column, 0, -1):
                 change = stages[row + 1, i] - stages[row, i]
                 stages[row, i] = stages[row + 1, i] + change / ((column + 2) / (row + 1) - 1)
-    error, fastest, counted = 0.0, 0.0, min(len(y), 2 * n)
+    error, counted = 0.0, min(len(y), 2 * n)
     for i in range(len(y)):
         out[i] = stages[1, i]
     derivative(work, t + h, out, rates)
     for i in range(counted):
         tolerance = scales[ABSOLUTE, i] + scales[RELATIVE, i] * max(abs(y[i]), abs(out[i]))
         error += ((out[i] - stages[2, i]) / tolerance) ** 2 + 0 * rates[i]
-    # The products of opposite entries do not depend on the variables' units.
-    for i in range(n):
-        total = 0.0
-        for k in range(n):
-            total += abs(linear[n + n * i + k] * linear[n + n * k + i])
-        fastest = max(fastest, total)
-    return np.sqrt(error / counted), h * np.sqrt(fastest)
+    return np.sqrt(error / counted), h * fastest_rate(linear, n, n, n)
 
 
 @in_place

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats, finite
 from genbif_core.errors import InputError
 from genbif_core.generalized.combined import MappedDiagram
 from genbif_core.generalized.distributions import BRANCHING, ELASTICITY
@@ -42,7 +42,7 @@ def most_influential(general: GeneralizedModel, names: Sequence[str], rows: Floa
     n, kernel = len(general.entries), Kernel(flat(general.entries), names)
 
     def spectra(points: Floats) -> Complexes:
-        matrices = np.nan_to_num(kernel.many(points), posinf=0, neginf=0).reshape(-1, n, n)
+        matrices = finite(kernel.many(points)).reshape(-1, n, n)
         return np.linalg.eigvals(matrices).astype(complex)
 
     before = spectra(rows)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genbif_core.arrays import TINY, Complexes, Floats, Ints, runs_of
-from genbif_core.continuation.equilibria.between import equilibrium_between
+from genbif_core.continuation.equilibria.dense import equilibrium_between
 from genbif_core.diagrams.diagram import Branch, Diagram
 from genbif_core.errors import ComputationError
 from genbif_core.generalized.binding import Binding, bind

@@ -17,7 +17,7 @@ from itertools import product
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Floats, finite
 from genbif_core.generalized.combined import MappedDiagram, typical_norm
 from genbif_core.generalized.conditions import residual
 from genbif_core.generalized.model import GeneralizedModel
@@ -129,7 +129,7 @@ class _Slicer:
         """Return how many anchors the slice misses, and the rows whose number of unstable eigenvalues it has wrong."""
         kernel = Kernel(flat(piece.model.restricted(list(self.box))), list(self.box))
         rows = np.vstack([self.rows, *(row for _, row in self.anchors)])
-        matrices = np.nan_to_num(kernel.many(rows[:, self.on_axes]), posinf=0, neginf=0).reshape(-1, self.n, self.n)
+        matrices = finite(kernel.many(rows[:, self.on_axes])).reshape(-1, self.n, self.n)
         misses = sum(
             (not matrix.any() and self.n > 1) or residual(kind, matrix, self.size) > _MISSED
             for (kind, _), matrix in zip(self.anchors, matrices[len(self.rows) :], strict=True)

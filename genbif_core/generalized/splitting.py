@@ -5,15 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.errors import InputError
-from genbif_core.generalized.terms import MAX_TERMS, Terms, signs_outward
+from genbif_core.generalized.terms import Terms, multiplied_out, signs_outward, split_terms
 from genbif_core.model.derivatives import elasticity_matrix, flat
 from genbif_core.model.expression import ONE, Expr, apply, in_order, names_in, symbol
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model, starting_sizes
 from genbif_core.systems.field import VectorField
 
-_SUMS = ("add", "sub")
 # Signs are judged at many random states over many decades, as a term may change its sign only far from the start.
 # Identities hold everywhere or hardly anywhere, so fewer decades will do for them, and for elasticities few states.
 _PROBES, _SIGN_DECADES, _DECADES, _ELASTICITY_PROBES = 2000, 6, 3, 40
@@ -73,41 +71,25 @@ class Splitting:
         return {signs_outward(formula): name for name, formula in self.model.definitions.items()}
 
     def _balanced(self, name: str, equation: Expr) -> Terms:
-        gains, losses = self._terms(equation)
+        gains, losses = split_terms(equation, self._opened, self._split)
         if not (gains and losses):
             self.unbalanced.append(name)
             return [*gains, symbol(name)], [*losses, symbol(name)]
         return gains, losses
 
-    def _terms(self, equation: Expr) -> Terms:
-        parts: dict[Expr, Terms] = {}
-        for node in in_order([equation], self._opened):
-            parts[node] = self._split(node, parts)
-            if sum(map(len, parts[node])) > MAX_TERMS:
-                raise InputError(f"the equation has more than {MAX_TERMS} terms")
-        return parts[equation]
-
     def _opened(self, node: Expr) -> Sequence[Expr]:
-        """Return the arguments of a node that must themselves be split into gains and losses."""
-        if node.op in (*_SUMS, "neg"):
-            return node.args
+        """Return the factors of a node that must themselves be split into gains and losses."""
         if self._signs[node] is None and node.op in ("mul", "div"):
             return [arg for arg in node.args[: 1 + (node.op == "mul")] if self._signs[arg] is None]
         return ()
 
     def _split(self, node: Expr, parts: Mapping[Expr, Terms]) -> Terms:
-        if node.op == "neg":
-            return parts[node.args[0]][1], parts[node.args[0]][0]
-        if node.op in _SUMS:
-            a, b = (parts[arg] for arg in node.args)
-            return (a[0] + b[0], a[1] + b[1]) if node.op == "add" else (a[0] + b[1], a[1] + b[0])
         if self._signs[node] is not None:
             self.vanishing += [node] * (self._signs[node] == 0 and node.op != "number")
             return self._whole(node)
         if node.op == "mul" or (node.op == "div" and self._signs[node.args[1]] is not None):
             a, b = (parts[arg] if self._signs[arg] is None else self._whole(arg) for arg in node.args)
-            gains, losses = ([apply(node.op, x, y) for i in (0, 1) for x in a[i] for y in b[i ^ k]] for k in (0, 1))
-            return gains, losses
+            return multiplied_out(node.op, a, b)
         return _as_difference(node)
 
     def _whole(self, node: Expr) -> Terms:

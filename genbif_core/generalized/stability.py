@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats, eigenvalues_of
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.strata.classes import ClassFamily
 from genbif_core.generalized.strata.cube import Cube
 from genbif_core.generalized.strata.equilibria import Equilibria
-from genbif_core.generalized.strata.family import eigenvalues_of
 from genbif_core.generalized.strata.findings import Region
 from genbif_core.generalized.strata.regions import Counts, Partition, partition
 from genbif_core.generalized.surface_set import SurfaceSet

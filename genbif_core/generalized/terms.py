@@ -1,10 +1,11 @@
 """Taking a formula apart into its terms."""
 
+from collections.abc import Callable, Mapping, Sequence
+
 from genbif_core.errors import InputError
-from genbif_core.model.expression import Expr, in_order, interpret, rebuild
+from genbif_core.model.expression import Expr, apply, in_order, interpret, rebuild
 
 MAX_TERMS = 1000  # Multiplying out can double the terms with each factor, and each term becomes a parameter.
-_SPLITTABLE = ("neg", "add", "sub", "mul", "div")
 
 Terms = tuple[list[Expr], list[Expr]]
 
@@ -23,33 +24,45 @@ def summands(node: Expr) -> list[Expr]:
     return terms
 
 
-def gains_and_losses(equation: Expr) -> Terms:
-    """Return the equation's positive and negative terms. A product is multiplied out only over a difference."""
+def split_terms(
+    equation: Expr, factors: Callable[[Expr], Sequence[Expr]], split: Callable[[Expr, Mapping[Expr, Terms]], Terms]
+) -> Terms:
+    """Return the positive and the negative terms of the equation's sums.
+
+    `split` gives those of any other node, from the terms of its `factors`, which are split first.
+    """
     parts: dict[Expr, Terms] = {}
-    for node in in_order([equation], lambda node: node.args if node.op in _SPLITTABLE else ()):
-        parts[node] = _split(node, [parts[arg] for arg in node.args]) if node.op in _SPLITTABLE else _one(node)
+    for node in in_order([equation], lambda node: node.args if node.op in ("neg", "add", "sub") else factors(node)):
+        if node.op == "neg":
+            parts[node] = parts[node.args[0]][::-1]
+        elif node.op in ("add", "sub"):
+            a, b = (parts[arg] for arg in node.args)
+            parts[node] = (a[0] + b[0], a[1] + b[1]) if node.op == "add" else (a[0] + b[1], a[1] + b[0])
+        else:
+            parts[node] = split(node, parts)
         if sum(map(len, parts[node])) > MAX_TERMS:
             raise InputError(f"the equation has more than {MAX_TERMS} terms")
     return parts[equation]
 
 
-def _one(node: Expr) -> Terms:
-    return ([node] * (node.value > 0), [-node] * (node.value < 0)) if node.op == "number" else ([node], [])
+def multiplied_out(op: str, a: Terms, b: Terms) -> Terms:
+    """Return the terms of a product, or of a quotient by one term."""
+    gains, losses = ([apply(op, x, y) for i in (0, 1) for x in a[i] for y in b[i ^ sign]] for sign in (0, 1))
+    return gains, losses
 
 
-def _split(node: Expr, parts: list[Terms]) -> Terms:
-    a, b = parts[0], parts[-1]
-    if node.op == "neg":
-        return a[1], a[0]
-    if node.op in ("add", "sub"):
-        b = b if node.op == "add" else (b[1], b[0])
-        return a[0] + b[0], a[1] + b[1]
-    if node.op == "mul" and (a[1] or b[1]):
-        a, b = (side if side[1] else ([arg], []) for side, arg in zip((a, b), node.args, strict=True))
-        gains, losses = ([x * y for i in (0, 1) for x in a[i] for y in b[i ^ sign]] for sign in (0, 1))
-        return gains, losses
-    if node.op == "div" and a[1]:
-        return [x / node.args[1] for x in a[0]], [x / node.args[1] for x in a[1]]
+def gains_and_losses(equation: Expr) -> Terms:
+    """Return the equation's positive and negative terms. A product is multiplied out only over a difference."""
+    return split_terms(equation, lambda node: node.args if node.op in ("mul", "div") else (), _split)
+
+
+def _split(node: Expr, parts: Mapping[Expr, Terms]) -> Terms:
+    if node.op == "number":
+        return [node] * (node.value > 0), [-node] * (node.value < 0)
+    if node.op == "mul" and any(parts[arg][1] for arg in node.args):
+        return multiplied_out("mul", *(parts[arg] if parts[arg][1] else ([arg], []) for arg in node.args))
+    if node.op == "div" and parts[node.args[0]][1]:
+        return multiplied_out("div", parts[node.args[0]], ([node.args[1]], []))
     return [node], []
 
 

@@ -83,6 +83,11 @@ class System(ABC):
             zeros &= ~leaving
         return zeros
 
+    def on_boundary(self, u: Floats, floors: Floats, sides: Floats) -> tuple[Floats, Bools]:
+        """Return u with its absent species exactly zero, and which those are. Only those below `floors` can be."""
+        absent = self.invariant_zeros(u, np.abs(u[: self.n]) < floors, sides)
+        return np.where(np.append(absent, [False] * (self.m - self.n)), 0.0, u), absent
+
     def populations(self, u: Floats, absent: Bools, sides: Floats) -> Bools:
         """Return which other variables would stay zero if they, too, were absent."""
         singles = np.eye(self.n, dtype=bool)

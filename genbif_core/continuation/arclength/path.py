@@ -85,9 +85,9 @@ class Problem(ABC):
     def point_at(self, u: Floats, tangent: Floats, s: float, error: float = 0.0) -> "Point":
         """Make a point whose position and tangent are known. Raise `Rejected` where F is not defined."""
 
-    @abstractmethod
     def identify(self, test: int, zero: "Point", arc: "Arc") -> "Event | None":
         """Return the special point at a test function's zero, or None. Raise `Rejected` if that is in doubt."""
+        return None
 
     def adapted(self, point: "Point") -> "Point":
         """Return the point in the form from which to take the next step, as on a better mesh."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import Complexes, Floats, eigenvalues_of
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.simulated import settled_orbit
@@ -117,9 +117,7 @@ def _equilibria(flow: Flow, window: Window, roots: Floats, notes: list[str]) -> 
 
 def _eigenvalues(flow: Flow, state: Floats) -> Complexes:
     """Return them by falling real part."""
-    matrix = flow.jacobian(state)
-    values = np.linalg.eigvals(matrix) if np.isfinite(matrix).all() else np.full(flow.n, np.nan)
-    return np.sort(values.astype(complex))[::-1]
+    return np.sort(eigenvalues_of(flow.jacobian(state)[None])[0])[::-1]
 
 
 def _stability(spectrum: Spectrum) -> str:

@@ -10,9 +10,8 @@ from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.space import Spaces
-from genbif_core.continuation.equilibria.between import equilibrium_between
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
-from genbif_core.continuation.equilibria.dense import problem_type
+from genbif_core.continuation.equilibria.dense import equilibrium_between, problem_type
 from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.continuation.tracing import Trace
 from genbif_core.diagrams.branches import Branch, ConnectionBranch, CycleBranch, SpecialPoint

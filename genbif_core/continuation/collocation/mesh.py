@@ -3,7 +3,8 @@
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.jit import compiled, evaluate, in_place
+from genbif_core.jit import compiled, evaluate
+from genbif_core.linalg import fastest_rate
 from genbif_core.piecewise import DEGREE, PLACES, STRIDE, WEIGHTS, slope_at, value_in
 
 # The greatest error in an interval over the defect at its end, for a polynomial of one degree more.
@@ -17,18 +18,6 @@ _SMOOTHING = 0.6
 _BISECTIONS, _ALIGNED = 36, 1e-7
 # In the arclength, a relative stretch of time has this weight against a change of the solution by its unit.
 _STRETCH_WEIGHT = 0.15
-
-
-@in_place
-def fastest_rate(values: Floats, offset: int, stride: int, n: int) -> float:
-    """Estimate the spectral radius of the n × n matrix at `offset`, independently of the variables' units."""
-    largest = 0.0
-    for i in range(n):
-        total = 0.0
-        for k in range(n):
-            total += abs(values[offset + i * stride + k] * values[offset + k * stride + i])
-        largest = max(largest, total)
-    return np.sqrt(largest)
 
 
 @compiled

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from genbif_core.arrays import TINY, Floats
-from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, distance, normalized
+from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, distance, normalized
 from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
 from genbif_core.continuation.collocation.system import BoundaryValueSystem, NewtonResult
 from genbif_core.jit import compiled
@@ -94,9 +94,6 @@ class CollocationProblem(Problem):
     def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Any]:
         """Return the test functions, their noise, and the `findings`."""
         return _NO_TESTS, _NO_TESTS, self.findings(solved, widths, units)
-
-    def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
-        return None
 
     def along(self, u: Floats, index: int = 0) -> Floats:
         """Return the unit vector of the system's parameter with this index, shape as u."""

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import IntEnum
-from itertools import islice
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from genbif_core.continuation.connections.bvp import ConnectionBVP, ConnectionBV
 from genbif_core.continuation.connections.problem import SAME_ORBIT, ConnectionProblem
 from genbif_core.continuation.connections.saddle import realness, saddle_quantity
 from genbif_core.continuation.connections.truncation import Tail, Truncation
-from genbif_core.continuation.tracing import Family, Row
+from genbif_core.continuation.tracing import Family, Row, before_growth
 from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
 
@@ -118,12 +118,10 @@ class ConnectionCurve(ConnectionProblem, Family):
         return min(longest, _MAX_SIZE_CHANGE * size / (growth + _MIN_GROWTH))
 
     def check(self, arc: Arc) -> None:
-        super().check(arc)
         departure, arrival = arc.end.local.findings
         if not (departure.meets(_ALLOWED) and arrival.meets(_ALLOWED)):
             raise Rejected
-        if not self.is_in_domain(arc.end.u):
-            raise Rejected(undefined=True)
+        super().check(arc)
 
     def adapted(self, point: Point) -> Point:
         self._steps += 1
@@ -258,13 +256,8 @@ class ConnectionCurve(ConnectionProblem, Family):
 
     def _lingers(self, rows: Sequence[Row], point: Point, stationary: float) -> bool:
         """Return whether the parameters have stood still while the time between the equilibria grew."""
-        last, scales = rows[-1], self.parameter_units(point.local.units)
-        for row in islice(reversed(rows), 1, None):
-            if distance(row.parameters, last.parameters, scales) > stationary:
-                return False
-            if row.connection and last.connection and _LONGER * row.connection.transit < last.connection.transit:
-                return True
-        return False
+        scales = self.parameter_units(point.local.units)
+        return bool(before_growth(rows, scales, stationary, _LONGER, attrgetter("connection.transit")))
 
     def seed(self, u: Floats, direction: Floats, reach: float = math.inf) -> Point:
         return self.fit_truncation(u, direction, _AIMED, reach)

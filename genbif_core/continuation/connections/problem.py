@@ -58,6 +58,7 @@ class ConnectionProblem(OrbitProblem):
     def __init__(self, bvp: ConnectionBVP, accuracy: Accuracy | None = None) -> None:
         super().__init__(bvp.space, bvp.system, accuracy or Accuracy())
         self.bvp, self.kind = bvp, bvp.orbit_type.kind
+        self.is_isolated = bvp.orbit_type.codimension == self.free
 
     def units(self, u: Floats) -> tuple[Floats, Floats]:
         """The equilibria are unknowns too, each coordinate in the unit of its variable."""
@@ -99,10 +100,6 @@ class ConnectionProblem(OrbitProblem):
             stricter = Truncation(goal.error / _ERROR_MARGIN, goal.gap / _GAP_MARGIN)
             changes = [0.0 if tail.meets(goal) else tail.missing_time(stricter) for tail in tails]
         raise Rejected
-
-    def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
-        is_isolated = self.bvp.orbit_type.codimension == self.free
-        return super().solve_adaptively(guess, self.along(guess) if is_isolated else direction, reach)
 
     def centre_coordinates(self, u: Floats, tails: tuple[Tail, Tail]) -> list[float]:
         """Return each end's place along a fold's centre manifold. It is positive on the side where the end belongs."""

@@ -118,7 +118,7 @@ class CycleCurve(LevelCurve, CycleFamily):
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         is_long = rows[-1].coefficients["period"] > _LONG * rows[0].coefficients["period"]
-        if self.is_connecting(rows, _STATIONARY) or (is_long and self.stands_still(rows, _SLOW, 2)):
+        if self.is_connecting(rows, _STATIONARY) or (is_long and self.before_growth(rows, _SLOW, 2)):
             return End.PERIOD
         if sum(len(row.orbit.widths) for row in rows if row.orbit) > _MAX_WORK:
             return End.BUDGET

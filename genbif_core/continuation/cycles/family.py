@@ -15,12 +15,12 @@ from genbif_core.continuation.cycles.floquet import exponents_along, flow_factor
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.tracing import Family, Row
+from genbif_core.continuation.tracing import Family, Row, before_growth
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
 from genbif_core.linalg import sort_falling
-from genbif_core.piecewise import STRIDE, extremes_of, values_at
+from genbif_core.piecewise import STRIDE, extremes_between, values_at
 from genbif_core.systems.expansion import Expansion
 from genbif_core.systems.spectrum import Spectrum
 
@@ -117,13 +117,11 @@ class CycleFamily(OrbitProblem, Family):
         return tests, np.array([WALL_NOISE] * len(tests))
 
     def check(self, arc: Arc) -> None:
-        super().check(arc)
         before, after = arc.start.local.findings.asymmetry, arc.end.local.findings.asymmetry
         # Past a zero of the asymmetry, the branch would run back over itself, half a period out of phase.
         if before.dot(after) < _LEAST_ASYMMETRY * before.dot(before):
             raise Rejected
-        if not self.is_in_domain(arc.end.u):
-            raise Rejected(undefined=True)
+        super().check(arc)
 
     def row(self, point: Point, kind: str = "") -> Row:
         (nodes, parameters, _), found, signs = self.system.split(point.u), point.local.findings, self.space.all_signs
@@ -179,31 +177,20 @@ class CycleFamily(OrbitProblem, Family):
         first = len(point.u) - len(point.local.widths) - self.system.q + 1
         return norm((point.tangent[first : first + self.free]) / point.scale[first : first + self.free])
 
-    def stands_still(self, rows: Sequence[Row], stationary: float, growth: float) -> bool:
-        """Whether the parameters have changed by no more than that, while the period has grown by this factor."""
-        return self._before_growth(rows, stationary, growth) is not None
-
-    def _before_growth(self, rows: Sequence[Row], stationary: float, growth: float) -> Row | None:
-        period = _period(rows[-1])
-        scales = self.window.parameter_scales(rows[-1].parameters)
-        for row in reversed(rows):
-            if norm((row.parameters - rows[-1].parameters) / scales) > stationary:
-                return None
-            if growth * _period(row) < period:
-                return row
-        return None
+    def before_growth(self, rows: Sequence[Row], stationary: float, growth: float) -> Row | None:
+        scales = np.array(self.window.parameter_scales(rows[-1].parameters))
+        return before_growth(rows, scales, stationary, growth, _period)
 
     def is_connecting(self, rows: Sequence[Row], stationary: float, growth: float = _GROWTH) -> bool:
         """Whether the cycle tends to a connection.
 
         The parameters stand still in a canard explosion, too, but there the cycle changes its size.
         """
-        if (before := self._before_growth(rows, stationary, growth)) is None:
+        if (before := self.before_growth(rows, stationary, growth)) is None:
             return False
         now, limit = rows[-1].extremes, min(_STEADY_SIZE, 3 * math.sqrt(stationary))
-        return bool((np.abs(now - before.extremes) <= limit * np.ptp(now, axis=0)).all()) and is_mostly_at_rest(
-            rows[-1]
-        )
+        is_steady = bool((np.abs(now - before.extremes) <= limit * np.ptp(now, axis=0)).all())
+        return is_steady and is_mostly_at_rest(rows[-1])
 
 
 def is_mostly_at_rest(row: Row) -> bool:
@@ -243,12 +230,9 @@ def _outline(
     nodes: Floats, signs: Floats, logarithms: Complexes, trivial: float, period: float
 ) -> tuple[Floats, Floats, Complexes]:
     """Return the first node and the extremes in the model's variables, and the Floquet exponents."""
-    state, extremes, exponents = np.empty(len(signs)), extremes_of(nodes), np.empty(len(signs), np.complex128)
+    state, exponents = np.empty(len(signs)), np.empty(len(signs), np.complex128)
     for i in range(len(signs)):
         state[i] = signs[i] * np.exp(nodes[0, i]) if signs[i] else nodes[0, i]
-        if signs[i]:
-            a, b = signs[i] * np.exp(extremes[0, i]), signs[i] * np.exp(extremes[1, i])
-            extremes[0, i], extremes[1, i] = min(a, b), max(a, b)
         logarithm = logarithms[i] if i < len(logarithms) else complex(trivial)
         exponents[i] = complex(logarithm.real / period, logarithm.imag / period)
-    return state, extremes, exponents
+    return state, extremes_between(nodes, signs, state, state), exponents

@@ -11,10 +11,9 @@ import numpy as np
 
 from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.continuation.collocation.linear import fill_stages
-from genbif_core.continuation.collocation.mesh import fastest_rate
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues, multiply
 from genbif_core.jit import compiled, evaluate, in_place
-from genbif_core.linalg import padded, solve_in_place, tableau
+from genbif_core.linalg import fastest_rate, padded, solve_in_place, tableau
 from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, POINT_ROW, RADAU, STRIDE, WEIGHTS, value_in
 
 # The size of a step is its length times the fastest rate. A Gauss step of the size _STEP is off by 2e-7 in that mode.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, finite
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.initial_guess import integrator_in, orbit_guess
@@ -52,7 +52,7 @@ def _circles(spaces: Spaces, equilibria: Sequence[Branch], parameters: Floats) -
         gaps = branch.parameters[:, 0] - parameters[0]
         for state in branch.states[:-1][gaps[:-1] * gaps[1:] < 0]:
             jacobian = field.rates_and_jacobian(np.append(state, parameters), field.free_sides)[1][:, : field.n]
-            rates, vectors = np.linalg.eig(np.nan_to_num(jacobian, posinf=0, neginf=0))
+            rates, vectors = np.linalg.eig(finite(jacobian))
             for k in np.flatnonzero(rates.imag > 0)[:_PLANES]:
                 q = np.where(np.abs(vectors[:, k]) < _ROUNDING, 0, vectors[:, k])
                 space = starts.space_of_circles(spaces, state, q, parameters)

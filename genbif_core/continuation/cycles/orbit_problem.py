@@ -1,8 +1,11 @@
 """The base of every boundary-value problem whose solution is an orbit of the model."""
 
+import math
+
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.continuation.arclength.path import Arc, Point, Rejected
 from genbif_core.continuation.collocation.problem import Accuracy, CollocationProblem
 from genbif_core.continuation.collocation.system import BoundaryValueSystem
 from genbif_core.continuation.cycles.space import Space
@@ -18,6 +21,8 @@ class OrbitProblem(CollocationProblem):
 
     # A second integral condition keeps a step from stretching the orbit in time. It is for an orbit of free duration.
     pins_stretch = False
+    # An isolated orbit has no free parameter to spare, so its solutions differ in their duration alone.
+    is_isolated = False
 
     def __init__(self, space: Space, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
         super().__init__(system, accuracy)
@@ -41,6 +46,14 @@ class OrbitProblem(CollocationProblem):
         """Return the integral phase condition, by which no step shifts the orbit in time."""
         slopes = slopes_of(self.system.split(u)[0], widths)
         return [slopes, time_weighted(slopes, widths)] if self.pins_stretch else [slopes]
+
+    def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
+        return super().solve_adaptively(guess, self.along(guess) if self.is_isolated else direction, reach)
+
+    def check(self, arc: Arc) -> None:
+        super().check(arc)
+        if not self.is_in_domain(arc.end.u):
+            raise Rejected(undefined=True)
 
     def extents(self, u: Floats, units: Floats) -> Floats:
         """Return the extent of each variable in u, divided by its unit, shape (size,)."""

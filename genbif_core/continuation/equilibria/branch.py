@@ -85,7 +85,7 @@ class EquilibriumProblem(Problem):
     def starting_at(cls, system: System, window: Window, u: Floats, sides: Floats | None = None) -> tuple[Self, Point]:
         """Return the problem for the piece through u, and its point there. Raise `Rejected` if there is none."""
         sides = system.sides_at(u) if sides is None else sides
-        u, absent = _snapped_to_boundary(system, window, u, sides)
+        u, absent = system.on_boundary(u, _ABSENT * window.typical, sides)
         problem = cls(system, window, sides, absent, system.populations(u, absent, sides))
         return problem, problem.correct(u, problem.direction_at(u), 0.0, _SEED_REACH)
 
@@ -195,7 +195,7 @@ class EquilibriumProblem(Problem):
     def _branch_point(self, near: Point, arc: Arc, reach: float) -> Event | None:
         if (u := self.branch_point_near(near, arc, reach)) is None:
             return None
-        u = _snapped_to_boundary(self.system, self.window, u, self.sides)[0]
+        u = self.system.on_boundary(u, _ABSENT * self.window.typical, self.sides)[0]
         direction = arc.interpolate((near.s - arc.start.s) / arc.length)[1]
         return Event("branch_point", self.point_at(u, direction, near.s))
 
@@ -227,12 +227,6 @@ class EquilibriumProblem(Problem):
         """Return how far the Jacobian is from having a second null vector, as a rate."""
         sizes = np.sort(np.abs(point.local.spectrum.exponents))
         return float(sizes[1]) if len(sizes) > 1 else math.inf
-
-
-def _snapped_to_boundary(system: System, window: Window, u: Floats, sides: Floats) -> tuple[Floats, Bools]:
-    """Return u with its absent species exactly zero, and which those are."""
-    absent = system.invariant_zeros(u, np.abs(u[:-1]) < _ABSENT * window.typical, sides)
-    return np.where(np.append(absent, False), 0.0, u), absent
 
 
 @compiled

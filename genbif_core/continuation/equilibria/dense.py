@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Floats, finite
 from genbif_core.continuation.arclength.corrector import Corrector
-from genbif_core.continuation.arclength.path import Arc, Point
+from genbif_core.continuation.arclength.path import Arc, Point, Rejected, norm
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.branch_points import departures, refine_branch_point
 from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
@@ -62,10 +62,25 @@ class DenseEquilibriumProblem(EquilibriumProblem):
     def is_resolved(self, point: Point) -> bool:
         """Whether another Newton step leaves the Jacobian as it is. Beside a 0/0 such as N/(N + P), it may not."""
         linear, scale = point.local.linearization, point.scale
-        step = np.linalg.lstsq(np.nan_to_num(linear.scaled, posinf=0, neginf=0), linear.residual / scale[:-1])[0]
+        step = np.linalg.lstsq(finite(linear.scaled), linear.residual / scale[:-1])[0]
         moved = self.field.rates_and_jacobian(np.where(point.u, point.u - step * scale, 0), self.sides)[1]
         return not np.abs(moved * scale / scale[:-1, None] - linear.scaled).max() > _RESOLVED * linear.rate
 
     def degeneracy(self, point: Point) -> float:
         singular = np.linalg.svd(point.local.linearization.scaled[:, :-1], compute_uv=False)
         return singular[-2] if len(singular) > 1 else math.inf
+
+
+def equilibrium_between(field: VectorField, a: Floats, b: Floats, part: float, sides: Floats) -> Floats | None:
+    """Return the equilibrium across from a + part·(b - a), or None if Newton's method leaves the chord.
+
+    a and b are neighbouring rows (state, parameter) of a finished branch, on one side of every switch.
+    """
+    scale, columns = np.maximum(np.abs(a), np.abs(b)), np.arange(field.m)
+    scale[scale == 0] = 1
+    speeds, reach = np.full(field.n, np.inf), 2 * min(part, 1 - part) * norm((b - a) / scale)
+    corrector = Corrector(field.linear_kernel, field.constants(sides), speeds, columns[:-1], columns, columns[:0])
+    try:
+        return corrector.correct(a + part * (b - a), b - a, _NO_GAUGES, scale, scale, reach)[0]
+    except Rejected:
+        return None

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import Bools, Floats, eigenvalues_of, finite
 from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.generalized.strata.cube import Cube
-from genbif_core.generalized.strata.family import Coordinate, Family, block, blocks_of, eigenvalues_of
+from genbif_core.generalized.strata.family import Coordinate, Family, block, blocks_of
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ZERO, Expr, names_in, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
@@ -108,7 +108,7 @@ class Equilibria:
         """Yield each formula that must not be negative, other than a variable, with its values at the points."""
         field, variables = self.field, [symbol(name) for name in self.model.variables]
         formulas = without_removable_poles([*field.sided(self.model.margins), *(one.test for one in field.switches)])
-        values, gradients = (np.nan_to_num(x, posinf=0, neginf=0) for x in field.edges(points, sides))
+        values, gradients = (finite(x) for x in field.edges(points, sides))
         sizes = np.vecdot(np.abs(gradients), np.abs(points)[:, None])
         # A family may lie in an edge of the domain.
         columns = np.where(np.abs(values) > _ON_EDGE * sizes, values, 0).T

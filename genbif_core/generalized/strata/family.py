@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats, diagonal_blocks, eigenvalues_of, finite
 from genbif_core.generalized.conditions import Matrix
 from genbif_core.generalized.strata.cube import Cube
 from genbif_core.model.derivatives import flat, jacobian
@@ -92,7 +92,7 @@ class Family:
         if not (count := len(self.constraints)):
             return True
         rows = self.linear_constraints.many(self.samples[:: 1 + len(self.samples) // _REGULARITY_SAMPLES])[:, count:]
-        gradients = np.nan_to_num(rows, posinf=0, neginf=0).reshape(len(rows), count, -1)
+        gradients = finite(rows).reshape(len(rows), count, -1)
         gradients /= np.abs(gradients).max(axis=2, keepdims=True) + TINY
         return bool(np.linalg.svd(gradients[..., columns], compute_uv=False)[:, -1].max() > _SINGULAR)
 
@@ -136,13 +136,6 @@ class Family:
         return values
 
 
-def eigenvalues_of(matrices: Floats) -> Complexes:
-    is_finite = np.isfinite(matrices).all(axis=(1, 2))
-    values = np.full(matrices.shape[:2], np.nan, dtype=complex)
-    values[is_finite] = np.linalg.eigvals(matrices[is_finite])
-    return values
-
-
 def without_least(values: Complexes, scores: Floats) -> Complexes:
     """Return each row without the entry whose score is the least."""
     return values[np.arange(values.shape[1]) != scores.argmin(axis=1)[:, None]].reshape(len(values), -1)
@@ -150,10 +143,8 @@ def without_least(values: Complexes, scores: Floats) -> Complexes:
 
 def blocks_of(matrix: Matrix) -> list[list[int]]:
     """Return the indices of each diagonal block of the matrix's block-triangular form."""
-    reaches = np.eye(len(matrix), dtype=bool) | [[entry is not ZERO for entry in row] for row in matrix]
-    for k in range(len(matrix)):
-        reaches |= reaches[:, [k]] & reaches[k]
-    return [np.flatnonzero(row).tolist() for row in np.unique(reaches & reaches.T, axis=0)]
+    is_nonzero = np.array([[entry is not ZERO for entry in row] for row in matrix])
+    return [indices.tolist() for indices in reversed(diagonal_blocks(is_nonzero))]
 
 
 def block(matrix: Matrix, indices: Sequence[int]) -> Matrix:

@@ -89,9 +89,6 @@ class _Path(Problem):
         scale = self.scale(u)
         return Point(u, normalized(tangent, scale), scale, s, error, tests, np.full(len(tests), _WALL_NOISE), None)
 
-    def identify(self, test: int, zero: Point, arc: Arc) -> None:
-        return None
-
     def squares(self, rows: Floats) -> Floats:
         """Return the squares of the critical frequencies at rows of unknowns, the greater first."""
         free = rows[:, self.m :]

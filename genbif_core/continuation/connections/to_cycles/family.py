@@ -100,11 +100,9 @@ class ToCycleFamily(ToCycleProblem, Family):
         return tests, np.full(len(tests), WALL_NOISE), found
 
     def check(self, arc: Arc) -> None:
-        super().check(arc)
         if min(arc.end.local.findings.stays) < 0 <= min(arc.start.local.findings.stays) and arc.length > _UNWINDING:
             raise Rejected
-        if not self.is_in_domain(arc.end.u):
-            raise Rejected(undefined=True)
+        super().check(arc)
 
     def adapted(self, point: Point) -> Point:
         with contextlib.suppress(Rejected):

@@ -137,9 +137,6 @@ class ToCycleProblem(OrbitProblem):
                 stays.append(float(np.append(0, times)[(distances > near).argmax() - 1]) * math.exp(parameters[0]))
         return Findings(limit_sets, (stays[0], stays[1]))
 
-    def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
-        return super().solve_adaptively(guess, self.along(guess, 0) if self.is_isolated else direction, reach)
-
     def wanted_changes(self, found: Findings, error: float) -> list[float]:
         """Return the time by which to lengthen each end, or if negative to cut it. It is 0 within a wide band."""
         changes = []

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats, Ints
+from genbif_core.arrays import Bools, Floats, Ints, diagonal_blocks
 from genbif_core.continuation.window import Window
 from genbif_core.model.kernel import Kernel
 from genbif_core.systems.dense import in_scale
@@ -54,19 +54,14 @@ class Plane:
 
     def on_boundary(self, z: Floats, sides: Floats) -> tuple[Floats, Bools]:
         """Return z with the variables that are absent there exactly zero, and which those are."""
-        absent = self.field.invariant_zeros(z, np.abs(z[:-2]) < _ABSENT * self.window.typical, sides)
-        return np.where(np.append(absent, [False, False]), 0.0, z), absent
+        return self.field.on_boundary(z, _ABSENT * self.window.typical, sides)
 
     def invaders(self, z: Floats, sides: Floats, absent: Bools) -> list[Ints]:
         """Return the absent variables in groups that can only appear together, as the stages of one species do."""
         generic = z + _GENERIC * self.window.scale(z) * np.append(~absent, [1, 1]) * np.sqrt(np.arange(2, len(z) + 2))
         indices = np.flatnonzero(absent)
-        feeds = (self.field.rates_and_jacobian(generic, sides)[1][np.ix_(indices, indices)] != 0) | np.eye(
-            len(indices), dtype=bool
-        )
-        for _ in range(len(indices).bit_length()):
-            feeds = feeds @ feeds
-        return list({row.tobytes(): indices[row] for row in feeds & feeds.T}.values())
+        feeds = self.field.rates_and_jacobian(generic, sides)[1][np.ix_(indices, indices)] != 0
+        return [indices[block] for block in diagonal_blocks(feeds)]
 
     def switches_at(self, z: Floats, sides: Floats) -> list[int]:
         distances = self.window.distances(*self.field.edges(z[None], sides), self.window.scale(z)[None])[0]
