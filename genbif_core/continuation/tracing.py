@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
-from genbif_core.continuation.arclength.follower import Step, StepControl
+from genbif_core.continuation.arclength.follower import Step, StepControl, Stepper
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, distance
-from genbif_core.continuation.arclength.stepper import Stepper
 from genbif_core.continuation.by_kind import monitors_along, normal_form_at
 from genbif_core.continuation.signatures import SAME, duration_in, signature, signature_scale
 from genbif_core.continuation.window import Window, exceeds

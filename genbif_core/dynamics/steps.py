@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.jit import evaluate, in_place, inlined_in_place
 from genbif_core.linalg import fastest_rate, padded, solve_in_place
 
@@ -126,7 +126,7 @@ def _dop853(work: Workspace, t: float, y: Floats, h: float, out: Floats) -> tupl
         # The last stage and the result belong to the same time, so their difference quotient estimates the Jacobian.
         rise += ((stages[END, i] - stages[END - 1, i]) * inverse) ** 2
         run += ((out[i] - argument[i]) * inverse) ** 2
-    return h * fine / np.sqrt((fine + 0.01 * coarse) * len(y) + 1e-300), h * np.sqrt(rise / (run + 1e-300))
+    return h * fine / np.sqrt((fine + 0.01 * coarse) * len(y) + TINY), h * np.sqrt(rise / (run + TINY))
 
 
 @in_place

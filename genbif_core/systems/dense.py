@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import eig
 
-from genbif_core.arrays import Complexes, Floats, Ints
+from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.jit import compiled
 from genbif_core.linalg import eigenvalues, least_singular_value, tableau, triangulate
 from genbif_core.systems.linearization import Linearization, Vector
@@ -129,7 +129,7 @@ def _bordered_determinant(jacobian: Floats, tangent: Floats, scale: Floats, rows
         for i in range(n):
             reduced[i, j] = jacobian[rows[i], column]
     for i in range(n):
-        largest = 1e-300
+        largest = TINY
         for j in range(n + 1):
             largest = max(largest, abs(reduced[i, j]))
         for j in range(n + 1):

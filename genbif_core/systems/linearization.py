@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats, Ints
+from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.systems.spectrum import Spectrum, Time
 
 # The rounding error of an eigenvalue, as a part of the Jacobian's size: some hundred machine epsilons.
 ROUNDING = 1e-13
-# The smallest multiplier that has a logarithm.
-_TINY = 1e-300
 
 Vector = Floats | Complexes
 
@@ -68,7 +66,7 @@ class Linearization(ABC):
         if self.time is Time.CONTINUOUS:
             return Spectrum(values, rates * noise_at(error))
         # A map's residual is g(x) − x, so its multipliers are 1 + λ.
-        logarithms = np.log(np.where(values == -1, _TINY, 1 + values))
+        logarithms = np.log(np.where(values == -1, TINY, 1 + values))
         order = np.lexsort((-logarithms.imag, -logarithms.real))
         return Spectrum(logarithms[order], (1 + rates[order]) * noise_at(error), Time.DISCRETE)
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from genbif_core.arrays import Floats, Ints
+from genbif_core.arrays import HUGE, TINY, Floats, Ints
 from genbif_core.continuation.arclength.path import Rejected, distance
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
@@ -20,8 +20,6 @@ STAGNATED = 1e-8
 MAX_ITERATIONS = 12
 # F counts as zero below this part of the terms that it is made of.
 AT_REST = 1e-6
-# A solution of the linear system beyond this size says that its matrix is singular.
-_DIVERGED = 1e100
 
 
 class _Status(IntEnum):
@@ -56,7 +54,7 @@ class Corrector:
         jacobian = self.values_at(u)[len(self.speeds) :].reshape(-1, len(u))[self.rows]
         matrix = (np.vstack([jacobian, *gauges, np.zeros(len(u))]) * units)[:, self.columns]
         vector = np.zeros(len(u))
-        vector[self.columns] = np.linalg.svd(matrix / np.abs(matrix).max(axis=1, keepdims=True, initial=1e-300))[2][-1]
+        vector[self.columns] = np.linalg.svd(matrix / np.abs(matrix).max(axis=1, keepdims=True, initial=TINY))[2][-1]
         return vector * units
 
     def correct(
@@ -113,7 +111,7 @@ def _iterate(
                 return _Status.UNDEFINED.value, tangent
         progress[0], progress[2] = progress[0] + 1, 0
         for i in range(n):
-            largest = 1e-300
+            largest = TINY
             for j in range(n):
                 k = columns[j]
                 if i < len(rows):
@@ -135,7 +133,7 @@ def _iterate(
             size += matrix[j, right] ** 2
             speed += (matrix[j, right + 1] * units[columns[j]] / scale[columns[j]]) ** 2
         size, speed, previous = math.sqrt(size), math.sqrt(speed), progress[1]
-        if not size + speed < _DIVERGED:
+        if not size + speed < HUGE:
             break
         is_tiny = size < CONVERGED or previous / 4 < size < STAGNATED
         if is_tiny and _is_at_rest(u, values, speeds):

@@ -12,6 +12,7 @@ from genbif_core.continuation.arclength.monitors import RESOLUTION, Monitors
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, angle
 from genbif_core.jit import compiled
 
+NATIVE = "native"
 # A step grows by at most this factor. After a rejection it shrinks, and the growth recovers by a factor with each step.
 _GROWTH, _SHRINKAGE, _RECOVERY = 4.0, 0.4, 1.5
 # A step aims at this part of the greatest turn, so that few are rejected.
@@ -38,6 +39,10 @@ class StepControl:
     resolution: float = 1e-7
     # How near to a singular wall counts as having reached it.
     touch: float = 1e-7
+
+
+# By default a follower stops within `touch` of a wall, so a point within this distance lies on the wall.
+ON_WALL = 2 * StepControl.touch
 
 
 @dataclass
@@ -201,6 +206,19 @@ class Follower:
             if test < distance and test < before.tests[wall] and before.signs[wall] > 0:
                 return wall
         return None
+
+
+class Stepper:
+    """The maker of the followers for one branch. An external backend's subclass gives followers that ask its package.
+
+    `backend` names who took the steps, and `handovers` says where and why that changed.
+    """
+
+    def __init__(self, backend: str = NATIVE) -> None:
+        self.backend, self.handovers = backend, list[str]()
+
+    def follower(self, problem: Problem, start: Point, control: StepControl) -> Follower:
+        return Follower(problem, start, control)
 
 
 @compiled

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats, eigenvalues_of
+from genbif_core.arrays import TINY, Complexes, Floats, eigenvalues_of
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.simulated import settled_orbit
@@ -161,7 +161,7 @@ def _cycle_from(spaces: Spaces, state: Floats, direction: int) -> list[LimitSet]
 
 def _cycle(orbit: Orbit, multipliers: Complexes, error: float, direction: int = 1) -> LimitSet:
     times = np.interp(np.arange(3 * len(orbit.times) - 2) / 3, np.arange(len(orbit.times)), orbit.times)
-    spectrum = Spectrum.of_multipliers(np.log(np.abs(multipliers).clip(1e-300)), error + _LEAST_ERROR, trivial=1)
+    spectrum = Spectrum.of_multipliers(np.log(np.abs(multipliers).clip(TINY)), error + _LEAST_ERROR, trivial=1)
     return LimitSet(orbit.at(times)[::direction], _stability(spectrum), multipliers, float(orbit.period))
 
 

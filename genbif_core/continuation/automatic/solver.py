@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from genbif_core.continuation.arclength.stepper import NATIVE, Stepper
+from genbif_core.continuation.arclength.follower import NATIVE, Stepper
 from genbif_core.continuation.tracing import Row
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram

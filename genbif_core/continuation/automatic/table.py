@@ -6,7 +6,7 @@ the types of solution that the point and the branch have. Searches find what sta
 
 from functools import partial
 
-from genbif_core.continuation.automatic import connection_curves, connections, curves, cycles
+from genbif_core.continuation.automatic import connections, curves, cycles
 from genbif_core.continuation.automatic.workspace import Rules, Turn, Workspace
 
 ONE_PARAMETER = Rules(
@@ -26,10 +26,10 @@ TWO_PARAMETERS = Rules(
     {
         ("equilibrium", "equilibrium"): curves.through_equilibrium,
         ("equilibrium", "cycle"): curves.of_small_cycles,
-        ("equilibrium", "connection"): connection_curves.from_bogdanov_takens,
+        ("equilibrium", "connection"): curves.from_bogdanov_takens,
         ("cycle", "cycle"): curves.through_cycle,
-        ("connection", "connection"): connection_curves.through_connection,
-        ("connection to a cycle", "connection to a cycle"): connection_curves.through_connection_to_cycle,
+        ("connection", "connection"): curves.through_connection,
+        ("connection to a cycle", "connection to a cycle"): curves.through_connection_to_cycle,
     }
 )
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.continuation.arclength.follower import StepControl
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Point, Rejected, norm
 from genbif_core.continuation.collocation.problem import Accuracy
@@ -197,7 +197,7 @@ def is_mostly_at_rest(row: Row) -> bool:
     """Whether the cycle spends much of its time all but at rest."""
     orbit = row.orbit
     assert orbit
-    states = orbit.states[::STRIDE] / (np.ptp(row.extremes, axis=0) + 1e-300)
+    states = orbit.states[::STRIDE] / (np.ptp(row.extremes, axis=0) + TINY)
     speeds = np.abs(np.diff(states, axis=0)).max(axis=1) / orbit.widths
     # A spiral into a saddle-focus is still brisk where it is already small.
     is_near = np.abs(states[1:] - states[speeds.argmin()]).max(axis=1) < _NEAR_REST

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.continuation.arclength.corrector import CONVERGED
 from genbif_core.continuation.arclength.path import norm
 from genbif_core.systems.field import VectorField
@@ -55,7 +55,7 @@ def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: 
                 [np.zeros((1, m)), left[None], np.zeros((1, 1))],
             ]
         )
-        weights = 1 / np.abs(matrix).max(axis=1, initial=1e-300)
+        weights = 1 / np.abs(matrix).max(axis=1, initial=TINY)
         change = np.linalg.lstsq(matrix * weights[:, None], -residual * weights, rcond=_RANK_OF_SYSTEM)[0]
         solved = np.abs(left @ jacobian).max() <= _NULL_RESIDUAL * size and abs(left @ f) <= _RATE_RESIDUAL * size
         if solved and norm(change[:m]) < CONVERGED:

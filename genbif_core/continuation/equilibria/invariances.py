@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.errors import ComputationError
 from genbif_core.model.expression import in_order, names_in
 from genbif_core.model.specific import Model
@@ -39,7 +39,7 @@ def refuse_conserved(field: VectorField, low: float, high: float) -> None:
     if len(f) < field.n + _LEAST_EXTRA_POINTS:
         return
     for axis in (1, 0, 1):
-        f = f / np.abs(f).max(axis=axis, keepdims=True, initial=1e-300)
+        f = f / np.abs(f).max(axis=axis, keepdims=True, initial=TINY)
     singular, right = np.linalg.svd(f, full_matrices=False)[1:]
     if singular[-1] <= _DEPENDENT * singular[0]:
         names = [name for name, weight in zip(field.names, right[-1], strict=False) if abs(weight) > _LEAST_WEIGHT]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import TINY, Bools, Floats
 from genbif_core.continuation.window import Window
 from genbif_core.jit import compiled, evaluate, in_place
 from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
@@ -103,7 +103,7 @@ def _iterate(
         is_converged, size = size < _CONVERGED and iteration >= transient, size * abs(factor)
         # A step that turns back without shrinking has overshot: halve the trust radius, as bisection would.
         radius = last_size / 2 if turn < 0 and size > last_size / 2 else min(_LARGEST_TRUST, _TRUST_GROWTH * radius)
-        factor, last_size = factor * min(1.0, radius / max(size, 1e-300)), min(size, radius)
+        factor, last_size = factor * min(1.0, radius / max(size, TINY)), min(size, radius)
         for i in range(m):
             retreat[i], last[i] = u[i], factor * change[i]
             u[i] = u[i] * np.exp(last[i]) if per_capita[i] else u[i] + last[i] * scale[i]

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats
+from genbif_core.arrays import TINY, Bools, Floats
 from genbif_core.continuation.equilibria.multistart import Starts, converge
 from genbif_core.continuation.window import Window
 from genbif_core.systems.field import VectorField
@@ -73,7 +73,7 @@ def _are_cancellations(field: VectorField, roots: Floats, sizes: Floats) -> Bool
     far = roots[are_false]
     jacobians = np.nan_to_num(field.rates_and_jacobians(far)[1][:, :, :-1] * (np.abs(far[:, None, :-1]) + sizes))
     for axis in (2, 1):
-        jacobians /= np.abs(jacobians).max(axis=axis, keepdims=True) + 1e-300
+        jacobians /= np.abs(jacobians).max(axis=axis, keepdims=True) + TINY
     are_false[are_false] = np.linalg.svd(jacobians, compute_uv=False)[:, -1] < _ZERO
     return are_false
 

@@ -8,9 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.arclength.follower import Follower, Step, StepControl
+from genbif_core.continuation.arclength.follower import ON_WALL, Follower, Step, StepControl, Stepper
 from genbif_core.continuation.arclength.path import Arc, Point, Rejected, distance
-from genbif_core.continuation.arclength.stepper import Stepper
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.window import exceeds
 from genbif_core.diagrams.ends import End
@@ -18,8 +17,6 @@ from genbif_core.unfinished import keep
 
 # Ordinary branches take some hundred steps. One that takes more winds or creeps without end.
 MAX_STEPS = 5000
-# A wall is reached within this distance: twice the follower's `touch`.
-_ON_WALL = 2e-7
 # The last row before a 0/0 is dropped only if the one before is this near, so that the branch gets no shorter.
 _BESIDE_END = 1e-4
 # In so many steps a seed leaves the zero of a test function, unless that function is zero all along the branch.
@@ -184,14 +181,14 @@ class _HalfBranch:
     def _at_wall(self, step: Step) -> End | None:
         """Return why the branch ends at this wall, or None after turning the corner of a switch."""
         layout, corner = self.problem.layout, step.arc.end
-        if step.wall in self.problem.ends_of_range or corner.tests[:2].min() < _ON_WALL:
+        if step.wall in self.problem.ends_of_range or corner.tests[:2].min() < ON_WALL:
             return End.RANGE
         switches = self._switches_at(step.arc)
         if not switches:
             return End.DOMAIN
         before = self.problem
         if not self._turn_corner(corner, switches):
-            return End.DOMAIN if np.any(corner.tests[layout.domain] < _ON_WALL) else End.SWITCH
+            return End.DOMAIN if np.any(corner.tests[layout.domain] < ON_WALL) else End.SWITCH
         remark = before.system.describe_switch(switches[0])
         if corner.tangent[-1] * self.start.tangent[-1] < 0:
             remark += "; the branch turns back"
@@ -207,7 +204,7 @@ class _HalfBranch:
         earlier = corner.u - _BEHIND * corner.tangent
         tests = np.abs(problem.system.edges(np.array([earlier, corner.u]), problem.sides)[0])
         falling = (tests[1] <= tests[0] + _SWITCH_NOISE)[problem.system.margins :]
-        return np.flatnonzero(falling & (np.abs(corner.tests[problem.layout.switches]) < _ON_WALL)).tolist()
+        return np.flatnonzero(falling & (np.abs(corner.tests[problem.layout.switches]) < ON_WALL)).tolist()
 
     def _turn_corner(self, corner: Point, switches: list[int]) -> bool:
         """Start the next piece: flip switches until a direction leads into the sides that they are held on."""

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.equilibria.curves.family import Curve
 from genbif_core.continuation.equilibria.dense import DenseEquilibriumProblem
@@ -19,8 +19,6 @@ from genbif_core.systems.field import VectorField
 _WIDER = 3
 # A sum of two eigenvalues counts as at least this part of the fastest rate, so that zeros cannot decide a unit of time.
 _SLOWEST = 1e-4
-# This keeps a divisor, or the argument of a logarithm, from being zero.
-TINY = 1e-300
 
 
 class Adapter(ABC):

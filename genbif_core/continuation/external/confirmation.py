@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.arclength.stepper import NATIVE
+from genbif_core.continuation.arclength.follower import NATIVE
 from genbif_core.continuation.signatures import signature, signature_of, signature_scale
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.abilities import Abilities, relative_difference, tolerance_of

@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from genbif_core.continuation.arclength.follower import Follower, Step, StepControl
+from genbif_core.continuation.arclength.follower import NATIVE, Follower, Step, StepControl, Stepper
 from genbif_core.continuation.arclength.path import Point, Problem, Rejected, distance
-from genbif_core.continuation.arclength.stepper import NATIVE, Stepper
 from genbif_core.continuation.connections.curve import ConnectionCurve
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.equilibria.curves.family import Curve

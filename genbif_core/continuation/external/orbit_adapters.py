@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.curve import ConnectionCurve
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.space import LOG_PERIOD, Space
-from genbif_core.continuation.external.adapters import TINY, Adapter, length_along
+from genbif_core.continuation.external.adapters import Adapter, length_along
 from genbif_core.continuation.external.confirmation import ReportedPoint
 from genbif_core.continuation.external.package import Equations, Solution, StepRequest
 from genbif_core.continuation.external.scaling import DIFFERENCE_STEP, Scaling, scaled

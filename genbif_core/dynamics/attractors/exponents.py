@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.dynamics.attractors.matching import recurs
 from genbif_core.dynamics.attractors.omega_limit import OmegaLimit, settle, settle_on_attractor
 from genbif_core.dynamics.attractors.spectrum import SIGNIFICANT, LyapunovSpectrum
@@ -64,12 +64,12 @@ def _measure(flow: ParametrizedFlow, limit: OmegaLimit, time: float, count: int,
         segment = trajectory.run_tangents(vectors, time, _MAX_STEPS, windows, limit.is_stiff)
     if segment.stop is not Stop.TIME:
         return None
-    sums, means = segment.windows.sum(axis=0), segment.windows[:, 3:] / segment.windows[:, :1].clip(1e-300)
+    sums, means = segment.windows.sum(axis=0), segment.windows[:, 3:] / segment.windows[:, :1].clip(TINY)
     fast_error, divergence, *exponents = sums[1:] / sums[0]
     # Windows that overlap by half share a sixth of their variance with each neighbour.
     errors = means.std(axis=0, ddof=1) * np.sqrt(4 / 3 / windows) if windows > 1 else np.full(count, np.inf)
     # In a logarithm, the decline of a population would pass for a zero exponent.
-    spans = np.abs(np.diff(np.log(np.abs(limit.box).clip(1e-300)), axis=0))[0]
+    spans = np.abs(np.diff(np.log(np.abs(limit.box).clip(TINY)), axis=0))[0]
     drift = (np.abs(segment.state - first) - 2 * spans)[trajectory.is_logarithm].max(initial=0)
     is_fast = np.array(exponents) * limit.mean_step < -UNRESOLVED
     errors += (_STEP_ERROR * flow.tolerance * segment.steps + drift) / time + fast_error * is_fast

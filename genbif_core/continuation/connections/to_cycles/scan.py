@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats, Ints
+from genbif_core.arrays import TINY, Bools, Floats, Ints
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.saddle import ARRIVING
 from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet
@@ -50,7 +50,7 @@ class Shot(NamedTuple):
     @property
     def nearest_return(self) -> float:
         """The least distance, as a part of the greatest before it."""
-        return float((self.distances / np.maximum.accumulate(self.distances).clip(1e-300, _FAR)).min())
+        return float((self.distances / np.maximum.accumulate(self.distances).clip(TINY, _FAR)).min())
 
 
 class Bracket(NamedTuple):

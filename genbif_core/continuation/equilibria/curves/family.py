@@ -15,10 +15,9 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.arclength.corrector import Corrector
-from genbif_core.continuation.arclength.follower import Step, StepControl
+from genbif_core.continuation.arclength.follower import ON_WALL, Step, StepControl
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, normalized
-from genbif_core.continuation.equilibria.curves.plane import ON_EDGE, Plane
-from genbif_core.continuation.equilibria.curves.points import describe
+from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
@@ -170,7 +169,7 @@ class Curve(Family):
 
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
         # Models are often degenerate on the edge of a range, as where a rate is zero.
-        if zero.tests[:_RANGES].min() < ON_EDGE:
+        if zero.tests[:_RANGES].min() < ON_WALL:
             return None
         if test < self.walls:
             return self._at_wall(test, zero, arc)
@@ -215,7 +214,7 @@ class Curve(Family):
     def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
         corner, wall = step.arc.end, step.wall
         assert wall is not None
-        if wall < _RANGES or corner.tests[:_RANGES].min() < ON_EDGE:
+        if wall < _RANGES or corner.tests[:_RANGES].min() < ON_WALL:
             return End.RANGE
         if (switch := self._switch_of(wall)) < 0:
             return End.DOMAIN
@@ -223,7 +222,7 @@ class Curve(Family):
         other = copy.copy(self)
         other.hold(np.where(np.arange(len(self.sides)) == switch, -self.sides, self.sides))
         with contextlib.suppress(Rejected):
-            start = other.start(corner.u[: self.m], reach=10 * ON_EDGE)
+            start = other.start(corner.u[: self.m], reach=10 * ON_WALL)
             gradient = self.field.edges(start.u[None, : self.m], other.sides)[1][0, wall - _RANGES]
             is_inward = other.sides[switch] * (gradient @ start.tangent[: self.m]) > 0
             return other, start if is_inward else other.reversed(start)
@@ -239,6 +238,6 @@ class Curve(Family):
         if not kind:
             return Row(z[-2:], z[:-2], np.array([z[:-2], z[:-2]]), eigenvalues, spectrum.coefficients)
         z = self.window.rounded(self.plane.on_boundary(z, self.sides)[0])
-        details, remark = describe(self.plane, kind, z, self.sides, np.append(spectrum.critical, spectrum.others))
+        details, remark = self.plane.describe(kind, z, self.sides, np.append(spectrum.critical, spectrum.others))
         extremes = np.array([z[:-2], z[:-2]])
         return Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)

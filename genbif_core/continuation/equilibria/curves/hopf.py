@@ -7,12 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
-from genbif_core.continuation.arclength.follower import Step
+from genbif_core.continuation.arclength.follower import ON_WALL, Step
 from genbif_core.continuation.arclength.path import Point, Rejected, norm
 from genbif_core.continuation.equilibria.curves.family import Curve, Examined
 from genbif_core.continuation.equilibria.curves.measures import examine_hopf
-from genbif_core.continuation.equilibria.curves.plane import ON_EDGE, Plane
-from genbif_core.continuation.equilibria.curves.points import kind_of_double_zero
+from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.continuation.tracing import Family
 from genbif_core.diagrams.ends import End
 from genbif_core.model.derivatives import along, flat, jacobian
@@ -111,11 +110,11 @@ class HopfCurve(Curve):
 
     def kind_at_wall(self, wall: int, zero: Point) -> str:
         if zero.tests[self.walls - 1] < _ZERO_FREQUENCY:
-            return kind_of_double_zero(self.plane, zero.u[: self.m], self.sides)
+            return self.plane.kind_of_double_zero(zero.u[: self.m], self.sides)
         return "zero_hopf" if self.dies_out(zero) else super().kind_at_wall(wall, zero)
 
     def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
-        if step.wall == self.walls - 1 and step.arc.end.tests[:4].min() > ON_EDGE:
+        if step.wall == self.walls - 1 and step.arc.end.tests[:4].min() > ON_WALL:
             is_generic = self.kind_at_wall(step.wall, step.arc.end) == "bogdanov_takens"
             return End.BOGDANOV_TAKENS if is_generic else End.DOMAIN
         return super().at_wall(step)

@@ -4,21 +4,25 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Floats, Ints, diagonal_blocks
+from genbif_core.arrays import Bools, Complexes, Floats, Ints, diagonal_blocks
+from genbif_core.continuation.arclength.follower import ON_WALL
+from genbif_core.continuation.by_kind import normal_form_at
 from genbif_core.continuation.window import Window
+from genbif_core.diagrams.kinds import kind_named
 from genbif_core.model.kernel import Kernel
 from genbif_core.systems.dense import in_scale
+from genbif_core.systems.expansion import Expansion
 from genbif_core.systems.field import VectorField
 from genbif_core.systems.linearization import ROUNDING
 
 # A located point is singular to rounding error, or to its square root where an eigenvalue is double.
 _SINGULAR = 1e-6
-# A point lies on an edge within this distance: twice the follower's `touch`.
-ON_EDGE = 2e-7
 # A variable below this part of its typical size may be an absent species.
 _ABSENT = 1e-9
 # A point that is moved by about this much shows which entries of the Jacobian are zero by structure.
 _GENERIC = 1e-4
+# A pair of eigenvalues lies on the imaginary axis if its real part is below this part of its frequency.
+_IMAGINARY = 1e-7
 
 
 class Plane:
@@ -65,5 +69,27 @@ class Plane:
 
     def switches_at(self, z: Floats, sides: Floats) -> list[int]:
         distances = self.window.distances(*self.field.edges(z[None], sides), self.window.scale(z)[None])[0]
-        is_near = (np.abs(distances) < ON_EDGE) & (self.field.edge_signs(sides) != 0)
+        is_near = (np.abs(distances) < ON_WALL) & (self.field.edge_signs(sides) != 0)
         return np.flatnonzero(is_near[self.field.margins :]).tolist()
+
+    def kind_of_double_zero(self, z: Floats, sides: Floats) -> str:
+        """Two zero eigenvalues make a Bogdanov–Takens point, unless one of them is only an absent species' growth rate."""
+        z, absent = self.on_boundary(z, sides)
+        blocks = [np.flatnonzero(~absent), *self.invaders(z, sides, absent)]
+        return "branch_point" if sum(self.is_singular(z, sides, block) for block in blocks) > 1 else "bogdanov_takens"
+
+    def describe(self, kind: str, z: Floats, sides: Floats, eigenvalues: Complexes) -> tuple[dict[str, float], str]:
+        """Return the coefficients and the remark of a point on a curve."""
+        if kind == "branch_point":
+            return {}, "a curve of branch points meets another curve"
+        around = Expansion(self.field, z, sides, self.window.scale(z), eigenvalues)
+        if kind == "switch":
+            switches = "; ".join(map(self.field.describe_switch, self.switches_at(z, sides)))
+            is_hopf = np.any(np.abs(eigenvalues.real) < _IMAGINARY * eigenvalues.imag)
+            return {"omega": around.frequencies[0]} if is_hopf else {}, f"a curve meets the {switches or 'switch'}"
+        coefficients, remark = normal_form_at(kind, around)
+        if "fold" in kind_named(kind).curves and self.is_singular(
+            z, sides, np.arange(self.field.n), in_parameters=True
+        ):
+            remark = "on a curve of branch points"
+        return coefficients, remark

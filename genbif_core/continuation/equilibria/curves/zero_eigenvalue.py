@@ -10,7 +10,6 @@ from genbif_core.continuation.arclength.path import Point, Rejected, norm
 from genbif_core.continuation.equilibria.curves.family import Curve, Examined
 from genbif_core.continuation.equilibria.curves.measures import deflated, fold_coefficient, outside_range, pole_remover
 from genbif_core.continuation.equilibria.curves.plane import Plane
-from genbif_core.continuation.equilibria.curves.points import kind_of_double_zero
 from genbif_core.linalg import eigenvalues
 from genbif_core.model.derivatives import along, jacobian
 from genbif_core.model.expression import Expr, symbol, total
@@ -53,7 +52,7 @@ class _ZeroEigenvalue(Curve):
         return Examined(_ZERO, others, rate, {})
 
     def kind_where(self, crossing: Crossing, z: Floats) -> str:
-        return "zero_hopf" if crossing is Crossing.HOPF else kind_of_double_zero(self.plane, z, self.sides)
+        return "zero_hopf" if crossing is Crossing.HOPF else self.plane.kind_of_double_zero(z, self.sides)
 
 
 class FoldCurve(_ZeroEigenvalue):
