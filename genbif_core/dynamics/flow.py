@@ -74,9 +74,8 @@ class Flow:
         """Return why no orbit can start from the state, or an empty text if one can."""
         if self.has_left(state, _ROUNDING * np.abs(state)):
             return "is outside the model's domain"
-        return (
-            "" if np.isfinite(self._plain.rates(state, self.values)).all() else "is where the formulas are not defined"
-        )
+        is_defined = np.isfinite(self._plain.rates(state, self.values)).all()
+        return "" if is_defined else "is where the formulas are not defined"
 
     def describe(self, state: Floats) -> str:
         pairs = [f"{name} = {value:.6g}" for name, value in zip(self.names, state, strict=True)]

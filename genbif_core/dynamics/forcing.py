@@ -44,9 +44,8 @@ def _changes(model: Model, tests: Sequence[Expr], stairs: Sequence[Expr], first:
     """Return tiny intervals that hold every change of a test's sign or of a stair, by bisection with bounds."""
     boxes, fixed = np.array([[first, last]]), {x: (float(value), float(value)) for x, value in model.parameters.items()}
     for _ in range(_BISECTIONS):
-        boxes = boxes[
-            _may_change(tests, stairs, fixed | dict.fromkeys(model.time, (boxes[:, 0], boxes[:, 1])), len(boxes))
-        ]
+        ranges = fixed | dict.fromkeys(model.time, (boxes[:, 0], boxes[:, 1]))
+        boxes = boxes[_may_change(tests, stairs, ranges, len(boxes))]
         if len(boxes) > _MAX_SWITCHES:
             raise ComputationError(f"the forcing switches more than {_MAX_SWITCHES} times; ask for a shorter time")
         middles = boxes.mean(axis=1)

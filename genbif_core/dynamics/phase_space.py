@@ -104,9 +104,8 @@ class _Trajectories:
                 size = np.maximum(size, may_roam * np.abs(orbit.state - start))
                 gap = float(np.linalg.norm((orbit.state - rows[-1]) / size))
                 if gap > _FINE:
-                    rows += list(
-                        orbit.at(np.linspace(before, now, min(_MAX_ROWS_PER_STEP, int(gap / _FINE)) + 2)[1:-1])
-                    )
+                    between = min(_MAX_ROWS_PER_STEP, int(gap / _FINE))
+                    rows += list(orbit.at(np.linspace(before, now, between + 2)[1:-1]))
                 before = now
                 if gap > _FINEST or now == time:
                     left -= gap

@@ -25,9 +25,8 @@ SLIDING_NOTE = (
 def with_ramps(model: Model, states: Floats) -> Model | None:
     """Return the model with ramps that suit an orbit's states, shape (k, n); or None if it has no jump in them."""
     moves, names = depending_on(model.equations, model.variables), list(model.variables)
-    tests = list(
-        dict.fromkeys(x.args[0] for x in moves if x.op == "if" and x.args[0] in moves and not is_equality(x.args[0]))
-    )
+    conditions = dict.fromkeys(node.args[0] for node in moves if node.op == "if")
+    tests = [test for test in conditions if test in moves and not is_equality(test)]
     if not tests:
         return None
     kernel = Kernel([*tests, *flat(jacobian(tests, names))], names, [*model.parameters, *model.time])

@@ -38,9 +38,8 @@ class VectorField(System):
         self.linear_kernel = self.with_gradients(self.equations)
         self._rates = self.kernel(self.equations)
         self._taylor_terms: dict[int, Kernel] = {}
-        self.edge_kernel = self.with_gradients(
-            without_removable_poles([*self.sided(model.margins), *(switch.test for switch in self.switches)])
-        )
+        edges = [*self.sided(model.margins), *(switch.test for switch in self.switches)]
+        self.edge_kernel = self.with_gradients(without_removable_poles(edges))
 
     def sided(self, formulas: Sequence[Expr]) -> list[Expr]:
         """Hold other formulas of the model on the same sides of the switches that they share with the equations."""
@@ -65,9 +64,9 @@ class VectorField(System):
         values = self.linear_kernel(u, self.constants(sides))
         return values[: self.n], values[self.n :].reshape(self.n, self.m)
 
-    def rates_and_jacobians(self, points: Floats, sides: Floats | None = None) -> tuple[Floats, Floats]:
+    def rates_and_jacobians(self, points: Floats) -> tuple[Floats, Floats]:
         """Return F, shape (k, n), and ∂F/∂u, shape (k, n, m), at k points."""
-        values = self.linear_kernel.many(points, self.constants(self.free_sides if sides is None else sides))
+        values = self.linear_kernel.many(points, self.constants(self.free_sides))
         return values[:, : self.n], values[:, self.n :].reshape(-1, self.n, self.m)
 
     def edges(self, points: Floats, sides: Floats) -> tuple[Floats, Floats]:

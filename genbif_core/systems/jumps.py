@@ -34,9 +34,8 @@ def jump_in(model: Model, varied: Collection[str] = ()) -> str:
     random = np.random.default_rng(0)
     own = np.array([(model.variables | model.parameters)[name] or 1.0 for name in field.names])
     points = own * random.uniform(0.5, 1.5, (_PROBES, field.m))
-    points[:, : field.n] *= 10 ** random.uniform(-1.5, 1.5, (_PROBES, 1)) * np.where(
-        random.random((_PROBES, field.n)) < 0.2, -1, 1
-    )
+    factors = 10 ** random.uniform(-1.5, 1.5, (_PROBES, 1))
+    points[:, : field.n] *= factors * np.where(random.random((_PROBES, field.n)) < 0.2, -1, 1)
     for index, switch in enumerate(field.switches):
         if switch.op == "if" and switch.original.args[0] in moves and _jumps(field, index, points):
             return field.describe_switch(index)
@@ -50,9 +49,8 @@ def _jumps(field: VectorField, index: int, starts: Floats) -> bool:
     scales = np.abs(starts) * (np.arange(field.m) < field.n)
     for _ in range(60):
         values, gradients = field.edges(u, free)
-        direction = (
-            gradients[:, edge] * scales / np.linalg.norm(gradients[:, edge] * scales, axis=1, keepdims=True) * scales
-        )
+        normals = gradients[:, edge] * scales
+        direction = normals / np.linalg.norm(normals, axis=1, keepdims=True) * scales
         step = values[:, edge] / (gradients[:, edge] * direction).sum(axis=1)
         u -= np.clip(step, -100, 100)[:, None] * direction
     is_inside = ~(field.edges(u, free)[0][:, : len(field.model.margins)] < -1e-9 * scales.max()).any(axis=1)

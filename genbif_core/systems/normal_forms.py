@@ -46,9 +46,8 @@ def hopf_coefficients(around: Expansion, omega: float, q: Complexes, count: int 
                     right = right - (lower * c.real + 1j * mode * c.imag) * harmonics[lower][mode]
             if mode == 1:
                 harmonics[order][1], resonant = around.bordered(1j * omega, q, right)
-                size = size or abs(resonant) + float(
-                    np.linalg.norm(right / around.scale) / np.linalg.norm(q / around.scale)
-                )
+                forced = np.linalg.norm(right / around.scale) / np.linalg.norm(q / around.scale)
+                size = size or abs(resonant) + float(forced)
             else:
                 harmonics[order][mode] = around.linearization.solve_resolvent(1j * mode * omega, right)
         if order % 2:

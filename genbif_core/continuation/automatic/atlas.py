@@ -277,9 +277,8 @@ class Atlas:
             is_plain[row], spacings[row] = end in (End.BUDGET, End.STALLED), 0
         absent = ~np.any(branch.extremes, axis=(0, 1))
         old = self.known(branch.kind, absent)
-        self._known[_key(branch.kind, absent)] = Known(
-            np.vstack([old.signatures, rows[is_plain]]), np.append(old.spacings, spacings[is_plain])
-        )
+        signatures = np.vstack([old.signatures, rows[is_plain]])
+        self._known[_key(branch.kind, absent)] = Known(signatures, np.append(old.spacings, spacings[is_plain]))
 
 
 def _uncertain_span(branch: CycleBranch) -> str:

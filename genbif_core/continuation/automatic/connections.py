@@ -76,9 +76,8 @@ def end_cycles(work: Workspace) -> None:
     for (found, _), side in itertools.product(work.atlas.traces, (0, 1)):
         row, end, period = found.rows[-side], found.ends[side], found.rows[-side].coefficients["period"]
         has_grown = period > _GROWTH * found.rows[side - 1].coefficients["period"]
-        if found.limits[side].tried or not (
-            end is End.PERIOD or (end in _GAVE_UP and has_grown and is_mostly_at_rest(row))
-        ):
+        is_growing = end is End.PERIOD or (end in _GAVE_UP and has_grown and is_mostly_at_rest(row))
+        if found.limits[side].tried or not is_growing:
             continue
         try:
             rows = limits_of(work.bvps, row)

@@ -133,11 +133,8 @@ def through_connection_to_cycle(work: Workspace, origin: Origin) -> Iterator[Sou
 
 
 def _seeds_to_cycle(work: Workspace, origin: Origin) -> Iterator[Seed]:
-    orbit, parameters, is_drawn = (
-        origin.point.connection,
-        origin.parameters,
-        partial(_is_drawn, work.atlas, origin.point.kind),
-    )
+    orbit, parameters = origin.point.connection, origin.parameters
+    is_drawn = partial(_is_drawn, work.atlas, origin.point.kind)
     if not (orbit and orbit.target_cycle):
         raise Rejected
     if is_drawn(parameters, orbit):
@@ -155,12 +152,8 @@ def _seeds_to_cycle(work: Workspace, origin: Origin) -> Iterator[Seed]:
     # The curve may be parallel to either axis, so each parameter in turn is held.
     for held in (2, 1):
         with contextlib.suppress(Rejected):
-            yield Seed(
-                curve,
-                curve.fit_truncation(
-                    curve.solve_adaptively(u, curve.along(u, held), _STORED_REACH), ROUGH, _RECUT_REACH
-                ),
-            )
+            point = curve.solve_adaptively(u, curve.along(u, held), _STORED_REACH)
+            yield Seed(curve, curve.fit_truncation(point, ROUGH, _RECUT_REACH))
             return
     raise Rejected
 

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -95,9 +96,7 @@ def at_ends(work: Workspace, seed: Seed, branch: Trace) -> Iterator[Source[Seed]
                 simpler = starts.first_turn(row.orbit, 2)
             else:
                 kept = np.abs(row.extremes).max(axis=0) > _TRACE * work.atlas.window.typical
-                simpler = Orbit(
-                    row.orbit.period, row.orbit.widths, row.orbit.nodes * kept, row.orbit.signs * kept + 0.0
-                )
+                simpler = replace(row.orbit, nodes=row.orbit.nodes * kept, signs=row.orbit.signs * kept + 0.0)
             start = starts.beside(*starts.from_orbit(work.spaces, simpler, row.parameters))
             yield from seeds_from(work, [start], None, max(0, seed.depth - 1))
 

@@ -14,7 +14,7 @@ from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
 from genbif_core.continuation.window import Window
-from genbif_core.diagrams.diagram import Branch, Diagram, End, SpecialPoint
+from genbif_core.diagrams.diagram import Diagram, End, SpecialPoint
 from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import ComputationError
 from genbif_core.model.specific import Model
@@ -132,15 +132,11 @@ def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> It
             continue
         yield whole
         scan = whole.credited
-        stalls = [f"Branch {k} is incomplete." for k, branch in enumerate(scan.branches) if _has_stalled(branch)]
-        notes += [f"{title}: {note}" for note in (*stalls, *scan.notes)]
+        stalled = (k for k, one in enumerate(scan.branches) if one.kind == "equilibrium" and End.STALLED in one.ends)
+        notes += [f"{title}: Branch {k} is incomplete." for k in stalled] + [f"{title}: {note}" for note in scan.notes]
     if len(failures) == len(vary):
         raise ComputationError(" ".join(failures))
     notes += failures
-
-
-def _has_stalled(branch: Branch) -> bool:
-    return branch.kind == "equilibrium" and End.STALLED in branch.ends
 
 
 def _more_origins(model: Model, vary: Ranges) -> list[SpecialPoint]:
@@ -149,9 +145,8 @@ def _more_origins(model: Model, vary: Ranges) -> list[SpecialPoint]:
     for name, other in zip(vary, reversed(list(vary)), strict=True):
         for value in np.interp(_NEAR_EDGES, (0, 1), vary[other]):
             with contextlib.suppress(ComputationError):
-                scan = _scan(
-                    model.with_values({other: value}), name, vary[name], Scope(cycles=False), NATIVE_SOLVER
-                ).diagram
+                held = model.with_values({other: value})
+                scan = _scan(held, name, vary[name], Scope(cycles=False), NATIVE_SOLVER).diagram
                 origins += [_with_both(point, scan, vary) for point in scan.points]
     return origins
 

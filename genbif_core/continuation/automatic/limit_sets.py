@@ -55,9 +55,7 @@ def limit_sets(
     field, notes = within_one_period(_idle_field(flow.model, 1), 0, 1)
     roots, window = find_equilibria(field, 0, 1)
     equilibria = _equilibria(flow, window, roots[:, :-1], notes)
-    cycles = [
-        _cycle(point.orbit, np.array(point.multipliers), 0.0) for point in known if point.orbit and point.multipliers
-    ]
+    cycles = [_cycle(one.orbit, np.array(one.multipliers), 0.0) for one in known if one.orbit and one.multipliers]
     for direction in (1, -1) if flow.n == 2 else (1,):
         spaces = Spaces(_idle_field(flow.model, direction), window)
         for state in _starting_states(flow, window, guesses, equilibria):
@@ -91,9 +89,8 @@ def _equilibria(flow: Flow, window: Window, roots: Floats, notes: list[str]) -> 
     roots = roots[np.argsort(np.count_nonzero(roots, axis=1), kind="stable")]
     roots = roots[(np.abs(roots) < window.bound).all(axis=1)]
     # A root beside a pole may be none once it is rounded.
-    roots = roots[
-        ~np.any(np.abs(flow.rates(roots)) > _FALSE_ROOT * (window.speeds + window.rates * np.abs(roots)), axis=1)
-    ]
+    usual_rates = window.speeds + window.rates * np.abs(roots)
+    roots = roots[~np.any(np.abs(flow.rates(roots)) > _FALSE_ROOT * usual_rates, axis=1)]
     sizes = np.maximum(window.typical, np.abs(list(flow.model.variables.values())))
     while len(roots) and len(found) <= _MAX_EQUILIBRIA:
         state, eigenvalues = roots[0], _eigenvalues(flow, roots[0])
@@ -146,11 +143,8 @@ def _cycle_from(spaces: Spaces, state: Floats, direction: int) -> list[LimitSet]
         if rough is not None:
             problem, point = starts.from_orbit(spaces, rough, _IDLE)
             row = problem.row(point)
-            if (
-                row.orbit
-                and problem.is_in_domain(point.u)
-                and np.any(np.ptp(row.extremes, axis=0) > _SMALLEST_CYCLE * spaces.window.typical)
-            ):
+            is_moving = np.any(np.ptp(row.extremes, axis=0) > _SMALLEST_CYCLE * spaces.window.typical)
+            if row.orbit and is_moving and problem.is_in_domain(point.u):
                 multipliers = multipliers_of(direction * row.eigenvalues * row.orbit.period)
                 cycle = _cycle(row.orbit, multipliers, row.error, direction)
                 # Around a centre every orbit is closed, and a chaotic one comes close to countless saddle cycles.

@@ -158,6 +158,5 @@ def _workspace(base: Diagram, model: Model) -> Workspace:
     windows = [find_equilibria(VectorField(model, [name]), *ends)[1] for name, ends in base.vary.items()]
     window = Window.joining(windows, tuple(base.vary.values()))
     rules = TWO_PARAMETERS if len(base.vary) == 2 else ONE_PARAMETER
-    return Workspace(
-        Atlas(base, window), Spaces(VectorField(model, list(base.vary)), window), rules, Scope(), goes_on=False
-    )
+    spaces = Spaces(VectorField(model, list(base.vary)), window)
+    return Workspace(Atlas(base, window), spaces, rules, Scope(), goes_on=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Floats
+from genbif_core.arrays import TINY, Floats, finite
 from genbif_core.continuation.arclength.corrector import CONVERGED
 from genbif_core.continuation.arclength.path import norm
 from genbif_core.systems.field import VectorField
@@ -42,10 +42,8 @@ def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: 
     f, jacobian = _scaled(field, sides, u, scale)
     left = np.linalg.svd(jacobian)[0][:, -1]
     for _ in range(_ITERATIONS):
-        curvature = _curvature(field, sides, u, scale, left)
-        if not np.isfinite(curvature).all():
-            # A term such as x^1.5 has no second derivative at zero. The first ones must then decide alone.
-            curvature = np.where(np.isfinite(curvature), curvature, 0.0)
+        # A term such as x^1.5 has no second derivative at zero. The first ones must then decide alone.
+        curvature = finite(_curvature(field, sides, u, scale, left))
         size = np.abs(left) @ np.abs(jacobian).max(axis=1) + np.abs(curvature).max()
         residual = np.concatenate([f + gap * left, left @ jacobian, [(left @ left - 1) / 2]])
         matrix = np.block(
@@ -71,7 +69,7 @@ def departures(field: VectorField, sides: Floats, u: Floats, scale: Floats) -> l
     """Return directions in which to look for branches from the branch point u, each of length 1 in `scale`."""
     left, singular, right = np.linalg.svd(_scaled(field, sides, u, scale)[1])
     curvature = _curvature(field, sides, u, scale, left[:, -1])
-    size = max(singular[0], np.abs(curvature[np.isfinite(curvature)]).max(initial=0.0))
+    size = max(singular[0], np.abs(finite(curvature)).max())
     null = right[min(field.n - 1, np.count_nonzero(singular > _RANK_OF_JACOBIAN * size)) :]
     form = null @ curvature @ null.T if np.isfinite(curvature).all() else np.zeros((len(null), len(null)))
     return [scale * direction for direction in branching_directions(null, form)]

@@ -97,9 +97,8 @@ def _undecided(branch: Branch, window: Window) -> str:
 
 def _distinct_points(traces: Sequence[EquilibriumTrace]) -> list[Sample]:
     """List each special point once, without the echoes that rounding error makes around a branch point."""
-    rate = float(
-        np.median([sample.point.local.linearization.rate for trace in traces for sample in trace.samples] or [0])
-    )
+    rates = [sample.point.local.linearization.rate for trace in traces for sample in trace.samples]
+    rate = float(np.median(rates or [0]))
     marked = [sample for trace in traces for sample in _marked(trace)]
     found = [(sample, sample.problem.degeneracy(sample.point) / rate if rate else 1.0) for sample in marked]
     found.sort(key=lambda pair: (pair[0].kind != "branch_point", pair[1]))

@@ -126,9 +126,8 @@ class _Search:
         for attempt in range(_DRAWS):
             spread = self.random.choice(_SPREADS, (count, 1)) / max(1, np.log(n))
             decades = spread * (self.random.normal(size=(count, n)) + self.random.normal(size=(count, 1))) / 1.4
-            flips = self.random.random((count, n)) < self.random.choice(
-                list(_FLIPS), (count, 1), p=list(_FLIPS.values())
-            )
+            draws = self.random.random((count, n))
+            flips = draws < self.random.choice(list(_FLIPS), (count, 1), p=list(_FLIPS.values()))
             states = centre * np.exp(decades) * np.where(flips & (attempt < _DRAWS_WITH_FLIPS), -1, 1)
             u[~done] = np.column_stack([states, parameters])[~done]
             done = _inside(self.field, window, u)

@@ -77,9 +77,8 @@ class EquilibriumAdapter(Adapter):
     def request(self, start: Point) -> tuple[StepRequest, Scaling]:
         m, local = self.field.m, start.local
         if self.kind == "equilibrium":
-            scaling = Scaling(
-                start.u, start.scale, 1 / _middle_rate(local.spectrum.exponents, local.linearization.rate or 1.0)
-            )
+            rate = _middle_rate(local.spectrum.exponents, local.linearization.rate or 1.0)
+            scaling = Scaling(start.u, start.scale, 1 / rate)
         else:
             scaling = Scaling(start.u[:m], _WIDER * start.scale[:m], 1 / (local.rate or 1.0))
         here, ahead = self._solution(start.u), self._solution(start.u + DIFFERENCE_STEP * start.tangent)

@@ -146,10 +146,8 @@ class ConnectionCoordinates:
 
     def request(self, here: Solution, ahead: Solution) -> tuple[StepRequest, Scaling]:
         units = np.append(self.space.units(here.states, 0)[0], self.space.window.parameter_scales(here.parameters))
-        scaling, orbit_type = (
-            Scaling(np.append(here.equilibria[0], here.parameters), units, here.period),
-            self.bvp.orbit_type,
-        )
+        scaling = Scaling(np.append(here.equilibria[0], here.parameters), units, here.period)
+        orbit_type = self.bvp.orbit_type
         request = scaling.request(orbit_type.kind, self.equations, list(self.space.constants.values()), here, ahead)
         return replace(request, dimensions=(orbit_type.leaving, orbit_type.arriving)), scaling
 

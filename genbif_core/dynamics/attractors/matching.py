@@ -47,9 +47,8 @@ def recurs(later: OmegaLimit, earlier: OmegaLimit, sizes: Floats, slack: float =
     own, known = later.turn_states / scale, earlier.turn_states / scale
     if len(known) < _FEWEST_POINTS:
         return False
-    return bool(
-        np.quantile(_gaps(own, known), _RECURRING) < _RECURRENCE_GAP * np.median(_gaps(known, known, 1)) + slack
-    )
+    spacing = np.median(_gaps(known, known, 1))
+    return bool(np.quantile(_gaps(own, known), _RECURRING) < _RECURRENCE_GAP * spacing + slack)
 
 
 def is_continued(before: OmegaLimit, after: OmegaLimit, sizes: Floats) -> bool:

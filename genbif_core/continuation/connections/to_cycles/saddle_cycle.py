@@ -92,10 +92,8 @@ class CycleLimitSet(LimitSet):
                 vectors = -vectors
             self._like[side], sizes = vectors[0], np.append(0, growths.cumsum()) - growths.sum() * times
             rows, turned = np.column_stack([vectors, sizes - sizes.max()]), [self.sign] * len(self.units) + [1]
-            self._functions[side] = (
-                np.concatenate([times[-2:-1] - 1, times, times[1:2] + 1]),
-                np.vstack([rows[-2] * turned, rows, rows[1] * turned]),
-            )
+            wrapped = np.concatenate([times[-2:-1] - 1, times, times[1:2] + 1])
+            self._functions[side] = wrapped, np.vstack([rows[-2] * turned, rows, rows[1] * turned])
         return interpolated(*self._functions[side], phases)
 
     def nearest_phase(self, nodes: Floats, within: float = math.inf) -> tuple[Floats, Floats, Floats]:

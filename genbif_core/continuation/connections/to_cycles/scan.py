@@ -92,11 +92,8 @@ def brackets(launch: Launch, samples: int, turns: int) -> list[Bracket]:
         best = dips[returns[dips + 1].argsort()][: samples // _ONE_IN]
         pairs = {k + side for k in best.tolist() for side in (-1, 0)}
         places = [(shots[k].place + shots[k + 1].place) / 2 for k in sorted(pairs) if 0 <= k < len(shots) - 1]
-    found = (
-        one
-        for low, high in itertools.pairwise(shots)
-        for one in itertools.islice(_brackets_between(low, high, target.sign), _PER_PAIR)
-    )
+    between = (_brackets_between(low, high, target.sign) for low, high in itertools.pairwise(shots))
+    found = (one for pair in between for one in itertools.islice(pair, _PER_PAIR))
     return sorted(found, key=lambda bracket: bracket.first)
 
 

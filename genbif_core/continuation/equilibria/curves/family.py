@@ -154,9 +154,8 @@ class Curve(Family):
         tests = np.array([*self.window.range_distances(u[: self.m]), *[0.0] * len(self.edge_signs), *own, *others])
         edges = self.field.edge_kernel.address, self.corrector.constants, self.edge_signs
         wall_distances(*edges, u, scale[: self.m], tests[_RANGES:])
-        noise = np.array(
-            [WALL_NOISE + blur] * self.walls + [_COEFFICIENT_NOISE * blur * size] + [blur * spectrum.rate] * len(others)
-        )
+        of_eigenvalues = [blur * spectrum.rate] * len(others)
+        noise = np.array([WALL_NOISE + blur] * self.walls + [_COEFFICIENT_NOISE * blur * size] + of_eigenvalues)
         if not math.isfinite(own[-1] + size):
             tests[self.walls], noise[self.walls] = 0.0, math.inf
         if not math.isfinite(spectrum.rate):
@@ -175,11 +174,8 @@ class Curve(Family):
             return self._at_wall(test, zero, arc)
         others = zero.local.others
         # The coefficient is multiplied by the eigenvalue that gives it a pole, and so may vanish with that.
-        if (
-            test == self.walls
-            and len(others)
-            and np.abs(others).min() < _VANISHED * np.abs(arc.start.local.others).min()
-        ):
+        is_at_pole = len(others) and np.abs(others).min() < _VANISHED * np.abs(arc.start.local.others).min()
+        if test == self.walls and is_at_pole:
             return None
         if not arc.vanishes(test, zero):
             raise Rejected

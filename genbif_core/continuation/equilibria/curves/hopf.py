@@ -98,10 +98,8 @@ class HopfCurve(Curve):
 
     def examine(self, u: Floats, scale: Floats, values: Floats) -> tuple[Examined, list[float], float]:
         (scaled, rate), omega = self.plane.jacobian(u[: self.m], self.sides, scale), cmath.sqrt(u[-1])
-        forms = np.empty(len(self._forms.outputs))
-        others, l1, wall, coefficient, size = examine_hopf(
-            self._forms.address, self.corrector.constants, forms, scaled, u, scale, omega
-        )
+        kernel = self._forms.address, self.corrector.constants, np.empty(len(self._forms.outputs))
+        others, l1, wall, coefficient, size = examine_hopf(*kernel, scaled, u, scale, omega)
         spectrum = Examined(np.array([1j * omega, -1j * omega]), others, rate, {"omega": omega.real, "l1": l1})
         return spectrum, [wall, coefficient], size
 
