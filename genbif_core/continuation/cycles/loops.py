@@ -14,7 +14,7 @@ from genbif_core.continuation.cycles.simulated import starting_states
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import Branch
 from genbif_core.diagrams.orbit import Orbit
-from genbif_core.systems.spectrum import Spectrum
+from genbif_core.systems.spectrum import Spectrum, Time
 
 _PARTS = (0.13, 0.52, 0.89)  # Cycles are sought at these parts of the range, which avoid round values.
 # At each, so many orbits are followed for at most so many turns and steps. A loop has at most so many turns.
@@ -40,7 +40,8 @@ def closed_loops(spaces: Spaces, equilibria: Sequence[Branch]) -> list[tuple[Orb
                 problem, seed = starts.from_orbit(spaces, loop, parameters)
                 row = problem.row(seed)
                 is_inner = (np.abs(row.extremes).max(axis=0) > _VANISHING * window.typical)[~problem.absent].all()
-                if row.orbit and is_inner and Spectrum(seed.local.findings.within, np.array(_NEUTRAL)).signs.all():
+                spectrum = Spectrum(seed.local.findings.within, np.array(_NEUTRAL), Time.DISCRETE)
+                if row.orbit and is_inner and spectrum.signs.all():
                     found.append((row.orbit, parameters, (problem, seed)))
     return sorted(found, key=lambda triple: triple[0].period)
 

@@ -73,7 +73,7 @@ class Plane:
         return np.flatnonzero(is_near[self.field.margins :]).tolist()
 
     def kind_of_double_zero(self, z: Floats, sides: Floats) -> str:
-        """Two zero eigenvalues make a Bogdanov–Takens point, unless one of them is only an absent species' growth rate."""
+        """Two zero eigenvalues make a Bogdanov–Takens point, unless one is only an absent species' growth rate."""
         z, absent = self.on_boundary(z, sides)
         blocks = [np.flatnonzero(~absent), *self.invaders(z, sides, absent)]
         return "branch_point" if sum(self.is_singular(z, sides, block) for block in blocks) > 1 else "bogdanov_takens"
@@ -88,8 +88,7 @@ class Plane:
             is_hopf = np.any(np.abs(eigenvalues.real) < _IMAGINARY * eigenvalues.imag)
             return {"omega": around.frequencies[0]} if is_hopf else {}, f"a curve meets the {switches or 'switch'}"
         coefficients, remark = normal_form_at(kind, around)
-        if "fold" in kind_named(kind).curves and self.is_singular(
-            z, sides, np.arange(self.field.n), in_parameters=True
-        ):
+        every = np.arange(self.field.n)
+        if "fold" in kind_named(kind).curves and self.is_singular(z, sides, every, in_parameters=True):
             remark = "on a curve of branch points"
         return coefficients, remark
