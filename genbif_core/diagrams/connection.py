@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.diagrams.orbit import Orbit, packed, unpacked
 
 _CYCLES = ("source_cycle", "target_cycle")
+# An orbit has left an end once some variable is this part of its span away from it.
+_LEFT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +70,14 @@ class Connection:
     @property
     def transit(self) -> float:
         """The time from leaving the source's neighbourhood to reaching the target's, whatever the cut."""
-        states, sizes = self.states, 0.1 * np.ptp(self.extremes, axis=0)
+        states, sizes = self.states, _LEFT * np.ptp(self.extremes, axis=0)
         left, arriving = ((np.abs(states - end) > sizes).any(axis=1) for end in (self.source, self.target))
         return float(self.times[::-1][arriving[::-1].argmax()] - self.times[left.argmax()])
 
     @property
     def length(self) -> float:
         """In units of its own extent. It tells an orbit with two loops from the one with a single loop beside it."""
-        steps = np.diff(self.states, axis=0) / (np.ptp(self.extremes, axis=0) + 1e-300)
+        steps = np.diff(self.states, axis=0) / (np.ptp(self.extremes, axis=0) + TINY)
         return float(np.linalg.norm(steps, axis=1).sum())
 
 

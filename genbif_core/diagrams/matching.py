@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.diagrams.abilities import Abilities, relative_difference, tolerance_of
 from genbif_core.diagrams.branches import Rejection, SpecialPoint
 from genbif_core.diagrams.diagram import Diagram
 
 # Points are one if they are nearer than this part of the ranges, and this part of the states' and periods' sizes.
 _NEAR_PARAMETERS, _NEAR_STATES = 0.02, 0.1
+# A variable's size is this quantile of it over the diagram, so that an unbounded branch does not count.
+_SIZE_QUANTILE = 0.9
 
 
 class Finding(NamedTuple):
@@ -76,7 +78,7 @@ def _groups(diagrams: Mapping[str, Diagram]) -> list[dict[str, SpecialPoint]]:
     for name, diagram in diagrams.items():
         widths = np.array([high - low for low, high in diagram.vary.values()])
         sizes = np.abs(np.vstack([np.zeros(len(diagram.model.variables)), *(one.states for one in diagram.branches)]))
-        sizes = np.quantile(sizes, 0.9, axis=0) + 1e-300
+        sizes = np.quantile(sizes, _SIZE_QUANTILE, axis=0) + TINY
         pairs = [
             (_distance(next(iter(group.values())), point, widths, sizes), k, index)
             for k, group in enumerate(groups)

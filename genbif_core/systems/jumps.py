@@ -14,7 +14,14 @@ from genbif_core.model.expression import depending_on
 from genbif_core.model.specific import Model
 from genbif_core.systems.field import VectorField
 
-_PROBES = 60
+# So many points are drawn: values within these factors and the state within so many decades, this part negative.
+_PROBES, _FACTORS, _DECADES, _NEGATIVE = 60, (0.5, 1.5), 1.5, 0.2
+# Newton's method gets so many steps to the switch, none longer than this, and has arrived below the last length.
+_ITERATIONS, _LONGEST_STEP, _ARRIVED = 60, 100, 1e-13
+# A point may lie this part of the scale outside the domain, for rounding.
+_OUTSIDE = 1e-9
+# A continuous change across the switch shrinks between these two widths. A jump below the last part does no harm.
+_NARROW, _WIDE, _HARMLESS = 1e-12, 1e-7, 1e-7
 
 
 def refuse_jumps(model: Model, varied: Collection[str]) -> None:
@@ -26,17 +33,16 @@ def refuse_jumps(model: Model, varied: Collection[str]) -> None:
 
 
 def jump_in(model: Model, varied: Collection[str] = ()) -> str:
-    """Which switch in the state has a jump, for some values of the varied parameters. Empty if none has."""
+    """Name a switch in the state that has a jump for some values of the varied parameters, if there is one."""
     moves = depending_on(model.equations, model.variables)
     if not any(node.op == "if" and node.args[0] in moves for node in moves):
         return ""
     field = VectorField(model, [name for name in varied if name in model.parameters])
     random = np.random.default_rng(0)
     own = np.array([(model.variables | model.parameters)[name] or 1.0 for name in field.names])
-    points = own * random.uniform(0.5, 1.5, (_PROBES, field.m))
-    points[:, : field.n] *= 10 ** random.uniform(-1.5, 1.5, (_PROBES, 1)) * np.where(
-        random.random((_PROBES, field.n)) < 0.2, -1, 1
-    )
+    points = own * random.uniform(*_FACTORS, (_PROBES, field.m))
+    factors = 10 ** random.uniform(-_DECADES, _DECADES, (_PROBES, 1))
+    points[:, : field.n] *= factors * np.where(random.random((_PROBES, field.n)) < _NEGATIVE, -1, 1)
     for index, switch in enumerate(field.switches):
         if switch.op == "if" and switch.original.args[0] in moves and _jumps(field, index, points):
             return field.describe_switch(index)
@@ -46,22 +52,20 @@ def jump_in(model: Model, varied: Collection[str] = ()) -> str:
 @np.errstate(all="ignore")
 def _jumps(field: VectorField, index: int, starts: Floats) -> bool:
     """Newton's method takes the points to the switch. The rates there are compared just before and behind it."""
-    edge, u, free = len(field.model.margins) + index, starts.copy(), field.free_sides
+    edge, u, free = field.margins + index, starts.copy(), field.free_sides
     scales = np.abs(starts) * (np.arange(field.m) < field.n)
-    for _ in range(60):
+    for _ in range(_ITERATIONS):
         values, gradients = field.edges(u, free)
-        direction = (
-            gradients[:, edge] * scales / np.linalg.norm(gradients[:, edge] * scales, axis=1, keepdims=True) * scales
-        )
+        normals = gradients[:, edge] * scales
+        direction = normals / np.linalg.norm(normals, axis=1, keepdims=True) * scales
         step = values[:, edge] / (gradients[:, edge] * direction).sum(axis=1)
-        u -= np.clip(step, -100, 100)[:, None] * direction
-    is_inside = ~(field.edges(u, free)[0][:, : len(field.model.margins)] < -1e-9 * scales.max()).any(axis=1)
+        u -= np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)[:, None] * direction
+    is_inside = ~(field.edges(u, free)[0][:, : field.margins] < -_OUTSIDE * scales.max()).any(axis=1)
 
     def change(width: float) -> tuple[Floats, Floats]:
         a, b = (field.rates_and_jacobians(u + sign * width * direction)[0] for sign in (1, -1))
         return np.abs(a - b), np.abs(a) + np.abs(b)
 
-    (narrow, size), (wide, _) = change(1e-12), change(1e-7)
-    # A continuous change shrinks with the width. One below the rounding errors does no harm.
-    is_jump = (narrow > 0.5 * wide) & (narrow > 1e-7 * size)
-    return bool(is_jump[is_inside & (np.abs(step) < 1e-13)].any())
+    (narrow, size), (wide, _) = change(_NARROW), change(_WIDE)
+    is_jump = (narrow > wide / 2) & (narrow > _HARMLESS * size)
+    return bool(is_jump[is_inside & (np.abs(step) < _ARRIVED)].any())

@@ -6,19 +6,20 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from genbif_core.arrays import TINY
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.cycles import seeds_from
 from genbif_core.continuation.automatic.pipeline import Source
 from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
 from genbif_core.continuation.connections.long_cycles import Unconfirmed, cycle_near_homoclinic, limits_of
 from genbif_core.continuation.connections.manifolds import ManifoldSearch
-from genbif_core.continuation.connections.shots import Shooter, stretches_of
+from genbif_core.continuation.connections.shots import Shooter
 from genbif_core.continuation.connections.spirals import spiral_connections
+from genbif_core.continuation.connections.stretches import saddles
 from genbif_core.continuation.cycles.family import is_mostly_at_rest
 from genbif_core.continuation.tracing import Row, Seed
 from genbif_core.diagrams.branches import Limit
 from genbif_core.diagrams.connection import Connection
-from genbif_core.diagrams.diagram import with_bifurcations_only
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.kinds import kind_named
 
@@ -40,9 +41,7 @@ def by_shooting(work: Workspace) -> None:
     """Add the connections that the saddles' one-dimensional manifolds lead to, and queue what follows from them."""
     end_cycles(work)
     _log.info("shooting along the saddles' manifolds, to find other connections")
-    atlas = work.atlas
-    branches = [branch for branch in with_bifurcations_only(atlas.base) if branch.kind == "equilibrium"]
-    stretches = [one for branch in branches for one in stretches_of(branch)]
+    atlas, stretches = work.atlas, saddles(work.atlas.base)
     search, count = ManifoldSearch(Shooter(work.bvps), stretches), len(atlas.points)
     for fold in [point for point in atlas.points if point.kind == "fold"]:
         _add(work, search.through_fold(fold))
@@ -78,9 +77,8 @@ def end_cycles(work: Workspace) -> None:
     for (found, _), side in itertools.product(work.atlas.traces, (0, 1)):
         row, end, period = found.rows[-side], found.ends[side], found.rows[-side].coefficients["period"]
         has_grown = period > _GROWTH * found.rows[side - 1].coefficients["period"]
-        if found.limits[side].tried or not (
-            end is End.PERIOD or (end in _GAVE_UP and has_grown and is_mostly_at_rest(row))
-        ):
+        is_growing = end is End.PERIOD or (end in _GAVE_UP and has_grown and is_mostly_at_rest(row))
+        if found.limits[side].tried or not is_growing:
             continue
         try:
             rows = limits_of(work.bvps, row)
@@ -122,7 +120,7 @@ def _shadows(simple: Connection, other: Connection) -> bool:
     Infinitely many of those crowd round a homoclinic orbit of a saddle-focus. Where the parameter does not tell them
     apart, the simplest stands for all.
     """
-    sizes = np.ptp(other.extremes, axis=0) + 1e-300
+    sizes = np.ptp(other.extremes, axis=0) + TINY
     margins = (simple.extremes - other.extremes) * [[1], [-1]] / sizes
     ends = np.array([simple.source - other.source, simple.target - other.target]) / sizes
     # A manifold of one dimension has two halves, and the mirror image of an orbit may fill the same box.

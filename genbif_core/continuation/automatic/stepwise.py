@@ -14,7 +14,7 @@ from genbif_core.continuation.automatic.equilibria import branches_through
 from genbif_core.continuation.automatic.table import ONE_PARAMETER, TWO_PARAMETERS
 from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
 from genbif_core.continuation.automatic.workspace import Origin, Workspace
-from genbif_core.continuation.connections.to_cycles.stretches import holding, saddle_cycles, saddle_points
+from genbif_core.continuation.connections.stretches import holding, saddle_cycles, saddle_points
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.simulated import settled_orbit
@@ -160,6 +160,5 @@ def _workspace(base: Diagram, model: Model) -> Workspace:
     windows = [find_equilibria(VectorField(model, [name]), *ends)[1] for name, ends in base.vary.items()]
     window = Window.joining(windows, tuple(base.vary.values()))
     rules = TWO_PARAMETERS if len(base.vary) == 2 else ONE_PARAMETER
-    return Workspace(
-        Atlas(base, window), Spaces(VectorField(model, list(base.vary)), window), rules, Scope(), goes_on=False
-    )
+    spaces = Spaces(VectorField(model, list(base.vary)), window)
+    return Workspace(Atlas(base, window), spaces, rules, Scope(), goes_on=False)

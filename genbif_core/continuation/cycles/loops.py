@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, finite
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.initial_guess import integrator_in, orbit_guess
@@ -14,6 +14,7 @@ from genbif_core.continuation.cycles.simulated import starting_states
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import Branch
 from genbif_core.diagrams.orbit import Orbit
+from genbif_core.systems.spectrum import Spectrum, Time
 
 _PARTS = (0.13, 0.52, 0.89)  # Cycles are sought at these parts of the range, which avoid round values.
 # At each, so many orbits are followed for at most so many turns and steps. A loop has at most so many turns.
@@ -39,7 +40,8 @@ def closed_loops(spaces: Spaces, equilibria: Sequence[Branch]) -> list[tuple[Orb
                 problem, seed = starts.from_orbit(spaces, loop, parameters)
                 row = problem.row(seed)
                 is_inner = (np.abs(row.extremes).max(axis=0) > _VANISHING * window.typical)[~problem.absent].all()
-                if row.orbit and is_inner and np.abs(seed.local.findings.within.real).min() > _NEUTRAL:
+                spectrum = Spectrum(seed.local.findings.within, np.array(_NEUTRAL), Time.DISCRETE)
+                if row.orbit and is_inner and spectrum.signs.all():
                     found.append((row.orbit, parameters, (problem, seed)))
     return sorted(found, key=lambda triple: triple[0].period)
 
@@ -51,7 +53,7 @@ def _circles(spaces: Spaces, equilibria: Sequence[Branch], parameters: Floats) -
         gaps = branch.parameters[:, 0] - parameters[0]
         for state in branch.states[:-1][gaps[:-1] * gaps[1:] < 0]:
             jacobian = field.rates_and_jacobian(np.append(state, parameters), field.free_sides)[1][:, : field.n]
-            rates, vectors = np.linalg.eig(np.nan_to_num(jacobian, posinf=0, neginf=0))
+            rates, vectors = np.linalg.eig(finite(jacobian))
             for k in np.flatnonzero(rates.imag > 0)[:_PLANES]:
                 q = np.where(np.abs(vectors[:, k]) < _ROUNDING, 0, vectors[:, k])
                 space = starts.space_of_circles(spaces, state, q, parameters)

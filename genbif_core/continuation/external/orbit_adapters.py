@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.curve import ConnectionCurve
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.space import LOG_PERIOD, Space
-from genbif_core.continuation.external.adapters import TINY, Adapter, length_along
+from genbif_core.continuation.external.adapters import Adapter, length_along
 from genbif_core.continuation.external.confirmation import ReportedPoint
 from genbif_core.continuation.external.package import Equations, Solution, StepRequest
 from genbif_core.continuation.external.scaling import DIFFERENCE_STEP, Scaling, scaled
@@ -146,10 +146,8 @@ class ConnectionCoordinates:
 
     def request(self, here: Solution, ahead: Solution) -> tuple[StepRequest, Scaling]:
         units = np.append(self.space.units(here.states, 0)[0], self.space.window.parameter_scales(here.parameters))
-        scaling, orbit_type = (
-            Scaling(np.append(here.equilibria[0], here.parameters), units, here.period),
-            self.bvp.orbit_type,
-        )
+        scaling = Scaling(np.append(here.equilibria[0], here.parameters), units, here.period)
+        orbit_type = self.bvp.orbit_type
         request = scaling.request(orbit_type.kind, self.equations, list(self.space.constants.values()), here, ahead)
         return replace(request, dimensions=(orbit_type.leaving, orbit_type.arriving)), scaling
 

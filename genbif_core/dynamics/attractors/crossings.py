@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from genbif_core.arrays import TINY
 from genbif_core.dynamics.attractors.omega_limit import settle, settle_on_attractor
 from genbif_core.dynamics.attractors.return_map import ReturnMap
 from genbif_core.dynamics.attractors.trajectory import ParametrizedFlow, Trajectory
@@ -32,7 +33,7 @@ def return_map(model: Model, event: Expr, section: str, variable: str | None, co
 
     def collected() -> ReturnMap:
         times, states = rows[:count, 0], rows[:count, 1:]
-        spreads = np.ptp(states, axis=0) / (np.ptp(limit.box, axis=0) + 1e-300)
+        spreads = np.ptp(states, axis=0) / (np.ptp(limit.box, axis=0) + TINY)
         return ReturnMap(model, section, variable or flow.names[spreads.argmax()], times, states, notes)
 
     keep(lambda: collected() if len(rows) > 1 else None)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import TINY, Floats
 from genbif_core.dynamics.attractors.stored import ArrayResult
 from genbif_core.dynamics.simulation import timed_rows
 from genbif_core.store.files import Row
@@ -43,7 +43,7 @@ class ReturnMap(ArrayResult):
     @property
     def widest(self) -> tuple[str, str]:
         """The two variables that vary most on the section, for their size."""
-        spreads = np.ptp(self.states, axis=0) / (np.abs(self.states).max(axis=0) + 1e-300)
+        spreads = np.ptp(self.states, axis=0) / (np.abs(self.states).max(axis=0) + TINY)
         first, second = (list(self.model.variables)[k] for k in sorted(spreads.argsort()[-2:]))
         return first, second
 
