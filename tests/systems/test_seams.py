@@ -134,7 +134,7 @@ class Rod(System):
 
 
 def test_a_sparse_system_has_its_pitchfork_and_both_branches():
-    n = 60
+    n = 30
     (trivial, buckled), points = followed(Rod(n), 0.5, 1.1, [0] * n + [0.7])
     critical = (2 * (n + 1) / np.pi * np.sin(np.pi / (2 * n + 2))) ** 2
     assert places(points) == [("branch_point", critical)]
