@@ -223,3 +223,10 @@ def assert_study_is_refused(cli, text, line, cause):
     assert result.stderr.startswith(f"error: study.yaml, line {line}: ")
     assert cause in result.stderr.splitlines()[0]
     assert not Path("results").exists()
+
+
+def install_entry_points(site, **modules):
+    """Make a folder look as if a package with these plugins were installed in it."""
+    (about := site / "mine-1.dist-info").mkdir(parents=True)
+    (about / "METADATA").write_text("Name: mine\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[genbif]\n" + "".join(f"{k} = {v}\n" for k, v in modules.items()))

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 
 import pytest
-from support import assert_points, manual_blocks
+from support import assert_points, install_entry_points, manual_blocks
 
 import genbif_core as genbif
 from genbif_core import Backend, End, Model, ModelFormat, hookimpl
@@ -59,9 +59,7 @@ def test_a_stalled_branch_is_a_failure_that_keeps_the_diagram(plugin, cli):
 
 
 def test_the_manuals_stage_runs_in_a_study_beside_a_broken_plugin(here, monkeypatch):
-    (here / "site" / "mine-1.dist-info").mkdir(parents=True)
-    (here / "site" / "mine-1.dist-info" / "METADATA").write_text("Name: mine\nVersion: 1\n")
-    (here / "site" / "mine-1.dist-info" / "entry_points.txt").write_text("[genbif]\nmine = my_module\nbad = nowhere\n")
+    install_entry_points(here / "site", mine="my_module", bad="nowhere")
     (here / "site" / "my_module.py").write_text(
         next(x for x in manual_blocks("docs/plugins.md", "python") if "StableOnly" in x)
     )

@@ -15,7 +15,7 @@ from typing import Annotated, Any, Literal
 import pytest
 from processes import genbif_command
 from pydantic import Field
-from support import manual_blocks
+from support import install_entry_points, manual_blocks
 
 import genbif_core as genbif
 from genbif_core import Result, Schema, Stage, hookimpl
@@ -31,9 +31,7 @@ def block_with(language, text):
 @pytest.fixture
 def installed(here, monkeypatch):
     """The manual's two modules, installed as a package. Returns a function that runs a command in a new process."""
-    (about := here / "site/mine-1.dist-info").mkdir(parents=True)
-    (about / "METADATA").write_text("Name: mine\nVersion: 1\n")
-    (about / "entry_points.txt").write_text("[genbif]\npulse = my_pulse\nstable = my_module\n")
+    install_entry_points(here / "site", pulse="my_pulse", stable="my_module")
     (here / "site/my_pulse.py").write_text(block_with("python", "class Pulse"))
     (here / "site/my_module.py").write_text(block_with("python", "class StableOnly"))
     monkeypatch.setenv("PYTHONPATH", "site")

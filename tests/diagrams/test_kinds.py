@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from processes import genbif_command
-from support import manual_blocks
+from support import install_entry_points, manual_blocks
 
 import genbif_core as genbif
 from genbif_core.diagrams.kinds import kind_named
@@ -42,9 +42,7 @@ def places(diagram):
 
 
 def test_the_recipe_for_a_new_kind_of_point(here, monkeypatch):
-    (about := here / "site/mine-1.dist-info").mkdir(parents=True)
-    (about / "METADATA").write_text("Name: mine\nVersion: 1\n")
-    (about / "entry_points.txt").write_text("[genbif]\nfocus = my_focus\n")
+    install_entry_points(here / "site", focus="my_focus")
     (here / "site/my_focus.py").write_text(manual_blocks("docs/architecture.md", "python")[0])
     monkeypatch.setenv("PYTHONPATH", str(here / "site"))
     command = genbif_command(*shlex.split(manual_blocks("docs/architecture.md", "sh")[0])[1:], "--json", "--out=out")

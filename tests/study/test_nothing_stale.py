@@ -11,7 +11,7 @@ from importlib import metadata
 import psutil
 import pytest
 from processes import PATIENCE, genbif_command, is_alive, started, wait_until
-from support import ROOT
+from support import ROOT, install_entry_points
 
 import genbif_core as genbif
 from genbif_core.study.request import Request
@@ -113,9 +113,7 @@ def test_jobs_end_with_their_run_and_what_they_had_is_never_taken_for_finished(h
 
 
 def test_a_change_to_a_plugins_code_reruns_what_it_touches(here, monkeypatch):
-    (about := here / "site/mine-1.dist-info").mkdir(parents=True)
-    (about / "METADATA").write_text("Name: mine\nVersion: 1\n")
-    (about / "entry_points.txt").write_text("[genbif]\nmine = my_module\n")
+    install_entry_points(here / "site", mine="my_module")
     (here / "site/my_module.py").write_text(PLUGIN)
     (here / "site/my_factor.py").write_text("FACTOR = 3\n")
     (here / "study.yaml").write_text(STUDY.replace("figures:", "  plain: {stage: plain}\nfigures:"))

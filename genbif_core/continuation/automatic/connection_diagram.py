@@ -10,7 +10,7 @@ from genbif_core.continuation.automatic.diagram import Scan, follow_from, plane_
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.automatic.table import ONE_PARAMETER
 from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
-from genbif_core.continuation.automatic.workspace import Turn, Workspace
+from genbif_core.continuation.automatic.workspace import Priority, Workspace
 from genbif_core.continuation.connections.stretches import saddle_cycles
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import SpecialPoint
@@ -51,7 +51,7 @@ def _scan(model: Model, name: str, ends: tuple[float, float], effort: Effort) ->
         work.start_at(point)
     work.pipeline.run()
     work.goes_on = False
-    work.search(Turn.UNSTABLE_CYCLES, partial(by_closing_loops, work, _LOOP_BRANCHES))
+    work.search(Priority.UNSTABLE_CYCLES, partial(by_closing_loops, work, _LOOP_BRANCHES))
     work.pipeline.run()
     diagram, own = atlas.diagram(), model.parameters[name]
     stops = [value for value in dict.fromkeys([*effort.stops, own]) if ends[0] < value < ends[1]]

@@ -10,7 +10,7 @@ from genbif_core.arrays import TINY
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.cycles import seeds_from
 from genbif_core.continuation.automatic.pipeline import Source
-from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
+from genbif_core.continuation.automatic.workspace import Origin, Priority, Workspace
 from genbif_core.continuation.connections.long_cycles import Unconfirmed, cycle_near_homoclinic, limits_of
 from genbif_core.continuation.connections.manifolds import ManifoldSearch
 from genbif_core.continuation.connections.shots import Shooter
@@ -60,7 +60,7 @@ def by_shooting(work: Workspace) -> None:
         search.shooter.refill()
         _add(work, spiral_connections(search.shooter, stretches, atlas.points))
 
-    work.search(Turn.SPIRALS, along_spirals)
+    work.search(Priority.SPIRALS, along_spirals)
 
 
 def cycles_beside(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
@@ -69,7 +69,7 @@ def cycles_beside(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
     def seeds() -> Iterator[Seed]:
         return seeds_from(work, [cycle_near_homoclinic(work.bvps, origin.point)], None, 0)
 
-    yield Source((Turn.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point)
+    yield Source((Priority.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point)
 
 
 def end_cycles(work: Workspace) -> None:

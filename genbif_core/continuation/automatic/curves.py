@@ -12,7 +12,7 @@ from genbif_core.continuation.arclength.follower import ON_WALL
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.pipeline import Source
-from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
+from genbif_core.continuation.automatic.workspace import Origin, Priority, Workspace
 from genbif_core.continuation.connections.curve import ConnectionCurve, orbit_types_through
 from genbif_core.continuation.connections.from_bogdanov_takens import beside_bogdanov_takens
 from genbif_core.continuation.connections.to_cycles.family import TangencyCurve, ToCycleFamily
@@ -49,7 +49,7 @@ def through_equilibrium(work: Workspace, origin: Origin) -> Iterator[Source[Seed
         return found
 
     failure = partial(_degenerate, work, origin)
-    yield Source((Turn.EQUILIBRIUM_CURVES,), seeds, work.curves, origin=origin.point, failure=failure)
+    yield Source((Priority.EQUILIBRIUM_CURVES,), seeds, work.curves, origin=origin.point, failure=failure)
 
 
 def through_cycle(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
@@ -61,7 +61,7 @@ def through_cycle(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
             raise Rejected
         yield Seed(*cycle_curves.through(work.spaces, point.kind, point.orbit, origin.parameters))
 
-    rank = Turn.CYCLE_CURVES, point.period or 0
+    rank = Priority.CYCLE_CURVES, point.period or 0
     yield Source(rank, seeds, work.curves, 1, point, failure=partial(_degenerate, work, origin))
 
 
@@ -79,14 +79,14 @@ def of_small_cycles(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
 
     for curve, on_hopf in curves_through(work.plane, point, origin.is_on_curve):
         for kind in origin.kinds if curve.kind == "hopf" else ():
-            rank = Turn.CYCLE_CURVES, 0
+            rank = Priority.CYCLE_CURVES, 0
             yield Source(rank, partial(seeds, kind, on_hopf), work.curves, 1, point, failure=partial(failure, kind))
 
 
 def _connection_source(work: Workspace, origin: Origin, kind: str, seeds: Callable[[], Iterator[Seed]]) -> Source[Seed]:
     """Curves of short orbits come first. One that goes on from where another has ended is followed at once."""
     point, orbit = origin.point, origin.point.connection
-    rank = None if orbit and origin.is_on_curve else (Turn.CONNECTION_CURVES, orbit.length if orbit else 0)
+    rank = None if orbit and origin.is_on_curve else (Priority.CONNECTION_CURVES, orbit.length if orbit else 0)
     is_reached, failure = partial(_is_reached, work.atlas, point, kind), partial(_degenerate, work, origin, kind)
     return Source(rank, seeds, work.connection_curves, 1, point, is_reached, failure)
 
@@ -109,10 +109,10 @@ def through_connection(work: Workspace, origin: Origin) -> Iterator[Source[Seed]
     def seeds(kind: str) -> Iterator[Seed]:
         if origin.point.connection is None:
             raise Rejected
-        link, u = work.bvps.stored(origin.point.kind, origin.point.connection, origin.parameters)
-        for orbit_type in orbit_types_through(link, u):
+        bvp, u = work.bvps.stored(origin.point.kind, origin.point.connection, origin.parameters)
+        for orbit_type in orbit_types_through(bvp, u):
             if orbit_type.kind == kind or len(origin.kinds) == 1:
-                yield Seed(*ConnectionCurve(work.bvps, work.bvps.of(link.space, orbit_type)).beside(u))
+                yield Seed(*ConnectionCurve(work.bvps, work.bvps.of(bvp.space, orbit_type)).beside(u))
 
     # Of sources that are taken at once, the last comes first.
     return (_connection_source(work, origin, kind, partial(seeds, kind)) for kind in reversed(origin.kinds))

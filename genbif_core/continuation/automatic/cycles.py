@@ -12,7 +12,7 @@ from genbif_core.arrays import Floats, zero_columns
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.pipeline import Source
-from genbif_core.continuation.automatic.workspace import Origin, Turn, Workspace
+from genbif_core.continuation.automatic.workspace import Origin, Priority, Workspace
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.simulated import simulated_cycles
@@ -68,7 +68,7 @@ def at_point(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
         return seeds_from(work, found, End(point.kind), depth)
 
     yield Source(
-        (Turn.CYCLES_FROM_POINTS, is_doubling * (point.period or 0), depth),
+        (Priority.CYCLES_FROM_POINTS, is_doubling * (point.period or 0), depth),
         seeds,
         work.cycles,
         math.inf if depth > work.scope.doublings else is_doubling,
@@ -118,7 +118,7 @@ def by_simulation(work: Workspace) -> None:
 
     _log.info("simulating, to find other cycles")
     for found in simulated_cycles(work.spaces, work.atlas.base.branches):
-        work.search(Turn.SIMULATION, partial(seeds, *found))
+        work.search(Priority.SIMULATION, partial(seeds, *found))
 
 
 def if_none_is_known(work: Workspace) -> Iterator[Seed]:

@@ -7,7 +7,7 @@ the types of solution that the point and the branch have. Searches find what sta
 from functools import partial
 
 from genbif_core.continuation.automatic import connections, curves, cycles
-from genbif_core.continuation.automatic.workspace import Rules, Turn, Workspace
+from genbif_core.continuation.automatic.workspace import Priority, Rules, Workspace
 
 ONE_PARAMETER = Rules(
     {
@@ -18,9 +18,9 @@ ONE_PARAMETER = Rules(
     cycles.at_ends,
 )
 SEARCHES = {
-    Turn.SIMULATION: cycles.by_simulation,
-    Turn.UNSTABLE_CYCLES: cycles.if_none_is_known,
-    Turn.SHOOTING: connections.by_shooting,
+    Priority.SIMULATION: cycles.by_simulation,
+    Priority.UNSTABLE_CYCLES: cycles.if_none_is_known,
+    Priority.SHOOTING: connections.by_shooting,
 }
 TWO_PARAMETERS = Rules(
     {
@@ -35,5 +35,5 @@ TWO_PARAMETERS = Rules(
 
 
 def queue_searches(work: Workspace) -> None:
-    for turn, search in SEARCHES.items():
-        work.search(turn, partial(search, work))
+    for priority, search in SEARCHES.items():
+        work.search(priority, partial(search, work))

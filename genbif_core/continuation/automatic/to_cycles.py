@@ -12,7 +12,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
-from genbif_core.continuation.automatic.workspace import Turn, Workspace
+from genbif_core.continuation.automatic.workspace import Priority, Workspace
 from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
 from genbif_core.continuation.connections.stretches import Stretch, saddle_cycles, saddle_points
 from genbif_core.continuation.connections.to_cycles.family import PersistentFamily, located
@@ -94,7 +94,7 @@ class ToCycleSearch:
                 self.queue(source, target)
 
     def queue(self, source: Stretch, target: Stretch) -> None:
-        self.work.search(Turn.CONNECTIONS_TO_CYCLES, partial(self._seeds, source, target))
+        self.work.search(Priority.CONNECTIONS_TO_CYCLES, partial(self._seeds, source, target))
 
     def _seeds(self, source: Stretch, target: Stretch) -> Iterator[Seed]:
         """Raise `Rejected` if no orbit can join the two."""

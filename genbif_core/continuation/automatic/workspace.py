@@ -25,7 +25,7 @@ DOUBLINGS_PER_DEPTH, MAX_CONNECTION_CURVES, MAX_CYCLE_CURVES = 3, 10, 12
 _WHOLE_BUDGET = f"{MAX_BRANCHES} branches or {MAX_TOTAL_STEPS} steps"
 
 
-class Turn(IntEnum):
+class Priority(IntEnum):
     """The order of the work, which is the first number of a source's rank. What is cheap and sure comes early."""
 
     # In one parameter.
@@ -75,7 +75,10 @@ class Rules(NamedTuple):
 
 
 class Workspace:
-    """Unless it `goes_on`, the points on new branches start nothing, and only what is queued by hand is followed."""
+    """The state of one diagram's computation.
+
+    With `goes_on`, the points on new branches start further ones. Without it, only what the caller queues is followed.
+    """
 
     def __init__(self, atlas: Atlas, spaces: Spaces, rules: Rules, scope: Scope, goes_on: bool = True) -> None:
         self.atlas, self.spaces, self.rules, self.scope, self.goes_on = atlas, spaces, rules, scope, goes_on
@@ -106,15 +109,17 @@ class Workspace:
             if is_wanted and (rule := self.rules.at_points.get((kind.of, branches))):
                 self.pipeline.add(rule(self, Origin(point, names, depth, is_on_curve)))
 
-    def search(self, turn: Turn, seeds: Callable[[], Iterable[Seed] | None]) -> None:
+    def search(self, priority: Priority, seeds: Callable[[], Iterable[Seed] | None]) -> None:
         """Queue a search. It may yield seeds, or only add points and sources."""
-        self.pipeline.add([Source((turn,), lambda: seeds() or ())])
+        self.pipeline.add([Source((priority,), lambda: seeds() or ())])
 
     def _successors(self, seed: Seed, branch: Trace) -> Iterable[Source[Seed]]:
         for point in self.atlas.newest:
             kind = kind_named(point.kind)
-            # A curve of orbits passes through its own points, unless it goes on there as one of another kind.
-            if len(kind.curves) > 1 if self.is_plane and kind.of != "equilibrium" else self.goes_on:
+            is_on_curve_of_orbits = self.is_plane and kind.of != "equilibrium"
+            # Such a curve passes through its own points, unless it goes on there as one of another kind.
+            starts_more = len(kind.curves) > 1 if is_on_curve_of_orbits else self.goes_on
+            if starts_more:
                 self.start_at(point, seed.depth, self.is_plane)
         return self.rules.at_ends(self, seed, branch)
 

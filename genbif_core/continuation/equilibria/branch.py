@@ -76,7 +76,7 @@ class EquilibriumProblem(Problem):
 
     def __init__(self, system: System, window: Window, sides: Floats, absent: Bools, populations: Bools) -> None:
         self.system, self.window, self.sides, self.absent = system, window, sides, absent
-        self.present, self.populations = np.flatnonzero(~absent), populations
+        self.present = np.flatnonzero(~absent)
         self._range = float(window.low), float(window.high)
         self.layout, self.edge_signs = Layout.of(system), system.edge_signs(sides)
         self.walls, self.monitors = self.layout.fold, monitors_along(self.kind, self.expansion_at)

@@ -26,7 +26,7 @@ def problem_type(system: System) -> type[EquilibriumProblem]:
 
 
 class DenseEquilibriumProblem(EquilibriumProblem):
-    """It also does what needs exact second derivatives, or many cheap evaluations of the formulas.
+    """Equilibria by compiled loops, with checks that need exact second derivatives or many cheap evaluations.
 
     For the `populations`, Newton's method solves Fᵢ/xᵢ = 0, and so cannot slip onto the boundary xᵢ = 0.
     """
