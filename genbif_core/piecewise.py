@@ -153,3 +153,20 @@ def extremes_between(nodes: Floats, signs: Floats, first: Floats, last: Floats) 
             a, b = signs[i] * np.exp(a), signs[i] * np.exp(b)
         extremes[0, i], extremes[1, i] = min(a, b, first[i], last[i]), max(a, b, first[i], last[i])
     return extremes
+
+
+def on_mesh(
+    times: Floats, states: Floats, steps: int, narrowest: float, fewest: int = 20
+) -> tuple[Floats, Floats, float] | None:
+    """Return the nodes, widths and duration of a rough orbit, on a mesh with about so many steps in an interval.
+
+    The mesh has at least the `fewest` points. Return None if an interval would be no more than the `narrowest` part of the duration.
+    """
+    places = np.linspace(0, len(times) - 1, max(fewest, len(times) // steps))
+    edges = np.interp(places, np.arange(len(times)), times)
+    duration = edges[-1] - edges[0]
+    widths = np.diff(edges) / duration
+    if not widths.min() > narrowest:
+        return None
+    wanted = edges[0] + duration * times_of(widths)
+    return np.column_stack([np.interp(wanted, times, column) for column in states.T]), widths, duration

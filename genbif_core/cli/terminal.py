@@ -115,6 +115,10 @@ def _show_branches(result: Any, summary: Mapping[str, Any]) -> None:
     reasons = {end: why for b in branches for end, why in zip(b["ends"], b["reasons"], strict=True)}
     for end, why in reasons.items():
         print(f"  {end}: {why}")
+    if checks := getattr(result, "audit", []):
+        from genbif_core.diagrams.audit import what_was_checked
+
+        print(f"\naudit: {_printable(what_was_checked(checks, result.vary))}")
     if result.kind == "comparison":
         print()
         _print_table(result.times())

@@ -2,7 +2,7 @@
 
 import contextlib
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
@@ -20,11 +20,14 @@ from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
+from genbif_core.metering import Exhausted, at_most, spent, with_effort
 from genbif_core.systems.expansion import Expansion
 from genbif_core.unfinished import keep
 
 # Ordinary branches take some hundred steps. One that takes more winds or creeps without end.
 MAX_STEPS = 2000
+# A single step may use this part of the diagram's budget of work.
+_STEP_WORK = 0.08
 # Two special points of one kind are one within the first distance. A plain row is dropped within the second of one.
 _SAME_POINT, _SAME_ROW = 1e-6, 1e-11
 # A branch can come back to its seed only after it has gone this far.
@@ -95,6 +98,10 @@ class Family(Problem):
         """Return what the test function of a kind sees of the point. Equilibria and cycles offer that."""
         raise NotImplementedError
 
+    def is_attracting(self, point: Point) -> bool:
+        """Whether the solution attracts. A branch of such solutions gets its work sooner."""
+        return False
+
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         """Return why the branch ends after these steps, if it does. Only the last two points are sure to be there."""
         return End.UNBOUNDED if exceeds(rows[-1].extremes[0], rows[-1].extremes[1], self.window.bound) else None
@@ -139,7 +146,10 @@ class Known:
 
 @dataclass
 class Trace:
-    """A branch as it was followed. Near its `doubts` a test function changed sign, but no point was confirmed."""
+    """A branch as it was followed. Near its `doubts` a test function changed sign, but no point was confirmed.
+
+    If it `is_paused`, its `tracer` can go on.
+    """
 
     kind: str
     absent: Bools
@@ -148,6 +158,8 @@ class Trace:
     doubts: list[Row] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=lambda: [Limit(), Limit()])
     stepper: Stepper = field(default_factory=Stepper)
+    tracer: "Tracer | None" = None
+    is_paused: bool = False
 
     @property
     def tips(self) -> list[tuple[Row, End]]:
@@ -159,64 +171,123 @@ class Seed(NamedTuple):
     """A point of a family from which to follow a branch.
 
     With an `origin`, the branch begins at a special point of that kind just behind the seed, and is followed along the
-    tangent only. `depth` counts the period doublings that have led to it.
+    tangent only. `depth` counts the period doublings that have led to it. With a `tracer`, a paused branch goes
+    on.
     """
 
     family: Family
     point: Point
     origin: End | None = None
     depth: int = 0
+    tracer: "Tracer | None" = None
 
 
-def trace(seed: Seed, known: Known, steps: int = MAX_STEPS, stepper: Stepper | None = None) -> Trace | None:
-    """Follow the branch through the seed, or return None if it is a `known` one. No diagram is read or changed."""
-    (family, point, origin, _), stepper = seed, stepper or Stepper()
-    forward = _HalfBranch(family, point, known, steps, stepper)
-    keep(lambda: _one_way(family, origin or End.INTERRUPTED, forward))
-    forward.run()
-    if forward.is_known:
-        return None
-    if origin is not None or forward.end is End.CLOSED:
-        return _one_way(family, origin or End.CLOSED, forward)
-    backward = _HalfBranch(family, family.reversed(point), known, steps, stepper)
-    keep(lambda: _both_ways(family, backward, forward))
-    backward.run()
-    return _both_ways(family, backward, forward)
+class Turn(NamedTuple):
+    """The parts of the diagram's budget after which a half of a branch pauses: in all, and since it last attracted."""
+
+    work: float = np.inf
+    work_while_unstable: float = np.inf
 
 
-def _one_way(family: Family, origin: End, half: "_HalfBranch") -> Trace:
-    return Trace(family.kind, family.absent, list(half.rows), (origin, half.end), half.doubts, stepper=half.stepper)
+class Tracer:
+    """Follows one branch in turns, so that a costly one cannot starve the others. Pauses do not change its steps."""
 
+    def __init__(self, seed: Seed, steps: int, stepper: Stepper) -> None:
+        self.family, self.point, self.origin = seed.family, seed.point, seed.origin
+        self.steps, self.stepper, self.turns = with_effort(steps), stepper, 0
+        self.halves = [_HalfBranch(self.family, self.point, self.steps, stepper)]
 
-def _both_ways(family: Family, backward: "_HalfBranch", forward: "_HalfBranch") -> Trace | None:
-    halves = [half for half in (backward, forward) if len(half.rows) > 1]
-    if backward.is_known or not halves:
-        return None
-    at_seed = next((half.rows[0] for half in halves if half.rows[0].kind), forward.rows[0])
-    behind, ahead = (half.rows[1:] * (half in halves) for half in (backward, forward))
-    rows, ends = [*behind[::-1], at_seed, *ahead], (backward.end, forward.end)
-    doubts = [row for half in halves for row in half.doubts]
-    return Trace(family.kind, family.absent, rows, ends, doubts, stepper=forward.stepper)
+    @property
+    def paused(self) -> list["_HalfBranch"]:
+        return [half for half in self.halves if half.is_paused]
+
+    @property
+    def is_attracting(self) -> bool:
+        """Whether it has paused at a solution that attracts."""
+        return any(half.is_attracting for half in self.paused)
+
+    def advance(self, known: Known, turn: Turn) -> Trace | None:
+        """Take one turn, and return the branch so far. Return None if it is one of the `known` ones."""
+        keep(self._so_far)
+        forward, self.turns = self.halves[0], self.turns + 1
+        # While one half attracts, the other waits.
+        for half in [half for half in self.paused if half.is_attracting] or self.paused:
+            self._run(half, known, turn)
+        if self.turns == 1 and self.origin is None and not forward.is_known and forward.end is not End.CLOSED:
+            self.halves.append(_HalfBranch(self.family, self.family.reversed(self.point), self.steps, self.stepper))
+            self._run(self.halves[1], known, turn)
+        return None if any(half.is_known for half in self.halves) else self._so_far()
+
+    def _run(self, half: "_HalfBranch", known: Known, turn: Turn) -> None:
+        """On a closed branch, one half runs into the end of the other, if that has paused."""
+        others = [other for other in self.paused if other is not half and other.farthest > _LEFT_SEED]
+        for other in others:
+            known = Known(np.vstack([known.signatures, other.last]), np.append(known.spacings, 0))
+        if half.is_paused:
+            half.run(known, turn)
+        for other in others:
+            if half.end is End.JOINED and distance(half.rows[-1].signature, other.last, other.scale) < SAME:
+                half.end = other.end = End.CLOSED
+                other.is_paused = False
+
+    def _so_far(self) -> Trace | None:
+        forward, family = self.halves[0], self.family
+        if len(self.halves) == 1:
+            origin = self.origin or (End.CLOSED if forward.end is End.CLOSED else End.INTERRUPTED)
+            rows, ends, doubts = list(forward.rows), (origin, forward.end), list(forward.doubts)
+        else:
+            backward = self.halves[1]
+            if not (halves := [half for half in (backward, forward) if len(half.rows) > 1]):
+                return None
+            at_seed = next((half.rows[0] for half in halves if half.rows[0].kind), forward.rows[0])
+            rows, ends = [*backward.rows[:0:-1], at_seed, *forward.rows[1:]], (backward.end, forward.end)
+            doubts = [row for half in halves for row in half.doubts]
+        return Trace(
+            family.kind, family.absent, rows, ends, doubts, [Limit(), Limit()], self.stepper, self, bool(self.paused)
+        )
 
 
 class _HalfBranch:
     """The branch from its seed in one direction. `is_known` says that the seed turned out to lie on a known one."""
 
-    def __init__(self, family: Family, seed: Point, known: Known, steps: int, stepper: Stepper) -> None:
+    def __init__(self, family: Family, seed: Point, steps: int, stepper: Stepper) -> None:
         self.rows, self.doubts, self.is_known, self.stepper = [family.row(seed)], list[Row](), False, stepper
         self.seed = self.last = self.rows[0].signature
         self.scale, self.farthest, self.steps_left = signature_scale(family.window, self.seed), 0.0, steps
+        self.end, self.is_paused, self.is_attracting = End.INTERRUPTED, True, family.is_attracting(seed)
+        self._steps = self._walk(family, seed)
+
+    def run(self, known: Known, turn: Turn) -> None:
+        """Go on until the branch ends or the turn is over."""
+        gaps = np.linalg.norm((known.signatures - self.last) / self.scale, axis=1)
+        if self.end is End.BUDGET and (gaps[known.spacings == 0] < SAME).any():
+            # Another branch has come up to here in the meantime.
+            self.end, self.is_paused = End.JOINED, False
+            return
         apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
         self.known = Known(np.vstack([known.signatures[apart], self.seed]), np.append(known.spacings[apart], 0))
-        self.start, self.end = (family, seed), End.INTERRUPTED
+        self.end = End.INTERRUPTED
+        began = attracted = spent()
+        while spent() - began < turn.work and spent() - attracted < turn.work_while_unstable:
+            try:
+                with at_most(_STEP_WORK, of_whole=True):
+                    end = next(self._steps)
+            except Exhausted:
+                end = End.BUDGET
+            if end:
+                self.end, self.is_paused = end, False
+                return
+            attracted = spent() if self.is_attracting else attracted
+        self.end = End.BUDGET
 
-    def run(self) -> None:
-        outcome: End | tuple[Family, Point] = self.start
+    def _walk(self, family: Family, seed: Point) -> Iterator[End | None]:
+        """Yield None after each step, and at last why the branch ends."""
+        outcome: End | tuple[Family, Point] = family, seed
         while not isinstance(outcome, End):
-            outcome = self._follow(*outcome)
-        self.end = outcome
+            outcome = yield from self._follow(*outcome)
+        yield outcome
 
-    def _follow(self, family: Family, start: Point) -> "End | tuple[Family, Point]":
+    def _follow(self, family: Family, start: Point) -> "Generator[None, None, End | tuple[Family, Point]]":
         points, family.monitors = [start], monitors_along(family.kind, family.expansion_at)
         try:
             for step in self.stepper.follower(family, start, family.control):
@@ -226,7 +297,7 @@ class _HalfBranch:
                     if event.point.s <= stop.s:
                         self._add(_special_row(family, event))
                 self._add(row)
-                points = [points[-1], stop]
+                points, self.is_attracting = [points[-1], stop], family.is_attracting(stop)
                 if step.doubts and (end := end or family.ending_in_doubt(stop, self.rows)):
                     return end
                 self.doubts += [family.row(point) for point in step.doubts]
@@ -234,6 +305,8 @@ class _HalfBranch:
                     return end
                 if self.steps_left <= 0:
                     return End.BUDGET
+                if step.wall is None:
+                    yield
         except Rejected as rejection:
             return End.DOMAIN if rejection.undefined else family.ending_in_doubt(points[-1], self.rows) or End.STALLED
         return family.at_wall(step)

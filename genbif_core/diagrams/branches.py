@@ -16,6 +16,8 @@ from genbif_core.systems.spectrum import Spectrum, Stability
 
 # A multiplier is real if the sine of its angle is below this, which is the rounding error of π.
 _REAL = 1e-14
+# A row beside a special point may be too near it to have a stability, so this many on each side are looked at.
+_NEIGHBOURS = 2
 
 
 def place_of(parameters: Mapping[str, float]) -> str:
@@ -121,6 +123,12 @@ class Branch:
         return self.stabilities == Stability.STABLE
 
     @property
+    def bounds_of_stability(self) -> list[int]:
+        """The indices of the special points beside which the branch is stable."""
+        near = {row: self.stable[max(0, row - _NEIGHBOURS) : row + _NEIGHBOURS + 1] for row in self.marks}
+        return [index for row, index in self.marks.items() if near[row].any()]
+
+    @property
     def extremes(self) -> tuple[Floats, Floats]:
         """The least and the greatest value of each variable over time, each of shape (k, n)."""
         return self.states, self.states
@@ -222,6 +230,14 @@ class CycleBranch(Branch):
     def renumbered(self, order: list[int]) -> Self:
         first, last = (limit._replace(points=tuple(map(order.index, limit.points))) for limit in self.limits)
         return replace(super().renumbered(order), limits=(first, last))
+
+    @property
+    def bounds_of_stability(self) -> list[int]:
+        is_stable = self.stable[: _NEIGHBOURS + 1].any(), self.stable[-_NEIGHBOURS - 1 :].any()
+        limits = [
+            index for limit, stable in zip(self.limits, is_stable, strict=True) if stable for index in limit.points
+        ]
+        return super().bounds_of_stability + limits
 
     def summary(self) -> dict[str, Any]:
         entry, (first, last) = super().summary(), self.limits

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from genbif_core.diagrams.audit import Check
 from genbif_core.diagrams.branches import Branch, ConnectionBranch, CycleBranch, Rejection, SpecialPoint
 from genbif_core.diagrams.connection import packed_connections, unpacked_connections
 from genbif_core.diagrams.ends import End
@@ -25,7 +26,8 @@ class Diagram(Result):
     """The branches of a specific model over the ranges in `vary`, and their special points.
 
     In two parameters the branches are curves of bifurcations, and `scans` has the diagrams in one parameter that
-    they were started from. `rejected` has the points that a backend reported in vain.
+    they were started from. `rejected` has the points that a backend reported in vain. `audit` has what
+    simulations have reached, and says which of it the diagram accounts for.
     """
 
     kind = "diagram"
@@ -37,6 +39,7 @@ class Diagram(Result):
     notes: list[str] = field(default_factory=list)
     scans: list["Diagram"] = field(default_factory=list)
     rejected: list[Rejection] = field(default_factory=list)
+    audit: list[Check] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Diagram of {self.model.name}: {len(self.branches)} branches, {len(self.points)} points>"
@@ -135,6 +138,7 @@ class Diagram(Result):
         texts = self.model.document.get("definitions", {})
         eliminated = {name: texts[name] for name in self.model.eliminated}
         optional = {"rejected": [asdict(one) for one in self.rejected], "scans": scans, "eliminated": eliminated}
+        optional["audit"] = [check.summary() for check in self.audit]
         return {
             "points": [self.summary_of(point) for point in self.points],
             "branches": [branch.summary() for branch in self.branches],
@@ -203,7 +207,8 @@ class Diagram(Result):
             cls.from_entries(scan, arrays, f"{prefix}scan_{k}_") for k, scan in enumerate(entries.get("scans", []))
         ]
         rejected = [Rejection(**entry) for entry in entries.get("rejected", [])]
-        return cls(model, vary, branches, points, list(entries["notes"]), list(scans), rejected)
+        audit = [Check.restore(entry) for entry in entries.get("audit", [])]
+        return cls(model, vary, branches, points, list(entries["notes"]), list(scans), rejected, audit)
 
     @classmethod
     def restore(cls, manifest: Mapping[str, Any], folder: Path) -> Self:

@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import Bools, Floats
+from genbif_core.dynamics.dop853 import BUTCHER_TABLEAU
 from genbif_core.dynamics.integrator import UNLIMITED, Integrator, OrbitSegment, Stop
 from genbif_core.dynamics.steps import (
     ABSOLUTE,
@@ -22,7 +24,6 @@ from genbif_core.dynamics.steps import (
     SCRATCH,
     Method,
     Workspace,
-    butcher_tableau,
     derivative,
     evaluate_at,
     step,
@@ -30,6 +31,7 @@ from genbif_core.dynamics.steps import (
 from genbif_core.dynamics.tangents import add_to_windows, correct_fast_growths, orthonormalize
 from genbif_core.jit import compiled, in_place
 from genbif_core.linalg import padded, tableau
+from genbif_core.metering import allowance, charge
 from genbif_core.unfinished import keep
 
 
@@ -58,6 +60,8 @@ _BISECTIONS, _SECANT_STEPS, _NEWTON_STEPS = 5, 4, 30
 _INCREMENT, _LINEAR = 1e-5, 2e-5
 # Tangent vectors advance by `_WORK` multiplications, or some seconds, between reports and chances to interrupt them.
 _WORK, _WORK_OF_ANY_STEP, _LEAST_STEPS = 200_000_000, 100, 100
+# For counting work: locating an event takes about so many steps, and an extrapolated step so many evaluations.
+_STEPS_PER_EVENT, _STIFF_EVALUATIONS = 3, 26
 
 _log = logging.getLogger("genbif")
 
@@ -111,15 +115,30 @@ class OneStepIntegrator(Integrator):
         ode, n = self.ode, self.ode.n
         found, path, extremes = np.empty((events, n + 2)), np.empty((rows, n + 1)), np.empty((2, n))
         functions = ode.event_functions.address if events or ode.boundaries else 0
-        # The tableau comes from SciPy's integrators, whose import takes longer than a small diagram.
-        butcher = np.zeros((0, 0)) if self.method is Method.ROSENBROCK else butcher_tableau()
+        plain_cost, stiff_cost = self._costs(len(y))
+        # The loop cannot be stopped from outside, so it is told how many steps the budget of work allows.
+        limits = tuple(int(min(steps, 2 + allowance() / cost)) for cost in (plain_cost, stiff_cost))
         stop, self.time, taken, stiff, events, rows = _advance(
             (ode.rates.address, ode.linear.address, functions), (n, len(ode.boundaries), len(ode.events)),
-            np.append(self.parameters, self.start), y, scales, butcher,
-            (self.time, float(self.duration), float(spacing)), steps, int(self.method), found, path, extremes, windows,
+            np.append(self.parameters, self.start), y, scales, BUTCHER_TABLEAU,
+            (self.time, float(self.duration), float(spacing)), limits, int(self.method), found, path, extremes, windows,
         )  # fmt: skip
         self.state = y[:n].copy()
+        work = (taken - stiff) * plain_cost + stiff * stiff_cost
+        charge(costs.INTEGRATION + work * (1 + _STEPS_PER_EVENT * events / max(1, taken)))
         return OrbitSegment(stop, self.time, self.state, taken, stiff, found[:events], path[:rows], extremes, windows)
+
+    def _costs(self, size: int) -> tuple[float, float]:
+        """Return the work of a plain step and of a stiff one, for a vector of this size."""
+        ode = self.ode
+        evaluation, inversion = (
+            costs.evaluation(size, (ode.rates if size == ode.n else ode.linear).nodes),
+            costs.inversion(ode.n),
+        )
+        jacobian = costs.evaluation(ode.n, ode.linear.nodes)
+        if self.method is Method.ROSENBROCK:
+            return (2 * evaluation + jacobian + inversion,) * 2
+        return END * evaluation, _STIFF_EVALUATIONS * evaluation + jacobian + COLUMNS * inversion
 
 
 @compiled
@@ -131,7 +150,7 @@ def _advance(
     scales: Floats,
     butcher: Floats,
     times: tuple[float, float, float],
-    max_steps: int,
+    limits: tuple[int, int],
     method: int,
     events: Floats,
     path: Floats,
@@ -141,7 +160,8 @@ def _advance(
     """Return the reason for the stop, the time, and the numbers of steps, stiff steps, events and rows of the path.
 
     `counts` has the numbers of variables, boundaries and events. `times` has the first and the last time and the
-    spacing of the path, all counted from the last of the `constants`. y and the last four arrays are changed in place.
+    spacing of the path, all counted from the last of the `constants`. `limits` has the greatest numbers of steps and of
+    stiff steps. y and the last four arrays are changed in place.
     """
     (n, boundaries, kinds), (time, end, spacing), start = counts, times, constants[-1]
     has_tangents, watched = len(y) > n, boundaries + (kinds if len(events) else 0)
@@ -174,7 +194,7 @@ def _advance(
         length, is_due, is_stiff = min(h, goal - time), False, method == Method.EXTRAPOLATION
         if time >= end:
             stop = Stop.TIME
-        elif steps >= max_steps:
+        elif steps >= limits[0] or stiff_steps >= limits[1]:
             stop = Stop.STEPS
         else:
             stop = Stop.REST if h > control.huge else Stop.STUCK

@@ -7,7 +7,6 @@ NaN if the step has failed, and an estimate of h times the fastest rate.
 """
 
 from enum import IntEnum
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,14 +54,6 @@ class Workspace(NamedTuple):
     # and any with tangent vectors, leave those at its end in `latest`.
     latest: Floats
     frozen: Floats
-
-
-@cache
-def butcher_tableau() -> Floats:
-    """Return DOP853's weights in rows: of each stage, of the step, and of both error estimates; and then its nodes."""
-    from scipy.integrate import DOP853
-
-    return np.vstack([DOP853.A, DOP853.B, DOP853.E5[:END], DOP853.E3[:END], [*DOP853.C[1:], 1]])
 
 
 @inlined_in_place

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from genbif_core import costs
 from genbif_core.arrays import Floats
+from genbif_core.metering import charge
 from genbif_core.model.expression import ZERO, Expr, in_order, interpret
 from genbif_core.model.functions import DERIVATIVES, FROM_SCIPY, OF_AN_ORDER
 from genbif_core.model.limits import limits
@@ -36,7 +38,9 @@ class Kernel:
 
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str], constants: Sequence[str] = ()) -> None:
         self.outputs, self.inputs, self.constants = list(outputs), list(inputs), list(constants)
-        level = int(len(in_order(self.outputs)) <= _MAX_OPTIMIZED_NODES)
+        self.nodes = len(in_order(self.outputs))
+        charge(costs.compilation(self.nodes))
+        level = int(self.nodes <= _MAX_OPTIMIZED_NODES)
         self._engine = machine_code(Writer(self.inputs, self.constants).module(self.outputs), level)
         self.address: int = self._engine.get_function_address("kernel")
         self._function = SIGNATURE(self.address)
@@ -52,6 +56,7 @@ class Kernel:
         values = self._buffers[2].copy()
         undefined = np.isnan(values)
         if np.count_nonzero(undefined) and np.isfinite(self._buffers[0]).all():
+            charge(costs.limit(self.nodes))
             values[undefined] = limits(
                 [self.outputs[index] for index in np.flatnonzero(undefined)],
                 dict(zip(self.inputs, self._buffers[0].tolist(), strict=True)),

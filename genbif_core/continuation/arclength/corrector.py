@@ -6,10 +6,12 @@ from enum import IntEnum
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import HUGE, TINY, Floats, Ints
 from genbif_core.continuation.arclength.path import Rejected, distance
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
+from genbif_core.metering import charge
 from genbif_core.model.kernel import Kernel
 
 # A Newton step of this size, in the units, is rounding error.
@@ -71,7 +73,9 @@ class Corrector:
                 self.kernel.address, self.constants, self.speeds, self.rows, self.columns, self.per_capita,
                 guess, direction, gauges, units, scale, reach, u, values, progress,
             )  # fmt: skip
+            charge((1 + progress[0]) * costs.newton_step(len(self.columns), self.kernel.nodes))
             if status == _Status.SOLVED:
+                charge(costs.equilibrium(len(self.rows)))
                 return u, tangent, values, float(progress[1])
             if status == _Status.FAILED:
                 raise Rejected

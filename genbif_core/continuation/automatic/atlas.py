@@ -10,9 +10,10 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.arclength.path import distance, norm
 from genbif_core.continuation.automatic.end_rows import end_row
+from genbif_core.continuation.automatic.joining import joined
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
 from genbif_core.continuation.signatures import SAME, orbit_extremes, signature_of, signature_scale, signatures_along
-from genbif_core.continuation.tracing import Known, Row, Seed, Trace, trace
+from genbif_core.continuation.tracing import Known, Row, Seed, Trace, Tracer, Turn
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import (
     Branch,
@@ -27,13 +28,17 @@ from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, kind_named, words_for
+from genbif_core.metering import spent, with_effort
 from genbif_core.model.switches import with_sides
 from genbif_core.unfinished import nested
 
 # A diagram with more branches of orbits could not be read, and one with more steps would take minutes.
 MAX_BRANCHES, MAX_TOTAL_STEPS = 100, 30_000
 # The last branch within that budget still gets so many steps.
-_LEAST_STEPS = 10
+_LEAST_STEPS = 200
+# In one turn, a direction of a branch gets these parts of the budget of work. A branch of connections cannot pause, as
+# it shares its equations' constants with others, so its one turn is longer.
+_CYCLES_TURN, _CURVE_TURN, _CONNECTIONS_WORK = Turn(0.05, 0.015), Turn(0.04), 0.12
 # A branch stops short of the point that it shrinks onto, but by less than this.
 _NEAR = 0.02
 # Two tangencies are one if their parameters are this near, and the extremes of their cycles agree to the second part.
@@ -62,13 +67,19 @@ class Atlas:
         self.signatures = [signature_of(point) for point in self.points]
         self.traces: list[tuple[Trace, dict[int, int]]] = []
         self.steps, self.newest = 0, list[SpecialPoint]()
-        self._known: dict[tuple[str, bytes], Known] = {}
-        for branch in base.branches:
-            self._remember(branch)
+        # The rows of each branch, with its `_key`. Those of the traces are by their index.
+        self._known_base = [self._rows_of(branch) for branch in base.branches]
+        self._traced: list[Branch] = []
+        self._known_traces: list[tuple[tuple[str, bytes], Known]] = []
 
     @property
     def is_full(self) -> bool:
-        return len(self.traces) >= MAX_BRANCHES or self.steps >= MAX_TOTAL_STEPS
+        return len(self.traces) >= with_effort(MAX_BRANCHES) or self.steps >= with_effort(MAX_TOTAL_STEPS)
+
+    @property
+    def branches(self) -> list[Branch]:
+        """The branches so far, whose marks are indices of the `points`."""
+        return self.base.branches + self._traced
 
     def place(self, parameters: Floats | dict[str, float]) -> str:
         values = parameters.values() if isinstance(parameters, dict) else parameters
@@ -81,9 +92,13 @@ class Atlas:
     def name(self, point: SpecialPoint) -> str:
         return f"the {words_for(point.kind)} at {self.place(point.parameters)}"
 
-    def known(self, kind: str, absent: Bools) -> Known:
-        width = 2 * len(absent) + len(self.base.vary) + 1
-        return self._known.get(_key(kind, absent), Known(np.zeros((0, width)), np.zeros(0)))
+    def known(self, kind: str, absent: Bools, without: int | None = None) -> Known:
+        """Return the rows of the branches of this kind, `without` those of the trace with this index."""
+        entries = self._known_base + [entry for k, entry in enumerate(self._known_traces) if k != without]
+        parts = [known for key, known in entries if key == _key(kind, absent)]
+        none = np.zeros((0, 2 * len(absent) + len(self.base.vary) + 1))
+        signatures = np.vstack([none, *(known.signatures for known in parts)])
+        return Known(signatures, np.concatenate([none[:, 0], *(known.spacings for known in parts)]))
 
     def is_passed(self, point: SpecialPoint, kind: str = "") -> bool:
         """Whether a curve of this kind, by default the point's own, seems to pass through the point."""
@@ -93,20 +108,33 @@ class Atlas:
         return bool((np.linalg.norm(gaps, axis=1) < known.spacings + _NEAR * bool(kind)).any())
 
     def trace(self, seed: Seed) -> Trace | None:
-        family = seed.family
-        steps = max(_LEAST_STEPS, min(family.max_steps, MAX_TOTAL_STEPS - self.steps))
+        """Follow the branch for one turn."""
+        family, own = seed.family, self._index_of_paused(seed.tracer)
+        steps = min(family.max_steps, max(_LEAST_STEPS, MAX_TOTAL_STEPS - self.steps // with_effort(1)))
+        tracer = seed.tracer or Tracer(seed, steps, self.solver.stepper())
+        turn = _CYCLES_TURN if family.kind == "cycle" else _CURVE_TURN
+        if not can_pause(family.kind):
+            turn = Turn(min(_CONNECTIONS_WORK, max(_CURVE_TURN.work, 1 - spent())))
         with nested(self._diagram_with):
-            return trace(seed, self.known(family.kind, family.absent), steps, self.solver.stepper())
+            return tracer.advance(self.known(family.kind, family.absent, own), turn)
+
+    def _index_of_paused(self, tracer: Tracer | None) -> int | None:
+        return next((k for k, (found, _) in enumerate(self.traces) if tracer and found.tracer is tracer), None)
 
     def merge(self, branch: Trace) -> bool:
+        """Add the branch. One that has gone on after a pause takes the place of its earlier part."""
         if len(branch.rows) < 2:
             return False
         count, marks = len(self.points), self._marks_of(branch)
-        self.traces.append((branch, marks))
-        self.steps, self.newest = self.steps + len(branch.rows), self.points[count:]
-        self._remember(self.branch_of(branch, marks))
-        number = len(self.base.branches) + len(self.traces) - 1
-        _log.info("branch %d (%s): %d points, ends: %s, %s", number, branch.kind, len(branch.rows), *branch.ends)
+        if (index := self._index_of_paused(branch.tracer)) is None:
+            index = len(self.traces)
+        self.traces[index : index + 1] = [(branch, marks)]
+        self._traced[index : index + 1] = [self.branch_of(branch, marks)]
+        self._known_traces[index : index + 1] = [self._rows_of(self._traced[index])]
+        self.steps, self.newest = sum(len(found.rows) for found, _ in self.traces), self.points[count:]
+        number = len(self.base.branches) + index
+        ends = ", ".join(branch.ends) if not branch.is_paused else "not reached yet"
+        _log.info("branch %d (%s): %d points, ends: %s", number, branch.kind, len(branch.rows), ends)
         return True
 
     def _marks_of(self, found: Trace) -> dict[int, int]:
@@ -117,7 +145,8 @@ class Atlas:
         twin = copy.copy(self)
         twin.points, twin.signatures = list(self.points), list(self.signatures)
         if unfinished and len(unfinished.rows) > 1:
-            twin.traces = [*self.traces, (unfinished, twin._marks_of(unfinished))]
+            others = [pair for pair in self.traces if pair[0].tracer is not unfinished.tracer]
+            twin.traces = [*others, (unfinished, twin._marks_of(unfinished))]
         return twin.diagram()
 
     def include(self, equilibria: Diagram) -> None:
@@ -131,6 +160,15 @@ class Atlas:
                 new.append(replace(branch, marks=marks))
         self.base = replace(self.base, branches=self.base.branches + new)
         self.notes += equilibria.notes * (len(new) == len(self.base.branches))
+
+    def rebase(self, equilibria: Diagram) -> list[SpecialPoint]:
+        """Replace the base by one with more equilibria, and return the points that are new."""
+        count, indices = len(self.points), [self.index_of(point) for point in equilibria.points]
+        marks = ({row: indices[k] for row, k in one.marks.items()} for one in equilibria.branches)
+        branches = [replace(one, marks=own) for one, own in zip(equilibria.branches, marks, strict=True)]
+        self.base = replace(equilibria, branches=branches, points=list(self.points))
+        self._known_base = [self._rows_of(branch) for branch in branches]
+        return self.points[count:]
 
     def index_of(self, point: SpecialPoint) -> int:
         """Return the point's index among the `points`, to which it is added if it is new."""
@@ -184,7 +222,8 @@ class Atlas:
         return nearest
 
     def diagram(self) -> Diagram:
-        branches = self.base.branches + [self.branch_of(*self._with_end_points(*pair)) for pair in self.traces]
+        traces = joined(self.traces, self.window)
+        branches = self.base.branches + [self.branch_of(*self._with_end_points(*pair)) for pair in traces]
         notes = self.notes + self._notes_on(branches)
         order = sorted(range(len(self.points)), key=lambda index: list(self.points[index].parameters.values()))
         branches = [branch.renumbered(order) for branch in branches]
@@ -268,7 +307,7 @@ class Atlas:
             return ConnectionBranch(*common, connections=connections)
         return Branch(*common)
 
-    def _remember(self, branch: Branch) -> None:
+    def _rows_of(self, branch: Branch) -> tuple[tuple[str, bytes], Known]:
         rows = signatures_along(branch)
         steps = np.linalg.norm(np.diff(rows, axis=0) / [signature_scale(self.window, row) for row in rows[1:]], axis=1)
         spacings = np.maximum(np.append(steps, 0), np.append(0, steps))
@@ -277,9 +316,11 @@ class Atlas:
         for row, end in zip((0, -1), branch.ends, strict=True):
             is_plain[row], spacings[row] = end in (End.BUDGET, End.STALLED), 0
         absent = ~np.any(branch.extremes, axis=(0, 1))
-        old = self.known(branch.kind, absent)
-        signatures = np.vstack([old.signatures, rows[is_plain]])
-        self._known[_key(branch.kind, absent)] = Known(signatures, np.append(old.spacings, spacings[is_plain]))
+        return _key(branch.kind, absent), Known(rows[is_plain], spacings[is_plain])
+
+
+def can_pause(kind: str) -> bool:
+    return kind_named(kind).of in ("equilibrium", "cycle")
 
 
 def _uncertain_span(branch: CycleBranch) -> str:

@@ -6,8 +6,9 @@ from functools import partial
 
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.cycles import ShortCycles, by_closing_loops
-from genbif_core.continuation.automatic.diagram import Scan, follow_from, plane_of
+from genbif_core.continuation.automatic.diagram import plane_of, workspace_of_plane
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
+from genbif_core.continuation.automatic.scan import Scan
 from genbif_core.continuation.automatic.table import ONE_PARAMETER
 from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
 from genbif_core.continuation.automatic.workspace import Priority, Workspace
@@ -33,7 +34,7 @@ def connection_diagram(model: Model, vary: Mapping[str, tuple[float, float]], ef
     own = [point for point in origins if point.kind in TO_CYCLE_KINDS]
     bounds = [point for scan in atlas.base.scans for point in _bounds(scan, effort)]
     ends = [point for point in origins if any(point.state is bound.state for bound in bounds)]
-    follow_from(own + ends, atlas, VectorField(model, list(vary)), Scope(), goes_on=False)
+    workspace_of_plane(own + ends, atlas, VectorField(model, list(vary)), Scope(), goes_on=False).pipeline.run()
     if not own:
         atlas.notes.append("Neither scan across the plane met a tangency or an isolated connection. Set other values.")
     return atlas.diagram()
@@ -46,7 +47,8 @@ def _scan(model: Model, name: str, ends: tuple[float, float], effort: Effort) ->
     keep(atlas.diagram)
     # A saddle cycle need not be born within the range, and attracts no orbit. So rough loops are tried, too.
     work = Workspace(atlas, spaces, ONE_PARAMETER, Scope(doublings=0))
-    work.cycle_problem, work.cycles.note = ShortCycles, lambda _: ""
+    work.cycle_problem = ShortCycles
+    work.cycles.note = work.doublings.note = lambda _: ""
     for point in diagram.points:
         work.start_at(point)
     work.pipeline.run()

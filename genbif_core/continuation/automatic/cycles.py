@@ -1,4 +1,4 @@
-"""The sources of cycles in one parameter: special points, simulation, and Newton's method on rough loops."""
+"""The sources of cycles in one parameter: special points, and Newton's method on rough loops."""
 
 import logging
 import math
@@ -15,7 +15,6 @@ from genbif_core.continuation.automatic.pipeline import Source
 from genbif_core.continuation.automatic.workspace import Origin, Priority, Workspace
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
-from genbif_core.continuation.cycles.simulated import simulated_cycles
 from genbif_core.continuation.signatures import orbit_extremes, signature, signature_scale
 from genbif_core.continuation.tracing import Row, Seed, Trace
 from genbif_core.diagrams.branches import SpecialPoint
@@ -67,11 +66,14 @@ def at_point(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
             raise Rejected
         return seeds_from(work, found, End(point.kind), depth)
 
+    priority, budget = Priority.SADDLE_CYCLES, work.cycles
+    if work.bounds_attractor(point):
+        priority, budget = Priority.ATTRACTING_CYCLES if depth < 2 else Priority.CASCADES, work.attractors
     yield Source(
-        (Priority.CYCLES_FROM_POINTS, is_doubling * (point.period or 0), depth),
+        (priority, is_doubling * (point.period or 0), depth),
         seeds,
-        work.cycles,
-        math.inf if depth > work.scope.doublings else is_doubling,
+        work.doublings if is_doubling else budget,
+        math.inf if is_doubling and depth > work.scope.doublings else is_doubling,
         point,
         partial(_is_reached, atlas, point),
         lambda: f"No branch of cycles could be started from {atlas.name(point)}; it may be degenerate.",
@@ -104,21 +106,6 @@ def at_ends(work: Workspace, seed: Seed, branch: Trace) -> Iterator[Source[Seed]
     for row, end in reversed(branch.tips):
         if end in (End.PERIOD_DOUBLING, End.CYCLE_BRANCH_POINT):
             yield Source(None, partial(seeds, row, end))
-
-
-def by_simulation(work: Workspace) -> None:
-    """Queue the stable cycles that orbits settle on. All that starts from one is followed before the next is tried."""
-
-    def seeds(orbit: Orbit, parameters: Floats) -> Iterator[Seed]:
-        if not work.atlas.is_full and _depth_if_new(work.atlas, orbit, parameters) <= work.scope.doublings:
-            problem, point = starts.from_orbit(work.spaces, orbit, parameters)
-            depth = _depth_if_new(work.atlas, problem.row(point).orbit or orbit, parameters)
-            if depth <= work.scope.doublings and point.local.findings.spectrum.is_stable:
-                yield from seeds_from(work, [(problem, point)], None, int(depth))
-
-    _log.info("simulating, to find other cycles")
-    for found in simulated_cycles(work.spaces, work.atlas.base.branches):
-        work.search(Priority.SIMULATION, partial(seeds, *found))
 
 
 def if_none_is_known(work: Workspace) -> Iterator[Seed]:

@@ -1,55 +1,58 @@
-"""The automatic diagram: everything that can be found, and everything that starts from it."""
+"""The automatic diagram: everything that can be found within the budget, and everything that starts from it."""
 
 import contextlib
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.continuation.automatic import table
 from genbif_core.continuation.automatic.atlas import Atlas
+from genbif_core.continuation.automatic.checks import DOUBLED, notes_on
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
+from genbif_core.continuation.automatic.scan import Scan, scan
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
+from genbif_core.continuation.automatic.workspace import Priority, Workspace
+from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.window import Window
+from genbif_core.diagrams.audit import Check
 from genbif_core.diagrams.diagram import Diagram, End, SpecialPoint
 from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import ComputationError
+from genbif_core.metering import metered, own_budget
 from genbif_core.model.specific import Model
 from genbif_core.systems.field import VectorField
 from genbif_core.systems.jumps import jump_in
 from genbif_core.unfinished import keep, nested, side_computation
 
-if TYPE_CHECKING:
-    from genbif_core.continuation.automatic.workspace import Workspace
-
 Ranges = Mapping[str, tuple[float, float]]
+Scanner = Callable[[Model, str, tuple[float, float]], Scan]
 
+# The budget of work, which is about so many microseconds. From this many variables on it grows as the cost of a step.
+WORK, _LARGE_MODEL = 15e6, 50
+# Of a plane's budget, each scan gets the first part, each scan along an edge the second, and the sketches the third.
+_SCAN_WORK, _EDGE_WORK, _SKETCHES_WORK = 0.22, 0.02, 0.2
 # More scans of equilibria run this near to the plane's edges, at parts that are not round.
 _NEAR_EDGES = (0.0317, 0.9683)
 # A model with more variables goes without them, as each costs as much as a whole diagram.
 _MAX_SIZE_FOR_MORE_SCANS = 20
+# A plane is audited along lines at these parts of each range.
+_AUDITED_LINES = (0.2371, 0.7629)
 
 _log = logging.getLogger("genbif")
 
 
-class Scan(NamedTuple):
-    """A diagram in one parameter. Curves start from genbif's own points, and `credited` has the backend's values."""
-
-    diagram: Diagram
-    credited: Diagram
-    window: Window
-
-
-Scanner = Callable[[Model, str, tuple[float, float]], Scan]
+def budget_for(model: Model, scope: Scope) -> contextlib.AbstractContextManager[None]:
+    return metered(WORK * max(1, len(model.variables) / _LARGE_MODEL) ** 3, scope.effort)
 
 
 def automatic_diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagram:
     keep(lambda: Diagram(model, dict(vary), [], []))
     place = jump_in(model, vary)
-    diagram = _diagram(model, vary, replace(scope, cycles=False) if place else scope, solver)
+    with budget_for(model, scope):
+        diagram = _diagram(model, vary, replace(scope, cycles=False) if place else scope, solver)
     if place:
         diagram.notes.append(
             f"The rates jump at the {place}. Only the equilibria on either side are followed: no cycles, and no "
@@ -60,33 +63,32 @@ def automatic_diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) 
 
 def _diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagram:
     if len(vary) == 1:
-        return _scan(model, *next(iter(vary.items())), scope, solver).credited
-    atlas, origins = plane_of(model, vary, partial(_scan, scope=scope, solver=solver), solver)
-    if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
-        with side_computation():
+        return scan(model, *next(iter(vary.items())), scope, solver).credited
+    atlas, origins = plane_of(model, vary, partial(scan, scope=scope, solver=solver), solver)
+    with side_computation():
+        if len(model.variables) <= _MAX_SIZE_FOR_MORE_SCANS:
             origins += _more_origins(model, vary)
-    follow_from(origins, atlas, VectorField(model, list(vary)), scope)
-    if not origins:
+        sketches = _sketches(model, vary, scope)
+    bounds = [_with_both(point, sketch, vary) for sketch in sketches for point in _bounds_of_attractors(sketch)]
+    work = workspace_of_plane(origins, atlas, VectorField(model, list(vary)), scope)
+    for point in bounds:
+        work.search(Priority.AUDIT_OF_PLANE, partial(_start_if_on_no_curve, work, point))
+    work.pipeline.run()
+    if not (origins or bounds):
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
-    return solver.credited(atlas.diagram(), atlas.window)
+    checks = [_in_plane(check, line, vary) for line in (*atlas.base.scans, *sketches) for check in line.audit]
+    # A plane has no branches of cycles, so one that has doubled often is no loss.
+    notes, diagram = notes_on([check for check in checks if check.remark != DOUBLED]), atlas.diagram()
+    return solver.credited(replace(diagram, audit=checks, notes=notes + diagram.notes), atlas.window)
 
 
-def follow_from(
+def workspace_of_plane(
     points: list[SpecialPoint], atlas: Atlas, field: VectorField, scope: Scope, goes_on: bool = True
-) -> "Workspace":
-    """Follow the orbits or curves that start at the points. In one parameter, search for others too."""
-    # A diagram of equilibria alone need not wait for these imports.
-    from genbif_core.continuation.automatic import table
-    from genbif_core.continuation.automatic.workspace import Workspace
-    from genbif_core.continuation.cycles.space import Spaces
-
-    rules = table.TWO_PARAMETERS if len(atlas.base.vary) == 2 else table.ONE_PARAMETER
-    work = Workspace(atlas, Spaces(field, atlas.window), rules, scope, goes_on)
+) -> Workspace:
+    """Return a workspace that has the curves through the points in its queue."""
+    work = Workspace(atlas, Spaces(field, atlas.window), table.TWO_PARAMETERS, scope, goes_on)
     for point in points:
         work.start_at(point)
-    if goes_on and not work.is_plane:
-        table.queue_searches(work)
-    work.pipeline.run()
     return work
 
 
@@ -97,15 +99,15 @@ def plane_of(
     held, notes = _held_values(model, vary)
     scans: list[Scan] = []
 
-    def unfinished(scan: Diagram | None) -> Diagram:
-        return Diagram(model, dict(vary), [], [], notes, [one.credited for one in scans] + ([scan] if scan else []))
+    def unfinished(last: Diagram | None) -> Diagram:
+        return Diagram(model, dict(vary), [], [], notes, [one.credited for one in scans] + ([last] if last else []))
 
     with nested(unfinished):
         scans.extend(_scans(model.with_values(held), vary, scanner, notes))
-    window = Window.joining([scan.window for scan in scans], tuple(vary.values()))
+    window = Window.joining([one.window for one in scans], tuple(vary.values()))
     atlas = Atlas(unfinished(None), window, solver)
     keep(atlas.diagram)
-    return atlas, [_with_both(point, scan.diagram, vary) for scan in scans for point in scan.diagram.points]
+    return atlas, [_with_both(point, one.diagram, vary) for one in scans for point in one.diagram.points]
 
 
 def _held_values(model: Model, vary: Ranges) -> tuple[dict[str, float], list[str]]:
@@ -125,59 +127,63 @@ def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> It
         title = f"The scan of {name} at {other} = {model.parameters[other]:g}"
         _log.info("%s", title[4:])
         try:
-            with nested(lambda scan: scan):
+            with nested(lambda part: part), own_budget(_SCAN_WORK):
                 whole = scanner(model, name, vary[name])
         except ComputationError as error:
             failures.append(f"{title} failed: {error}")
             continue
         yield whole
-        scan = whole.credited
-        stalled = (k for k, one in enumerate(scan.branches) if one.kind == "equilibrium" and End.STALLED in one.ends)
-        notes += [f"{title}: Branch {k} is incomplete." for k in stalled] + [f"{title}: {note}" for note in scan.notes]
+        line = whole.credited
+        stalled = (k for k, one in enumerate(line.branches) if one.kind == "equilibrium" and End.STALLED in one.ends)
+        notes += [f"{title}: Branch {k} is incomplete." for k in stalled]
+        # The plane's own audit has what the scan's simulations found.
+        notes += [f"{title}: {note}" for note in line.notes if note not in notes_on(line.audit)]
     if len(failures) == len(vary):
         raise ComputationError(" ".join(failures))
     notes += failures
 
 
+def _lines(model: Model, vary: Ranges, parts: tuple[float, ...]) -> Iterator[tuple[Model, str]]:
+    """Yield the model with one parameter held at each of these parts of its range, and the name of the other."""
+    for name, other in zip(vary, reversed(list(vary)), strict=True):
+        for value in np.interp(parts, (0, 1), vary[other]):
+            yield model.with_values({other: value}), name
+
+
 def _more_origins(model: Model, vary: Ranges) -> list[SpecialPoint]:
     """Find the bifurcations of equilibria along the plane's edges. Most curves that miss both scans leave by one."""
     origins = []
-    for name, other in zip(vary, reversed(list(vary)), strict=True):
-        for value in np.interp(_NEAR_EDGES, (0, 1), vary[other]):
-            with contextlib.suppress(ComputationError):
-                held = model.with_values({other: value})
-                scan = _scan(held, name, vary[name], Scope(cycles=False), NATIVE_SOLVER).diagram
-                origins += [_with_both(point, scan, vary) for point in scan.points]
+    for held, name in _lines(model, vary, _NEAR_EDGES):
+        with contextlib.suppress(ComputationError), own_budget(_EDGE_WORK):
+            line = equilibrium_diagram(VectorField(held, [name]), *vary[name])[0]
+            origins += [_with_both(point, line, vary) for point in line.points]
     return origins
 
 
-def _with_both(point: SpecialPoint, scan: Diagram, vary: Ranges) -> SpecialPoint:
-    return replace(point, parameters={name: (scan.model.parameters | point.parameters)[name] for name in vary})
+def _sketches(model: Model, vary: Ranges, scope: Scope) -> list[Diagram]:
+    """Return the attractors along lines across the plane. Wherever one of them is lost, a curve must pass."""
+    lines, found = list(_lines(model, vary, _AUDITED_LINES)), []
+    for held, name in lines:
+        _log.info("checking the plane along a line in %s", name)
+        with contextlib.suppress(ComputationError), own_budget(_SKETCHES_WORK / len(lines)):
+            found.append(scan(held, name, vary[name], replace(scope, doublings=0), NATIVE_SOLVER, is_sketch=True))
+    return [one.diagram for one in found]
 
 
-def _scan(model: Model, name: str, ends: tuple[float, float], scope: Scope, solver: Solver) -> Scan:
-    field, missed = VectorField(model, [name]), list[Floats]()
-    for _ in range(2):
-        solver = solver.fresh()
-        diagram, window = equilibrium_diagram(field, *ends, solver, missed)
-        if not scope.cycles or field.n < 2:
-            return Scan(diagram, solver.credited(diagram, window), window)
-        atlas = Atlas(diagram, window, solver)
-        keep(atlas.diagram)
-        work = follow_from(diagram.points, atlas, field, scope)
-        # A cycle may shrink onto equilibria that the search has missed.
-        missed = [
-            np.append(row.extremes.mean(axis=0), row.parameters)
-            for found, _ in atlas.traces
-            for row, end in found.tips
-            if end is End.HOPF and atlas.point_beyond(row, end) is None
-        ]
-        if not missed:
-            break
-    if field.n == 3 and scope.connect:
-        from genbif_core.continuation.automatic.to_cycles import add_tangencies
+def _bounds_of_attractors(line: Diagram) -> list[SpecialPoint]:
+    indices = {index for branch in line.branches for index in branch.bounds_of_stability}
+    return [line.points[index] for index in sorted(indices)]
 
-        with side_computation():
-            add_tangencies(work)
-    diagram = atlas.diagram()
-    return Scan(diagram, solver.credited(diagram, window), window)
+
+def _start_if_on_no_curve(work: Workspace, point: SpecialPoint) -> None:
+    if not work.atlas.is_passed(point):
+        work.start_at(point)
+
+
+def _with_both(point: SpecialPoint, line: Diagram, vary: Ranges) -> SpecialPoint:
+    return replace(point, parameters={name: (line.model.parameters | point.parameters)[name] for name in vary})
+
+
+def _in_plane(check: Check, line: Diagram, vary: Ranges) -> Check:
+    parameters = {name: float((line.model.parameters | check.parameters)[name]) for name in vary}
+    return replace(check, parameters=parameters, branch=None)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import SAME_POINT, Arc, Point, Rejected, norm
 from genbif_core.continuation.automatic.pipeline import Budget, Pipeline, Source
@@ -14,19 +15,23 @@ from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.collect import Collected, collect
 from genbif_core.continuation.equilibria.dense import problem_type
 from genbif_core.continuation.equilibria.invariances import refuse_conserved, within_one_period
-from genbif_core.continuation.equilibria.search import find_equilibria
-from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, trace_branch
+from genbif_core.continuation.equilibria.search import find_equilibria, with_attractors
+from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample, trace_branch
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.ends import End
 from genbif_core.errors import ComputationError
+from genbif_core.metering import charge, with_effort
 from genbif_core.systems.field import VectorField
 from genbif_core.systems.system import System
-from genbif_core.unfinished import keep, nested
+from genbif_core.unfinished import keep, nested, side_computation
 
 # A large community has more branches than anyone could follow. A step costs about n², so a large model gets fewer of
 # those, but at least a tenth.
 MAX_BRANCHES, MAX_TOTAL_STEPS, _MAX_WORK = 200, 50_000, 200_000_000
+# Of the budget of work, each direction of a branch gets the first part if its seed is stable, and otherwise the second.
+# Stable branches are followed until the third is spent.
+_ATTRACTOR_WORK, _SADDLE_WORK, _ATTRACTORS = 0.1, 0.04, 1.05
 # A branch stops a little short of a singular wall. A root within this distance of its end lies in that gap.
 _BESIDE_END = 2e-5
 # A branch that is shorter than this is a singular point.
@@ -48,31 +53,58 @@ Seed = tuple[EquilibriumProblem, Point]
 _log = logging.getLogger("genbif")
 
 
+class Equilibria:
+    """The equilibria of a diagram in one parameter: the `roots` that a search has found, and the branches so far.
+
+    Saddles are followed until the part `ceiling` of the budget of work is spent.
+    """
+
+    def __init__(self, field: VectorField, low: float, high: float, solver: Solver, ceiling: float = 1.0) -> None:
+        self.model, self.vary = field.model, {field.names[-1]: (low, high)}
+        refuse_conserved(field, low, high)
+        self.field, self.notes = within_one_period(field, low, high)
+        _log.info("searching for equilibria of %s", self.model.name)
+        self.roots, self.window = find_equilibria(self.field, low, high)
+        self.atlas = EquilibriumAtlas(self.field, self.window, solver, ceiling)
+
+    def make_room(self, boxes: Sequence[Floats]) -> None:
+        """Fit the window to attractors with these extremes, of the shape (2, n). Call it before any branch is followed."""
+        if boxes:
+            window, atlas = with_attractors(self.field, self.window, np.array(boxes), len(self.roots) > 0), self.atlas
+            self.window, self.atlas = window, EquilibriumAtlas(self.field, window, atlas.solver, atlas.saddles.ceiling)
+
+    def follow(self, roots: Sequence[Floats], are_attracting: bool = False) -> bool:
+        """Follow the branches through the roots, and return whether one of them was new."""
+        count = len(self.atlas.arcs)
+        if not count:
+            keep(self.diagram)
+        with side_computation() if count else nested(self.diagram):
+            self.atlas.follow(roots, are_attracting=are_attracting)
+        return len(self.atlas.arcs) > count
+
+    def diagram(self, part: EquilibriumTrace | None = None) -> Diagram:
+        branches, points, notes = self.atlas.collected(part)
+        return Diagram(self.model, self.vary, branches, points, self.notes + notes)
+
+    def failure(self, diagram: Diagram) -> ComputationError:
+        """Return the error for a diagram that has no branch."""
+        ((name, (low, high)),) = self.vary.items()
+        cause = " ".join(diagram.notes) + " Check the signs in the equations, the domain and the starting state."
+        return ComputationError(
+            f"no equilibrium of {self.model.name} could be followed for {name} in {low:g}:{high:g}. {cause.strip()}",
+            diagram,
+        )
+
+
 def equilibrium_diagram(
     field: VectorField, low: float, high: float, solver: Solver = NATIVE_SOLVER, seeds: Sequence[Floats] = ()
 ) -> tuple[Diagram, Window]:
     """Follow every branch that a search finds, or that passes through the `seeds`. Also return a window for them."""
-    model, parameter = field.model, field.names[-1]
-    refuse_conserved(field, low, high)
-    field, notes = within_one_period(field, low, high)
-    _log.info("searching for equilibria of %s", model.name)
-    roots, window = find_equilibria(field, low, high)
-    atlas = EquilibriumAtlas(field, window, solver)
-
-    def diagram_with(part: EquilibriumTrace | None = None) -> Diagram:
-        branches, points, own_notes = atlas.collected(part)
-        return Diagram(model, {parameter: (low, high)}, branches, points, notes + own_notes)
-
-    keep(diagram_with)
-    with nested(diagram_with):
-        atlas.follow([*roots, *seeds])
-    diagram = diagram_with()
-    if not diagram.branches:
-        cause = " ".join(diagram.notes) or "Check the signs in the equations, the domain and the starting state."
-        raise ComputationError(
-            f"no equilibrium of {model.name} could be followed for {parameter} in {low:g}:{high:g}. {cause}", diagram
-        )
-    return diagram, window
+    equilibria = Equilibria(field, low, high, solver)
+    equilibria.follow([*equilibria.roots, *seeds])
+    if not (diagram := equilibria.diagram()).branches:
+        raise equilibria.failure(diagram)
+    return diagram, equilibria.window
 
 
 def branches_through(field: VectorField, window: Window, u: Floats, switches: bool) -> Diagram:
@@ -93,32 +125,51 @@ class EquilibriumAtlas:
     They need no mesh, so it keeps every arc, and tells exactly whether a root lies on a known branch.
     """
 
-    def __init__(self, system: System, window: Window, solver: Solver = NATIVE_SOLVER) -> None:
+    def __init__(self, system: System, window: Window, solver: Solver = NATIVE_SOLVER, ceiling: float = 1.0) -> None:
         self.system, self.window, self.solver, self.problem_type = system, window, solver, problem_type(system)
-        self.max_steps = min(MAX_TOTAL_STEPS, max(MAX_TOTAL_STEPS // 10, _MAX_WORK // system.n**2))
+        self.max_steps = with_effort(min(MAX_TOTAL_STEPS, max(MAX_TOTAL_STEPS // 10, _MAX_WORK // system.n**2)))
+        self.saddles = Budget(partial(self._left_out, "unstable"), ceiling=ceiling)
+        self.attractors = Budget(partial(self._left_out, "stable"), ceiling=_ATTRACTORS, is_for_attractors=True)
         self.traces, self.arcs, self.notes = list[EquilibriumTrace](), list[Arc](), list[str]()
         self._boxes, self._tips = np.zeros((0, 2, system.m)), np.zeros((0, system.m))
         self._branch_points, self._singular = list[Floats](), list[Floats]()
 
     @property
     def is_full(self) -> bool:
-        return len(self.traces) >= MAX_BRANCHES or len(self.arcs) >= self.max_steps
+        return len(self.traces) >= with_effort(MAX_BRANCHES) or len(self.arcs) >= self.max_steps
 
-    def follow(self, roots: Sequence[Floats], switches: bool = True) -> None:
-        """Follow the branches through the roots in turn, and with `switches` at once those that cross each."""
-        budget = Budget(self._left_out)
+    def follow(self, roots: Sequence[Floats], switches: bool = True, are_attracting: bool = False) -> None:
+        """Follow the branches through the roots, and with `switches` those that cross them.
 
-        def source(rank: tuple[float] | None, u: Floats) -> Source[Seed]:
+        Stable branches come first, with those that cross them where they lose their stability. The others follow by
+        their number of unstable directions, and then in the order of the roots.
+        """
+
+        def source(unstable: int, u: Floats, is_crossing: bool) -> Source[Seed]:
+            budget, rank = self.saddles if unstable else self.attractors, (unstable, not is_crossing)
             return Source(rank, partial(self._seeds_at, u), budget, origin=u, is_reached=partial(self._is_done, u))
 
+        def departures(sample: Sample, unstable: int) -> Iterator[Seed]:
+            pipeline.add(source(unstable, u, True) for u in self.roots_around(sample.point.u, sample.problem.sides))
+            yield from ()
+
         def crossing(_: Seed, branch: EquilibriumTrace) -> Iterator[Source[Seed]]:
-            for sample in branch.samples if switches else ():
-                if sample.kind == "branch_point":
-                    yield from (source(None, u) for u in self.roots_around(sample.point.u, sample.problem.sides))
+            for sample in (one for one in branch.samples if switches and one.kind == "branch_point"):
+                unstable, u = _unstable(sample.point), sample.point.u
+                budget = self.saddles if unstable else self.attractors
+                is_reached = partial(self._is_switched, u)
+                yield Source((unstable, False), partial(departures, sample, unstable), budget, 0, u, is_reached)
 
         pipeline = Pipeline(self, crossing)
-        pipeline.add(source((0,), u) for u in roots)
+        new = [u for u in roots if not (self.arcs and self._is_done(u))]
+        pipeline.add(source(0 if are_attracting else self._unstable_at(u), u, False) for u in new)
         pipeline.run()
+
+    def _unstable_at(self, u: Floats) -> int:
+        """Return roughly how many directions leave a root."""
+        linear = self.system.linearize(u, self.system.sides_at(u), self.window.scale(u))
+        charge(costs.equilibrium(self.system.n))
+        return int(linear.spectrum(self.window.rates, 0.0).unstable) if np.isfinite(linear.rate) else self.system.n
 
     def _seeds_at(self, u: Floats) -> Iterator[Seed]:
         try:
@@ -137,7 +188,8 @@ class EquilibriumAtlas:
             if end in (End.BUDGET, End.STALLED)
         ]
         with nested(lambda part: part):
-            return trace_branch(*seed, loose_ends, self.solver.stepper())
+            share = _SADDLE_WORK if _unstable(seed[1]) else _ATTRACTOR_WORK
+            return trace_branch(*seed, loose_ends, self.solver.stepper(), share)
 
     def merge(self, branch: EquilibriumTrace) -> bool:
         self.arcs += branch.arcs
@@ -152,9 +204,12 @@ class EquilibriumAtlas:
         _log.info("branch %d: %d points, ends: %s, %s", len(self.traces) - 1, len(branch.samples), *branch.ends)
         return True
 
+    def _is_switched(self, u: Floats) -> bool:
+        return any(norm((u - other) / self.window.scale(u)) < SAME_POINT for other in self._branch_points)
+
     def roots_around(self, u: Floats, sides: Floats) -> list[Floats]:
         """Return an equilibrium a short way along each branch that leaves a branch point, unless that is known."""
-        if any(norm((u - other) / self.window.scale(u)) < SAME_POINT for other in self._branch_points):
+        if self._is_switched(u):
             return []
         self._branch_points.append(u)
         none, roots = np.zeros(self.system.n, dtype=bool), []
@@ -186,12 +241,12 @@ class EquilibriumAtlas:
         place = self._describe(singular[0])
         return [f"Equilibria such as {place} were not followed: their Jacobian is singular or not defined."]
 
-    def _left_out(self, roots: Iterator[Floats]) -> str:
+    def _left_out(self, stability: str, roots: Iterator[Floats]) -> str:
         if (u := next(roots, None)) is None:
             return ""
         return (
-            f"The budget of {MAX_BRANCHES} branches or {self.max_steps} steps ran out, and equilibria such as "
-            f"{self._describe(u)} were left out. Narrow the range or the domain."
+            f"The budget ran out, and {stability} equilibria such as {self._describe(u)} were left out. "
+            "Raise --effort to go on, as with --effort 3."
         )
 
     def _describe(self, u: Floats) -> str:
@@ -206,6 +261,10 @@ class EquilibriumAtlas:
             return True
         near = np.flatnonzero(((self._boxes[:, 0] <= u) & (u <= self._boxes[:, 1])).all(axis=1))
         return any(self.arcs[index].passes(u) is not None for index in near)
+
+
+def _unstable(point: Point) -> int:
+    return int(point.local.spectrum.unstable)
 
 
 def _covers(trace: EquilibriumTrace, other: EquilibriumTrace) -> bool:

@@ -6,11 +6,13 @@ seeds into the queue. So the order of the queue alone decides the result.
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
 from genbif_core.continuation.arclength.path import Rejected
+from genbif_core.metering import Exhausted, at_most, spent
 
 S = TypeVar("S")
 B = TypeVar("B")
@@ -38,6 +40,8 @@ class Budget:
     """A limit on what some sources may cost together. They are also left out once the book is full.
 
     `note` gets the origins of the sources that were left out and that no branch has reached, and words that loss.
+    Of the diagram's budget of work, a source gets its `share` to compute one seed, and nothing once the part `ceiling`
+    is spent. Sources of attractors are not left out because saddles have filled the book.
     """
 
     note: Callable[[Iterator[Any]], str]
@@ -45,6 +49,11 @@ class Budget:
     # Whether a source is charged once for being tried. Otherwise it is charged for each branch that it adds.
     counts_tries: bool = False
     spent: float = 0
+    ceiling: float = 1.0
+    share: float = 0.2
+    is_for_attractors: bool = False
+    # A budget that only counts its sources leaves the limits of work, and the note on those, to another one.
+    work_from: "Budget | None" = None
 
 
 @dataclass(eq=False)
@@ -106,13 +115,20 @@ class Pipeline(Generic[S, B]):
 
     def _follow_next_seed(self) -> None:
         source, seeds = entry = self._open[-1]
+        budget = source.budget and (source.budget.work_from or source.budget)
         try:
-            if (seed := next(seeds, None)) is None:
+            with at_most(_allowance(budget)):
+                seed = next(seeds, None)
+            if seed is None:
                 self._open.remove(entry)
             elif (branch := self.book.trace(seed)) is not None and self.book.merge(branch):
                 if source.budget and not source.budget.counts_tries:
                     source.budget.spent += source.cost
                 self.add(self.successors(seed, branch))
+        except Exhausted:
+            self._open.remove(entry)
+            if budget:
+                self._left_out.setdefault(budget, []).append(source)
         except Rejected:
             self._open.remove(entry)
             self.failed.append(source)
@@ -120,9 +136,17 @@ class Pipeline(Generic[S, B]):
 
     def _seeds_of(self, source: Source[S]) -> Iterator[S]:
         budget = source.budget
-        if budget and (self.book.is_full or budget.spent + source.cost > budget.limit):
+        if budget and budget.spent + source.cost > budget.limit:
             self._left_out.setdefault(budget, []).append(source)
-        elif not source.is_reached():
+            return
+        limits = budget and (budget.work_from or budget)
+        if limits and (_allowance(limits) <= 0 or (self.book.is_full and not limits.is_for_attractors)):
+            raise Exhausted
+        if not source.is_reached():
             if budget and budget.counts_tries:
                 budget.spent += source.cost
             yield from source.seeds()
+
+
+def _allowance(budget: Budget | None) -> float:
+    return min(budget.share, budget.ceiling - spent()) if budget else math.inf

@@ -11,13 +11,13 @@ from genbif_core.continuation.arclength.path import Point, Rejected
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.connections import cycles_beside, end_cycles
 from genbif_core.continuation.automatic.equilibria import branches_through
+from genbif_core.continuation.automatic.simulations import Simulations
 from genbif_core.continuation.automatic.table import ONE_PARAMETER, TWO_PARAMETERS
 from genbif_core.continuation.automatic.to_cycles import Effort, ToCycleSearch
 from genbif_core.continuation.automatic.workspace import Origin, Workspace
 from genbif_core.continuation.connections.stretches import holding, saddle_cycles, saddle_points
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
-from genbif_core.continuation.cycles.simulated import settled_orbit
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.continuation.tracing import Seed
@@ -25,6 +25,8 @@ from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram, SpecialPoint
 from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, kind_named, words_for
 from genbif_core.diagrams.scope import Scope
+from genbif_core.dynamics.attractors.omega_limit import settle_quickly
+from genbif_core.dynamics.attractors.recurrence import recurrence, rough_period
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.inputs.schema import Name, Range, Schema, validate
 from genbif_core.inputs.source import NO_SOURCE
@@ -33,8 +35,8 @@ from genbif_core.systems.field import VectorField
 
 Ranges = dict[str, tuple[float, float]]
 
-# A simulated orbit gets so many steps in each of so many rounds to settle.
-_STEPS, _ROUNDS = 20_000, 10
+# A simulated orbit gets so many turns to settle, and up to the second number to close if it comes in bursts.
+_TURNS, _MOST_TURNS = 1000, 16_000
 # A chaotic orbit all but closes whenever it passes an unstable cycle. A cycle with log|μ| above this is one.
 _UNSTABLE = 0.1
 
@@ -102,7 +104,12 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
     work = _workspace(Diagram(model, vary, [], []), model)
     atlas, spaces = work.atlas, work.spaces
     value = np.array([model.parameters[name] for name in vary])
-    orbit = settled_orbit(spaces, _values(model.variables), value, _STEPS, _ROUNDS)
+    flow = Simulations(model, next(iter(vary)), atlas.window).flow
+    limit = settle_quickly(flow, flow.start, _TURNS)
+    state, period = limit.state, limit.period
+    if limit.regime == "aperiodic":
+        state, period = recurrence(flow, state, _TURNS, _MOST_TURNS)
+    orbit = rough_period(flow, state, period) if np.isfinite(period) else None
     try:
         if orbit is None:
             raise Rejected

@@ -18,8 +18,8 @@ ONE_PARAMETER = Rules(
     cycles.at_ends,
 )
 SEARCHES = {
-    Priority.SIMULATION: cycles.by_simulation,
     Priority.UNSTABLE_CYCLES: cycles.if_none_is_known,
+    Priority.ENDS_OF_CYCLES: connections.end_cycles,
     Priority.SHOOTING: connections.by_shooting,
 }
 TWO_PARAMETERS = Rules(
@@ -36,4 +36,5 @@ TWO_PARAMETERS = Rules(
 
 def queue_searches(work: Workspace) -> None:
     for priority, search in SEARCHES.items():
-        work.search(priority, partial(search, work))
+        if work.scope.cycles and (priority is Priority.ENDS_OF_CYCLES or not work.is_sketch):
+            work.search(priority, partial(search, work))

@@ -212,5 +212,6 @@ def add_tangencies(work: Workspace) -> None:
     aside = Workspace(atlas, work.spaces, work.rules, work.scope)
     ToCycleSearch(aside, AUTOMATIC).queue_all()
     aside.pipeline.run()
+    work.atlas.notes += atlas.notes
     for point in atlas.points[len(atlas.base.points) :]:
         work.atlas.add_point(point)

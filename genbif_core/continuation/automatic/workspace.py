@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.automatic.atlas import MAX_BRANCHES, MAX_TOTAL_STEPS, Atlas
+from genbif_core.continuation.automatic.atlas import Atlas, can_pause
 from genbif_core.continuation.automatic.pipeline import Budget, Pipeline, Source
 from genbif_core.continuation.connections.bvp import ConnectionBVPs
 from genbif_core.continuation.cycles.branch import CycleProblem
@@ -18,28 +18,40 @@ from genbif_core.continuation.tracing import Seed, Trace
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.diagrams.kinds import Solutions, kind_named
 from genbif_core.diagrams.scope import Scope
+from genbif_core.metering import with_effort
 
 # Beside a saddle-focus there are infinitely many period doublings at every depth, and infinitely many curves of
 # connections and of cycles. So many of each are followed, those of the shortest orbits first.
 DOUBLINGS_PER_DEPTH, MAX_CONNECTION_CURVES, MAX_CYCLE_CURVES = 3, 10, 12
-_WHOLE_BUDGET = f"{MAX_BRANCHES} branches or {MAX_TOTAL_STEPS} steps"
+# The parts of the budget of work after which attractors, saddles and the last searches get no more.
+_ATTRACTORS, _SADDLES, _SEARCHES = 0.9, 0.7, 1.0
+MORE_EFFORT = "Raise --effort to go on, as with --effort 3."
 
 
 class Priority(IntEnum):
-    """The order of the work, which is the first number of a source's rank. What is cheap and sure comes early."""
+    """The order of the work, which is the first number of a source's rank. What attracts comes first."""
 
     # In one parameter.
-    CYCLES_FROM_CONNECTIONS = auto()
-    CYCLES_FROM_POINTS = auto()
+    ATTRACTING_CYCLES = auto()
     SIMULATION = auto()
+    MORE_OF_ATTRACTING_CYCLES = auto()
+    CASCADES = auto()
+    AUDIT = auto()
+    CYCLES_FROM_CONNECTIONS = auto()
+    SADDLE_CYCLES = auto()
     UNSTABLE_CYCLES = auto()
+    MORE_OF_SADDLE_CYCLES = auto()
+    ENDS_OF_CYCLES = auto()
     SHOOTING = auto()
     SPIRALS = auto()
+    LAST_AUDIT = auto()
     CONNECTIONS_TO_CYCLES = auto()
     # In two.
     EQUILIBRIUM_CURVES = auto()
     CONNECTION_CURVES = auto()
     CYCLE_CURVES = auto()
+    AUDIT_OF_PLANE = auto()
+    MORE_OF_CURVES = auto()
 
 
 class Origin(NamedTuple):
@@ -78,17 +90,25 @@ class Workspace:
     """The state of one diagram's computation.
 
     With `goes_on`, the points on new branches start further ones. Without it, only what the caller queues is followed.
+    A sketch leaves out the saddles.
     """
 
-    def __init__(self, atlas: Atlas, spaces: Spaces, rules: Rules, scope: Scope, goes_on: bool = True) -> None:
+    def __init__(
+        self, atlas: Atlas, spaces: Spaces, rules: Rules, scope: Scope, goes_on: bool = True, is_sketch: bool = False
+    ) -> None:
+        self.is_sketch = is_sketch
         self.atlas, self.spaces, self.rules, self.scope, self.goes_on = atlas, spaces, rules, scope, goes_on
         self.pipeline, self.is_plane = Pipeline(atlas, self._successors), len(atlas.base.vary) == 2
         # A subclass of this problem may be put here, to end the branches of cycles sooner.
         self.cycle_problem = CycleProblem
-        self.cycles = Budget(self._cycles_left_out, DOUBLINGS_PER_DEPTH * scope.doublings, counts_tries=True)
-        self.curves = Budget(partial(self._curves_left_out, MAX_CYCLE_CURVES, "cycles"), MAX_CYCLE_CURVES)
-        note = partial(self._curves_left_out, MAX_CONNECTION_CURVES, "connections")
-        self.connection_curves = Budget(note, MAX_CONNECTION_CURVES)
+        self.attractors = Budget(self._cycles_left_out, ceiling=_ATTRACTORS, is_for_attractors=True)
+        self.cycles = Budget(self._cycles_left_out, ceiling=0 if is_sketch else _SADDLES)
+        self.doublings = Budget(self._doublings_left_out, DOUBLINGS_PER_DEPTH * scope.doublings, counts_tries=True)
+        self.doublings.work_from = self.attractors
+        self.searches = Budget(self._searches_left_out, ceiling=_SEARCHES, is_for_attractors=True)
+        self.curves = Budget(partial(self._curves_left_out, "cycles"), with_effort(MAX_CYCLE_CURVES))
+        note = partial(self._curves_left_out, "connections")
+        self.connection_curves = Budget(note, with_effort(MAX_CONNECTION_CURVES))
 
     @cached_property
     def bvps(self) -> ConnectionBVPs:
@@ -111,7 +131,12 @@ class Workspace:
 
     def search(self, priority: Priority, seeds: Callable[[], Iterable[Seed] | None]) -> None:
         """Queue a search. It may yield seeds, or only add points and sources."""
-        self.pipeline.add([Source((priority,), lambda: seeds() or ())])
+        self.pipeline.add([Source((priority,), lambda: seeds() or (), self.searches, origin=priority)])
+
+    def bounds_attractor(self, point: SpecialPoint) -> bool:
+        """Whether a branch is stable on one side of the point."""
+        indices = (index for branch in self.atlas.branches for index in branch.bounds_of_stability)
+        return any(self.atlas.points[index] is point for index in indices)
 
     def _successors(self, seed: Seed, branch: Trace) -> Iterable[Source[Seed]]:
         for point in self.atlas.newest:
@@ -121,26 +146,50 @@ class Workspace:
             starts_more = len(kind.curves) > 1 if is_on_curve_of_orbits else self.goes_on
             if starts_more:
                 self.start_at(point, seed.depth, self.is_plane)
-        return self.rules.at_ends(self, seed, branch)
+        return [*self._rest_of(seed, branch), *self.rules.at_ends(self, seed, branch)]
+
+    def _rest_of(self, seed: Seed, branch: Trace) -> Iterator[Source[Seed]]:
+        """A branch that has paused queues for another turn. Its own end tells the user if it never gets one."""
+        if not (branch.is_paused and (tracer := branch.tracer) and can_pause(branch.kind)):
+            return
+        if self.is_plane:
+            priority, ceiling = Priority.MORE_OF_CURVES, _SEARCHES
+            priority = Priority.EQUILIBRIUM_CURVES if kind_named(branch.kind).of == "equilibrium" else priority
+        elif tracer.is_attracting:
+            priority, ceiling = Priority.MORE_OF_ATTRACTING_CYCLES if seed.depth < 2 else Priority.CASCADES, _ATTRACTORS
+        else:
+            priority, ceiling = Priority.MORE_OF_SADDLE_CYCLES, self.cycles.ceiling
+        budget = Budget(lambda _: "", ceiling=ceiling, is_for_attractors=tracer.is_attracting)
+        yield Source((priority, tracer.turns), lambda: [seed._replace(tracer=tracer)], budget)
+
+    def _doublings_left_out(self, origins: Iterator[SpecialPoint]) -> str:
+        if not (places := self.atlas.places(list(origins))):
+            return ""
+        return (
+            f"The budget is {self.scope.doublings} period doublings in a row, and {self.doublings.limit} in all. "
+            f"The doubled cycles that start at {places} were left out; ask for more doublings to go on."
+        )
 
     def _cycles_left_out(self, origins: Iterator[SpecialPoint]) -> str:
         if not (places := self.atlas.places(list(origins))):
             return ""
-        if self.atlas.is_full:
-            return (
-                f"The budget of {_WHOLE_BUDGET} ran out, and the cycles that start at {places} were left out. "
-                "Narrow the range, or ask for fewer doublings."
-            )
-        return (
-            f"The budget is {self.scope.doublings} period doublings in a row, and {self.cycles.limit} in all. "
-            f"The doubled cycles that start at {places} were left out; ask for more doublings to go on."
-        )
+        return f"The budget ran out, and the cycles that start at {places} were left out. {MORE_EFFORT}"
 
-    def _curves_left_out(self, most: int, orbits: str, origins: Iterator[SpecialPoint]) -> str:
+    def _searches_left_out(self, origins: Iterator[Priority]) -> str:
+        if not (sought := " and ".join(dict.fromkeys(_SOUGHT[one] for one in origins if one in _SOUGHT))):
+            return ""
+        return f"The budget ran out in the search for {sought}, so some may be missing. {MORE_EFFORT}"
+
+    def _curves_left_out(self, orbits: str, origins: Iterator[SpecialPoint]) -> str:
         if not (places := self.atlas.places([point for point in origins if not self.atlas.is_passed(point)])):
             return ""
-        budget = _WHOLE_BUDGET if self.atlas.is_full else f"{most} curves of {orbits}"
         return (
-            f"The budget of {budget} ran out, and the curves through {places} were left out. "
-            "Narrow the ranges, or follow those points one by one."
+            f"The budget for curves of {orbits} ran out, and the curves through {places} were left out. {MORE_EFFORT}"
         )
+
+
+_SOUGHT = {
+    Priority.UNSTABLE_CYCLES: "unstable cycles",
+    **dict.fromkeys([Priority.ENDS_OF_CYCLES, Priority.SHOOTING, Priority.SPIRALS], "connections between saddles"),
+    Priority.CONNECTIONS_TO_CYCLES: "connections to saddle cycles",
+}

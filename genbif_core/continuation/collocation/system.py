@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import HUGE, Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.collocation.linear import newton_step
 from genbif_core.continuation.collocation.mesh import aligned
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import is_finite
+from genbif_core.metering import charge
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr, symbol
 from genbif_core.model.kernel import Kernel
@@ -141,7 +143,8 @@ class BoundaryValueSystem:
         nodes, parameters, _ = self.split(u)
         values, boundary = np.empty((len(nodes), len(self.rates.outputs))), np.empty(len(self.conditions.outputs))
         problem = addresses, self._values, u, nodes, parameters, widths, units, rows, load
-        size, previous, steps, transfers = _iterate(*problem, tolerance, damped, values, boundary)
+        size, previous, steps, transfers, count = _iterate(*problem, tolerance, damped, values, boundary)
+        charge(count * costs.collocation_step(self.n, len(widths), self.rates.nodes))
         if not size < HUGE:
             raise Rejected(undefined=not is_finite(values.ravel()))
         nonlinearity = size / previous**2 if previous < math.inf else math.inf
@@ -174,13 +177,14 @@ def _iterate(
     damped: bool,
     values: Floats,
     boundary: Floats,
-) -> tuple[float, float, Floats, Floats]:
+) -> tuple[float, float, Floats, Floats, int]:
     """Run Newton's method in place on u, of which `nodes` and `parameters` are views. Fill `values` and `boundary`.
 
-    Return the sizes of the last step (infinite on failure) and of the one before, and the last `newton_step`'s arrays.
+    Return the sizes of the last step (infinite on failure) and of the one before, the last `newton_step`'s arrays,
+    and the number of steps.
     """
     n, previous, left = nodes.shape[1], np.inf, _MAX_DAMPED_ITERATIONS if damped else _MAX_ITERATIONS
-    ends = np.empty(2 * n)
+    ends, most = np.empty(2 * n), left
     while True:
         for i in range(n):
             ends[i], ends[n + i] = nodes[0, i], nodes[-1, i]
@@ -193,10 +197,10 @@ def _iterate(
         size, steps, transfers = newton_step(values, boundary, nodes, widths, units, rows)
         is_done, left = size < tolerance or _SLOW * previous < size < _STAGNATED, left - 1
         if not (is_done or (left and size < (HUGE if damped else min(previous, _MAX_STEP)))):
-            return np.inf, previous, steps, transfers
+            return np.inf, previous, steps, transfers, most - left
         part = _MAX_DAMPED_STEP / size if damped and size > _MAX_DAMPED_STEP else 1.0
         for k in range(len(u)):
             u[k] += part * steps[0, k]
         if is_done:
-            return size, previous, steps, transfers
+            return size, previous, steps, transfers, most - left
         previous = size

@@ -9,8 +9,9 @@ from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import Saddle
-from genbif_core.continuation.cycles.initial_guess import on_mesh, rough_orbit, rough_tolerances
+from genbif_core.continuation.cycles.initial_guess import rough_orbit, rough_tolerances
 from genbif_core.continuation.cycles.space import Space
+from genbif_core.piecewise import on_mesh
 
 # A homotopy corrects a shot, so it may be short and have loose `rough_tolerances`.
 _MAX_STEPS, _TOLERANCE, _ABSOLUTE_PART = 700, 1e-5, 0.01

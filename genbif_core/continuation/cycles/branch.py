@@ -44,6 +44,9 @@ class CycleProblem(CycleFamily):
         _multiplier_tests(found.logarithms, MARGIN * found.error, tests[self.walls :], noise[self.walls :])
         return tests, noise, found
 
+    def is_attracting(self, point: Point) -> bool:
+        return bool((point.signs[self.walls : self.plus_one] < 0).all())
+
     def is_worth_locating(self, test: int, arc: Arc) -> bool:
         if test >= self.plus_one:
             return True

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.continuation.arclength.follower import StepControl
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Point, Rejected, norm
@@ -20,6 +21,7 @@ from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
 from genbif_core.linalg import sort_falling
+from genbif_core.metering import charge
 from genbif_core.piecewise import STRIDE, extremes_between, values_at
 from genbif_core.systems.expansion import Expansion
 from genbif_core.systems.spectrum import Spectrum
@@ -91,9 +93,10 @@ class CycleFamily(OrbitProblem, Family):
     def findings(self, solved: NewtonResult, widths: Floats, units: Floats) -> Findings:
         nodes, parameters, _ = self.system.split(solved.u)
         constants, own = self.system.constants(parameters), units[: self.size]
-        logarithms, trivial, error = exponents_along(
+        logarithms, trivial, error, factors = exponents_along(
             self.system.rates.address, constants, solved.values, nodes, widths, own, solved.transfers
         )
+        charge(costs.floquet_factors(self.size, factors))
         within, transverse = logarithms, logarithms[:0]
         if self._is_on_boundary:
             transverse = self._transverse(nodes, constants, widths)

@@ -117,7 +117,7 @@ def _step(
 @compiled
 def exponents_along(
     address: int, constants: Floats, values: Floats, nodes: Floats, widths: Floats, units: Floats, transfers: Floats
-) -> tuple[Complexes, float, float]:
+) -> tuple[Complexes, float, float, int]:
     """Return the logarithms of the nontrivial multipliers, shape (n - 1,), that of the trivial one, and their error.
 
     The cycle is in the first n = len(units) variables of a boundary-value system, whose rates are at `address`.
@@ -157,7 +157,12 @@ def exponents_along(
             rest -= exponents[k].real
         exponents[-1] = complex(rest, 0.0 if n == 2 else exponents[-1].imag)
     # Unresolved decay might have cancelled the growth, so a large multiplier is then in doubt by all of that growth.
-    return exponents, trivial, max(error, growth) if is_unresolved and n > 2 and exponents[0].real > 1 else error
+    return (
+        exponents,
+        trivial,
+        max(error, growth) if is_unresolved and n > 2 and exponents[0].real > 1 else error,
+        len(factors),
+    )
 
 
 @compiled

@@ -17,7 +17,6 @@ from genbif_core.piecewise import times_of
 # An accurate orbit has this tolerance. As a guess it needs at least so many steps for a mesh, and may take so many.
 _TOLERANCE, _FEWEST_STEPS, _MAX_STEPS = 1e-8, 5, 30_000
 _TINY_STEP = 1e-2  # A step below this part of the median, as the first and the last may be, gets no interval.
-_FEWEST_EDGES = 20  # The mesh of a rough orbit has at least so many points.
 
 _odes = WeakKeyDictionary[Space, dict[int, ODE]]()
 
@@ -76,18 +75,3 @@ def orbit_guess(space: Space, parameters: Floats, start: Floats, duration: float
     chord = states[step + 1] - states[step]
     bend = (1 - part) * (h * rates[step] - chord) - part * (h * rates[step + 1] - chord)
     return Guess(parameters, states[step] + part * (chord + (1 - part) * bend), mesh, duration)
-
-
-def on_mesh(times: Floats, states: Floats, steps: int, narrowest: float) -> tuple[Floats, Floats, float] | None:
-    """Return the nodes, widths and duration of a rough orbit, on a mesh with about so many steps in an interval.
-
-    Return None if an interval would be no more than the `narrowest` part of the duration.
-    """
-    places = np.linspace(0, len(times) - 1, max(_FEWEST_EDGES, len(times) // steps))
-    edges = np.interp(places, np.arange(len(times)), times)
-    duration = edges[-1] - edges[0]
-    widths = np.diff(edges) / duration
-    if not widths.min() > narrowest:
-        return None
-    wanted = edges[0] + duration * times_of(widths)
-    return np.column_stack([np.interp(wanted, times, column) for column in states.T]), widths, duration

@@ -10,7 +10,6 @@ from genbif_core.arrays import Floats, finite
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.initial_guess import integrator_in, orbit_guess
-from genbif_core.continuation.cycles.simulated import starting_states
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.diagrams.branches import Branch
 from genbif_core.diagrams.orbit import Orbit
@@ -19,6 +18,8 @@ from genbif_core.systems.spectrum import Spectrum, Time
 _PARTS = (0.13, 0.52, 0.89)  # Cycles are sought at these parts of the range, which avoid round values.
 # At each, so many orbits are followed for at most so many turns and steps. A loop has at most so many turns.
 _ORBITS, _TURNS, _STEPS, _LONGEST_LOOP = 10, 60, 6000, 3
+_CHOSEN_STARTS, _OFFSET = 5, 0.05  # So many starts are the user's guess, or lie this far from unstable equilibria.
+_SPREADS = (0.5, 1, 1, 1.5, 2, 2, 2)  # The logarithms of the others scatter so widely around the typical state.
 _EARLY_TURNS = (1, 6)  # The loops from these turns are always tried, as a transient may pass a saddle cycle.
 _LOGARITHM_UNIT = 2  # Distances are in units of the variables' typical sizes, and of this much of a logarithm.
 _WIDEST_GAP = 0.2  # A loop with a wider gap is too rough for Newton's method.
@@ -34,7 +35,7 @@ def closed_loops(spaces: Spaces, equilibria: Sequence[Branch]) -> list[tuple[Orb
     window, found, random = spaces.window, [], np.random.default_rng(0)
     for value in window.low + (window.high - window.low) * np.array(_PARTS):
         parameters = np.array([value])
-        loops = _loops(spaces, parameters, starting_states(spaces, equilibria, parameters, random))
+        loops = _loops(spaces, parameters, _starting_states(spaces, equilibria, parameters, random))
         for loop in itertools.chain(_circles(spaces, equilibria, parameters), loops):
             with contextlib.suppress(Rejected):
                 problem, seed = starts.from_orbit(spaces, loop, parameters)
@@ -44,6 +45,27 @@ def closed_loops(spaces: Spaces, equilibria: Sequence[Branch]) -> list[tuple[Orb
                 if row.orbit and is_inner and spectrum.signs.all():
                     found.append((row.orbit, parameters, (problem, seed)))
     return sorted(found, key=lambda triple: triple[0].period)
+
+
+def _starting_states(
+    spaces: Spaces, equilibria: Sequence[Branch], parameters: Floats, random: np.random.Generator
+) -> Iterator[Floats]:
+    """Yield the user's guess, states beside unstable equilibria without their absent species, and random states."""
+    field, typical = spaces.field, spaces.window.typical
+    guess = np.array(list(field.model.variables.values()))
+    candidates = [guess]
+    for branch in equilibria:
+        gaps = branch.parameters[:, 0] - parameters[0]
+        for row in np.flatnonzero((gaps[:-1] * gaps[1:] < 0) & ~branch.stable[1:]):
+            state = branch.states[row]
+            absent = field.invariant_zeros(np.append(state, parameters), state == 0, field.free_sides)
+            offset = _OFFSET * np.where(state == 0, typical, state) * random.uniform(0.5, 1, field.n)
+            candidates += [state + offset * ~absent if np.count_nonzero(~absent) > 1 else state + offset]
+    sizes = np.where(guess < 0, -typical, typical)
+    around = [sizes * np.exp(random.normal(0, spread, field.n)) for spread in _SPREADS]
+    for state in (*candidates[:_CHOSEN_STARTS], *around):
+        if spaces.is_in_domain(state, parameters):
+            yield state
 
 
 def _circles(spaces: Spaces, equilibria: Sequence[Branch], parameters: Floats) -> Iterator[Orbit]:

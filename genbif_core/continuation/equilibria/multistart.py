@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import TINY, Bools, Floats
 from genbif_core.continuation.window import Window
 from genbif_core.jit import compiled, evaluate, in_place
 from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
+from genbif_core.metering import charge
 from genbif_core.systems.field import VectorField
 
 # A start that has not converged after so many iterations is given up. A transient one simulates for the first of them.
@@ -55,6 +57,7 @@ def converge(field: VectorField, window: Window, starts: Starts) -> Floats:
     for k, transient in enumerate(_TRANSIENT_ITERATIONS * starts.transient):
         treatment = absent[k], per_capita[k], transient, drifting[k], starts.avoid[k]
         converged[k] = _iterate(*model, law, float(window.low), float(window.high), u[k], *treatment)
+    charge(len(u) * _ITERATIONS / 2 * costs.newton_step(field.n, field.linear_kernel.nodes))
     roots = u[converged]
     return roots[window.at_rest(roots, *field.rates_and_jacobians(roots)).all(axis=1)]
 

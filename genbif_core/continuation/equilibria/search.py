@@ -1,6 +1,7 @@
 """Finding equilibria all over the parameter's range from a rough guess, boundary equilibria too."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,6 +32,8 @@ _INSIDE_RANGE, _OUTSIDE_DOMAIN = 1e-6, 1e-9
 _DECIMALS = 8
 # So many times the usual size is far out. There a root is checked for cancellation, and a branch counts as unbounded.
 _FAR = 1e4
+# A branch may grow to at least so many times the largest attractor that a simulation has reached.
+_ROOM = 100
 # What is below this part of its usual size is rounding error: a singular value, or a component of a root.
 _ZERO = 1e-13
 # These quantiles of the roots give the typical and the largest size. Roots far from the guess may be many, as those of
@@ -58,6 +61,14 @@ def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats
         roots = roots[np.sort(np.unique(rounded, axis=0, return_index=True)[1])]
     distances = np.linalg.norm((roots - guess) / window.scale(guess), axis=1)
     return roots[np.argsort(distances, kind="stable")], window
+
+
+def with_attractors(field: VectorField, window: Window, boxes: Floats, has_roots: bool) -> Window:
+    """Return the window with room for attractors with these extremes, shape (k, 2, n). Without roots they size it."""
+    peaks = np.abs(boxes).max(axis=1)
+    if not has_roots:
+        return _fitted(field, window, np.pad(peaks, ((0, 0), (0, 1))), window.typical)
+    return replace(window, bound=np.maximum(window.bound, _ROOM * peaks.max(axis=0)))
 
 
 def _inside(field: VectorField, window: Window, points: Floats) -> Bools:

@@ -13,6 +13,7 @@ from genbif_core.continuation.arclength.path import Arc, Point, Rejected, distan
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.window import exceeds
 from genbif_core.diagrams.ends import End
+from genbif_core.metering import Exhausted, at_most, with_effort
 from genbif_core.unfinished import keep
 
 # Ordinary branches take some hundred steps. One that takes more winds or creeps without end.
@@ -58,18 +59,25 @@ class EquilibriumTrace:
 
 
 def trace_branch(
-    problem: EquilibriumProblem, seed: Point, loose_ends: Sequence[Floats], stepper: Stepper | None = None
+    problem: EquilibriumProblem,
+    seed: Point,
+    loose_ends: Sequence[Floats],
+    stepper: Stepper | None = None,
+    share: float = 1.0,
 ) -> EquilibriumTrace:
-    """Follow the whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short."""
+    """Follow the whole branch through the seed. It stops at `loose_ends`, where earlier branches were cut short.
+
+    Each direction gets this `share` of the diagram's budget of work.
+    """
     seed, stepper = _clear_of_zeros(problem, seed), stepper or Stepper()
     forward = _HalfBranch(problem, seed, loose_ends, stepper)
     keep(forward.unfinished)
-    ahead = forward.run()
+    ahead = forward.run(share)
     if ahead is End.CLOSED:
         return forward.trace
     backward = _HalfBranch(problem, _reversed(problem, seed), loose_ends, stepper)
     keep(lambda: _joined(backward.unfinished(), End.INTERRUPTED, forward.trace, ahead))
-    behind = backward.run()
+    behind = backward.run(share)
     return _joined(backward.trace, behind, forward.trace, ahead)
 
 
@@ -115,7 +123,15 @@ class _HalfBranch:
         ends = End.INTERRUPTED, End.INTERRUPTED
         return replace(self.trace, samples=_extended(self.trace.samples, self.piece), ends=ends)
 
-    def run(self) -> End:
+    def run(self, share: float) -> End:
+        try:
+            with at_most(share):
+                return self._follow()
+        except Exhausted:
+            self.trace.samples, self.piece = _extended(self.trace.samples, self.piece), []
+            return End.BUDGET
+
+    def _follow(self) -> End:
         while True:
             self.piece = [Sample(self.start, self.problem)]
             outcome = self._follow_piece(self.piece)
@@ -147,7 +163,7 @@ class _HalfBranch:
                     return end
                 if exceeds(stop.u, stop.u, self.problem.window.bound):
                     return End.UNBOUNDED
-                if self.steps >= MAX_STEPS:
+                if self.steps >= with_effort(MAX_STEPS):
                     return End.BUDGET
         except Rejected as rejection:
             last = samples[-1].point

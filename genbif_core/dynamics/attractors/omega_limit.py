@@ -13,6 +13,7 @@ from genbif_core.systems.spectrum import Spectrum
 
 _FIRST_RUN, _LONGEST_RUN = 16, 128  # The turns of a run double, so that an orbit that settles quickly is soon done.
 _STEPS_PER_TURN = 400  # This limit ends a run that has no turns.
+_GLANCES = (200, 400, 800, 1600)  # At rest, rounding errors may keep the steps short. So rest is tested after so many.
 _STIFF_PART = 0.05  # A run counts as stiff if this part of its steps are.
 WHOLE_PERIOD = 1.02  # A cycle is followed for so many periods, to be sure that each extreme is passed.
 _ESCAPED, _BLOWN_UP = 1e30, 1e8  # At these multiples of its size, any orbit has escaped, and a stuck one has blown up.
@@ -97,7 +98,7 @@ def settle(flow: ParametrizedFlow, start: Floats, turns: int, is_known: _Test | 
             return ended
         if now.lag:
             # The run's own box may hold a transient, by which two finds of one cycle would seem to differ.
-            box = trajectory.box(_run(trajectory, count, WHOLE_PERIOD * now.period)) * ~now.limit.extinct
+            box = trajectory.box(run_turns(trajectory, count, WHOLE_PERIOD * now.period)) * ~now.limit.extinct
             turn_states = now.limit.turn_states[-now.lag :]
             return replace(now.limit, regime="cycle", box=box, turn_states=turn_states, period=now.period)
         if turns <= 0 or (is_known and is_known(now.limit)):
@@ -106,14 +107,15 @@ def settle(flow: ParametrizedFlow, start: Floats, turns: int, is_known: _Test | 
         sizes = np.maximum(sizes, now.peaks * trajectory.is_logarithm)
 
 
-def _run(trajectory: Trajectory, turns: int, time: float = np.inf) -> OrbitSegment:
-    return trajectory.run(time, _STEPS_PER_TURN * turns, turns * (1 + len(trajectory.flow.sections)))
+def run_turns(trajectory: Trajectory, turns: int, time: float = np.inf, steps: int = 0) -> OrbitSegment:
+    """Go on for so many turns, or until the time or the steps are over."""
+    return trajectory.run(time, steps or _STEPS_PER_TURN * turns, turns * (1 + len(trajectory.flow.sections)))
 
 
-def _next_run(trajectory: Trajectory, turns: int, sizes: Floats, before: _Run | None) -> _Run:
+def _next_run(trajectory: Trajectory, turns: int, sizes: Floats, before: _Run | None, steps: int = 0) -> _Run:
     """Go on for about so many turns, and see which populations die out, and whether the others repeat."""
     first = trajectory.y
-    segment = _run(trajectory, turns)
+    segment = run_turns(trajectory, turns, steps=steps)
     box, state = trajectory.box(segment), trajectory.state
     # Steps grow without bound where nothing moves but the logarithms of the dying.
     has_collapsed = bool((segment.state < first - _COLLAPSE)[trajectory.is_logarithm].any())
@@ -163,6 +165,20 @@ def settle_on_attractor(flow: ParametrizedFlow, start: Floats, turns: int, is_kn
     if not limit.is_unstable:
         return limit
     return settle(flow, perturbed(flow, limit.state, start != 0), turns, is_known)
+
+
+def settle_quickly(flow: ParametrizedFlow, start: Floats, turns: int, is_known: _Test | None = None) -> OmegaLimit:
+    """Return what `settle_on_attractor` would, but look early whether the orbit is at rest, as most orbits soon are."""
+    trajectory, sizes = Trajectory(flow, start), np.maximum(flow.sizes, np.abs(start))
+    for steps in _GLANCES:
+        run = _next_run(trajectory, _FIRST_RUN, sizes, None, steps)
+        if ended := _rest_or_escape(trajectory, run, None, sizes, is_last=True):
+            if not ended.is_unstable:
+                return ended
+            return settle(flow, perturbed(flow, ended.state, start != 0), turns, is_known)
+        if run.segment.stop is not Stop.STEPS:
+            break
+    return settle_on_attractor(flow, trajectory.state, turns, is_known)
 
 
 def next_starts(flow: ParametrizedFlow, limit: OmegaLimit, is_present: Bools) -> list[Floats]:

@@ -17,6 +17,7 @@ TURN = 0  # The first event of every orbit. The `sections` are numbered from 1 o
 SURVEY_TOLERANCE = 1e-7  # This is enough for the analyses that follow thousands of orbits only to classify them.
 _SLACK = 1e-6  # An orbit along the edge of the domain may cross it by its errors, up to this part of the largest size.
 _SHRINKING = 1e-3  # A variable's size follows its extremes, but falls at most by this factor in a run.
+_ROUGH = 10  # A rough path has so many times the tolerance, as collocation corrects it.
 _SIZES = 1e-100, 1e100  # Within these bounds, the square of a size neither overflows nor underflows.
 
 
@@ -80,6 +81,12 @@ class Trajectory:
         self.y, self.time = segment.state, self.time + segment.time
         self._resize(np.abs(segment.extremes).max(axis=0), self.sizes)
         return segment
+
+    def rough_path(self, time: float, steps: int) -> Floats:
+        """Return the time and y after each of Rosenbrock's steps, which are short enough to interpolate between."""
+        integrator = self._integrator(time, Method.ROSENBROCK)
+        integrator.tolerances = Tolerances(*(_ROUGH * tolerance for tolerance in integrator.tolerances))
+        return integrator.advance(steps, rows=steps + 1).path
 
     def run_tangents(self, vectors: Floats, time: float, steps: int, windows: int, is_stiff: bool) -> OrbitSegment:
         """Go on with tangent vectors, shape (k, n), whose length is measured in the variables' sizes."""

@@ -1,0 +1,45 @@
+"""What the numerical kernels cost, in the units of `metering`.
+
+The coefficients are fitted to measured times, and `benchmarks/budgets.py` shows how well they hold. Each cost has a
+constant for Python's overhead. n is the number of variables, and `nodes` the size of the formulas that are evaluated.
+"""
+
+# One call of an integrator, with what Python then makes of the orbit.
+INTEGRATION = 300
+
+
+def compilation(nodes: int) -> float:
+    return 3000 + 35 * nodes
+
+
+def limit(nodes: int) -> float:
+    """A 0/0 is evaluated at three points, with many digits."""
+    return 500 + 25 * nodes
+
+
+def newton_step(n: int, nodes: int) -> float:
+    """One step for algebraic equations."""
+    return 3 + 0.002 * nodes + 0.004 * n**2 + 1e-4 * n**3
+
+
+def equilibrium(n: int) -> float:
+    """The eigenvalues, the test functions and the checks at one point of a branch or of a curve."""
+    return 70 + 0.5 * n**2 + 0.003 * n**3
+
+
+def collocation_step(n: int, intervals: int, nodes: int) -> float:
+    """One Newton step for a boundary-value problem."""
+    return 50 + intervals * (1 + 0.01 * nodes + 0.15 * n**2 + 0.008 * n**3)
+
+
+def floquet_factors(n: int, factors: int) -> float:
+    return 30 + factors * (0.5 + 0.1 * n**2 + 0.01 * n**3)
+
+
+def evaluation(n: int, nodes: int) -> float:
+    """One stage of an integrator."""
+    return 0.02 + 0.001 * nodes + 0.005 * n
+
+
+def inversion(n: int) -> float:
+    return 0.1 + 0.006 * n**2 + 1.5e-4 * n**3
