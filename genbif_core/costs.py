@@ -5,11 +5,18 @@ constant for Python's overhead. n is the number of variables, and `nodes` the si
 """
 
 # One call of an integrator, with what Python then makes of the orbit.
-INTEGRATION = 300
+INTEGRATION = 500
+# Asking whether an arc of equilibria passes through a point near it.
+ARC_PASSES = 40
 
 
 def compilation(nodes: int) -> float:
-    return 3000 + 35 * nodes
+    return 5000 + 45 * nodes
+
+
+def call(nodes: int, points: int) -> float:
+    """A call of a kernel from Python. The constant also stands for what the caller does with the values."""
+    return 40 + 0.001 * nodes * points
 
 
 def limit(nodes: int) -> float:
@@ -19,21 +26,21 @@ def limit(nodes: int) -> float:
 
 def newton_step(n: int, nodes: int) -> float:
     """One step for algebraic equations."""
-    return 3 + 0.002 * nodes + 0.004 * n**2 + 1e-4 * n**3
+    return 1 + 0.002 * nodes + 0.004 * n**2 + 1e-4 * n**3
 
 
 def equilibrium(n: int) -> float:
     """The eigenvalues, the test functions and the checks at one point of a branch or of a curve."""
-    return 70 + 0.5 * n**2 + 0.003 * n**3
+    return 100 + 0.4 * n**2 + 0.003 * n**3
 
 
 def collocation_step(n: int, intervals: int, nodes: int) -> float:
     """One Newton step for a boundary-value problem."""
-    return 50 + intervals * (1 + 0.01 * nodes + 0.15 * n**2 + 0.008 * n**3)
+    return 50 + intervals * (0.3 + 0.006 * nodes + 0.08 * n**2 + 0.008 * n**3)
 
 
 def floquet_factors(n: int, factors: int) -> float:
-    return 30 + factors * (0.5 + 0.1 * n**2 + 0.01 * n**3)
+    return 30 + factors * (0.2 + 0.05 * n**2 + 0.012 * n**3)
 
 
 def evaluation(n: int, nodes: int) -> float:

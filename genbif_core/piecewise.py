@@ -160,7 +160,8 @@ def on_mesh(
 ) -> tuple[Floats, Floats, float] | None:
     """Return the nodes, widths and duration of a rough orbit, on a mesh with about so many steps in an interval.
 
-    The mesh has at least the `fewest` points. Return None if an interval would be no more than the `narrowest` part of the duration.
+    The mesh has at least the `fewest` points.
+    Return None if an interval would be no more than the `narrowest` part of the duration.
     """
     places = np.linspace(0, len(times) - 1, max(fewest, len(times) // steps))
     edges = np.interp(places, np.arange(len(times)), times)

@@ -98,8 +98,8 @@ class Family(Problem):
         """Return what the test function of a kind sees of the point. Equilibria and cycles offer that."""
         raise NotImplementedError
 
-    def is_attracting(self, point: Point) -> bool:
-        """Whether the solution attracts. A branch of such solutions gets its work sooner."""
+    def is_rewarding(self, point: Point) -> bool:
+        """Whether the branch adds attractors here for new values of the parameter. It then gets its work sooner."""
         return False
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
@@ -183,10 +183,10 @@ class Seed(NamedTuple):
 
 
 class Turn(NamedTuple):
-    """The parts of the diagram's budget after which a half of a branch pauses: in all, and since it last attracted."""
+    """The parts of the budget after which half a branch pauses: in all, and since it was last rewarding."""
 
     work: float = np.inf
-    work_while_unstable: float = np.inf
+    unrewarded: float = np.inf
 
 
 class Tracer:
@@ -202,16 +202,16 @@ class Tracer:
         return [half for half in self.halves if half.is_paused]
 
     @property
-    def is_attracting(self) -> bool:
-        """Whether it has paused at a solution that attracts."""
-        return any(half.is_attracting for half in self.paused)
+    def is_rewarding(self) -> bool:
+        """Whether it has paused where it adds attractors."""
+        return any(half.is_rewarding for half in self.paused)
 
     def advance(self, known: Known, turn: Turn) -> Trace | None:
         """Take one turn, and return the branch so far. Return None if it is one of the `known` ones."""
         keep(self._so_far)
         forward, self.turns = self.halves[0], self.turns + 1
-        # While one half attracts, the other waits.
-        for half in [half for half in self.paused if half.is_attracting] or self.paused:
+        # While one half adds attractors, the other waits.
+        for half in [half for half in self.paused if half.is_rewarding] or self.paused:
             self._run(half, known, turn)
         if self.turns == 1 and self.origin is None and not forward.is_known and forward.end is not End.CLOSED:
             self.halves.append(_HalfBranch(self.family, self.family.reversed(self.point), self.steps, self.stepper))
@@ -254,7 +254,7 @@ class _HalfBranch:
         self.rows, self.doubts, self.is_known, self.stepper = [family.row(seed)], list[Row](), False, stepper
         self.seed = self.last = self.rows[0].signature
         self.scale, self.farthest, self.steps_left = signature_scale(family.window, self.seed), 0.0, steps
-        self.end, self.is_paused, self.is_attracting = End.INTERRUPTED, True, family.is_attracting(seed)
+        self.end, self.is_paused, self.is_rewarding = End.INTERRUPTED, True, family.is_rewarding(seed)
         self._steps = self._walk(family, seed)
 
     def run(self, known: Known, turn: Turn) -> None:
@@ -267,8 +267,8 @@ class _HalfBranch:
         apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
         self.known = Known(np.vstack([known.signatures[apart], self.seed]), np.append(known.spacings[apart], 0))
         self.end = End.INTERRUPTED
-        began = attracted = spent()
-        while spent() - began < turn.work and spent() - attracted < turn.work_while_unstable:
+        began = rewarded = spent()
+        while spent() - began < turn.work and spent() - rewarded < turn.unrewarded:
             try:
                 with at_most(_STEP_WORK, of_whole=True):
                     end = next(self._steps)
@@ -277,7 +277,7 @@ class _HalfBranch:
             if end:
                 self.end, self.is_paused = end, False
                 return
-            attracted = spent() if self.is_attracting else attracted
+            rewarded = spent() if self.is_rewarding else rewarded
         self.end = End.BUDGET
 
     def _walk(self, family: Family, seed: Point) -> Iterator[End | None]:
@@ -297,7 +297,7 @@ class _HalfBranch:
                     if event.point.s <= stop.s:
                         self._add(_special_row(family, event))
                 self._add(row)
-                points, self.is_attracting = [points[-1], stop], family.is_attracting(stop)
+                points, self.is_rewarding = [points[-1], stop], family.is_rewarding(stop)
                 if step.doubts and (end := end or family.ending_in_doubt(stop, self.rows)):
                     return end
                 self.doubts += [family.row(point) for point in step.doubts]

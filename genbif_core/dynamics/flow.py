@@ -51,10 +51,16 @@ class Flow:
         if (key := (signs + 0.0).tobytes()) not in self._odes:
             triples = list(zip(self.names, self.equations, signs, strict=True))
             powers = {x: int(s) * apply("exp", apply("max", symbol(x), -LARGEST_LOGARITHM)) for x, _, s in triples if s}
-            groups = [f / symbol(x) if sign else f for x, f, sign in triples], *self._events_and_boundaries(signs)
+            groups = (
+                self._skewed([f / symbol(x) if sign else f for x, f, sign in triples]),
+                *self._events_and_boundaries(signs),
+            )
             rates, events, boundaries = (substitute(without_removable_poles(group), powers) for group in groups)
             self._odes[key] = ODE(rates, self.names, list(self.model.parameters), self.time_name, events, boundaries)
         return self._odes[key]
+
+    def _skewed(self, rates: list[Expr]) -> list[Expr]:
+        return rates
 
     def _events_and_boundaries(self, signs: Floats) -> tuple[list[Expr], list[Expr]]:
         return [], []

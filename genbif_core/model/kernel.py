@@ -50,6 +50,7 @@ class Kernel:
 
     def __call__(self, point: ArrayLike, constants: ArrayLike = _NO_CONSTANTS) -> Floats:
         """Return the outputs at one point. A 0/0 is replaced by its limit, where that exists."""
+        charge(costs.call(self.nodes, 1))
         self._buffers[0][:] = point
         self._buffers[1][:] = constants
         self._function(*self._addresses, 1)
@@ -69,6 +70,7 @@ class Kernel:
         rows = np.ascontiguousarray(points, dtype=float)
         if rows.ndim != 2 or rows.shape[1] != len(self.inputs):
             raise ValueError(f"expected points of shape (m, {len(self.inputs)}), not {rows.shape}")
+        charge(costs.call(self.nodes, len(rows)))
         self._buffers[1][:] = constants
         values = np.empty((len(rows), len(self.outputs)))
         if len(rows):

@@ -75,7 +75,7 @@ class Corrector:
             )  # fmt: skip
             charge((1 + progress[0]) * costs.newton_step(len(self.columns), self.kernel.nodes))
             if status == _Status.SOLVED:
-                charge(costs.equilibrium(len(self.rows)))
+                charge(costs.equilibrium(len(self.speeds)))
                 return u, tangent, values, float(progress[1])
             if status == _Status.FAILED:
                 raise Rejected

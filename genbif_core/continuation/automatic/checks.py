@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from genbif_core.arrays import TINY
+from genbif_core.arrays import TINY, Ints
 from genbif_core.continuation.automatic.simulations import Sighting
 from genbif_core.continuation.signatures import signature_scale, signatures_along
 from genbif_core.continuation.window import Window
@@ -16,52 +16,77 @@ from genbif_core.diagrams.diagram import Diagram
 # A solution lies on a step of a branch if it is this near to the chord: a distance in the signatures' scale, which
 # covers the error of a simulation, plus a part of the chord, which covers the bend.
 _NEAR, _BEND = 3e-3, 0.1
+_ENCLOSED = 0.2  # An orbit circles a solution that lies in its box, widened by this part.
+_ROUNDING = 1e-13  # A real part below this part of the largest eigenvalue has no sign.
 _LISTED = 3  # A note lists so many places, and counts the others.
 
-# Why a cycle that attracts is on no stable branch.
+# Why an equilibrium or a cycle that attracts is on no stable branch.
 OUT_OF_WORK = "the budget ran out"
 DOUBLED = "its period has doubled more often than was asked for"
 UNSOLVED = "Newton's method finds no isolated cycle there"
 NOT_STABLE = "its multipliers do not show it to be stable"
+OTHER_BACKEND = "this backend has not found it"
 NOT_FOLLOWED = "cycles were not followed"
+NEUTRAL = "it is neutrally stable"
+# Why an orbit has not settled.
 NOT_EXAMINED = "it was not followed for long"
+NEARING = "it still circles a stable solution"
 _ADVICE = {
     OUT_OF_WORK: "Raise --effort to follow it, as with --effort 3.",
+    NEUTRAL: "It is neutrally stable, so where an orbit rests depends on its start.",
+    OTHER_BACKEND: "The native backend follows it.",
     DOUBLED: "Raise --doublings to follow it.",
 }
+_SET = "Start the model there with --set, and narrow the range around that value."
 _LOOK = "'genbif orbits' with the same range draws"
 
 
-def stable_branch(branches: Sequence[Branch], window: Window, sighting: Sighting) -> int | None:
-    """Return the index of the branch on which the sighting is a stable solution, or None."""
-    own, best, nearest = sighting.signature, 1.0, None
-    scale = signature_scale(window, own)
-    for index, branch in enumerate(branches):
-        gaps = branch.parameters[:, 0] - sighting.value
-        if branch.kind != sighting.kind or not (steps := np.flatnonzero(gaps[:-1] * gaps[1:] <= 0)).size:
-            continue
-        steps, offsets = (
-            steps[branch.stable[steps] | branch.stable[steps + 1]],
-            (signatures_along(branch) - own) / scale,
-        )
-        starts, chords = offsets[steps], offsets[steps + 1] - offsets[steps]
-        lengths = np.linalg.norm(chords, axis=1)
+class StableSolutions:
+    """The steps of the branches of one kind that have a stable end, as pairs of signatures."""
+
+    def __init__(self, branches: Sequence[Branch], window: Window, kind: str) -> None:
+        self.window, indices, pairs = window, list[int](), [np.zeros((0, 2, 2 * len(window.typical) + 2))]
+        for index, branch in enumerate(branches):
+            if branch.kind == kind and (steps := np.flatnonzero(branch.stable[:-1] | branch.stable[1:])).size:
+                pairs.append(signatures_along(branch)[np.column_stack([steps, steps + 1])])
+                indices += [index] * len(steps)
+        self.indices, self.pairs = np.array(indices, dtype=int), np.concatenate(pairs)
+
+    def _across(self, value: float) -> Ints:
+        return np.flatnonzero((self.pairs[:, :, -2] - value).prod(axis=1) <= 0)
+
+    def branch_of(self, sighting: Sighting) -> int | None:
+        """Return the index of the branch on which the sighting lies, or None."""
+        own, steps = sighting.signature, self._across(sighting.value)
+        starts, ends = np.swapaxes((self.pairs[steps] - own) / signature_scale(self.window, own), 0, 1)
+        lengths = np.linalg.norm(chords := ends - starts, axis=1)
         parts = (-np.vecdot(starts, chords) / (lengths**2 + TINY)).clip(0, 1)
         misses = np.linalg.norm(starts + parts[:, None] * chords, axis=1) / (_NEAR + _BEND * lengths)
-        if misses.min(initial=np.inf) < best:
-            best, nearest = misses.min(), index
-    return nearest
+        return int(self.indices[steps[misses.argmin()]]) if misses.min(initial=np.inf) < 1 else None
+
+    def has_one_within(self, sighting: Sighting) -> bool:
+        """Whether an orbit still circles a stable solution, as it does for long beside a bifurcation."""
+        low, high = sighting.limit.box
+        slack = _ENCLOSED * (high - low) + _NEAR * (np.abs(high) + self.window.typical)
+        minima, maxima = np.split(self.pairs[self._across(sighting.value), :, :-2], 2, axis=2)
+        return bool(((minima.max(axis=1) > low - slack) & (maxima.min(axis=1) < high + slack)).all(axis=1).any())
 
 
 def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], has_cycles: bool) -> list[Check]:
     """Hold the sightings against a diagram in one parameter."""
     (name,), checks = diagram.vary, []
+    stable = {kind: StableSolutions(diagram.branches, window, kind) for kind in (Outcome.EQUILIBRIUM, Outcome.CYCLE)}
     for one in sorted(sightings, key=lambda one: one.value):
-        branch, remark = stable_branch(diagram.branches, window, one), one.remark
-        if one.kind is Outcome.UNDECIDED and not has_cycles:
-            remark = NOT_EXAMINED
+        branch, remark = stable[one.kind].branch_of(one) if one.kind in stable else None, one.remark
+        if one.kind is Outcome.UNDECIDED:
+            remark = "" if one.is_examined else OUT_OF_WORK
+            remark = NEARING if any(known.has_one_within(one) for known in stable.values()) else remark
+            remark = remark if has_cycles else NOT_EXAMINED
+        if one.kind is Outcome.EQUILIBRIUM and branch is None and _is_neutral(one):
+            remark = NEUTRAL
         if one.kind is Outcome.CYCLE:
-            remark = "" if branch is not None else NOT_FOLLOWED if not has_cycles else remark or OUT_OF_WORK
+            remark = (remark or OUT_OF_WORK) if has_cycles else NOT_FOLLOWED
+        remark = remark if branch is None else ""
         state = dict(zip(diagram.model.variables, one.limit.state.tolist(), strict=True))
         period = float(one.orbit.period if one.orbit else one.limit.period) if one.kind is Outcome.CYCLE else None
         found = branch is not None, branch, period, one.orbits, one.is_from_start, remark
@@ -69,15 +94,24 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
     return checks
 
 
+def _is_neutral(sighting: Sighting) -> bool:
+    eigenvalues = sighting.limit.eigenvalues
+    return eigenvalues is not None and bool(eigenvalues[0].real >= -_ROUNDING * np.abs(eigenvalues).max())
+
+
 def notes_on(checks: Sequence[Check]) -> list[str]:
     """Say what attracts and is not in the diagram, and where nothing was seen to attract."""
-    held = {_place(check) for check in checks if check.kind not in (Outcome.ESCAPE, Outcome.UNDECIDED)}
+    is_open = [check.kind in (Outcome.ESCAPE, Outcome.UNDECIDED) and check.remark != NEARING for check in checks]
+    held = {_place(check) for check, flag in zip(checks, is_open, strict=True) if not flag}
     groups: dict[tuple[Outcome, str], list[Check]] = {}
-    for check in checks:
-        # Some starts escape or wander in most models. That matters only where no attractor is known.
-        is_expected = check.kind in (Outcome.ESCAPE, Outcome.UNDECIDED) and _place(check) in held
-        if not (check.is_matched or is_expected or check.remark in (NOT_FOLLOWED, NOT_EXAMINED)):
-            groups.setdefault((check.kind, check.remark * (check.kind is Outcome.CYCLE)), []).append(check)
+    for check, flag in zip(checks, is_open, strict=True):
+        # Some starts escape or wander in most models. That matters where no attractor is known, and if it is the
+        # model's own start that never settles.
+        is_expected = flag and _place(check) in held and not (check.is_from_start and not check.remark)
+        # Far from the model's own start, all rates may be too small to tell from zero.
+        is_expected |= check.remark == NEUTRAL and not check.is_from_start
+        if not (check.is_matched or is_expected or check.remark in (NOT_FOLLOWED, NOT_EXAMINED, NEARING)):
+            groups.setdefault((check.kind, check.remark * (check.kind is not Outcome.ESCAPE)), []).append(check)
     return [_note(group[0], _places(group, checks)) for group in groups.values()]
 
 
@@ -90,17 +124,18 @@ def _note(first: Check, places: str) -> str:
             return f"Simulations reach a torus at {places}. No branch can show that, but {look}."
         case Outcome.CYCLE:
             advice = _ADVICE.get(first.remark, f"To see it, {look}.")
-            period = f"The first has the period {first.period:.4g}"
-            return f"Simulations reach a cycle that no stable branch has, at {places}. {period}, and {first.remark}. {advice}"
+            return (
+                f"Simulations reach a cycle that no stable branch has, at {places}. "
+                f"The first has the period {first.period:.4g}, and {first.remark}. {advice}"
+            )
         case Outcome.EQUILIBRIUM:
             state = place_of(dict(itertools.islice(first.state.items(), 2 * _LISTED)))
-            return (
-                f"Simulations come to rest where no branch is stable, at {places}; the first at ({state}). "
-                "'genbif simulate' with such a value set shows that."
-            )
+            advice = _ADVICE.get(first.remark, _SET)
+            return f"Simulations come to rest where no branch is stable, at {places}; the first at ({state}). {advice}"
         case Outcome.ESCAPE:
             return f"No attractor was found at {places}: the orbits escape. The first {first.remark}."
-    return f"No attractor was found at {places}: the orbits did not settle. To see what they do, {look}."
+    advice = "Raise --effort to follow them for longer." if first.remark else f"To see what attracts there, {look}."
+    return f"Simulations did not settle at {places}, so an attractor may be missing there. {advice}"
 
 
 def _place(check: Check) -> tuple[float, ...]:

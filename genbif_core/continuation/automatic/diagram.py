@@ -12,7 +12,7 @@ from genbif_core.continuation.automatic import table
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.checks import DOUBLED, notes_on
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
-from genbif_core.continuation.automatic.scan import Scan, scan
+from genbif_core.continuation.automatic.scan import Scan, audited, scan
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
 from genbif_core.continuation.automatic.workspace import Priority, Workspace
 from genbif_core.continuation.cycles.space import Spaces
@@ -46,6 +46,16 @@ _log = logging.getLogger("genbif")
 
 def budget_for(model: Model, scope: Scope) -> contextlib.AbstractContextManager[None]:
     return metered(WORK * max(1, len(model.variables) / _LARGE_MODEL) ** 3, scope.effort)
+
+
+def with_audit(diagram: Diagram, scope: Scope) -> Diagram:
+    """Audit a diagram that another package has made by itself. In two parameters, its scans are audited."""
+    with budget_for(diagram.model, scope):
+        if len(diagram.vary) == 1:
+            return audited(diagram, scope.cycles)
+        scans = [audited(line, scope.cycles) for line in diagram.scans]
+    checks = [_in_plane(check, line, diagram.vary) for line in scans for check in line.audit]
+    return replace(diagram, scans=scans, audit=checks, notes=notes_on(checks) + diagram.notes)
 
 
 def automatic_diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagram:

@@ -15,7 +15,7 @@ from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.collect import Collected, collect
 from genbif_core.continuation.equilibria.dense import problem_type
 from genbif_core.continuation.equilibria.invariances import refuse_conserved, within_one_period
-from genbif_core.continuation.equilibria.search import find_equilibria, with_attractors
+from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample, trace_branch
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram
@@ -23,6 +23,7 @@ from genbif_core.diagrams.ends import End
 from genbif_core.errors import ComputationError
 from genbif_core.metering import charge, with_effort
 from genbif_core.systems.field import VectorField
+from genbif_core.systems.spectrum import Spectrum
 from genbif_core.systems.system import System
 from genbif_core.unfinished import keep, nested, side_computation
 
@@ -32,6 +33,8 @@ MAX_BRANCHES, MAX_TOTAL_STEPS, _MAX_WORK = 200, 50_000, 200_000_000
 # Of the budget of work, each direction of a branch gets the first part if its seed is stable, and otherwise the second.
 # Stable branches are followed until the third is spent.
 _ATTRACTOR_WORK, _SADDLE_WORK, _ATTRACTORS = 0.1, 0.04, 1.05
+# A branch point bounds an attractor if one of so many rows on either side of it is stable.
+_NEIGHBOURS = 2
 # A branch stops a little short of a singular wall. A root within this distance of its end lies in that gap.
 _BESIDE_END = 2e-5
 # A branch that is shorter than this is a singular point.
@@ -67,19 +70,18 @@ class Equilibria:
         self.roots, self.window = find_equilibria(self.field, low, high)
         self.atlas = EquilibriumAtlas(self.field, self.window, solver, ceiling)
 
-    def make_room(self, boxes: Sequence[Floats]) -> None:
-        """Fit the window to attractors with these extremes, of the shape (2, n). Call it before any branch is followed."""
-        if boxes:
-            window, atlas = with_attractors(self.field, self.window, np.array(boxes), len(self.roots) > 0), self.atlas
-            self.window, self.atlas = window, EquilibriumAtlas(self.field, window, atlas.solver, atlas.saddles.ceiling)
+    def fit_window(self, window: Window) -> None:
+        """Take another window, before any branch is followed."""
+        atlas = self.atlas
+        self.window, self.atlas = window, EquilibriumAtlas(self.field, window, atlas.solver, atlas.saddles.ceiling)
 
-    def follow(self, roots: Sequence[Floats], are_attracting: bool = False) -> bool:
+    def follow(self, roots: Sequence[Floats]) -> bool:
         """Follow the branches through the roots, and return whether one of them was new."""
         count = len(self.atlas.arcs)
         if not count:
             keep(self.diagram)
         with side_computation() if count else nested(self.diagram):
-            self.atlas.follow(roots, are_attracting=are_attracting)
+            self.atlas.follow(roots)
         return len(self.atlas.arcs) > count
 
     def diagram(self, part: EquilibriumTrace | None = None) -> Diagram:
@@ -138,7 +140,7 @@ class EquilibriumAtlas:
     def is_full(self) -> bool:
         return len(self.traces) >= with_effort(MAX_BRANCHES) or len(self.arcs) >= self.max_steps
 
-    def follow(self, roots: Sequence[Floats], switches: bool = True, are_attracting: bool = False) -> None:
+    def follow(self, roots: Sequence[Floats], switches: bool = True) -> None:
         """Follow the branches through the roots, and with `switches` those that cross them.
 
         Stable branches come first, with those that cross them where they lose their stability. The others follow by
@@ -154,22 +156,25 @@ class EquilibriumAtlas:
             yield from ()
 
         def crossing(_: Seed, branch: EquilibriumTrace) -> Iterator[Source[Seed]]:
-            for sample in (one for one in branch.samples if switches and one.kind == "branch_point"):
-                unstable, u = _unstable(sample.point), sample.point.u
+            for row, sample in enumerate(branch.samples if switches else ()):
+                if sample.kind != "branch_point":
+                    continue
+                beside = branch.samples[max(0, row - _NEIGHBOURS) : row + _NEIGHBOURS + 1]
+                unstable, u = min(_not_decaying(one.point.local.spectrum) for one in beside), sample.point.u
                 budget = self.saddles if unstable else self.attractors
                 is_reached = partial(self._is_switched, u)
                 yield Source((unstable, False), partial(departures, sample, unstable), budget, 0, u, is_reached)
 
         pipeline = Pipeline(self, crossing)
         new = [u for u in roots if not (self.arcs and self._is_done(u))]
-        pipeline.add(source(0 if are_attracting else self._unstable_at(u), u, False) for u in new)
+        pipeline.add(source(self._unstable_at(u), u, False) for u in new)
         pipeline.run()
 
     def _unstable_at(self, u: Floats) -> int:
-        """Return roughly how many directions leave a root."""
+        """Return roughly how many directions at a root do not decay."""
         linear = self.system.linearize(u, self.system.sides_at(u), self.window.scale(u))
         charge(costs.equilibrium(self.system.n))
-        return int(linear.spectrum(self.window.rates, 0.0).unstable) if np.isfinite(linear.rate) else self.system.n
+        return _not_decaying(linear.spectrum(self.window.rates, 0.0)) if np.isfinite(linear.rate) else self.system.n
 
     def _seeds_at(self, u: Floats) -> Iterator[Seed]:
         try:
@@ -188,18 +193,19 @@ class EquilibriumAtlas:
             if end in (End.BUDGET, End.STALLED)
         ]
         with nested(lambda part: part):
-            share = _SADDLE_WORK if _unstable(seed[1]) else _ATTRACTOR_WORK
+            share = _SADDLE_WORK if _not_decaying(seed[1].local.spectrum) else _ATTRACTOR_WORK
             return trace_branch(*seed, loose_ends, self.solver.stepper(), share)
 
     def merge(self, branch: EquilibriumTrace) -> bool:
         self.arcs += branch.arcs
-        self._boxes = np.concatenate([self._boxes, *(_box(arc)[None] for arc in branch.arcs)])
+        boxes = np.array([_box(arc) for arc in branch.arcs]).reshape(-1, 2, self.system.m)
+        self._boxes = np.concatenate([self._boxes, boxes])
         scale = self.window.scale(branch.seed)
         if max(norm((sample.point.u - branch.seed) / scale) for sample in branch.samples) < _SHORTEST:
             self._singular.append(branch.seed)
             return False
         # A seed beyond the point where an earlier branch gave up leads over the same ground, and farther.
-        self.traces = [*(other for other in self.traces if not _covers(branch, other)), branch]
+        self.traces = [*(other for other in self.traces if not _covers(branch, boxes, other)), branch]
         self._tips = np.vstack([self._tips, branch.samples[0].point.u, branch.samples[-1].point.u])
         _log.info("branch %d: %d points, ends: %s, %s", len(self.traces) - 1, len(branch.samples), *branch.ends)
         return True
@@ -259,17 +265,24 @@ class EquilibriumAtlas:
     def _is_known(self, u: Floats) -> bool:
         if np.any(np.linalg.norm((self._tips - u) / self.window.scale(u), axis=1) < _BESIDE_END):
             return True
-        near = np.flatnonzero(((self._boxes[:, 0] <= u) & (u <= self._boxes[:, 1])).all(axis=1))
-        return any(self.arcs[index].passes(u) is not None for index in near)
+        return _passes(self.arcs, self._boxes, u)
 
 
-def _unstable(point: Point) -> int:
-    return int(point.local.spectrum.unstable)
+def _passes(arcs: Sequence[Arc], boxes: Floats, u: Floats) -> bool:
+    """Whether one of the arcs, each of which lies in its box, goes through u."""
+    across = np.flatnonzero((boxes[:, 0, -1] <= u[-1]) & (u[-1] <= boxes[:, 1, -1]))
+    near = across[((boxes[across, 0] <= u) & (u <= boxes[across, 1])).all(axis=1)]
+    charge(costs.ARC_PASSES * (1 + len(near)))
+    return any(arcs[index].passes(u) is not None for index in near)
 
 
-def _covers(trace: EquilibriumTrace, other: EquilibriumTrace) -> bool:
-    rows = np.linspace(0, len(other.samples) - 1, _COVERING_ROWS + 2)[1:-1].astype(int)
-    return all(any(arc.passes(other.samples[row].point.u) is not None for arc in trace.arcs) for row in rows)
+def _not_decaying(spectrum: Spectrum) -> int:
+    return int(np.count_nonzero(spectrum.signs >= 0))
+
+
+def _covers(trace: EquilibriumTrace, boxes: Floats, other: EquilibriumTrace) -> bool:
+    rows = (k * (len(other.samples) - 1) // (_COVERING_ROWS + 1) for k in range(1, _COVERING_ROWS + 1))
+    return all(_passes(trace.arcs, boxes, other.samples[row].point.u) for row in rows)
 
 
 def _box(arc: Arc) -> Floats:

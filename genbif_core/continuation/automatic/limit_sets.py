@@ -8,13 +8,14 @@ import numpy as np
 from genbif_core.arrays import TINY, Complexes, Floats, eigenvalues_of
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.cycles import starts
-from genbif_core.continuation.cycles.simulated import settled_orbit
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.equilibria.invariances import within_one_period
 from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import SpecialPoint, multipliers_of
 from genbif_core.diagrams.orbit import Orbit
+from genbif_core.dynamics.attractors.recurrence import settled_cycle
+from genbif_core.dynamics.attractors.trajectory import SURVEY_TOLERANCE, ParametrizedFlow
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import LimitSet
 from genbif_core.model.specific import Model
@@ -34,8 +35,8 @@ _OFFSETS, _STARTED_EQUILIBRIA = (0.01, 0.1, 0.4, -0.7), 12
 _SCATTERED, _SPREAD = 24, 1.2
 # A step of a large model costs more, so there are only work/n² starts, but at least three.
 _WORK = 4000
-# Each gets so many steps in each of so many rounds to settle.
-_STEPS, _ROUNDS = 2500, 3
+# Each gets so many turns to settle, and up to the second number to close if it comes in bursts.
+_TURNS, _MOST_TURNS = 48, 1000
 # A cycle spans more than this part of some variable's typical size. Its multipliers' error is at least the second.
 _SMALLEST_CYCLE, _LEAST_ERROR = 1e-4, 1e-8
 # Two cycles are one if their periods agree to the first part, and their extremes to the second part of the span,
@@ -58,8 +59,10 @@ def limit_sets(
     cycles = [_cycle(one.orbit, np.array(one.multipliers), 0.0) for one in known if one.orbit and one.multipliers]
     for direction in (1, -1) if flow.n == 2 else (1,):
         spaces = Spaces(_idle_field(flow.model, direction), window)
+        directed = ParametrizedFlow(spaces.field.model, SURVEY_TOLERANCE)
+        directed.sizes = window.typical
         for state in _starting_states(flow, window, guesses, equilibria):
-            cycles += _cycle_from(spaces, state, direction)
+            cycles += _cycle_from(spaces, settled_cycle(directed, state, _TURNS, _MOST_TURNS), direction)
     distinct: list[LimitSet] = []
     # A simulated orbit may close only after several turns, so the shortest period stands.
     for cycle in sorted(cycles, key=lambda one: one.period or 0):
@@ -136,9 +139,7 @@ def _starting_states(
     return (state for state in states[: max(3, _WORK // flow.n**2)] if not flow.objection(state))
 
 
-@np.errstate(all="ignore")  # An orbit may run away.
-def _cycle_from(spaces: Spaces, state: Floats, direction: int) -> list[LimitSet]:
-    rough = settled_orbit(spaces, state, _IDLE, _STEPS, _ROUNDS)
+def _cycle_from(spaces: Spaces, rough: Orbit | None, direction: int) -> list[LimitSet]:
     with contextlib.suppress(Rejected):
         if rough is not None:
             problem, point = starts.from_orbit(spaces, rough, _IDLE)

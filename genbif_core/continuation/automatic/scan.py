@@ -9,12 +9,15 @@ import numpy as np
 from genbif_core.continuation.automatic import table
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.audit import Audit
-from genbif_core.continuation.automatic.checks import checks_of, notes_on
+from genbif_core.continuation.automatic.checkpoints import Checkpoints
+from genbif_core.continuation.automatic.checks import OTHER_BACKEND, checks_of, notes_on
 from genbif_core.continuation.automatic.equilibria import Equilibria
+from genbif_core.continuation.automatic.section import window_of
 from genbif_core.continuation.automatic.simulations import Simulations
 from genbif_core.continuation.automatic.solver import Solver
 from genbif_core.continuation.automatic.workspace import Workspace
 from genbif_core.continuation.cycles.space import Spaces
+from genbif_core.continuation.equilibria.search import with_attractors
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.audit import Outcome
 from genbif_core.diagrams.diagram import Diagram
@@ -34,7 +37,10 @@ class Sampling(NamedTuple):
 
 THOROUGH, LIGHT = Sampling(16, 3), Sampling(6, 1)
 # The first simulations get this part of the budget of work, and the search for tangencies at most the second.
-_SIMULATIONS_WORK, _TANGENCIES_WORK = 0.12, 0.45
+_SIMULATIONS_WORK, _TANGENCIES_WORK = 0.14, 0.35
+_OWN_PART = 0.7  # Of the first, the model's own start may take this part.
+# The audit of another package's diagram gets this part for its simulations, and as much for second looks.
+_AUDIT_ALONE = 0.25
 # Saddles among the equilibria are followed until this part is spent, or the second if no cycles are to come.
 _SADDLES, _SADDLES_ALONE = 0.35, 0.9
 
@@ -56,11 +62,8 @@ def scan(
     field, solver = VectorField(model, [name]), solver.fresh()
     scope = replace(scope, cycles=scope.cycles and field.n > 1)
     equilibria = Equilibria(field, *ends, solver, 0 if is_sketch else _SADDLES if scope.cycles else _SADDLES_ALONE)
-    simulations = Simulations(equilibria.field.model, name, equilibria.window)
-    _simulate(simulations, THOROUGH if scope.cycles and not is_sketch else LIGHT)
-    settled = [one for one in simulations.sightings if one.kind is not Outcome.ESCAPE]
-    equilibria.make_room([one.limit.box for one in settled])
-    resting = [np.append(one.limit.state, one.value) for one in settled if one.kind is Outcome.EQUILIBRIUM]
+    simulations = _first_simulations(equilibria, THOROUGH if scope.cycles and not is_sketch else LIGHT)
+    resting = simulations.equilibria()
     equilibria.follow([*equilibria.roots, *resting])
 
     window = equilibria.window
@@ -83,15 +86,33 @@ def scan(
     return Scan(diagram, solver.credited(diagram, window), window)
 
 
-def _simulate(simulations: Simulations, sampling: Sampling) -> None:
+def _first_simulations(equilibria: Equilibria, sampling: Sampling) -> Simulations:
+    """Simulate across the range. What the model's own start reaches sizes the window, and so the random starts."""
     _log.info("simulating, to find what attracts")
+    field, began = equilibria.field, spent()
+    simulations = Simulations(field.model, field.names[-1], equilibria.window)
     values = simulations.across(sampling.values)
-    starts = (
-        simulations.random_start(value) if count else simulations.own_start(value)
-        for count in range(1 + sampling.random)
-        for value in values
-    )
-    simulations.run(starts, _SIMULATIONS_WORK)
+    simulations.run(map(simulations.own_start, values), _OWN_PART * _SIMULATIONS_WORK)
+    if boxes := [one.limit.box for one in simulations.sightings if one.kind is not Outcome.ESCAPE]:
+        equilibria.fit_window(with_attractors(field, equilibria.window, np.array(boxes), len(equilibria.roots) > 0))
+        simulations.window, simulations.flow.sizes = equilibria.window, equilibria.window.typical
+    simulations.run(map(simulations.random_start, values * sampling.random), began + _SIMULATIONS_WORK - spent())
+    return simulations
+
+
+def audited(diagram: Diagram, has_cycles: bool) -> Diagram:
+    """Return a finished diagram in one parameter, from any backend, with an audit. Nothing is added to its branches."""
+    (name,) = diagram.vary
+    window = window_of(VectorField(diagram.model, [name]), diagram)
+    simulations = Simulations(diagram.model, name, window)
+    values = simulations.across(THOROUGH.values)
+    starts = [*map(simulations.own_start, values), *map(simulations.random_start, values * THOROUGH.random)]
+    simulations.run([*starts, *Checkpoints(simulations).starts(diagram.branches, diagram.points)], _AUDIT_ALONE)
+    if has_cycles:
+        simulations.look_again(_AUDIT_ALONE)
+    for sighting in simulations.sightings:
+        sighting.remark = OTHER_BACKEND if sighting.kind in (Outcome.EQUILIBRIUM, Outcome.CYCLE) else sighting.remark
+    return _with_checks(diagram, window, simulations, has_cycles)
 
 
 def _with_checks(diagram: Diagram, window: Window, simulations: Simulations, has_cycles: bool) -> Diagram:

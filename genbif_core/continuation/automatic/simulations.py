@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from genbif_core.arrays import Floats
-from genbif_core.continuation.signatures import orbit_extremes, signature
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.arclength.path import distance
+from genbif_core.continuation.signatures import orbit_extremes, signature, signature_scale
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.audit import Outcome
 from genbif_core.diagrams.branches import Branch
@@ -23,12 +24,14 @@ from genbif_core.model.specific import Model
 
 # An orbit first gets so many turns to settle. One that has not gets the second number, and up to the third for bursts.
 _TURNS, _MORE_TURNS, _MOST_TURNS = 112, 250, 16_000
-# One orbit gets at least the first part of the diagram's budget of work, and the second part of what its series has left.
+# One orbit gets at least the first part of the budget of work, and the second part of what its series has left.
 _ORBIT_WORK, _OF_THE_REST = 0.015, 1 / 3
+_SECOND_LOOK_WORK = 0.03  # A second look at one that has not settled gets this part.
 # The logarithms of random starts scatter around the typical state by these amounts, in turn.
 _SPREADS = (1.0, 2.0, 0.5, 2.0, 1.5)
 _FLIPPED = 0.3  # The chance that a variable which can change its sign starts with the other one.
 _HALVINGS = 8  # A random start outside the domain is drawn halfway towards a state inside it, up to so many times.
+_SAME_CYCLE = 3e-3  # Simulated cycles are one if their signatures are this near.
 _BESIDE, _OFFSET = 3, 0.05  # Orbits start beside so many unstable equilibria at one value, and this far from them.
 
 
@@ -36,8 +39,9 @@ _BESIDE, _OFFSET = 3, 0.05  # Orbits start beside so many unstable equilibria at
 class Sighting:
     """One attractor at one `value` of the parameter, which so many `orbits` have reached.
 
-    A cycle has an `orbit`. The `remark` says how an orbit escaped, or why a cycle has no branch. `is_examined` says that
-    an orbit which did not settle at once has had its second look, and `is_seeded` that a branch was asked for.
+    A cycle has an `orbit`, which `is_tentative` if it has only nearly closed. The `remark` says how an orbit escaped,
+    or why a cycle has no branch. `is_examined` says that an orbit which did not settle at once has had its second
+    look, and `is_seeded` that a branch was asked for.
     """
 
     value: float
@@ -47,6 +51,7 @@ class Sighting:
     orbits: int = 1
     is_from_start: bool = False
     remark: str = ""
+    is_tentative: bool = False
     is_examined: bool = False
     is_seeded: bool = False
 
@@ -79,7 +84,7 @@ class Simulations:
     @cached_property
     def flow(self) -> ParametrizedFlow:
         flow = ParametrizedFlow(self.model, SURVEY_TOLERANCE, vary={self.parameter: self.window.ranges[0]})
-        flow.sizes = self.window.typical
+        flow.sizes = np.maximum(self.window.typical, np.abs(flow.start))
         return flow
 
     @property
@@ -91,12 +96,13 @@ class Simulations:
         return self.flow
 
     def across(self, count: int) -> list[float]:
-        """Return values all over the range, in an order of which each beginning is spread out as well."""
+        """Return the model's own value and so many all over the range. Each beginning of the list is spread out."""
         count, (low, high) = with_effort(count), self.window.ranges[0]
         # The irrational offset avoids round values of the parameter, at which a model is often degenerate.
         parts = (np.arange(count) + 1 / np.sqrt(5)) / count
         order = np.argsort((np.arange(count) * (np.sqrt(5) - 1) / 2 + 0.7) % 1)
-        return (low + (high - low) * parts[order]).tolist()  # type: ignore[no-any-return]
+        own = self.model.parameters[self.parameter]
+        return [own] * (low < own < high) + [low + (high - low) * float(part) for part in parts[order]]
 
     def pushed(self, value: float, state: Floats, size: float = PUSH, is_own: bool = False) -> Start:
         """Start a little off the state, so that no species is absent and no two variables are in exact synchrony."""
@@ -107,9 +113,8 @@ class Simulations:
 
     def random_start(self, value: float) -> Start:
         flow, self._drawn = self.at(value), self._drawn + 1
-        signs = np.where(flow.start < 0, -1, 1) * np.where(
-            self._may_flip & (self.random.random(flow.n) < _FLIPPED), -1, 1
-        )
+        flips = self._may_flip & (self.random.random(flow.n) < _FLIPPED)
+        signs = np.where((flow.start < 0) != flips, -1, 1)
         state = signs * flow.sizes * np.exp(self.random.normal(0, _SPREADS[self._drawn % len(_SPREADS)], flow.n))
         reached = (one.limit.state for one in self._at.get(value, []) if one.kind is not Outcome.ESCAPE)
         inside = next(reached, flow.start)
@@ -121,15 +126,15 @@ class Simulations:
         return Start(value, state)
 
     @cached_property
-    def _may_flip(self) -> Floats:
-        return ~self.flow.stay_positive(self.flow.start)  # type: ignore[return-value]
+    def _may_flip(self) -> Bools:
+        return ~self.flow.stay_positive(self.flow.start)
 
     def beside_unstable(self, value: float, equilibria: Sequence[Branch]) -> Iterator[Start]:
         """Yield starts beside the least unstable equilibria at this value. What attracts is often near them."""
         found = []
         for branch in equilibria:
             gaps = branch.parameters[:, 0] - value
-            rows = np.flatnonzero((gaps[:-1] * gaps[1:] < 0) & ~branch.stable[1:]) + 1
+            rows = np.flatnonzero((gaps[:-1] * gaps[1:] < 0) & (branch.eigenvalues[1:, 0].real > 0)) + 1
             found += [(np.count_nonzero(branch.eigenvalues[row].real > 0), branch.states[row]) for row in rows]
         for _, state in sorted(found, key=lambda pair: (np.count_nonzero(pair[1] == 0), pair[0]))[:_BESIDE]:
             moved = state * (1 + _OFFSET * self.random.uniform(-1, 1, len(state)))
@@ -141,8 +146,13 @@ class Simulations:
         for start in starts:
             if spent() >= end:
                 break
-            with contextlib.suppress(Exhausted), at_most(max(_ORBIT_WORK, _OF_THE_REST * (end - spent()))):
-                self._simulate(start)
+            try:
+                with at_most(max(_ORBIT_WORK, _OF_THE_REST * (end - spent()))):
+                    self._simulate(start)
+            except Exhausted:
+                # That the model's own start could not be followed is a finding, unlike the same of any other.
+                if start.is_own:
+                    self._add(Sighting(start.value, Outcome.UNDECIDED, _at_start(start.state), is_from_start=True))
 
     def _simulate(self, start: Start) -> None:
         flow = self.at(start.value)
@@ -155,34 +165,58 @@ class Simulations:
     def _add(self, new: Sighting) -> None:
         """Count the orbit for the attractor that it has reached. A settled one replaces those that still moved."""
         there = self._at.setdefault(new.value, [])
-        for old in there:
-            is_escape = [one.kind is Outcome.ESCAPE for one in (old, new)]
-            if all(is_escape) or (not any(is_escape) and is_same(old.limit, new.limit, self.flow.sizes)):
-                if old.kind is Outcome.UNDECIDED and new.kind is not Outcome.UNDECIDED:
-                    old.kind, old.limit, old.orbit = new.kind, new.limit, self._with_orbit(new).orbit
-                old.orbits, old.is_from_start = old.orbits + new.orbits, old.is_from_start or new.is_from_start
-                return
-        there.append(self._with_orbit(new))
-        self.sightings.append(new)
+        if (old := next((old for old in there if self._is_same(old, new)), None)) is None:
+            there.append(self._with_orbit(new))
+            self.sightings.append(new)
+            return
+        if old.kind is Outcome.UNDECIDED and new.kind is not Outcome.UNDECIDED:
+            old.orbit = self._with_orbit(new).orbit
+            old.kind, old.limit, old.is_tentative, old.is_seeded = new.kind, new.limit, new.is_tentative, False
+        old.orbits, old.is_from_start = old.orbits + new.orbits, old.is_from_start or new.is_from_start
+
+    def _is_same(self, a: Sighting, b: Sighting) -> bool:
+        if Outcome.ESCAPE in (a.kind, b.kind):
+            return a.kind is b.kind
+        if a.orbit and b.orbit:
+            return distance(a.signature, b.signature, signature_scale(self.window, a.signature)) < _SAME_CYCLE
+        return is_same(a.limit, b.limit, self.flow.sizes)
 
     def _with_orbit(self, sighting: Sighting) -> Sighting:
         if sighting.kind is Outcome.CYCLE and sighting.orbit is None:
             sighting.orbit = rough_period(self.at(sighting.value), sighting.limit.state, sighting.limit.period)
         return sighting
 
-    def replace(self, old: Sighting, kind: Outcome, limit: OmegaLimit, orbit: Orbit | None = None) -> None:
+    def _replace(self, old: Sighting, kind: Outcome, limit: OmegaLimit, is_tentative: bool = False) -> None:
         """Say where the orbits of a sighting have really gone."""
-        new = self._with_orbit(replace(old, kind=kind, limit=limit, orbit=orbit, remark=limit.reason, is_seeded=False))
+        counts = old.orbits, old.is_from_start
+        new = self._with_orbit(Sighting(old.value, kind, limit, None, *counts, limit.reason, is_tentative, True))
         self._at[old.value].remove(old)
         self.sightings.remove(old)
         self._add(new)
 
-    def nearly_closed(self, sighting: Sighting) -> Orbit | None:
-        """Follow an orbit that has not settled for longer, and return a period after which it all but closes."""
-        flow = self.at(sighting.value)
-        state, period = recurrence(flow, sighting.limit.state, _MORE_TURNS, _MOST_TURNS)
-        sighting.limit = replace(sighting.limit, state=state)
-        return rough_period(flow, state, period) if np.isfinite(period) else None
+    def equilibria(self) -> list[Floats]:
+        """Return the state and the parameter of each equilibrium that was reached since the last call."""
+        new = [one for one in self.sightings if one.kind is Outcome.EQUILIBRIUM and not one.is_seeded]
+        for one in new:
+            one.is_seeded = True
+        return [np.append(one.limit.state, one.value) for one in new]
+
+    def look_again(self, work: float) -> None:
+        """Spend this part of the budget on the orbits that have not settled, those from the model's own start first."""
+        moving, end = [one for one in self.sightings if not one.is_examined], spent() + work
+        for sighting in sorted(moving, key=lambda one: not one.is_from_start):
+            if spent() < end and sighting.kind is Outcome.UNDECIDED:
+                with contextlib.suppress(Exhausted), at_most(_SECOND_LOOK_WORK):
+                    self._look_again(sighting)
+
+    def _look_again(self, sighting: Sighting) -> None:
+        """Follow the orbit until it all but closes, or else let its exponents tell what it is."""
+        state, period = recurrence(self.at(sighting.value), sighting.limit.state, _MORE_TURNS, _MOST_TURNS)
+        sighting.limit = replace(sighting.limit, state=state, period=period)
+        if np.isfinite(period):
+            self._replace(sighting, Outcome.CYCLE, sighting.limit, is_tentative=True)
+        else:
+            self.classify(sighting)
 
     def classify(self, sighting: Sighting) -> None:
         """Decide by its Lyapunov exponents where an orbit that has not settled goes."""
@@ -191,14 +225,20 @@ class Simulations:
         if regime == "extinction" and limit.regime == "aperiodic":
             regime, _, limit = classify(flow, limit.state, _MORE_TURNS)
         is_irregular = limit.regime == "aperiodic" and regime in ("chaos", "torus")
-        self.replace(sighting, Outcome(regime) if is_irregular else _kind_of(limit), limit)
+        self._replace(sighting, Outcome(regime) if is_irregular else _kind_of(limit), limit)
 
     def push_off(self, sighting: Sighting) -> None:
         """Go on from beside a cycle that is unstable. The orbit had been caught in an invariant subspace."""
         flow = self.at(sighting.value)
         limit = settle_quickly(flow, self.pushed(sighting.value, sighting.limit.state, HARD_PUSH).state, _MORE_TURNS)
         if limit.regime != "cycle" or not is_same(limit, sighting.limit, flow.sizes):
-            self.replace(sighting, _kind_of(limit), limit)
+            self._replace(sighting, _kind_of(limit), limit)
+
+
+def _at_start(state: Floats) -> OmegaLimit:
+    return OmegaLimit(
+        "aperiodic", state, np.array([state, state]), state[None], np.zeros(len(state), bool), 0, 0, 0, False
+    )
 
 
 def _kind_of(limit: OmegaLimit) -> Outcome:

@@ -25,8 +25,7 @@ from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram, SpecialPoint
 from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, kind_named, words_for
 from genbif_core.diagrams.scope import Scope
-from genbif_core.dynamics.attractors.omega_limit import settle_quickly
-from genbif_core.dynamics.attractors.recurrence import recurrence, rough_period
+from genbif_core.dynamics.attractors.recurrence import settled_cycle
 from genbif_core.errors import ComputationError, InputError
 from genbif_core.inputs.schema import Name, Range, Schema, validate
 from genbif_core.inputs.source import NO_SOURCE
@@ -105,11 +104,7 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
     atlas, spaces = work.atlas, work.spaces
     value = np.array([model.parameters[name] for name in vary])
     flow = Simulations(model, next(iter(vary)), atlas.window).flow
-    limit = settle_quickly(flow, flow.start, _TURNS)
-    state, period = limit.state, limit.period
-    if limit.regime == "aperiodic":
-        state, period = recurrence(flow, state, _TURNS, _MOST_TURNS)
-    orbit = rough_period(flow, state, period) if np.isfinite(period) else None
+    orbit = settled_cycle(flow, flow.start, _TURNS, _MOST_TURNS)
     try:
         if orbit is None:
             raise Rejected

@@ -155,11 +155,11 @@ class Workspace:
         if self.is_plane:
             priority, ceiling = Priority.MORE_OF_CURVES, _SEARCHES
             priority = Priority.EQUILIBRIUM_CURVES if kind_named(branch.kind).of == "equilibrium" else priority
-        elif tracer.is_attracting:
+        elif tracer.is_rewarding:
             priority, ceiling = Priority.MORE_OF_ATTRACTING_CYCLES if seed.depth < 2 else Priority.CASCADES, _ATTRACTORS
         else:
             priority, ceiling = Priority.MORE_OF_SADDLE_CYCLES, self.cycles.ceiling
-        budget = Budget(lambda _: "", ceiling=ceiling, is_for_attractors=tracer.is_attracting)
+        budget = Budget(lambda _: "", ceiling=ceiling, is_for_attractors=tracer.is_rewarding)
         yield Source((priority, tracer.turns), lambda: [seed._replace(tracer=tracer)], budget)
 
     def _doublings_left_out(self, origins: Iterator[SpecialPoint]) -> str:
@@ -183,9 +183,7 @@ class Workspace:
     def _curves_left_out(self, orbits: str, origins: Iterator[SpecialPoint]) -> str:
         if not (places := self.atlas.places([point for point in origins if not self.atlas.is_passed(point)])):
             return ""
-        return (
-            f"The budget for curves of {orbits} ran out, and the curves through {places} were left out. {MORE_EFFORT}"
-        )
+        return f"The budget for curves of {orbits} ran out, and those through {places} were left out. {MORE_EFFORT}"
 
 
 _SOUGHT = {

@@ -5,12 +5,14 @@ from enum import IntEnum
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import HUGE, TINY, Bools, Complexes, Floats, Ints
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.collocation.level_curve import MAX_EXPONENT
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import eigenvalues, left_subspace
+from genbif_core.metering import charge
 
 # The logarithm of a population that is absent at the equilibrium, though not along the orbit. Its exponential is 0.
 VANISHED = -1000.0
@@ -58,6 +60,7 @@ class Saddle:
     def at(cls, space: Space, state: Floats, parameters: Floats) -> "Saddle":
         """Make it from the model's variables. Raise `Rejected` if no orbit in the space can come near the state."""
         own = state[space.present]
+        charge(costs.equilibrium(len(own)))
         if state[space.absent].any() or (own * space.signs < 0).any():
             raise Rejected
         return cls(space, np.where((own == 0) & (space.signs != 0), VANISHED, space.encode(state[None])[0]), parameters)

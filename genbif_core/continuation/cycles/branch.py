@@ -21,6 +21,8 @@ from genbif_core.systems.spectrum import MARGIN, Crossing
 _STILL, _NEARLY_STILL = 1e-6, 1e-4
 # The parameter also counts as turning where its slope at one end is below this part of the change over the step.
 _ALMOST_TURNED = 0.1
+# Below this speed of the parameter along the branch, a cycle is in a canard explosion, or is adding a spike.
+_MOVING = 1e-3
 
 
 class CycleProblem(CycleFamily):
@@ -46,6 +48,9 @@ class CycleProblem(CycleFamily):
 
     def is_attracting(self, point: Point) -> bool:
         return bool((point.signs[self.walls : self.plus_one] < 0).all())
+
+    def is_rewarding(self, point: Point) -> bool:
+        return self.is_attracting(point) and self._parameter_speed(point) > _MOVING
 
     def is_worth_locating(self, test: int, arc: Arc) -> bool:
         if test >= self.plus_one:

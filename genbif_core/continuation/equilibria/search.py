@@ -32,7 +32,8 @@ _INSIDE_RANGE, _OUTSIDE_DOMAIN = 1e-6, 1e-9
 _DECIMALS = 8
 # So many times the usual size is far out. There a root is checked for cancellation, and a branch counts as unbounded.
 _FAR = 1e4
-# A branch may grow to at least so many times the largest attractor that a simulation has reached.
+# A branch may grow to at least so many times the largest attractor that a simulation has reached, and a typical
+# size is at most so many times less than the attractors'.
 _ROOM = 100
 # What is below this part of its usual size is rounding error: a singular value, or a component of a root.
 _ZERO = 1e-13
@@ -64,11 +65,18 @@ def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats
 
 
 def with_attractors(field: VectorField, window: Window, boxes: Floats, has_roots: bool) -> Window:
-    """Return the window with room for attractors with these extremes, shape (k, 2, n). Without roots they size it."""
+    """Return the window fitted to attractors with these extremes, shape (k, 2, n).
+
+    The roots alone may give a wrong size, as where a gate is shut at all of them and opens on a cycle.
+    """
     peaks = np.abs(boxes).max(axis=1)
     if not has_roots:
         return _fitted(field, window, np.pad(peaks, ((0, 0), (0, 1))), window.typical)
-    return replace(window, bound=np.maximum(window.bound, _ROOM * peaks.max(axis=0)))
+    typical = np.maximum(window.typical, np.median(peaks, axis=0) / _ROOM)
+    bound = np.maximum(window.bound, _ROOM * peaks.max(axis=0))
+    if (typical == window.typical).all():
+        return replace(window, bound=bound)
+    return Window.around(field, window.low, window.high, typical, bound)
 
 
 def _inside(field: VectorField, window: Window, points: Floats) -> Bools:

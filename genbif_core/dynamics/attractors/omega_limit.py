@@ -8,7 +8,7 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.dynamics.attractors.trajectory import TURN, ParametrizedFlow, Trajectory
-from genbif_core.dynamics.integrator import OrbitSegment, Stop
+from genbif_core.dynamics.integrator import UNLIMITED, OrbitSegment, Stop
 from genbif_core.systems.spectrum import Spectrum
 
 _FIRST_RUN, _LONGEST_RUN = 16, 128  # The turns of a run double, so that an orbit that settles quickly is soon done.
@@ -28,6 +28,9 @@ _REPEATS, _REPEATED, _LEAST_TURNS = 1e-5, 1e-4, 8
 _CONVERGING, _NOISE = 0.9, 30  # Unlike those of chaos, its gaps shrink by this factor, or are so few tolerances.
 _HALF_REPEATS, _HALF_CONVERGING = 1e-3, 0.99  # Half the period is the true one if its gaps are this small and shrink.
 _LEAST_EXTENT = 1e-3  # An extent counts as at least this part of the size, or a constant variable would never repeat.
+
+# A cycle is unstable if the logarithm of a tangent vector grows by so much in so many periods.
+_GROWS, _TESTED_PERIODS = 0.1, 30
 
 _SMALL_BOX = 0.2  # An equilibrium is sought only if the orbit has stayed within this part of its size.
 _NEWTON_STEPS, _CONVERGED = 12, 1e-11  # That near, Newton's method soon takes steps below this relative length.
@@ -96,7 +99,9 @@ def settle(flow: ParametrizedFlow, start: Floats, turns: int, is_known: _Test | 
         now, turns = _next_run(trajectory, count, sizes, before), turns - count
         if ended := _rest_or_escape(trajectory, now, before, sizes, is_last=turns <= 0):
             return ended
-        if now.lag:
+        if now.lag and _is_synchronous(now.limit) and _repels(flow, now):
+            trajectory.y = trajectory.y + PUSH * trajectory.sizes * ~trajectory.is_absent * _generic(flow.n)
+        elif now.lag:
             # The run's own box may hold a transient, by which two finds of one cycle would seem to differ.
             box = trajectory.box(run_turns(trajectory, count, WHOLE_PERIOD * now.period)) * ~now.limit.extinct
             turn_states = now.limit.turn_states[-now.lag :]
@@ -105,6 +110,30 @@ def settle(flow: ParametrizedFlow, start: Floats, turns: int, is_known: _Test | 
             return now.limit
         before, count = now, min(2 * count, _LONGEST_RUN, max(turns, count))
         sizes = np.maximum(sizes, now.peaks * trajectory.is_logarithm)
+
+
+def _generic(n: int) -> Floats:
+    """Return a direction that lies in no subspace that a symmetry could give."""
+    return np.cos(np.arange(1, n + 1))
+
+
+def _is_synchronous(limit: OmegaLimit) -> bool:
+    """Whether two variables move in proportion, so that the orbit may lie in an invariant subspace of a symmetry."""
+    peaks, extents = np.abs(limit.box).max(axis=0), np.ptp(limit.box, axis=0)
+    is_moving = extents > _LEAST_EXTENT * peaks
+    courses = np.abs(np.vstack([limit.turn_states[-1], limit.state, np.sort(np.abs(limit.box), axis=0)]))
+    courses = courses[:, is_moving] / peaks[is_moving]
+    gaps = np.abs(courses[:, :, None] - courses[:, None]).max(axis=0)
+    return bool(np.count_nonzero(gaps < _REPEATED) > len(gaps))
+
+
+def _repels(flow: ParametrizedFlow, run: _Run) -> bool:
+    """Whether a tangent vector grows over whole periods of the cycle, after as many in which to find its direction."""
+    trajectory = Trajectory(flow, run.limit.state)
+    vector, time = (_generic(flow.n) * trajectory.sizes * ~trajectory.is_absent)[None], _TESTED_PERIODS * run.period
+    for _ in range(2):
+        sums = trajectory.run_tangents(vector, time, UNLIMITED, 1, run.limit.is_stiff).windows.sum(axis=0)
+    return bool(sums[3] * time > _GROWS * sums[0])
 
 
 def run_turns(trajectory: Trajectory, turns: int, time: float = np.inf, steps: int = 0) -> OrbitSegment:
@@ -189,7 +218,7 @@ def next_starts(flow: ParametrizedFlow, limit: OmegaLimit, is_present: Bools) ->
 
 def perturbed(flow: ParametrizedFlow, state: Floats, is_present: Bools, size: float = PUSH) -> Floats:
     """Return a state nearby, with a few of each population that should be present and is gone."""
-    pushes = size * np.cos(np.arange(1, len(state) + 1))
+    pushes = size * _generic(len(state))
     seeds = np.where(flow.start < 0, -_REINTRODUCED, _REINTRODUCED) * flow.sizes * is_present
     near = state * (1 + pushes) + ~flow.is_population * _ABSOLUTE_PUSH * np.abs(pushes) * flow.sizes
     near = np.where(flow.is_population & (state == 0), seeds, near)
@@ -214,6 +243,8 @@ def _at_rest(
             if not np.isfinite(np.append(jacobian, rates)).all():
                 return None
             step = np.linalg.lstsq(matrix, -rates, rcond=_SINGULAR)[0]
+            if before is None and np.abs(step).max(initial=0) > _SMALL_BOX:
+                return None
             state[free] += step * scale[free]
             if np.abs(step).max(initial=0) < _CONVERGED:
                 break

@@ -6,7 +6,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.diagrams.orbit import Orbit
-from genbif_core.dynamics.attractors.omega_limit import run_turns
+from genbif_core.dynamics.attractors.omega_limit import run_turns, settle_quickly
 from genbif_core.dynamics.attractors.trajectory import TURN, ParametrizedFlow, Trajectory
 from genbif_core.dynamics.integrator import Stop
 from genbif_core.piecewise import on_mesh
@@ -58,6 +58,15 @@ def _period(times: Floats, points: Floats, gaps: Floats) -> float:
     is_repeated = abs(times[close[-1]] - times[earlier] - period) < _SAME_PERIOD * period
     gap = np.abs(points[earlier] - points[close[-1]]).max()
     return period if is_repeated and gaps[close[-1]] - _NOISE < gap < _BACK else np.nan
+
+
+def settled_cycle(flow: ParametrizedFlow, start: Floats, turns: int, most_turns: int) -> Orbit | None:
+    """Return one rough period of the cycle that the orbit nears, or None."""
+    limit = settle_quickly(flow, start, turns)
+    state, period = limit.state, limit.period
+    if limit.regime == "aperiodic":
+        state, period = recurrence(flow, state, turns, most_turns)
+    return rough_period(flow, state, period) if np.isfinite(period) else None
 
 
 def rough_period(flow: ParametrizedFlow, state: Floats, period: float) -> Orbit | None:

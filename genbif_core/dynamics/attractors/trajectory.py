@@ -18,6 +18,7 @@ SURVEY_TOLERANCE = 1e-7  # This is enough for the analyses that follow thousands
 _SLACK = 1e-6  # An orbit along the edge of the domain may cross it by its errors, up to this part of the largest size.
 _SHRINKING = 1e-3  # A variable's size follows its extremes, but falls at most by this factor in a run.
 _ROUGH = 10  # A rough path has so many times the tolerance, as collocation corrects it.
+_SKEW, _SKEWS = 2.0**-49, 61  # The rates are multiplied by 1 plus up to so many times a few rounding errors.
 _SIZES = 1e-100, 1e100  # Within these bounds, the square of a size neither overflows nor underflows.
 
 
@@ -43,6 +44,10 @@ class ParametrizedFlow(Flow):
 
     def set_parameters(self, changes: Mapping[str, float]) -> None:
         self.parameters[:] = list((self.model.parameters | dict(changes)).values())
+
+    def _skewed(self, rates: list[Expr]) -> list[Expr]:
+        """Let each rate round differently, or two like variables that once agree to the last digit never part again."""
+        return [(1 + _SKEW * (k % _SKEWS)) * rate for k, rate in enumerate(rates)]
 
     def _events_and_boundaries(self, signs: Floats) -> tuple[list[Expr], list[Expr]]:
         logarithms = {symbol(name) for name, sign in zip(self.names, signs, strict=True) if sign > 0}
