@@ -3,6 +3,7 @@
 import numpy as np
 
 from genbif_core.arrays import TINY, Floats
+from genbif_core.continuation.equilibria.guesses import guessed_sizes
 from genbif_core.errors import ComputationError
 from genbif_core.model.expression import in_order, names_in
 from genbif_core.model.specific import Model
@@ -25,7 +26,7 @@ _BEFORE_GUESS = 0.47
 def _generic_points(field: VectorField, low: float, high: float) -> Floats:
     """Draw points where the model is defined: within two decades of the guess, and a fifth of them negative."""
     random, count = np.random.default_rng(0), field.n + _EXTRA_POINTS
-    sizes = np.array([value or 1.0 for value in field.model.variables.values()])
+    sizes = np.where(np.less(list(field.model.variables.values()), 0), -1, 1) * guessed_sizes(field, low, high)
     states = sizes * random.uniform(0.2, 1.5, (count, field.n)) * 10 ** random.uniform(-2, 2, (count, 1))
     states *= np.where(random.random((count, 1)) < 0.2, -1, 1)
     points = np.column_stack([states, random.uniform(low, high, count)])

@@ -8,6 +8,7 @@ from genbif_core.arrays import TINY, Bools, Floats
 from genbif_core.continuation.window import Window
 from genbif_core.jit import compiled, evaluate, in_place
 from genbif_core.linalg import is_finite, padded, solve_in_place, tableau
+from genbif_core.model.expression import symbol
 from genbif_core.systems.field import VectorField
 
 # A start that has not converged after so many iterations is given up. A transient one simulates for the first of them.
@@ -20,6 +21,8 @@ _CONVERGED = 1e-10
 _TRUST_GROWTH, _LARGEST_TRUST = 1.5, 1.5
 # Where a formula reads 0/0 on a boundary, it is evaluated this part of the typical size away from it.
 _OFF_BOUNDARY = 1e-9
+# A confined step goes at most this part of the way to the domain's boundary.
+_TO_BOUNDARY = 0.9
 # An irrational multiple of this on the diagonal lets the iteration leave a point where the matrix is singular.
 _NUDGE = 1e-14
 
@@ -44,17 +47,19 @@ class Starts:
 
 
 @np.errstate(all="ignore")
-def converge(field: VectorField, window: Window, starts: Starts) -> Floats:
-    """Return the roots that the starts lead to, shape (found, n + 1)."""
+def converge(field: VectorField, window: Window, starts: Starts, is_confined: bool = False) -> Floats:
+    """Return the roots that the starts lead to, shape (found, n + 1). A confined iteration stays in the domain."""
     u = starts.u.copy()
     converged, drifting = np.zeros(len(u), dtype=bool), starts.drifting
     model = field.linear_kernel.address, field.constants(field.free_sides)
     law = np.array([*window.scale_law, np.append(_OFF_BOUNDARY * window.typical, 0)])
     # The parameter is never absent, and never logarithmic.
     absent, per_capita = (np.pad(flags, ((0, 0), (0, 1))) for flags in (starts.absent, starts.per_capita))
+    is_positive = np.array([is_confined and symbol(name) in field.model.margins for name in field.names])
+    domain = field.edge_kernel.address, len(field.edge_kernel.outputs), field.margins * is_confined, is_positive
     for k, transient in enumerate(_TRANSIENT_ITERATIONS * starts.transient):
         treatment = absent[k], per_capita[k], transient, drifting[k], starts.avoid[k]
-        converged[k] = _iterate(*model, law, float(window.low), float(window.high), u[k], *treatment)
+        converged[k] = _iterate(*model, law, float(window.low), float(window.high), u[k], *treatment, *domain)
     roots = u[converged]
     return roots[window.at_rest(roots, *field.rates_and_jacobians(roots)).all(axis=1)]
 
@@ -72,14 +77,20 @@ def _iterate(
     transient: int,
     drifting: bool,
     avoid: Floats,
+    edges: int,
+    edge_outputs: int,
+    margins: int,
+    is_positive: Bools,
 ) -> bool:
     """Move u to a root in place, and return whether that succeeded.
 
-    The rows of `law`, shape (4, m), are the slope, floor and cap of the scale, and the shift off a boundary.
+    The rows of `law`, shape (4, m), are the slope, floor and cap of the scale, and the shift off a boundary. The
+    iteration respects the first `margins` of the kernel at the address `edges`, and keeps `is_positive` variables so.
     """
     m, n = len(u), len(u) - 1
     scale, change, shifted, last, retreat = np.empty(m), np.empty(m), np.empty(m), np.zeros(m), u.copy()
     values, matrix = np.empty(n * (m + 1)), tableau(n, padded(n) + 1)
+    before, after = np.empty(edge_outputs), np.empty(edge_outputs)
     radius, last_size, damping = 1.0, 0.0, 1 / _FIRST_TIME_STEP
     for iteration in range(_ITERATIONS):
         for i in range(m):
@@ -97,10 +108,16 @@ def _iterate(
                 u[i] = (u[i] + retreat[i]) / 2
             continue
 
+        # A step that would make one variable negative is cut in that one alone, so that it does not hold up the rest.
+        is_cut = False
+        for i in range(m):
+            if is_positive[i] and not per_capita[i] and change[i] * scale[i] < -_TO_BOUNDARY * u[i]:
+                is_cut |= change[i] < -_CONVERGED
+                change[i] = -_TO_BOUNDARY * u[i] / scale[i]
         factor, size, turn = _deflation(u, change, scale, avoid), 0.0, 0.0
         for i in range(m):
             size, turn = max(size, abs(change[i])), turn + factor * change[i] * last[i]
-        is_converged, size = size < _CONVERGED and iteration >= transient, size * abs(factor)
+        is_converged, size = size < _CONVERGED and iteration >= transient and not is_cut, size * abs(factor)
         # A step that turns back without shrinking has overshot: halve the trust radius, as bisection would.
         radius = last_size / 2 if turn < 0 and size > last_size / 2 else min(_LARGEST_TRUST, _TRUST_GROWTH * radius)
         factor, last_size = factor * min(1.0, radius / max(size, TINY)), min(size, radius)
@@ -108,9 +125,26 @@ def _iterate(
             retreat[i], last[i] = u[i], factor * change[i]
             u[i] = u[i] * np.exp(last[i]) if per_capita[i] else u[i] + last[i] * scale[i]
         u[m - 1] = min(high, max(low, u[m - 1]))
+        if margins:
+            _back_inside(edges, constants, margins, retreat, u, before, after)
         if is_converged:
             return True
     return False
+
+
+@in_place
+def _back_inside(
+    edges: int, constants: Floats, margins: int, start: Floats, u: Floats, before: Floats, after: Floats
+) -> None:
+    """Shorten the step from `start` to u if it has crossed a margin. The last two arrays are for the edges' values."""
+    evaluate(edges, start, constants, before, 1)
+    evaluate(edges, u, constants, after, 1)
+    part = 1.0
+    for k in range(margins):
+        if after[k] < 0 < before[k]:
+            part = min(part, _TO_BOUNDARY * before[k] / (before[k] - after[k]))
+    for i in range(len(u)):
+        u[i] = start[i] + part * (u[i] - start[i]) if part < 1 else u[i]
 
 
 @in_place

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from genbif_core.arrays import TINY, Bools, Floats
+from genbif_core.continuation.equilibria.guesses import guessed_sizes, moved_inside
 from genbif_core.continuation.equilibria.multistart import Starts, converge
 from genbif_core.continuation.window import Window
 from genbif_core.systems.field import VectorField
@@ -23,6 +24,8 @@ _SPREADS = (0.3, 1.0, 2.5, 5.0)
 _FLIPS = {0.0: 0.3, 0.5: 0.6, 1.0: 0.1}
 # A start outside the domain is drawn again up to so many times, with flipped signs only in the first few.
 _DRAWS, _DRAWS_WITH_FLIPS = 12, 3
+# If less than this part of the starts lead to a root off the boundary, they are tried again, confined to the domain.
+_POOR_YIELD = 0.1
 # Up to so many sets of absent species are tried, and so many known roots repel an iteration.
 _MAX_BOUNDARIES, _MAX_DEFLATED = 128, 8
 # A root must be this part of the range inside it, and may be the second distance outside the domain.
@@ -42,14 +45,13 @@ def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats
     """Return equilibria in the domain, shape (found, n + 1), nearest to the guess first, and a window for them."""
     guess = np.array([*field.model.variables.values(), field.model.parameters[field.names[-1]]])
     guess[-1] = np.clip(guess[-1], low, high)
-    sizes = np.where(guess[:-1] == 0, 1.0, np.abs(guess[:-1]))
+    sizes = guessed_sizes(field, low, high)
     window = Window.around(field, low, high, sizes, np.full(field.n, np.inf))
     search = _Search(field, window, guess)
     roots = np.zeros((0, field.m))
     # The second round starts at the sizes that the first one found, and avoids its roots.
     for _ in range(2):
-        found = converge(field, window, search.starts(window, roots))
-        found = found[_inside(field, window, found)]
+        found = _roots_inside(field, window, search.starts(window, roots))
         roots = np.vstack([roots, found[~_are_cancellations(field, found, sizes)]])
         # Iterations with a drifting parameter gather at singular points, whose sizes are not typical.
         on_slice = np.isin(roots[:, -1], search.slices)
@@ -58,6 +60,17 @@ def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats
         roots = roots[np.sort(np.unique(rounded, axis=0, return_index=True)[1])]
     distances = np.linalg.norm((roots - guess) / window.scale(guess), axis=1)
     return roots[np.argsort(distances, kind="stable")], window
+
+
+def _roots_inside(field: VectorField, window: Window, starts: Starts) -> Floats:
+    """Return the roots in the domain that the starts lead to."""
+    found = converge(field, window, starts)
+    found = found[_inside(field, window, found)]
+    if field.margins and (found[:, :-1] != 0).all(axis=1).sum() < _POOR_YIELD * len(starts.u):
+        more = converge(field, window, starts, is_confined=True)
+        more = more[_inside(field, window, more)]
+        found = np.vstack([found, more])
+    return found
 
 
 def _inside(field: VectorField, window: Window, points: Floats) -> Bools:
@@ -119,7 +132,7 @@ class _Search:
         return list({zeros.tobytes(): zeros for zeros in closed}.values())
 
     def _scatter(self, window: Window, parameters: Floats) -> Floats:
-        """Draw a state for each value of the parameter, in the domain if a few tries find one."""
+        """Draw a state for each value of the parameter, in the domain."""
         count, n = len(parameters), self.field.n
         centre = np.where(self.guess[:-1] < 0, -1, 1) * window.typical
         u, done = np.empty((count, n + 1)), np.zeros(count, dtype=bool)
@@ -132,7 +145,8 @@ class _Search:
             u[~done] = np.column_stack([states, parameters])[~done]
             done = _inside(self.field, window, u)
             if done.all():
-                break
+                return u
+        u[~done] = moved_inside(self.field, u[~done])
         return u
 
     def starts(self, window: Window, known: Floats) -> Starts:
