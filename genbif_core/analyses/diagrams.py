@@ -4,8 +4,11 @@ import copy
 import logging
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
+from genbif_core.analyses.idle import accumulation_notes
+from genbif_core.analyses.reach import within_reach
 from genbif_core.diagrams.comparison import Comparison, Run
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.scope import Scope
@@ -21,12 +24,23 @@ _log = logging.getLogger("genbif")
 
 
 def diagram_of(backend: Backend, model: Model, vary: Box, scope: Scope) -> Diagram:
-    """Return the backend's diagram within the scope."""
-    # A backend that takes no scope connects no orbits to cycles either, so it need not be told to leave them out.
-    takes_no_scope = type(backend).diagram_within is Backend.diagram_within
-    if scope == Scope() or (takes_no_scope and scope == Scope(connect=False)):
-        return backend.diagram(model, vary)
-    return backend.diagram_within(model, vary, scope)
+    """Return the backend's diagram within the scope. That of a model with `species` has only what they can reach."""
+
+    def compute(model: Model) -> Diagram:
+        # A backend that takes no scope has no budgets of ours, and connects no orbits to cycles either.
+        takes_no_scope = type(backend).diagram_within is Backend.diagram_within
+        if scope == Scope() or (takes_no_scope and replace(scope, connect=True, effort=1.0) == Scope()):
+            return backend.diagram(model, vary)
+        return backend.diagram_within(model, vary, scope)
+
+    try:
+        diagram = within_reach(model, vary, compute) if model.species else compute(model)
+    except ComputationError as error:
+        if isinstance(error.partial, Diagram):
+            error.partial.notes += accumulation_notes(model)
+        raise
+    diagram.notes += accumulation_notes(model)
+    return diagram
 
 
 def connections_of(model: Model, vary: Box, kinds: Sequence[str], saddle_cycles: int, at: Sequence[float]) -> Diagram:

@@ -8,6 +8,8 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from genbif_core.analyses.idle import without_idle
+from genbif_core.analyses.reach import unrestricted
 from genbif_core.declarations import Option
 from genbif_core.dynamics.flow import Flow
 from genbif_core.errors import InputError
@@ -103,6 +105,7 @@ def model_of(
     kept: Collection[str] = (),
     suits: Callable[[Model], bool] = bool,
     keeps_time: bool = False,
+    omits_idle: bool = False,
 ) -> Model:
     """Return the specific model that `ModelSettings` describe.
 
@@ -113,8 +116,12 @@ def model_of(
         kept: Variables that no total may replace.
         suits: Whether the reduced model is of use. If not, the model is left as it is.
         keeps_time: Whether the rates may depend on the time. If so, the model is reduced only if a total is set.
+        omits_idle: Whether to leave out the variables that would make every equilibrium singular: those that only
+            accumulate, and absent species that would keep any amount.
     """
     model, totals = _given(settings, source)
+    if getattr(settings, "everywhere", False):
+        model = unrestricted(model)
     if keeps_time:
         with source.at("model"):
             return _adopted(model, without_conserved(model, (), settings.set), totals, source) if totals else model
@@ -130,7 +137,9 @@ def model_of(
         is_named = bool(totals) or any(name not in model.names for name in varied)
         if not (reduces or is_named):
             return model
-        reduced = without_conserved(model, varied, [*map(model.spelling, kept), *(settings.set if totals else ())])
+        lean = without_idle(model, getattr(settings, "vary", {}), totals) if omits_idle else model
+        kept = [*map(model.spelling, kept), *(settings.set if totals else ())]
+        reduced = without_conserved(lean, varied, kept, None if lean is model else model)
     for name in varied if reduces and len(reduced.variables) > 1 else ():
         if name in model.variables and name not in reduced.parameters:
             cause = f"'{name}' is a variable of {model.name}, not a parameter"
@@ -138,7 +147,7 @@ def model_of(
     if not (is_named or suits(reduced)):
         return model
     _respell(settings, reduced, source)
-    return _adopted(model, reduced, totals, source)
+    return _adopted(lean, reduced, totals, source)
 
 
 def _given(settings: Any, source: Source) -> tuple[Model, dict[str, Any]]:

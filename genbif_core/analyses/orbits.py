@@ -87,13 +87,13 @@ def spectrum_of(model: Model, time: float | None, transient: float, count: int, 
 
 
 def orbit_diagram_of(model: Model, variable: str, settings: Any, threads: int) -> OrbitDiagram:
-    """Return the orbit diagram, for the `vary`, `values`, `turns`, `branches` and `doublings` of the settings."""
+    """Return the orbit diagram, for the `vary`, `values`, `turns`, `branches`, `doublings` and `effort` settings."""
     from genbif_core.dynamics.attractors.sweeps import Sweeper
 
     diagram, notes = None, []
     if settings.branches:
         try:
-            scope = Scope(doublings=settings.doublings, connect=False)
+            scope = Scope(doublings=settings.doublings, connect=False, effort=getattr(settings, "effort", 1.0))
             diagram = diagram_of(backend_named(None), model, settings.vary, scope)
         except (ComputationError, InputError) as error:
             notes.append(f"No branches are drawn: {error}")

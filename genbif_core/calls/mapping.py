@@ -13,7 +13,7 @@ from genbif_core.registry import stage_named
 from genbif_core.store.result import Result
 
 # The settings that go to the diagrams, and not to the stage that takes them.
-DIAGRAM_KEYS = ("vary", "set", "freeze", "backend", "cycles", "doublings")
+DIAGRAM_KEYS = ("vary", "set", "freeze", "backend", "cycles", "doublings", "effort", "everywhere")
 
 
 def mapping_of_models(declaration: Declaration, settings: dict[str, Any]) -> Callable[[], Any]:
@@ -25,9 +25,8 @@ def mapping_of_models(declaration: Declaration, settings: dict[str, Any]) -> Cal
     if not given or any(isinstance(one, Diagram) for one in given):
         asks_to_compute = any(value or key in ("cycles", "doublings") for key, value in shared.items())
         if asks_to_compute or not given or not all(isinstance(one, Diagram) for one in given):
-            raise InputError(
-                "give either finished diagrams, or models with vary, set, freeze, backend, cycles and doublings"
-            )
+            keys = f"{', '.join(DIAGRAM_KEYS[:-1])} and {DIAGRAM_KEYS[-1]}"
+            raise InputError(f"give either finished diagrams, or models with {keys}")
         return lambda: job.run(dict(zip(job.needs(), given, strict=True)))
     shares = _share_out(given, shared) if len(given) > 1 else [{"model": given[0]}]
     diagrams = {str(k): stage_named("continuation")(shared | share) for k, share in enumerate(shares)}

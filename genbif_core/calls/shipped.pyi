@@ -27,6 +27,8 @@ def diagram(
     cycles: bool | None = None,
     doublings: int | None = None,
     connect: bool | None = None,
+    effort: float | str | None = None,
+    everywhere: bool = False,
     backend: str | None = None,
     out: str | PathLike[str] | None = None,
 ) -> Diagram:
@@ -42,6 +44,8 @@ def diagram(
         cycles: Whether to follow cycles. By default they are, up to 100 variables.
         doublings: How many period doublings in a row to follow. From 0 to 8, by default 3.
         connect: Whether to try orbits to saddle cycles, in three variables.
+        effort: Multiply the diagram's budgets of work by this. By default 1.
+        everywhere: Also follow the states that an SBML model cannot reach.
         backend: The continuation package, by default `native`.
         out: A folder for the data and a picture. Without it nothing is written.
 
@@ -87,6 +91,8 @@ def compare(
     cycles: bool | None = None,
     doublings: int | None = None,
     connect: bool | None = None,
+    effort: float | str | None = None,
+    everywhere: bool = False,
     backends: Sequence[str] | str | None = None,
     out: str | PathLike[str] | None = None,
 ) -> Comparison:
@@ -102,6 +108,8 @@ def compare(
         cycles: Whether to follow cycles. By default they are, up to 100 variables.
         doublings: How many period doublings in a row to follow. From 0 to 8, by default 3.
         connect: Whether to try orbits to saddle cycles, in three variables.
+        effort: Multiply the diagram's budgets of work by this. By default 1.
+        everywhere: Also follow the states that an SBML model cannot reach.
         backends: The backends, by default all that are installed. The first is the reference. A single one is compared
             with the default backend.
         out: A folder for the data and a picture. Without it nothing is written.
@@ -149,6 +157,8 @@ def mapping(
     backend: str | None = None,
     cycles: bool | None = None,
     doublings: int | None = None,
+    effort: float | str | None = None,
+    everywhere: bool = False,
     axes: Mapping[str, Any] | Sequence[str] | None = None,
     generalizes: ModelLike | None = None,
     out: str | PathLike[str] | None = None,
@@ -166,6 +176,8 @@ def mapping(
         backend: The continuation package, by default `native`.
         cycles: Whether to follow cycles. By default they are, up to 100 variables.
         doublings: How many period doublings in a row to follow. From 0 to 8, by default 3.
+        effort: Multiply the diagram's budgets of work by this. By default 1.
+        everywhere: Also follow the states that an SBML model cannot reach.
         axes: Three generalized parameters, with or without ranges.
         generalizes: The class. By default it is the one that the models name, or is derived from them.
         out: A folder for the data and a picture. Without it nothing is written.
@@ -271,6 +283,8 @@ def orbit_diagram(
     turns: int | None = None,
     branches: bool | None = None,
     doublings: int | None = None,
+    effort: float | str | None = None,
+    everywhere: bool = False,
     out: str | PathLike[str] | None = None,
 ) -> OrbitDiagram:
     """A variable's extremes on the attractors along a parameter, over the continued branches.
@@ -287,6 +301,8 @@ def orbit_diagram(
         turns: For how many oscillations an aperiodic orbit is recorded. From 16 to 100000, by default 100.
         branches: Whether to continue the branches of equilibria and cycles too.
         doublings: How many period doublings in a row to follow. From 0 to 8, by default 1.
+        effort: Multiply the diagram's budgets of work by this. By default 1.
+        everywhere: Also follow the states that an SBML model cannot reach.
         out: A folder for the data and a picture. Without it nothing is written.
 
     Returns:

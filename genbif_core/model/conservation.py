@@ -18,6 +18,7 @@ from genbif_core.model.fractions import sparse_sum
 from genbif_core.model.limits import value_of
 from genbif_core.model.modular import LARGE_PRIME, SMALL_PRIME, Field
 from genbif_core.model.specific import Model
+from genbif_core.model.vanishing import deciding, folded
 
 # Weights by the index of their variable.
 _Row = dict[int, Fraction]
@@ -43,7 +44,8 @@ def conservation_laws(model: Model, varied: Collection[str] = ()) -> Laws:
     pairs = zip(model.parameters.items(), _primes(), strict=False)
     values = {name: Fraction(prime) if name in varied else number(x).value for (name, x), prime in pairs}
     system = _System(dict(zip(model.variables, model.equations, strict=True)), [*model.variables, *model.time], values)
-    if not (count := len(_null_space(system, Field(SMALL_PRIME)))):
+    count, system, switches = _with_switches_set(system, {x: v for x, v in model.parameters.items() if x not in varied})
+    if not count:
         return Laws([], [])
     opaque, parts = _with_opaque_constants(system)
     # A rate that is set to zero often closes a system.
@@ -61,8 +63,19 @@ def conservation_laws(model: Model, varied: Collection[str] = ()) -> Laws:
                 f"{model.name} conserves a sum whose weights depend on {name} in a way that was not worked out. "
                 "Make that sum a parameter yourself, and one of its variables a definition"
             )
-        return Laws(weights, laws.fixed)
+        return Laws(weights, list(dict.fromkeys([*switches, *laws.fixed])))
     return Laws([], [])
+
+
+def _with_switches_set(system: _System, held: Mapping[str, float]) -> tuple[int, _System, list[str]]:
+    """Return the number of laws, and their system. Parameters that switch terms off are put in if that gives more."""
+    count, rates = len(_null_space(system, Field(SMALL_PRIME))), list(system.rates.values())
+    if switches := deciding(rates, held):
+        rates = folded(rates, {name: held[name] for name in switches})
+        switched = system._replace(rates=dict(zip(system.rates, rates, strict=True)))
+        if (more := len(_null_space(switched, Field(SMALL_PRIME)))) > count:
+            return more, switched, switches
+    return count, system, []
 
 
 def _with_opaque_constants(system: _System) -> tuple[_System, dict[str, Expr]]:

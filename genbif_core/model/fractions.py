@@ -109,3 +109,13 @@ class _Factoring:
         left, right = (sparse_sum(side, common, -1) for side in (a, b))
         rest = apply(node.op, *(product_of(side, 1) / product_of(side, -1) for side in (left, right)))
         return {ZERO: 1} if rest is ZERO else sparse_sum(common, {rest: 1}, 1)
+
+
+def denominators(formulas: Sequence[Expr]) -> list[Expr]:
+    """Return the factors that the formulas divide by, each once."""
+    factors, found = _Factoring(_MAX_DENOMINATORS), dict[Expr, None]()
+    for node in in_order(formulas):
+        if node.op == "div" or (node.op == "pow" and (node.args[1].integer or 0) < 0):
+            divisor = factors.of(node.args[1] if node.op == "div" else node.args[0])
+            found |= {factor: None for factor, power in divisor.items() if power > 0}
+    return list(found)

@@ -1,9 +1,10 @@
 """Which variables cannot become negative, proved by interval arithmetic."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
+from genbif_core.model.expression import Expr, interpret, rebuild, symbol
 from genbif_core.model.intervals import bounds
 from genbif_core.model.specific import Model
 
@@ -25,3 +26,18 @@ def never_negative(model: Model, candidates: Collection[str]) -> list[str]:
             break
         kept = proved
     return kept
+
+
+def proved_signs(
+    model: Model, formulas: Sequence[Expr], amounts: Collection[Expr], vary: Mapping[str, tuple[float, float]]
+) -> list[int]:
+    """Return 1 for each formula that is never negative, −1 if it is never positive, and 0 if neither is proved.
+
+    That holds all over the ranges, wherever none of the `amounts` is negative.
+    """
+    labels = {amount: f"amount {k}" for k, amount in enumerate(amounts)}
+    ranges = {name: (value, value) for name, value in model.parameters.items()} | dict(vary)
+    ranges |= dict.fromkeys(model.variables, (-_LARGE, _LARGE)) | dict.fromkeys(labels.values(), (0, _LARGE))
+    marked = interpret(formulas, lambda node, args: symbol(labels[node]) if node in labels else rebuild(node, args))
+    found = bounds(marked, {name: (np.float64(low), np.float64(high)) for name, (low, high) in ranges.items()})
+    return [1 if low >= 0 else -1 if high <= 0 else 0 for low, high in found]

@@ -8,12 +8,16 @@ from typing import Any
 from genbif_core.errors import InputError
 from genbif_core.model.conservation import conservation_laws
 from genbif_core.model.expression import ZERO, Expr, names_in, substitute, symbol
+from genbif_core.model.influence import closure, reversed_links
 from genbif_core.model.limits import value_of
+from genbif_core.model.parser import parse_inequality, symbols
 from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
 from genbif_core.model.time_advice import ways_out
 from genbif_core.model.vanishing import values_that_remove
-from genbif_core.model.writing import formula_text, fresh_name
+from genbif_core.model.writing import formula_text, fresh_name, sections_of
+
+_Law = Mapping[str, Expr]
 
 _LONGEST_NOTE = 200  # The characters of a formula in a note. More would not be read.
 
@@ -47,10 +51,13 @@ def without_time(model: Model, chosen: Collection[str], varied: Collection[str])
         return _derived(model, document | {"definitions": document["definitions"] | {time: start + math.e}})
 
 
-def without_conserved(model: Model, varied: Collection[str], kept: Collection[str] = ()) -> Model:
+def without_conserved(
+    model: Model, varied: Collection[str], kept: Collection[str] = (), whole_model: Model | None = None
+) -> Model:
     """Return the model with each conserved total as a parameter, in place of a variable that is not `kept`.
 
     If the starting state follows a varied parameter, so does the total, unless it is itself varied or kept.
+    If variables were left out of a `whole_model`, the totals keep the names that they have there.
     """
     laws = conservation_laws(model, varied)
     if not laws.weights:
@@ -61,7 +68,8 @@ def without_conserved(model: Model, varied: Collection[str], kept: Collection[st
     document["variables"] = dict(model.variables)
     uses, sums = Counter(name for law in laws.weights for name in law), []
     starts = {name: start for name, start in model.start_formulas().items() if set(names_in(start)) & set(varied)}
-    for name, law in zip(_total_names(model, laws.weights), laws.weights, strict=True):
+    all_laws = conservation_laws(whole_model, varied).weights if whole_model else ()
+    for name, law in zip(_total_names(model, laws.weights, all_laws), laws.weights, strict=True):
         variable = _best_to_eliminate(model, law, [name for name in law if uses[name] == 1], kept)
         del document["variables"][variable], document["equations"][variable]
         whole = _weighted(ZERO, law, 1)
@@ -80,6 +88,48 @@ def without_conserved(model: Model, varied: Collection[str], kept: Collection[st
     return _derived(model, document)
 
 
+def without_variables(model: Model, names: Collection[str], fixed: Collection[str]) -> Model:
+    """Return the model without these variables, which no other rate reads at the values of the `fixed` parameters.
+
+    The definitions, outputs and inequalities that need them go too.
+    """
+    document, sections = _with_fixed(model, fixed), sections_of(model)
+    uses = {name: names_in(formula) for name, formula in sections["definitions"].items()}
+    others = [x for key in ("variables", "equations") for name, x in sections[key].items() if name not in names]
+    needed, gone = closure(names_in(*others), uses), closure(names, reversed_links(uses))
+    starts = model.start_formulas()
+    for name in gone:
+        for key in ("variables", "equations", *["definitions"] * (name not in needed)):
+            document[key].pop(name, None)
+        # A term that is switched off, or a starting value, may still name the variable.
+        if name in names and name in needed:
+            document["definitions"][name] = formula_text(starts[name]) if name in starts else model.variables[name]
+    outputs = document.get("outputs", {})
+    document["outputs"] = {x: text for x, text in outputs.items() if gone.isdisjoint(names_in(sections["outputs"][x]))}
+    document["domain"] = _domain_without(model, gone)
+    for key in ("species", "eliminated"):
+        document[key] = [name for name in document.get(key, []) if name not in gone]
+    # The class has an equation for each variable, so this model is no member.
+    document.pop("generalizes", None)
+    return _derived(model, document | {"accumulating": [*model.accumulating, *names]})
+
+
+def with_zeros(model: Model, names: Collection[str], fixed: Collection[str]) -> Model:
+    """Return the model with these variables as zeros, which they stay at the values of the `fixed` parameters."""
+    document, bounds = _with_fixed(model, fixed), {f"{name} >= 0" for name in names}
+    for name in names:
+        del document["variables"][name], document["equations"][name]
+        document["definitions"][name] = 0
+    document["domain"] = [text for text in document.get("domain", []) if text not in bounds]
+    document.pop("generalizes", None)
+    return _derived(model, document | {"eliminated": [*model.eliminated, *names]})
+
+
+def _domain_without(model: Model, gone: set[str]) -> list[str]:
+    scope = symbols(model.names)
+    return [x for x in model.document.get("domain", []) if gone.isdisjoint(names_in(*parse_inequality(x, scope)))]
+
+
 def conserved_totals(model: Model) -> dict[str, str]:
     """Return the name of each conserved total, with the sum that it stands for."""
     laws = conservation_laws(model).weights
@@ -87,9 +137,16 @@ def conserved_totals(model: Model) -> dict[str, str]:
     return dict(zip(_total_names(model, laws), sums, strict=True))
 
 
-def _total_names(model: Model, laws: Sequence[Mapping[str, Expr]]) -> list[str]:
+def members_of_totals(model: Model, varied: Collection[str], totals: Collection[str]) -> set[str]:
+    """Return the variables in the totals of these names."""
+    laws, wanted = conservation_laws(model, varied).weights, set(map(str.casefold, totals))
+    pairs = zip(_total_names(model, laws), laws, strict=True)
+    return {variable for name, law in pairs if name.casefold() in wanted for variable in law}
+
+
+def _total_names(model: Model, laws: Sequence[_Law], all_laws: Sequence[_Law] = ()) -> list[str]:
     """Return a name for each law's total. A variable that never changes is its own total."""
-    names, is_single = list[str](), sum(len(law) > 1 for law in laws) == 1
+    names, is_single = list[str](), sum(len(law) > 1 for law in all_laws or laws) == 1
     for first, *others in laws:
         wish = "total" if is_single else f"total_{first}"
         names.append(fresh_name(wish, [*model.names, *names]) if others else first)

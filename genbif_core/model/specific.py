@@ -87,6 +87,8 @@ class _ModelFile(Schema):
     defaults: Defaults = Field(default_factory=Defaults)
     ignores_case: bool = False
     eliminated: Names = Field(default_factory=list)
+    species: Names = Field(default_factory=list)
+    accumulating: Names = Field(default_factory=list)
 
 
 def check_distinct(groups: Mapping[str, Any], source: Source) -> None:
@@ -138,6 +140,10 @@ class Model:
         self.time = file.time
         # The definitions that were variables, until a conserved total took their place.
         self.eliminated, self.ignores_case = file.eliminated, file.ignores_case
+        # The names that stand for amounts. If there are any, a diagram keeps to the states that the start can reach.
+        self.species = file.species
+        # The variables that were left out, since they only accumulate.
+        self.accumulating = file.accumulating
         # A name, or the data of a generalized model.
         self.generalizes = getattr(file.generalizes, "document", file.generalizes)
         if not isinstance(self.generalizes, str | dict | None):
@@ -190,6 +196,9 @@ class Model:
             raise self.source.error(f"'{name}' is a variable, and is reported anyway", "outputs", name)
         for name in self.eliminated:
             self.source.check_known("definition", name, self.definitions, "eliminated")
+        names = set(self.names)
+        for name in self.species:
+            self.source.check_known("name", name, names, "species")
         for name in self.defaults.vary:
             with self.source.at("defaults", "vary", name):
                 self.check_parameter(name)

@@ -4,7 +4,17 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 from genbif_core.errors import InputError
-from genbif_core.model.expression import Expr, depending_on, names_in, substitute
+from genbif_core.model.expression import (
+    ZERO,
+    Expr,
+    depending_on,
+    in_order,
+    interpret,
+    names_in,
+    number,
+    rebuild,
+    substitute,
+)
 
 
 def values_that_remove(
@@ -44,3 +54,30 @@ def _needed(candidates: list[str], kept: list[str], suffice: Callable[[Sequence[
     first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
     first = _needed(first, kept + second, suffice)
     return first + _needed(second, kept + first, suffice)
+
+
+def folded(formulas: Sequence[Expr], values: Mapping[str, float]) -> list[Expr]:
+    """Return the formulas with the values put in, and without the terms that those switch off."""
+
+    def visit(node: Expr, args: list[Expr]) -> Expr:
+        if node.op == "symbol" and node.value in values:
+            return number(values[node.value])
+        is_root = node.op == "sqrt" or (node.op == "pow" and args[1].op == "number" and args[1].value > 0)
+        if is_root and args[0] is ZERO:
+            return ZERO
+        try:
+            return rebuild(node, args)
+        except InputError:  # A product of the values is beyond the largest number.
+            return node
+
+    return interpret(formulas, visit)
+
+
+def deciding(formulas: Sequence[Expr], values: Mapping[str, float]) -> list[str]:
+    """Return those of the values that alone decide an `if`, a `min` or the like, or the base of a root that is zero."""
+    moves = depending_on(formulas, set(names_in(*formulas)) - values.keys())
+    nodes = [node for node in in_order(formulas) if node.args and node.args[0] not in moves]
+    tests = [node.args[0] for node in nodes if node.op == "if"]
+    constants = [node for node in nodes if node.op in ("min", "max", "floor", "sqrt", "pow") and node not in moves]
+    zeros = [node for node, value in zip(constants, folded(constants, values), strict=True) if value is ZERO]
+    return names_in(*tests, *zeros)

@@ -10,7 +10,7 @@ import genbif_core as genbif
 from genbif_core import InputError, Model, Result, Stage, hookimpl
 from genbif_core.toolkit import stages as toolkit
 from genbif_core.toolkit.stages import Call, Count, Formula, ModelSettings, Name, Number, Option, PanelOptions, Source
-from genbif_plugins.stages.settings import Doublings, Duration, Jobs, Part, Vary, numbered_parts
+from genbif_plugins.stages.settings import Doublings, Duration, Effort, Everywhere, Jobs, Part, Vary, numbered_parts
 
 _NO_AXES = "say which starting states to try, as in --axis X=0:1 --axis Y=0:2"
 
@@ -101,6 +101,8 @@ class Orbits(_OrbitStage):
         turns: _Turns = Field(100, description="For how many oscillations an aperiodic orbit is recorded")
         branches: bool = Field(True, description="Whether to continue the branches of equilibria and cycles too")
         doublings: Doublings = 1
+        effort: Effort = 1
+        everywhere: Everywhere = False
 
     def check(self) -> None:
         super().check()

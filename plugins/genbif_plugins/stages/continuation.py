@@ -9,7 +9,7 @@ from pydantic import Field
 from genbif_core import ComputationError, Diagram, End, Model, Result, Scope, Stage, hookimpl
 from genbif_core.toolkit import stages as toolkit
 from genbif_core.toolkit.stages import Call, ModelSettings, ModelStage, PanelOptions, Source
-from genbif_plugins.stages.settings import Doublings, Vary
+from genbif_plugins.stages.settings import Doublings, Effort, Everywhere, Vary
 
 # The work for a cycle grows with the cube of the number of variables.
 _MAX_SIZE_FOR_CYCLES = 100
@@ -29,6 +29,8 @@ class DiagramSettings(ModelSettings):
     )
     doublings: Doublings = Scope.doublings
     connect: bool = Field(Scope.connect, description="Whether to try orbits to saddle cycles, in three variables")
+    effort: Effort = 1
+    everywhere: Everywhere = False
 
 
 class Continuation(ModelStage):
@@ -48,14 +50,14 @@ class Continuation(ModelStage):
             self.vary |= model.defaults.vary
         if not self.vary:
             raise self.source.error(_what_to_vary(model), "vary")
-        return toolkit.model_of(self.settings.model_copy(update={"model": model}), self.source)
+        return toolkit.model_of(self.settings.model_copy(update={"model": model}), self.source, omits_idle=True)
 
     def check(self) -> None:
         super().check()
         is_large = len(self.model.variables) > _MAX_SIZE_FOR_CYCLES
         self.skips_cycles = is_large and "cycles" not in self.settings.model_fields_set
         cycles = self.settings.cycles and not self.skips_cycles
-        self.scope = Scope(cycles, self.settings.doublings, self.settings.connect)
+        self.scope = Scope(cycles, self.settings.doublings, self.settings.connect, float(self.settings.effort))
         self.notes = [_CYCLES_SKIPPED] if self.skips_cycles else []
         with self.source.at("backend"):
             self.backend = toolkit.ready_backend(self.settings.backend)

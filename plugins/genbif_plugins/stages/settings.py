@@ -23,6 +23,8 @@ Vary = Annotated[dict[Name, Range], Option(missing="say what to vary, as in --va
 Duration = Annotated[Annotated[Number, Field(gt=0)] | None, Option("T")]
 # Each period doubling doubles the length of the cycles, and so the work for them.
 Doublings = Annotated[int, Field(ge=0, le=8, description="How many period doublings in a row to follow")]
+Effort = Annotated[Number, Field(gt=0, description="Multiply the diagram's budgets of work by this")]
+Everywhere = Annotated[bool, Field(description="Also follow the states that an SBML model cannot reach")]
 Jobs = Annotated[int, Field(description="Into how many jobs a study splits the work"), Option(is_study_only=True)]
 Part = Annotated[
     int | None, Field(ge=1, description="Which of those jobs this is. A study fills it in"), Option(is_study_only=True)

@@ -103,7 +103,10 @@ class _Network:
         self.add_constants()
         entries = {"name": self.file.stem, "description": self.sbml.getName(), "parameters": self.parameters}
         entries |= {"time": {self.time: 0}} if self.time in self.draft.names_used() else {}
-        # Without a domain, a diagram would have branches of negative concentrations.
+        ruled = [
+            name for name, rule in self.rules.items() if rule.isAssignment() and _is_species(self.quantities[name])
+        ]
+        entries["species"] = self.species_variables + ruled
         return self.draft.model(entries, self.species_variables)
 
     def is_blank(self, name: str, item: Any) -> bool:
