@@ -45,6 +45,12 @@ class Starts:
     drifting: Bools
     avoid: Floats
 
+    @classmethod
+    def plain(cls, u: Floats) -> "Starts":
+        """Return starts for Newton's method alone, with the variables that are zero held there."""
+        absent, none = u[:, :-1] == 0, np.zeros(len(u), dtype=bool)
+        return cls(u, absent, np.zeros_like(absent), none, none, np.full((len(u), 1, absent.shape[1]), np.nan))
+
 
 @np.errstate(all="ignore")
 def converge(field: VectorField, window: Window, starts: Starts, is_confined: bool = False) -> Floats:

@@ -24,7 +24,7 @@ _SPREADS = (0.3, 1.0, 2.5, 5.0)
 _FLIPS = {0.0: 0.3, 0.5: 0.6, 1.0: 0.1}
 # A start outside the domain is drawn again up to so many times, with flipped signs only in the first few.
 _DRAWS, _DRAWS_WITH_FLIPS = 12, 3
-# If less than this part of the starts lead to a root off the boundary, they are tried again, confined to the domain.
+# If less than this part of the starts lead to a root in the domain, they are tried again, confined to it.
 _POOR_YIELD = 0.1
 # Up to so many sets of absent species are tried, and so many known roots repel an iteration.
 _MAX_BOUNDARIES, _MAX_DEFLATED = 128, 8
@@ -66,11 +66,11 @@ def _roots_inside(field: VectorField, window: Window, starts: Starts) -> Floats:
     """Return the roots in the domain that the starts lead to."""
     found = converge(field, window, starts)
     found = found[_inside(field, window, found)]
-    if field.margins and (found[:, :-1] != 0).all(axis=1).sum() < _POOR_YIELD * len(starts.u):
-        more = converge(field, window, starts, is_confined=True)
-        more = more[_inside(field, window, more)]
-        found = np.vstack([found, more])
-    return found
+    if not field.margins or len(found) >= _POOR_YIELD * len(starts.u):
+        return found
+    # Confined steps only creep up to a root on the boundary, and what they leave would pass for a variable's size.
+    more = converge(field, window, Starts.plain(converge(field, window, starts, is_confined=True)))
+    return np.vstack([found, more[_inside(field, window, more)]])
 
 
 def _inside(field: VectorField, window: Window, points: Floats) -> Bools:
