@@ -6,6 +6,8 @@ from support import assert_points, model_of
 
 import genbif_core as genbif
 from genbif_core.continuation.equilibria.guesses import guessed_sizes, moved_inside
+from genbif_core.continuation.equilibria.multistart import Starts, converge
+from genbif_core.continuation.window import Window
 from genbif_core.systems.field import VectorField
 
 
@@ -31,3 +33,14 @@ def test_the_unit_of_a_variable_that_starts_at_zero_does_not_matter(unit):
 def test_a_trickle_does_not_pass_for_a_small_unit():
     field = VectorField(model_of({"x": "1e-9 + p*x - x^3"}, {"p": 1}, 0), ["p"])
     assert guessed_sizes(field, -1, 1) == [1]
+
+
+def test_a_confined_iteration_does_not_cross_a_pole():
+    # Newton's method overshoots from the flat side. The root inside is x = p/(1000 + p), with y = 1 − x.
+    model = model_of({"x": "p*(1 - x)/1000 - x", "y": "(1 - x - y)/(1.001 - y)"}, {"p": 1}, 0.5, ["x >= 0", "y <= 1"])
+    field = VectorField(model, ["p"])
+    window = Window.around(field, 1, 3, np.ones(2), np.full(2, np.inf))
+    starts = Starts.plain(np.column_stack([np.random.default_rng(0).uniform(0.01, 0.9, (20, 2)), np.full(20, 2)]))
+    roots = converge(field, window, starts, is_confined=True)
+    assert len(roots) > len(converge(field, window, starts))
+    assert roots == pytest.approx(np.tile([2 / 1002, 1000 / 1002, 2], (len(roots), 1)))
