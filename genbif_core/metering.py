@@ -77,11 +77,11 @@ def own_budget(part: float) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def at_most(part: float, of_whole: bool = False) -> Iterator[None]:
-    """Make `charge` raise `Exhausted` once this block has used this part of the budget in force, or of the whole."""
+def at_most(part: float) -> Iterator[None]:
+    """Make `charge` raise `Exhausted` once this block has used this part of the budget."""
     meter = _meter.get() or _Meter(1, 1, 1)
     outer = meter.deadline
-    meter.deadline = min(outer, meter.spent + part * (meter.whole if of_whole else meter.size))
+    meter.deadline = min(outer, meter.spent + part * meter.size)
     try:
         yield
     finally:
@@ -96,6 +96,11 @@ def allowance() -> float:
 def spent() -> float:
     """Return the part of the budget that is spent. It is 0 where there is no budget."""
     return (meter.spent - meter.start) / meter.size if (meter := _meter.get()) else 0.0
+
+
+def whole() -> float:
+    """Return the whole budget, as a multiple of the one in force."""
+    return meter.whole / meter.size if (meter := _meter.get()) else 1.0
 
 
 def with_effort(count: int) -> int:

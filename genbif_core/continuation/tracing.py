@@ -20,7 +20,7 @@ from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
-from genbif_core.metering import Exhausted, at_most, spent, with_effort
+from genbif_core.metering import Exhausted, at_most, spent, whole, with_effort
 from genbif_core.systems.expansion import Expansion
 from genbif_core.unfinished import keep
 
@@ -270,7 +270,7 @@ class _HalfBranch:
         began = rewarded = spent()
         while spent() - began < turn.work and spent() - rewarded < turn.unrewarded:
             try:
-                with at_most(_STEP_WORK, of_whole=True):
+                with at_most(_STEP_WORK * whole()):
                     end = next(self._steps)
             except Exhausted:
                 end = End.BUDGET

@@ -1,6 +1,7 @@
 """A model compiled for following its orbits, and what its formulas say of the signs of its variables."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -37,10 +38,12 @@ class Flow:
         self.parameters = self.values[:-1]
         self.equations = without_removable_poles([direction * f for f in _without_cancellation(model.equations)])
         self._plain = ODE(self.equations, self.names, list(model.parameters), self.time_name)
-        margins = without_removable_poles(model.margins)
-        self._margins = self.kernel(margins)
-        self._normals = self.kernel(flat(jacobian(margins, self.names)))
+        self._margins = self.kernel(without_removable_poles(model.margins))
         self._odes: dict[bytes, ODE] = {}
+
+    @cached_property
+    def _normals(self) -> Kernel:
+        return self.kernel(flat(jacobian(self._margins.outputs, self.names)))
 
     def kernel(self, formulas: Sequence[Expr]) -> Kernel:
         """Compile the formulas as a function of the state. Call it with `values`."""
@@ -51,10 +54,8 @@ class Flow:
         if (key := (signs + 0.0).tobytes()) not in self._odes:
             triples = list(zip(self.names, self.equations, signs, strict=True))
             powers = {x: int(s) * apply("exp", apply("max", symbol(x), -LARGEST_LOGARITHM)) for x, _, s in triples if s}
-            groups = (
-                self._skewed([f / symbol(x) if sign else f for x, f, sign in triples]),
-                *self._events_and_boundaries(signs),
-            )
+            per_capita = [f / symbol(x) if sign else f for x, f, sign in triples]
+            groups = self._skewed(per_capita), *self._events_and_boundaries(signs)
             rates, events, boundaries = (substitute(without_removable_poles(group), powers) for group in groups)
             self._odes[key] = ODE(rates, self.names, list(self.model.parameters), self.time_name, events, boundaries)
         return self._odes[key]

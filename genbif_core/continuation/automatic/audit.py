@@ -22,7 +22,7 @@ from genbif_core.continuation.tracing import Seed
 from genbif_core.diagrams.audit import Outcome
 from genbif_core.diagrams.branches import Branch, CycleBranch
 from genbif_core.diagrams.ends import End
-from genbif_core.metering import spent, with_effort
+from genbif_core.metering import spent, whole, with_effort
 
 # These parts of the budget of work go to the starts beside unstable equilibria, to all the checks of the audit, and to
 # all second looks at orbits that have not settled. The last two are granted even if the branches have used up the rest.
@@ -46,7 +46,9 @@ class Audit:
         self._rounds, self._checkpoints = with_effort(_ROUNDS), Checkpoints(simulations)
         # The stable cycles change only with the atlas's number of steps.
         self._stable_cycles = lru_cache(1)(lambda _: StableSolutions(self.atlas.branches, self.atlas.window, "cycle"))
-        self._seeding = Budget(lambda _: "", ceiling=_SOLVING_CEILING, share=_SOLVING_WORK, is_for_attractors=True)
+        self._seeding = Budget(
+            lambda _: "", ceiling=_SOLVING_CEILING, share=_SOLVING_WORK * whole(), is_for_attractors=True
+        )
 
     def queue(self) -> None:
         self._queue(Priority.SIMULATION, self._first_look)

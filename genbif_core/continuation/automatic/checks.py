@@ -52,12 +52,12 @@ class StableSolutions:
                 indices += [index] * len(steps)
         self.indices, self.pairs = np.array(indices, dtype=int), np.concatenate(pairs)
 
-    def _across(self, value: float) -> Ints:
+    def across(self, value: float) -> Ints:
         return np.flatnonzero((self.pairs[:, :, -2] - value).prod(axis=1) <= 0)
 
     def branch_of(self, sighting: Sighting) -> int | None:
         """Return the index of the branch on which the sighting lies, or None."""
-        own, steps = sighting.signature, self._across(sighting.value)
+        own, steps = sighting.signature, self.across(sighting.value)
         starts, ends = np.swapaxes((self.pairs[steps] - own) / signature_scale(self.window, own), 0, 1)
         lengths = np.linalg.norm(chords := ends - starts, axis=1)
         parts = (-np.vecdot(starts, chords) / (lengths**2 + TINY)).clip(0, 1)
@@ -68,7 +68,7 @@ class StableSolutions:
         """Whether an orbit still circles a stable solution, as it does for long beside a bifurcation."""
         low, high = sighting.limit.box
         slack = _ENCLOSED * (high - low) + _NEAR * (np.abs(high) + self.window.typical)
-        minima, maxima = np.split(self.pairs[self._across(sighting.value), :, :-2], 2, axis=2)
+        minima, maxima = np.split(self.pairs[self.across(sighting.value), :, :-2], 2, axis=2)
         return bool(((minima.max(axis=1) > low - slack) & (maxima.min(axis=1) < high + slack)).all(axis=1).any())
 
 
@@ -81,7 +81,8 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
         if one.kind is Outcome.UNDECIDED:
             remark = "" if one.is_examined else OUT_OF_WORK
             remark = NEARING if any(known.has_one_within(one) for known in stable.values()) else remark
-            remark = remark if has_cycles else NOT_EXAMINED
+            is_held = any(len(known.across(one.value)) for known in stable.values())
+            remark = NOT_EXAMINED if not has_cycles or (is_held and remark == OUT_OF_WORK) else remark
         if one.kind is Outcome.EQUILIBRIUM and branch is None and _is_neutral(one):
             remark = NEUTRAL
         if one.kind is Outcome.CYCLE:

@@ -33,7 +33,7 @@ Scanner = Callable[[Model, str, tuple[float, float]], Scan]
 # The budget of work, which is about so many microseconds. From this many variables on it grows as the cost of a step.
 WORK, _LARGE_MODEL = 15e6, 50
 # Of a plane's budget, each scan gets the first part, each scan along an edge the second, and the sketches the third.
-_SCAN_WORK, _EDGE_WORK, _SKETCHES_WORK = 0.22, 0.02, 0.2
+_SCAN_WORK, _EDGE_WORK, _SKETCHES_WORK = 0.27, 0.02, 0.2
 # More scans of equilibria run this near to the plane's edges, at parts that are not round.
 _NEAR_EDGES = (0.0317, 0.9683)
 # A model with more variables goes without them, as each costs as much as a whole diagram.
@@ -55,7 +55,7 @@ def with_audit(diagram: Diagram, scope: Scope) -> Diagram:
             return audited(diagram, scope.cycles)
         scans = [audited(line, scope.cycles) for line in diagram.scans]
     checks = [_in_plane(check, line, diagram.vary) for line in scans for check in line.audit]
-    return replace(diagram, scans=scans, audit=checks, notes=notes_on(checks) + diagram.notes)
+    return replace(diagram, scans=scans, audit=checks, notes=diagram.notes + notes_on(checks))
 
 
 def automatic_diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagram:
@@ -89,7 +89,7 @@ def _diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagra
     checks = [_in_plane(check, line, vary) for line in (*atlas.base.scans, *sketches) for check in line.audit]
     # A plane has no branches of cycles, so one that has doubled often is no loss.
     notes, diagram = notes_on([check for check in checks if check.remark != DOUBLED]), atlas.diagram()
-    return solver.credited(replace(diagram, audit=checks, notes=notes + diagram.notes), atlas.window)
+    return solver.credited(replace(diagram, audit=checks, notes=diagram.notes + notes), atlas.window)
 
 
 def workspace_of_plane(

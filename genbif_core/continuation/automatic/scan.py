@@ -37,7 +37,7 @@ class Sampling(NamedTuple):
 
 THOROUGH, LIGHT = Sampling(16, 3), Sampling(6, 1)
 # The first simulations get this part of the budget of work, and the search for tangencies at most the second.
-_SIMULATIONS_WORK, _TANGENCIES_WORK = 0.14, 0.35
+_SIMULATIONS_WORK, _TANGENCIES_WORK = 0.14, 0.5
 _OWN_PART = 0.7  # Of the first, the model's own start may take this part.
 # The audit of another package's diagram gets this part for its simulations, and as much for second looks.
 _AUDIT_ALONE = 0.25
@@ -117,4 +117,4 @@ def audited(diagram: Diagram, has_cycles: bool) -> Diagram:
 
 def _with_checks(diagram: Diagram, window: Window, simulations: Simulations, has_cycles: bool) -> Diagram:
     checks = checks_of(diagram, window, simulations.sightings, has_cycles)
-    return replace(diagram, audit=checks, notes=notes_on(checks) + diagram.notes)
+    return replace(diagram, audit=checks, notes=diagram.notes + notes_on(checks))

@@ -15,11 +15,11 @@ from genbif_core.diagrams.audit import Outcome
 from genbif_core.diagrams.branches import Branch
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.dynamics.attractors.exponents import classify
-from genbif_core.dynamics.attractors.matching import is_same
+from genbif_core.dynamics.attractors.matching import is_same, lies_on_cycle
 from genbif_core.dynamics.attractors.omega_limit import HARD_PUSH, PUSH, OmegaLimit, perturbed, settle_quickly
 from genbif_core.dynamics.attractors.recurrence import recurrence, rough_period
 from genbif_core.dynamics.attractors.trajectory import SURVEY_TOLERANCE, ParametrizedFlow
-from genbif_core.metering import Exhausted, at_most, spent, with_effort
+from genbif_core.metering import Exhausted, at_most, spent, whole, with_effort
 from genbif_core.model.specific import Model
 
 # An orbit first gets so many turns to settle. One that has not gets the second number, and up to the third for bursts.
@@ -31,6 +31,7 @@ _SECOND_LOOK_WORK = 0.03  # A second look at one that has not settled gets this 
 _SPREADS = (1.0, 2.0, 0.5, 2.0, 1.5)
 _FLIPPED = 0.3  # The chance that a variable which can change its sign starts with the other one.
 _HALVINGS = 8  # A random start outside the domain is drawn halfway towards a state inside it, up to so many times.
+_ARRIVED = 1e-3  # An orbit has arrived at a known equilibrium if each variable is within this part of its value.
 _SAME_CYCLE = 3e-3  # Simulated cycles are one if their signatures are this near.
 _BESIDE, _OFFSET = 3, 0.05  # Orbits start beside so many unstable equilibria at one value, and this far from them.
 
@@ -84,7 +85,8 @@ class Simulations:
     @cached_property
     def flow(self) -> ParametrizedFlow:
         flow = ParametrizedFlow(self.model, SURVEY_TOLERANCE, vary={self.parameter: self.window.ranges[0]})
-        flow.sizes = np.maximum(self.window.typical, np.abs(flow.start))
+        # Sizes enter the compiled events. Rounded ones let the scans across a plane share their code.
+        flow.sizes = 4 ** np.round(np.log2(np.maximum(self.window.typical, np.abs(flow.start))) / 2)
         return flow
 
     @property
@@ -147,7 +149,7 @@ class Simulations:
             if spent() >= end:
                 break
             try:
-                with at_most(max(_ORBIT_WORK, _OF_THE_REST * (end - spent()))):
+                with at_most(max(_ORBIT_WORK * whole(), _OF_THE_REST * (end - spent()))):
                     self._simulate(start)
             except Exhausted:
                 # That the model's own start could not be followed is a finding, unlike the same of any other.
@@ -158,9 +160,26 @@ class Simulations:
         flow = self.at(start.value)
         if flow.objection(start.state):
             return
-        known = [one.limit for one in self._at.get(start.value, []) if one.limit.regime == "aperiodic"]
-        limit = settle_quickly(flow, start.state, _TURNS, lambda new: any(is_same(new, x, flow.sizes) for x in known))
-        self._add(Sighting(start.value, _kind_of(limit), limit, is_from_start=start.is_own, remark=limit.reason))
+        there = self._at.get(start.value, [])
+        limit = settle_quickly(flow, start.state, _TURNS, lambda new: self._reached(new, there) is not None)
+        if limit.regime == "aperiodic" and (old := self._reached(limit, there)):
+            old.orbits, old.is_from_start = old.orbits + 1, old.is_from_start or start.is_own
+        else:
+            self._add(Sighting(start.value, _kind_of(limit), limit, is_from_start=start.is_own, remark=limit.reason))
+
+    def _reached(self, limit: OmegaLimit, known: list[Sighting]) -> Sighting | None:
+        """Return the known attractor at which an orbit has arrived. It need not be followed any further."""
+        for one in known:
+            if one.kind is Outcome.EQUILIBRIUM:
+                gaps = np.abs(limit.state - one.limit.state)
+                has_arrived = (gaps <= _ARRIVED * np.abs(one.limit.state)).all()
+            elif one.limit.regime == "cycle":
+                has_arrived = lies_on_cycle(limit, one.limit, self.flow.sizes)
+            else:
+                has_arrived = one.kind is not Outcome.ESCAPE and is_same(limit, one.limit, self.flow.sizes)
+            if has_arrived:
+                return one
+        return None
 
     def _add(self, new: Sighting) -> None:
         """Count the orbit for the attractor that it has reached. A settled one replaces those that still moved."""
@@ -206,7 +225,7 @@ class Simulations:
         moving, end = [one for one in self.sightings if not one.is_examined], spent() + work
         for sighting in sorted(moving, key=lambda one: not one.is_from_start):
             if spent() < end and sighting.kind is Outcome.UNDECIDED:
-                with contextlib.suppress(Exhausted), at_most(_SECOND_LOOK_WORK):
+                with contextlib.suppress(Exhausted), at_most(_SECOND_LOOK_WORK * whole()):
                     self._look_again(sighting)
 
     def _look_again(self, sighting: Sighting) -> None:
@@ -236,9 +255,8 @@ class Simulations:
 
 
 def _at_start(state: Floats) -> OmegaLimit:
-    return OmegaLimit(
-        "aperiodic", state, np.array([state, state]), state[None], np.zeros(len(state), bool), 0, 0, 0, False
-    )
+    none = np.zeros(len(state), dtype=bool)
+    return OmegaLimit("aperiodic", state, np.array([state, state]), state[None], none, 0, 0, 0, False)
 
 
 def _kind_of(limit: OmegaLimit) -> Outcome:

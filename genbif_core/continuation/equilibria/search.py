@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import TINY, Bools, Floats
+from genbif_core.continuation.equilibria.guesses import guessed_sizes, moved_inside
 from genbif_core.continuation.equilibria.multistart import Starts, converge
 from genbif_core.continuation.window import Window
 from genbif_core.systems.field import VectorField
@@ -24,6 +25,8 @@ _SPREADS = (0.3, 1.0, 2.5, 5.0)
 _FLIPS = {0.0: 0.3, 0.5: 0.6, 1.0: 0.1}
 # A start outside the domain is drawn again up to so many times, with flipped signs only in the first few.
 _DRAWS, _DRAWS_WITH_FLIPS = 12, 3
+# If less than this part of the starts lead to a root in the domain, they are tried again, confined to it.
+_POOR_YIELD = 0.1
 # Up to so many sets of absent species are tried, and so many known roots repel an iteration.
 _MAX_BOUNDARIES, _MAX_DEFLATED = 128, 8
 # A root must be this part of the range inside it, and may be the second distance outside the domain.
@@ -46,14 +49,13 @@ def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats
     """Return equilibria in the domain, shape (found, n + 1), nearest to the guess first, and a window for them."""
     guess = np.array([*field.model.variables.values(), field.model.parameters[field.names[-1]]])
     guess[-1] = np.clip(guess[-1], low, high)
-    sizes = np.where(guess[:-1] == 0, 1.0, np.abs(guess[:-1]))
+    sizes = guessed_sizes(field, low, high)
     window = Window.around(field, low, high, sizes, np.full(field.n, np.inf))
     search = _Search(field, window, guess)
     roots = np.zeros((0, field.m))
     # The second round starts at the sizes that the first one found, and avoids its roots.
     for _ in range(2):
-        found = converge(field, window, search.starts(window, roots))
-        found = found[_inside(field, window, found)]
+        found = _roots_inside(field, window, search.starts(window, roots))
         roots = np.vstack([roots, found[~_are_cancellations(field, found, sizes)]])
         # Iterations with a drifting parameter gather at singular points, whose sizes are not typical.
         on_slice = np.isin(roots[:, -1], search.slices)
@@ -77,6 +79,17 @@ def with_attractors(field: VectorField, window: Window, boxes: Floats, has_roots
     if (typical == window.typical).all():
         return replace(window, bound=bound)
     return Window.around(field, window.low, window.high, typical, bound)
+
+
+def _roots_inside(field: VectorField, window: Window, starts: Starts) -> Floats:
+    """Return the roots in the domain that the starts lead to."""
+    found = converge(field, window, starts)
+    found = found[_inside(field, window, found)]
+    if not field.margins or len(found) >= _POOR_YIELD * len(starts.u):
+        return found
+    # Confined steps only creep up to a root on the boundary, and what they leave would pass for a variable's size.
+    more = converge(field, window, Starts.plain(converge(field, window, starts, is_confined=True)))
+    return np.vstack([found, more[_inside(field, window, more)]])
 
 
 def _inside(field: VectorField, window: Window, points: Floats) -> Bools:
@@ -138,7 +151,7 @@ class _Search:
         return list({zeros.tobytes(): zeros for zeros in closed}.values())
 
     def _scatter(self, window: Window, parameters: Floats) -> Floats:
-        """Draw a state for each value of the parameter, in the domain if a few tries find one."""
+        """Draw a state for each value of the parameter, in the domain."""
         count, n = len(parameters), self.field.n
         centre = np.where(self.guess[:-1] < 0, -1, 1) * window.typical
         u, done = np.empty((count, n + 1)), np.zeros(count, dtype=bool)
@@ -151,7 +164,8 @@ class _Search:
             u[~done] = np.column_stack([states, parameters])[~done]
             done = _inside(self.field, window, u)
             if done.all():
-                break
+                return u
+        u[~done] = moved_inside(self.field, u[~done])
         return u
 
     def starts(self, window: Window, known: Floats) -> Starts:

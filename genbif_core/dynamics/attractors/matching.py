@@ -41,6 +41,14 @@ def lies_on(limit: OmegaLimit, attractor: OmegaLimit, sizes: Floats) -> bool:
     return bool(is_typical and gaps.max() < _LARGEST_GAP * spacings.max() + _LARGEST_SLACK)
 
 
+def lies_on_cycle(limit: OmegaLimit, cycle: OmegaLimit, sizes: Floats) -> bool:
+    """Return whether the last turns of an orbit, whose transient may be recent, are those of a cycle."""
+    count, scale = max(_FEWEST_POINTS, 2 * len(cycle.turn_states)), _scale(cycle, sizes)
+    if (limit.extinct != cycle.extinct).any() or len(limit.turn_states) < count:
+        return False
+    return bool(_gaps(limit.turn_states[-count:] / scale, cycle.turn_states / scale).max() < _NEAR / 10)
+
+
 def recurs(later: OmegaLimit, earlier: OmegaLimit, sizes: Floats, slack: float = 0.0) -> bool:
     """Return whether some turns of one aperiodic orbit lie among those of another. Those of a slow drift do not."""
     scale = _scale(earlier, sizes)

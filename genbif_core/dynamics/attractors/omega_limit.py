@@ -201,7 +201,9 @@ def settle_quickly(flow: ParametrizedFlow, start: Floats, turns: int, is_known: 
     trajectory, sizes = Trajectory(flow, start), np.maximum(flow.sizes, np.abs(start))
     for steps in _GLANCES:
         run = _next_run(trajectory, _FIRST_RUN, sizes, None, steps)
-        if ended := _rest_or_escape(trajectory, run, None, sizes, is_last=True):
+        if is_known and run.segment.stop is not Stop.BOUNDARY and is_known(run.limit):
+            return run.limit
+        if ended := _rest_or_escape(trajectory, run._replace(is_final=True), None, sizes, is_last=False):
             if not ended.is_unstable:
                 return ended
             return settle(flow, perturbed(flow, ended.state, start != 0), turns, is_known)
