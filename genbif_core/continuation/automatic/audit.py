@@ -46,9 +46,9 @@ class Audit:
         self._rounds, self._checkpoints = with_effort(_ROUNDS), Checkpoints(simulations)
         # The stable cycles change only with the atlas's number of steps.
         self._stable_cycles = lru_cache(1)(lambda _: StableSolutions(self.atlas.branches, self.atlas.window, "cycle"))
-        self._seeding = Budget(
-            lambda _: "", ceiling=_SOLVING_CEILING, share=_SOLVING_WORK * whole(), is_for_attractors=True
-        )
+        # A cycle that this budget leaves out stays unmatched, and the audit's own note says so.
+        self._seeding = Budget(lambda _: "", ceiling=_SOLVING_CEILING, is_for_attractors=True)
+        self._seeding.share = _SOLVING_WORK * whole()
 
     def queue(self) -> None:
         self._queue(Priority.SIMULATION, self._first_look)

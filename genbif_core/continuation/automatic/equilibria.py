@@ -1,13 +1,14 @@
 """The equilibria of a diagram: follow each new branch once, and switch to the others at its branch points."""
 
+import itertools
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from genbif_core import costs
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, eigenvalues_of
 from genbif_core.continuation.arclength.path import SAME_POINT, Arc, Point, Rejected, norm
 from genbif_core.continuation.automatic.pipeline import Budget, Pipeline, Source
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
@@ -35,6 +36,8 @@ MAX_BRANCHES, MAX_TOTAL_STEPS, _MAX_WORK = 200, 50_000, 200_000_000
 _ATTRACTOR_WORK, _SADDLE_WORK, _ATTRACTORS = 0.1, 0.04, 1.05
 # A branch point bounds an attractor if one of so many rows on either side of it is stable.
 _NEIGHBOURS = 2
+# For the order of the work, a real part below this part of the largest eigenvalue has no sign.
+_NO_SIGN = 1e-15
 # A branch stops a little short of a singular wall. A root within this distance of its end lies in that gap.
 _BESIDE_END = 2e-5
 # A branch that is shorter than this is a singular point.
@@ -81,8 +84,16 @@ class Equilibria:
         if not count:
             keep(self.diagram)
         with side_computation() if count else nested(self.diagram):
-            self.atlas.follow(roots)
+            self.atlas.follow(roots, unstable=self._unstable_at(np.reshape(roots, (-1, self.field.m))))
         return len(self.atlas.arcs) > count
+
+    def _unstable_at(self, roots: Floats) -> list[int]:
+        """Return roughly how many directions do not decay at each root."""
+        typical, n = self.window.typical, self.field.n
+        charge(len(roots) * (costs.equilibrium(n) - costs.equilibrium(0)))
+        rates = eigenvalues_of(self.field.rates_and_jacobians(roots)[1][:, :, :n] * typical / typical[:, None])
+        decaying = rates.real < -_NO_SIGN * np.abs(rates).max(axis=1, keepdims=True, initial=0)
+        return [n - count for count in np.count_nonzero(decaying, axis=1).tolist()]
 
     def diagram(self, part: EquilibriumTrace | None = None) -> Diagram:
         branches, points, notes = self.atlas.collected(part)
@@ -140,19 +151,19 @@ class EquilibriumAtlas:
     def is_full(self) -> bool:
         return len(self.traces) >= with_effort(MAX_BRANCHES) or len(self.arcs) >= self.max_steps
 
-    def follow(self, roots: Sequence[Floats], switches: bool = True) -> None:
+    def follow(self, roots: Sequence[Floats], switches: bool = True, unstable: Iterable[int] | None = None) -> None:
         """Follow the branches through the roots, and with `switches` those that cross them.
 
         Stable branches come first, with those that cross them where they lose their stability. The others follow by
-        their number of unstable directions, and then in the order of the roots.
+        their number of `unstable` directions, and then in the order of the roots.
         """
 
-        def source(unstable: int, u: Floats, is_crossing: bool) -> Source[Seed]:
-            budget, rank = self.saddles if unstable else self.attractors, (unstable, not is_crossing)
+        def source(count: int, u: Floats, is_crossing: bool) -> Source[Seed]:
+            budget, rank = self.saddles if count else self.attractors, (count, not is_crossing)
             return Source(rank, partial(self._seeds_at, u), budget, origin=u, is_reached=partial(self._is_done, u))
 
-        def departures(sample: Sample, unstable: int) -> Iterator[Seed]:
-            pipeline.add(source(unstable, u, True) for u in self.roots_around(sample.point.u, sample.problem.sides))
+        def departures(sample: Sample, count: int) -> Iterator[Seed]:
+            pipeline.add(source(count, u, True) for u in self.roots_around(sample.point.u, sample.problem.sides))
             yield from ()
 
         def crossing(_: Seed, branch: EquilibriumTrace) -> Iterator[Source[Seed]]:
@@ -160,21 +171,15 @@ class EquilibriumAtlas:
                 if sample.kind != "branch_point":
                     continue
                 beside = branch.samples[max(0, row - _NEIGHBOURS) : row + _NEIGHBOURS + 1]
-                unstable, u = min(_not_decaying(one.point.local.spectrum) for one in beside), sample.point.u
-                budget = self.saddles if unstable else self.attractors
+                count, u = min(_not_decaying(one.point.local.spectrum) for one in beside), sample.point.u
+                budget = self.saddles if count else self.attractors
                 is_reached = partial(self._is_switched, u)
-                yield Source((unstable, False), partial(departures, sample, unstable), budget, 0, u, is_reached)
+                yield Source((count, False), partial(departures, sample, count), budget, 0, u, is_reached)
 
         pipeline = Pipeline(self, crossing)
-        new = [u for u in roots if not (self.arcs and self._is_done(u))]
-        pipeline.add(source(self._unstable_at(u), u, False) for u in new)
+        counts = itertools.repeat(0) if unstable is None else unstable
+        pipeline.add(source(count, u, False) for u, count in zip(roots, counts, strict=False))
         pipeline.run()
-
-    def _unstable_at(self, u: Floats) -> int:
-        """Return roughly how many directions at a root do not decay."""
-        linear = self.system.linearize(u, self.system.sides_at(u), self.window.scale(u))
-        charge(costs.equilibrium(self.system.n))
-        return _not_decaying(linear.spectrum(self.window.rates, 0.0)) if np.isfinite(linear.rate) else self.system.n
 
     def _seeds_at(self, u: Floats) -> Iterator[Seed]:
         try:
