@@ -27,6 +27,9 @@ _MIN_EXTENT = 0.01
 _SURPLUS = 3
 # The least linear and total rates of approach, per duration of the orbit. At a fold both would tend to zero.
 _MIN_LINEAR_RATE, _MIN_RATE = 1e-9, 0.1
+# The rate of approach is fitted between the end and this many times its distance. The last interval alone would not
+# do: the boundary condition holds the end off the curved manifold, and at a fold that jump outweighs the slow drift.
+_BASELINE = 1.5
 # The times that may be added at once, as multiples of the duration. A longer extrapolation would be a poor guess.
 _EXTENSIONS = np.geomspace(1e-3, 4, 60)
 # An extension gets an interval for each radian of a spiral, up to a limit, and _PER_DECAY for each decay by e.
@@ -99,8 +102,10 @@ class Tail(NamedTuple):
         linear = max(abs(self.leading.real), _MIN_LINEAR_RATE / self.times[-1])
         if self.leading.imag:
             return linear, 0.0
-        actual = math.log((self.distances[1] + TINY) / (self.distances[0] + TINY)) / self.times[1]
-        return linear, max(0.0, actual - linear, _MIN_RATE / self.times[-1] - linear)
+        row = max(1, int((self.distances > min(_NEAR, _BASELINE * self.gap)).argmax()))
+        part = (self.gap + TINY) / (self.distances[row] + TINY)
+        quadratic = linear * ((1 - part) / math.expm1(min(linear * self.times[row], _MAX_DECAY)) - part)
+        return linear, max(0.0, quadratic, _MIN_RATE / self.times[-1] - linear)
 
     def decay(self, times: Floats) -> Floats:
         """Return the part of the end's distance that is left after each of these times."""
