@@ -17,6 +17,8 @@ from genbif_core.continuation.collocation.problem import REACH_MARGIN, Accuracy,
 _MAX_SECANTS, _MAX_DAMPED_STEP = 10, 0.05
 # A finite difference is taken over so many noise lengths, so that the noise is a small part of it.
 _DIFFERENCE = 20
+# It is taken again if the function is so steep that the noise length is below this part of what was assumed.
+_STEEPER = 0.3
 # Exponents are cut here, so that the result and its square do not overflow.
 MAX_EXPONENT = 300
 
@@ -40,6 +42,10 @@ class LevelCurve(CollocationProblem):
     def noise_length(self, solution: MeshSolution) -> float:
         """Return the distance on the surface below which a change of the function is mostly numerical error."""
 
+    def measured_noise(self, solution: MeshSolution, probe: MeshSolution, length: float) -> float:
+        """Return a better `noise_length`, given a second solution at this distance across the curve."""
+        return math.inf
+
     def solve_on_mesh(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
     ) -> MeshSolution:
@@ -55,7 +61,11 @@ class LevelCurve(CollocationProblem):
             return there, ratio_from_logs(first, self.log_defining_function(there, across, direction))
 
         value = ratio_from_logs(first, first)
-        slope = (moved(solution, difference * across, direction)[1] - value) / difference
+        probe, beside = moved(solution, difference * across, direction)
+        if (measured := self.measured_noise(solution, probe, difference)) < _STEEPER * noise:
+            noise, difference = measured, _DIFFERENCE * measured
+            beside = moved(solution, difference * across, direction)[1]
+        slope = (beside - value) / difference
         travelled, previous = 0.0, math.inf
         for _ in range(_MAX_SECANTS):
             step = -value / slope if slope else math.inf

@@ -42,7 +42,8 @@ _STATIONARY, _SLOW, _LONG = 1e-4, 1e-2, 50
 # A located bifurcation is on the curve, so a solution that is farther from it than this belongs to another.
 _REACH = 1e-3
 # The sizes of the first cycle beside a Hopf point, as multiples of `near_singular`, in the order of trial.
-_FIRST_SIZES = np.array([0.7, 0.2, 2.0, 4.0])
+# The last ones are for a thin wedge between the curve and the Hopf curve, in which all cycles are small.
+_FIRST_SIZES = np.array([0.7, 0.2, 2.0, 4.0, 0.05, 0.01])
 # How far that cycle may be from its guess, and for how many steps the curve is tried. A curve of folds is tangent to
 # the Hopf curve, so it starts nearer to that than the others, and stays flat for longer.
 _FOLD_TRIAL, _OTHER_TRIAL = (0.02, 40), (1.0, 4)
@@ -88,6 +89,17 @@ class CycleCurve(LevelCurve, CycleFamily):
         size = float(self.extents(solution.solved.u, solution.units).max())
         return min(_MAX_NOISE, max(_MIN_NOISE, _NOISE / (size**2 + TINY)))
 
+    def measured_noise(self, solution: MeshSolution, probe: MeshSolution, length: float) -> float:
+        """The multipliers of a small cycle may be far from those of the Hopf point, as in a slow-fast model."""
+        if self.noise_length(solution) == _MIN_NOISE:
+            return _MIN_NOISE
+        here, there = (self._excess(self.findings(one.solved, one.widths, one.units)) for one in (solution, probe))
+        return max(_MIN_NOISE, _NOISE * length / (abs(there - here) + TINY))
+
+    def _excess(self, found: Findings) -> float:
+        """Return log |μ| of the critical multiplier."""
+        return float(min(self._critical(found).real, key=abs))
+
     def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved, widths, units)
         tests, noise = self.range_tests(solved.u, 0)
@@ -103,7 +115,7 @@ class CycleCurve(LevelCurve, CycleFamily):
 
     def is_confirmed(self, point: Point) -> bool:
         found = point.local.findings
-        return bool(np.abs(self._critical(found).real).min() + found.error < _ON_CURVE)
+        return abs(self._excess(found)) + found.error < _ON_CURVE
 
     def shrinks_onto(self, point: Point) -> End:
         if self.kind == "torus" and abs(self._critical(point.local.findings)[0].imag) < _ZERO_HOPF_ANGLE:
@@ -111,7 +123,13 @@ class CycleCurve(LevelCurve, CycleFamily):
         return _SHRINKS_ONTO.get(self.kind, End.DOUBLE_HOPF)
 
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
-        return self.singular_end(point, rows[-1]) if self.is_flat(point) else super().ending_in_doubt(point, rows)
+        if self.is_flat(point):
+            # Cycles may also stay small all along a curve, and the point that they would shrink onto is then far away.
+            size, growth = (self.extents(u, point.local.units).max() for u in (point.u, point.tangent))
+            end = self.singular_end(point, rows[-1])
+            if end is End.PERIOD_DOUBLING or size < _FLAT * self.near_singular * growth:
+                return end
+        return super().ending_in_doubt(point, rows)
 
     def is_flat(self, point: Point) -> bool:
         return norm(point.local.findings.asymmetry) < _FLAT * self.near_singular
@@ -152,7 +170,7 @@ def beside_hopf(spaces: Spaces, kind: str, z: Floats, omega: float) -> tuple[Cyc
             if (seed.signs > 0).all() and curve.is_in_domain(seed.u):
                 # Where the curve is too flat to be followed, it must start from a larger cycle.
                 for step in itertools.islice(Follower(curve, seed, curve.control), steps):
-                    if not curve.is_flat(step.arc.end):
+                    if not curve.is_flat(step.arc.end) or step.arc.end.s > _FLAT * curve.near_singular:
                         break
                 return curve, seed
     raise Rejected

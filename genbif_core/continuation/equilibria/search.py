@@ -6,6 +6,7 @@ import numpy as np
 
 from genbif_core.arrays import TINY, Bools, Floats
 from genbif_core.continuation.equilibria.multistart import Starts, converge
+from genbif_core.continuation.equilibria.velocities import with_velocities
 from genbif_core.continuation.window import Window
 from genbif_core.systems.field import VectorField
 
@@ -85,6 +86,8 @@ def _fitted(field: VectorField, window: Window, roots: Floats, guessed: Floats) 
         if len(nonzero):
             typical[index] = np.quantile(nonzero, _TYPICAL_QUANTILE)
             largest[index] = max(np.quantile(nonzero, _LARGEST_QUANTILE), guessed[index])
+    typical = with_velocities(field, roots, typical, _ZERO * guessed)
+    largest = np.maximum(largest, typical)
     return Window.around(field, window.low, window.high, typical, _FAR * largest)
 
 
