@@ -43,6 +43,21 @@ class End(StrEnum):
         return _END_MESSAGES[self]
 
 
+CONNECTIONS = (End.HOMOCLINIC, End.SADDLE_NODE_HOMOCLINIC, End.HETEROCLINIC)
+# With these the solver has given up, and has not said on what the branch ends.
+GIVEN_UP = (End.STALLED, End.UNRESOLVED, End.BUDGET, End.UNCERTAIN, End.SHRUNK, End.NONHYPERBOLIC)
+# The kinds of point that each kind of branch cannot pass. Its equations are singular there, or nearly so.
+END_POINTS = {
+    "cycle": (End.HOPF, End.PERIOD_DOUBLING, End.CYCLE_BRANCH_POINT),
+    "hopf": (End.BOGDANOV_TAKENS,),
+    "cycle_fold": (End.BAUTIN,),
+    "torus": (End.ZERO_HOPF, End.DOUBLE_HOPF),
+    "cycle_branch_point": (End.ZERO_HOPF,),
+    "homoclinic": (End.BOGDANOV_TAKENS, End.NONCENTRAL_HOMOCLINIC),
+    "saddle_node_homoclinic": (End.BOGDANOV_TAKENS, End.NONCENTRAL_HOMOCLINIC),
+    "heteroclinic": (End.BOGDANOV_TAKENS,),
+}
+
 _END_MESSAGES = {
     End.RANGE: "reached the end of the range; widen the range to go on",
     End.DOMAIN: "reached the edge of the model's domain, or of where its formulas are defined",
@@ -51,10 +66,10 @@ _END_MESSAGES = {
     End.UNBOUNDED: "a variable grows without bound; if it is only large, start it at a larger value",
     End.SWITCH: "no regular branch leaves this switch of min, max, abs or if; smooth the switch to go on",
     End.BRANCH_POINT: "ends at a degenerate branch point; the branches beyond it are listed on their own",
-    End.BUDGET: "used up its steps; narrow the range, or bound the variables with a domain",
-    End.STALLED: "Newton's method fails at the smallest step; look for a singularity, and exclude it by a domain",
+    End.BUDGET: "the steps ran out; raise --effort to go on",
+    End.STALLED: "Newton's method fails even at the smallest step; end the range or the domain before that place",
     End.PERIOD: "the period grows without bound, as it does towards a homoclinic or heteroclinic orbit",
-    End.UNRESOLVED: "the orbit needs more mesh intervals than are allowed; narrow the range",
+    End.UNRESOLVED: "the orbit needs more mesh intervals than are allowed",
     End.UNCERTAIN: "the multipliers can no longer be resolved, as happens beside a homoclinic orbit",
     End.RESONANCE: "the torus's multipliers meet at 1 or -1, on a curve of cycle folds or of period doublings",
     End.NONHYPERBOLIC: "the saddle or the cycle at an end of the connection ceases to be hyperbolic",

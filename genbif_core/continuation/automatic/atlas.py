@@ -10,7 +10,9 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats, zero_columns
 from genbif_core.continuation.arclength.path import distance, norm
 from genbif_core.continuation.automatic.end_rows import end_row
+from genbif_core.continuation.automatic.limits import connections_beside
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
+from genbif_core.continuation.notes import listed, on_doubts, on_ends, on_uncertain_cycles
 from genbif_core.continuation.signatures import SAME, orbit_extremes, signature_of, signature_scale, signatures_along
 from genbif_core.continuation.tracing import Known, Row, Seed, Trace, trace
 from genbif_core.continuation.window import Window
@@ -18,6 +20,7 @@ from genbif_core.diagrams.branches import (
     Branch,
     ConnectionBranch,
     CycleBranch,
+    Limit,
     SpecialPoint,
     frequencies_of,
     multipliers_of,
@@ -25,7 +28,7 @@ from genbif_core.diagrams.branches import (
 )
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.diagram import Diagram
-from genbif_core.diagrams.ends import End
+from genbif_core.diagrams.ends import CONNECTIONS, END_POINTS, GIVEN_UP, End
 from genbif_core.diagrams.kinds import TO_CYCLE_KINDS, kind_named, words_for
 from genbif_core.model.switches import with_sides
 from genbif_core.unfinished import nested
@@ -40,10 +43,6 @@ _NEAR = 0.02
 _ONE_TANGENCY, _SAME_ENDS = 1e-6, 1e-3
 # A sign change that was not confirmed needs no note within this distance of a special point.
 _BESIDE_POINT = 10 * SAME
-# Up to so many rows at the end of a branch of cycles may have uncertain stability without a note.
-_UNCERTAIN_ROWS = 7
-# A note lists so many places, and counts the others.
-_LISTED = 3
 _SHRUNK = (End.HOPF, End.BAUTIN, End.ZERO_HOPF, End.DOUBLE_HOPF)
 
 _log = logging.getLogger("genbif")
@@ -61,6 +60,7 @@ class Atlas:
         self.points, self.notes = list(base.points), list[str]()
         self.signatures = [signature_of(point) for point in self.points]
         self.traces: list[tuple[Trace, dict[int, int]]] = []
+        self._failed_starts: list[tuple[SpecialPoint, str]] = []
         self.steps, self.newest = 0, list[SpecialPoint]()
         self._known: dict[tuple[str, bytes], Known] = {}
         for branch in base.branches:
@@ -75,8 +75,7 @@ class Atlas:
         return place_of(dict(zip(self.base.vary, values, strict=True)))
 
     def places(self, points: Sequence[SpecialPoint | Row]) -> str:
-        places = list(dict.fromkeys(self.place(point.parameters) for point in points))
-        return "; ".join(places[:_LISTED]) + f"; and {len(places) - _LISTED} more places" * (len(places) > _LISTED)
+        return listed(self.place(point.parameters) for point in points)
 
     def name(self, point: SpecialPoint) -> str:
         return f"the {words_for(point.kind)} at {self.place(point.parameters)}"
@@ -192,55 +191,87 @@ class Atlas:
         return replace(self.base, branches=branches, points=points, notes=notes)
 
     def _notes_on(self, branches: list[Branch]) -> list[str]:
-        first = len(self.base.branches)
-        notes = [
-            f"Branch {index} is incomplete, and stops at {self.place(row)}: {end.message}."
-            for index, branch in enumerate(branches[first:], first)
-            for end, row in zip(branch.ends, branch.parameters[[0, -1]], strict=True)
-            if end in (End.STALLED, End.BUDGET, End.UNRESOLVED, End.INTERRUPTED)
+        own, vary = dict(list(enumerate(branches))[len(self.base.branches) :]), self.base.vary
+        doubts = [row for found, _ in self.traces for row in self._open_doubts(found)]
+        return [
+            *on_ends(own, vary),
+            *self._on_failed_starts(branches),
+            *on_doubts(self.place(row.parameters) for row in doubts),
+            *on_uncertain_cycles(own, vary),
         ]
-        notes += [
-            f"Branch {index} ends at {self.place(row)}. {limit.tried}."
-            for index, branch in enumerate(branches[first:], first)
-            if isinstance(branch, CycleBranch)
-            for limit, row in zip(branch.limits, branch.parameters[[0, -1]], strict=True)
-            if limit.tried
-        ]
-        doubts = [row for found, _ in self.traces for row in found.doubts if not self._is_beside_point(row)]
-        if doubts:
-            notes.append(f"A test function changes sign, with no point confirmed, near {self.places(doubts)}.")
-        for index, branch in enumerate(branches[first:], first):
-            if isinstance(branch, CycleBranch) and branch.kind == "cycle" and (span := _uncertain_span(branch)):
-                notes.append(
-                    f"On branch {index}, at {next(iter(self.base.vary))} = {span}, stability is uncertain: "
-                    "a multiplier is on the unit circle to within its error. Those cycles are shown as unstable."
-                )
-        return notes
+
+    def failed_start(self, point: SpecialPoint, kind: str) -> str:
+        """Record that no branch of this kind could be started there. One may yet arrive, so there is no note so far."""
+        self._failed_starts.append((point, kind))
+        return ""
+
+    def _on_failed_starts(self, branches: list[Branch]) -> list[str]:
+        def is_reached(point: SpecialPoint, kind: str) -> bool:
+            ends = (index for branch in branches if branch.kind == kind for index in _end_points(branch))
+            return any(self.points[index] is point for index in ends) or (kind == point.kind and self.is_passed(point))
+
+        if not (failed := [pair for pair in self._failed_starts if not is_reached(*pair)]):
+            return []
+        points = listed(self.name(point) for point, _ in failed)
+        if len(self.base.vary) == 1:
+            return [
+                f"No branch of cycles could be started from {points}. The cycles that are born there may be missing. "
+                "Simulate on both sides to see whether one attracts."
+            ]
+        kinds = " or ".join(dict.fromkeys(kind.replace("_", " ") for _, kind in failed))
+        return [f"No {kinds} curve could be started from {points}. To get it, move a scan across it with --set."]
+
+    def _open_doubts(self, found: Trace) -> list[Row]:
+        """Leave out those beside a known point, and those beside a connection, where points crowd without end."""
+        limits = [row.parameters for row, end in found.tips if end in (End.PERIOD, *CONNECTIONS)]
+
+        def is_at_limit(row: Row) -> bool:
+            scales = np.array(self.window.parameter_scales(row.parameters))
+            return any(distance(row.parameters, limit, scales) < _BESIDE_POINT for limit in limits)
+
+        return [row for row in found.doubts if not (is_at_limit(row) or self._is_beside_point(row))]
 
     def _is_beside_point(self, row: Row) -> bool:
         scale = signature_scale(self.window, row.signature)
         return any(distance(row.signature, other, scale) < _BESIDE_POINT for other in self.signatures)
 
+    def end_point(self, found: Trace, marks: dict[int, int], side: int) -> SpecialPoint | None:
+        """Return the point on which a branch ends just past its first row (`side` 0) or its last (-1).
+
+        Where the solver has given up, that is any point within a step that such a branch cannot pass.
+        """
+        row, end, other = found.rows[side], found.ends[side], found.rows[~side]
+        if end not in GIVEN_UP:
+            # Other branches reach their end point with a step.
+            is_singular = (row.orbit and end not in CONNECTIONS) or (row.connection and end is End.BOGDANOV_TAKENS)
+            return self.point_beyond(row, end) if is_singular else None
+        scale = signature_scale(self.window, row.signature)
+        for kind in END_POINTS.get(found.kind, ()):
+            if (point := self.point_beyond(row, kind)) and (end is End.SHRUNK or self.is_near(row, point)):
+                # A branch may also be given up just after it has left a point, or passed it.
+                here, there = (distance(one.signature, signature_of(point), scale) for one in (row, other))
+                if here < there and not any(self.points[index] is point for index in marks.values()):
+                    return point
+        return None
+
     def _with_end_points(self, found: Trace, marks: dict[int, int]) -> tuple[Trace, dict[int, int]]:
-        """A branch of orbits is singular where it meets the point that it ends on, so that row is added."""
-        rows, ends = list(found.rows), list(found.ends)
-        for side, end in zip((-1, 0), found.ends[::-1], strict=True):
-            if rows[side].connection and end in (End.SHRUNK, End.BOGDANOV_TAKENS):
-                end = End.BOGDANOV_TAKENS
-            elif not rows[side].orbit or kind_named(end).of == "connection":
-                continue
-            if (point := self.point_beyond(rows[side], end)) is None:
-                # A cycle may also shrink onto an equilibrium that lies on a switch.
-                if end in _SHRUNK and with_sides(self.base.model.equations, self.base.model.variables)[1]:
-                    ends[side] = End.SWITCH
-            else:
-                ends[side] = end
+        """A branch is singular where it meets the point that it ends on, so that row is added."""
+        rows, ends, limits = list(found.rows), list(found.ends), list(found.limits)
+        for side, point in [(side, self.end_point(found, marks, side)) for side in (-1, 0)]:
+            if point is not None:
+                ends[side], limits[side] = End(point.kind), Limit()
                 row, index = end_row(point, rows[side]), self.points.index(point)
                 if side:
                     rows, marks = [*rows, row], marks | {len(rows): index}
                 else:
                     rows, marks = [row, *rows], {0: index} | {k + 1: other for k, other in marks.items()}
-        return replace(found, rows=rows, ends=(ends[0], ends[1])), marks
+            elif limits[side].tried:
+                if indices := connections_beside(found.rows if side else found.rows[::-1], self.points, self.window):
+                    ends[side], limits[side] = End(self.points[indices[0]].kind), Limit(indices)
+            # A cycle may also shrink onto an equilibrium that lies on a switch.
+            elif ends[side] in _SHRUNK and with_sides(self.base.model.equations, self.base.model.variables)[1]:
+                ends[side] = End.SWITCH
+        return replace(found, rows=rows, ends=(ends[0], ends[1]), limits=limits), marks
 
     def point_of(self, row: Row) -> SpecialPoint:
         parameters = dict(zip(self.base.vary, row.parameters.tolist(), strict=True))
@@ -282,19 +313,10 @@ class Atlas:
         self._known[_key(branch.kind, absent)] = Known(signatures, np.append(old.spacings, spacings[is_plain]))
 
 
-def _uncertain_span(branch: CycleBranch) -> str:
-    """Return the span of the parameter with uncertain stability.
-
-    Beside a special point or a singular end a multiplier is bound to be near the circle, and that is left out.
-    """
-    uncertain = branch.uncertain
-    for rows, end in zip((slice(None), slice(None, None, -1)), branch.ends, strict=True):
-        run = np.logical_and.accumulate(branch.uncertain[rows])
-        if end is End.CYCLE_BRANCH_POINT or (end in (End.HOPF, End.PERIOD_DOUBLING) and run.sum() <= _UNCERTAIN_ROWS):
-            uncertain[rows] &= ~run
-    middles = np.flatnonzero(uncertain[1:-1] & uncertain[2:] & uncertain[:-2])
-    values = np.sort(branch.parameters[middles[:, None] + np.arange(3), 0].round(13) + 0.0, axis=None)
-    return " to ".join(dict.fromkeys(f"{value:.6g}" for value in (*values[:1], *values[-1:])))
+def _end_points(branch: Branch) -> list[int]:
+    """Return the indices of the points that the branch ends on, or tends to."""
+    marked = [branch.marks[row] for row in (0, len(branch.states) - 1) if row in branch.marks]
+    return marked + [k for limit in (branch.limits if isinstance(branch, CycleBranch) else ()) for k in limit.points]
 
 
 def _key(kind: str, absent: Bools) -> tuple[str, bytes]:

@@ -69,7 +69,14 @@ def cycles_beside(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
     def seeds() -> Iterator[Seed]:
         return seeds_from(work, [cycle_near_homoclinic(work.bvps, origin.point)], None, 0)
 
-    yield Source((Priority.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point)
+    def failure() -> str:
+        """Only a cycle that attracts is worth a note. An unstable one may exist too near the orbit for any start."""
+        point = origin.point
+        leaves_in_one = point.connection is not None and point.connection.dimensions[0] == 1
+        attracts = leaves_in_one and point.coefficients.get("saddle_quantity", 0) < 0
+        return work.atlas.failed_start(point, "cycle") if attracts else ""
+
+    yield Source((Priority.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point, failure=failure)
 
 
 def end_cycles(work: Workspace) -> None:

@@ -33,12 +33,6 @@ _INVISIBLE, _SIMILAR_ENDS = 2e-3, 0.05
 _STORED_REACH, _RECUT_REACH = 2e-3, 0.03
 
 
-def _degenerate(work: Workspace, origin: Origin, kind: str = "") -> str:
-    """Return the note for a point from which no curve, or none of this kind, could be started."""
-    curve = f"{kind.replace('_', ' ')} curve".lstrip()
-    return f"No {curve} could be started from {work.atlas.name(origin.point)}; it may be degenerate."
-
-
 def through_equilibrium(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
     """The curves of bifurcations of equilibria that pass through a point, or end on it."""
 
@@ -48,7 +42,7 @@ def through_equilibrium(work: Workspace, origin: Origin) -> Iterator[Source[Seed
             raise Rejected
         return found
 
-    failure = partial(_degenerate, work, origin)
+    failure = partial(work.atlas.failed_start, origin.point, origin.point.kind)
     yield Source((Priority.EQUILIBRIUM_CURVES,), seeds, work.curves, origin=origin.point, failure=failure)
 
 
@@ -62,7 +56,7 @@ def through_cycle(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
         yield Seed(*cycle_curves.through(work.spaces, point.kind, point.orbit, origin.parameters))
 
     rank = Priority.CYCLE_CURVES, point.period or 0
-    yield Source(rank, seeds, work.curves, 1, point, failure=partial(_degenerate, work, origin))
+    yield Source(rank, seeds, work.curves, 1, point, failure=partial(work.atlas.failed_start, point, point.kind))
 
 
 def of_small_cycles(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
@@ -75,7 +69,8 @@ def of_small_cycles(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
 
     def failure(kind: str) -> str:
         """A curve of cycle folds is always born. Whether another is depends on signs in the normal form."""
-        return _degenerate(work, origin) if kind == "cycle_fold" and not work.atlas.is_passed(point, kind) else ""
+        is_missing = kind == "cycle_fold" and not work.atlas.is_passed(point, kind)
+        return work.atlas.failed_start(point, kind) if is_missing else ""
 
     for curve, on_hopf in curves_through(work.plane, point, origin.is_on_curve):
         for kind in origin.kinds if curve.kind == "hopf" else ():
@@ -87,7 +82,7 @@ def _connection_source(work: Workspace, origin: Origin, kind: str, seeds: Callab
     """Curves of short orbits come first. One that goes on from where another has ended is followed at once."""
     point, orbit = origin.point, origin.point.connection
     rank = None if orbit and origin.is_on_curve else (Priority.CONNECTION_CURVES, orbit.length if orbit else 0)
-    is_reached, failure = partial(_is_reached, work.atlas, point, kind), partial(_degenerate, work, origin, kind)
+    is_reached, failure = partial(_is_reached, work.atlas, point, kind), partial(work.atlas.failed_start, point, kind)
     return Source(rank, seeds, work.connection_curves, 1, point, is_reached, failure)
 
 
@@ -97,8 +92,7 @@ def _is_reached(atlas: Atlas, point: SpecialPoint, kind: str) -> bool:
         for row, end in zip((0, len(found.rows) - 1), found.ends, strict=True) if found.kind == kind else ():
             if end is End.NONCENTRAL_HOMOCLINIC and row in marks and atlas.points[marks[row]] == point:
                 return True
-            is_small = end in (End.SHRUNK, End.BOGDANOV_TAKENS)
-            if is_small and atlas.point_beyond(found.rows[row], End.BOGDANOV_TAKENS) == point:
+            if atlas.end_point(found, marks, -1 if row else 0) == point:
                 return True
     return False
 

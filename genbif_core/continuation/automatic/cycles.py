@@ -74,7 +74,7 @@ def at_point(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
         math.inf if depth > work.scope.doublings else is_doubling,
         point,
         partial(_is_reached, atlas, point),
-        lambda: f"No branch of cycles could be started from {atlas.name(point)}; it may be degenerate.",
+        partial(atlas.failed_start, point, "cycle"),
     )
 
 

@@ -270,7 +270,8 @@ class ConnectionCurve(ConnectionProblem, Family):
                 # The whole tangent is needed: at a non-central point the equilibrium moves, and the parameters may not.
                 self.bvp.set_subspaces(*self.bvp.saddles(u))
                 found.append(self.seed(u, self.linearized(u, self.along(u, index)).solved.tangent, _SEED_REACH))
-        found.sort(key=lambda point: distance(self.parameters(point.u), self.parameters(u), np.ones(2)))
+        scales = np.array(self.window.parameter_scales(self.parameters(u)))
+        found.sort(key=lambda point: distance(self.parameters(point.u), self.parameters(u), scales))
         for point in found:
             with contextlib.suppress(Rejected):
                 return self, self.adapted(self.neighbour(point, _OFFSETS))

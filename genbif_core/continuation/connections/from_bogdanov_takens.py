@@ -9,7 +9,7 @@ import contextlib
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Floats
+from genbif_core.arrays import Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.curve import SMALL, ConnectionCurve, Start, Test
@@ -49,7 +49,7 @@ def _of_size(bvps: ConnectionBVPs, z: Floats, size: float) -> Start:
     if not (form.get("a") and form.get("b")):
         raise Rejected
     q0 = without_rounding(q0, scale[:n])
-    reach = _PROBE * np.min(np.abs(z[:n][z[:n] != 0]) / (np.abs(q0[z[:n] != 0]) + TINY), initial=1.0)
+    reach = _PROBE / np.abs(q0 / np.where(z[:n] == 0, window.typical, z[:n])).max()
     space = bvps.spaces.around(z[:n] + reach * np.outer([1, -1], q0), z[n:])
     present, units = space.present, np.where(space.all_signs == 0, scale[:n], 2 * np.abs(z[:n]))
     a, (wide, high) = abs(form["a"]), (np.abs(q[present] / units[present]).max() for q in (q0, q1))

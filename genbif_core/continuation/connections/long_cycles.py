@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Floats
+from genbif_core.arrays import TINY, Bools, Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.connections.bvp import ConnectionBVPs, OrbitType
 from genbif_core.continuation.connections.problem import ROUGH, ConnectionProblem
@@ -20,13 +20,13 @@ from genbif_core.piecewise import STRIDE
 
 # A cycle passes an equilibrium if it comes within this part of its extent. Each slow state costs a search for one.
 _CLOSE, _MAX_SLOW_STATES = 0.05, 8
-# Two equilibria whose coordinates agree to this are one.
-_SAME_STATE = 1e-7
 # A pass's depth is minus the logarithm of its distance, which counts as at least _ROUNDING. Passes that have
 # _LIKE_DEPTH of the greatest depth may all belong to one heteroclinic loop.
 _ROUNDING, _LIKE_DEPTH = 1e-12, 0.6
 # A population whose logarithm rises by less than this between two equilibria that lack it is left out of that piece.
 _RISE = 2
+# So is a variable that stays zero, if it is below this part of its greatest size on the cycle.
+_SMALL = 2 * _CLOSE
 # How far the parameter may be from the cycle's, in its scale; and how far those of one chain from each other.
 _REACH, _SAME = 3e-3, 1e-6
 # Chains that are this near to the cycle's parameter are equally good, and keep their order.
@@ -34,7 +34,8 @@ _TIE = _SAME / 10
 # A homoclinic orbit is closed into a cycle at each of these distances in turn. Too far out the guess is poor, and too
 # near the cycle is ill-conditioned. Closing the gap may move the orbit by _CLOSING_REACH.
 _CLOSING_GAPS, _CLOSING_REACH = (1e-2, 1e-3, 5e-2), 0.1
-_SHOWN_VARIABLES = 6
+# A message names so many variables of a state, and so many orbits that were tried.
+_SHOWN_VARIABLES, _SHOWN_TRIES = 6, 2
 
 Guess = tuple[ConnectionProblem, Floats]
 
@@ -75,7 +76,8 @@ class _LongCycle:
                 rows = [problem.located(u) for problem, u in guesses]
                 if all(abs(row.parameters - self.cycle.parameters)[0] < _REACH * self.scale for row in rows):
                     return rows
-        raise Unconfirmed("; ".join(dict.fromkeys(self.tried)) or "it passes no saddle and no fold")
+        tried = list(dict.fromkeys(self.tried))[-_SHOWN_TRIES:]
+        raise Unconfirmed("; ".join(tried) or "it passes no saddle and no fold")
 
     def _miss(self, problem: ConnectionProblem, u: Floats) -> float:
         return float(abs(problem.parameters(u) - self.cycle.parameters)[0] / self.scale)
@@ -97,7 +99,7 @@ class _LongCycle:
         for state in slow:
             with contextlib.suppress(Rejected):
                 saddle = equilibrium_near(self.space, state, self.cycle.parameters)
-                is_new = all(np.abs(saddle.centre - other.centre).max() > _SAME_STATE for other in saddles)
+                is_new = not any(map(saddle.is_same, saddles))
                 if is_new and 0 < saddle.unstable < len(saddle.rates):
                     saddles.append(saddle)
                     passes += self._passes_by(saddle)
@@ -138,6 +140,7 @@ class _LongCycle:
         rare = start.saddle.vanishing & end.saddle.vanishing
         rare &= nodes.max(axis=0) < np.maximum(nodes[0], nodes[-1]) + _RISE
         absent = space.absent | space.widen(rare[None].astype(float))[0].astype(bool)
+        absent |= self._unexcited(start.saddle, end.saddle, nodes, absent)
         face = self.bvps.spaces.named(absent, space.all_signs * ~absent + 0.0)
         source = Saddle.at(face, start.saddle.state, parameters)
         target = source if start.saddle is end.saddle else Saddle.at(face, end.saddle.state, parameters)
@@ -150,7 +153,19 @@ class _LongCycle:
             self.tried.append(f"{what} would need {orbit_type.codimension} parameters")
             raise Rejected
         self.tried.append(f"{what} could not be solved for")
-        return [self._rough(orbit_type, nodes[:, ~rare], durations, source, target)]
+        return [self._rough(orbit_type, nodes[:, ~absent[space.present]], durations, source, target)]
+
+    def _unexcited(self, source: Saddle, target: Saddle, nodes: Floats, absent: Bools) -> Bools:
+        """Return the variables that stay zero together, as by a symmetry, and are all but zero on this piece.
+
+        An orbit in such a subspace may persist, though the dimensions of the whole manifolds say otherwise.
+        """
+        space = self.space
+        is_small = np.abs(nodes).max(axis=0) < _SMALL * np.abs(self.nodes).max(axis=0)
+        zeros = space.widen((is_small & (space.signs == 0))[None].astype(float))[0].astype(bool)
+        zeros &= (source.state == 0) & (target.state == 0)
+        u = np.append(np.where(source.state == 0, target.state, source.state), self.cycle.parameters)
+        return zeros & space.field.invariant_zeros(u, zeros | absent, space.field.free_sides)
 
     def _through_fold(self, slowest: Floats) -> Guess:
         fold = fold_near(self.space, slowest, self.cycle.parameters)

@@ -117,6 +117,8 @@ class ConnectionProblem(OrbitProblem):
         if self.extents(point.u, point.local.units).max() < _POINT_SIZE or not self.is_in_domain(point.u):
             return False
         source, target = (tail.saddle for tail in tails)
+        if self.kind == "heteroclinic" and source.is_same(target):
+            return False
         if orbit_type.is_fold:
             places = self.centre_coordinates(point.u, tails)
             return bool(min(places) > 0 if orbit_type.codimension == 1 else max(places) > 0)

@@ -20,6 +20,8 @@ _MAX_ITERATIONS, _EQUILIBRIUM_STEP, _FOLD_STEP = 25, 1e-12, 1e-11
 # Newton's method leaves a trace of an absent population. A value counts as one if it has fallen to _TRACE times its
 # guess and times _RARE of its typical size, or is below _ROUNDING times that size.
 _TRACE, _RARE, _ROUNDING = 1e-9, 1e-3, 1e-16
+# Two equilibria whose coordinates agree to this part of their typical sizes are one.
+_SAME_STATE = 1e-7
 
 
 class Side(IntEnum):
@@ -84,6 +86,9 @@ class Saddle:
     def critical(self) -> int:
         """The index among the `rates` of the one that is nearest to zero."""
         return min(range(len(self.rates)), key=lambda k: abs(self.rates[k]))
+
+    def is_same(self, other: "Saddle") -> bool:
+        return bool(np.abs((self.centre - other.centre) / self.space.node_sizes).max() < _SAME_STATE)
 
     def offsets(self, nodes: Floats) -> Floats:
         """Return local coordinates of the nodes, in the same shape, in which the equilibrium is the origin."""

@@ -28,8 +28,8 @@ _SAMPLES, _PHASES = 16, 12
 _MAX_TRIED, _MAX_REFINEMENTS, _REFINED = 3, 80, 1e-3
 # Offsets from the saddle-focus: that of a shot's start, and one beyond which all returns are equally bad.
 _FIRST, _FAR = 0.01, 10.0
-# A known orbit belongs to these saddles if its own lies within this part of their size, plus a rounding error.
-_SAME_SADDLE, _AT_ORIGIN = 0.02, 1e-9
+# A known orbit belongs to these saddles if its own lies within this part of each variable's size.
+_SAME_SADDLE = 0.02
 
 
 class _Focus(NamedTuple):
@@ -53,15 +53,16 @@ class _Return(NamedTuple):
 
 def spiral_connections(shooter: Shooter, stretches: Sequence[Stretch], known: Sequence[SpecialPoint]) -> Iterator[Row]:
     """Yield an orbit for each stretch that has none among the `known` points. Infinitely many lie beside each."""
+    typical = shooter.bvps.spaces.window.typical
     for stretch in stretches:
-        if stretch.states.shape[1] == 3 and not any(_lies_on(point, stretch) for point in known):
+        if stretch.states.shape[1] == 3 and not any(_lies_on(point, stretch, typical) for point in known):
             with contextlib.suppress(Rejected):
                 yield _on_stretch(shooter, stretch)
 
 
-def _lies_on(point: SpecialPoint, stretch: Stretch) -> bool:
+def _lies_on(point: SpecialPoint, stretch: Stretch, typical: Floats) -> bool:
     (value,), state = point.parameters.values(), np.array(list(point.state.values()))
-    is_near = np.abs(state - stretch.state(value)).max() < _SAME_SADDLE * np.abs(stretch.states).max() + _AT_ORIGIN
+    is_near = (np.abs(state - stretch.state(value)) < _SAME_SADDLE * (np.abs(state) + typical)).all()
     return bool(point.kind == "homoclinic" and stretch.values[0] <= value <= stretch.values[-1] and is_near)
 
 

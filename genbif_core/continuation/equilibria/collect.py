@@ -11,8 +11,10 @@ from genbif_core.continuation.arclength.path import norm
 from genbif_core.continuation.by_kind import normal_form_at
 from genbif_core.continuation.equilibria.branch_points import BLUR
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample
+from genbif_core.continuation.notes import branches_named, listed, on_doubts, on_ends
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import Branch, SpecialPoint
+from genbif_core.diagrams.ends import End
 from genbif_core.systems.system import System
 
 # Special points that are closer than this are one. A Hopf point lies on a fold or a branch point within the second.
@@ -38,16 +40,15 @@ def collect(system: System, window: Window, traces: Sequence[EquilibriumTrace]) 
     places = np.array([sample.point.u for sample in special]).reshape(-1, system.m)
     branches = [_branch(trace, _marks(trace, special, places), window) for trace in traces]
     parameter, crossings = system.names[-1], places[[sample.kind == "branch_point" for sample in special]]
-    notes = [
-        f"A test function changes sign near {parameter} = {value}, but no bifurcation could be confirmed there."
-        for value in _doubts(traces, crossings)
-    ]
-    notes += [
-        f"On branch {index}, at {parameter} = {span}, a real part is zero to within "
-        "rounding error. It is shown as unstable, and bifurcations there may be missed."
-        for index, branch in enumerate(branches)
-        if (span := _undecided(branch, window))
-    ]
+    # A stalled branch of equilibria is an error, which the caller raises.
+    notes = on_ends(dict(enumerate(branches)), {parameter: window.ranges[0]}, [End.BUDGET])
+    notes += on_doubts(f"{parameter} = {value}" for value in _doubts(traces, crossings))
+    if spans := {index: span for index, branch in enumerate(branches) if (span := _undecided(branch, window))}:
+        notes.append(
+            f"On {branches_named(spans)}, at {listed(f'{parameter} = {span}' for span in spans.values())}, a real "
+            "part is zero to within rounding error. It is shown as unstable, and bifurcations there may be missed. "
+            "Simulate there to see whether it attracts."
+        )
     singular = places[[sample.kind in ("fold", "branch_point") for sample in special]]
     points = [_special_point(sample, singular) for sample in special]
     return Collected(branches, points, notes)
