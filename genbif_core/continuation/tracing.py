@@ -13,6 +13,7 @@ from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.continuation.arclength.follower import Step, StepControl, Stepper
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, distance
 from genbif_core.continuation.by_kind import monitors_along, normal_form_at
+from genbif_core.continuation.place_errors import DIFFERENCE, place_error, way_to_zero
 from genbif_core.continuation.signatures import SAME, duration_in, signature, signature_scale
 from genbif_core.continuation.window import Window, exceeds
 from genbif_core.diagrams.branches import Limit
@@ -94,6 +95,10 @@ class Family(Problem):
     def expansion_at(self, point: Point) -> Expansion:
         """Return what the test function of a kind sees of the point. Equilibria and cycles offer that."""
         raise NotImplementedError
+
+    def refined(self, point: Point) -> Point:
+        """Return the same solution more exactly, if it has a mesh. Raise `Rejected` if that fails."""
+        return point
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
         """Return why the branch ends after these steps, if it does. Only the last two points are sure to be there."""
@@ -283,7 +288,24 @@ def _special_row(family: Family, event: Event) -> Row:
     if all(monitor.kind != event.kind for monitor in family.monitors):
         return family.row(event.point, event.kind)
     row, (details, remark) = family.row(event.point), normal_form_at(event.kind, family.expansion_at(event.point))
+    if len(row.parameters) == 2:
+        row = replace(row, place_error=_error_on_curve(family, event))
     return replace(row, kind=event.kind, remark=remark, details=details | row.coefficients)
+
+
+def _error_on_curve(family: Family, event: Event) -> Floats | None:
+    """Return the error of a monitor's zero: that of the curve, and the way to the zero along a more exact curve."""
+    function = next(monitor.function for monitor in family.monitors if monitor.kind == event.kind)
+    try:
+        exact = family.refined(event.point)
+        ahead = family.correct(exact.u + DIFFERENCE * exact.tangent, exact.tangent, 0.0, DIFFERENCE)
+    except Rejected:
+        return None
+    own = family.row(event.point).parameters
+    scales = np.array(family.window.parameter_scales(own))
+    way = way_to_zero(function, lambda point: family.row(point).parameters, exact, ahead, abs(function(exact)))
+    error = place_error(own, scales, np.abs(family.row(exact).parameters - own) + way + family.precision * scales)
+    return error if np.isfinite(error).all() else None
 
 
 @compiled

@@ -19,6 +19,7 @@ from genbif_core.continuation.connections.bvp import ConnectionBVP, ConnectionBV
 from genbif_core.continuation.connections.problem import SAME_ORBIT, ConnectionProblem
 from genbif_core.continuation.connections.saddle import realness, saddle_quantity
 from genbif_core.continuation.connections.truncation import Tail, Truncation
+from genbif_core.continuation.place_errors import place_error
 from genbif_core.continuation.tracing import Family, Row, before_growth
 from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
@@ -55,6 +56,8 @@ _NEARBY, _NEARLY = 1e-3, 10
 _SAME_POINT = 1e-4
 # A seed is within _SEED_REACH of the given orbit, and is then moved off it by the first of the _OFFSETS that works.
 _SEED_REACH, _OFFSETS = 0.05, (1e-3, -1e-3, 1e-4, -1e-4, 1e-5, -1e-5)
+# These lengths of the curve are searched in turn for the true zero of a test.
+_WAYS = np.geomspace(1e-13, 1e-3, 34)
 # Tests of eigenvalues have rounding error as their noise, except that a neutral saddle has the parameters' error.
 _NOISE = np.array([WALL_NOISE] * 4 + [1e-12] * 4 + [_ACCURATE, 1e-12, 1e-12])
 
@@ -102,9 +105,12 @@ class ConnectionCurve(ConnectionProblem, Family):
             tests += _gaps(source, orbit_type.leaving - 1, orbit_type.leaving)
             tests += _gaps(target, self.size - orbit_type.arriving - 1, self.size - orbit_type.arriving)
         if self.kind == "homoclinic":
-            up, down = source[: orbit_type.leaving][::-1], source[orbit_type.leaving :]
-            own = [saddle_quantity(up[0], down[0]) / (abs(up[0]) + abs(down[0])), realness(up), realness(down)]
+            own = self._saddle_tests(source)
         return np.array(tests + own), _NOISE, tails
+
+    def _saddle_tests(self, rates: list[complex]) -> list[float]:
+        up, down = rates[: self.bvp.orbit_type.leaving][::-1], rates[self.bvp.orbit_type.leaving :]
+        return [saddle_quantity(up[0], down[0]) / (abs(up[0]) + abs(down[0])), realness(up), realness(down)]
 
     def size_of(self, point: Point) -> float:
         """Return the orbit's greatest extent in a variable, in that variable's units."""
@@ -180,7 +186,9 @@ class ConnectionCurve(ConnectionProblem, Family):
 
     def _change_of_saddle(self, test: Test, zero: Point) -> Row:
         """Return the row of a neutral saddle, or of the point where a leading eigenvalue turns complex."""
-        row, error = self.plain_row(zero), (self.located(zero.u, zero.tangent).details or {})["parameter_error"]
+        row, (exact, change) = self.plain_row(zero), self.converged(zero.u, zero.tangent)
+        scales = self.parameter_units(zero.local.units)
+        shift = np.abs(self.parameters(exact.u) - row.parameters) + self._way_to_zero(test, exact) + change * scales
         quantity = row.coefficients["saddle_quantity"]
         if test is Test.NEUTRAL_SADDLE:
             kind, details, remark = "neutral_saddle", {"saddle_quantity": 0.0}, row.remark.partition(";")[0]
@@ -188,7 +196,21 @@ class ConnectionCurve(ConnectionProblem, Family):
             holds = (quantity > 0) == (test is Test.STABLE_FOCUS)
             kind, details = "saddle_to_focus", {"saddle_quantity": quantity, "shilnikov": float(holds)}
             remark = f"as a saddle-focus, Shil'nikov's condition {'holds' if holds else 'fails'}"
-        return replace(row, kind=kind, remark=remark, details=details | {"parameter_error": error})
+        details["parameter_error"] = float(shift.max())
+        error = place_error(row.parameters, scales, shift)
+        return replace(row, kind=kind, remark=remark, details=details, place_error=error)
+
+    def _way_to_zero(self, test: Test, point: Point) -> Floats:
+        """Return within how much of the point's parameters a test of the saddle changes its sign along the curve.
+
+        A slope would not tell, since the test is flat where a complex pair overtakes a real eigenvalue.
+        """
+        for length in _WAYS:
+            saddles = (self.bvp.saddles(point.u + side * length * point.tangent)[0] for side in (-1, 1))
+            before, after = (self._saddle_tests(saddle.rates)[test - self.walls] for saddle in saddles)
+            if before * after <= 0:
+                break
+        return np.abs(length * self.parameters(point.tangent))
 
     def _noncentral(self, wall: int, zero: Point) -> OrbitType | None:
         """Return the type of the orbit at this wall, if it may be a non-central point."""

@@ -22,6 +22,8 @@ from genbif_core.diagrams.branches import SpecialPoint
 # A manifold is followed at so many values of the parameter. Between two that pass a saddle on different sides, at most
 # so many bisections follow, until a pass is as close as this part of the greatest distance.
 _SAMPLES, _BISECTIONS, _CLOSE = 24, 9, 0.03
+# Between a shot that passes closely and one that does not pass at all, so many more are taken.
+_PROBES = 3
 # The first offset from a saddle, and from a fold, where the orbit leaves more slowly.
 _FIRST, _FIRST_AT_FOLD = 1e-4, 3e-3
 _LEFT_FOLD = 0.03  # An orbit must have been this far from a fold before it can return there.
@@ -119,11 +121,26 @@ class ManifoldSearch:
             for value in sweep.tolist():
                 with contextlib.suppress(Rejected):
                     shot = self._shoot(manifold, value, before)
-                    for key, there in shot.passes.items():
-                        if before and key in before.passes and before.passes[key].side != there.side:
-                            with contextlib.suppress(Rejected):
-                                yield self._between(manifold, key, before, shot)
+                    for key in (shot.passes | before.passes) if before else ():
+                        with contextlib.suppress(Rejected):
+                            yield self._between(manifold, key, *self._bracket(manifold, key, before or shot, shot))
                     before = shot
+
+    def _bracket(self, manifold: _Manifold, key: tuple[Stretch, int], a: _Shot, b: _Shot) -> tuple[_Shot, _Shot]:
+        """Return two shots from a to b that make this pass on different sides, or raise `Rejected`.
+
+        If one makes a close first pass and the other none, the other may have missed widely on the far side.
+        """
+        near, far = (a, b) if key in a.passes else (b, a)
+        for _ in range(_PROBES):
+            if key in far.passes or key[0] not in far.targets or key[1] or near.passes[key].distance > PROMISING:
+                break
+            shot = self._shoot(manifold, float(near.source.parameters[0] + far.source.parameters[0]) / 2, near)
+            is_beside = key in shot.passes and shot.passes[key].side == near.passes[key].side
+            near, far = (shot, far) if is_beside else (near, shot)
+        if key not in far.passes or far.passes[key].side == near.passes[key].side:
+            raise Rejected
+        return near, far
 
     def _between(self, manifold: _Manifold, key: tuple[Stretch, int], a: _Shot, b: _Shot) -> Row:
         for _ in range(_BISECTIONS):

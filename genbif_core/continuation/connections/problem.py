@@ -14,6 +14,7 @@ from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.saddle import describe, meets_shilnikov, saddle_quantity
 from genbif_core.continuation.connections.truncation import AWAY, Tail, Truncation, retruncated, tails_of
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
+from genbif_core.continuation.place_errors import place_error
 from genbif_core.continuation.signatures import PERIOD_UNIT
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.connection import Connection
@@ -124,10 +125,18 @@ class ConnectionProblem(OrbitProblem):
             return bool(min(places) > 0 if orbit_type.codimension == 1 else max(places) > 0)
         return bool(source.unstable == orbit_type.leaving and self.size - target.unstable == orbit_type.arriving)
 
-    def located(self, u: Floats, direction: Floats | None = None) -> Row:
+    def located(self, u: Floats) -> Row:
+        """Return the row of the `converged` connection near u. The parameters' last change is its `parameter_error`."""
+        point, change = self.converged(u)
+        row, scales = self.plain_row(point), self.parameter_units(point.local.units)
+        details = row.coefficients | {"parameter_error": change * float(scales.max())}
+        error = place_error(row.parameters, scales, change * scales)
+        return replace(row, kind=self.kind, details=details, place_error=error)
+
+    def converged(self, u: Floats, direction: Floats | None = None) -> tuple[Point, float]:
         """Solve for the connection near u on longer and longer intervals, until its parameters stop moving.
 
-        Their last change is the row's `parameter_error`. On a curve, the `direction` is held. Raise `Rejected` if the
+        Also return their last change, in their scale. On a curve, the `direction` is held. Raise `Rejected` if the
         connection is not confirmed.
         """
         exact, change, before = ConnectionProblem(self.bvp) if direction is None else self, math.inf, None
@@ -150,9 +159,7 @@ class ConnectionProblem(OrbitProblem):
                 change = max(change, float((np.abs(self.parameters(point.u) - now) / scales).max()))
         finally:
             self.accuracy = accuracy
-        row = self.plain_row(point)
-        error = max(change, MIN_ERROR) * float(scales.max())
-        return replace(row, kind=self.kind, details=row.coefficients | {"parameter_error": error})
+        return point, max(change, MIN_ERROR)
 
     def plain_row(self, point: Point) -> Row:
         (nodes, parameters, _), orbit_type, space = self.system.split(point.u), self.bvp.orbit_type, self.space

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from genbif_core.arrays import TINY, Bools, Floats
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.collocation.system import BoundaryValueSystem
 from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.saddle import LEAVING, SIDES, VANISHED, Saddle, Side
@@ -34,6 +35,8 @@ _BASELINE = 1.5
 _EXTENSIONS = np.geomspace(1e-3, 4, 60)
 # An extension gets an interval for each radian of a spiral, up to a limit, and _PER_DECAY for each decay by e.
 _MAX_NEW_INTERVALS, _PER_DECAY = 300, 1.5
+# A spiral that would need more intervals than this is too weak to be followed in, and every solve would be dear.
+_HOPELESS = 2000
 # These bounds keep the formulas for graded widths and for the decay from 0/0 and from overflow.
 _MIN_GRADING, _MAX_DECAY = 1e-3, 200
 
@@ -126,6 +129,8 @@ class Tail(NamedTuple):
         """
         saddle, (_, b) = self.saddle, self._rates()
         count = 2 + math.ceil(abs(self.leading.imag) * time - _PER_DECAY * math.log(self.decay(np.array(time))))
+        if count > _HOPELESS:
+            raise Rejected
         grading = max(_MIN_GRADING, math.log1p(b * time))
         widths = np.diff(np.expm1(np.linspace(0, grading, count + 1))) / math.expm1(grading)
         times = time * (times_of(widths) if direction < 0 else 1 - times_of(widths[::-1]))

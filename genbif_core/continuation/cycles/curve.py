@@ -110,6 +110,10 @@ class CycleCurve(LevelCurve, CycleFamily):
             tests[-1], noise[-1] = -(np.sinh(log_ratio / 2) ** 2).real, _RESONANCE_NOISE
         return tests, noise, found
 
+    def refined(self, point: Point) -> Point:
+        guess, direction = self.system.on_mesh(np.repeat(point.local.widths / 2, 2), point.u, point.tangent)
+        return self.correct(guess, direction, point.s, _REACH)
+
     def at_wall(self, step: Step) -> End:
         return End.RANGE if step.wall in self.ends_of_range else End.RESONANCE
 

@@ -9,6 +9,8 @@ from genbif_core.systems.field import VectorField
 _SAMPLES = 30
 # The estimate is rough, so it replaces a size only if the two differ by more than this factor.
 _FAR_OFF = 10
+# A variable is zero at the equilibria if it is below this part of the estimate at all of them.
+_ZERO = 1e-11
 
 
 @np.errstate(all="ignore")
@@ -16,17 +18,19 @@ def with_velocities(field: VectorField, roots: Floats, typical: Floats, rounding
     """Return the `typical` sizes, with those of such variables taken from the Jacobian at the `roots`.
 
     Such a variable is driven by the others, and grows for as long as its own decay or its effect on them allows. One
-    that nothing drives, as an absent species, keeps its size. Values below `rounding` count as zero.
+    that nothing drives, as an absent species, keeps its size. Values below `rounding` give no size.
     """
-    is_zero = (np.abs(roots[:, :-1]) <= rounding).all(axis=0)
-    unsized = is_zero & (np.array(list(field.model.variables.values())) == 0)
-    if not unsized.any() or is_zero.all():
+    largest = np.abs(roots[:, :-1]).max(axis=0, initial=0)
+    is_guessed = np.array(list(field.model.variables.values())) != 0
+    is_sized = is_guessed | (largest > rounding)
+    if is_guessed.all() or not (len(roots) and is_sized.any()):
         return typical
     jacobians = np.abs(field.rates_and_jacobians(roots[:: 1 + len(roots) // _SAMPLES])[1][:, :, :-1])
-    sizes, typical = typical[~is_zero], typical.copy()
-    for k in np.flatnonzero(unsized):
-        drive, effect = (jacobians[:, k, ~is_zero] * sizes).max(axis=1), (jacobians[:, ~is_zero, k] / sizes).max(axis=1)
+    fitted = typical.copy()
+    for k in np.flatnonzero(~is_guessed):
+        sizes = np.where(is_sized & (np.arange(field.n) != k), typical, np.nan)
+        drive, effect = (np.fmax.reduce(one, axis=1) for one in (jacobians[:, k] * sizes, jacobians[:, :, k] / sizes))
         size = np.median(drive / np.maximum(np.sqrt(drive * effect), jacobians[:, k, k]))
-        if rounding[k] < size < np.inf and not 1 / _FAR_OFF < size / typical[k] < _FAR_OFF:
-            typical[k] = size
-    return typical
+        if largest[k] < _ZERO * size < np.inf and not 1 / _FAR_OFF < size / typical[k] < _FAR_OFF:
+            fitted[k] = size
+    return fitted

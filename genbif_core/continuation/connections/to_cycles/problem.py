@@ -25,6 +25,7 @@ from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLim
 from genbif_core.continuation.connections.truncation import spliced
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.space import Space
+from genbif_core.continuation.place_errors import place_error
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.connection import Connection
 from genbif_core.model.expression import ONE, symbol, total
@@ -199,7 +200,8 @@ class ToCycleProblem(OrbitProblem):
         if not kind:
             return row
         details = coefficients | {"parameter_error": found.parameter_error}
-        return replace(row, kind=kind, details=details, remark=self._remark(source))
+        error = place_error(row.parameters, self.parameter_units(point.local.units), found.parameter_error)
+        return replace(row, kind=kind, details=details, remark=self._remark(source), place_error=error)
 
     def _remark(self, source: LimitSet) -> str:
         if self.kind == "cycle_to_cycle":

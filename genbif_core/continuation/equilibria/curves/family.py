@@ -19,6 +19,7 @@ from genbif_core.continuation.arclength.follower import ON_WALL, Step, StepContr
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, normalized
 from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
+from genbif_core.continuation.place_errors import place_error, way_to_zero
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
 from genbif_core.linalg import sort_falling
@@ -72,6 +73,7 @@ class Curve(Family):
         self.populations = field.populations(z, absent, sides)
         self.names = [*field.names, *self.unknowns()]
         self._columns = np.append(self.present, np.arange(field.n, len(self.names)))
+        self._errors: dict[Point, Floats] = {}
         self.hold(sides)
 
     def identity(self) -> tuple[object, ...]:
@@ -167,6 +169,19 @@ class Curve(Family):
         return is_smooth(address, self.corrector.constants, arc.cubic(), scale, self.window.speeds, arc.length)
 
     def identify(self, test: int, zero: Point, arc: Arc) -> Event | None:
+        if event := self._event(test, zero, arc):
+            own, scales = self._parameters(zero), zero.scale[self.m - 2 : self.m]
+            # A wall's noise has a margin that is no error.
+            blur = noise_at(zero.error)
+            residual = abs(zero.tests[test]) + (blur if test < self.walls else zero.noise[test])
+            way = way_to_zero(lambda point: point.tests[test], self._parameters, arc.start, arc.end, residual)
+            self._errors[event.point] = place_error(own, scales, way + zero.error * scales)
+        return event
+
+    def _parameters(self, point: Point) -> Floats:
+        return point.u[self.m - 2 : self.m]
+
+    def _event(self, test: int, zero: Point, arc: Arc) -> Event | None:
         # Models are often degenerate on the edge of a range, as where a rate is zero.
         if zero.tests[:_RANGES].min() < ON_WALL:
             return None
@@ -236,4 +251,5 @@ class Curve(Family):
         z = self.window.rounded(self.plane.on_boundary(z, self.sides)[0])
         details, remark = self.plane.describe(kind, z, self.sides, np.append(spectrum.critical, spectrum.others))
         extremes = np.array([z[:-2], z[:-2]])
-        return Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)
+        row = Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)
+        return replace(row, place_error=self._errors.get(point))
