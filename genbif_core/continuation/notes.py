@@ -18,8 +18,10 @@ _FAR_UNSTABLE = 10
 _UNCERTAIN_ROWS = 7
 # Over less than this part of the range, a stretch of a branch is a single value in any picture.
 _INVISIBLE = 1e-5
-# A parameter below this part of the range is zero but for rounding.
-_ROUNDING = 1e-13
+# A parameter below this part of the range is zero but for the mesh's error.
+_ZERO = 1e-9
+# Two branches meet if their ends agree to this part of the ranges and of the variables' sizes.
+_JOINT = 1e-4
 _INCOMPLETE = (End.STALLED, End.BUDGET, End.UNRESOLVED, End.INTERRUPTED)
 _CAUSES = {
     End.STALLED: "Newton's method fails even at the smallest step",
@@ -52,12 +54,24 @@ def on_ends(branches: Mapping[int, Branch], vary: Ranges, ends: Sequence[End] = 
     for number, branch in branches.items():
         for side, end in enumerate(branch.ends):
             tried = branch.limits[side].tried if isinstance(branch, CycleBranch) else ""
-            if end in ends or tried:
+            if tried or (end in ends and not _is_joined(branch, -side, branches.values(), vary)):
                 is_minor = end is not End.INTERRUPTED and _is_far_unstable(branch, -side)
                 place = place_of(dict(zip(vary, branch.parameters[-side], strict=True)))
                 key = None if is_minor else End.PERIOD if tried else end
                 groups.setdefault(key, []).append(_Stop(number, place, tried))
     return [_on_stops(end, groups[end], len(vary)) for end in sorted(groups, key=lambda end: end is None)]
+
+
+def _is_joined(branch: Branch, row: int, others: Iterable[Branch], vary: Ranges) -> bool:
+    """Whether another branch goes on from this row."""
+    own = np.append(branch.parameters[row], [side[row] for side in branch.extremes])
+    sizes = np.append(np.ptp(list(vary.values()), axis=1), [np.abs(branch.extremes).max(axis=(0, 1))] * 2)
+    return any(
+        (np.abs(np.append(other.parameters[k], [side[k] for side in other.extremes]) - own) <= _JOINT * sizes).all()
+        for other in others
+        for k, end in zip((0, -1), other.ends, strict=True)
+        if end is End.JOINED and other.kind == branch.kind
+    )
 
 
 def _is_far_unstable(branch: Branch, row: int) -> bool:
@@ -110,8 +124,8 @@ def on_uncertain_cycles(branches: Mapping[int, Branch], vary: Ranges) -> list[st
 def _uncertain_span(branch: CycleBranch, width: float) -> str:
     """Return the span of the parameter with uncertain stability, in a range of this `width`.
 
-    Beside a special point or a singular end a multiplier is bound to be near the circle, and beside a connection the
-    multipliers cannot be resolved. Both are left out.
+    Beside a special point or a singular end a multiplier is bound to be near the circle, and beside a connection or
+    where the mesh gives out the multipliers cannot be resolved. Both are left out.
     """
     uncertain, values = branch.uncertain, branch.parameters[:, 0]
     for rows, end in zip((slice(None), slice(None, None, -1)), branch.ends, strict=True):
@@ -119,9 +133,9 @@ def _uncertain_span(branch: CycleBranch, width: float) -> str:
         if end is End.CYCLE_BRANCH_POINT or (end in (End.HOPF, End.PERIOD_DOUBLING) and run.sum() <= _UNCERTAIN_ROWS):
             uncertain[rows] &= ~run
         # In a conservative model the whole branch is uncertain and lies at one value, and that needs the note.
-        if end in (End.PERIOD, *CONNECTIONS) and branch.uncertain.mean() < 0.5:
+        if end in (End.PERIOD, End.UNRESOLVED, *CONNECTIONS) and branch.uncertain.mean() < 0.5:
             uncertain &= np.abs(values - values[rows][0]) > _INVISIBLE * width
     middles = np.flatnonzero(uncertain[1:-1] & uncertain[2:] & uncertain[:-2])
     values = np.sort(values[middles[:, None] + np.arange(3)], axis=None)
-    values[np.abs(values) < _ROUNDING * width] = 0
+    values[np.abs(values) < _ZERO * width] = 0
     return " to ".join(dict.fromkeys(f"{value:.6g}" for value in (*values[:1], *values[-1:])))

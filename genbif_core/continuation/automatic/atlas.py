@@ -39,6 +39,8 @@ MAX_BRANCHES, MAX_TOTAL_STEPS = 100, 30_000
 _LEAST_STEPS = 10
 # A branch stops short of the point that it shrinks onto, but by less than this.
 _NEAR = 0.02
+# A cycle's size falls only as the root of the parameters' distance, so one that was given up may be this much larger.
+_SHRINKING_SLACK = 3.0
 # Two tangencies are one if their parameters are this near, and the extremes of their cycles agree to the second part.
 _ONE_TANGENCY, _SAME_ENDS = 1e-6, 1e-3
 # A sign change that was not confirmed needs no note within this distance of a special point.
@@ -170,10 +172,11 @@ class Atlas:
         gaps = row.parameters - list(point.parameters.values())
         return norm(gaps / self.window.parameter_scales(row.parameters)) < _NEAR
 
-    def point_beyond(self, row: Row, end: End) -> SpecialPoint | None:
-        """Return the point that a branch ends on, just past this row."""
+    def point_beyond(self, row: Row, end: End, slack: float = 1.0) -> SpecialPoint | None:
+        """Return the point that a branch ends on, just past this row. The extremes may be `slack` times as far off."""
         own, best, nearest = row.signature, _NEAR * len(self.base.vary) ** 2, None
         scale = signature_scale(self.window, own)
+        scale[: row.extremes.size] *= slack
         for point, other in zip(self.points, self.signatures, strict=True):
             if point.kind == end.value:
                 periods = [2 * np.pi / omega for omega in frequencies_of(point)] if row.orbit else []
@@ -247,7 +250,8 @@ class Atlas:
             return self.point_beyond(row, end) if is_singular else None
         scale = signature_scale(self.window, row.signature)
         for kind in END_POINTS.get(found.kind, ()):
-            if (point := self.point_beyond(row, kind)) and (end is End.SHRUNK or self.is_near(row, point)):
+            slack = _SHRINKING_SLACK if kind in _SHRUNK else 1.0
+            if (point := self.point_beyond(row, kind, slack)) and (end is End.SHRUNK or self.is_near(row, point)):
                 # A branch may also be given up just after it has left a point, or passed it.
                 here, there = (distance(one.signature, signature_of(point), scale) for one in (row, other))
                 if here < there and not any(self.points[index] is point for index in marks.values()):

@@ -18,6 +18,7 @@ _MAX_STEPS, _TOLERANCE, _ABSOLUTE_PART = 700, 1e-5, 0.01
 _MAX_SHOTS, _LEAST_SHOTS, _SMALL_MODEL = 1500, 100, 200
 # Distances from a saddle, as parts of the greatest one so far: a pass begins, ends, and is worth a homotopy.
 _IN, _OUT, PROMISING = 0.6, 0.8, 0.3
+_MIN_EXTENT = 0.01  # A variable that moves by less than this part of the largest extent says little.
 _MAX_PASSES = 3  # Each pass may cost a series of bisections, so only the first few count.
 _PROBE = 1e-6  # A step of this part of the typical sizes shows which absent species a direction brings in.
 ROUNDING = 1e-10  # A smaller entry of an eigenvector must not bring an absent species in.
@@ -91,5 +92,8 @@ def passes_of(offsets: Floats, left: Floats) -> list[Pass]:
         stop = start + int(outside[0]) if outside.size else len(ratios)
         row = start + int(ratios[start:stop].argmin())
         passes.append(Pass(row, float(ratios[row]), float(np.sign(offsets[row] @ left))))
-        start = len(ratios) if ratios[row] < PROMISING else stop
+        # A pass may seem close only because a variable that is still far out has a large unit.
+        extents = np.abs(offsets[: row + 1]).max(axis=0)
+        is_far_out = (np.abs(offsets[row]) > _OUT * np.maximum(extents, _MIN_EXTENT * extents.max())).any()
+        start = len(ratios) if ratios[row] < PROMISING and not is_far_out else stop
     return passes

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.continuation.arclength.path import norm
+from genbif_core.continuation.arclength.path import Point, norm
 from genbif_core.continuation.by_kind import normal_form_at
 from genbif_core.continuation.equilibria.branch_points import BLUR
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample
@@ -25,6 +25,8 @@ _NOTED_LENGTH = 0.05
 _SYMMETRIC_BLUR = 100 * BLUR
 # Its second singular value is below the first of these, as a part of a typical rate. Theirs lie between the two.
 _DEGENERATE, _NEARLY_DEGENERATE = 1e-11, 1e-5
+# Within this distance of a pole, an eigenvalue of each sign is so many times the largest at the branch's ends.
+_BESIDE_POLE, _POLE = 1e-4, 1e3
 # A branch is vertical if the parameter changes by less than this along it.
 _VERTICAL = 1e-10
 
@@ -82,8 +84,18 @@ def _doubts(traces: Sequence[EquilibriumTrace], crossings: Floats) -> list[str]:
         for trace in traces
         for point in trace.doubts
         if not np.any(np.linalg.norm((crossings - point.u) / point.scale, axis=1) < 2 * BLUR)
+        and not _is_at_pole(point, trace)
     )
     return list(dict.fromkeys(values))
+
+
+def _is_at_pole(point: Point, trace: EquilibriumTrace) -> bool:
+    """Whether an eigenvalue changes its sign here by way of infinity, which is no bifurcation."""
+    points = [sample.point for sample in trace.samples]
+    fastest = np.array([max(one.local.spectrum.exponents.real, key=abs) for one in points])
+    near = fastest[[norm((one.u - point.u) / point.scale) < _BESIDE_POLE for one in points]]
+    usual = max(abs(fastest[0]), abs(fastest[-1]))
+    return bool(min(near.max(initial=0), -near.min(initial=0)) > _POLE * usual)
 
 
 def _undecided(branch: Branch, window: Window) -> str:
