@@ -10,7 +10,7 @@ from genbif_core.arrays import TINY
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.cycles import seeds_from
 from genbif_core.continuation.automatic.pipeline import Source
-from genbif_core.continuation.automatic.workspace import Origin, Priority, Workspace
+from genbif_core.continuation.automatic.workspace import MORE_EFFORT, Origin, Priority, Workspace
 from genbif_core.continuation.connections.long_cycles import Unconfirmed, cycle_near_homoclinic, limits_of
 from genbif_core.continuation.connections.manifolds import ManifoldSearch
 from genbif_core.continuation.connections.shots import Shooter
@@ -49,7 +49,7 @@ def by_shooting(work: Workspace) -> None:
     if search.shooter.shots_left <= 0:
         atlas.notes.append(
             "The budget for trying the saddles' manifolds ran out, so a connection that ends no branch of cycles "
-            "may be missing. Narrow the range."
+            f"may be missing. {MORE_EFFORT}"
         )
     for point in [point for point in atlas.points[count:] if kind_named(point.kind).starts][:_MAX_NEW_BRANCHES]:
         work.start_at(point)
@@ -69,7 +69,14 @@ def cycles_beside(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
     def seeds() -> Iterator[Seed]:
         return seeds_from(work, [cycle_near_homoclinic(work.bvps, origin.point)], None, 0)
 
-    yield Source((Priority.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point)
+    def failure() -> str:
+        """Only a cycle that attracts is worth a note. An unstable one may exist too near the orbit for any start."""
+        point = origin.point
+        leaves_in_one = point.connection is not None and point.connection.dimensions[0] == 1
+        attracts = leaves_in_one and point.coefficients.get("saddle_quantity", 0) < 0
+        return work.atlas.failed_start(point, "cycle") if attracts else ""
+
+    yield Source((Priority.CYCLES_FROM_CONNECTIONS,), seeds, work.cycles, origin=origin.point, failure=failure)
 
 
 def end_cycles(work: Workspace) -> None:

@@ -18,10 +18,10 @@ from genbif_core.continuation.automatic.workspace import Priority, Workspace
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.audit import Check
-from genbif_core.diagrams.diagram import Diagram, End, SpecialPoint
+from genbif_core.diagrams.diagram import Diagram, SpecialPoint
 from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import ComputationError
-from genbif_core.metering import metered, own_budget
+from genbif_core.metering import metered, own_budget, spent
 from genbif_core.model.specific import Model
 from genbif_core.systems.field import VectorField
 from genbif_core.systems.jumps import jump_in
@@ -34,6 +34,8 @@ Scanner = Callable[[Model, str, tuple[float, float]], Scan]
 WORK, _LARGE_MODEL = 15e6, 50
 # Of a plane's budget, each scan gets the first part, each scan along an edge the second, and the sketches the third.
 _SCAN_WORK, _EDGE_WORK, _SKETCHES_WORK = 0.27, 0.02, 0.2
+# The curves get the rest, and at least this part.
+_CURVES_WORK = 0.45
 # More scans of equilibria run this near to the plane's edges, at parts that are not round.
 _NEAR_EDGES = (0.0317, 0.9683)
 # A model with more variables goes without them, as each costs as much as a whole diagram.
@@ -83,7 +85,8 @@ def _diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagra
     work = workspace_of_plane(origins, atlas, VectorField(model, list(vary)), scope)
     for point in bounds:
         work.search(Priority.AUDIT_OF_PLANE, partial(_start_if_on_no_curve, work, point))
-    work.pipeline.run()
+    with own_budget(max(_CURVES_WORK, 1 - spent())):
+        work.pipeline.run()
     if not (origins or bounds):
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
     checks = [_in_plane(check, line, vary) for line in (*atlas.base.scans, *sketches) for check in line.audit]
@@ -144,8 +147,6 @@ def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> It
             continue
         yield whole
         line = whole.credited
-        stalled = (k for k, one in enumerate(line.branches) if one.kind == "equilibrium" and End.STALLED in one.ends)
-        notes += [f"{title}: Branch {k} is incomplete." for k in stalled]
         # The plane's own audit has what the scan's simulations found.
         notes += [f"{title}: {note}" for note in line.notes if note not in notes_on(line.audit)]
     if len(failures) == len(vary):

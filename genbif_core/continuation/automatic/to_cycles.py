@@ -39,6 +39,8 @@ _REACH = 0.05
 _LOOPED = 1.5
 # A modest search leaves out the cycles of this many times the shortest period.
 _LONG_CYCLE = 2
+# In the automatic diagram, one pair of saddles may take this part of the search's budget of work.
+_ONE_PAIR = 0.5
 
 _log = logging.getLogger("genbif")
 
@@ -210,8 +212,10 @@ def add_tangencies(work: Workspace) -> None:
     """Add the points that a modest search finds, and not the branches that lead to them."""
     atlas = Atlas(work.atlas.diagram(), work.atlas.window)
     aside = Workspace(atlas, work.spaces, work.rules, work.scope)
+    aside.searches.share = _ONE_PAIR
     ToCycleSearch(aside, AUTOMATIC).queue_all()
     aside.pipeline.run()
-    work.atlas.notes += atlas.notes
+    # The search is never complete. That it was cut short is worth a note only in a model that has such connections.
+    work.atlas.notes += atlas.notes if atlas.traces or len(atlas.points) > len(atlas.base.points) else []
     for point in atlas.points[len(atlas.base.points) :]:
         work.atlas.add_point(point)

@@ -11,6 +11,7 @@ from genbif_core.continuation.connections.problem import ConnectionProblem
 from genbif_core.continuation.connections.saddle import Saddle
 from genbif_core.continuation.cycles.initial_guess import rough_orbit, rough_tolerances
 from genbif_core.continuation.cycles.space import Space
+from genbif_core.metering import with_effort
 from genbif_core.piecewise import on_mesh
 
 # A homotopy corrects a shot, so it may be short and have loose `rough_tolerances`.
@@ -19,6 +20,7 @@ _MAX_STEPS, _TOLERANCE, _ABSOLUTE_PART = 700, 1e-5, 0.01
 _MAX_SHOTS, _LEAST_SHOTS, _SMALL_MODEL = 1500, 100, 200
 # Distances from a saddle, as parts of the greatest one so far: a pass begins, ends, and is worth a homotopy.
 _IN, _OUT, PROMISING = 0.6, 0.8, 0.3
+_MIN_EXTENT = 0.01  # A variable that moves by less than this part of the largest extent says little.
 _MAX_PASSES = 3  # Each pass may cost a series of bisections, so only the first few count.
 _PROBE = 1e-6  # A step of this part of the typical sizes shows which absent species a direction brings in.
 ROUNDING = 1e-10  # A smaller entry of an eigenvector must not bring an absent species in.
@@ -41,7 +43,8 @@ class Shooter:
         self.refill()
 
     def refill(self) -> None:
-        self.shots_left = max(_LEAST_SHOTS, round(_MAX_SHOTS * min(1.0, _SMALL_MODEL / self.field.n**3)))
+        shots = max(_LEAST_SHOTS, round(_MAX_SHOTS * min(1.0, _SMALL_MODEL / self.field.n**3)))
+        self.shots_left = with_effort(shots)
 
     def jacobian(self, state: Floats, parameters: Floats) -> Floats:
         """Return ∂f/∂x, shape (n, n), in units of the variables' typical sizes."""
@@ -92,5 +95,8 @@ def passes_of(offsets: Floats, left: Floats) -> list[Pass]:
         stop = start + int(outside[0]) if outside.size else len(ratios)
         row = start + int(ratios[start:stop].argmin())
         passes.append(Pass(row, float(ratios[row]), float(np.sign(offsets[row] @ left))))
-        start = len(ratios) if ratios[row] < PROMISING else stop
+        # A pass may seem close only because a variable that is still far out has a large unit.
+        extents = np.abs(offsets[: row + 1]).max(axis=0)
+        is_far_out = (np.abs(offsets[row]) > _OUT * np.maximum(extents, _MIN_EXTENT * extents.max())).any()
+        start = len(ratios) if ratios[row] < PROMISING and not is_far_out else stop
     return passes

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from genbif_core.arrays import TINY, Bools, Floats
+from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.collocation.system import BoundaryValueSystem
 from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.saddle import LEAVING, SIDES, VANISHED, Saddle, Side
@@ -27,10 +28,15 @@ _MIN_EXTENT = 0.01
 _SURPLUS = 3
 # The least linear and total rates of approach, per duration of the orbit. At a fold both would tend to zero.
 _MIN_LINEAR_RATE, _MIN_RATE = 1e-9, 0.1
+# The rate of approach is fitted between the end and this many times its distance. The last interval alone would not
+# do: the boundary condition holds the end off the curved manifold, and at a fold that jump outweighs the slow drift.
+_BASELINE = 1.5
 # The times that may be added at once, as multiples of the duration. A longer extrapolation would be a poor guess.
 _EXTENSIONS = np.geomspace(1e-3, 4, 60)
 # An extension gets an interval for each radian of a spiral, up to a limit, and _PER_DECAY for each decay by e.
 _MAX_NEW_INTERVALS, _PER_DECAY = 300, 1.5
+# A spiral that would need more intervals than this is too weak to be followed in, and every solve would be dear.
+_HOPELESS = 2000
 # These bounds keep the formulas for graded widths and for the decay from 0/0 and from overflow.
 _MIN_GRADING, _MAX_DECAY = 1e-3, 200
 
@@ -99,8 +105,10 @@ class Tail(NamedTuple):
         linear = max(abs(self.leading.real), _MIN_LINEAR_RATE / self.times[-1])
         if self.leading.imag:
             return linear, 0.0
-        actual = math.log((self.distances[1] + TINY) / (self.distances[0] + TINY)) / self.times[1]
-        return linear, max(0.0, actual - linear, _MIN_RATE / self.times[-1] - linear)
+        row = max(1, int((self.distances > min(_NEAR, _BASELINE * self.gap)).argmax()))
+        part = (self.gap + TINY) / (self.distances[row] + TINY)
+        quadratic = linear * ((1 - part) / math.expm1(min(linear * self.times[row], _MAX_DECAY)) - part)
+        return linear, max(0.0, quadratic, _MIN_RATE / self.times[-1] - linear)
 
     def decay(self, times: Floats) -> Floats:
         """Return the part of the end's distance that is left after each of these times."""
@@ -121,6 +129,8 @@ class Tail(NamedTuple):
         """
         saddle, (_, b) = self.saddle, self._rates()
         count = 2 + math.ceil(abs(self.leading.imag) * time - _PER_DECAY * math.log(self.decay(np.array(time))))
+        if count > _HOPELESS:
+            raise Rejected
         grading = max(_MIN_GRADING, math.log1p(b * time))
         widths = np.diff(np.expm1(np.linspace(0, grading, count + 1))) / math.expm1(grading)
         times = time * (times_of(widths) if direction < 0 else 1 - times_of(widths[::-1]))

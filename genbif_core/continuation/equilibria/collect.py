@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
-from genbif_core.continuation.arclength.path import norm
+from genbif_core.continuation.arclength.path import Point, norm
 from genbif_core.continuation.by_kind import normal_form_at
 from genbif_core.continuation.equilibria.branch_points import BLUR
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample
+from genbif_core.continuation.notes import branches_named, listed, on_doubts, on_ends
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import Branch, SpecialPoint
+from genbif_core.diagrams.ends import End
 from genbif_core.systems.system import System
 
 # Special points that are closer than this are one. A Hopf point lies on a fold or a branch point within the second.
@@ -23,6 +25,8 @@ _NOTED_LENGTH = 0.05
 _SYMMETRIC_BLUR = 100 * BLUR
 # Its second singular value is below the first of these, as a part of a typical rate. Theirs lie between the two.
 _DEGENERATE, _NEARLY_DEGENERATE = 1e-11, 1e-5
+# Within this distance of a pole, an eigenvalue of each sign is so many times the largest at the branch's ends.
+_BESIDE_POLE, _POLE = 1e-4, 1e3
 # A branch is vertical if the parameter changes by less than this along it.
 _VERTICAL = 1e-10
 
@@ -38,16 +42,15 @@ def collect(system: System, window: Window, traces: Sequence[EquilibriumTrace]) 
     places = np.array([sample.point.u for sample in special]).reshape(-1, system.m)
     branches = [_branch(trace, _marks(trace, special, places), window) for trace in traces]
     parameter, crossings = system.names[-1], places[[sample.kind == "branch_point" for sample in special]]
-    notes = [
-        f"A test function changes sign near {parameter} = {value}, but no bifurcation could be confirmed there."
-        for value in _doubts(traces, crossings)
-    ]
-    notes += [
-        f"On branch {index}, at {parameter} = {span}, a real part is zero to within "
-        "rounding error. It is shown as unstable, and bifurcations there may be missed."
-        for index, branch in enumerate(branches)
-        if (span := _undecided(branch, window))
-    ]
+    # A stalled branch of equilibria is an error, which the caller raises.
+    notes = on_ends(dict(enumerate(branches)), {parameter: window.ranges[0]}, [End.BUDGET, End.STALLED])
+    notes += on_doubts(f"{parameter} = {value}" for value in _doubts(traces, crossings))
+    if spans := {index: span for index, branch in enumerate(branches) if (span := _undecided(branch, window))}:
+        notes.append(
+            f"On {branches_named(spans)}, at {listed(f'{parameter} = {span}' for span in spans.values())}, a real "
+            "part is zero to within rounding error. It is shown as unstable, and bifurcations there may be missed. "
+            "Simulate there to see whether it attracts."
+        )
     singular = places[[sample.kind in ("fold", "branch_point") for sample in special]]
     points = [_special_point(sample, singular) for sample in special]
     return Collected(branches, points, notes)
@@ -81,8 +84,18 @@ def _doubts(traces: Sequence[EquilibriumTrace], crossings: Floats) -> list[str]:
         for trace in traces
         for point in trace.doubts
         if not np.any(np.linalg.norm((crossings - point.u) / point.scale, axis=1) < 2 * BLUR)
+        and not _is_at_pole(point, trace)
     )
     return list(dict.fromkeys(values))
+
+
+def _is_at_pole(point: Point, trace: EquilibriumTrace) -> bool:
+    """Whether an eigenvalue changes its sign here by way of infinity, which is no bifurcation."""
+    points = [sample.point for sample in trace.samples]
+    fastest = np.array([max(one.local.spectrum.exponents.real, key=abs) for one in points])
+    near = fastest[[norm((one.u - point.u) / point.scale) < _BESIDE_POLE for one in points]]
+    usual = max(abs(fastest[0]), abs(fastest[-1]))
+    return bool(min(near.max(initial=0), -near.min(initial=0)) > _POLE * usual)
 
 
 def _undecided(branch: Branch, window: Window) -> str:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from genbif_core import ComputationError, Diagram, End, Model, Result, Scope, Stage, hookimpl
 from genbif_core.toolkit import stages as toolkit
+from genbif_core.toolkit.backends import AutomaticBackend
 from genbif_core.toolkit.stages import Call, ModelSettings, ModelStage, PanelOptions, Source
 from genbif_plugins.stages.settings import Doublings, Effort, Everywhere, Vary
 
@@ -91,6 +92,10 @@ class Continuation(ModelStage):
         """Return the branches with their stability, and the special points on them."""
         diagram = toolkit.diagram_of(self.backend, self.model, self.vary, self.scope)
         diagram.notes += self.notes
+        # genbif's own pipeline starts again from each equilibrium that attracts, and notes its stalled branches.
+        resting = [check.is_matched for check in diagram.audit if check.kind == "equilibrium" and not check.remark]
+        if isinstance(self.backend, AutomaticBackend) and all(resting):
+            return diagram
         for index, branch in enumerate(diagram.branches):
             for end, values in zip(branch.ends, branch.parameters[[0, -1]], strict=True):
                 # A stalled branch of another kind gets only a note, since the equilibria are a result without it.
