@@ -28,6 +28,7 @@ nav:
       - XPPAUT, SBML and LaTeX: formats.md
   - Analyses:
       - Diagrams: diagrams.md
+      - The audit: audit.md
       - Connections to cycles: connect.md
       - Attractors and chaos: attractors.md
       - Surfaces: surfaces.md

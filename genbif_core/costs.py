@@ -1,6 +1,6 @@
 """What the numerical kernels cost, in the units of `metering`.
 
-The coefficients are fitted to measured times, and `benchmarks/budgets.py` shows how well they hold. Each cost has a
+The coefficients are fitted to the times of published models' diagrams. They hold to a factor of about 2. Each cost has a
 constant for Python's overhead. n is the number of variables, and `nodes` the size of the formulas that are evaluated.
 """
 

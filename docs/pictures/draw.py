@@ -9,7 +9,7 @@ HERE = Path(__file__).parent
 FONT = ["-Gfontname=Helvetica", "-Nfontname=Helvetica", "-Efontname=Helvetica", "-Nfontsize=11", "-Efontsize=10"]
 FILLS = {"equilibrium": "#dbe6f6", "cycle": "#dcedd5", "connection": "#f9dfee", "connection to a cycle": "#e6def2"}
 SEARCHES = {
-    "Newton's method from many states": "equilibrium",
+    "Newton's method from many states, and simulation": "equilibrium",
     "simulation": "cycle",
     "Newton's method on rough loops": "cycle",
 }

@@ -271,7 +271,7 @@ class _HalfBranch:
             return
         apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
         self.known = Known(np.vstack([known.signatures[apart], self.seed]), np.append(known.spacings[apart], 0))
-        self.end = End.INTERRUPTED
+        self.end, self.loose_ends = End.INTERRUPTED, np.flatnonzero(self.known.spacings[:-1] == 0)
         began = rewarded = spent()
         while spent() - began < turn.work and spent() - rewarded < turn.unrewarded:
             try:
@@ -328,6 +328,13 @@ class _HalfBranch:
             return
         self.rows.append(row)
 
+    def _first_loose_end(self, start: Floats) -> int:
+        """Return the first loose end that the last step may have passed, or -1. A short piece fits into one step."""
+        rows, first, stop = self.loose_ends, -1, self.last
+        while len(rows) and (k := _nearest_between(self.known.signatures[rows], start, stop, self.scale)) >= 0:
+            first, stop, rows = int(rows[k]), self.known.signatures[rows[k]], np.delete(rows, k)
+        return first
+
     def _up_to_known(self, family: Family, arc: Arc) -> tuple[Point, Row, End | None]:
         """Return the point at which the step ends, its row, and whether it has met a known branch or its seed there."""
         row = family.row(arc.end)
@@ -335,7 +342,8 @@ class _HalfBranch:
         # The seed is the last of the known rows, and counts once the walk has left it.
         count = len(self.known.spacings) - (self.farthest < _LEFT_SEED)
         self.farthest = max(self.farthest, distance(start, self.seed, self.scale))
-        index = _nearest_between(self.known.signatures[:count], start, self.last, self.scale)
+        if (index := self._first_loose_end(start)) < 0:
+            index = _nearest_between(self.known.signatures[:count], start, self.last, self.scale)
         if index < 0:
             return arc.end, row, None
         target, spacing = self.known.signatures[index], self.known.spacings[index]

@@ -29,6 +29,7 @@ class Check:
         period: A cycle's period.
         is_from_start: Whether one of the orbits began at the model's own start.
         remark: How an orbit has escaped, or why an equilibrium or a cycle is not matched.
+        has_stable: Whether the diagram has any stable solution at these values.
     """
 
     parameters: dict[str, float]
@@ -40,6 +41,7 @@ class Check:
     orbits: int = 1
     is_from_start: bool = False
     remark: str = ""
+    has_stable: bool = False
 
     def summary(self) -> dict[str, Any]:
         return asdict(self) | {"kind": self.kind.value}

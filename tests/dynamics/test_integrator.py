@@ -96,3 +96,12 @@ def test_robertsons_stiff_reactions():
 )
 def test_it_says_why_it_stopped(rate, boundaries, stop):
     assert integrator_of({"x": rate}, [1], boundaries=boundaries).advance().stop is stop
+
+
+def test_the_coefficients_of_the_explicit_method_are_scipys():
+    from scipy.integrate import DOP853
+
+    from genbif_core.dynamics.dop853 import BUTCHER_TABLEAU
+
+    rows = [DOP853.A, DOP853.B, DOP853.E5[:12], DOP853.E3[:12], [*DOP853.C[1:], 1]]
+    assert np.array_equal(BUTCHER_TABLEAU, np.vstack(rows))

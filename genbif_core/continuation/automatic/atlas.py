@@ -346,10 +346,10 @@ class Atlas:
         rows = signatures_along(branch)
         steps = np.linalg.norm(np.diff(rows, axis=0) / [signature_scale(self.window, row) for row in rows[1:]], axis=1)
         spacings = np.maximum(np.append(steps, 0), np.append(0, steps))
-        # Other branches pass through special points and ends, unless the end is only where the steps gave out.
+        # Other branches pass through special points and ends, unless the end is only where the steps stopped.
         is_plain = ~np.isin(np.arange(len(rows)), list(branch.marks))
         for row, end in zip((0, -1), branch.ends, strict=True):
-            is_plain[row], spacings[row] = end in (End.BUDGET, End.STALLED), 0
+            is_plain[row], spacings[row] = end in (End.BUDGET, End.STALLED, End.JOINED), 0
         absent = ~np.any(branch.extremes, axis=(0, 1))
         return _key(branch.kind, absent), Known(rows[is_plain], spacings[is_plain])
 

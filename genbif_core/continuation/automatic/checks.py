@@ -81,8 +81,7 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
         if one.kind is Outcome.UNDECIDED:
             remark = "" if one.is_examined else OUT_OF_WORK
             remark = NEARING if any(known.has_one_within(one) for known in stable.values()) else remark
-            is_held = any(len(known.across(one.value)) for known in stable.values())
-            remark = NOT_EXAMINED if not has_cycles or (is_held and remark == OUT_OF_WORK) else remark
+            remark = remark if has_cycles else NOT_EXAMINED
         if one.kind is Outcome.EQUILIBRIUM and branch is None and _is_neutral(one):
             remark = NEUTRAL
         if one.kind is Outcome.CYCLE:
@@ -91,7 +90,8 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
         state = dict(zip(diagram.model.variables, one.limit.state.tolist(), strict=True))
         period = float(one.orbit.period if one.orbit else one.limit.period) if one.kind is Outcome.CYCLE else None
         found = branch is not None, branch, period, one.orbits, one.is_from_start, remark
-        checks.append(Check({name: float(one.value)}, one.kind, state, *found))
+        has_stable = any(len(known.across(one.value)) for known in stable.values())
+        checks.append(Check({name: float(one.value)}, one.kind, state, *found, has_stable))
     return checks
 
 
@@ -102,8 +102,8 @@ def _is_neutral(sighting: Sighting) -> bool:
 
 def notes_on(checks: Sequence[Check]) -> list[str]:
     """Say what attracts and is not in the diagram, and where nothing was seen to attract."""
-    is_open = [check.kind in (Outcome.ESCAPE, Outcome.UNDECIDED) and check.remark != NEARING for check in checks]
-    held = {_place(check) for check, flag in zip(checks, is_open, strict=True) if not flag}
+    is_open = [check.kind in (Outcome.ESCAPE, Outcome.UNDECIDED) for check in checks]
+    held = {_place(check) for check, flag in zip(checks, is_open, strict=True) if check.has_stable or not flag}
     groups: dict[tuple[Outcome, str], list[Check]] = {}
     for check, flag in zip(checks, is_open, strict=True):
         # Some starts escape or wander in most models. That matters where no attractor is known, and if it is the

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from genbif_core.continuation.arclength.path import distance
 from genbif_core.continuation.signatures import SAME, signature_scale
-from genbif_core.continuation.tracing import Trace
+from genbif_core.continuation.tracing import Row, Trace
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.ends import End
 
@@ -25,7 +25,18 @@ def joined(traces: Sequence[Marked], window: Window) -> list[Marked]:
         marks = a_marks | {row + len(a.rows) - 1: index for row, index in b_marks.items()}
         pieces[first] = replace(a, rows=rows, ends=ends, limits=limits, doubts=a.doubts + b.doubts), marks
         del pieces[second]
-    return pieces
+    return [
+        (replace(found, ends=(End.CLOSED, End.CLOSED)) if _is_loop(found, window) else found, marks)
+        for found, marks in pieces
+    ]
+
+
+def _is_loop(found: Trace, window: Window) -> bool:
+    return End.JOINED in found.ends and _coincide(found.rows[0], found.rows[-1], window)
+
+
+def _coincide(a: Row, b: Row, window: Window) -> bool:
+    return distance(a.signature, b.signature, signature_scale(window, a.signature)) < SAME
 
 
 def _meeting(pieces: Sequence[Marked], window: Window) -> tuple[tuple[int, int], tuple[int, int]] | None:
@@ -36,7 +47,7 @@ def _meeting(pieces: Sequence[Marked], window: Window) -> tuple[tuple[int, int],
     for (k, side, row, _), (other, other_side, other_row, _) in itertools.product(arriving, loose):
         a, b = pieces[k][0], pieces[other][0]
         is_alike = k != other and a.kind == b.kind and a.stepper.backend == b.stepper.backend
-        if is_alike and distance(row.signature, other_row.signature, signature_scale(window, row.signature)) < SAME:
+        if is_alike and _coincide(row, other_row, window):
             return (k, side), (other, other_side)
     return None
 
