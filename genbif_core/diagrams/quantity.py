@@ -4,7 +4,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.diagrams.diagram import Branch, CycleBranch, Diagram, SpecialPoint
-from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.kernel import Kernel
 from genbif_core.store.files import Row, labelled
 
@@ -14,7 +14,7 @@ class Quantity:
         self.diagram, self.name, model = diagram, name, diagram.model
         self._column = list(model.variables).index(name) if name in model.variables else None
         if self._column is None:
-            formulas = without_removable_poles([model.definitions[name]])
+            formulas = without_cancellation([model.definitions[name]])
             self._kernel = Kernel(formulas, list(model.variables), list(model.parameters))
 
     def values(self, states: Floats, varied: Floats) -> Floats:

@@ -6,9 +6,9 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.dynamics.integrator import ODE, TIME
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import flat, jacobian
-from genbif_core.model.expression import ONE, Expr, apply, interpret, rebuild, substitute, symbol, total
-from genbif_core.model.fractions import without_removable_poles
+from genbif_core.model.expression import Expr, apply, substitute, symbol, total
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 
@@ -35,9 +35,9 @@ class Flow:
         self.start, self.time_name = np.array(list(model.variables.values())), next(iter(model.time), TIME)
         self.values = np.array([*model.parameters.values(), sum(model.time.values())], dtype=float)
         self.parameters = self.values[:-1]
-        self.equations = without_removable_poles([direction * f for f in _without_cancellation(model.equations)])
+        self.equations = without_cancellation([direction * f for f in model.equations])
         self._plain = ODE(self.equations, self.names, list(model.parameters), self.time_name)
-        margins = without_removable_poles(model.margins)
+        margins = without_cancellation(model.margins)
         self._margins = self.kernel(margins)
         self._normals = self.kernel(flat(jacobian(margins, self.names)))
         self._odes: dict[bytes, ODE] = {}
@@ -52,7 +52,7 @@ class Flow:
             triples = list(zip(self.names, self.equations, signs, strict=True))
             powers = {x: int(s) * apply("exp", apply("max", symbol(x), -LARGEST_LOGARITHM)) for x, _, s in triples if s}
             groups = [f / symbol(x) if sign else f for x, f, sign in triples], *self._events_and_boundaries(signs)
-            rates, events, boundaries = (substitute(without_removable_poles(group), powers) for group in groups)
+            rates, events, boundaries = (substitute(without_cancellation(group), powers) for group in groups)
             self._odes[key] = ODE(rates, self.names, list(self.model.parameters), self.time_name, events, boundaries)
         return self._odes[key]
 
@@ -121,16 +121,3 @@ def turn_event(rates: Sequence[Expr], sizes: Floats) -> Expr:
 
 def _all_zero(rates: Floats) -> bool:
     return not np.isnan(rates).all() and not np.nan_to_num(rates).any()
-
-
-def _without_cancellation(formulas: Sequence[Expr]) -> list[Expr]:
-    """Rewrite exp(z) - 1 as tanh(z/2)(exp(z) + 1). Otherwise it is zero for a tiny z, and a rare prey is not eaten."""
-
-    def visit(node: Expr, args: list[Expr]) -> Expr:
-        if node.op == "sub" and ONE in args:
-            power, sign = (args[0], 1) if args[1] is ONE else (args[1], -1)
-            if power.op == "exp":
-                return sign * apply("tanh", power.args[0] / 2) * (power + 1)
-        return rebuild(node, args)
-
-    return interpret(formulas, visit)

@@ -5,9 +5,9 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats, runs_of
 from genbif_core.dynamics.flow import Flow
 from genbif_core.dynamics.portrait import Line
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import Expr, symbol
-from genbif_core.model.fractions import without_removable_poles
 
 # Along each axis: the cells of the grid for contours, and the arrows.
 _CELLS, _ARROWS = 240, 16
@@ -32,7 +32,7 @@ def nullclines(flow: Flow, corners: Floats) -> list[Line]:
         if is_population and corners[0, k] <= 0 <= corners[1, k]:
             axis = np.linspace(corners[0], corners[1], _CELLS + 1) * (np.arange(2) != k) + 0.0
             lines += [Line("nullcline", run, name) for run in _runs(axis, flow.is_inside(axis))]
-        (formula,) = without_removable_poles([rate / symbol(name)]) if is_population else [rate]
+        (formula,) = without_cancellation([rate / symbol(name)]) if is_population else [rate]
         lines += [Line("nullcline", run, name) for run in _zero_set(flow, formula, corners)]
     return lines
 

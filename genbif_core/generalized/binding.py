@@ -13,9 +13,9 @@ from genbif_core.generalized.matching import matched_processes
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.normalization import slope_name
 from genbif_core.generalized.splitting import Splitting, probes
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import along, elasticity_matrix, flat, jacobian
 from genbif_core.model.expression import ONE, ZERO, Expr, names_in, substitute, symbol, total
-from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
@@ -164,7 +164,7 @@ class Binding:
     @cached_property
     def _kernel(self) -> Kernel:
         """The class's unit rate and then its derived parameters, as a compiled function of u."""
-        processes = without_removable_poles(self.field.sided(self._processes))
+        processes = without_cancellation(self.field.sided(self._processes))
         meanings = self._meanings | dict(zip(self.structure.processes, processes, strict=True))
         for process, row in zip(self.structure.processes, jacobian(processes, list(self.pairs.values())), strict=True):
             meanings |= {slope_name(process, name): slope for name, slope in zip(self.pairs, row, strict=True)}

@@ -16,9 +16,9 @@ from genbif_core.generalized.generalization import Elasticity, Generalization
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.splitting import Splitting
 from genbif_core.generalized.surface_set import Box
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import Expr, names_in, symbol
-from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
@@ -187,6 +187,6 @@ def elasticity_of(model: Model, process: str, variable: str, ends: tuple[float, 
     formula, fixed = model.definitions[process], model.parameters | model.variables
     del fixed[variable]
     elasticity = along([formula], {variable: symbol(variable)})[0] / formula
-    kernel = Kernel(without_removable_poles([symbol(variable), formula, elasticity]), [variable], list(fixed))
+    kernel = Kernel(without_cancellation([symbol(variable), formula, elasticity]), [variable], list(fixed))
     rows = [kernel([x], list(fixed.values())) for x in np.linspace(*ends, _ELASTICITY_ROWS)]
     return Elasticity(model, process, variable, np.array(rows))

@@ -7,7 +7,7 @@ of an inactive side of `min` by whatever that side evaluates to, which may be in
 from collections.abc import Mapping, Sequence
 
 from genbif_core.model.expression import ONE, ZERO, Expr, apply, interpret, symbol
-from genbif_core.model.functions import DERIVATIVES, OF_AN_ORDER
+from genbif_core.model.functions import DERIVATIVES, OF_AN_ORDER, SHIFTED, WITH_ORDER_OF_DERIVATIVE
 from genbif_core.model.logic import is_equality
 from genbif_core.model.switches import SWITCHING, sides_of
 
@@ -42,6 +42,8 @@ def _forward(formulas: Sequence[Expr], seeds: Mapping[Expr, _Gradient]) -> list[
     def visit(node: Expr, inner: list[_Gradient]) -> _Gradient:
         if not inner:
             return seeds.get(node, {})
+        if node.op == "evaluated_as":
+            return inner[0]
         if node.op in ("add", "sub"):  # Long sums are common: touch only the columns that change.
             changed = {k: apply(node.op, inner[0].get(k, ZERO), d) for k, d in inner[1].items()}
             return inner[0] | changed
@@ -70,8 +72,12 @@ def _chain_rule(node: Expr, speeds: list[Expr]) -> Expr:
             return db  # The first side holds at one point only, as where it guards a 0/0.
         case "atan2":
             return (b * da - a * db) / (a**2 + b**2)
+        case "scaled_exp":
+            return node * da
+    if node.op in WITH_ORDER_OF_DERIVATIVE:
+        return apply(node.op, a + 1, b) * db
     if node.op in OF_AN_ORDER:
         return OF_AN_ORDER[node.op](a, b) * db
     if node.op in SWITCHING:
         return apply("choose", sides_of(node.op, node.args)[0], *sides_of(node.op, speeds)[1:])
-    return DERIVATIVES[node.op](a, node) * da
+    return (DERIVATIVES.get(node.op) or SHIFTED[node.op])(a, node) * da

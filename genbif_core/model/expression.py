@@ -153,6 +153,8 @@ def _shortcut(op: str, args: tuple[Expr, ...]) -> Expr | None:
             return a.args[0] if a.op == "neg" else None
         case "floor":
             return a if a.op == "floor" else None
+        case "evaluated_as":
+            return apply(op, a, b.args[1]) if b.op == "evaluated_as" else b if b.op == "number" else None
         case "choose" | "if":
             if a.op == "number":
                 return args[1] if a.value >= 0 else b

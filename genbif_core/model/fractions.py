@@ -14,17 +14,17 @@ Key = TypeVar("Key")
 
 _MAX_POWER = 32  # A higher power is left whole, as the powers of its factors could overflow.
 # A sum of many unrelated fractions, as in a food web, is cheaper and safer left as it is.
-_MAX_DENOMINATORS = 8
+MAX_DENOMINATORS = 8
 
 
 def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
     """Return the same functions, rewritten only where a denominator cancels."""
-    factors = _Factoring(_MAX_DENOMINATORS)
+    factors = Factoring(MAX_DENOMINATORS)
     poles: dict[Expr, frozenset[Expr]] = {}
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
         node = rebuild(node, args)
-        if not _is_rational(node):
+        if not is_rational(node):
             return node
         inner = frozenset[Expr]().union(*(poles.get(arg, ()) for arg in node.args))
         if node.op == "div" or (node.op == "pow" and node.args[1].value < 0):
@@ -39,7 +39,7 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
             if clash or inner - remaining:
                 node, inner = product_of(cleared, 1) / product_of(cleared, -1), remaining
                 factors.known[node] = cleared
-        poles[node] = inner if len(inner) <= _MAX_DENOMINATORS else frozenset()
+        poles[node] = inner if len(inner) <= MAX_DENOMINATORS else frozenset()
         return node
 
     return interpret(formulas, visit)
@@ -47,10 +47,10 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
 
 def numerator(formula: Expr) -> Expr:
     """Return the formula's numerator, once every fraction is cleared."""
-    return product_of(_Factoring(None).of(formula), 1)
+    return product_of(Factoring(None).of(formula), 1)
 
 
-def _is_rational(node: Expr) -> bool:
+def is_rational(node: Expr) -> bool:
     if node.op == "pow":
         return node.args[1].integer is not None and abs(node.args[1].value) <= _MAX_POWER
     return node.op in ("add", "sub", "mul", "div", "neg")
@@ -70,14 +70,16 @@ def sparse_sum(a: Mapping[Key, Any], b: Mapping[Key, Any], factor: Any) -> dict[
     return {key: value for key in {**a, **b} if (value := a.get(key, 0) + factor * b.get(key, 0))}
 
 
-class _Factoring:
+class Factoring:
+    """Puts formulas over a common denominator, and remembers those that it has seen."""
+
     def __init__(self, max_denominators: int | None) -> None:
         self.max_denominators = max_denominators
         self.known: dict[Expr, Factors] = {}
         self.opaque: set[Expr] = set()
 
     def of(self, root: Expr) -> Factors:
-        for node in in_order([root], lambda n: n.args if _is_rational(n) and n not in self.known else ()):
+        for node in in_order([root], lambda n: n.args if is_rational(n) and n not in self.known else ()):
             if node not in self.known:
                 self.known[node] = self._factor(node)
         return self.known[root]
@@ -87,7 +89,7 @@ class _Factoring:
         return node not in self.opaque
 
     def _factor(self, node: Expr) -> Factors:
-        if not _is_rational(node):
+        if not is_rational(node):
             return {} if node is ONE else {node: 1}
         a, b = self.known[node.args[0]], self.known[node.args[-1]]
         match node.op:

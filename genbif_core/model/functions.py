@@ -35,6 +35,17 @@ OF_AN_ORDER: dict[str, Callable[[Expr, Expr], Expr]] = {
     "polygamma": lambda n, x: apply("polygamma", n + 1, x),
 }
 
+# No user can write the following. `cancellation.py` brings them in, with `evaluated_as(formula, value)`, which has the
+# derivatives of its first argument and the value of its second.
+SHIFTED: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "expm1": lambda x, y: apply("exp", x),
+    "log1p": lambda x, y: 1 / (1 + x),
+}
+# Each of these has a simple zero at 0, and `sin_ratio` is sin(x)/x.
+VANISHING = ("expm1", "log1p", "sin", "sinh", "tanh", "asin", "asinh", "atan", "atanh", "erf")
+# The first argument of these is the order of a derivative. They begin with 1/(1 + e⁻ˣ), 1/(eˣ - 1) and x/(eˣ - 1).
+WITH_ORDER_OF_DERIVATIVE = ("logistic", "planck", "bernoulli", *(f"{name}_ratio" for name in VANISHING))
+
 # Compiled code calls these in `scipy.special`, by the names on the right.
 FROM_SCIPY = {"loggamma": "gammaln", "besselj": "jv", "bessely": "yv", "besseli": "iv", "polygamma": "polygamma"}
 

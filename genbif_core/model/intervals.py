@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from genbif_core.model.elementary import in_elementary_functions
 from genbif_core.model.expression import Expr, in_order
 from genbif_core.model.functions import FROM_SCIPY
 
@@ -18,6 +19,7 @@ _HUGE = 1e150  # Stands for infinity, so that a product with zero is zero, and o
 # Functions that are monotonic on their domain.
 _DOMAINS = {
     "log": (0.0, np.inf),
+    "log1p": (-1.0, np.inf),
     "sqrt": (0.0, np.inf),
     "asin": (-1.0, 1.0),
     "acos": (-1.0, 1.0),
@@ -29,7 +31,7 @@ _DOMAINS = {
 @np.errstate(all="ignore")
 def bounds(formulas: Sequence[Expr], boxes: Mapping[str, Interval]) -> list[Interval]:
     """Return the lower and upper bound of each formula, given arrays of lower and upper bounds for each symbol."""
-    nodes = in_order(formulas)
+    nodes = in_order(formulas := in_elementary_functions(formulas))
     last_use = {arg: node for node in nodes for arg in node.args if arg not in formulas}
     values: dict[Expr, Interval] = {}
     for node in nodes:

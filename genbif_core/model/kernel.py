@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from genbif_core.arrays import Floats
+from genbif_core.model.elementary import in_elementary_functions
 from genbif_core.model.expression import ZERO, Expr, in_order, interpret
-from genbif_core.model.functions import DERIVATIVES, FROM_SCIPY, OF_AN_ORDER
+from genbif_core.model.functions import DERIVATIVES, FROM_SCIPY, OF_AN_ORDER, SHIFTED
 from genbif_core.model.limits import limits
 
 _POINTER = ctypes.c_void_p
@@ -23,7 +24,7 @@ _MAX_MULTIPLIED_POWER = 64  # Up to this, repeated squaring is quicker than `pow
 _MAX_OPTIMIZED_NODES = 2000
 _BLOCK = 100  # Instructions in one block of long code. LLVM's time grows with the square of a block's length.
 _NO_CONSTANTS = np.zeros(0)
-DECLARATIONS = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES)]
+DECLARATIONS = [f"declare double @{name}(double)" for name in ("llvm.sqrt.f64", *DERIVATIVES, *SHIFTED)]
 DECLARATIONS += [f"declare double @{name}(double, double)" for name in ("pow", "atan2", *OF_AN_ORDER)]
 
 
@@ -35,7 +36,7 @@ class Kernel:
     """
 
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str], constants: Sequence[str] = ()) -> None:
-        self.outputs, self.inputs, self.constants = list(outputs), list(inputs), list(constants)
+        self.outputs, self.inputs, self.constants = in_elementary_functions(outputs), list(inputs), list(constants)
         level = int(len(in_order(self.outputs)) <= _MAX_OPTIMIZED_NODES)
         self._engine = machine_code(Writer(self.inputs, self.constants).module(self.outputs), level)
         self.address: int = self._engine.get_function_address("kernel")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.model.elementary import in_elementary_functions
 from genbif_core.model.expression import Expr, interpret
 from genbif_core.model.functions import OF_AN_ORDER
 
@@ -34,7 +35,8 @@ def value_of(formula: Expr, values: Mapping[str, float]) -> float:
     from mpmath import mp
 
     with mp.workdps(_DIGITS):
-        return float(_evaluate([formula], {name: mp.mpf(repr(float(x))) for name, x in values.items()}, mp)[0])
+        exact = {name: mp.mpf(repr(float(x))) for name, x in values.items()}
+        return float(_evaluate(in_elementary_functions([formula]), exact, mp)[0])
 
 
 def limits(formulas: Sequence[Expr], moving: Mapping[str, float], fixed: Mapping[str, float]) -> Floats:
@@ -84,7 +86,7 @@ def _evaluate(formulas: Sequence[Expr], values: Mapping[str, Any], mp: Any) -> l
                 return +mp.pi
             case "choose" | "if":
                 return args[1] if args[0] >= 0 else args[2] if args[0] < 0 else mp.nan
-        explosive = node.op in ("pow", "exp", "sinh", "cosh", "sin", "cos", "floor", "erf", "erfc", "loggamma")
+        explosive = node.op in ("pow", "exp", "expm1", "sinh", "cosh", "sin", "cos", "floor", "erf", "erfc", "loggamma")
         is_slow = node.op in OF_AN_ORDER and not max(map(abs, args)) < _MAX_ORDER
         if any(mp.isnan(arg) for arg in args) or is_slow or (explosive and abs(args[-1]) > _MAX_ARGUMENT):
             return mp.nan

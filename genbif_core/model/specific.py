@@ -30,9 +30,9 @@ from genbif_core.inputs.schema import (
 from genbif_core.inputs.sizes import MAX_VARIABLES, TOO_MANY_VARIABLES
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.model.calls import refuse_false_calls
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import Expr, names_in, substitute, symbol
-from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.functions import CONSTANTS
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.latex import latex_of
@@ -274,7 +274,7 @@ class Model:
         order = len(directions)
         if order not in self._forms:
             speeds = [[f"{name} {k}" for name in self.variables] for k in range(order)]
-            formulas = without_removable_poles(self.equations)
+            formulas = without_cancellation(self.equations)
             for names in speeds:
                 formulas = along(formulas, dict(zip(self.variables, map(symbol, names), strict=True)))
             constants = [*self.parameters, *self.time, *(name for names in speeds for name in names)]

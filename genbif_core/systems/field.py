@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from genbif_core.arrays import Floats
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import along, flat, jacobian
 from genbif_core.model.expression import Expr, in_order, substitute, symbol, total
-from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.switches import in_effect, with_sides
@@ -29,7 +29,7 @@ class VectorField(System):
         super().__init__(list(model.variables), free, algebra)
         self.model, self.margins = model, len(model.margins)
         sided, self.switches = with_sides(model.equations, self.names)
-        self.equations = without_removable_poles(sided)
+        self.equations = without_cancellation(sided)
         self._sided = sided
         fixed = {name: value for name, value in model.parameters.items() if name not in free}
         self._constants = [*fixed, *(switch.side for switch in self.switches)]
@@ -39,7 +39,7 @@ class VectorField(System):
         self._rates = self.kernel(self.equations)
         self._taylor_terms: dict[int, Kernel] = {}
         edges = [*self.sided(model.margins), *(switch.test for switch in self.switches)]
-        self.edge_kernel = self.with_gradients(without_removable_poles(edges))
+        self.edge_kernel = self.with_gradients(without_cancellation(edges))
 
     def sided(self, formulas: Sequence[Expr]) -> list[Expr]:
         """Hold other formulas of the model on the same sides of the switches that they share with the equations."""

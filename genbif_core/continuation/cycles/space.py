@@ -10,6 +10,7 @@ from genbif_core.continuation.window import Window
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.orbit import to_logarithms
 from genbif_core.jit import compiled, evaluate
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import flat, jacobian
 from genbif_core.model.expression import Expr, apply, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
@@ -57,7 +58,7 @@ class Space:
                 logarithm = apply("choose", symbol(name) - floor, symbol(name), floor)
                 self._values[name] = int(sign) * apply("exp", logarithm)
         rates = [field.equations[k] / symbol(field.names[k]) if signs[k] else field.equations[k] for k in self.present]
-        self.rates = dict(zip(self.names, self.per_period(without_removable_poles(rates)), strict=True))
+        self.rates = dict(zip(self.names, self.per_period(without_cancellation(rates)), strict=True))
 
     def per_period(self, rates: list[Expr]) -> list[Expr]:
         return [apply("exp", symbol(LOG_PERIOD)) * rate for rate in substitute(rates, self._values)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from genbif_core.arrays import Floats
 from genbif_core.continuation.external.package import Equations, Solution, StepRequest
+from genbif_core.model.elementary import in_portable_functions
 from genbif_core.model.expression import Expr, substitute, symbol
 
 # The step of a forward difference along a branch. It is near the root of the machine's precision, where truncation
@@ -25,7 +26,7 @@ def scaled(rates: tuple[Expr, ...], names: tuple[str, ...], constants: tuple[str
     origins, units = ([symbol(f"{what} {k}") for k in range(len(names))] for what in ("origin", "unit"))
     fixed, time = [symbol(f"constant {k}") for k in range(len(constants))], symbol("unit of time")
     values = {name: a + b * symbol(z) for name, z, a, b in zip(names, own, origins, units, strict=True)}
-    inner = substitute(rates, values | dict(zip(constants, fixed, strict=True)))
+    inner = substitute(in_portable_functions(rates), values | dict(zip(constants, fixed, strict=True)))
     all_constants = tuple(x.value for x in (*origins, *units, time, *fixed))
     rates = tuple(rate * (time / unit) for rate, unit in zip(inner, units, strict=False))
     return Equations(rates, tuple(own[:n]), tuple(own[n:]), all_constants)

@@ -69,7 +69,9 @@ class Equilibria:
         field, variables = self.field, list(self.model.variables)
         fixed = {name: value for name, value in self.model.parameters.items() if name not in self.cube.names}
         fixed |= {switch.side: side for switch, side in zip(field.switches, sides.tolist(), strict=True)}
-        rates, present = substitute(field.equations, fixed), np.flatnonzero(~absent).tolist()
+        # Interval bounds and exact factors are those of the formulas as they were written.
+        written = without_removable_poles(field.sided(self.model.equations))
+        rates, present = substitute(written, fixed), np.flatnonzero(~absent).tolist()
         zeros = {name: ZERO for name, is_absent in zip(variables, absent, strict=True) if is_absent}
         # Per capita, a population's equation stays regular where the population reaches zero.
         is_population = field.populations(points[0], absent, sides)

@@ -22,9 +22,9 @@ from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_dist
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
 from genbif_core.linalg import sort_falling
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import jacobian
 from genbif_core.model.expression import ZERO, Expr, symbol
-from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.systems.expansion import Expansion
 from genbif_core.systems.linearization import noise_at
@@ -91,7 +91,7 @@ class Curve(Family):
     def _compile(self) -> Kernel:
         field = self.field
         rates = [field.equations[k] / (symbol(field.names[k]) if self.populations[k] else 1) for k in self.present]
-        equations = self.equations(without_removable_poles(rates))
+        equations = self.equations(without_cancellation(rates))
         entries = [[ZERO] * len(self.names) for _ in equations]
         for row, gradient in zip(entries, jacobian(equations, [self.names[k] for k in self._columns]), strict=True):
             for column, entry in zip(self._columns, gradient, strict=True):
