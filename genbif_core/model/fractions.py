@@ -4,7 +4,7 @@ A formula is put over a common denominator as a product of factors with integer 
 expanded, so the result is as well conditioned as the original, and about as long.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from genbif_core.model.expression import MINUS_ONE, ONE, ZERO, Expr, apply, in_order, interpret, rebuild
@@ -14,12 +14,12 @@ Key = TypeVar("Key")
 
 _MAX_POWER = 32  # A higher power is left whole, as the powers of its factors could overflow.
 # A sum of many unrelated fractions, as in a food web, is cheaper and safer left as it is.
-MAX_DENOMINATORS = 8
+_MAX_DENOMINATORS = 8
 
 
 def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
     """Return the same functions, rewritten only where a denominator cancels."""
-    factors = Factoring(MAX_DENOMINATORS)
+    factors = _Factoring(_MAX_DENOMINATORS)
     poles: dict[Expr, frozenset[Expr]] = {}
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
@@ -39,7 +39,7 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
             if clash or inner - remaining:
                 node, inner = product_of(cleared, 1) / product_of(cleared, -1), remaining
                 factors.known[node] = cleared
-        poles[node] = inner if len(inner) <= MAX_DENOMINATORS else frozenset()
+        poles[node] = inner if len(inner) <= _MAX_DENOMINATORS else frozenset()
         return node
 
     return interpret(formulas, visit)
@@ -47,7 +47,12 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
 
 def numerator(formula: Expr) -> Expr:
     """Return the formula's numerator, once every fraction is cleared."""
-    return product_of(Factoring(None).of(formula), 1)
+    return product_of(_Factoring(None).of(formula), 1)
+
+
+def factoring() -> Callable[[Expr], Factors]:
+    """Return a function that gives a formula's factors over a common denominator, and remembers what it has seen."""
+    return _Factoring(_MAX_DENOMINATORS).of
 
 
 def is_rational(node: Expr) -> bool:
@@ -70,9 +75,7 @@ def sparse_sum(a: Mapping[Key, Any], b: Mapping[Key, Any], factor: Any) -> dict[
     return {key: value for key in {**a, **b} if (value := a.get(key, 0) + factor * b.get(key, 0))}
 
 
-class Factoring:
-    """Puts formulas over a common denominator, and remembers those that it has seen."""
-
+class _Factoring:
     def __init__(self, max_denominators: int | None) -> None:
         self.max_denominators = max_denominators
         self.known: dict[Expr, Factors] = {}

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from genbif_core.model.expression import Expr, apply, in_order, interpret, names_in, number, rebuild
-from genbif_core.model.fractions import MAX_DENOMINATORS, Factoring, Factors, is_rational, product_of
+from genbif_core.model.fractions import Factors, factoring, is_rational, product_of
 from genbif_core.model.functions import VANISHING
 from genbif_core.model.modular import LARGE_PRIME, Field, Residues
 
@@ -22,7 +22,8 @@ def without_common_zeros(formulas: Sequence[Expr]) -> list[Expr]:
     def visit(node: Expr, args: list[Expr]) -> Expr:
         node = rebuild(node, args)
         if is_rational(node):
-            if node.op == "div" or (node.op == "pow" and node.args[1].value < 0) or with_divisor & {*node.args}:
+            divides = node.args[1].value < 0 if node.op == "pow" else node.op == "div" and node.args[1].op != "number"
+            if divides or not with_divisor.isdisjoint(node.args):
                 with_divisor.add(node)
             if not holders.isdisjoint(node.args):
                 node = quotients.cancelled(node) if node.op in ("mul", "div") and node in with_divisor else node
@@ -57,7 +58,7 @@ def _open(root: Expr, is_chosen: Callable[[Expr], bool], new: dict[Expr, Expr]) 
 
 class _Quotients:
     def __init__(self) -> None:
-        self.factoring, self._field = Factoring(MAX_DENOMINATORS), Field(LARGE_PRIME)
+        self._factors, self._field = factoring(), Field(LARGE_PRIME)
         self._opened, self._zeros = dict[Expr, Expr](), dict[Expr, Factors]()
         # Each sum as a multiple of the first one seen that is proportional to it, and what tells that.
         self._multiples: dict[Expr, tuple[Expr, Expr]] = {}
@@ -66,7 +67,7 @@ class _Quotients:
 
     def cancelled(self, node: Expr) -> Expr:
         """Return a product without the zeros that its numerator and its denominator share."""
-        factors = {x: power for x, power in self.factoring.of(node).items() if x.op != "number"}
+        factors = {x: power for x, power in self._factors(node).items() if x.op != "number"}
         poles = [x for x, power in factors.items() if power < 0]
         shared = set[Expr]()
         for pole in poles:
@@ -79,7 +80,7 @@ class _Quotients:
         for pole in poles:
             orders.update({zero: -factors[pole] * power for zero, power in self._zeros_of(pole).items()})
         opened = _open(node, lambda function: not shared.isdisjoint(self._zeros_of(function)), {})
-        cleared = self._in_first_multiples(self.factoring.of(opened), shared)
+        cleared = self._in_first_multiples(self._factors(opened), shared)
         if all(cleared.get(zero, 0) <= -orders[zero] for zero in shared):
             return node
         return product_of(cleared, 1) / product_of(cleared, -1)
@@ -91,7 +92,7 @@ class _Quotients:
         """Return the factors that may vanish, with their powers, once the node is opened as far as it can be."""
         if node not in self._zeros:
             self._zeros[node] = zeros = Counter[Expr]()
-            for factor, power in self.factoring.of(self._all_open(node)).items():
+            for factor, power in self._factors(self._all_open(node)).items():
                 if power > 0 and factor.op != "number":
                     zeros[self._multiple(factor)[1]] += power
         return self._zeros[node]

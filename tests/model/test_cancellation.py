@@ -2,7 +2,6 @@
 
 import math
 import random
-from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -115,7 +114,10 @@ def exact_derivatives(function, x, order):
     """Take central differences with a step of 1e-30, in enough digits. No point is at x itself, which may be a 0/0."""
     with mpmath.workdps(300 + int(2 * abs(math.log10(abs(x) or 1)) + min(abs(x), 900))):
         step = mpmath.mpf(10) ** -30
-        values = [function(x + step * (k + mpmath.mpf(10) ** -20)) if x == 0 else function(x + step * k) for k in range(-order, order + 1)]
+        values = [
+            function(x + step * (k + mpmath.mpf(10) ** -20)) if x == 0 else function(x + step * k)
+            for k in range(-order, order + 1)
+        ]
         derivatives = []
         for _ in range(order + 1):
             derivatives.append(float(values[len(values) // 2]))
