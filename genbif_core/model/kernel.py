@@ -20,7 +20,7 @@ _POINTER = ctypes.c_void_p
 SIGNATURE = ctypes.CFUNCTYPE(None, _POINTER, _POINTER, _POINTER, ctypes.c_int64)
 _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _MAX_MULTIPLIED_POWER = 64  # Up to this, repeated squaring is quicker than `pow`, and loses few digits.
-# Past this many nodes LLVM's instruction selection takes longer than all the calls that it would speed up.
+# Past this many nodes or outputs, LLVM's instruction selection takes longer than all the calls that it would speed up.
 _MAX_OPTIMIZED_NODES = 2000
 _BLOCK = 100  # Instructions in one block of long code. LLVM's time grows with the square of a block's length.
 _NO_CONSTANTS = np.zeros(0)
@@ -37,7 +37,8 @@ class Kernel:
 
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[str], constants: Sequence[str] = ()) -> None:
         self.outputs, self.inputs, self.constants = in_elementary_functions(outputs), list(inputs), list(constants)
-        level = int(len(in_order(self.outputs)) <= _MAX_OPTIMIZED_NODES)
+        stores = sum(output is not ZERO for output in self.outputs)
+        level = int(max(len(in_order(self.outputs)), stores) <= _MAX_OPTIMIZED_NODES)
         self._engine = machine_code(Writer(self.inputs, self.constants).module(self.outputs), level)
         self.address: int = self._engine.get_function_address("kernel")
         self._function = SIGNATURE(self.address)

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Floats, Ints
 from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import along, flat, jacobian
-from genbif_core.model.expression import Expr, in_order, substitute, symbol, total
+from genbif_core.model.expression import ZERO, Expr, in_order, substitute, symbol
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.switches import in_effect, with_sides
@@ -60,6 +60,10 @@ class VectorField(System):
     def rates(self, u: Floats, sides: Floats | None = None) -> Floats:
         return self._rates(u, self.constants(self.free_sides if sides is None else sides))
 
+    def many_rates(self, points: Floats) -> Floats:
+        """Return F, shape (k, n), at k points. Their Jacobians would take m times the memory."""
+        return self._rates.many(points, self.constants(self.free_sides))
+
     def rates_and_jacobian(self, u: Floats, sides: Floats) -> tuple[Floats, Floats]:
         values = self.linear_kernel(u, self.constants(sides))
         return values[: self.n], values[self.n :].reshape(self.n, self.m)
@@ -88,15 +92,38 @@ class VectorField(System):
         return f"{switch.op} in {innermost[1]}"
 
     def hessian(self, u: Floats, weights: Floats, sides: Floats) -> Floats:
-        """Return Σ wᵢ ∂²Fᵢ/∂u², shape (m, m)."""
-        return self._hessian(u, np.concatenate([self.constants(sides), weights])).reshape(self.m, self.m)
+        """Return Σ wᵢ ∂²Fᵢ/∂u², shape (m, m), from the Jacobian's derivative along each axis in turn.
+
+        Formulas for all the entries would be m times as long as the Jacobian's.
+        """
+        kernel, rows, columns, outputs = self._jacobian_along
+        constants = [np.concatenate([self.constants(sides), axis]) for axis in np.eye(self.m)]
+
+        def contracted(values: Floats) -> Floats:
+            return np.bincount(columns, weights[rows] * values[outputs], self.m)
+
+        with np.errstate(invalid="ignore"):
+            matrix = np.array([contracted(kernel.many(u[None], one)[0]) for one in constants], dtype=float)
+            # The infinite curvature of x^1.5 at zero spoils the column of x, but not its row.
+            matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+            for k in np.flatnonzero(np.isnan(matrix).any(axis=1)):
+                matrix[k] = np.where(np.isnan(matrix[k]), contracted(kernel(u, constants[k])), matrix[k])
+        return np.where(np.isnan(matrix), matrix.T, matrix)
 
     @cached_property
-    def _hessian(self) -> Kernel:
-        weights = [f"weight {index}" for index in range(self.n)]
-        weighted = total(symbol(w) * f for w, f in zip(weights, self.equations, strict=True))
-        second = jacobian(jacobian([weighted], self.names)[0], self.names)
-        return Kernel(flat(second), self.names, [*self._constants, *weights])
+    def _jacobian_along(self) -> tuple[Kernel, Ints, Ints, Ints]:
+        """The Jacobian's derivative along a direction, and the row, column and output of each entry but the zeros."""
+        direction = {name: symbol(f"direction {k}") for k, name in enumerate(self.names)}
+        matrix, distinct = jacobian(along(self.equations, direction), self.names), dict[Expr, int]()
+        entries = [
+            (i, j, distinct.setdefault(entry, len(distinct)))
+            for i, row in enumerate(matrix)
+            for j, entry in enumerate(row)
+            if entry is not ZERO
+        ]
+        rows, columns, outputs = np.array(entries, dtype=np.int64).reshape(-1, 3).T
+        constants = [*self._constants, *(speed.value for speed in direction.values())]
+        return Kernel(list(distinct), self.names, constants), rows, columns, outputs
 
     def taylor_term(self, u: Floats, sides: Floats, curves: Sequence[Floats]) -> Floats:
         order = len(curves) + 1

@@ -12,6 +12,7 @@ import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.arclength.corrector import CONVERGED, MAX_ITERATIONS, STAGNATED
+from genbif_core.continuation.arclength.follower import StepControl
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Problem, Rejected, norm, normalized
 from genbif_core.continuation.by_kind import monitors_along
 from genbif_core.continuation.equilibria.branch_points import BLUR, branching_directions
@@ -29,6 +30,8 @@ _AT_END_OF_RANGE, _WALL_AT_END_OF_RANGE = 1e-9, 1e-7
 _ABSENT = 1e-11
 # How far Newton's method may move a seed, which the search has already solved for.
 _SEED_REACH = 1e-3
+# The arclength adds up all variables' moves. In a model with more than so many, the steps may be longer for that.
+_MANY_VARIABLES = 50
 # At a located zero, an eigenvalue or a component of the tangent is zero if it is below this part of its usual size.
 _LOCATED = 1e-6
 # A branch point counts as lying on a wall within this distance, and this part of the step.
@@ -88,6 +91,16 @@ class EquilibriumProblem(Problem):
         u, absent = system.on_boundary(u, _ABSENT * window.typical, sides)
         problem = cls(system, window, sides, absent, system.populations(u, absent, sides))
         return problem, problem.correct(u, problem.direction_at(u), 0.0, _SEED_REACH)
+
+    @property
+    def control(self) -> StepControl:
+        return StepControl(largest=StepControl.largest * max(1, self.system.n / _MANY_VARIABLES))
+
+    def longest_step(self, point: Point) -> float:
+        """No single component moves farther than it would in a small model."""
+        if self.system.n <= _MANY_VARIABLES:
+            return math.inf
+        return float(StepControl.largest / np.abs(point.tangent / point.scale).max())
 
     def linearize(self, u: Floats, scale: Floats) -> Linearization:
         linear = self.system.linearize(u, self.sides, scale)

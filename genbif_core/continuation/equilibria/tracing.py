@@ -136,7 +136,7 @@ class _HalfBranch:
 
     def _follow_piece(self, samples: list[Sample]) -> End | Step:
         try:
-            for step in self.trace.stepper.follower(self.problem, self.start, StepControl()):
+            for step in self.trace.stepper.follower(self.problem, self.start, self.problem.control):
                 self.steps += 1
                 stop, end = self._meets_known(step.arc)
                 self.trace.arcs.append(step.arc)

@@ -11,7 +11,7 @@ from genbif_core.continuation.equilibria.curves.family import Curve, Examined
 from genbif_core.continuation.equilibria.curves.measures import deflated, fold_coefficient, outside_range, pole_remover
 from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.linalg import eigenvalues
-from genbif_core.model.derivatives import along, jacobian
+from genbif_core.model.derivatives import along, gradient
 from genbif_core.model.expression import Expr, symbol, total
 from genbif_core.systems.spectrum import Crossing
 
@@ -119,7 +119,7 @@ class CrossingCurve(_ZeroEigenvalue):
         weighted = total(a * b for a, b in zip(left, rates, strict=True))
         across = along([weighted], {name: symbol(f"across {k}") for k, name in enumerate(names[-2:])})
         relaxed = [rate + symbol("slack") * weight for rate, weight in zip(rates, left, strict=True)]
-        return [*relaxed, *jacobian([weighted], list(self.vector))[0], *across]
+        return [*relaxed, *gradient(weighted, list(self.vector)), *across]
 
     def hold(self, sides: Floats) -> None:
         super().hold(sides)
