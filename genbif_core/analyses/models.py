@@ -12,6 +12,7 @@ from genbif_core.declarations import Option
 from genbif_core.dynamics.flow import Flow
 from genbif_core.errors import InputError
 from genbif_core.inputs.schema import Changes, Frozen, Schema
+from genbif_core.inputs.sizes import check_dense_size
 from genbif_core.inputs.source import NO_SOURCE, Source
 from genbif_core.interfaces import Stage
 from genbif_core.loading import load_specific
@@ -118,6 +119,10 @@ def model_of(
     if keeps_time:
         with source.at("model"):
             return _adopted(model, without_conserved(model, (), settings.set), totals, source) if totals else model
+    if getattr(settings, "backend", "") is None:
+        # The default backend would refuse it too, but only after the search for conserved totals.
+        with source.at("model"):
+            check_dense_size(model.name, len(model.variables))
     varied = _varied(settings)
     for name in (name for name in varied if is_time(model, name)):
         refuse_staircases(model, [*varied, *model.time])

@@ -51,7 +51,7 @@ class Window:
         random, count = np.random.default_rng(0), _SAMPLES
         signs = np.where(random.random((count, 1)) < _POSITIVE, 1, random.choice([-1, 1], (count, field.n)))
         states = signs * typical * 10 ** random.uniform(*_DECADES, (count, field.n))
-        rates = np.abs(field.rates_and_jacobians(np.column_stack([states, random.uniform(low, high, count)]))[0])
+        rates = np.abs(field.many_rates(np.column_stack([states, random.uniform(low, high, count)])))
         usable = [column[np.isfinite(column) & (column > 0)] for column in rates.T]
         speeds = [np.quantile(column, _SPEED_QUANTILE) if len(column) else np.inf for column in usable]
         return cls(((low, high),), typical, np.array(speeds), bound)

@@ -22,6 +22,7 @@ from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.kinds import KINDS
 from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import InputError
+from genbif_core.inputs.sizes import check_dense_size
 from genbif_core.interfaces import Backend
 from genbif_core.model.expression import in_order
 from genbif_core.model.functions import FROM_SCIPY
@@ -48,6 +49,7 @@ class AutomaticBackend(Backend):
         from genbif_core.continuation.automatic.diagram import automatic_diagram
         from genbif_core.continuation.automatic.solver import Solver
 
+        check_dense_size(model.name, len(model.variables))
         return automatic_diagram(model, vary, scope, Solver(self.name))
 
 
@@ -68,6 +70,7 @@ class ExternalBackend(AutomaticBackend):
 
         if reason := self.missing():
             raise InputError(reason)
+        check_dense_size(model.name, len(model.variables))
         for function in (node.op for node in in_order(model.equations) if node.op in FROM_SCIPY):
             raise InputError(f"the {self.name} backend lacks the function {function}; use the native one")
         with tempfile.TemporaryDirectory(prefix="genbif-") as folder, closing(self.start(Path(folder))) as package:

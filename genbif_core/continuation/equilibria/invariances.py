@@ -29,13 +29,14 @@ def _generic_points(field: VectorField, low: float, high: float) -> Floats:
     states = sizes * random.uniform(0.2, 1.5, (count, field.n)) * 10 ** random.uniform(-2, 2, (count, 1))
     states *= np.where(random.random((count, 1)) < 0.2, -1, 1)
     points = np.column_stack([states, random.uniform(low, high, count)])
-    f, jacobians = field.rates_and_jacobians(points)
-    return points[np.isfinite(f).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))]
+    # One point at a time, since all the Jacobians together have n³ entries.
+    constants = field.constants(field.free_sides)
+    return points[[np.isfinite(field.linear_kernel.many(point[None], constants)).all() for point in points]]
 
 
 def refuse_conserved(field: VectorField, low: float, high: float) -> None:
     """Raise `ComputationError` for a conserved sum. With one, every equilibrium has a zero eigenvalue."""
-    f = field.rates_and_jacobians(_generic_points(field, low, high))[0]
+    f = field.many_rates(_generic_points(field, low, high))
     if len(f) < field.n + _LEAST_EXTRA_POINTS:
         return
     for axis in (1, 0, 1):
@@ -56,10 +57,10 @@ def within_one_period(field: VectorField, low: float, high: float) -> tuple[Vect
     arguments = names_in(*(node for node in in_order(model.equations) if node.op in ("sin", "cos")))
     angles = [x for x in model.variables if x in arguments and x not in names_in(*model.margins)]
     points, bounds = _generic_points(field, low, high), []
-    f = field.rates_and_jacobians(points)[0]
+    f = field.many_rates(points)
     for name in angles if len(points) else []:
         for period in _PERIODS:
-            shifted = field.rates_and_jacobians(points + period * np.equal(field.names, name))[0]
+            shifted = field.many_rates(points + period * np.equal(field.names, name))
             if np.all(np.abs(shifted - f) <= _PERIODIC * np.abs(f).max(axis=0)):
                 start = model.variables[name] - _BEFORE_GUESS * period
                 bounds.append(f"{start:.15g} <= {name} <= {start + period:.15g}")

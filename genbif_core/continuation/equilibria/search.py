@@ -7,6 +7,7 @@ import numpy as np
 from genbif_core.arrays import TINY, Bools, Floats
 from genbif_core.continuation.equilibria.multistart import Starts, converge
 from genbif_core.continuation.window import Window
+from genbif_core.inputs.sizes import check_dense_size
 from genbif_core.systems.field import VectorField
 
 # The search is made at so many values of the parameter, of which six lie near the guess and the range's ends.
@@ -40,6 +41,7 @@ _TYPICAL_QUANTILE, _LARGEST_QUANTILE = 0.4, 0.98
 
 def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats, Window]:
     """Return equilibria in the domain, shape (found, n + 1), nearest to the guess first, and a window for them."""
+    check_dense_size(field.model.name, field.n)
     guess = np.array([*field.model.variables.values(), field.model.parameters[field.names[-1]]])
     guess[-1] = np.clip(guess[-1], low, high)
     sizes = np.where(guess[:-1] == 0, 1.0, np.abs(guess[:-1]))
