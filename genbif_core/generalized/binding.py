@@ -1,13 +1,13 @@
 """A specific model as a member of a class: its definitions or its terms stand for the class's processes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice, permutations
 
 import numpy as np
 
-from genbif_core.arrays import Floats
+from genbif_core.arrays import Bools, Floats
 from genbif_core.errors import InputError
 from genbif_core.generalized.matching import matched_processes
 from genbif_core.generalized.model import GeneralizedModel
@@ -15,7 +15,7 @@ from genbif_core.generalized.normalization import slope_name
 from genbif_core.generalized.splitting import Splitting, probes
 from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import along, elasticity_matrix, flat, jacobian
-from genbif_core.model.expression import ONE, ZERO, Expr, names_in, substitute, symbol, total
+from genbif_core.model.expression import ONE, ZERO, Expr, apply, names_in, substitute, symbol, total
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
@@ -23,9 +23,11 @@ from genbif_core.systems.field import VectorField
 
 _MAX_PAIRINGS = 24  # All orders of four variables. More would take long to fail.
 _TOLERANCE = 1e-8  # Two formulas agree within this part of their size and slope, which is well above rounding.
+_ROUNDING = 1e-14  # The rounding error of a sum, as a part of its terms.
 # Elasticities differ above this gap. Far from the start two arguments can be nearly proportional, so this part of
 # the probes may differ by chance.
 _ELASTICITY_GAP, _CHANCE = 1e-6, 0.2
+_IDLE = 1e-80  # Stands for a process that is zero. It is below any real rate, and its cube is still a float.
 
 
 def bind(model: Model, general: GeneralizedModel, vary: Mapping[str, tuple[float, float]]) -> "Binding":
@@ -46,6 +48,13 @@ def bind(model: Model, general: GeneralizedModel, vary: Mapping[str, tuple[float
         except InputError as error:
             errors.append(error)
     raise errors[0]
+
+
+def idle_note(model: str, processes: Iterable[str]) -> str:
+    return (
+        f"In {model}, {' and '.join(processes)} can be zero over a range of states. The elasticities of such a "
+        "process have no effect there, and are given as 0."
+    )
 
 
 class Binding:
@@ -96,14 +105,18 @@ class Binding:
     def check(self, points: Floats) -> None:
         """Refuse a binding that fails at any of these values of u, shape (k, m)."""
         theirs = substitute(self.structure.equations, self._meanings)
-        formulas = [*theirs, *(self._equations[name] for name in self.pairs.values()), *self._processes]
+        gains = self.structure.written_out([total(terms) for terms, _ in self.structure.flows.values()])
+        ours = [self._equations[name] for name in self.pairs.values()]
+        formulas = [*theirs, *ours, *self._processes, *substitute(gains, self._meanings)]
         kernel = self.field.with_gradients(formulas)
         output = kernel.many(points, self.field.constants(self.field.free_sides))
         values, n = output[:, : len(formulas)], self.field.n
         with np.errstate(all="ignore"):
             slopes = np.abs(output[:, len(formulas) :].reshape(-1, len(formulas), self.field.m) * points[:, None])
             sizes = _TOLERANCE * (np.abs(values) + slopes.sum(axis=2))
-            wrong = np.abs(values[:, :n] - values[:, n : 2 * n]) > sizes[:, :n] + sizes[:, n : 2 * n]
+            # At a degenerate equilibrium a rate and its slopes all vanish, but the rounding of its terms does not.
+            allowed = sizes[:, :n] + sizes[:, n : 2 * n] + _ROUNDING * np.abs(values[:, -n:])
+            wrong = np.abs(values[:, :n] - values[:, n : 2 * n]) > allowed
             depends = slopes[:, 2 * n :, :n] > sizes[:, 2 * n :, None]
         for row, i in np.argwhere(wrong)[:1]:
             name = self.structure.variables[i]
@@ -155,16 +168,60 @@ class Binding:
         values = self._kernel.many(points, self.field.constants(sides))
         for row in np.flatnonzero(np.isnan(values).any(axis=1)):
             values[row] = self._kernel(points[row], self.field.constants(sides))
+        if (undefined := np.isnan(values).any(axis=1)).any():
+            values[undefined] = self._with_idle_processes(points[undefined], sides, values[undefined])
         roots = values[:, 1:]
         named = self._class_kernel.many(roots)
         with np.errstate(all="ignore"):
             entries = np.where(values[:, :1] > 0, values[:, :1], np.nan) * named[:, len(self.names) :]
         return named[:, : len(self.names)] + 0.0, entries.reshape(len(points), self.field.n, self.field.n)
 
+    def _idle(self, points: Floats, sides: Floats) -> Bools:
+        """Return which processes are zero all around each of the points, shape (k, processes), as max(x, 0) can be.
+
+        A constant that was read off as a ratio to such a process has no value there, and counts as idle too.
+        """
+        output, count = self._process_kernel.many(points, self.field.constants(sides)), len(self._processes)
+        values, slopes = output[:, :count], output[:, count:].reshape(len(points), count, self.field.m)
+        is_idle = (values == 0) & ~slopes[:, :, : self.field.n].any(axis=2)
+        is_constant = [not arguments for arguments in self.structure.processes.values()]
+        return np.asarray(is_idle | (np.isnan(values) & is_constant & is_idle.any(axis=1, keepdims=True)))
+
+    def idle_names(self, points: Floats, sides: Floats) -> list[str]:
+        """Return the processes that have elasticities, and are idle at any of the points."""
+        pairs = zip(self.structure.processes.items(), self._idle(points, sides).T, strict=True)
+        return [name for (name, arguments), flags in pairs if arguments and flags.any()]
+
+    def _with_idle_processes(self, points: Floats, sides: Floats, values: Floats) -> Floats:
+        """Return the values with each idle process as a tiny constant, which has no weight and no elasticity."""
+        flags = self._idle(points, sides)
+        if not flags.any():
+            return values
+        filled = self._kernel_with_flags.many(np.hstack([points, flags]), self.field.constants(sides))
+        return np.where(np.isnan(values), np.where(np.abs(filled) < np.sqrt(_IDLE), 0.0, filled), values)
+
+    @cached_property
+    def _smooth_processes(self) -> list[Expr]:
+        return without_cancellation(self.field.sided(self._processes))
+
+    @cached_property
+    def _process_kernel(self) -> Kernel:
+        return self.field.with_gradients(self._smooth_processes)
+
     @cached_property
     def _kernel(self) -> Kernel:
-        """The class's unit rate and then its derived parameters, as a compiled function of u."""
-        processes = without_cancellation(self.field.sided(self._processes))
+        return self.field.kernel(self._parameters_from(self._smooth_processes))
+
+    @cached_property
+    def _kernel_with_flags(self) -> Kernel:
+        """The same as a function of u and of a flag for each process, which is 1 where that is idle."""
+        flags = [symbol(f"idle {k}") for k in range(len(self._processes))]
+        processes = [apply("choose", -flag, x, _IDLE) for flag, x in zip(flags, self._smooth_processes, strict=True)]
+        inputs = [*self.field.names, *(flag.value for flag in flags)]
+        return Kernel(self._parameters_from(processes), inputs, self._kernel.constants)
+
+    def _parameters_from(self, processes: list[Expr]) -> list[Expr]:
+        """Return the class's unit rate and then its derived parameters, as formulas of u."""
         meanings = self._meanings | dict(zip(self.structure.processes, processes, strict=True))
         for process, row in zip(self.structure.processes, jacobian(processes, list(self.pairs.values())), strict=True):
             meanings |= {slope_name(process, name): slope for name, slope in zip(self.pairs, row, strict=True)}
@@ -177,7 +234,7 @@ class Binding:
                 names = (f"{process}_{argument}" for argument in dict.fromkeys(arguments))
                 outer = zip(names, self._through_arguments(process, meanings)[0], strict=True)
                 formulas |= {name: elasticity for name, elasticity in outer if name in formulas}
-        return self.field.kernel([rate, *formulas.values()])
+        return [rate, *formulas.values()]
 
     @cached_property
     def _class_kernel(self) -> Kernel:

@@ -10,7 +10,7 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.errors import InputError
 from genbif_core.generalized.axes import most_influential
-from genbif_core.generalized.binding import bind
+from genbif_core.generalized.binding import bind, idle_note
 from genbif_core.generalized.distributions import ELASTICITY, MAGNITUDE, Distribution
 from genbif_core.generalized.generalization import Elasticity, Generalization
 from genbif_core.generalized.model import GeneralizedModel
@@ -151,6 +151,8 @@ def generalize(model: Model, equilibria: Floats) -> Generalization:
         raise model.source.error("the terms have no finite elasticities near the starting state", "equations")
     if usable[0] >= len(steady):
         notes.append("No positive equilibrium was found, so the values are those of a state near the starting one.")
+    if idle := binding.idle_names(states[usable[:1]], binding.field.free_sides):
+        notes.append(idle_note(model.name, idle))
     values = dict(zip(binding.names, rows[usable[0]].tolist(), strict=True))
     entries["parameters"] = {name: f"{value:.12g}" for name, value in values.items()}
     entries |= _ranges_and_axes(bare, values, dict(zip(binding.names, rows[usable].T, strict=True)))

@@ -8,7 +8,7 @@ from genbif_core.arrays import TINY, Complexes, Floats, Ints, runs_of
 from genbif_core.continuation.equilibria.dense import equilibrium_between
 from genbif_core.diagrams.diagram import Branch, Diagram
 from genbif_core.errors import ComputationError
-from genbif_core.generalized.binding import Binding, bind
+from genbif_core.generalized.binding import Binding, bind, idle_note
 from genbif_core.generalized.combined import SURFACE_KINDS, Curve, MappedDiagram
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.model.specific import starting_sizes
@@ -35,13 +35,19 @@ def map_diagram(diagram: Diagram, general: GeneralizedModel) -> MappedDiagram:
         for curve in mapper.curves(index, mapper.with_saddles(branch, diagram) if len(diagram.vary) == 1 else branch)
     ]
     name = diagram.model.name
+    if not curves and mapper.failures:
+        raise ComputationError(
+            f"the positive equilibria of {name} cannot be mapped: there the normalization of {general.name} is "
+            "singular, or its eigenvalues differ from the model's",
+            diagram,
+        )
     if not curves:
         what = "equilibrium" if len(diagram.vary) == 1 else "Hopf or fold curve"
         raise ComputationError(
             f"{name} has no {what} in this range with every variable positive, and only those can be mapped",
             diagram,
         )
-    notes = []
+    notes = [idle_note(name, mapper.idle)] if mapper.idle else []
     if mapper.failures:
         notes.append(
             f"{mapper.failures} positive equilibria of {name} are left out: there the normalization is singular, "
@@ -69,7 +75,7 @@ class _Row:
 class _Mapper:
     def __init__(self, binding: Binding) -> None:
         self.binding, self.field = binding, binding.field
-        self.mismatch, self.failures = 0.0, 0
+        self.mismatch, self.failures, self.idle = 0.0, 0, dict[str, None]()
 
     def with_saddles(self, branch: Branch, diagram: Diagram) -> Branch:
         """Return the branch with a marked row at each saddle of a connection, which is its place in the class."""
@@ -131,6 +137,8 @@ class _Mapper:
         self.mismatch = max(self.mismatch, mismatch[agree].max(initial=0))
         # At the edge of a domain a process may vanish, and its elasticities with it.
         self.failures += int(np.count_nonzero(~agree & (positive > 0) & (positive < len(u) - 1)))
+
+        self.idle |= dict.fromkeys(self.binding.idle_names(u[positive[agree]][1:-1], sides))
 
         unstable = (branch.eigenvalues.real >= 0).sum(axis=1).tolist()
         mapped = {
