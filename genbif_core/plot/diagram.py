@@ -78,7 +78,7 @@ def _draw_equilibria(panel: Panel, branch: Branch, values: Floats, is_faded: boo
         return
     for stable, run in runs(xy, (branch.stable[1:] | branch.stable[:-1]).tolist()):
         order = 3 + (not is_faded) + stable / 10
-        # Branches can coincide in projection, and two dashed lines must not add up to a solid one.
+        # Two dashed lines that run side by side must not add up to a solid one.
         panel.branch(run, stable, colour, linewidth=width, zorder=order, gapcolor="white")
     if is_faded:
         panel.explain("boundary equilibrium", style.Stroke(colour, width))

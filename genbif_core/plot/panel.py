@@ -23,6 +23,7 @@ from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.plot import style
 from genbif_core.plot.labels import HALO, Label, place_labels, resampled
 from genbif_core.plot.options import PanelOptions
+from genbif_core.plot.overlaps import draw_once
 from genbif_core.plot.text import lettered, plain
 from genbif_core.plot.ticks import tidy_ticks
 
@@ -63,6 +64,7 @@ class Panel:
         self.axes, self.options, self.legend = axes, options, legend
         self._labels: list[Label] = []
         self._beads: list[tuple[Floats, Line2D]] = []
+        self._lines: list[Line2D] = []
         self._markers: list[Floats] = []
         self._obstacles: list[Floats] = []
         self._dots: list[Floats] = []
@@ -71,13 +73,15 @@ class Panel:
     def branch(self, xy: Floats, stable: bool, colour: str, **look: Any) -> None:
         dashes: Any = "-" if stable else style.DASHES
         look = {"linewidth": style.LINE_WIDTH, "zorder": 4 + stable / 10, "solid_capstyle": "butt", **look}
-        self.axes.plot(*xy.T, color=colour, linestyle=dashes, **look)
+        self._lines += self.axes.plot(*xy.T, color=colour, linestyle=dashes, **look)
         self.explain("stable" if stable else "unstable", style.Stroke("k", style.LINE_WIDTH, dashes))
         self.keep_clear(xy)
 
     def line(self, xy: Floats, stroke: style.Stroke, name: str = "", avoided: bool = True, **look: Any) -> None:
         """Draw a line, shape (k, 2), with its `name` in the legend. Labels keep off it if it is `avoided`."""
-        self.axes.plot(*xy.T, color=stroke.colour, linewidth=stroke.width, linestyle=stroke.dashes, **look)
+        self._lines += self.axes.plot(
+            *xy.T, color=stroke.colour, linewidth=stroke.width, linestyle=stroke.dashes, **look
+        )
         if name:
             self.explain(name, stroke)
         if avoided:
@@ -162,6 +166,7 @@ class Panel:
         axes = self.axes
         self.options.check_regions({"across": axes.get_xlim(), "up": axes.get_ylim()}, NO_SOURCE)
         tidy_ticks(axes)
+        draw_once(axes, [line for line in self._lines if line.is_dashed()])
         spacing = _BEAD_SPACING * axes.figure.dpi / 72
         for xy, line in self._beads:
             # A line that is shorter than a few points gets none.

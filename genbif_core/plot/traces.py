@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import Bools, Complexes, Floats
 from genbif_core.diagrams.kinds import kind_named
 from genbif_core.generalized.combined import CombinedDiagram, Curve, MappedDiagram, class_jacobians
 from genbif_core.generalized.frames import Frame
@@ -17,6 +17,7 @@ from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.plot import style
 from genbif_core.plot.guides import level_lines
 from genbif_core.plot.options import PanelOptions
+from genbif_core.plot.overlaps import repeated_segments, rows_of
 from genbif_core.surfaces.mesh import Mesh
 
 Trace = dict[str, Any]
@@ -102,15 +103,17 @@ class Tracer:
         traces = []
         for index, one in enumerate(self.combined.mapped if self.combined else ()):
             name, colour = one.diagram.model.name, style.MODEL_COLOURS[index % len(style.MODEL_COLOURS)]
+            drawn = [self._along(one, curve, range(len(curve.u))) for curve in one.curves]
             for is_stable in (True, False):
-                places, texts = [np.zeros((0, 3))], list[str]()
-                for curve in one.curves:
-                    own, words = self._along(one, curve, range(len(curve.u)))
-                    segments = curve.stable_segments == is_stable
-                    own[~(np.append(segments, False) | np.append(False, segments))] = np.nan
-                    places, texts = [*places, own, np.full((1, 3), np.nan)], [*texts, *words, ""]
+                segments = [curve.stable_segments == is_stable for curve in one.curves]
+                places, texts = _stretches(drawn, segments)
+                if not is_stable:
+                    low, high = np.array(list(self.box.values())).T
+                    (is_repeated,) = repeated_segments([(places - low) / (high - low)])
+                    is_line = np.isfinite(places[1:] + places[:-1]).all(axis=1)
+                    places, texts = _stretches([(places, texts)], [is_line & ~is_repeated])
                 line = {"color": colour, "width": 6, "dash": "solid" if is_stable else "dash"}
-                trace = self._trace(f"{name}: {'un' * (not is_stable)}stable", np.vstack(places), texts)
+                trace = self._trace(f"{name}: {'un' * (not is_stable)}stable", places, texts)
                 traces.append(trace | {"mode": "lines", "line": line})
             marks = [
                 (one.diagram.points[i].kind, *self._along(one, c, [k])) for c in one.curves for k, i in c.marks.items()
@@ -127,6 +130,16 @@ class Tracer:
         spectra = eigenvalues_of(class_jacobians(self.combined.general, one.names, values))
         states = (dict(zip(names, u, strict=True)) for u in curve.u[list(rows)].tolist())
         return values[:, [one.names.index(name) for name in self.box]], list(map(_text, states, spectra))
+
+
+def _stretches(lines: Sequence[tuple[Floats, list[str]]], segments: Sequence[Bools]) -> tuple[Floats, list[str]]:
+    """Join the chosen segments of the lines, with their texts, into one line that has a break after each stretch."""
+    places, texts = [np.full((1, 3), np.nan)], [""]
+    for (own, words), chosen in zip(lines, segments, strict=True):
+        rows, padded = rows_of(chosen), [*words, ""]
+        places.append(np.vstack([own, places[0]])[rows])
+        texts += [padded[row] for row in rows]
+    return np.vstack(places), texts
 
 
 def _markers(size: int, colour: str, **more: str) -> Trace:
