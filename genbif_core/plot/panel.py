@@ -79,9 +79,8 @@ class Panel:
 
     def line(self, xy: Floats, stroke: style.Stroke, name: str = "", avoided: bool = True, **look: Any) -> None:
         """Draw a line, shape (k, 2), with its `name` in the legend. Labels keep off it if it is `avoided`."""
-        self._lines += self.axes.plot(
-            *xy.T, color=stroke.colour, linewidth=stroke.width, linestyle=stroke.dashes, **look
-        )
+        look |= {"color": stroke.colour, "linewidth": stroke.width, "linestyle": stroke.dashes}
+        self._lines += self.axes.plot(*xy.T, **look)
         if name:
             self.explain(name, stroke)
         if avoided:

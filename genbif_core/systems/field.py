@@ -100,10 +100,10 @@ class VectorField(System):
         constants = [np.concatenate([self.constants(sides), axis]) for axis in np.eye(self.m)]
 
         def contracted(values: Floats) -> Floats:
-            return np.bincount(columns, weights[rows] * values[outputs], self.m)
+            return np.bincount(columns, weights[rows] * values[outputs], self.m).astype(float)
 
         with np.errstate(invalid="ignore"):
-            matrix = np.array([contracted(kernel.many(u[None], one)[0]) for one in constants], dtype=float)
+            matrix = np.array([contracted(kernel.many(u[None], one)[0]) for one in constants])
             # The infinite curvature of x^1.5 at zero spoils the column of x, but not its row.
             matrix = np.where(np.isnan(matrix), matrix.T, matrix)
             for k in np.flatnonzero(np.isnan(matrix).any(axis=1)):

@@ -112,7 +112,7 @@ def chain(n):
 
 @pytest.mark.parametrize("settings", [{}, pytest.param({"backend": "native"}, marks=full_size)])
 def test_a_model_that_is_too_large_for_dense_algebra_is_refused(settings):
-    with pytest.raises(genbif.InputError, match="chain has 1000 variables, .* at most 900"):
+    with pytest.raises(genbif.InputError, match=r"chain has 1000 variables, .* at most 900"):
         genbif.diagram(chain(1000), {"p": (-1, 1)}, **settings)
 
 

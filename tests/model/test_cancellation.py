@@ -111,13 +111,11 @@ def exact(formula, x):
 
 
 def exact_derivatives(function, x, order):
-    """Take central differences with a step of 1e-30, in enough digits. No point is at x itself, which may be a 0/0."""
+    """Take central differences with a step of 1e-30, in enough digits. Zero itself is avoided, as it may be a 0/0."""
     with mpmath.workdps(300 + int(2 * abs(math.log10(abs(x) or 1)) + min(abs(x), 900))):
         step = mpmath.mpf(10) ** -30
-        values = [
-            function(x + step * (k + mpmath.mpf(10) ** -20)) if x == 0 else function(x + step * k)
-            for k in range(-order, order + 1)
-        ]
+        middle = mpmath.mpf(x) or step * mpmath.mpf(10) ** -20
+        values = [function(middle + step * k) for k in range(-order, order + 1)]
         derivatives = []
         for _ in range(order + 1):
             derivatives.append(float(values[len(values) // 2]))
@@ -244,7 +242,7 @@ def test_other_packages_get_only_the_functions_that_a_user_can_write():
             scope = vars(np) | {"erf": math.erf, "pow": np.float_power, "f": np.zeros(1), "slopes": np.zeros((1, 1))}
             scope |= {"y": np.array([x]), "c": np.array([0, 1, 1, *PARAMETERS.values()])}
             with np.errstate(all="ignore"):
-                exec(program, scope)
+                exec(program, scope)  # noqa: S102
             value, slope = exact_derivatives(lambda x, formula=formula: exact(formula, x), x, 1)
             assert scope["f"][0] == pytest.approx(value, rel=1e-11, abs=0)
             assert scope["slopes"][0, 0] == pytest.approx(slope, rel=1e-9, abs=1e-11)
