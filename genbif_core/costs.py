@@ -21,7 +21,7 @@ def call(nodes: int, points: int) -> float:
 
 def limit(nodes: int) -> float:
     """A 0/0 is evaluated at three points, with many digits."""
-    return 500 + 25 * nodes
+    return 300 + 8 * nodes
 
 
 def newton_step(n: int, nodes: int) -> float:
@@ -41,6 +41,10 @@ def collocation_step(n: int, intervals: int, nodes: int) -> float:
 
 def floquet_factors(n: int, factors: int) -> float:
     return 30 + factors * (0.2 + 0.05 * n**2 + 0.012 * n**3)
+
+
+def nearest_phase(points: int, steps: int) -> float:
+    return 30 + 0.5 * points + 0.12 * steps
 
 
 def evaluation(n: int, nodes: int) -> float:

@@ -13,6 +13,8 @@ Linear = Callable[[Floats], tuple[Floats, Floats]]
 _STEPS, _FIRST_STEP = 40, 0.3
 # This quantile of a variable's values stands for them, since a long step may overshoot by far.
 _QUANTILE = 0.75
+# A variable that only rises for a while and then decays has at least this part of a higher quantile.
+_OF_PEAK, _PEAK_QUANTILE = 1e-3, 0.95
 # A rate below this part of its terms is rounding error.
 _ROUNDING = 1e-12
 # A size that is right to within this factor is as good as any. So the size 1 is kept wherever it will do.
@@ -62,7 +64,8 @@ def _response(start: Floats, linear: Linear) -> Floats:
         if not np.isfinite(state).all():
             break
         states.append(state)
-    return np.asarray(np.quantile(np.abs(states), _QUANTILE, axis=0))
+    usual, peak = np.quantile(np.abs(states), (_QUANTILE, _PEAK_QUANTILE), axis=0)
+    return np.asarray(np.maximum(usual, _OF_PEAK * peak))
 
 
 def _nonlinear_scales(start: Floats, k: int, linear: Linear) -> Floats:

@@ -10,15 +10,15 @@ import numpy as np
 from genbif_core.arrays import Floats
 from genbif_core.errors import InputError
 from genbif_core.generalized.axes import most_influential
-from genbif_core.generalized.binding import bind
+from genbif_core.generalized.binding import bind, idle_note
 from genbif_core.generalized.distributions import ELASTICITY, MAGNITUDE, Distribution
 from genbif_core.generalized.generalization import Elasticity, Generalization
 from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.splitting import Splitting
 from genbif_core.generalized.surface_set import Box
+from genbif_core.model.cancellation import without_cancellation
 from genbif_core.model.derivatives import along
 from genbif_core.model.expression import Expr, names_in, symbol
-from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.text import to_text
@@ -151,6 +151,8 @@ def generalize(model: Model, equilibria: Floats) -> Generalization:
         raise model.source.error("the terms have no finite elasticities near the starting state", "equations")
     if usable[0] >= len(steady):
         notes.append("No positive equilibrium was found, so the values are those of a state near the starting one.")
+    if idle := binding.idle_names(states[usable[:1]], binding.field.free_sides):
+        notes.append(idle_note(model.name, idle))
     values = dict(zip(binding.names, rows[usable[0]].tolist(), strict=True))
     entries["parameters"] = {name: f"{value:.12g}" for name, value in values.items()}
     entries |= _ranges_and_axes(bare, values, dict(zip(binding.names, rows[usable].T, strict=True)))
@@ -187,6 +189,6 @@ def elasticity_of(model: Model, process: str, variable: str, ends: tuple[float, 
     formula, fixed = model.definitions[process], model.parameters | model.variables
     del fixed[variable]
     elasticity = along([formula], {variable: symbol(variable)})[0] / formula
-    kernel = Kernel(without_removable_poles([symbol(variable), formula, elasticity]), [variable], list(fixed))
+    kernel = Kernel(without_cancellation([symbol(variable), formula, elasticity]), [variable], list(fixed))
     rows = [kernel([x], list(fixed.values())) for x in np.linspace(*ends, _ELASTICITY_ROWS)]
     return Elasticity(model, process, variable, np.array(rows))

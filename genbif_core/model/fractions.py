@@ -4,7 +4,7 @@ A formula is put over a common denominator as a product of factors with integer 
 expanded, so the result is as well conditioned as the original, and about as long.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from genbif_core.model.expression import MINUS_ONE, ONE, ZERO, Expr, apply, in_order, interpret, rebuild
@@ -24,7 +24,7 @@ def without_removable_poles(formulas: Sequence[Expr]) -> list[Expr]:
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
         node = rebuild(node, args)
-        if not _is_rational(node):
+        if not is_rational(node):
             return node
         inner = frozenset[Expr]().union(*(poles.get(arg, ()) for arg in node.args))
         if node.op == "div" or (node.op == "pow" and node.args[1].value < 0):
@@ -50,7 +50,12 @@ def numerator(formula: Expr) -> Expr:
     return product_of(_Factoring(None).of(formula), 1)
 
 
-def _is_rational(node: Expr) -> bool:
+def factoring() -> Callable[[Expr], Factors]:
+    """Return a function that gives a formula's factors over a common denominator, and remembers what it has seen."""
+    return _Factoring(_MAX_DENOMINATORS).of
+
+
+def is_rational(node: Expr) -> bool:
     if node.op == "pow":
         return node.args[1].integer is not None and abs(node.args[1].value) <= _MAX_POWER
     return node.op in ("add", "sub", "mul", "div", "neg")
@@ -77,7 +82,7 @@ class _Factoring:
         self.opaque: set[Expr] = set()
 
     def of(self, root: Expr) -> Factors:
-        for node in in_order([root], lambda n: n.args if _is_rational(n) and n not in self.known else ()):
+        for node in in_order([root], lambda n: n.args if is_rational(n) and n not in self.known else ()):
             if node not in self.known:
                 self.known[node] = self._factor(node)
         return self.known[root]
@@ -87,7 +92,7 @@ class _Factoring:
         return node not in self.opaque
 
     def _factor(self, node: Expr) -> Factors:
-        if not _is_rational(node):
+        if not is_rational(node):
             return {} if node is ONE else {node: 1}
         a, b = self.known[node.args[0]], self.known[node.args[-1]]
         match node.op:

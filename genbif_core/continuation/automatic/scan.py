@@ -90,7 +90,7 @@ def _first_simulations(equilibria: Equilibria, sampling: Sampling) -> Simulation
     """Simulate across the range. What the model's own start reaches sizes the window, and so the random starts."""
     _log.info("simulating, to find what attracts")
     field, began = equilibria.field, spent()
-    simulations = Simulations(field.model, field.names[-1], equilibria.window)
+    simulations = Simulations(field, equilibria.window)
     values = simulations.across(sampling.values)
     simulations.run(map(simulations.own_start, values), _OWN_PART * _SIMULATIONS_WORK)
     if boxes := [one.limit.box for one in simulations.sightings if one.kind is not Outcome.ESCAPE]:
@@ -103,8 +103,8 @@ def _first_simulations(equilibria: Equilibria, sampling: Sampling) -> Simulation
 def audited(diagram: Diagram, has_cycles: bool) -> Diagram:
     """Return a finished diagram in one parameter, from any backend, with an audit. Nothing is added to its branches."""
     (name,) = diagram.vary
-    window = window_of(VectorField(diagram.model, [name]), diagram)
-    simulations = Simulations(diagram.model, name, window)
+    window = window_of(field := VectorField(diagram.model, [name]), diagram)
+    simulations = Simulations(field, window)
     values = simulations.across(THOROUGH.values)
     starts = [*map(simulations.own_start, values), *map(simulations.random_start, values * THOROUGH.random)]
     simulations.run([*starts, *Checkpoints(simulations).starts(diagram.branches, diagram.points)], _AUDIT_ALONE)

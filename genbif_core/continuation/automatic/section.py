@@ -56,7 +56,8 @@ def solutions_at(diagram: Diagram, value: float) -> list[SpecialPoint]:
             if gaps[row] == 0:
                 found.append(diagram.point(index, row))
             elif solved := _solved(section, spaces, branch, row, value):
-                found.append(solved)
+                # Between two stable rows the branch's verdict stands, as it was made in the diagram's own units.
+                found.append(replace(solved, remark="stable") if branch.stable[row : row + 2].all() else solved)
             else:
                 message = "note: branch %d cannot be solved for at %s = %g, so its nearest row stands in"
                 _log.warning(message, index, name, value)

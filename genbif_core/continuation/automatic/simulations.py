@@ -2,13 +2,14 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.arclength.path import distance
+from genbif_core.continuation.equilibria.guesses import moved_inside
 from genbif_core.continuation.signatures import orbit_extremes, signature, signature_scale
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.audit import Outcome
@@ -16,21 +17,30 @@ from genbif_core.diagrams.branches import Branch
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.dynamics.attractors.exponents import classify
 from genbif_core.dynamics.attractors.matching import is_same, lies_on_cycle
-from genbif_core.dynamics.attractors.omega_limit import HARD_PUSH, PUSH, OmegaLimit, perturbed, settle_quickly
+from genbif_core.dynamics.attractors.omega_limit import (
+    HARD_PUSH,
+    PUSH,
+    OmegaLimit,
+    glance,
+    perturbed,
+    settle_on_attractor,
+    settle_quickly,
+)
 from genbif_core.dynamics.attractors.recurrence import recurrence, rough_period
 from genbif_core.dynamics.attractors.trajectory import SURVEY_TOLERANCE, ParametrizedFlow
 from genbif_core.metering import Exhausted, at_most, spent, whole, with_effort
-from genbif_core.model.specific import Model
+from genbif_core.systems.field import VectorField
 
 # An orbit first gets so many turns to settle. One that has not gets the second number, and up to the third for bursts.
 _TURNS, _MORE_TURNS, _MOST_TURNS = 112, 250, 16_000
 # One orbit gets at least the first part of the budget of work, and the second part of what its series has left.
 _ORBIT_WORK, _OF_THE_REST = 0.015, 1 / 3
+# An orbit is costly if its first turns take this part. It need then only close roughly, in runs of so many turns.
+_COSTLY, _FEW_TURNS = 1.5e-3, 16
 _SECOND_LOOK_WORK = 0.03  # A second look at one that has not settled gets this part.
 # The logarithms of random starts scatter around the typical state by these amounts, in turn.
 _SPREADS = (1.0, 2.0, 0.5, 2.0, 1.5)
 _FLIPPED = 0.3  # The chance that a variable which can change its sign starts with the other one.
-_HALVINGS = 8  # A random start outside the domain is drawn halfway towards a state inside it, up to so many times.
 _ARRIVED = 1e-3  # An orbit has arrived at a known equilibrium if each variable is within this part of its value.
 _SAME_CYCLE = 3e-3  # Simulated cycles are one if their signatures are this near.
 _BESIDE, _OFFSET = 3, 0.05  # Orbits start beside so many unstable equilibria at one value, and this far from them.
@@ -42,7 +52,7 @@ class Sighting:
 
     A cycle has an `orbit`, which `is_tentative` if it has only nearly closed. The `remark` says how an orbit escaped,
     or why a cycle has no branch. `is_examined` says that an orbit which did not settle at once has had its second
-    look, and `is_seeded` that a branch was asked for.
+    look, and `is_seeded` that a branch was asked for. One that `is_costly` is followed in short runs.
     """
 
     value: float
@@ -55,6 +65,7 @@ class Sighting:
     is_tentative: bool = False
     is_examined: bool = False
     is_seeded: bool = False
+    is_costly: bool = False
 
     @property
     def signature(self) -> Floats:
@@ -69,16 +80,12 @@ class Start:
     is_own: bool = False
 
 
-@dataclass(eq=False)
 class Simulations:
     """Simulates the model at values of its `parameter`, and keeps each attractor once, in `sightings`."""
 
-    model: Model
-    parameter: str
-    window: Window
-    sightings: list[Sighting] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
+    def __init__(self, field: VectorField, window: Window) -> None:
+        self.field, self.window, self.model, self.parameter = field, window, field.model, field.names[-1]
+        self.sightings = list[Sighting]()
         self.random, self._drawn = np.random.default_rng(0), 0
         self._at: dict[float, list[Sighting]] = {}
 
@@ -118,13 +125,8 @@ class Simulations:
         flips = self._may_flip & (self.random.random(flow.n) < _FLIPPED)
         signs = np.where((flow.start < 0) != flips, -1, 1)
         state = signs * flow.sizes * np.exp(self.random.normal(0, _SPREADS[self._drawn % len(_SPREADS)], flow.n))
-        reached = (one.limit.state for one in self._at.get(value, []) if one.kind is not Outcome.ESCAPE)
-        inside = next(reached, flow.start)
-        for _ in range(_HALVINGS):
-            if not flow.objection(state):
-                break
-            # Variables that are too large break a conserved total, and the others then stay where they were drawn.
-            state = np.where(np.abs(state) > np.abs(inside) / 2, (state + inside * self.random.random()) / 2, state)
+        if flow.objection(state):
+            state = moved_inside(self.field, np.append(state, value)[None])[0, :-1]
         return Start(value, state)
 
     @cached_property
@@ -148,24 +150,31 @@ class Simulations:
         for start in starts:
             if spent() >= end:
                 break
-            try:
-                with at_most(max(_ORBIT_WORK * whole(), _OF_THE_REST * (end - spent()))):
-                    self._simulate(start)
-            except Exhausted:
-                # That the model's own start could not be followed is a finding, unlike the same of any other.
-                if start.is_own:
-                    self._add(Sighting(start.value, Outcome.UNDECIDED, _at_start(start.state), is_from_start=True))
+            with contextlib.suppress(Exhausted), at_most(max(_ORBIT_WORK * whole(), _OF_THE_REST * (end - spent()))):
+                self._simulate(start)
 
     def _simulate(self, start: Start) -> None:
-        flow = self.at(start.value)
+        flow, there, began = self.at(start.value), self._at.get(start.value, []), spent()
         if flow.objection(start.state):
             return
-        there = self._at.get(start.value, [])
-        limit = settle_quickly(flow, start.state, _TURNS, lambda new: self._reached(new, there) is not None)
+
+        def is_known(limit: OmegaLimit) -> bool:
+            return self._reached(limit, there) is not None
+
+        limit, is_costly = _at_start(start.state), True
+        # An orbit whose work runs out is undecided, and a second look may go on from where it was.
+        with contextlib.suppress(Exhausted):
+            limit = glance(flow, start.state, is_known)
+            is_costly = spent() - began > _COSTLY * whole()
+            if limit.regime == "aperiodic" and not (is_costly or is_known(limit)):
+                limit = settle_on_attractor(flow, limit.state, _TURNS, is_known)
         if limit.regime == "aperiodic" and (old := self._reached(limit, there)):
             old.orbits, old.is_from_start = old.orbits + 1, old.is_from_start or start.is_own
-        else:
-            self._add(Sighting(start.value, _kind_of(limit), limit, is_from_start=start.is_own, remark=limit.reason))
+            return
+        new = Sighting(start.value, _kind_of(limit), limit, None, 1, start.is_own, limit.reason, is_costly=is_costly)
+        self._add(new)
+        if is_costly and new.kind is Outcome.UNDECIDED and new in self.sightings:
+            self._closes(new, _FEW_TURNS, _FEW_TURNS)
 
     def _reached(self, limit: OmegaLimit, known: list[Sighting]) -> Sighting | None:
         """Return the known attractor at which an orbit has arrived. It need not be followed any further."""
@@ -230,12 +239,17 @@ class Simulations:
 
     def _look_again(self, sighting: Sighting) -> None:
         """Follow the orbit until it all but closes, or else let its exponents tell what it is."""
-        state, period = recurrence(self.at(sighting.value), sighting.limit.state, _MORE_TURNS, _MOST_TURNS)
+        turns = [2 * _FEW_TURNS] * (_MORE_TURNS // _FEW_TURNS // 2) if sighting.is_costly else []
+        if not any(self._closes(sighting, count, _MOST_TURNS) for count in turns or [_MORE_TURNS]):
+            self.classify(sighting)
+
+    def _closes(self, sighting: Sighting, turns: int, most_turns: int) -> bool:
+        """Follow the orbit further. If it all but closes, make it a tentative cycle."""
+        state, period = recurrence(self.at(sighting.value), sighting.limit.state, turns, most_turns)
         sighting.limit = replace(sighting.limit, state=state, period=period)
         if np.isfinite(period):
             self._replace(sighting, Outcome.CYCLE, sighting.limit, is_tentative=True)
-        else:
-            self.classify(sighting)
+        return bool(np.isfinite(period))
 
     def classify(self, sighting: Sighting) -> None:
         """Decide by its Lyapunov exponents where an orbit that has not settled goes."""

@@ -103,7 +103,7 @@ def follow_simulation(model: Model, vary: Ranges) -> Diagram:
     work = _workspace(Diagram(model, vary, [], []), model)
     atlas, spaces = work.atlas, work.spaces
     value = np.array([model.parameters[name] for name in vary])
-    flow = Simulations(model, next(iter(vary)), atlas.window).flow
+    flow = Simulations(spaces.field, atlas.window).flow
     orbit = settled_cycle(flow, flow.start, _TURNS, _MOST_TURNS)
     try:
         if orbit is None:

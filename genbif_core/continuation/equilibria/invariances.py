@@ -30,19 +30,20 @@ def _generic_points(field: VectorField, low: float, high: float) -> Floats:
     states = sizes * random.uniform(0.2, 1.5, (count, field.n)) * 10 ** random.uniform(-2, 2, (count, 1))
     states *= np.where(random.random((count, 1)) < 0.2, -1, 1)
     points = np.column_stack([states, random.uniform(low, high, count)])
-    f, jacobians = field.rates_and_jacobians(points)
-    return points[np.isfinite(f).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))]
+    # One point at a time, since all the Jacobians together have n³ entries.
+    constants = field.constants(field.free_sides)
+    return points[[np.isfinite(field.linear_kernel.many(point[None], constants)).all() for point in points]]
 
 
 def refuse_conserved(field: VectorField, low: float, high: float) -> None:
     """Raise `ComputationError` for a conserved sum. With one, every equilibrium has a zero eigenvalue."""
-    f = field.rates_and_jacobians(_generic_points(field, low, high))[0]
+    f = field.many_rates(points := _generic_points(field, low, high))
     if len(f) < field.n + _LEAST_EXTRA_POINTS:
         return
     for axis in (1, 0, 1):
         f = f / np.abs(f).max(axis=axis, keepdims=True, initial=TINY)
     singular, right = np.linalg.svd(f, full_matrices=False)[1:]
-    if singular[-1] <= _DEPENDENT * singular[0]:
+    if singular[-1] <= _DEPENDENT * singular[0] and _is_singular_at(field, points[0]):
         names = [name for name, weight in zip(field.names, right[-1], strict=False) if abs(weight) > _LEAST_WEIGHT]
         what = f"a weighted sum of {', '.join(names)}" if len(names) > 1 else names[0]
         raise ComputationError(
@@ -51,16 +52,25 @@ def refuse_conserved(field: VectorField, low: float, high: float) -> None:
         )
 
 
+def _is_singular_at(field: VectorField, u: Floats) -> bool:
+    """The rates may only seem dependent, where one variable is far smaller than the others. Their Jacobian is not."""
+    matrix = field.rates_and_jacobian(u, field.free_sides)[1][:, : field.n].copy()
+    for axis in (1, 0, 1, 0):
+        matrix /= np.abs(matrix).max(axis=axis, keepdims=True, initial=TINY)
+    singular = np.linalg.svd(matrix, compute_uv=False)
+    return bool(singular[-1] <= np.sqrt(_DEPENDENT) * singular[0])
+
+
 def within_one_period(field: VectorField, low: float, high: float) -> tuple[VectorField, list[str]]:
     """Return the field with each angle that the domain leaves free held to one period, and notes that say so."""
     model = field.model
     arguments = names_in(*(node for node in in_order(model.equations) if node.op in ("sin", "cos")))
     angles = [x for x in model.variables if x in arguments and x not in names_in(*model.margins)]
     points, bounds = _generic_points(field, low, high), []
-    f = field.rates_and_jacobians(points)[0]
+    f = field.many_rates(points)
     for name in angles if len(points) else []:
         for period in _PERIODS:
-            shifted = field.rates_and_jacobians(points + period * np.equal(field.names, name))[0]
+            shifted = field.many_rates(points + period * np.equal(field.names, name))
             if np.all(np.abs(shifted - f) <= _PERIODIC * np.abs(f).max(axis=0)):
                 start = model.variables[name] - _BEFORE_GUESS * period
                 bounds.append(f"{start:.15g} <= {name} <= {start + period:.15g}")

@@ -10,6 +10,7 @@ from genbif_core.continuation.equilibria.guesses import guessed_sizes, moved_ins
 from genbif_core.continuation.equilibria.multistart import Starts, converge
 from genbif_core.continuation.equilibria.velocities import with_velocities
 from genbif_core.continuation.window import Window
+from genbif_core.inputs.sizes import check_dense_size
 from genbif_core.systems.field import VectorField
 
 # The search is made at so many values of the parameter, of which six lie near the guess and the range's ends.
@@ -48,6 +49,7 @@ _TYPICAL_QUANTILE, _LARGEST_QUANTILE = 0.4, 0.98
 
 def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats, Window]:
     """Return equilibria in the domain, shape (found, n + 1), nearest to the guess first, and a window for them."""
+    check_dense_size(field.model.name, field.n)
     guess = np.array([*field.model.variables.values(), field.model.parameters[field.names[-1]]])
     guess[-1] = np.clip(guess[-1], low, high)
     sizes = guessed_sizes(field, low, high)

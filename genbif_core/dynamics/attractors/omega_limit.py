@@ -196,20 +196,25 @@ def settle_on_attractor(flow: ParametrizedFlow, start: Floats, turns: int, is_kn
     return settle(flow, perturbed(flow, limit.state, start != 0), turns, is_known)
 
 
-def settle_quickly(flow: ParametrizedFlow, start: Floats, turns: int, is_known: _Test | None = None) -> OmegaLimit:
-    """Return what `settle_on_attractor` would, but look early whether the orbit is at rest, as most orbits soon are."""
+def glance(flow: ParametrizedFlow, start: Floats, is_known: _Test | None = None) -> OmegaLimit:
+    """Follow the orbit for a few turns, which is enough for most that come to rest or escape. Any other is aperiodic."""
     trajectory, sizes = Trajectory(flow, start), np.maximum(flow.sizes, np.abs(start))
     for steps in _GLANCES:
         run = _next_run(trajectory, _FIRST_RUN, sizes, None, steps)
         if is_known and run.segment.stop is not Stop.BOUNDARY and is_known(run.limit):
             return run.limit
         if ended := _rest_or_escape(trajectory, run._replace(is_final=True), None, sizes, is_last=False):
-            if not ended.is_unstable:
-                return ended
-            return settle(flow, perturbed(flow, ended.state, start != 0), turns, is_known)
+            pushed = perturbed(flow, ended.state, start != 0)
+            return replace(run.limit, state=pushed) if ended.is_unstable else ended
         if run.segment.stop is not Stop.STEPS:
             break
-    return settle_on_attractor(flow, trajectory.state, turns, is_known)
+    return replace(run.limit, state=trajectory.state)
+
+
+def settle_quickly(flow: ParametrizedFlow, start: Floats, turns: int) -> OmegaLimit:
+    """Return what `settle_on_attractor` would, but `glance` first."""
+    limit = glance(flow, start)
+    return settle_on_attractor(flow, limit.state, turns) if limit.regime == "aperiodic" else limit
 
 
 def next_starts(flow: ParametrizedFlow, limit: OmegaLimit, is_present: Bools) -> list[Floats]:

@@ -17,15 +17,17 @@ _DIFFERENCE, _LAST_PLACE = 1e-6, 0.999
 @compiled
 def nearest_phase(
     nodes: Floats, widths: Floats, metric: Floats, points: Floats, within: float
-) -> tuple[Floats, Floats, Floats]:
+) -> tuple[Floats, Floats, Floats, int]:
     """Return the nearest phase of the cycle to each of k points, the offsets from there, shape (k, n), and distances.
 
     The distances, shape (k, 2), are those to the nearest and the second nearest pass of the cycle, with each variable
-    divided by its `metric`. Beyond the distance `within`, the results are only rough.
+    divided by its `metric`. Beyond the distance `within`, the results are only rough. The number of
+    Gauss–Newton steps comes last.
     """
     count, n, weights = len(widths), len(metric), 1 / metric**2
     phases, offsets, distances = np.empty(len(points)), np.zeros(points.shape), np.full((len(points), 2), np.inf)
     starts, work, stride, spacing = np.zeros(count), np.empty((2, n)), 1 + count // _SAMPLES, 0.0
+    steps = 0
     for j in range(1, count):
         starts[j] = starts[j - 1] + widths[j - 1]
     squares = np.empty((count + stride - 1) // stride)
@@ -42,7 +44,8 @@ def nearest_phase(
             if squares[k] > squares[k - 1] or squares[k] >= squares[(k + 1) % len(squares)]:
                 continue
             iterations = _MAX_ITERATIONS if squares[k] < (within + spacing) ** 2 else 0
-            interval, place = _descend(nodes, widths, weights, point, stride * k, iterations, work)
+            interval, place, taken = _descend(nodes, widths, weights, point, stride * k, iterations, work)
+            steps += 1 + taken
             value_in(nodes, interval, place, work[0])
             distance = np.sqrt(_weighted_dot(point, work[0], point, work[0], weights))
             phase = starts[interval] + place * widths[interval]
@@ -53,16 +56,21 @@ def nearest_phase(
                 phases[index], distances[index, 0] = phase, distance
                 for i in range(n):
                     offsets[index, i] = point[i] - work[0, i]
-    return phases, offsets, distances
+    return phases, offsets, distances, steps
 
 
 @in_place
 def _descend(
     nodes: Floats, widths: Floats, weights: Floats, point: Floats, interval: int, iterations: int, work: Floats
-) -> tuple[int, float]:
-    """Minimize the distance by Gauss–Newton from the start of an interval. Return the interval and the place in it."""
+) -> tuple[int, float, int]:
+    """Minimize the distance by Gauss–Newton from the start of an interval.
+
+    Return the interval, the place in it, and the steps.
+    """
     place, count, here, ahead = 0.0, len(widths), work[0], work[1]
-    for _ in range(iterations):
+    taken = 0
+    while taken < iterations:
+        taken += 1
         value_in(nodes, interval, place, here)
         value_in(nodes, interval, place + _DIFFERENCE, ahead)
         along = _weighted_dot(point, here, ahead, here, weights)
@@ -74,7 +82,7 @@ def _descend(
             interval, place = other, min(_LAST_PLACE, (place - 1) * ratio) if place > 0 else max(0.0, 1 + place * ratio)
         if not abs(step) > _LAST_STEP:
             break
-    return interval, place
+    return interval, place, taken
 
 
 @in_place

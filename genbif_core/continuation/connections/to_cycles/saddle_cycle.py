@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from genbif_core import costs
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Rejected, distance, norm
 from genbif_core.continuation.collocation.problem import Accuracy, MeshSolution
@@ -17,6 +18,7 @@ from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.floquet import flow_factors
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.diagrams.orbit import Orbit, from_logarithms
+from genbif_core.metering import charge
 from genbif_core.piecewise import STRIDE, times_of, values_at
 
 # The cycle's mesh is finer than the orbit's, as its error enters the boundary conditions.
@@ -98,7 +100,8 @@ class CycleLimitSet(LimitSet):
 
     def nearest_phase(self, nodes: Floats, within: float = math.inf) -> tuple[Floats, Floats, Floats]:
         points = np.ascontiguousarray(nodes)
-        phases, offsets, distances = nearest_phase(self.nodes, self.widths, self.metric, points, within)
+        phases, offsets, distances, steps = nearest_phase(self.nodes, self.widths, self.metric, points, within)
+        charge(costs.nearest_phase(len(points), steps))
         return phases, offsets, distances[:, 0]
 
     @cached_property
