@@ -1,7 +1,9 @@
 """What the numerical kernels cost, in the units of `metering`.
 
-The coefficients are fitted to the times of published models' diagrams. They hold to a factor of about 2. Each cost has a
-constant for Python's overhead. n is the number of variables, and `nodes` the size of the formulas that are evaluated.
+The coefficients are fitted to the times of published models' diagrams, and hold to a factor of about 2. Each cost
+has a constant for Python's overhead.
+
+n is the number of variables, and `nodes` the size of the formulas that are evaluated.
 """
 
 # One call of an integrator, with what Python then makes of the orbit.

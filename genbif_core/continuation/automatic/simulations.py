@@ -181,7 +181,7 @@ class Simulations:
         for one in known:
             if one.kind is Outcome.EQUILIBRIUM:
                 gaps = np.abs(limit.state - one.limit.state)
-                has_arrived = (gaps <= _ARRIVED * np.abs(one.limit.state)).all()
+                has_arrived = bool((gaps <= _ARRIVED * np.abs(one.limit.state)).all())
             elif one.limit.regime == "cycle":
                 has_arrived = lies_on_cycle(limit, one.limit, self.flow.sizes)
             else:

@@ -197,7 +197,7 @@ def settle_on_attractor(flow: ParametrizedFlow, start: Floats, turns: int, is_kn
 
 
 def glance(flow: ParametrizedFlow, start: Floats, is_known: _Test | None = None) -> OmegaLimit:
-    """Follow the orbit for a few turns, which is enough for most that come to rest or escape. Any other is aperiodic."""
+    """Follow the orbit for a few turns, enough for most that come to rest or escape. Any other is aperiodic."""
     trajectory, sizes = Trajectory(flow, start), np.maximum(flow.sizes, np.abs(start))
     for steps in _GLANCES:
         run = _next_run(trajectory, _FIRST_RUN, sizes, None, steps)
