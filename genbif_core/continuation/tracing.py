@@ -86,6 +86,8 @@ class Family(Problem):
     window: Window
     control: StepControl
     max_steps = MAX_STEPS
+    # Whether whoever made the seed has made sure that its branch is no known one.
+    is_new = False
 
     @abstractmethod
     def row(self, point: Point, kind: str = "") -> Row:
@@ -102,6 +104,10 @@ class Family(Problem):
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """Return why the branch ends, if it does, where no step succeeds or a special point cannot be confirmed."""
         return None
+
+    def ending_when_stalled(self, point: Point) -> End:
+        """Return why no step succeeds from this point, where `ending_in_doubt` knows no reason."""
+        return End.STALLED
 
     def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
         """Return why the branch ends at this wall, or the family and the point with which it goes on."""
@@ -207,6 +213,7 @@ class _HalfBranch:
         self.seed = self.last = self.rows[0].signature
         self.scale, self.farthest, self.steps_left = signature_scale(family.window, self.seed), 0.0, steps
         apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
+        apart &= not family.is_new
         self.known = Known(np.vstack([known.signatures[apart], self.seed]), np.append(known.spacings[apart], 0))
         self.start, self.end = (family, seed), End.INTERRUPTED
 
@@ -235,7 +242,9 @@ class _HalfBranch:
                 if self.steps_left <= 0:
                     return End.BUDGET
         except Rejected as rejection:
-            return End.DOMAIN if rejection.undefined else family.ending_in_doubt(points[-1], self.rows) or End.STALLED
+            if rejection.undefined:
+                return End.DOMAIN
+            return family.ending_in_doubt(points[-1], self.rows) or family.ending_when_stalled(points[-1])
         return family.at_wall(step)
 
     def _add(self, row: Row) -> None:

@@ -99,15 +99,13 @@ def test_a_jump_is_told_from_a_corner(rate, is_jump):
     assert bool(jump_in(model_of({"x": rate}, {"p": 1}), ["p"])) == is_jump
 
 
-def test_with_a_jump_only_equilibria_are_followed_and_exponents_are_refused():
+def test_with_a_jump_cycles_are_followed_and_exponents_are_refused():
     equations = {"x": "p*x - y - x*(x^2 + y^2) + heaviside(x - 0.5)", "y": "x + p*y - y*(x^2 + y^2)"}
     diagram = diagram_of(equations, (-1, 1), 0)
-    assert not branches_of(diagram, "cycle")
+    assert branches_of(diagram, "cycle")
     assert "The rates jump" in diagram.notes[-1]
-    (hopf,) = (point for point in diagram.points if point.kind == "hopf")
-    for compute in (lambda: diagram.follow(hopf), lambda: genbif.lyapunov(diagram.model)):
-        with pytest.raises(genbif.InputError, match="jump at the if in the equation of x"):
-            compute()
+    with pytest.raises(genbif.InputError, match="jump at the if in the equation of x"):
+        genbif.lyapunov(diagram.model)
 
 
 def test_a_condition_without_a_jump_is_a_switch_as_max_is():

@@ -107,6 +107,10 @@ class Problem(ABC):
         """Return False if F has a feature between the arc's ends that is too narrow to show at them."""
         return True
 
+    def stray_angle(self, point: "Point", direction: Floats) -> float:
+        """Return the angle between the point's tangent and the direction of a cubic that passes near it."""
+        return float(angle(point.tangent, direction, point.scale))
+
     def locator(self, test: int, arc: "Arc") -> "Callable[[Point], float]":
         """Return a function with the test's sign, as nearly linear on the arc as can be."""
         return lambda point: point.tests[test]
@@ -228,7 +232,7 @@ class Arc:
         guess, direction = self.interpolate(t)
         try:
             point = self.problem.correct(guess, direction, s, _REACH_FROM_CUBIC * self.length)
-            if angle(point.tangent, direction, point.scale) < _STRAY_ANGLE:
+            if self.problem.stray_angle(point, direction) < _STRAY_ANGLE:
                 return point
         except Rejected:
             pass

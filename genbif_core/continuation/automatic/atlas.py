@@ -42,6 +42,8 @@ _ONE_TANGENCY, _SAME_ENDS = 1e-6, 1e-3
 _BESIDE_POINT = 10 * SAME
 # Up to so many rows at the end of a branch of cycles may have uncertain stability without a note.
 _UNCERTAIN_ROWS = 7
+# So may any rows within this part of the branch's span, as in a canard explosion or beside a multiple Hopf point.
+_UNCERTAIN_PART = 1e-4
 # A note lists so many places, and counts the others.
 _LISTED = 3
 _SHRUNK = (End.HOPF, End.BAUTIN, End.ZERO_HOPF, End.DOUBLE_HOPF)
@@ -292,6 +294,8 @@ def _uncertain_span(branch: CycleBranch) -> str:
         run = np.logical_and.accumulate(branch.uncertain[rows])
         if end is End.CYCLE_BRANCH_POINT or (end in (End.HOPF, End.PERIOD_DOUBLING) and run.sum() <= _UNCERTAIN_ROWS):
             uncertain[rows] &= ~run
+    for run in np.split(np.arange(len(uncertain)), np.flatnonzero(np.diff(uncertain)) + 1):
+        uncertain[run] &= np.ptp(branch.parameters[run]) >= _UNCERTAIN_PART * np.ptp(branch.parameters)
     middles = np.flatnonzero(uncertain[1:-1] & uncertain[2:] & uncertain[:-2])
     values = np.sort(branch.parameters[middles[:, None] + np.arange(3), 0].round(13) + 0.0, axis=None)
     return " to ".join(dict.fromkeys(f"{value:.6g}" for value in (*values[:1], *values[-1:])))

@@ -19,7 +19,7 @@ from genbif_core.diagrams.scope import Scope
 from genbif_core.errors import ComputationError
 from genbif_core.model.specific import Model
 from genbif_core.systems.field import VectorField
-from genbif_core.systems.jumps import jump_in
+from genbif_core.systems.jumps import ROUNDED, jump_in
 from genbif_core.unfinished import keep, nested, side_computation
 
 if TYPE_CHECKING:
@@ -48,12 +48,12 @@ Scanner = Callable[[Model, str, tuple[float, float]], Scan]
 
 def automatic_diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagram:
     keep(lambda: Diagram(model, dict(vary), [], []))
-    place = jump_in(model, vary)
-    diagram = _diagram(model, vary, replace(scope, cycles=False) if place else scope, solver)
-    if place:
+    has_jump = bool(jump_in(model, vary))
+    diagram = _diagram(model, vary, replace(scope, connect=False) if has_jump else scope, solver)
+    if has_jump and (place := jump_in(model, vary, ROUNDED)):
         diagram.notes.append(
-            f"The rates jump at the {place}. Only the equilibria on either side are followed: no cycles, and no "
-            "states that slide along the jump. Smooth the step, as with tanh, to get those."
+            f"The rates jump at the {place}. Equilibria and cycles that slide along the jump are not followed, and "
+            "no connections to cycles are sought. Smooth the step, as with tanh, to get those."
         )
     return diagram
 

@@ -30,6 +30,7 @@ from genbif_core.inputs.schema import Name, Range, Schema, validate
 from genbif_core.inputs.source import NO_SOURCE
 from genbif_core.model.specific import Model
 from genbif_core.systems.field import VectorField
+from genbif_core.systems.jumps import refuse_jumps
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -79,6 +80,7 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
 def connect(diagram: Diagram, source: SpecialPoint, target: SpecialPoint) -> Diagram:
     if len(diagram.vary) != 1 or not (isinstance(source, SpecialPoint) and isinstance(target, SpecialPoint)):
         raise InputError("connect takes two points of a diagram in one parameter, from its methods 'at' and 'point'")
+    refuse_jumps(diagram.model, diagram.vary)
     work, cycles = _workspace(diagram, diagram.model), saddle_cycles(diagram)
     atlas, window = work.atlas, work.atlas.window
     if (arriving := holding(cycles, target, window)) is None:

@@ -9,14 +9,25 @@
     ■  ■  ■  ■  ■    ■      integral conditions
 
 All unknowns are divided by their `units`. There are N intervals, n variables, and m variables and parameters together.
+
+Gauss's scheme does not damp a mode that is far faster than the step. An error in it would last all round a cycle, and
+leave the periodic problem nearly singular. So a stiff interval, whose polynomial is u, does not end at u(1) but at
+
+    xⱼ₊₁ = u(1) + ε·(h·f(xⱼ₊₁) − u′(1)).
+
+That puts the mesh point on the slow manifold, and moves the slow modes by a small part ε of their defect.
 """
 
 import numpy as np
 
 from genbif_core.arrays import TINY, Floats
-from genbif_core.jit import compiled, inlined_in_place
+from genbif_core.jit import compiled, in_place, inlined_in_place
 from genbif_core.linalg import padded, reflect, solve_in_place, subtract_row, tableau
-from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, STRIDE
+from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, SLOPES, STRIDE
+
+# Gauss's scheme damps a mode well enough while its rate times the width is below _STIFF. Beyond, ε rises to _DAMPING.
+# Together they take at least a tenth off any fast mode in each interval.
+_STIFF, _DAMPING = 300.0, 1e-4
 
 
 @compiled
@@ -29,10 +40,18 @@ def newton_step(
     (x, p) at each node, and `boundary` the boundary conditions and their derivatives in (x(0), x(1), p). The step and
     the tangent are orthogonal to the `rows`, except that the tangent's product with the last row is positive.
     """
-    n, count = nodes.shape[1], len(widths)
-    inner, maps = _condense(values, nodes, widths, units, rows)
+    inner, maps = condense(values, nodes, widths, units, rows)
+    return solve_condensed(inner, maps, boundary, units, rows)
+
+
+@compiled
+def solve_condensed(
+    inner: Floats, maps: Floats, boundary: Floats, units: Floats, rows: Floats
+) -> tuple[float, Floats, Floats]:
+    """Finish `newton_step` from the results of `condense`."""
+    n, count = inner.shape[1] // DEGREE, len(inner)
     kept, chain = _eliminate(maps, n)
-    ends = _solve_ends(chain, boundary, units, rows, nodes.size, n)
+    ends = _solve_ends(chain, boundary, units, rows, (STRIDE * count + 1) * n, n)
     steps, size = _substitute(ends, kept, inner, units, rows.shape[1])
     transfers = np.empty((count, n, n))
     for j in range(count):
@@ -55,7 +74,7 @@ def fill_stages(matrix: Floats, scheme: Floats, n: int) -> None:
 
 
 @compiled
-def _condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows: Floats) -> tuple[Floats, Floats]:
+def condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows: Floats) -> tuple[Floats, Floats]:
     """Eliminate the values at the Gauss points, and return two affine maps of (δxⱼ, δp, 1) for each interval.
 
     The first gives δX - δxⱼ, shape (N, 4n, m + 1). The second gives δxⱼ₊₁ and the interval's part of each integral
@@ -66,6 +85,7 @@ def _condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows
     right, extra = padded(size), n + len(rows)
     matrix, ratios = tableau(size + extra, right + m + 1), np.empty((n, m))
     inner, maps = np.empty((count, size, m + 1)), np.empty((count, extra, m + 1))
+    projection = tableau(n, padded(n) + m + 1)
     for i in range(n):
         for k in range(m):
             ratios[i, k] = units[k] / units[i]
@@ -85,11 +105,13 @@ def _condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows
                     matrix[row, stage * n + k] -= matrix[row, right + k]
         if not solve_in_place(matrix, size):
             matrix[0, right + m] = np.nan
+        damping = _damping(values, first, h, n, m)
         for i in range(n):
             gap = nodes[first, i] - nodes[first + STRIDE, i]
             for stage in range(DEGREE):
-                gap += GAUSS[END_ROW, stage] * (nodes[first + 1 + stage, i] - nodes[first, i])
-                subtract_row(matrix, size + i, stage * n + i, -GAUSS[END_ROW, stage], right)
+                weight = GAUSS[END_ROW, stage] - damping * SLOPES[STRIDE, 1 + stage]
+                gap += weight * (nodes[first + 1 + stage, i] - nodes[first, i])
+                subtract_row(matrix, size + i, stage * n + i, -weight, right)
             matrix[size + i, right + i] += 1
             matrix[size + i, right + m] += gap / units[i]
             for r in range(len(rows)):
@@ -104,7 +126,44 @@ def _condense(values: Floats, nodes: Floats, widths: Floats, units: Floats, rows
                 inner[j, row, k] = matrix[row, right + k]
             for row in range(extra):
                 maps[j, row, k] = matrix[size + row, right + k]
+        if damping:
+            _project(values[first + STRIDE], damping * h, units, maps[j], projection)
     return inner, maps
+
+
+@inlined_in_place
+def _damping(values: Floats, first: int, h: float, n: int, m: int) -> float:
+    """Return ε for the interval that starts at the node `first`. It is 0 if the rates have no value at the end."""
+    decay = 0.0
+    for i in range(n):
+        decay -= h * values[first + DEGREE, n + i * m + i]
+    if not decay > _STIFF:
+        return 0.0
+    total = 0.0
+    for k in range(values.shape[1]):
+        total += 0 * values[first + STRIDE, k]
+    return _DAMPING * (1 - _STIFF / decay) if total == 0 else 0.0
+
+
+@in_place
+def _project(values: Floats, time: float, units: Floats, end: Floats, matrix: Floats) -> None:
+    """Add an implicit Euler step of this `time` to the affine map that gives an interval's `end`.
+
+    The `values` are the rates and their derivatives there, and `matrix` is scratch.
+    """
+    n, m = len(matrix), len(units)
+    right = padded(n)
+    for i in range(n):
+        for k in range(m):
+            slope = time * values[n + i * m + k] * units[k] / units[i]
+            if k < n:
+                matrix[i, k] = (i == k) - slope
+            matrix[i, right + k] = end[i, k] + (slope if k >= n else 0.0)
+        matrix[i, right + m] = end[i, m] + time * values[i] / units[i]
+    is_solved = solve_in_place(matrix, n)
+    for i in range(n):
+        for k in range(m + 1):
+            end[i, k] = matrix[i, right + k] if is_solved else np.nan
 
 
 @compiled

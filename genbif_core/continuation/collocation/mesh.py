@@ -1,11 +1,13 @@
 """The adaptive mesh: its error estimate, where its points belong, and how it moves along a branch."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.jit import compiled, evaluate
-from genbif_core.linalg import fastest_rate
-from genbif_core.piecewise import DEGREE, PLACES, STRIDE, WEIGHTS, slope_at, value_in
+from genbif_core.jit import compiled, in_place
+from genbif_core.linalg import fastest_rate, padded, solve_in_place, tableau
+from genbif_core.piecewise import DEGREE, END_ROW, GAUSS, PLACES, STRIDE, WEIGHTS, slope_at
 
 # The greatest error in an interval over the defect at its end, for a polynomial of one degree more.
 _ERROR_PER_DEFECT = 0.037
@@ -14,80 +16,108 @@ _ERROR_PER_DEFECT = 0.037
 _MAX_RATE_STEP, _MIN_DENSITY, _MAX_DENSITY = 2.5, 6.0, 60.0
 # An error estimate can vanish by chance, so an interval gets at least this part of its neighbours' density.
 _SMOOTHING = 0.6
-# Bisection locates a switch to about 1e-11 of a width. One within _ALIGNED widths of a mesh point counts as on it.
-_BISECTIONS, _ALIGNED = 36, 1e-7
+# An interval is stiff if its width times the fastest rate is above this.
+_STIFF = 100.0
+# A variable that multiplies up from below this part of its peak takes its relative error along. So it may change by
+# only a factor of e in an interval, as far as the density of intervals stays below the second number.
+_TRACE, _MAX_REBOUND_DENSITY = 1e-2, 400.0
 # In the arclength, a relative stretch of time has this weight against a change of the solution by its unit.
 _STRETCH_WEIGHT = 0.15
 
 
 @compiled
-def assess(values: Floats, nodes: Floats, widths: Floats, tolerances: Floats) -> tuple[float, Floats, float, float]:
+def assess(
+    values: Floats, nodes: Floats, widths: Floats, tolerances: Floats, is_periodic: bool
+) -> tuple[float, Floats, float, float]:
     """Return the greatest error over its tolerance, each interval's demand, and their sum and maximum.
 
     The demands, shape (N,), say into how many intervals each should be divided. The error follows from the defect x′ -
     f(x) at both ends, and falls as the fifth power of the width. No neighbour enters the estimate, so a kink on a mesh
-    point does no harm.
+    point does no harm. An end on a jump, whose `values` are NaN, is left out.
     """
     n, demands, worst, total, largest = nodes.shape[1], np.empty(len(widths)), 0.0, 0.0, 0.0
-    m = values.shape[1] // n - 1
+    m, matrix, rebounds = values.shape[1] // n - 1, tableau(n, padded(n) + 1), np.zeros(n)
+    for i in range(n if is_periodic else 0):
+        rebounds[i] = _rebounds(values, nodes, i)
     for j in range(len(widths)):
-        error, h = 0.0, widths[j]
+        error, h, middle = 0.0, widths[j], STRIDE * j + 2
+        rate = fastest_rate(values[middle], n, m, n)
         for node in (0, STRIDE):
-            row = STRIDE * j + node
+            row, at_end = STRIDE * j + node, 0.0
+            if np.isnan(values[row, 0]):
+                continue
             for i in range(n):
-                defect = _ERROR_PER_DEFECT * abs(slope_at(nodes, j, node, i) - h * values[row, i])
+                defect = _ERROR_PER_DEFECT * (slope_at(nodes, j, node, i) - h * values[row, i]) / tolerances[i]
                 # A stiff variable's defect is its error times its rate.
                 damping = 1 + _ERROR_PER_DEFECT * h * abs(values[row, n + i * m + i])
-                error = max(error, defect / damping / tolerances[i])
-        fast = min(fastest_rate(values[STRIDE * j + 2], n, m, n) / _MAX_RATE_STEP, _MAX_DENSITY)
-        demands[j], worst = max(error ** (1 / STRIDE), h * max(fast, _MIN_DENSITY)), max(worst, error)
+                at_end, matrix[i, padded(n)] = max(at_end, abs(defect) / damping), defect
+            if h * rate > _STIFF:
+                at_end = min(at_end, _filtered(values[row], _ERROR_PER_DEFECT * h, tolerances, matrix))
+            error = max(error, at_end)
+        # A stiff interval's end is put on the slow manifold. The gap to its polynomial is that one's error.
+        for i in range(n if h * rate > _STIFF else 0):
+            gap = nodes[STRIDE * j, i] - nodes[STRIDE * (j + 1), i]
+            for stage in range(DEGREE):
+                gap += GAUSS[END_ROW, stage] * (nodes[STRIDE * j + 1 + stage, i] - nodes[STRIDE * j, i])
+            error = max(error, abs(gap) / tolerances[i])
+        density = max(min(rate / _MAX_RATE_STEP, _MAX_DENSITY), _MIN_DENSITY)
+        for i in range(n):
+            if rebounds[i]:
+                density = max(density, min(abs(values[middle, i] / nodes[middle, i]), _MAX_REBOUND_DENSITY))
+        demands[j], worst = max(error ** (1 / STRIDE), h * density), max(worst, error)
         total, largest = total + demands[j], max(largest, demands[j])
     return worst, demands, total, largest
 
 
-def equidistributed(widths: Floats, demands: Floats, count: int) -> Floats:
-    """Return `count` new widths over which the demands are spread equally (de Boor 1973)."""
+@in_place
+def _filtered(values: Floats, time: float, tolerances: Floats, matrix: Floats) -> float:
+    """Return the largest component of (1 - time·A)⁻¹d, for the defect d on the right side of the tableau.
+
+    A fast variable's error shows as a large defect in every variable that it feeds, and this takes that out.
+    """
+    n, largest = len(matrix), 0.0
+    m = len(values) // n - 1
+    for i in range(n):
+        for k in range(n):
+            matrix[i, k] = (i == k) - time * values[n + i * m + k] * tolerances[k] / tolerances[i]
+    if not solve_in_place(matrix, n):
+        return np.inf
+    for i in range(n):
+        largest = max(largest, abs(matrix[i, padded(n)]))
+    return largest
+
+
+@in_place
+def _rebounds(values: Floats, nodes: Floats, variable: int) -> bool:
+    """Whether the variable keeps its sign, falls to a trace of its peak, and then multiplies by itself."""
+    n, peak = nodes.shape[1], 0.0
+    diagonal = n + variable * (values.shape[1] // n)
+    for row in range(len(nodes)):
+        if not nodes[row, variable] * nodes[0, variable] > 0:
+            return False
+        peak = max(peak, abs(nodes[row, variable]))
+    for row in range(2, len(nodes), STRIDE):
+        x = nodes[row, variable]
+        if abs(x) < _TRACE * peak and values[row, diagonal] > 0 and values[row, variable] * x > 0:
+            return True
+    return False
+
+
+def equidistributed(widths: Floats, demands: Floats, count: int, kept: Sequence[int] = ()) -> Floats:
+    """Return `count` new widths over which the demands are spread equally (de Boor 1973).
+
+    The inner mesh points that are `kept` stay. Each stretch between them rounds its share of the count up.
+    """
     density = demands / widths
     density[1:] = np.maximum(density[1:], _SMOOTHING * density[:-1])
     density[:-1] = np.maximum(density[:-1], _SMOOTHING * density[1:])
     total, edges = (np.concatenate([[0], np.cumsum(parts)]) for parts in (density * widths, widths))
-    return np.diff(np.interp(np.arange(count + 1) * (total[-1] / count), total, edges))
-
-
-@compiled
-def aligned(address: int, constants: Floats, switches: int, nodes: Floats, widths: Floats) -> tuple[Floats, float]:
-    """Return widths with a mesh point on each zero of a switching function, and the greatest relative move."""
-    count, moved = len(widths), 0.0
-    tests, state, probe = np.empty((len(nodes), switches)), np.empty(nodes.shape[1]), np.empty(switches)
-    evaluate(address, nodes, constants, tests, len(nodes))
-    shifts, is_taken = np.zeros(count + 1), np.zeros(count + 1)
-    is_taken[0] = is_taken[count] = 1
-    for row in range(len(nodes) - 1):
-        j, node = row // STRIDE, row % STRIDE
-        for switch in range(switches):
-            if not tests[row, switch] * tests[row + 1, switch] <= 0 or tests[row, switch] == 0:
-                continue
-            low, high = PLACES[node], PLACES[node + 1] if node < DEGREE else 1.0
-            for _ in range(_BISECTIONS):
-                middle = (low + high) / 2
-                value_in(nodes, j, middle, state)
-                evaluate(address, state, constants, probe, 1)
-                low, high = (middle, high) if probe[switch] * tests[row, switch] > 0 else (low, middle)
-            near = int(low > 0.5)
-            for end in (near, 1 - near):
-                if abs((low - end) * widths[j] - shifts[j + end]) < _ALIGNED * widths[j]:
-                    is_taken[j + end] = 1
-                    break
-                if not is_taken[j + end]:
-                    shifts[j + end], is_taken[j + end] = (low - end) * widths[j], 1
-                    moved = max(moved, abs(low - end))
-                    break
-    new = np.empty(count)
-    for j in range(count):
-        new[j] = widths[j] + shifts[j + 1] - shifts[j]
-        if not new[j] > 0:
-            return widths, 0.0
-    return new, moved
+    levels = np.arange(count + 1) * (total[-1] / count)
+    if len(kept):
+        cuts = total[[0, *kept, -1]]
+        ends = np.append(0, np.ceil(np.diff(cuts) * count / total[-1]).clip(1).cumsum())
+        levels = np.interp(np.arange(ends[-1] + 1), ends, cuts)
+    return np.diff(np.interp(levels, total, edges))
 
 
 @compiled

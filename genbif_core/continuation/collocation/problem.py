@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,17 +11,22 @@ import numpy as np
 from genbif_core.arrays import TINY, Floats
 from genbif_core.continuation.arclength.path import Arc, Point, Problem, Rejected, distance, normalized
 from genbif_core.continuation.collocation.mesh import assess, equidistributed, let_mesh_move, scale_of
-from genbif_core.continuation.collocation.system import BoundaryValueSystem, NewtonResult
+from genbif_core.continuation.collocation.system import BoundaryValueSystem, NewtonResult, has_converged
 from genbif_core.jit import compiled
-from genbif_core.piecewise import STRIDE, slopes_of
+from genbif_core.piecewise import STRIDE, slopes_of, times_of
 
 # A mesh is made for _RESERVE times the tolerance, so that it lasts for some steps. It is made anew once _COARSENING of
 # its intervals would do, or, if no more are allowed, once an interval's demand is _UNEVEN times the mean.
 _RESERVE, _COARSENING, _UNEVEN = 0.4, 0.7, 1.4
 # The mesh is aligned with the switches, or adapted, at most so many times in a row; each time takes a solve.
 _MAX_MESHES = 6
+# Across jumps Newton's method gets so many steps from a predictor, and three times as many from a rough guess.
+_MAX_STEPS_ACROSS_JUMPS = 12
 # A mesh point that misses a switch by δ widths causes an error of δ², so this is near enough.
 _ALIGNED = 1e-6
+# A move of _NEW_MESH widths, as for a switch that is newly crossed, changes the mesh's error. A sensitive solution may
+# then shift by _NEW_MESH_REACH, however short the step.
+_NEW_MESH, _NEW_MESH_REACH = 0.2, 3e-4
 # On a moving mesh a guess may be off by a mere shift in time, so a solution may be this many times `reach` away.
 REACH_MARGIN = 3
 # A solution on a new mesh that is farther than this from the old one, in its scale, belongs to another branch.
@@ -44,7 +50,10 @@ class Accuracy:
 
 
 class PointData(NamedTuple):
-    """A point's `local` data: its mesh, its units, the four results of `mesh.assess`, and the subclass's `findings`."""
+    """A point's `local` data: its mesh, its units, the four results of `mesh.assess`, and the subclass's `findings`.
+
+    The mesh points `on_switches` must stay where they are.
+    """
 
     widths: Floats
     units: Floats
@@ -53,6 +62,7 @@ class PointData(NamedTuple):
     needed: float
     largest_demand: float
     findings: Any
+    on_switches: Sequence[int] = ()
 
 
 class MeshSolution(NamedTuple):
@@ -74,6 +84,8 @@ class CollocationProblem(Problem):
     # A bound on `NewtonResult.nonlinearity` spares the step that would only confirm the one before (Deuflhard 2004,
     # Newton methods for nonlinear problems). It must stay infinite if test functions use the last linearization.
     nonlinearity = math.inf
+    # A solution is unresolved if it needs over this many times the greatest number of intervals.
+    overload = 2.0
 
     def __init__(self, system: BoundaryValueSystem, accuracy: Accuracy) -> None:
         self.system, self.accuracy = system, accuracy
@@ -115,6 +127,15 @@ class CollocationProblem(Problem):
         let_mesh_move(solution.solved.tangent, slopes, solution.widths, solution.units, self.is_periodic)
         return self._point(solution, s)
 
+    def stray_angle(self, point: Point, direction: Floats) -> float:
+        """How the mesh moves says nothing of the branch. So the direction first gets a tangent's mesh velocity."""
+        widths, direction = point.local.widths, direction.copy()
+        slopes, (speeds, _, stretch) = slopes_of(self.system.split(point.u)[0], widths), self.system.split(direction)
+        velocity = np.append(0, np.cumsum(widths * (stretch - stretch @ widths)))
+        speeds -= slopes * np.interp(times_of(widths), np.append(0, np.cumsum(widths)), velocity)[:, None]
+        let_mesh_move(direction, slopes, widths, point.local.units, self.is_periodic)
+        return super().stray_angle(point, direction)
+
     def solve_on_mesh(
         self, guess: Floats, direction: Floats, reach: float, damped: bool = False, held: Floats | None = None
     ) -> MeshSolution:
@@ -122,26 +143,42 @@ class CollocationProblem(Problem):
 
         The second direction is needed where the solutions form a surface. The mesh changes only to follow switches.
         """
-        system, solved = self.system, None
+        system, solved, is_done = self.system, None, False
         units, spans = self.units(guess)
         last_step = max(self.accuracy.newton, 0 if damped else math.sqrt(self.accuracy.newton / self.nonlinearity))
         # Collocation keeps its order only with a mesh point on each switch.
-        for _ in range(_MAX_MESHES):
+        for _ in range(_MAX_MESHES if system.jumps is None else _MAX_STEPS_ACROSS_JUMPS * (1 + 2 * damped)):
             moved, move = system.misalignment(guess)
-            if solved is not None and move < _ALIGNED:
+            if solved is not None and (move < _ALIGNED if system.jumps is None else is_done and not move):
                 break
+            reach += _NEW_MESH_REACH * (move > _NEW_MESH)
             if move:
                 held = None if held is None else system.on_mesh(moved, guess, held)[1]
                 guess, direction = system.on_mesh(moved, guess, direction)
             widths = system.widths(guess)
             scale = scale_of(widths, units, system.n)
             rows = self.rows(guess, direction, widths, scale, held)
-            solved = system.solve(guess, widths, units, rows, last_step, damped)
+            if system.jumps is None:
+                solved = self.newton(guess, widths, units, rows, last_step, damped)
+            else:
+                # A node must not stray across a jump, so the mesh follows after each single step.
+                previous = math.inf if solved is None else solved.error
+                solved = system.step_across_jumps(guess, widths, units, rows, damped=damped)
+                is_done = has_converged(solved.error, previous, last_step)
             if not distance(solved.u, guess, scale) < REACH_MARGIN * reach + self.accuracy.tolerance:
                 raise Rejected
             guess = solved.u
+        else:
+            if system.jumps is not None:
+                raise Rejected
         assert solved is not None
         return MeshSolution(solved, widths, units, spans, scale)
+
+    def newton(
+        self, guess: Floats, widths: Floats, units: Floats, rows: Floats, last_step: float, damped: bool
+    ) -> NewtonResult:
+        """Solve on a fixed mesh. A subclass may add conditions."""
+        return self.system.solve(guess, widths, units, rows, last_step, damped)
 
     def linearized(self, u: Floats, direction: Floats, held: Floats | None = None) -> MeshSolution:
         """Take one Newton step from u, which also gives the tangent there."""
@@ -163,8 +200,9 @@ class CollocationProblem(Problem):
 
     def assessed(self, solution: MeshSolution, findings: Any = None) -> PointData:
         solved, widths, units, spans, _ = solution
-        estimate = assess(solved.values, self.system.split(solved.u)[0], widths, self.accuracy.tolerance * spans)
-        return PointData._make((widths, units, *estimate, findings))
+        nodes, tolerances = self.system.split(solved.u)[0], self.accuracy.tolerance * spans
+        estimate = assess(solved.values, nodes, widths, tolerances, self.is_periodic)
+        return PointData._make((widths, units, *estimate, findings, self.system.points_on_switches(solved.u)))
 
     def solve_adaptively(self, guess: Floats, direction: Floats, reach: float = math.inf) -> Point:
         """Solve from a rough guess on any mesh, and adapt the mesh until it suits the solution."""
@@ -172,6 +210,8 @@ class CollocationProblem(Problem):
         for _ in range(_MAX_MESHES):
             if (widths := self.better_mesh(point.local)) is None:
                 break
+            if len(widths) < len(point.local.widths) and not self.is_resolved(point):
+                raise Rejected
             guess, direction = self.system.on_mesh(widths, point.u, point.tangent)
             point = self.correct(guess, direction, 0.0, reach, damped=True)
         return point
@@ -180,10 +220,11 @@ class CollocationProblem(Problem):
         """Return better widths for a solution, or None if its own will do."""
         (least, most), count, needed = self.accuracy.intervals, len(local.widths), local.needed
         wanted = min(most, max(least, math.ceil(needed * _RESERVE ** (-1 / STRIDE))))
+        kept = local.on_switches if wanted + len(local.on_switches) <= most else ()
         is_too_coarse = count < least or local.largest_demand > max(1.0, _UNEVEN * needed / most)
-        if not (is_too_coarse or count > most or wanted < _COARSENING * count):
+        if not (is_too_coarse or count > most or wanted + len(kept) < _COARSENING * count):
             return None
-        return equidistributed(local.widths, local.demands, wanted)
+        return equidistributed(local.widths, local.demands, wanted, kept)
 
     def adapted(self, point: Point) -> Point:
         if (widths := self.better_mesh(point.local)) is None:
@@ -205,9 +246,9 @@ class CollocationProblem(Problem):
             raise Rejected
 
     def is_resolved(self, point: Point) -> bool:
-        """Return False if the solution needs over twice the greatest number of intervals, unless that is fixed."""
+        """Return False if the solution needs too many intervals, unless their number is fixed."""
         least, most = self.accuracy.intervals
-        return least == most or point.local.needed < 2 * most
+        return least == most or point.local.needed < self.overload * most
 
 
 @compiled

@@ -11,8 +11,9 @@ import numpy as np
 
 from genbif_core.arrays import HUGE, Floats
 from genbif_core.continuation.arclength.path import Rejected
-from genbif_core.continuation.collocation.linear import newton_step
-from genbif_core.continuation.collocation.mesh import aligned
+from genbif_core.continuation.collocation.alignment import aligned
+from genbif_core.continuation.collocation.linear import condense, newton_step, solve_condensed
+from genbif_core.continuation.collocation.saltation import CompiledJumps, Jumps, add_crossings
 from genbif_core.jit import compiled, evaluate
 from genbif_core.linalg import is_finite
 from genbif_core.model.derivatives import flat, jacobian
@@ -21,13 +22,13 @@ from genbif_core.model.kernel import Kernel
 from genbif_core.piecewise import STRIDE, times_of, values_at
 
 # From a predictor Newton's method converges quickly or not at all. From a rough guess it is damped, and needs longer.
-_MAX_ITERATIONS, _MAX_DAMPED_ITERATIONS = 9, 30
+MAX_ITERATIONS, _MAX_DAMPED_ITERATIONS = 9, 30
 # In the unknowns' units, an undamped step above the first has left the branch, and a damped one is cut to the second.
 _MAX_STEP, _MAX_DAMPED_STEP = 2.0, 0.5
 # Near a singular point rounding error stops Newton's method early. So a step below _STAGNATED also counts as converged,
 # if it is above _SLOW times the step before.
 _STAGNATED, _SLOW = 1e-7, 0.25
-_EMPTY = np.zeros(0)
+_EMPTY, NO_MATRICES = np.zeros(0), np.zeros((0, 0, 0))
 
 
 def at_start(name: str) -> Expr:
@@ -39,11 +40,22 @@ def at_end(name: str) -> Expr:
     return symbol(f"{name} at 1")
 
 
+def periodic_conditions(names: Sequence[str]) -> list[Expr]:
+    return [at_end(name) - at_start(name) for name in names]
+
+
+def has_converged(size: float, previous: float, tolerance: float) -> bool:
+    """Whether Newton's method is done after steps of these sizes."""
+    return size < tolerance or _SLOW * previous < size < _STAGNATED
+
+
 class NewtonResult(NamedTuple):
     """A solution `u`, a tangent to the curve of solutions, and the size `error` of Newton's last step.
 
     `values`, shape (5N + 1, n(1 + n + q)), has f and its derivatives at the nodes. `transfers`, shape (N, n, n), has
     the linearized flow across each interval. `nonlinearity` is the last step over the square of the one before.
+    Where the orbit crosses jumps, `saltations`, shape (N, n, n), has the matrix at each interval's end. A mesh
+    point on a jump has no single rates, so its `values` are NaN.
     """
 
     u: Floats
@@ -52,12 +64,13 @@ class NewtonResult(NamedTuple):
     transfers: Floats
     error: float
     nonlinearity: float = math.inf
+    saltations: Floats = NO_MATRICES
 
 
 class BoundaryValueSystem:
     """The compiled equations in n variables and q parameters. Linear integral conditions are given to `solve`.
 
-    The `switches` are formulas at whose zeros the rates have a kink.
+    The `switches` are formulas at whose zeros the rates have a kink or one of the `jumps`.
     """
 
     def __init__(
@@ -67,6 +80,7 @@ class BoundaryValueSystem:
         parameters: Sequence[str],
         constants: Mapping[str, float],
         switches: Sequence[Expr] = (),
+        jumps: Jumps | None = None,
     ) -> None:
         self.variables, self.n, self.q = list(rates), len(rates), len(parameters)
         self._constants, self._values = [*parameters, *constants], np.array([0.0] * self.q + list(constants.values()))
@@ -77,6 +91,8 @@ class BoundaryValueSystem:
         derivatives = flat(jacobian(conditions, [*ends, *parameters]))
         self.conditions = Kernel([*conditions, *derivatives], ends, self._constants)
         self.switches = Kernel(switches, self.variables, self._constants) if switches else None
+        self.jumps = CompiledJumps(jumps, self.variables, parameters, self._constants) if jumps else None
+        self._is_periodic = list(conditions) == periodic_conditions(self.variables)
         self._last_split: tuple[Floats, tuple[Floats, Floats, Floats]] = _EMPTY, (_EMPTY, _EMPTY, _EMPTY)
 
     def constants(self, parameters: Floats) -> Floats:
@@ -121,9 +137,44 @@ class BoundaryValueSystem:
         count = len(self.switches.outputs)
         return aligned(self.switches.address, self.constants(parameters), count, nodes, self.widths(u))
 
+    def points_on_switches(self, u: Floats) -> list[int]:
+        """Return the inner mesh points at which a switch is crossed."""
+        if self.switches is None:
+            return []
+        nodes, parameters, _ = self.split(u)
+        sides = self.switches.many(nodes, self.constants(parameters)) >= 0
+        is_crossed = (sides[STRIDE - 1 : -STRIDE : STRIDE] != sides[STRIDE + 1 :: STRIDE]).any(axis=1)
+        return [index + 1 for index in np.flatnonzero(is_crossed).tolist()]
+
     def linearize(self, u: Floats, widths: Floats, units: Floats, rows: Floats, load: Floats = _EMPTY) -> NewtonResult:
         """Take one Newton step. The `load` is added to the residuals of the boundary conditions."""
+        if self.jumps is not None:
+            return self.step_across_jumps(u, widths, units, rows, load)
         return self._newton(u, widths, units, rows, load, math.inf, False)
+
+    def step_across_jumps(
+        self, u: Floats, widths: Floats, units: Floats, rows: Floats, load: Floats = _EMPTY, damped: bool = False
+    ) -> NewtonResult:
+        """Take one Newton step on a mesh with a point near each jump."""
+        assert self.jumps is not None
+        nodes, parameters, _ = self.split(u)
+        constants = self.constants(parameters)
+        values = self.rates.many(nodes, constants)
+        boundary = self.conditions.many(np.append(nodes[0], nodes[-1])[None], constants)[0]
+        boundary[: len(load)] += load
+        is_defined = is_finite(values.ravel())
+        crossings = self.jumps.crossings(nodes, constants, self._is_periodic) if is_defined else []
+        values[[STRIDE * (crossing.interval + 1) for crossing in crossings]] = np.nan
+        if crossings and crossings[-1].interval == len(widths) - 1:
+            values[0] = np.nan
+        inner, maps = condense(values, nodes, widths, units, rows)
+        transfers = maps[:, : self.n, : self.n].copy()
+        saltations = add_crossings(crossings, maps, units) if crossings else NO_MATRICES
+        size, steps, _ = solve_condensed(inner, maps, boundary, units, rows)
+        if not size < HUGE:
+            raise Rejected(undefined=not is_defined)
+        part = _MAX_DAMPED_STEP / size if damped and size > _MAX_DAMPED_STEP else 1.0
+        return NewtonResult(u + part * steps[0], steps[1], values, transfers, size, math.inf, saltations)
 
     def solve(
         self, guess: Floats, widths: Floats, units: Floats, rows: Floats, last_step: float, damped: bool
@@ -179,7 +230,7 @@ def _iterate(
 
     Return the sizes of the last step (infinite on failure) and of the one before, and the last `newton_step`'s arrays.
     """
-    n, previous, left = nodes.shape[1], np.inf, _MAX_DAMPED_ITERATIONS if damped else _MAX_ITERATIONS
+    n, previous, left = nodes.shape[1], np.inf, _MAX_DAMPED_ITERATIONS if damped else MAX_ITERATIONS
     ends = np.empty(2 * n)
     while True:
         for i in range(n):

@@ -87,7 +87,7 @@ class ConnectionBVP:
             conditions.append(self._fold_condition(centres[0]))
         constants = space.constants | dict.fromkeys(self._constants, 0.0)
         parameters = [*space.parameters, *self._unknowns]
-        self.system = BoundaryValueSystem(space.rates, conditions, parameters, constants, space.switches)
+        self.system = BoundaryValueSystem(space.rates, conditions, parameters, constants, space.switches, space.jumps)
         rows = [self.n - orbit_type.leaving, self.n - orbit_type.arriving]
         cuts = np.cumsum([rows[0] * self.n, rows[1] * self.n, sum(rows)])
         first, last, self.slack, self._null_vectors = np.split(self.system.last_constants(len(self._constants)), cuts)

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats
+from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected
 from genbif_core.continuation.collocation.level_curve import ratio_from_logs
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import NewtonResult
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
+from genbif_core.continuation.cycles.refinement import refined
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.jit import compiled
 from genbif_core.systems.spectrum import MARGIN, Crossing
@@ -21,6 +23,8 @@ from genbif_core.systems.spectrum import MARGIN, Crossing
 _STILL, _NEARLY_STILL = 1e-6, 1e-4
 # The parameter also counts as turning where its slope at one end is below this part of the change over the step.
 _ALMOST_TURNED = 0.1
+# A test function's noise has a margin. Below this part of it, the function is well within its error.
+_MERE_NOISE = 0.1 / MARGIN
 
 
 class CycleProblem(CycleFamily):
@@ -41,7 +45,7 @@ class CycleProblem(CycleFamily):
     def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved, widths, units)
         tests, noise = self.range_tests(solved.u, len(found.logarithms) + 2)
-        _multiplier_tests(found.logarithms, MARGIN * found.error, tests[self.walls :], noise[self.walls :])
+        _multiplier_tests(found.logarithms, found.errors, tests[self.walls :], noise[self.walls :])
         return tests, noise, found
 
     def is_worth_locating(self, test: int, arc: Arc) -> bool:
@@ -55,8 +59,10 @@ class CycleProblem(CycleFamily):
 
     def locator(self, test: int, arc: Arc) -> Callable[[Point], float]:
         """A multiplier that changes its sign does so linearly, however large it is at both ends."""
-        if test < self.plus_one or not (arc.crosses(self.plus_one) and arc.crosses(self.plus_one + 1)):
+        if test < self.walls:
             return super().locator(test, arc)
+        if test < self.plus_one or not (arc.crosses(self.plus_one) and arc.crosses(self.plus_one + 1)):
+            return lambda point: _above_noise(point, test)
         target = 1 - 2 * (test - self.plus_one)
         offset = log_determinant(arc.start.local.findings.logarithms, target)
         return lambda point: ratio_from_logs(offset, log_determinant(point.local.findings.logarithms, target))
@@ -65,42 +71,76 @@ class CycleProblem(CycleFamily):
         if test < self.walls:
             return None
         found = zero.local.findings
-        mode = test - self.walls
-        if test >= self.plus_one:
-            angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
-            mode = int(np.hypot(found.logarithms.real, angles).argmin())
+        mode = self._critical_mode(test, found)
         critical = found.logarithms[mode]
         # In a canard explosion the multiplier is sure to cross, and the parameter is known wherever it does so.
-        is_canard = critical.imag == 0 and np.abs(self._slopes(arc)).max() < _STILL
-        miss = abs(critical.real) + (-found.error if is_canard else found.error)
+        is_canard = critical.imag == 0 and self._stands_still(arc)
         # Only next to a branch point is Newton's method expected to fail.
-        if not miss < CONFIRMED or (math.isinf(zero.error) and self._turns(arc)):
+        if not abs(critical.real) - is_canard * found.errors[mode] < CONFIRMED or (
+            math.isinf(zero.error) and self._turns(arc)
+        ):
             raise Rejected
+        # Where an absent species invades, the cycle without it is regular.
+        is_singular = self._kind_at(found, mode, arc) == "cycle_branch_point" and critical not in found.transverse
+        zero = replace(refined(self, test, zero, arc, is_singular), s=zero.s)
+        found = zero.local.findings
+        mode = self._critical_mode(test, found)
+        if not (is_canard or abs(found.logarithms[mode].real) + found.errors[mode] < CONFIRMED):
+            raise Rejected
+        return Event(self._kind_at(found, mode, arc), zero)
+
+    def _critical_mode(self, test: int, found: Findings) -> int:
+        if test < self.plus_one:
+            return test - self.walls
+        angles = np.abs(found.logarithms.imag) - math.pi * (test - self.plus_one)
+        return int(np.hypot(found.logarithms.real, angles).argmin())
+
+    def _kind_at(self, found: Findings, mode: int, arc: Arc) -> str:
         if (crossing := found.spectrum.crossing(mode)) is not Crossing.REAL:
-            return Event(crossing.value, zero)
-        return Event("cycle_fold" if self._turns(arc) else "cycle_branch_point", zero)
+            return crossing.value
+        return "cycle_fold" if self._turns(arc) else "cycle_branch_point"
 
     def _slopes(self, arc: Arc) -> list[float]:
         """Return the slopes of the parameter at both ends."""
         return [self.system.split(point.tangent / point.scale)[1][1] for point in (arc.start, arc.end)]
 
+    def _stands_still(self, arc: Arc) -> bool:
+        """Whether the parameter moves by no more than noise. The tangents may show a slope that the step has not."""
+        (a, b), unit = self._slopes(arc), self.parameter_units(arc.start.local.units)[0]
+        chord = (self.parameters(arc.end.u) - self.parameters(arc.start.u))[0] / (unit * arc.length)
+        return bool((abs(chord) if a * b > 0 else max(abs(a), abs(b))) < _slope_noise(arc))
+
     def _turns(self, arc: Arc) -> bool:
         """Whether the parameter turns back on the arc, or stands still."""
         a, b = self._slopes(arc)
-        noise = max(_STILL, min(arc.end.local.findings.error, _NEARLY_STILL))
-        return bool(a * b <= 0 or min(abs(a), abs(b)) < max(noise, _ALMOST_TURNED * abs(a - b)))
+        is_level = min(abs(a), abs(b)) < max(_slope_noise(arc), _ALMOST_TURNED * abs(a - b))
+        return bool(a * b <= 0 or is_level) or self._stands_still(arc)
+
+
+def _above_noise(point: Point, test: int) -> float:
+    """Return a test function, or 0 where it is mere noise. The search for its zero then stops."""
+    value = float(point.tests[test])
+    return value if abs(value) > _MERE_NOISE * point.noise[test] else 0.0
+
+
+def _slope_noise(arc: Arc) -> float:
+    return max(_STILL, min(float(arc.end.local.findings.error), _NEARLY_STILL))
 
 
 @compiled
-def _multiplier_tests(logarithms: Complexes, error: float, tests: Floats, noise: Floats) -> None:
+def _multiplier_tests(logarithms: Complexes, errors: Floats, tests: Floats, noise: Floats) -> None:
     """Fill in the test functions and their noise. Each is bounded, and near its zero it is ½·log|μ|."""
     count = len(logarithms)
     for which in range(2):
-        sign, least, target = 1.0, 1.0, np.pi * which
+        sign, least, doubt, target = 1.0, 1.0, 0.0, np.pi * which
         for k in range(count):
             size, angle = np.tanh(logarithms[k].real / 2), abs(logarithms[k].imag)
-            tests[k], noise[k] = size, np.tanh(error / 2)
+            tests[k], noise[k] = size, np.tanh(MARGIN * errors[k] / 2)
+            # The tests of a huge logarithm and of its far smaller error would both round to 1.
+            if abs(logarithms[k].real) > MARGIN * errors[k]:
+                noise[k] = min(noise[k], abs(size * MARGIN * errors[k] / logarithms[k].real))
             # |μ ∓ 1| / (|μ| + 1)
-            least = min(least, np.sqrt(size**2 + (1 - size**2) * np.sin((angle - target) / 2) ** 2))
+            gap = np.sqrt(size**2 + (1 - size**2) * np.sin((angle - target) / 2) ** 2) + TINY
+            least, doubt = min(least, gap), max(doubt, noise[k] / gap)
             sign = -sign if angle == target and size > 0 else sign
-        tests[count + which], noise[count + which] = sign * least, np.tanh(error / 2)
+        tests[count + which], noise[count + which] = sign * least, doubt * least

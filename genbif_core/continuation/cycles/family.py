@@ -10,7 +10,7 @@ from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.continuation.arclength.follower import StepControl
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Point, Rejected, norm
 from genbif_core.continuation.collocation.problem import Accuracy
-from genbif_core.continuation.collocation.system import NewtonResult
+from genbif_core.continuation.collocation.system import NO_MATRICES, NewtonResult
 from genbif_core.continuation.cycles.floquet import exponents_along, flow_factors
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
@@ -19,10 +19,9 @@ from genbif_core.continuation.tracing import Family, Row, before_growth
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
-from genbif_core.linalg import sort_falling
 from genbif_core.piecewise import STRIDE, extremes_between, values_at
 from genbif_core.systems.expansion import Expansion
-from genbif_core.systems.spectrum import Spectrum
+from genbif_core.systems.spectrum import MARGIN, Spectrum, Time
 
 # How near a branch comes to where it is singular: to a Hopf point, to a cycle of half the period, or to a boundary.
 NEAR_SINGULAR = 1e-3
@@ -32,6 +31,9 @@ CONFIRMED = 1e-2
 TRACE_POPULATION = 1e-6
 # if the parameters move slower than this along the branch, and a step changes the period by less than this part.
 _SLOW_PARAMETERS, _STEADY_PERIOD = 1e-3, 1e-4
+# A spike takes 30 to 60 intervals, so this resolves bursts of about a hundred. A cycle that needs more than the second
+# number times as many is given up, since steps on too coarse a mesh only crawl.
+_ACCURACY, _MAX_OVERLOAD = Accuracy(intervals=(16, 4000)), 1.1
 # The multipliers' error is at least this many times Newton's, and never below the second number.
 _ERROR_PER_NEWTON, _LEAST_ERROR = 3, 1e-10
 # One step may shrink the asymmetry to this part. A cycle is a point if its span is below so many times its asymmetry.
@@ -51,28 +53,42 @@ _STEADY_SIZE = 0.01
 # A cycle rests where it is slower than this many spans in a period, or this near to its slowest state. It is mostly at
 # rest if it does so for this part of its period.
 _RESTING_SPEED, _NEAR_REST, _RESTING_PART = 0.1, 0.02, 0.3
-_NO_TRANSFERS = np.zeros((0, 0, 0))
 
 
 class Findings(NamedTuple):
     """What is measured on one cycle.
 
-    `logarithms` are those of the multipliers but the `trivial` one, by falling size, and `error` estimates their error.
+    `logarithms` are those of the multipliers but the `trivial` one, by falling size, and `errors` has one for each.
     `asymmetry` is x(t) − x(t + ½) at the mesh points, weighted so that its length is an integral. It vanishes both
     where a cycle shrinks to a point and where it meets one of half the period.
     """
 
     logarithms: Complexes
     trivial: float
-    error: float
+    errors: Floats
     asymmetry: Floats
     # The multipliers of the variables that are present, and those of the absent ones.
     within: Complexes
     transverse: Complexes
+    # At a special point, the estimated error of each free parameter.
+    place_error: Floats | None = None
+
+    @property
+    def error(self) -> float:
+        """The error of the multiplier that decides the stability: the first that surely grows, or else the largest."""
+        for growth, error in zip(self.logarithms.real.tolist(), self.errors.tolist(), strict=True):
+            if growth > MARGIN * error:
+                return float(error)
+        return float(self.errors[0])
+
+    @property
+    def error_near_circle(self) -> float:
+        """The error of the multiplier that is nearest to the unit circle."""
+        return float(self.errors[np.abs(self.logarithms.real).argmin()])
 
     @property
     def spectrum(self) -> Spectrum:
-        return Spectrum.of_multipliers(self.logarithms, self.error)
+        return Spectrum(self.logarithms, MARGIN * self.errors, Time.DISCRETE)
 
 
 class CycleFamily(OrbitProblem, Family):
@@ -81,9 +97,12 @@ class CycleFamily(OrbitProblem, Family):
     is_periodic = True
     control = StepControl(first=2e-4, largest=0.04, smallest=1e-8, turn=0.25, resolution=2e-5, touch=1e-6)
     near_singular = NEAR_SINGULAR
+    # The steps of the linearized flow are so many times shorter than usual.
+    fineness = 1.0
+    overload = _MAX_OVERLOAD
 
     def __init__(self, space: Space, accuracy: Accuracy | None = None) -> None:
-        super().__init__(space, space.system, accuracy or Accuracy())
+        super().__init__(space, space.system, accuracy or _ACCURACY)
         self.walls = 2 * self.free
         self.ends_of_range = tuple(range(self.walls))
         self._is_on_boundary = bool(space.absent.any())
@@ -91,24 +110,23 @@ class CycleFamily(OrbitProblem, Family):
     def findings(self, solved: NewtonResult, widths: Floats, units: Floats) -> Findings:
         nodes, parameters, _ = self.system.split(solved.u)
         constants, own = self.system.constants(parameters), units[: self.size]
-        logarithms, trivial, error = exponents_along(
-            self.system.rates.address, constants, solved.values, nodes, widths, own, solved.transfers
-        )
+        flow = solved.values, nodes, widths, own, solved.transfers, solved.saltations, self.fineness
+        logarithms, trivial, errors = exponents_along(self.system.rates.address, constants, *flow)
         within, transverse = logarithms, logarithms[:0]
         if self._is_on_boundary:
             transverse = self._transverse(nodes, constants, widths)
             logarithms = np.concatenate([within, transverse])
-            sort_falling(logarithms)
-        if not math.isfinite(error + sum(logarithms.real.tolist())):
+            order = np.lexsort((-logarithms.imag, -logarithms.real))
+            logarithms, errors = logarithms[order], np.append(errors, np.full(len(transverse), abs(trivial)))[order]
+        if not math.isfinite(trivial + sum(logarithms.real.tolist())):
             raise Rejected
-        error += _ERROR_PER_NEWTON * solved.error + _LEAST_ERROR
-        return Findings(logarithms, trivial, error, _asymmetry(nodes, widths, own), within, transverse)
+        errors += _ERROR_PER_NEWTON * solved.error + _LEAST_ERROR
+        return Findings(logarithms, trivial, errors, _asymmetry(nodes, widths, own), within, transverse)
 
     def _transverse(self, nodes: Floats, constants: Floats, widths: Floats) -> Complexes:
         kernel, units = self.space.transverse_kernel, self.window.typical[self.absent]
-        values, place = kernel.many(nodes, constants), (0, len(units))
-        factors = flow_factors(kernel.address, constants, values, place, nodes, widths, units, _NO_TRANSFERS)[0]
-        return log_eigenvalues(factors)
+        flow = kernel.many(nodes, constants), (0, len(units)), nodes, widths, units, NO_MATRICES, self.fineness
+        return log_eigenvalues(flow_factors(kernel.address, constants, *flow)[0])
 
     def range_tests(self, u: Floats, count: int) -> tuple[Floats, Floats]:
         """Return the walls followed by room for `count` more tests, and their noise."""
@@ -130,7 +148,10 @@ class CycleFamily(OrbitProblem, Family):
         period = math.exp(parameters[0])
         state, extremes, exponents = _outline(nodes, signs, found.logarithms, found.trivial, period)
         orbit, free = Orbit(period, point.local.widths, nodes, signs), parameters[1:]
-        return Row(free, state, extremes, exponents, {"period": period}, orbit, found.error, kind)
+        coefficients = {"period": period}
+        return Row(
+            free, state, extremes, exponents, coefficients, orbit, found.error, kind, place_error=found.place_error
+        )
 
     def expansion_at(self, point: Point) -> Expansion:
         row, field = self.row(point), self.space.field
@@ -157,6 +178,11 @@ class CycleFamily(OrbitProblem, Family):
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """Beside a saddle-focus, folds and doublings come in ever closer pairs."""
         return End.PERIOD if self.is_connecting(rows, _STATIONARY_IN_DOUBT, _GROWTH_IN_DOUBT) else None
+
+    def ending_when_stalled(self, point: Point) -> End:
+        """A cycle that touches a jump goes on sliding along it, or not at all."""
+        (nodes, parameters, _), jumps = self.system.split(point.u), self.system.jumps
+        return End.SWITCH if jumps and jumps.is_touched(nodes, self.system.constants(parameters)) else End.STALLED
 
     def singular_end(self, point: Point, row: Row) -> End:
         """Say what the branch meets where its asymmetry vanishes."""

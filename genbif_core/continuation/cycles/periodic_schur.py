@@ -9,12 +9,15 @@ import numpy as np
 
 from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.jit import compiled, in_place
-from genbif_core.linalg import eigenvalues, sort_falling
+from genbif_core.linalg import eigenvalues
 
 # Each sweep shrinks the coupling of two blocks by the ratio of their eigenvalues. Below _DECOUPLED it is neglected.
 _MAX_SWEEPS, _DECOUPLED = 40, 1e-12
 # The logarithm of the ratio of sizes that a block may have. That many digits of its least eigenvalue are lost.
 _SPREAD = np.log(1e5)
+# A mode takes part in a factor's fast decay if it shrinks there to less than this, which is about where
+# Radau's scheme ceases to be accurate.
+_DECAYED = 0.06
 
 
 @in_place
@@ -27,9 +30,18 @@ def multiply(a: Floats, b: Floats, out: Floats) -> None:
             out[i, k] = total
 
 
-@compiled
 def log_eigenvalues(factors: Floats) -> Complexes:
     """Return the logarithms of the eigenvalues of factors[-1] ⋯ factors[0], shape (n,), by falling real part."""
+    logarithms: Complexes = log_eigenvalues_and_doubts(factors, np.zeros(len(factors)))[0]
+    return logarithms
+
+
+@compiled
+def log_eigenvalues_and_doubts(factors: Floats, unresolved: Floats) -> tuple[Complexes, Floats]:
+    """Return `log_eigenvalues`, and by how much each may be too large.
+
+    Each factor may leave out the decay `unresolved`, a logarithm. That bears only on the modes that it shrinks.
+    """
     count, n = factors.shape[:2]
     # The bases are held as rows.
     basis, start, image, rotation = np.zeros((n, n)), np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
@@ -50,12 +62,21 @@ def log_eigenvalues(factors: Floats) -> Complexes:
         multiply(start, basis.T, rotation)
         if _find_blocks(rotation, sizes, ends):
             break
-    logarithms, first = np.empty(n, np.complex128), 0
+    logarithms, doubts, first = np.empty(n, np.complex128), np.zeros(n), 0
     while first < n:
         _block_eigenvalues(triangles, rotation, first, ends[first], logarithms)
+        for j in range(count):
+            for i in range(first, ends[first]):
+                doubts[first] += unresolved[j] if triangles[j, i, i] < _DECAYED else 0.0
+        for i in range(first, ends[first]):
+            doubts[i] = doubts[first]
         first = ends[first]
-    sort_falling(logarithms)
-    return logarithms
+    for k in range(1, n):
+        while k and (logarithms[k - 1].real, logarithms[k - 1].imag) < (logarithms[k].real, logarithms[k].imag):
+            logarithms[k - 1], logarithms[k] = logarithms[k], logarithms[k - 1]
+            doubts[k - 1], doubts[k] = doubts[k], doubts[k - 1]
+            k -= 1
+    return logarithms, doubts
 
 
 @in_place

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from genbif_core.arrays import Bools, Floats, zero_columns
-from genbif_core.continuation.collocation.system import BoundaryValueSystem, at_end, at_start
+from genbif_core.continuation.collocation.saltation import Jumps
+from genbif_core.continuation.collocation.system import BoundaryValueSystem, periodic_conditions
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.orbit import to_logarithms
@@ -15,7 +16,7 @@ from genbif_core.model.expression import Expr, apply, substitute, symbol
 from genbif_core.model.fractions import without_removable_poles
 from genbif_core.model.kernel import Kernel
 from genbif_core.systems.field import VectorField
-from genbif_core.systems.jumps import refuse_jumps
+from genbif_core.systems.jumps import jump_sizes
 
 LOG_PERIOD = "log period"
 # With its logarithm so far below the typical one, a population no longer changes any rate, even its own per capita.
@@ -39,7 +40,6 @@ class Space:
     """
 
     def __init__(self, field: VectorField, window: Window, absent: Bools, signs: Floats) -> None:
-        refuse_jumps(field.model, field.names[field.n :])
         self.field, self.window, self.absent, self.all_signs = field, window, absent, signs
         self.present = np.flatnonzero(~absent)
         self.signs, self.typical = signs[self.present], window.typical[self.present]
@@ -57,7 +57,8 @@ class Space:
                 logarithm = apply("choose", symbol(name) - floor, symbol(name), floor)
                 self._values[name] = int(sign) * apply("exp", logarithm)
         rates = [field.equations[k] / symbol(field.names[k]) if signs[k] else field.equations[k] for k in self.present]
-        self.rates = dict(zip(self.names, self.per_period(without_removable_poles(rates)), strict=True))
+        self._sided_rates = without_removable_poles(rates)
+        self.rates = dict(zip(self.names, self.per_period(self._sided_rates), strict=True))
 
     def per_period(self, rates: list[Expr]) -> list[Expr]:
         return [apply("exp", symbol(LOG_PERIOD)) * rate for rate in substitute(rates, self._values)]
@@ -74,9 +75,19 @@ class Space:
         return substitute(without_removable_poles([switch.test for switch in self.field.switches]), self._values)
 
     @cached_property
+    def jumps(self) -> Jumps | None:
+        """The switches at which the rates jump, if there are any."""
+        if not (switches := [self.field.switches[index] for index in jump_sizes(self.field)]):
+            return None
+        sides = [switch.side for switch in switches]
+        values = {name: value for name, value in self._values.items() if name not in sides}
+        rates = [apply("exp", symbol(LOG_PERIOD)) * rate for rate in substitute(self._sided_rates, values)]
+        return Jumps(rates, substitute(without_removable_poles([switch.test for switch in switches]), values), sides)
+
+    @cached_property
     def system(self) -> BoundaryValueSystem:
-        conditions = [at_end(name) - at_start(name) for name in self.rates]
-        return BoundaryValueSystem(self.rates, conditions, self.parameters, self.constants, self.switches)
+        conditions = periodic_conditions(self.names)
+        return BoundaryValueSystem(self.rates, conditions, self.parameters, self.constants, self.switches, self.jumps)
 
     def kernel(self, formulas: list[Expr]) -> Kernel:
         """Compile the formulas as a function of a node. The kernel's constants come from `values`."""

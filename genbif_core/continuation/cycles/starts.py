@@ -65,7 +65,14 @@ def without_rounding(vector: Complexes | Floats, scale: Floats) -> Any:
 def small_cycle(spaces: Spaces, u: Floats, omega: float) -> tuple[Space, Floats, Floats]:
     """Return the space of a Hopf point's cycles, the point u as a cycle, and the direction in which they grow."""
     field, scale = spaces.field, spaces.window.scale(u)
-    state, q = u[: field.n], Expansion(field, u, field.sides_at(u), scale).eigenvectors(1j * omega)[0]
+    return small_cycle_along(
+        spaces, u, omega, Expansion(field, u, field.sides_at(u), scale).eigenvectors(1j * omega)[0]
+    )
+
+
+def small_cycle_along(spaces: Spaces, u: Floats, omega: float, q: Complexes) -> tuple[Space, Floats, Floats]:
+    """Return the same as `small_cycle`, for cycles that grow along the eigenvector q."""
+    field, scale, state = spaces.field, spaces.window.scale(u), u[: len(q)]
     q = without_rounding(q, scale[: field.n]) / np.abs(q / scale[: field.n]).max()
     space = space_of_circles(spaces, state, q, u[field.n :])
     nodes = space.encode(np.tile(state, (len(CIRCLE), 1)))
