@@ -15,6 +15,7 @@ from genbif_core.continuation.automatic.pipeline import Source
 from genbif_core.continuation.automatic.workspace import Origin, Priority, Workspace
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
+from genbif_core.continuation.cycles.multiple_hopf import from_any_hopf, is_multiple
 from genbif_core.continuation.cycles.simulated import simulated_cycles
 from genbif_core.continuation.signatures import orbit_extremes, signature, signature_scale
 from genbif_core.continuation.tracing import Row, Seed, Trace
@@ -47,7 +48,7 @@ class ShortCycles(CycleProblem):
 def seeds_from(work: Workspace, found: Iterable[starts.Start], origin: End | None, depth: int) -> Iterator[Seed]:
     """Yield those of the first cycles that are in the range and in the domain."""
     for problem, point in found:
-        if type(problem) is not work.cycle_problem:
+        if not isinstance(problem, work.cycle_problem):
             problem = work.cycle_problem(problem.space)
         if not (point.signs[: problem.walls] < 0).any() and problem.is_in_domain(point.u):
             yield Seed(problem, point, origin, depth)
@@ -58,9 +59,16 @@ def at_point(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
     point, atlas, is_doubling = origin.point, work.atlas, origin.point.kind == "period_doubling"
     depth = origin.depth + is_doubling
 
+    def is_reached() -> bool:
+        # Other branches may leave a multiple Hopf point, besides the one that has reached it.
+        return _is_reached(atlas, point) and not (
+            point.orbit is None and is_multiple(work.spaces, origin.u, point.coefficients["omega"])
+        )
+
     def seeds() -> Iterator[Seed]:
+        found: Iterable[starts.Start]
         if point.orbit is None:
-            found = [starts.from_hopf(work.spaces, origin.u, point.coefficients["omega"])]
+            found = from_any_hopf(work.spaces, origin.u, point.coefficients["omega"], _arrived(atlas, point))
         elif is_doubling:
             found = [starts.from_doubling(work.spaces, point.orbit, origin.parameters)]
         elif not (found := list(starts.from_branch_point(work.spaces, point.orbit, origin.parameters))):
@@ -73,18 +81,24 @@ def at_point(work: Workspace, origin: Origin) -> Iterator[Source[Seed]]:
         work.cycles,
         math.inf if depth > work.scope.doublings else is_doubling,
         point,
-        partial(_is_reached, atlas, point),
+        is_reached,
         lambda: f"No branch of cycles could be started from {atlas.name(point)}; it may be degenerate.",
     )
 
 
 def _is_reached(atlas: Atlas, point: SpecialPoint) -> bool:
     """Whether the one branch that leaves this point has been followed from its other end."""
-    return point.kind != "cycle_branch_point" and any(
-        end == point.kind and atlas.is_near(row, point) and atlas.point_beyond(row, end) is point
+    return point.kind != "cycle_branch_point" and bool(_arrived(atlas, point))
+
+
+def _arrived(atlas: Atlas, point: SpecialPoint) -> list[Orbit]:
+    """Return the last cycle of each branch that ends on this point."""
+    return [
+        row.orbit
         for found, _ in atlas.traces
         for row, end in found.tips
-    )
+        if row.orbit and end == point.kind and atlas.is_near(row, point) and atlas.point_beyond(row, end) is point
+    ]
 
 
 def at_ends(work: Workspace, seed: Seed, branch: Trace) -> Iterator[Source[Seed]]:
