@@ -19,6 +19,8 @@ gc.set_threshold(200_000)
 SLOWEST = (
     "test_every_figure_of_chaos_at_full_size",
     "test_every_shipped_figure_of_stiefs_2010_on_each_backend",
+    "test_a_cycle_with_corners_folds_wherever_it_turns",
+    "test_the_doubt_about_stiff_canards_needs_no_note",
     "test_a_food_chain_of_twenty",
     "test_a_fold_curve_in_a_long_chain",
     "test_an_interrupted_run_resumes[terminated]",
