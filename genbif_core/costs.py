@@ -41,8 +41,9 @@ def collocation_step(n: int, intervals: int, nodes: int) -> float:
     return 50 + intervals * (0.3 + 0.006 * nodes + 0.08 * n**2 + 0.008 * n**3)
 
 
-def floquet_factors(n: int, factors: int) -> float:
-    return 30 + factors * (0.2 + 0.05 * n**2 + 0.012 * n**3)
+def floquet(n: int, factors: int, decompositions: int) -> float:
+    """Cutting the linearized flow into factors, and the QR decompositions that give their product's eigenvalues."""
+    return 60 + factors * (0.2 + 0.05 * n**2 + 0.006 * n**3) + decompositions * (0.05 + 0.01 * n**2 + 0.001 * n**3)
 
 
 def nearest_phase(points: int, steps: int) -> float:

@@ -16,6 +16,8 @@ _LISTED = 3
 _FAR_UNSTABLE = 10
 # Up to so many rows at the end of a branch of cycles may have uncertain stability without a note.
 _UNCERTAIN_ROWS = 7
+# So may any rows within this part of the branch's span, as in a canard explosion or beside a multiple Hopf point.
+_UNCERTAIN_PART = 1e-4
 # Over less than this part of the range, a stretch of a branch is a single value in any picture.
 _INVISIBLE = 1e-5
 # A parameter below this part of the range is zero but for the mesh's error.
@@ -135,6 +137,8 @@ def _uncertain_span(branch: CycleBranch, width: float) -> str:
         # In a conservative model the whole branch is uncertain and lies at one value, and that needs the note.
         if end in (End.PERIOD, End.UNRESOLVED, *CONNECTIONS) and branch.uncertain.mean() < 0.5:
             uncertain &= np.abs(values - values[rows][0]) > _INVISIBLE * width
+    for run in np.split(np.arange(len(uncertain)), np.flatnonzero(np.diff(uncertain)) + 1):
+        uncertain[run] &= np.ptp(values[run]) >= _UNCERTAIN_PART * np.ptp(values)
     middles = np.flatnonzero(uncertain[1:-1] & uncertain[2:] & uncertain[:-2])
     values = np.sort(values[middles[:, None] + np.arange(3)], axis=None)
     values[np.abs(values) < _ZERO * width] = 0

@@ -90,6 +90,8 @@ class Family(Problem):
     window: Window
     control: StepControl
     max_steps = MAX_STEPS
+    # Whether whoever made the seed has made sure that its branch is no known one.
+    is_new = False
 
     @abstractmethod
     def row(self, point: Point, kind: str = "") -> Row:
@@ -114,6 +116,10 @@ class Family(Problem):
     def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
         """Return why the branch ends, if it does, where no step succeeds or a special point cannot be confirmed."""
         return None
+
+    def ending_when_stalled(self, point: Point) -> End:
+        """Return why no step succeeds from this point, where `ending_in_doubt` knows no reason."""
+        return End.STALLED
 
     def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
         """Return why the branch ends at this wall, or the family and the point with which it goes on."""
@@ -260,7 +266,7 @@ class _HalfBranch:
         self.seed = self.last = self.rows[0].signature
         self.scale, self.farthest, self.steps_left = signature_scale(family.window, self.seed), 0.0, steps
         self.end, self.is_paused, self.is_rewarding = End.INTERRUPTED, True, family.is_rewarding(seed)
-        self._steps = self._walk(family, seed)
+        self.is_new, self._steps = family.is_new, self._walk(family, seed)
 
     def run(self, known: Known, turn: Turn) -> None:
         """Go on until the branch ends or the turn is over."""
@@ -270,6 +276,8 @@ class _HalfBranch:
             self.end, self.is_paused = End.JOINED, False
             return
         apart = np.linalg.norm((known.signatures - self.seed) / self.scale, axis=1) > SAME
+        # A branch that is sure to be new can still meet the loose end of another piece of itself.
+        apart &= (known.spacings == 0) | (not self.is_new)
         self.known = Known(np.vstack([known.signatures[apart], self.seed]), np.append(known.spacings[apart], 0))
         self.end, self.loose_ends = End.INTERRUPTED, np.flatnonzero(self.known.spacings[:-1] == 0)
         began = rewarded = spent()
@@ -313,7 +321,9 @@ class _HalfBranch:
                 if step.wall is None:
                     yield
         except Rejected as rejection:
-            return End.DOMAIN if rejection.undefined else family.ending_in_doubt(points[-1], self.rows) or End.STALLED
+            if rejection.undefined:
+                return End.DOMAIN
+            return family.ending_in_doubt(points[-1], self.rows) or family.ending_when_stalled(points[-1])
         return family.at_wall(step)
 
     def _add(self, row: Row) -> None:
