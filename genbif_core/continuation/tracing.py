@@ -41,7 +41,8 @@ _STEP_REACH, _BEND = 1.1, 0.6
 class Row:
     """One row of a branch. `extremes` has the shape (2, n).
 
-    `kind` and `remark` are those of a special point, whose normal form is in `details`.
+    `kind` and `remark` are those of a special point, whose normal form is in `details`. Its `place_error` estimates
+    the absolute error of each of the `parameters`, in their own units.
     """
 
     parameters: Floats
@@ -55,6 +56,7 @@ class Row:
     remark: str = ""
     details: dict[str, float] | None = None
     connection: Connection | None = None
+    place_error: Floats | None = None
 
     @property
     def signature(self) -> Floats:

@@ -51,6 +51,7 @@ class SpecialPoint:
     coefficient `period`. A homoclinic or heteroclinic orbit is a `connection`, which leaves from `state`.
     In a diagram that two backends have shared, `backend` names the one whose `parameters` these are, and `tries` has
     the parameters of each time that the other package reported the point, the closest to genbif's own first.
+    `error` estimates the absolute error of each of the `parameters`, and is empty where that is not known.
     """
 
     kind: str
@@ -63,6 +64,7 @@ class SpecialPoint:
     connection: Connection | None = field(default=None, compare=False, repr=False)
     backend: str = field(default="", compare=False)
     tries: tuple[dict[str, float], ...] = field(default=(), compare=False, repr=False)
+    error: dict[str, float] = field(default_factory=dict, compare=False)
 
     @property
     def period(self) -> float | None:

@@ -248,7 +248,8 @@ class Atlas:
         multipliers = multipliers_of(row.eigenvalues * row.orbit.period).tolist() if row.orbit else ()
         coefficients = row.coefficients if row.details is None else row.details
         orbits = tuple(multipliers), row.orbit, row.connection
-        return SpecialPoint(row.kind, parameters, state, dict(coefficients), row.remark, *orbits)
+        error = {} if row.place_error is None else dict(zip(self.base.vary, row.place_error.tolist(), strict=True))
+        return SpecialPoint(row.kind, parameters, state, dict(coefficients), row.remark, *orbits, error=error)
 
     def branch_of(self, found: Trace, marks: dict[int, int]) -> Branch:
         rows = found.rows
