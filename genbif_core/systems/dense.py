@@ -3,16 +3,17 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eig
 
 from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.jit import compiled
-from genbif_core.linalg import eigenvalues, least_singular_value, tableau, triangulate
+from genbif_core.linalg import least_singular_value, tableau, triangulate
+from genbif_core.systems.blocks import block_eigenvalues, block_labels, is_in_question
+from genbif_core.systems.eigenvalue_errors import bounded_eigenvalues
 from genbif_core.systems.linearization import Linearization, Vector
-from genbif_core.systems.spectrum import Time
+from genbif_core.systems.spectrum import Spectrum, Time
 
-# Where the equations' rates differ by this factor, the QR algorithm loses too many digits of the slow eigenvalues.
-_STIFF = 1e5
+# A real part within so many times its block's error gets a bound of its own. Any other is good to about eight digits.
+_IN_QUESTION = 1e5
 # No row is scaled up as if it were smaller than this part of the whole matrix, which would blow up rounding errors.
 _SMALLEST_ROW = 1e-6
 # A component of a right-hand side below this part of the largest is only rounding error.
@@ -31,14 +32,37 @@ class DenseLinearization(Linearization):
 
     def solve(self, right: Vector, column: Vector, row: Vector, shift: complex = 0, transposed: bool = False) -> Any:
         matrix = np.vstack([np.column_stack([self._shifted(shift), column]), row])
-        return _solve(matrix.T if transposed else matrix, right)
+        # In units of the scale, and with rows of one size, the pivots depend on no unit and on no equation's speed.
+        units = np.append(self.scale[: len(column)], 1.0)
+        units[-1] = (self.rate or 1.0) / (np.abs(column / units[:-1]).max() or 1.0)
+        sizes = np.abs(matrix * units).max(axis=1)
+        sizes[sizes == 0] = 1
+        matrix = matrix * units / sizes[:, None]
+        return _solve(matrix.T, right * units) / sizes if transposed else _solve(matrix, right / sizes) * units
 
     def determinant(self, tangent: Floats, present: Ints) -> float:
         return _bordered_determinant(self.scaled, tangent, self.scale, present)
 
     def eigenvalues(self, typical_rates: Floats) -> tuple[Complexes, Floats]:
-        values, rates, is_stiff = _eigenvalues(self.scaled, typical_rates, self.rate)
-        return _stiff_eigenvalues(self.scaled[:, : len(values)], values, rates) if is_stiff else (values, rates)
+        return block_eigenvalues(self.scaled, typical_rates, self.rate)[:2]
+
+    def flow_spectrum(self, typical_rates: Floats, noise: float) -> Spectrum:
+        values, rates, rows = block_eigenvalues(self.scaled, typical_rates, self.rate)
+        errors = rates * noise
+        if self.nearby is None or not is_in_question(values, errors, _IN_QUESTION):
+            return Spectrum(values, errors)
+        n, own = len(values), np.full(len(values), np.inf)
+        changes = np.array([in_scale(other, self.scale)[0] - self.scaled for other in self.nearby(noise)])[:, :, :n]
+        if np.isfinite(changes).all():
+            # An entry that is zero here only by chance may join two blocks.
+            labels = block_labels(np.abs(self.scaled[:, :n]) + np.abs(changes).sum(axis=0))[rows]
+            for label in set(labels[np.abs(values.real) < _IN_QUESTION * errors].tolist()):
+                modes = np.flatnonzero(labels == label)
+                i, k = np.ix_(rows[modes], rows[modes])
+                found = _sharpened(self.scaled[i, k], changes[:, i, k], noise, values[modes], errors[modes])
+                values[modes], own[modes] = found
+        order = np.lexsort((-values.imag, -values.real))
+        return Spectrum(values[order], np.minimum(errors, own)[order], own_errors=own[order])
 
     def _shifted(self, shift: complex) -> Complexes:
         n = len(self.residual)
@@ -77,43 +101,33 @@ def in_scale(jacobian: Floats, scale: Floats) -> tuple[Floats, float]:
     return scaled, largest
 
 
-@compiled
-def _eigenvalues(scaled: Floats, typical_rates: Floats, rate: float) -> tuple[Complexes, Floats, bool]:
-    """Return the eigenvalues, the rates, and whether the matrix is stiff. If so, the rates are those of its rows."""
-    n = len(scaled)
-    square, rates, slowest = np.empty((n, n)), np.empty(n), rate
-    for i in range(n):
-        # A row may be small because its terms cancel, so none counts as slower than its equation typically is.
-        rates[i] = min(typical_rates[i], rate)
-        for j in range(scaled.shape[1]):
-            rates[i] = max(rates[i], abs(scaled[i, j]))
-            if j < n:
-                square[j, i] = scaled[i, j]
-        slowest = min(slowest, rates[i])
-    is_stiff = 0 < _STIFF * slowest < rate
-    for i in range(0 if is_stiff else n):
-        rates[i] = rate
-    return eigenvalues(square), rates, is_stiff
-
-
 @np.errstate(all="ignore")
-def _stiff_eigenvalues(jacobian: Floats, rough: Complexes, row_rates: Floats) -> tuple[Complexes, Floats]:
-    """Replace the slow ones among the `rough` eigenvalues by better ones.
+def _sharpened(
+    block: Floats, changes: Floats, noise: float, values: Complexes, errors: Floats
+) -> tuple[Complexes, Floats]:
+    """Return a block's eigenvalues, with better ones in the place of those that have them, and their own errors."""
+    own = np.full(len(values), np.inf)
+    for found, bounds in bounded_eigenvalues(block, changes, noise):
+        is_finite = np.isfinite(found) & np.isfinite(bounds)
+        found, bounds = found[is_finite], bounds[is_finite]
+        partners = _partners(found, values)
+        is_better = bounds < np.minimum(errors, own)[partners]
+        values[partners[is_better]], own[partners] = found[is_better], np.minimum(own[partners], bounds)
+        if not is_in_question(values, np.minimum(errors, own), _IN_QUESTION):
+            break
+    return values, own
 
-    With each row divided by its rate, the QZ algorithm (Moler and Stewart 1973) resolves them.
-    """
-    from scipy.optimize import linear_sum_assignment
 
-    slowest, rates = row_rates.min(), np.full(len(rough), row_rates.max())
-    values, left, right = eig(jacobian / row_rates[:, None], np.diag(slowest / row_rates), left=True)
-    overlaps = np.abs(np.sum(left.conj() * right / row_rates[:, None], axis=0))
-    errors = (1 + np.abs(values)) * np.linalg.norm(left, axis=0) * np.linalg.norm(right, axis=0) / overlaps
-    better = errors < row_rates.max()
-    values = slowest * values[better]
-    partners = linear_sum_assignment(np.abs(values[:, None] - rough))[1]
-    rough[partners], rates[partners] = values, errors[better]
-    order = np.lexsort((-rough.imag, -rough.real))
-    return rough[order], rates[order]
+def _partners(found: Complexes, values: Complexes) -> Ints:
+    """Return a different one of the `values` for each that was `found`, as near to it as can be."""
+    gaps = np.abs(found[:, None] - values)
+    nearest: Ints = gaps.argmin(axis=1)
+    if len(set(nearest.tolist())) < len(found):
+        # This import takes longer than a small diagram.
+        from scipy.optimize import linear_sum_assignment
+
+        nearest = linear_sum_assignment(gaps)[1]
+    return nearest
 
 
 @compiled

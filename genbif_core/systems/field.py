@@ -14,7 +14,7 @@ from genbif_core.model.kernel import Kernel
 from genbif_core.model.specific import Model
 from genbif_core.model.switches import in_effect, with_sides
 from genbif_core.systems.linearization import Linearization
-from genbif_core.systems.system import System
+from genbif_core.systems.system import NEARBY_SAMPLES, System
 
 
 class VectorField(System):
@@ -68,6 +68,18 @@ class VectorField(System):
         """Return F, shape (k, n), and ∂F/∂u, shape (k, n, m), at k points."""
         values = self.linear_kernel.many(points, self.constants(self.free_sides))
         return values[:, : self.n], values[:, self.n :].reshape(-1, self.n, self.m)
+
+    def nearby_jacobians(self, u: Floats, sides: Floats, scale: Floats, part: float) -> list[Floats]:
+        """The fixed parameters move too, since their terms may cancel."""
+        pairs = zip(self.nearby_points(u, scale, part), self._values + part * self._value_shifts, strict=True)
+        values = (self.linear_kernel(point, np.concatenate([fixed, sides])) for point, fixed in pairs)
+        return [one[self.n :].reshape(self.n, self.m) for one in values]
+
+    @cached_property
+    def _value_shifts(self) -> Floats:
+        """A whole number is exact, and may be an exponent or a flag, so it stays."""
+        shifts = np.random.default_rng(1).uniform(-1, 1, (NEARBY_SAMPLES, len(self._values)))
+        return shifts * self._values * (self._values != np.round(self._values))
 
     def edges(self, points: Floats, sides: Floats) -> tuple[Floats, Floats]:
         count = self.margins + len(self.switches)

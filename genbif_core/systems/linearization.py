@@ -1,6 +1,7 @@
 """The linear algebra that a solver may ask for at one point. Dense and sparse matrices differ behind this alone."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,9 +29,12 @@ class Linearization(ABC):
         scale: A typical size of each component of u, shape (m,), by which to balance the matrix.
         time: The system's kind of time.
         rate: The largest entry of the balanced Jacobian. The subclass sets it.
+        nearby: Gives the Jacobians at a few points that are a given part of the scale away, to show how sure its
+            entries are. The system sets it.
     """
 
     rate: float
+    nearby: Callable[[float], Sequence[Any]] | None = None
 
     def __init__(self, residual: Floats, jacobian: Any, scale: Floats, time: Time) -> None:
         self.residual, self.jacobian, self.scale, self.time = residual, jacobian, scale, time
@@ -62,13 +66,18 @@ class Linearization(ABC):
 
     def spectrum(self, typical_rates: Floats, error: float = 0.0) -> Spectrum:
         """Return the spectrum at a point that is `error` away from the solution."""
-        values, rates = self.eigenvalues(typical_rates)
         if self.time is Time.CONTINUOUS:
-            return Spectrum(values, rates * noise_at(error))
+            return self.flow_spectrum(typical_rates, noise_at(error))
+        values, rates = self.eigenvalues(typical_rates)
         # A map's residual is g(x) − x, so its multipliers are 1 + λ.
         logarithms = np.log(np.where(values == -1, TINY, 1 + values))
         order = np.lexsort((-logarithms.imag, -logarithms.real))
         return Spectrum(logarithms[order], (1 + rates[order]) * noise_at(error), Time.DISCRETE)
+
+    def flow_spectrum(self, typical_rates: Floats, noise: float) -> Spectrum:
+        """Return the spectrum of a flow whose Jacobian has the relative error `noise`."""
+        values, rates = self.eigenvalues(typical_rates)
+        return Spectrum(values, rates * noise)
 
     def solve_resolvent(self, shift: complex, right: Vector) -> Any:
         """Solve (shift·I − A)h = right."""

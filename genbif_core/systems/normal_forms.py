@@ -14,8 +14,12 @@ from genbif_core.systems.expansion import Expansion
 
 # l1 is zero where it is below this part of the terms that add up to it.
 _CANCELLED = 1e-11
+# What a fast reaction takes from one variable and gives to another cancels to rounding error, and counts by this part.
+_EXCHANGED = 1e-3
 # Those terms may all be proportional to a parameter that is zero but for rounding. This part of ω stands in for them.
 _LEAST_TERMS = 1e-2
+# Pairs of eigenvalues that are this near, as a part of their frequency, are one multiple pair.
+_SAME_PAIR = 1e-7
 
 
 @cache
@@ -37,7 +41,8 @@ def hopf_coefficients(around: Expansion, omega: float, q: Complexes, count: int 
     harmonics: dict[int, dict[int, Complexes]] = {1: {1: q}}
     curves, coefficients, size = [2 * np.outer(circle[:, 1], q).real], list[complex](), 0.0
     for order in range(2, 2 * count + 2):
-        forcing = circle.conj().T @ around.term(*curves) / len(circle)
+        terms = around.term(*curves)
+        forcing = circle.conj().T @ terms / len(circle)
         harmonics[order] = {}
         for mode in range(order % 2, order + 1, 2) if order <= 2 * count else [1]:
             right = forcing[mode]
@@ -46,8 +51,7 @@ def hopf_coefficients(around: Expansion, omega: float, q: Complexes, count: int 
                     right = right - (lower * c.real + 1j * mode * c.imag) * harmonics[lower][mode]
             if mode == 1:
                 harmonics[order][1], resonant = around.bordered(1j * omega, q, right)
-                forced = np.linalg.norm(right / around.scale) / np.linalg.norm(q / around.scale)
-                size = size or abs(resonant) + float(forced)
+                size = size or _size_along(around, omega, q, terms)
             else:
                 harmonics[order][mode] = around.linearization.solve_resolvent(1j * mode * omega, right)
         if order % 2:
@@ -57,9 +61,21 @@ def hopf_coefficients(around: Expansion, omega: float, q: Complexes, count: int 
     return coefficients, size
 
 
+def _size_along(around: Expansion, omega: float, q: Complexes, terms: Floats) -> float:
+    """Return the size of the terms as the critical mode feels them. Those of a fast equation hardly reach it."""
+    corner = np.append(0 * q, 1)
+    p = around.linearization.solve(corner, q, np.append(q.conj(), 0), 1j * omega, transposed=True)[:-1]
+    return float(np.abs(terms @ p).max() + _EXCHANGED * (np.abs(terms) @ np.abs(p)).max())
+
+
 def at_hopf(around: Expansion) -> dict[str, float]:
-    """Return the frequency `omega` and the first Lyapunov coefficient `l1`."""
+    """Return the frequency `omega` and the first Lyapunov coefficient `l1`.
+
+    A multiple pair has no single l1, and gives its `multiplicity` instead.
+    """
     omega = around.frequencies[0]
+    if (count := np.count_nonzero(np.abs(around.eigenvalues - 1j * omega) < _SAME_PAIR * omega)) > 1:
+        return _finite(omega=omega, multiplicity=count)
     q = around.eigenvectors(1j * omega)[0]
     (c1,), size = hopf_coefficients(around, omega, q)
     size += _LEAST_TERMS * omega * float(np.linalg.norm(q / around.scale)) ** 2
@@ -68,6 +84,8 @@ def at_hopf(around: Expansion) -> dict[str, float]:
 
 def criticality(coefficients: dict[str, float]) -> str:
     """Say what a Hopf point's coefficients tell of the cycles that are born there."""
+    if count := coefficients.get("multiplicity"):
+        return f"multiple: {count:g} pairs of eigenvalues cross together"
     if (l1 := coefficients.get("l1")) is None:
         return ""
     return "degenerate" if l1 == 0 else "supercritical" if l1 < 0 else "subcritical"

@@ -15,6 +15,8 @@ MARGIN = 10
 _FREQUENCY_OVER_GROWTH = 1e4
 # and this many times its error, since rounding alone splits a double zero eigenvalue into a pair of the size √ε.
 _FREQUENCY_OVER_ERROR = 1e6
+# A bound from the pair's own eigenvectors already grows as the two meet, so this many times that one is enough.
+_FREQUENCY_OVER_OWN_ERROR = 1e2
 # An error ε splits a double real multiplier by an angle of a few times √ε. Beyond the largest angle it is a true pair.
 _SPLITTING, _LARGEST_SPLIT = 3, 0.05
 
@@ -55,12 +57,14 @@ class Spectrum:
         errors: For each exponent, the size below which its real part has no sign. It broadcasts to their shape.
         time: Which of the two the exponents are.
         trivial: How many modes, at the end of the list, are neutral by construction. A cycle has one, along itself.
+        own_errors: For one solution of a flow, bounds that include each eigenvalue's condition, where they are known.
     """
 
     exponents: Complexes
     errors: Floats
     time: Time = Time.CONTINUOUS
     trivial: int = 0
+    own_errors: Floats | None = None
 
     @classmethod
     def of_multipliers(cls, logarithms: Complexes, error: Floats | float, trivial: int = 0) -> Self:
@@ -103,8 +107,10 @@ class Spectrum:
         """Return what it means that this mode of one solution is critical."""
         growth, frequency = abs(self.exponents[mode].real), abs(self.exponents[mode].imag)
         if self.time is Time.CONTINUOUS:
-            is_pair = frequency > max(_FREQUENCY_OVER_GROWTH * growth, _FREQUENCY_OVER_ERROR * self.errors[mode])
-            return Crossing.HOPF if is_pair else Crossing.REAL
+            least = _FREQUENCY_OVER_ERROR * self.errors[mode]
+            if self.own_errors is not None:
+                least = min(least, _FREQUENCY_OVER_OWN_ERROR * self.own_errors[mode])
+            return Crossing.HOPF if frequency > max(_FREQUENCY_OVER_GROWTH * growth, least) else Crossing.REAL
         split = min(_LARGEST_SPLIT, _SPLITTING * math.sqrt(growth + self.errors[mode] / MARGIN))
         if frequency > math.pi - split:
             return Crossing.FLIP

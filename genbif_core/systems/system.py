@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from genbif_core.systems.spectrum import Time
 
 # A point that is moved by a random part in this range lies on no special set, and on the same side of most switches.
 _JITTER = (1e-4, 1e-3)
+# The Jacobian's error is sampled in so many random directions, since its changes may cancel along one.
+NEARBY_SAMPLES = 3
 
 
 class System(ABC):
@@ -52,7 +54,21 @@ class System(ABC):
 
     def linearize(self, u: Floats, sides: Floats, scale: Floats) -> Linearization:
         """Linearize at u, whose components have the typical sizes `scale`."""
-        return self.algebra(*self.rates_and_jacobian(u, sides), scale, self.time)
+        linear = self.algebra(*self.rates_and_jacobian(u, sides), scale, self.time)
+        linear.nearby = partial(self.nearby_jacobians, u, sides, scale)
+        return linear
+
+    def nearby_jacobians(self, u: Floats, sides: Floats, scale: Floats, part: float) -> list[Any]:
+        """Return the Jacobians at the `nearby_points`."""
+        return [self.rates_and_jacobian(point, sides)[1] for point in self.nearby_points(u, scale, part)]
+
+    def nearby_points(self, u: Floats, scale: Floats, part: float) -> Floats:
+        """Return a few points up to this part of the scale from u. No component changes its sign, or leaves zero."""
+        return u + part * np.sign(u) * scale * self._shifts
+
+    @cached_property
+    def _shifts(self) -> Floats:
+        return np.random.default_rng(0).random((NEARBY_SAMPLES, self.m))
 
     def taylor_term(self, u: Floats, sides: Floats, curves: Sequence[Floats]) -> Floats:
         """Return the coefficient of εᵏ in F(x + εh₁ + … + εᵏ⁻¹hₖ₋₁), for several such curves at once.

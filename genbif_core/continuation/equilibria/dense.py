@@ -1,6 +1,7 @@
 """The problem of equilibria for a model's formulas with dense algebra, where its inner loops can be compiled."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class DenseEquilibriumProblem(EquilibriumProblem):
         scale, n = self.window.point_scale(guess), self.field.n
         u, tangent, values, error = self.corrector.correct(guess, direction, _NO_GAUGES, scale, scale, reach)
         linear = DenseLinearization(values[:n], values[n:].reshape(n, n + 1), scale, self.field.time)
+        linear.nearby = partial(self.field.nearby_jacobians, u, self.sides, scale)
         return self._point(u, tangent, linear, s, error)
 
     def measure_edges(self, u: Floats, scale: Floats, out: Floats) -> None:
