@@ -6,7 +6,7 @@ stages, whose matrix is defective, has them as exactly as one stage does.
 
 import numpy as np
 
-from genbif_core.arrays import Complexes, Floats, Ints
+from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.jit import compiled, in_place
 from genbif_core.linalg import eigenvalues
 
@@ -50,7 +50,7 @@ def block_eigenvalues(scaled: Floats, typical_rates: Floats, rate: float) -> tup
     n, labels, done = len(scaled), block_labels(scaled), 0
     values, rates, rows = np.empty(n, np.complex128), np.empty(n), np.empty(n, np.int64)
     for first in range(n):
-        size, own = 0, 0.0
+        size, own = 0, TINY
         for i in range(first, n if labels[first] == first else 0):
             if labels[i] == first:
                 # A row may be small because its terms cancel, so none counts as slower than its equation typically is.

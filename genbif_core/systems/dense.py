@@ -14,6 +14,8 @@ from genbif_core.systems.spectrum import Spectrum, Time
 
 # A real part within so many times its block's error gets a bound of its own. Any other is good to about eight digits.
 _IN_QUESTION = 1e5
+# That bound is at least this part of the block's, or the steps would trace a vanishing rate through all its decades.
+_SHARPEST = 1e-10
 # No row is scaled up as if it were smaller than this part of the whole matrix, which would blow up rounding errors.
 _SMALLEST_ROW = 1e-6
 # A component of a right-hand side below this part of the largest is only rounding error.
@@ -61,7 +63,7 @@ class DenseLinearization(Linearization):
                 i, k = np.ix_(rows[modes], rows[modes])
                 found = _sharpened(self.scaled[i, k], changes[:, i, k], noise, values[modes], errors[modes])
                 values[modes], own[modes] = found
-        order = np.lexsort((-values.imag, -values.real))
+        order, own = np.lexsort((-values.imag, -values.real)), np.maximum(own, _SHARPEST * errors)
         return Spectrum(values[order], np.minimum(errors, own)[order], own_errors=own[order])
 
     def _shifted(self, shift: complex) -> Complexes:

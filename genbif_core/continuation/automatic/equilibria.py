@@ -12,6 +12,7 @@ from genbif_core.continuation.automatic.pipeline import Budget, Pipeline, Source
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.collect import Collected, collect
+from genbif_core.continuation.equilibria.continua import Continua
 from genbif_core.continuation.equilibria.dense import problem_type
 from genbif_core.continuation.equilibria.invariances import refuse_conserved, within_one_period
 from genbif_core.continuation.equilibria.search import find_equilibria
@@ -67,7 +68,7 @@ def equilibrium_diagram(
     with nested(diagram_with):
         atlas.follow([*roots, *seeds])
     diagram = diagram_with()
-    if not diagram.branches:
+    if not (diagram.branches or atlas.continua.found):
         cause = " ".join(diagram.notes) or "Check the signs in the equations, the domain and the starting state."
         raise ComputationError(
             f"no equilibrium of {model.name} could be followed for {parameter} in {low:g}:{high:g}. {cause}", diagram
@@ -99,6 +100,7 @@ class EquilibriumAtlas:
         self.traces, self.arcs, self.notes = list[EquilibriumTrace](), list[Arc](), list[str]()
         self._boxes, self._tips = np.zeros((0, 2, system.m)), np.zeros((0, system.m))
         self._branch_points, self._singular = list[Floats](), list[Floats]()
+        self.continua = Continua(system, window)
 
     @property
     def is_full(self) -> bool:
@@ -121,6 +123,8 @@ class EquilibriumAtlas:
         pipeline.run()
 
     def _seeds_at(self, u: Floats) -> Iterator[Seed]:
+        if self.continua.absorbs(u):
+            return
         try:
             problem, point = self.problem_type.starting_at(self.system, self.window, u)
         except Rejected:
@@ -173,7 +177,7 @@ class EquilibriumAtlas:
     def collected(self, unfinished: EquilibriumTrace | None = None) -> Collected:
         """Return the branches, points and notes so far. A stopped computation hands in the branch that it was on."""
         more = [unfinished] if unfinished and len(unfinished.samples) > 1 else []
-        found = collect(self.system, self.window, self.traces + more)
+        found = collect(self.system, self.window, self.traces + more, self.continua)
         return found._replace(notes=found.notes + self._singular_notes() + self.notes)
 
     def _singular_notes(self) -> list[str]:

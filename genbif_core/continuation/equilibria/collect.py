@@ -1,6 +1,7 @@
 """From traced branches to the parts of a diagram, with each special point listed once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,9 +11,10 @@ from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import norm
 from genbif_core.continuation.by_kind import normal_form_at
 from genbif_core.continuation.equilibria.branch_points import BLUR
+from genbif_core.continuation.equilibria.continua import Continua, Continuum
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample
 from genbif_core.continuation.window import Window
-from genbif_core.diagrams.branches import Branch, SpecialPoint
+from genbif_core.diagrams.branches import Branch, SpecialPoint, place_of
 from genbif_core.systems.system import System
 
 # Special points that are closer than this are one. A Hopf point lies on a fold or a branch point within the second.
@@ -25,6 +27,8 @@ _SYMMETRIC_BLUR = 100 * BLUR
 _DEGENERATE, _NEARLY_DEGENERATE = 1e-11, 1e-5
 # A branch is vertical if the parameter changes by less than this along it.
 _VERTICAL = 1e-10
+# A note gives so many variables of a state.
+_SHOWN = 6
 
 
 class Collected(NamedTuple):
@@ -33,7 +37,10 @@ class Collected(NamedTuple):
     notes: list[str]
 
 
-def collect(system: System, window: Window, traces: Sequence[EquilibriumTrace]) -> Collected:
+def collect(
+    system: System, window: Window, traces: Sequence[EquilibriumTrace], continua: Continua | None = None
+) -> Collected:
+    continua = continua or Continua(system, window)
     special = sorted(_distinct_points(traces), key=lambda sample: sample.point.u[-1])
     places = np.array([sample.point.u for sample in special]).reshape(-1, system.m)
     branches = [_branch(trace, _marks(trace, special, places), window) for trace in traces]
@@ -42,15 +49,78 @@ def collect(system: System, window: Window, traces: Sequence[EquilibriumTrace]) 
         f"A test function changes sign near {parameter} = {value}, but no bifurcation could be confirmed there."
         for value in _doubts(traces, crossings)
     ]
+    lines = [index for index, trace in enumerate(traces) if _is_line(trace, branches[index])]
+    notes += _notes_on_lines(parameter, {index: traces[index] for index in lines}, continua)
+    notes += [_note_on(continuum, system.names, window) for continuum in continua.found]
+    # A continuum's note already says why an eigenvalue is zero along it.
+    explained = lines + [index for index, trace in enumerate(traces) if continua.borders(trace.seed)]
     notes += [
         f"On branch {index}, at {parameter} = {span}, a real part is zero to within "
         "rounding error. It is shown as unstable, and bifurcations there may be missed."
         for index, branch in enumerate(branches)
-        if (span := _undecided(branch, window))
+        if index not in explained and (span := _undecided(branch, window))
     ]
     singular = places[[sample.kind in ("fold", "branch_point") for sample in special]]
     points = [_special_point(sample, singular) for sample in special]
-    return Collected(branches, points, notes)
+    surfaces = [continua.at_value(sample.point.u) if sample.kind == "branch_point" else None for sample in special]
+    return Collected(*_one_point_each(branches, points, surfaces), notes)
+
+
+def _one_point_each(
+    branches: list[Branch], points: list[SpecialPoint], surfaces: list[Continuum | None]
+) -> tuple[list[Branch], list[SpecialPoint]]:
+    """Make one point of all where branches cross the same surface of equilibria: that with the most species."""
+    owners, points = list(range(len(points))), list(points)
+    for surface in {id(one): one for one in surfaces if one}.values():
+        crossings = [index for index, other in enumerate(surfaces) if other is surface]
+        best = max(crossings, key=lambda index: np.count_nonzero(list(points[index].state.values())))
+        remark = f"degenerate: the equilibria form {surface.shape}"
+        points[best] = replace(points[best], coefficients={"dimension": float(surface.dimension)}, remark=remark)
+        owners = [best if index in crossings else owner for index, owner in enumerate(owners)]
+    kept = {owner: number for number, owner in enumerate(sorted(set(owners)))}
+    marks = ({row: kept[owners[index]] for row, index in branch.marks.items()} for branch in branches)
+    return [replace(one, marks=own) for one, own in zip(branches, marks, strict=True)], [points[k] for k in kept]
+
+
+def _is_vertical(trace: EquilibriumTrace) -> bool:
+    values = [sample.point.u[-1] for sample in trace.samples]
+    return bool(np.ptp(values) < _VERTICAL * trace.samples[0].point.scale[-1])
+
+
+def _is_line(trace: EquilibriumTrace, branch: Branch) -> bool:
+    """Whether the branch is a curve of equilibria at one value of the parameter, along which an eigenvalue is zero."""
+    return _is_vertical(trace) and bool((branch.eigenvalues.real == 0).any(axis=1).mean() > 0.5)
+
+
+def _notes_on_lines(parameter: str, lines: dict[int, EquilibriumTrace], continua: Continua) -> list[str]:
+    by_value: dict[str, list[str]] = {}
+    for index, trace in lines.items():
+        if not continua.at_value(trace.seed):
+            value = continua.window.rounded(trace.seed, _VERTICAL)[-1]
+            by_value.setdefault(place_of({parameter: value}), []).append(str(index))
+    return [
+        f"At {place} the equilibria are not isolated: they form a continuum, the line of equilibria on "
+        f"branch{'es' * (len(numbers) > 1)} {', '.join(numbers)}. None of them attracts by itself, so they are shown "
+        "as unstable. Simulate at that value to see where a start comes to rest."
+        for place, numbers in by_value.items()
+    ]
+
+
+def _note_on(continuum: Continuum, names: Sequence[str], window: Window) -> str:
+    values = list(zip(names, window.rounded(continuum.u, _VERTICAL).tolist(), strict=True))
+    state, place = place_of(dict(values[:-1][:_SHOWN])), place_of(dict(values[-1:]))
+    if continuum.persists:
+        return (
+            f"Some equilibria are not isolated: they form a continuum, {continuum.shape} through ({state}) at {place}, "
+            f"which persists as {names[-1]} changes. It is not followed, and its bifurcations are missed. Simulate to "
+            "see where a start comes to rest. If the model conserves a quantity, make that a parameter, and replace "
+            "one variable by a definition."
+        )
+    return (
+        f"At {place} the equilibria are not isolated: they form a continuum, {continuum.shape} through ({state}). It "
+        "is not drawn, and one point stands for all the places where branches cross it. Simulate at that value to see "
+        "where a start comes to rest."
+    )
 
 
 def _marks(trace: EquilibriumTrace, special: list[Sample], places: Floats) -> dict[int, int]:
@@ -119,8 +189,7 @@ def _distinct_points(traces: Sequence[EquilibriumTrace]) -> list[Sample]:
 
 def _marked(trace: EquilibriumTrace) -> list[Sample]:
     """Return its special points. Where the parameter never changes, a turn is only rounding error."""
-    values = [sample.point.u[-1] for sample in trace.samples]
-    is_vertical = np.ptp(values) < _VERTICAL * trace.samples[0].point.scale[-1]
+    is_vertical = _is_vertical(trace)
     return [sample for sample in trace.samples if sample.kind and not (is_vertical and sample.kind == "fold")]
 
 
