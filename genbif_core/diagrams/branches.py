@@ -12,14 +12,16 @@ from genbif_core.diagrams.connection import Connection, packed_connections, unpa
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.kinds import TO_CYCLE_KINDS
 from genbif_core.diagrams.orbit import Orbit, packed, unpacked
+from genbif_core.store.cells import sure_values
 from genbif_core.systems.spectrum import Spectrum, Stability
 
 # A multiplier is real if the sine of its angle is below this, which is the rounding error of π.
 _REAL = 1e-14
 
 
-def place_of(parameters: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in parameters.items())
+def place_of(parameters: Mapping[str, float], error: Mapping[str, float] | None = None) -> str:
+    """Return the values in words, with up to six digits, or as many as their `error` leaves."""
+    return ", ".join(f"{name} = {value:.6g}" for name, value in sure_values(parameters, error or {}).items())
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class SpecialPoint:
         return self.coefficients.get("period")
 
     def summary(self) -> dict[str, Any]:
-        keys = ("kind", "parameters", "state", "period", "coefficients", "remark", "backend")
+        keys = ("kind", "parameters", "error", "state", "period", "coefficients", "remark", "backend")
         entries = {key: dict(x) if isinstance(x := getattr(self, key), dict) else x for key in keys}
         entries["multipliers"] = [[z.real, z.imag] for z in self.multipliers]
         entries["tries"] = [dict(one) for one in self.tries]

@@ -14,6 +14,7 @@ from genbif_core.diagrams.kinds import KINDS
 from genbif_core.model.kernel import Kernel
 from genbif_core.model.limits import value_of
 from genbif_core.model.specific import Model
+from genbif_core.store.cells import sure_values
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 
@@ -76,14 +77,13 @@ class Diagram(Result):
 
     def table(self) -> list[Row]:
         return [
-            labelled(
-                {"kind": point.kind, **point.coefficients}
-                | ({"backend": point.backend} if point.backend else {})
-                | {"remark": point.remark},
-                point.parameters | self._whole_state(point),
-            )
+            self._row_of(point) | {f"{name} error": error for name, error in point.error.items()}
             for point in self.points
         ]
+
+    def _row_of(self, point: SpecialPoint) -> dict[str, Any]:
+        labels = {"kind": point.kind, **point.coefficients} | ({"backend": point.backend} if point.backend else {})
+        return labelled(labels | {"remark": point.remark}, point.parameters | self._whole_state(point))
 
     def _whole_state(self, point: SpecialPoint) -> dict[str, float]:
         """With the variables that conserved totals have replaced."""
@@ -91,8 +91,11 @@ class Diagram(Result):
         return point.state | {name: value_of(self.model.definitions[name], values) for name in self.model.eliminated}
 
     def overview(self) -> list[Row]:
-        """What is known of a point stands first. The remark, which may be long, stands last."""
-        rows = [dict(row) for row in self.table()]
+        """What is known of a point stands first. The remark, which may be long, stands last.
+
+        A parameter has only the digits that its error leaves.
+        """
+        rows = [self._row_of(point) | sure_values(point.parameters, point.error) for point in self.points]
         names = ["kind", *self.vary, *self.model.variables, *self.model.eliminated]
         order = dict.fromkeys(["kind (genbif)", *names, *(key for row in rows for key in row if key != "remark")])
         return [{key: row.get(key) for key in order} | row for row in rows]
@@ -178,7 +181,7 @@ class Diagram(Result):
     def from_entries(cls, entries: Mapping[str, Any], arrays: Mapping[str, Any], prefix: str = "") -> Self:
         model, branches = Model(**entries["model"]), []
         vary = {name: (low, high) for name, (low, high) in entries["settings"]["vary"].items()}
-        keys = ("kind", "parameters", "state", "coefficients", "remark", "backend")
+        keys = ("kind", "parameters", "error", "state", "coefficients", "remark", "backend")
         points = [
             SpecialPoint(**{key: entry[key] for key in keys if key in entry}, tries=tuple(entry.get("tries", ())))
             for entry in entries["points"]

@@ -14,6 +14,7 @@ from genbif_core.generalized.model import GeneralizedModel
 from genbif_core.generalized.surface_set import SurfaceSet
 from genbif_core.model.derivatives import flat
 from genbif_core.model.kernel import Kernel
+from genbif_core.store.cells import sure_values
 from genbif_core.store.files import Row, labelled, to_csv, to_npz
 from genbif_core.store.result import Result
 
@@ -146,17 +147,23 @@ class CombinedDiagram(Result):
         return {"residual": residual(kind, general.jacobian(**plain), size), "distance": distance}
 
     def table(self) -> list[Row]:
+        return self._rows_of(self.points())
+
+    def _rows_of(self, points: Sequence[Mapping[str, Any]]) -> list[Row]:
         return [
             labelled(
                 {key: point[key] for key in ("model", "kind", "period") if key in point},
                 _joined(point["parameters"] | point["state"], point.get("generalized", {})),
             )
-            for point in self.points()
+            for point in points
         ]
 
     def overview(self) -> list[Row]:
         hidden = set(self.mapped[0].names) - set(self.surfaces.vary) | ({"model"} if len(self.mapped) == 1 else set())
-        return [{key: value for key, value in row.items() if key not in hidden} for row in self.table()]
+        points = self.points()
+        for point in points:
+            point["parameters"] = sure_values(point["parameters"], point.get("error", {}))
+        return [{key: value for key, value in row.items() if key not in hidden} for row in self._rows_of(points)]
 
     def curve_rows(self) -> list[Row]:
         rows: list[Row] = []

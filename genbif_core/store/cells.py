@@ -18,6 +18,18 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def sure_digits(value: float, error: float) -> float:
+    """Return the value rounded to the last decimal place whose unit is no smaller than its error."""
+    if not (0 < error < math.inf and math.isfinite(value)):
+        return value
+    return round(value, -math.ceil(math.log10(error))) + 0.0
+
+
+def sure_values(values: Mapping[str, float], errors: Mapping[str, float]) -> dict[str, float]:
+    """Return the values, of which those with an error keep only their `sure_digits`."""
+    return {name: sure_digits(value, errors.get(name, 0.0)) for name, value in values.items()}
+
+
 def shown_columns(rows: Sequence[Row]) -> list[str]:
     """Return the columns that have a value in some row."""
     keys = dict.fromkeys(key for row in rows for key in row)

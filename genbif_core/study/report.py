@@ -17,7 +17,7 @@ from ruamel.yaml import YAML
 
 from genbif_core.diagrams.comparison import Comparison
 from genbif_core.loading import load_result
-from genbif_core.store.cells import cell_text, shown_columns
+from genbif_core.store.cells import cell_text, shown_columns, sure_digits
 from genbif_core.store.files import Row, to_csv
 from genbif_core.store.records import write_named
 from genbif_core.store.result import Result
@@ -166,7 +166,7 @@ def _computed_text(check: Check) -> str:
     if not isinstance(check.computed, float):
         return cell_text(check.computed)
     digits = min(max(digits_of(check.expected)[0] + _MORE_DIGITS, _FEWEST_DIGITS), _MOST_DIGITS)
-    return f"{check.computed:.{digits}g}"
+    return f"{sure_digits(check.computed, check.error or 0.0):.{digits}g}"
 
 
 def _checks_in(sections: Iterable[_Section]) -> list[Check]:

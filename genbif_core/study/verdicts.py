@@ -37,7 +37,10 @@ _CUT, _ROUNDED = 0.999, 0.501
 
 @dataclass(frozen=True)
 class Check:
-    """One expected value beside the computed one. `why` says what was missing, if anything was."""
+    """One expected value beside the computed one. `why` says what was missing, if anything was.
+
+    `error` estimates that of the computed value, where this is a parameter of a special point.
+    """
 
     analysis: str
     kind: str
@@ -50,6 +53,7 @@ class Check:
     verdict: str = NOT_COMPUTED
     why: str = ""
     remark: str = ""
+    error: float | None = None
 
     @property
     def is_met(self) -> bool:
@@ -146,7 +150,11 @@ def _best_fit(blanks: Sequence[Check], expected: Expected, rows: Sequence[Row]) 
     chosen, columns = _having(formulas, chosen, "point")
     fits = [
         [
-            _value_checked(blank, expected, _evaluated(formula, {name: row[key] for name, key in columns.items()}))
+            _value_checked(
+                replace(blank, error=row.get(f"{columns.get(blank.quantity)}_error")),
+                expected,
+                _evaluated(formula, {name: row[key] for name, key in columns.items()}),
+            )
             for blank, formula in zip(blanks, formulas, strict=True)
         ]
         for row in chosen

@@ -1,5 +1,6 @@
 """Dense linear algebra for a system. What every step needs is compiled."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ from genbif_core.arrays import TINY, Complexes, Floats, Ints
 from genbif_core.jit import compiled
 from genbif_core.linalg import least_singular_value, tableau, triangulate
 from genbif_core.systems.blocks import block_eigenvalues, block_labels, is_in_question
-from genbif_core.systems.eigenvalue_errors import bounded_eigenvalues
+from genbif_core.systems.eigenvalue_errors import bounded_eigenvalues, entry_errors
 from genbif_core.systems.linearization import Linearization, Vector
 from genbif_core.systems.spectrum import Spectrum, Time
 
 # A real part within so many times its block's error gets a bound of its own. Any other is good to about eight digits.
 _IN_QUESTION = 1e5
-# That bound is at least this part of the block's, or the steps would trace a vanishing rate through all its decades.
+# That bound takes no rate as slower than this part of the slowest equation's, or the steps would trace a vanishing rate
+# through all its decades.
 _SHARPEST = 1e-10
 # No row is scaled up as if it were smaller than this part of the whole matrix, which would blow up rounding errors.
 _SMALLEST_ROW = 1e-6
@@ -54,16 +56,17 @@ class DenseLinearization(Linearization):
         if self.nearby is None or not is_in_question(values, errors, _IN_QUESTION):
             return Spectrum(values, errors)
         n, own = len(values), np.full(len(values), np.inf)
-        changes = np.array([in_scale(other, self.scale)[0] - self.scaled for other in self.nearby(noise)])[:, :, :n]
-        if np.isfinite(changes).all():
+        changes, rounding = entry_errors(self.jacobian, self.nearby, noise, self.scale[:n])
+        if np.isfinite(rounding).all():
             # An entry that is zero here only by chance may join two blocks.
-            labels = block_labels(np.abs(self.scaled[:, :n]) + np.abs(changes).sum(axis=0))[rows]
+            labels = block_labels(rounding)[rows]
             for label in set(labels[np.abs(values.real) < _IN_QUESTION * errors].tolist()):
                 modes = np.flatnonzero(labels == label)
                 i, k = np.ix_(rows[modes], rows[modes])
-                found = _sharpened(self.scaled[i, k], changes[:, i, k], noise, values[modes], errors[modes])
-                values[modes], own[modes] = found
-        order, own = np.lexsort((-values.imag, -values.real)), np.maximum(own, _SHARPEST * errors)
+                candidates = bounded_eigenvalues(self.scaled[i, k], changes[:, i, k], rounding[i, k])
+                values[modes], own[modes] = _sharpened(candidates, values[modes], errors[modes])
+        own = np.maximum(own, _SHARPEST * noise * np.minimum(rates, typical_rates.min()))
+        order = np.lexsort((-values.imag, -values.real))
         return Spectrum(values[order], np.minimum(errors, own)[order], own_errors=own[order])
 
     def _shifted(self, shift: complex) -> Complexes:
@@ -105,11 +108,11 @@ def in_scale(jacobian: Floats, scale: Floats) -> tuple[Floats, float]:
 
 @np.errstate(all="ignore")
 def _sharpened(
-    block: Floats, changes: Floats, noise: float, values: Complexes, errors: Floats
+    candidates: Iterable[tuple[Complexes, Floats]], values: Complexes, errors: Floats
 ) -> tuple[Complexes, Floats]:
     """Return a block's eigenvalues, with better ones in the place of those that have them, and their own errors."""
     own = np.full(len(values), np.inf)
-    for found, bounds in bounded_eigenvalues(block, changes, noise):
+    for found, bounds in candidates:
         is_finite = np.isfinite(found) & np.isfinite(bounds)
         found, bounds = found[is_finite], bounds[is_finite]
         partners = _partners(found, values)

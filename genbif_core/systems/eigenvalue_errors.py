@@ -5,7 +5,7 @@ eigenvectors. A fast mode, or an entry that is large only in the chosen units, c
 """
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy.linalg import LinAlgError, eig, matrix_balance
@@ -14,24 +14,41 @@ from genbif_core.arrays import Complexes, Floats
 
 # The rounding error of an entry, as a part of the terms that add up to it: some tens of machine epsilons.
 _ENTRY_ROUNDING = 4e-15
+# Second differences sample the rounding of an entry whose terms cancel in its derivatives too. This is their margin.
+_SAMPLE_MARGIN = 8
 # The bound is of first order, so the eigensolver's residual counts so many times.
 _RESIDUAL_MARGIN = 4
 # Where the rows' sizes differ by this factor, the QR algorithm may lose too many digits of the slow eigenvalues.
 _STIFF = 1e3
 
 
-def bounded_eigenvalues(block: Floats, changes: Floats, noise: float) -> Iterator[tuple[Complexes, Floats]]:
+@np.errstate(all="ignore")
+def entry_errors(
+    jacobian: Floats, nearby: Callable[[float], Sequence[Floats]], noise: float, scale: Floats
+) -> tuple[Floats, Floats]:
+    """Return how the Jacobian's square part changes, shape (k, n, n), and its rounding error, shape (n, n), in `scale`.
+
+    It changes as all that it depends on moves by the part `noise`, in k directions. Each such change is kept whole,
+    since a fast reaction changes its entries together, and the slow modes do not feel that.
+    """
+    n = len(scale)
+    lines = np.array([nearby(k * noise) for k in (1, 2, 3)])[..., :n] - jacobian[:, :n]
+    bends = np.abs(np.diff(lines, 2, axis=0, prepend=0)).max(axis=(0, 1))
+    terms, ratios = np.abs(jacobian[:, :n]) + np.abs(lines[0]).max(axis=0) / noise, scale / scale[:, None]
+    return lines[0] * ratios, (_ENTRY_ROUNDING * terms + _SAMPLE_MARGIN * bends) * ratios
+
+
+def bounded_eigenvalues(block: Floats, changes: Floats, rounding: Floats) -> Iterator[tuple[Complexes, Floats]]:
     """Yield the eigenvalues of a diagonal block with their errors, by one method after another.
 
-    `changes`, shape (k, n, n), says how the block changes when all that it depends on moves by the part `noise`.
+    `changes` and `rounding` are the block's part of the `entry_errors`.
     """
-    terms = np.abs(block) + np.abs(changes).max(axis=0) / noise
     if len(block) == 1:
-        yield block[0] + 0j, np.abs(changes).sum(axis=0)[0] + _ENTRY_ROUNDING * terms[0]
+        yield block[0] + 0j, np.abs(changes).sum(axis=0)[0] + rounding[0]
         return
     for values, left, right in _eigensystems(block):
         overlaps, residuals = np.sum(left * right, axis=0), block @ right - right * values
-        unsure = _ENTRY_ROUNDING * terms @ np.abs(right) + _RESIDUAL_MARGIN * np.abs(residuals)
+        unsure = rounding @ np.abs(right) + _RESIDUAL_MARGIN * np.abs(residuals)
         moved = np.abs(np.sum(left * (changes @ right), axis=1)).sum(axis=0)
         errors = (moved + np.sum(np.abs(left) * unsure, axis=0)) / np.abs(overlaps)
         # The two-sided Rayleigh quotient removes the first order of the solver's error.

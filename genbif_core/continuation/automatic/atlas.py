@@ -75,11 +75,17 @@ class Atlas:
         return place_of(dict(zip(self.base.vary, values, strict=True)))
 
     def places(self, points: Sequence[SpecialPoint | Row]) -> str:
-        places = list(dict.fromkeys(self.place(point.parameters) for point in points))
+        places = list(dict.fromkeys(map(self._sure_place, points)))
         return "; ".join(places[:_LISTED]) + f"; and {len(places) - _LISTED} more places" * (len(places) > _LISTED)
 
     def name(self, point: SpecialPoint) -> str:
-        return f"the {words_for(point.kind)} at {self.place(point.parameters)}"
+        return f"the {words_for(point.kind)} at {self._sure_place(point)}"
+
+    def _sure_place(self, point: SpecialPoint | Row) -> str:
+        """Return its place, with no more digits than it has."""
+        if isinstance(point, SpecialPoint):
+            return place_of(dict(zip(self.base.vary, point.parameters.values(), strict=True)), point.error)
+        return self.place(point.parameters)
 
     def known(self, kind: str, absent: Bools) -> Known:
         width = 2 * len(absent) + len(self.base.vary) + 1

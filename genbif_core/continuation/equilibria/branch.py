@@ -15,6 +15,7 @@ from genbif_core.continuation.arclength.corrector import CONVERGED, MAX_ITERATIO
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Problem, Rejected, norm, normalized
 from genbif_core.continuation.by_kind import monitors_along
 from genbif_core.continuation.equilibria.branch_points import BLUR, branching_directions
+from genbif_core.continuation.equilibria.place_errors import TERM_ROUNDING, bracketed_error
 from genbif_core.continuation.window import Window
 from genbif_core.jit import compiled
 from genbif_core.systems.expansion import Expansion
@@ -218,6 +219,15 @@ class EquilibriumProblem(Problem):
             beside = u + _DIFFERENCE * scale * (a * null[i] + b * null[j])
             curvature[i, j] += a * b * p @ self.system.rates(beside, self.sides)
         return [scale * direction for direction in branching_directions(null, curvature)]
+
+    def place_error(self, point: Point, kind: str) -> float | None:
+        """Return an estimate of the error in the parameter of a special point, if there is one."""
+        error = bracketed_error(self, point, self.rounding_error(point), self.system.n)
+        return None if error is None else float(error[-1])
+
+    def rounding_error(self, point: Point) -> Floats:
+        """Return how far rounding may have moved each component of a solution."""
+        return TERM_ROUNDING * np.abs(point.u)
 
     def is_resolved(self, point: Point) -> bool:
         """Whether the Jacobian at the point can be trusted."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -62,24 +62,30 @@ def collect(
     ]
     singular = places[[sample.kind in ("fold", "branch_point") for sample in special]]
     points = [_special_point(sample, singular) for sample in special]
-    surfaces = [continua.at_value(sample.point.u) if sample.kind == "branch_point" else None for sample in special]
-    return Collected(*_one_point_each(branches, points, surfaces), notes)
-
-
-def _one_point_each(
-    branches: list[Branch], points: list[SpecialPoint], surfaces: list[Continuum | None]
-) -> tuple[list[Branch], list[SpecialPoint]]:
-    """Make one point of all where branches cross the same surface of equilibria: that with the most species."""
-    owners, points = list(range(len(points))), list(points)
-    for surface in {id(one): one for one in surfaces if one}.values():
-        crossings = [index for index, other in enumerate(surfaces) if other is surface]
-        best = max(crossings, key=lambda index: np.count_nonzero(list(points[index].state.values())))
-        remark = f"degenerate: the equilibria form {surface.shape}"
-        points[best] = replace(points[best], coefficients={"dimension": float(surface.dimension)}, remark=remark)
-        owners = [best if index in crossings else owner for index, owner in enumerate(owners)]
+    owners = _owners(special, points)
+    for surface in continua.found:
+        on_it = (k for k, sample in enumerate(special) if continua.at_value(sample.point.u) is surface)
+        if there := [k for k in on_it if special[k].kind == "branch_point"]:
+            # Of all the places where branches cross a surface of equilibria, that with the most species is listed.
+            best = max(there, key=lambda k: np.count_nonzero(list(points[k].state.values())))
+            remark = f"degenerate: the equilibria form {surface.shape}"
+            points[best] = replace(points[best], coefficients={"dimension": float(surface.dimension)}, remark=remark)
+            owners = [best if k in there else owner for k, owner in enumerate(owners)]
     kept = {owner: number for number, owner in enumerate(sorted(set(owners)))}
-    marks = ({row: kept[owners[index]] for row, index in branch.marks.items()} for branch in branches)
-    return [replace(one, marks=own) for one, own in zip(branches, marks, strict=True)], [points[k] for k in kept]
+    branches = [replace(one, marks={row: kept[owners[k]] for row, k in one.marks.items()}) for one in branches]
+    return Collected(branches, [points[k] for k in kept], notes)
+
+
+def _owners(special: list[Sample], points: list[SpecialPoint]) -> list[int]:
+    """Return for each point the one that is listed for it. Branch points that agree within their errors are one."""
+    owners, errors = list(range(len(points))), [sum(point.error.values()) for point in points]
+    crossings = [k for k, sample in enumerate(special) if sample.kind == "branch_point"]
+    for first, second in combinations(crossings, 2):
+        a, b = special[first].point, special[second].point
+        error = errors[first] + errors[second]
+        if abs(a.u[-1] - b.u[-1]) < error and norm((a.u - b.u) / a.scale) < min(BLUR, 2 * error / a.scale[-1]):
+            owners[second] = owners[first]
+    return owners
 
 
 def _is_vertical(trace: EquilibriumTrace) -> bool:
@@ -206,5 +212,8 @@ def _special_point(sample: Sample, singular: Floats) -> SpecialPoint:
         coefficients, remark = {"omega": around.frequencies[0]}, "degenerate: another eigenvalue is zero"
     else:
         coefficients, remark = normal_form_at(sample.kind, around)
-    values = list(zip(around.system.names, sample.problem.window.rounded(u).tolist(), strict=True))
-    return SpecialPoint(sample.kind, dict(values[-1:]), dict(values[:-1]), coefficients, remark or sample.remark)
+    rounded, error = sample.problem.window.rounded(u), sample.problem.place_error(sample.point, sample.kind)
+    values = list(zip(around.system.names, rounded.tolist(), strict=True))
+    errors = {} if error is None else {around.system.names[-1]: error + float(abs(rounded[-1] - u[-1]))}
+    remark = remark or sample.remark
+    return SpecialPoint(sample.kind, dict(values[-1:]), dict(values[:-1]), coefficients, remark, error=errors)

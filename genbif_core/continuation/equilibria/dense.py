@@ -9,7 +9,8 @@ from genbif_core.arrays import Bools, Floats, finite
 from genbif_core.continuation.arclength.corrector import Corrector
 from genbif_core.continuation.arclength.path import Arc, Point, Rejected, norm
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
-from genbif_core.continuation.equilibria.branch_points import departures, refine_branch_point
+from genbif_core.continuation.equilibria.branch_points import branch_point_error, departures, refine_branch_point
+from genbif_core.continuation.equilibria.place_errors import rounding_error
 from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
 from genbif_core.continuation.window import Window
 from genbif_core.systems.dense import DenseLinearization
@@ -60,6 +61,14 @@ class DenseEquilibriumProblem(EquilibriumProblem):
 
     def departures(self, u: Floats) -> list[Floats]:
         return departures(self.field, self.sides, u, self.window.scale(u))
+
+    def place_error(self, point: Point, kind: str) -> float | None:
+        # Beside a branch point the corrector is too noisy for a narrow bracket.
+        error = branch_point_error(self.field, self.sides, point.u, point.scale) if kind == "branch_point" else None
+        return super().place_error(point, kind) if error is None else error
+
+    def rounding_error(self, point: Point) -> Floats:
+        return rounding_error(self.corrector, point, _NO_GAUGES, point.scale)
 
     def is_resolved(self, point: Point) -> bool:
         """Whether another Newton step leaves the Jacobian as it is. Beside a 0/0 such as N/(N + P), it may not."""

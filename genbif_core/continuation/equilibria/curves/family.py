@@ -18,6 +18,7 @@ from genbif_core.continuation.arclength.corrector import Corrector
 from genbif_core.continuation.arclength.follower import ON_WALL, Step, StepControl
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, normalized
 from genbif_core.continuation.equilibria.curves.plane import Plane
+from genbif_core.continuation.equilibria.place_errors import bracketed_error, rounding_error
 from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
 from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
@@ -236,4 +237,11 @@ class Curve(Family):
         z = self.window.rounded(self.plane.on_boundary(z, self.sides)[0])
         details, remark = self.plane.describe(kind, z, self.sides, np.append(spectrum.critical, spectrum.others))
         extremes = np.array([z[:-2], z[:-2]])
-        return Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)
+        row = Row(z[-2:], z[:-2], extremes, eigenvalues, spectrum.coefficients, None, 0.0, kind, remark, details)
+        return replace(row, place_error=self.place_error(point))
+
+    def place_error(self, point: Point) -> Floats | None:
+        """Return an estimate of the error in both parameters of a special point, if there is one."""
+        blur = rounding_error(self.corrector, point, *self.frame(point.u, point.scale[: self.m]))
+        error = bracketed_error(self, point, blur, self.field.n)
+        return None if error is None else error[self.m - 2 : self.m]
