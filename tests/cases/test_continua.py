@@ -89,3 +89,8 @@ def test_a_flat_or_a_slow_root_is_no_continuum(rate):
     diagram = equilibria({"x": "p - x", "y": rate}, (1, 2))
     assert len(diagram.branches) == 1
     assert not any("not isolated" in note for note in diagram.notes)
+
+
+def test_a_huge_exponential_makes_no_continuum():
+    model = model_of({"x": "R - x", "y": "14*R - 3*y"}, {"p": 0.15}, 0, R="p*(1 - x)*exp(y)")
+    assert genbif.diagram(model, {"p": (0, 0.3)}, cycles=False).notes == []

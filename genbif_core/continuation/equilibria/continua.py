@@ -22,6 +22,8 @@ _SMALL_AT_VALUE = 1e-5
 _STEP = 0.05
 # A rate is zero there below this part of its terms, which leaves room for rounding error alone.
 _AT_REST = 1e-14
+# It must also be below this part of its typical speed, since a huge exponential makes any rate seem small beside it.
+_STILL = 1e-6
 # Towards a double root each iteration only halves the distance, and this many reach rounding error.
 _ITERATIONS = 50
 # The iteration has failed if it strays by so many steps. Its damping is at least the second number.
@@ -156,7 +158,7 @@ class Continua:
                 return None
             gaps = directions @ move - goal
             if _is_at_rest(u, f, jacobian, _AT_REST) and norm(gaps) < _SMALL:
-                return u
+                return u if (np.abs(f) <= _STILL * self.window.speeds).all() else None
             matrix, residual = np.vstack([jacobian * scale / sizes[:, None], directions]), np.append(f / sizes, gaps)
             left, singular, right = np.linalg.svd(matrix, full_matrices=False)
             if norm(residual) > max(_STALLED * last, _AT_REST):
