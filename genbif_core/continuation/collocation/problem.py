@@ -95,6 +95,10 @@ class CollocationProblem(Problem):
         """Return the test functions, their noise, and the `findings`."""
         return _NO_TESTS, _NO_TESTS, self.findings(solved, widths, units)
 
+    def move_mesh(self, tangent: Floats, u: Floats, widths: Floats, units: Floats) -> None:
+        """Add to a tangent at u the velocity with which the mesh follows the solution."""
+        let_mesh_move(tangent, slopes_of(self.system.split(u)[0], widths), widths, units, self.is_periodic)
+
     def along(self, u: Floats, index: int = 0) -> Floats:
         """Return the unit vector of the system's parameter with this index, shape as u."""
         direction = np.zeros(len(u))
@@ -111,8 +115,7 @@ class CollocationProblem(Problem):
 
     def correct(self, guess: Floats, direction: Floats, s: float, reach: float, damped: bool = False) -> Point:
         solution = self.solve_on_mesh(guess, direction, reach, damped)
-        slopes = slopes_of(self.system.split(solution.solved.u)[0], solution.widths)
-        let_mesh_move(solution.solved.tangent, slopes, solution.widths, solution.units, self.is_periodic)
+        self.move_mesh(solution.solved.tangent, solution.solved.u, solution.widths, solution.units)
         return self._point(solution, s)
 
     def solve_on_mesh(

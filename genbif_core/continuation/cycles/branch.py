@@ -1,19 +1,24 @@
 """Cycles in one parameter, and their bifurcations."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected
 from genbif_core.continuation.collocation.level_curve import ratio_from_logs
+from genbif_core.continuation.collocation.mesh import let_mesh_move
 from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import NewtonResult
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
+from genbif_core.continuation.cycles.relaxation import creeps_in_vain, node_units
 from genbif_core.continuation.cycles.space import Space
+from genbif_core.continuation.tracing import Row
+from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
+from genbif_core.piecewise import slopes_of
 from genbif_core.systems.spectrum import MARGIN, Crossing
 
 # A slope of the parameter below this may be the mesh's error alone.
@@ -43,6 +48,16 @@ class CycleProblem(CycleFamily):
         tests, noise = self.range_tests(solved.u, len(found.logarithms) + 2)
         _multiplier_tests(found.logarithms, MARGIN * found.error, tests[self.walls :], noise[self.walls :])
         return tests, noise, found
+
+    def move_mesh(self, tangent: Floats, u: Floats, widths: Floats, units: Floats) -> None:
+        nodes, speeds = self.system.split(u)[0], self.system.split(tangent)[0]
+        local = node_units(nodes, self.space.signs, units[: self.size])
+        speeds /= local
+        let_mesh_move(tangent, slopes_of(nodes, widths) / local, widths, np.ones(self.size), self.is_periodic)
+        speeds *= local
+
+    def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
+        return super().ending(points, rows) or (End.BUDGET if creeps_in_vain(rows, *self.window.ranges[0]) else None)
 
     def is_worth_locating(self, test: int, arc: Arc) -> bool:
         if test >= self.plus_one:
