@@ -70,9 +70,9 @@ class VectorField(System):
         return values[:, : self.n], values[:, self.n :].reshape(-1, self.n, self.m)
 
     def nearby_jacobians(self, u: Floats, sides: Floats, scale: Floats, part: float) -> list[Floats]:
-        """The fixed parameters move too, since their terms may cancel."""
+        """The fixed parameters move too, since their terms may cancel. A 0/0 stays NaN, as its limit is dear."""
         pairs = zip(self.nearby_points(u, scale, part), self._values + part * self._value_shifts, strict=True)
-        values = (self.linear_kernel(point, np.concatenate([fixed, sides])) for point, fixed in pairs)
+        values = (self.linear_kernel.many(point[None], np.concatenate([fixed, sides]))[0] for point, fixed in pairs)
         return [one[self.n :].reshape(self.n, self.m) for one in values]
 
     @cached_property

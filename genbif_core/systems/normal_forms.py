@@ -75,7 +75,7 @@ def at_hopf(around: Expansion) -> dict[str, float]:
     """
     omega = around.frequencies[0]
     if (count := np.count_nonzero(np.abs(around.eigenvalues - 1j * omega) < _SAME_PAIR * omega)) > 1:
-        return _finite(omega=omega, multiplicity=count)
+        return _finite(omega=omega, multiplicity=float(count))
     q = around.eigenvectors(1j * omega)[0]
     (c1,), size = hopf_coefficients(around, omega, q)
     size += _LEAST_TERMS * omega * float(np.linalg.norm(q / around.scale)) ** 2

@@ -34,7 +34,7 @@ def test_three_competitors_have_one_plane_of_equilibria_and_one_multiple_hopf_po
     ("equations", "dimension", "shape"),
     [
         ({x: f"{x}*(1 - (1 - p)*{x}^2 - p*(a^2 + b^2 + c^2))" for x in "abc"}, 2, "a surface"),
-        ({x: f"{x}*(1 - (1 - p)*{x} - p*(a + b + c + d))" for x in "abcd"}, 3, "a set of 3 dimensions"),
+        ({x: f"(p - 1)*(1 - {x})" for x in "abc"}, 3, "a set of 3 dimensions"),
         ({"x": "(p - 1)*(1 - x)", "y": "(p - 1)*(x - y^3)"}, 2, "a plane"),
     ],
 )

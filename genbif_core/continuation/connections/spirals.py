@@ -53,15 +53,17 @@ class _Return(NamedTuple):
 
 def spiral_connections(shooter: Shooter, stretches: Sequence[Stretch], known: Sequence[SpecialPoint]) -> Iterator[Row]:
     """Yield an orbit for each stretch that has none among the `known` points. Infinitely many lie beside each."""
+    typical = shooter.bvps.spaces.window.typical
     for stretch in stretches:
-        if stretch.states.shape[1] == 3 and not any(_lies_on(point, stretch) for point in known):
+        if stretch.states.shape[1] == 3 and not any(_lies_on(point, stretch, typical) for point in known):
             with contextlib.suppress(Rejected):
                 yield _on_stretch(shooter, stretch)
 
 
-def _lies_on(point: SpecialPoint, stretch: Stretch) -> bool:
+def _lies_on(point: SpecialPoint, stretch: Stretch, typical: Floats) -> bool:
     (value,), state = point.parameters.values(), np.array(list(point.state.values()))
-    is_near = np.abs(state - stretch.state(value)).max() < _SAME_SADDLE * np.abs(stretch.states).max() + _AT_ORIGIN
+    gap, size = (np.abs(one / typical).max() for one in (state - stretch.state(value), stretch.states))
+    is_near = gap < _SAME_SADDLE * size + _AT_ORIGIN
     return bool(point.kind == "homoclinic" and stretch.values[0] <= value <= stretch.values[-1] and is_near)
 
 

@@ -53,9 +53,9 @@ def _circles(spaces: Spaces, equilibria: Sequence[Branch], parameters: Floats) -
         gaps = branch.parameters[:, 0] - parameters[0]
         for state in branch.states[:-1][gaps[:-1] * gaps[1:] < 0]:
             jacobian = field.rates_and_jacobian(np.append(state, parameters), field.free_sides)[1][:, : field.n]
-            rates, vectors = np.linalg.eig(finite(jacobian))
+            rates, vectors = np.linalg.eig(finite(jacobian) * typical / typical[:, None])
             for k in np.flatnonzero(rates.imag > 0)[:_PLANES]:
-                q = np.where(np.abs(vectors[:, k]) < _ROUNDING, 0, vectors[:, k])
+                q = np.where(np.abs(vectors[:, k]) < _ROUNDING, 0, vectors[:, k]) * typical.astype(complex)
                 space = starts.space_of_circles(spaces, state, q, parameters)
                 wave = starts.CIRCLE * starts.in_space(space, state, q)
                 size = np.abs(wave / np.where(space.signs == 0, typical[space.present], _LOGARITHM_UNIT)).max()

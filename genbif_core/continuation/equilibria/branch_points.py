@@ -52,7 +52,7 @@ def refine_branch_point(field: VectorField, sides: Floats, near: Floats, scale: 
         matrix, residual, weights = _moore_system(f, jacobian, curvature, left, gap)
         change = np.linalg.lstsq(matrix * weights[:, None], -residual * weights, rcond=_RANK_OF_SYSTEM)[0]
         solved = np.abs(left @ jacobian).max() <= _NULL_RESIDUAL * size and abs(left @ f) <= _RATE_RESIDUAL * size
-        if solved and norm(change[:m]) < CONVERGED:
+        if solved and np.linalg.norm(change[:m]) < CONVERGED:
             return u
         u, left, gap = u + change[:m] * scale, left + change[m:-1], gap + change[-1]
         f, jacobian = _scaled(field, sides, u, scale)

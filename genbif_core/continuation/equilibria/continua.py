@@ -30,8 +30,8 @@ _ITERATIONS = 50
 _REACH, _LEAST_DAMPING = 10, 1e-11
 # A new direction is sought along so many random null vectors, each both ways.
 _TRIES = 4
-# An iteration that is still far from a solution has stalled if it leaves more than this part of the residual.
-_STALLED = 0.9
+# An iteration stalls if it leaves more than this part of the residual. Rounding may cause that so many times.
+_STALLED, _MAX_STALLS = 0.9, 2
 # A stiff or a singular model has many roots that only seem to lie on a continuum. After so many, no more are tried.
 _MAX_FAILURES = 20
 # A component below this part of its scale is an absent species, and a point this far outside an edge is on it.
@@ -86,6 +86,9 @@ class Continua:
         if least > _SMALL:
             return False
         is_known = any(one.persists for one in self.found)
+        # A root whose rates are lost in rounding, as far out or beside a pole, can show no continuum.
+        if not self._is_still(self.system.rates(self.window.rounded(u, _ABSENT), sides)):
+            return is_known
         if not (is_known and least < _ZERO):
             if self._failures >= _MAX_FAILURES or (new := self._through(u, sides)) is None:
                 self._failures += 1
@@ -149,7 +152,7 @@ class Continua:
         The steps are damped by the residual, and so converge although the solution is not isolated.
         """
         scale, move = self.window.scale(start), _STEP * directions[-1]
-        last = np.inf
+        last, stalls = np.inf, 0
         sizes, goal = self._sizes(start, self.system.rates_and_jacobian(start, sides)[1]), directions @ move
         for _ in range(_ITERATIONS):
             u = self.window.rounded(start + move * scale, _ABSENT)
@@ -158,14 +161,18 @@ class Continua:
                 return None
             gaps = directions @ move - goal
             if _is_at_rest(u, f, jacobian, _AT_REST) and norm(gaps) < _SMALL:
-                return u if (np.abs(f) <= _STILL * self.window.speeds).all() else None
+                return u if self._is_still(f) else None
             matrix, residual = np.vstack([jacobian * scale / sizes[:, None], directions]), np.append(f / sizes, gaps)
             left, singular, right = np.linalg.svd(matrix, full_matrices=False)
-            if norm(residual) > max(_STALLED * last, _AT_REST):
+            stalls += norm(residual) >= _STALLED * last
+            if stalls > _MAX_STALLS:
                 return None
             last, damping = norm(residual), max(norm(residual), _LEAST_DAMPING)
             move = move - (singular / (singular**2 + damping**2) * (residual @ left)) @ right
         return None
+
+    def _is_still(self, f: Floats) -> bool:
+        return bool((np.abs(f) <= _STILL * self.window.speeds).all())
 
     def _is_inside(self, u: Floats, sides: Floats) -> bool:
         distances = self.window.distances(*self.system.edges(u[None], sides), self.window.scale(u)[None])[0]

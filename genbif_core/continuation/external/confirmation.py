@@ -82,9 +82,9 @@ def with_reports(diagram: Diagram, window: Window, reports: Reports) -> Diagram:
         gap, best = own[0]
         points[index] = replace(points[index], tries=tuple(place(one) for _, one in own))
         if is_accurate(best, values[index], window):
-            own, theirs = points[index], place(best)
-            error = {key: known + abs(theirs[key] - own.parameters[key]) for key, known in own.error.items()}
-            points[index] = replace(own, parameters=theirs, backend=name, error=error)
+            ours, theirs = points[index], place(best)
+            error = {key: known + abs(theirs[key] - ours.parameters[key]) for key, known in ours.error.items()}
+            points[index] = replace(ours, parameters=theirs, backend=name, error=error)
         else:
             reason = f"it is off by {gap:.1g} from the point that was confirmed"
             wrong.append(Rejection(best.kind, place(best), name, reason, points[index].parameters))
