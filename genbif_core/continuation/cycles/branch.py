@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from genbif_core.continuation.collocation.problem import Accuracy
 from genbif_core.continuation.collocation.system import NewtonResult
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
-from genbif_core.continuation.cycles.relaxation import creeps_in_vain, node_units
+from genbif_core.continuation.cycles.relaxation import FAR, OUT_OF_REACH, PACE_ROWS, creeping_work, node_units
 from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.ends import End
@@ -42,6 +43,8 @@ class CycleProblem(CycleFamily):
     def __init__(self, space: Space, accuracy: Accuracy | None = None) -> None:
         super().__init__(space, accuracy)
         self.plus_one = self.walls + space.field.n - 1
+        # The row at which the branch was seen to creep, and whether the mesh has moved by `node_units` since.
+        self._creeps_from, self._has_node_units = math.inf, False
 
     def measure(self, solved: NewtonResult, widths: Floats, units: Floats) -> tuple[Floats, Floats, Findings]:
         found = self.findings(solved, widths, units)
@@ -50,6 +53,9 @@ class CycleProblem(CycleFamily):
         return tests, noise, found
 
     def move_mesh(self, tangent: Floats, u: Floats, widths: Floats, units: Floats) -> None:
+        if not self._has_node_units:
+            super().move_mesh(tangent, u, widths, units)
+            return
         nodes, speeds = self.system.split(u)[0], self.system.split(tangent)[0]
         local = node_units(nodes, self.space.signs, units[: self.size])
         speeds /= local
@@ -57,7 +63,26 @@ class CycleProblem(CycleFamily):
         speeds *= local
 
     def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
-        return super().ending(points, rows) or (End.BUDGET if creeps_in_vain(rows, *self.window.ranges[0]) else None)
+        work = creeping_work(rows, *self.window.ranges[0])
+        if work > FAR:
+            self._creeps_from = min(self._creeps_from, len(rows))
+        is_in_vain = work > OUT_OF_REACH and len(rows) > self._creeps_from + PACE_ROWS
+        return super().ending(points, rows) or (End.BUDGET if is_in_vain else None)
+
+    def adapted(self, point: Point) -> Point:
+        """Once the branch creeps, the mesh moves by `node_units`. They would hinder a variable from passing zero."""
+        if math.isfinite(self._creeps_from) and not (self._has_node_units or self.is_rediscretized):
+            self._has_node_units = True
+            try:
+                moved = self.correct(point.u, point.tangent, point.s, self.control.first)
+                point = replace(moved, tests=point.tests, noise=point.noise)
+            except Rejected:
+                self._has_node_units = False
+        return super().adapted(point)
+
+    def reversed(self, point: Point) -> Point:
+        self._creeps_from, self._has_node_units = math.inf, False
+        return super().reversed(point)
 
     def is_worth_locating(self, test: int, arc: Arc) -> bool:
         if test >= self.plus_one:

@@ -12,14 +12,14 @@ from genbif_core.continuation.tracing import Row
 # and grows by the second with the depth below that, since a rare population acts on nothing.
 _LOCAL_UNIT, _UNIT_PER_DEPTH = 10.0, 2.5
 # The pace of a branch is taken over so many rows. It creeps if they change the period by less than this factor.
-_ROWS, _CREEPING = 40, 1.3
+PACE_ROWS, _CREEPING = 40, 1.3
 # The period grows with the parameter if its elasticity is within these bounds. Towards a connection it is far above.
 _ELASTICITY = (0.3, 3.0)
 # No bifurcation is near if the logarithm of every multiplier is below this.
-_CONTRACTING = -20.0
-# The end of the range is out of reach if the steps to it, times the mesh's intervals, are more than this. That is
-# twice what an ordinary branch costs that uses up all its steps.
-_OUT_OF_REACH = 400_000
+_CONTRACTING = -5.0
+# The mesh gets units at each node if the end of the range is this many steps times intervals away. The branch ends if
+# it is then still the second number away, which is twice the cost of an ordinary branch that uses up all its steps.
+FAR, OUT_OF_REACH = 30_000, 400_000
 
 
 def node_units(nodes: Floats, signs: Floats, units: Floats) -> Floats:
@@ -32,20 +32,20 @@ def node_units(nodes: Floats, signs: Floats, units: Floats) -> Floats:
     return np.minimum(units, np.where(signs != 0, _LOCAL_UNIT + _UNIT_PER_DEPTH * (high - nodes), plain))
 
 
-def creeps_in_vain(rows: Sequence[Row], low: float, high: float) -> bool:
-    """Whether a branch only stretches or shrinks its cycle, in steps too short to reach the end of the range.
+def creeping_work(rows: Sequence[Row], low: float, high: float) -> float:
+    """Return the steps times intervals to the end of the range, if the branch only stretches its cycle, or else 0.
 
     A step can lengthen the slow phases by only some widths of a front. So the steps needed grow with the period itself.
     """
-    if len(rows) <= _ROWS:
-        return False
-    first, last = rows[-_ROWS], rows[-1]
+    if len(rows) <= PACE_ROWS:
+        return 0.0
+    first, last = rows[-PACE_ROWS], rows[-1]
     (before,), (now,), period = first.parameters, last.parameters, last.coefficients["period"]
     growth = period / first.coefficients["period"]
     if not (last.orbit and 1 / _CREEPING < growth < _CREEPING and before * now > 0 and before != now):
-        return False
-    is_stretching = _ELASTICITY[0] < math.log(growth) / math.log(now / before) < _ELASTICITY[1]
-    steps = _ROWS * ((high if now > before else low) - now) / (now - before)
-    if not (is_stretching and steps * len(last.orbit.widths) > _OUT_OF_REACH):
-        return False
-    return all(not row.kind and row.eigenvalues[0].real * period < _CONTRACTING for row in rows[-_ROWS:])
+        return 0.0
+    if not _ELASTICITY[0] < math.log(growth) / math.log(now / before) < _ELASTICITY[1]:
+        return 0.0
+    if any(row.kind or row.eigenvalues[0].real * period > _CONTRACTING for row in rows[-PACE_ROWS:]):
+        return 0.0
+    return float(len(last.orbit.widths) * PACE_ROWS * ((high if now > before else low) - now) / (now - before))
