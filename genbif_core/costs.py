@@ -38,7 +38,7 @@ def equilibrium(n: int) -> float:
 
 def collocation_step(n: int, intervals: int, nodes: int) -> float:
     """One Newton step for a boundary-value problem."""
-    return 50 + intervals * (0.3 + 0.006 * nodes + 0.08 * n**2 + 0.008 * n**3)
+    return 50 + intervals * (0.3 + 0.004 * nodes + 0.07 * n**2 + 0.006 * n**3)
 
 
 def floquet(n: int, factors: int, decompositions: int) -> float:

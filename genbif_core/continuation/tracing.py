@@ -1,32 +1,25 @@
 """Following one branch of cycles or connections, or one curve in two parameters, until it ends or meets a known one."""
 
-import contextlib
-from abc import abstractmethod
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+import copy
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from genbif_core.arrays import Bools, Complexes, Floats
-from genbif_core.continuation.arclength.follower import Step, StepControl, Stepper
-from genbif_core.continuation.arclength.path import Arc, Event, Point, Problem, Rejected, distance
+from genbif_core.arrays import Bools, Floats
+from genbif_core.continuation.arclength.follower import Stepper
+from genbif_core.continuation.arclength.path import Arc, Event, Point, Rejected, distance
 from genbif_core.continuation.by_kind import monitors_along, normal_form_at
+from genbif_core.continuation.family import Family, Row
 from genbif_core.continuation.place_errors import DIFFERENCE, place_error, way_to_zero
-from genbif_core.continuation.signatures import SAME, duration_in, signature, signature_scale
-from genbif_core.continuation.window import Window, exceeds
+from genbif_core.continuation.signatures import SAME, signature_scale
 from genbif_core.diagrams.branches import Limit
-from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
-from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled
 from genbif_core.metering import Exhausted, at_most, spent, whole, with_effort
-from genbif_core.systems.expansion import Expansion
 from genbif_core.unfinished import keep
 
-# Ordinary branches take some hundred steps. One that takes more winds or creeps without end.
-MAX_STEPS = 2000
 # A single step may use this part of the diagram's budget of work.
 _STEP_WORK = 0.08
 # Two special points of one kind are one within the first distance. A plain row is dropped within the second of one.
@@ -39,109 +32,6 @@ _SPACINGS_TO_MEET = 4
 _MEETING_PRECISION = 1e-7
 # A row may lie on a step if it is within this many lengths of its start, and this much bent away from the chord.
 _STEP_REACH, _BEND = 1.1, 0.6
-
-
-@dataclass(slots=True)
-class Row:
-    """One row of a branch. `extremes` has the shape (2, n).
-
-    `kind` and `remark` are those of a special point, whose normal form is in `details`. Its `place_error` estimates
-    the absolute error of each of the `parameters`, in their own units.
-    """
-
-    parameters: Floats
-    state: Floats
-    extremes: Floats
-    eigenvalues: Complexes
-    coefficients: dict[str, float]
-    orbit: Orbit | None = None
-    error: float = 0.0
-    kind: str = ""
-    remark: str = ""
-    details: dict[str, float] | None = None
-    connection: Connection | None = None
-    place_error: Floats | None = None
-
-    @property
-    def signature(self) -> Floats:
-        return signature(self.extremes[0], self.extremes[1], self.parameters, duration_in(self.coefficients))
-
-
-def before_growth(
-    rows: Sequence[Row], scales: Floats, stationary: float, growth: float, duration: Callable[[Row], float]
-) -> Row | None:
-    """Return the latest row since which the `duration` has grown by this factor, or None.
-
-    The parameters must have stood still meanwhile, to within `stationary` in their `scales`.
-    """
-    for row in islice(reversed(rows), 1, None):
-        if distance(row.parameters, rows[-1].parameters, scales) > stationary:
-            return None
-        if growth * duration(row) < duration(rows[-1]):
-            return row
-    return None
-
-
-class Family(Problem):
-    """A problem whose solutions are the rows of a branch of this `kind`. The `absent` variables are zero on it."""
-
-    kind: str
-    absent: Bools
-    window: Window
-    control: StepControl
-    max_steps = MAX_STEPS
-    # Whether whoever made the seed has made sure that its branch is no known one.
-    is_new = False
-
-    @abstractmethod
-    def row(self, point: Point, kind: str = "") -> Row:
-        """Return the point as plain data. With a `kind`, it is that special point."""
-
-    def expansion_at(self, point: Point) -> Expansion:
-        """Return what the test function of a kind sees of the point. Equilibria and cycles offer that."""
-        raise NotImplementedError
-
-    def is_rewarding(self, point: Point) -> bool:
-        """Whether the branch adds attractors here for new values of the parameter. It then gets its work sooner."""
-        return False
-
-    def refined(self, point: Point) -> Point:
-        """Return the same solution more exactly, if it has a mesh. Raise `Rejected` if that fails."""
-        return point
-
-    def ending(self, points: Sequence[Point], rows: Sequence[Row]) -> End | None:
-        """Return why the branch ends after these steps, if it does. Only the last two points are sure to be there."""
-        return End.UNBOUNDED if exceeds(rows[-1].extremes[0], rows[-1].extremes[1], self.window.bound) else None
-
-    def ending_in_doubt(self, point: Point, rows: Sequence[Row]) -> End | None:
-        """Return why the branch ends, if it does, where no step succeeds or a special point cannot be confirmed."""
-        return None
-
-    def ending_when_stalled(self, point: Point) -> End:
-        """Return why no step succeeds from this point, where `ending_in_doubt` knows no reason."""
-        return End.STALLED
-
-    def at_wall(self, step: Step) -> "End | tuple[Family, Point]":
-        """Return why the branch ends at this wall, or the family and the point with which it goes on."""
-        return End.RANGE
-
-    def reversed(self, point: Point) -> Point:
-        return Point(point.u, -point.tangent, point.scale, point.s, point.error, point.tests, point.noise, point.local)
-
-    def is_inside(self, point: Point) -> bool:
-        return bool((point.signs[: self.walls] > 0).all())
-
-    def neighbour(self, point: Point, lengths: Iterable[float], leeway: float = 1.0) -> Point:
-        """Return the first solution at one of these lengths along the tangent that is inside the walls, or raise.
-
-        It is the seed for a branch through a special point, since a zero at the seed would be seen from neither side.
-        """
-        for length in lengths:
-            with contextlib.suppress(Rejected):
-                seed = self.correct(point.u + length * point.tangent, point.tangent, 0.0, leeway * abs(length))
-                if self.is_inside(seed):
-                    return seed
-        raise Rejected
 
 
 @dataclass
@@ -225,7 +115,9 @@ class Tracer:
         for half in [half for half in self.paused if half.is_rewarding] or self.paused:
             self._run(half, known, turn)
         if self.turns == 1 and self.origin is None and not forward.is_known and forward.end is not End.CLOSED:
-            self.halves.append(_HalfBranch(self.family, self.family.reversed(self.point), self.steps, self.stepper))
+            # A family may adapt itself on the way, and a half that has paused needs its own as it left it.
+            family = copy.copy(self.family) if forward.is_paused else self.family
+            self.halves.append(_HalfBranch(family, family.reversed(self.point), self.steps, self.stepper))
             self._run(self.halves[1], known, turn)
         return None if any(half.is_known for half in self.halves) else self._so_far()
 

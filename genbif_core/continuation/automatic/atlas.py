@@ -13,9 +13,10 @@ from genbif_core.continuation.automatic.end_rows import end_row
 from genbif_core.continuation.automatic.joining import joined
 from genbif_core.continuation.automatic.limits import connections_beside
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.notes import listed, on_doubts, on_ends, on_uncertain_cycles
 from genbif_core.continuation.signatures import SAME, orbit_extremes, signature_of, signature_scale, signatures_along
-from genbif_core.continuation.tracing import Known, Row, Seed, Trace, Tracer, Turn
+from genbif_core.continuation.tracing import Known, Seed, Trace, Tracer, Turn
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import (
     Branch,
@@ -88,10 +89,16 @@ class Atlas:
         return place_of(dict(zip(self.base.vary, values, strict=True)))
 
     def places(self, points: Sequence[SpecialPoint | Row]) -> str:
-        return listed(self.place(point.parameters) for point in points)
+        return listed(map(self._sure_place, points))
 
     def name(self, point: SpecialPoint) -> str:
-        return f"the {words_for(point.kind)} at {self.place(point.parameters)}"
+        return f"the {words_for(point.kind)} at {self._sure_place(point)}"
+
+    def _sure_place(self, point: SpecialPoint | Row) -> str:
+        """Return its place, with no more digits than it has."""
+        if isinstance(point, SpecialPoint):
+            return place_of(dict(zip(self.base.vary, point.parameters.values(), strict=True)), point.error)
+        return self.place(point.parameters)
 
     def known(self, kind: str, absent: Bools, without: int | None = None) -> Known:
         """Return the rows of the branches of this kind, `without` those of the trace with this index."""

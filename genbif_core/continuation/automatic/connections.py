@@ -17,7 +17,8 @@ from genbif_core.continuation.connections.shots import Shooter
 from genbif_core.continuation.connections.spirals import spiral_connections
 from genbif_core.continuation.connections.stretches import saddles
 from genbif_core.continuation.cycles.family import is_mostly_at_rest
-from genbif_core.continuation.tracing import Row, Seed
+from genbif_core.continuation.family import Row
+from genbif_core.continuation.tracing import Seed
 from genbif_core.diagrams.branches import Limit
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End

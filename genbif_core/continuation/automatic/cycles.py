@@ -16,8 +16,9 @@ from genbif_core.continuation.automatic.workspace import Origin, Priority, Works
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
 from genbif_core.continuation.cycles.multiple_hopf import from_any_hopf, is_multiple
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.signatures import orbit_extremes, signature, signature_scale
-from genbif_core.continuation.tracing import Row, Seed, Trace
+from genbif_core.continuation.tracing import Seed, Trace
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit

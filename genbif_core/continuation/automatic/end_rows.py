@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from genbif_core.arrays import Complexes
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.signatures import signature_of
-from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.branches import SpecialPoint, frequencies_of
 from genbif_core.diagrams.orbit import Orbit, to_logarithms
 

@@ -14,6 +14,7 @@ from genbif_core.continuation.automatic.pipeline import Budget, Pipeline, Source
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
 from genbif_core.continuation.equilibria.branch import EquilibriumProblem
 from genbif_core.continuation.equilibria.collect import Collected, collect
+from genbif_core.continuation.equilibria.continua import Continua
 from genbif_core.continuation.equilibria.dense import problem_type
 from genbif_core.continuation.equilibria.invariances import refuse_conserved, within_one_period
 from genbif_core.continuation.equilibria.search import find_equilibria
@@ -99,11 +100,13 @@ class Equilibria:
         branches, points, notes = self.atlas.collected(part)
         return Diagram(self.model, self.vary, branches, points, self.notes + notes)
 
-    def failure(self, diagram: Diagram) -> ComputationError:
-        """Return the error for a diagram that has no branch."""
+    def check(self, diagram: Diagram) -> None:
+        """Raise `ComputationError` if the diagram has found nothing at all."""
+        if diagram.branches or self.atlas.continua.found:
+            return
         ((name, (low, high)),) = self.vary.items()
         cause = " ".join(diagram.notes) + " Check the signs in the equations, the domain and the starting state."
-        return ComputationError(
+        raise ComputationError(
             f"no equilibrium of {self.model.name} could be followed for {name} in {low:g}:{high:g}. {cause.strip()}",
             diagram,
         )
@@ -115,8 +118,7 @@ def equilibrium_diagram(
     """Follow every branch that a search finds, or that passes through the `seeds`. Also return a window for them."""
     equilibria = Equilibria(field, low, high, solver)
     equilibria.follow([*equilibria.roots, *seeds])
-    if not (diagram := equilibria.diagram()).branches:
-        raise equilibria.failure(diagram)
+    equilibria.check(diagram := equilibria.diagram())
     return diagram, equilibria.window
 
 
@@ -146,6 +148,7 @@ class EquilibriumAtlas:
         self.traces, self.arcs, self.notes = list[EquilibriumTrace](), list[Arc](), list[str]()
         self._boxes, self._tips = np.zeros((0, 2, system.m)), np.zeros((0, system.m))
         self._branch_points, self._singular = list[Floats](), list[Floats]()
+        self.continua = Continua(system, window)
 
     @property
     def is_full(self) -> bool:
@@ -182,6 +185,8 @@ class EquilibriumAtlas:
         pipeline.run()
 
     def _seeds_at(self, u: Floats) -> Iterator[Seed]:
+        if self.continua.absorbs(u):
+            return
         try:
             problem, point = self.problem_type.starting_at(self.system, self.window, u)
         except Rejected:
@@ -239,7 +244,7 @@ class EquilibriumAtlas:
     def collected(self, unfinished: EquilibriumTrace | None = None) -> Collected:
         """Return the branches, points and notes so far. A stopped computation hands in the branch that it was on."""
         more = [unfinished] if unfinished and len(unfinished.samples) > 1 else []
-        found = collect(self.system, self.window, self.traces + more)
+        found = collect(self.system, self.window, self.traces + more, self.continua)
         return found._replace(notes=found.notes + self._singular_notes() + self.notes)
 
     def _singular_notes(self) -> list[str]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from genbif_core.continuation.arclength.path import distance
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.signatures import SAME, signature_scale
-from genbif_core.continuation.tracing import Row, Trace
+from genbif_core.continuation.tracing import Trace
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.ends import End
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from genbif_core.arrays import Floats
-from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.diagrams.kinds import kind_named

@@ -81,8 +81,7 @@ def scan(
         with side_computation(), own_budget(min(_TANGENCIES_WORK, max(_TANGENCIES_WORK / 10, 1 - spent()))):
             add_tangencies(work)
     diagram = _with_checks(atlas.diagram(), window, simulations, scope.cycles)
-    if not diagram.branches:
-        raise equilibria.failure(diagram)
+    equilibria.check(diagram)
     return Scan(diagram, solver.credited(diagram, window), window)
 
 

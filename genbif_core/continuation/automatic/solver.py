@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from genbif_core.continuation.arclength.follower import NATIVE, Stepper
-from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram
 

@@ -19,8 +19,8 @@ from genbif_core.continuation.connections.bvp import ConnectionBVP, ConnectionBV
 from genbif_core.continuation.connections.problem import SAME_ORBIT, ConnectionProblem
 from genbif_core.continuation.connections.saddle import realness, saddle_quantity
 from genbif_core.continuation.connections.truncation import Tail, Truncation
+from genbif_core.continuation.family import Family, Row, before_growth
 from genbif_core.continuation.place_errors import place_error
-from genbif_core.continuation.tracing import Family, Row, before_growth
 from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
 

@@ -14,7 +14,7 @@ from genbif_core.continuation.connections.saddle import Saddle, equilibrium_near
 from genbif_core.continuation.connections.truncation import AWAY, Truncation, distances_from, retruncated, tails_of
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.branch import CycleProblem
-from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.family import Row
 from genbif_core.diagrams.branches import SpecialPoint
 from genbif_core.piecewise import STRIDE
 

@@ -16,7 +16,7 @@ from genbif_core.continuation.connections.saddle import Saddle, equilibrium_near
 from genbif_core.continuation.connections.shots import PROMISING, ROUNDING, Pass, Shooter, passes_of
 from genbif_core.continuation.connections.stretches import Stretch
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.family import Row
 from genbif_core.diagrams.branches import SpecialPoint
 
 # A manifold is followed at so many values of the parameter. Between two that pass a saddle on different sides, at most

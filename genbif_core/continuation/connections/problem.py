@@ -14,9 +14,9 @@ from genbif_core.continuation.connections.bvp import ConnectionBVP
 from genbif_core.continuation.connections.saddle import describe, meets_shilnikov, saddle_quantity
 from genbif_core.continuation.connections.truncation import AWAY, Tail, Truncation, retruncated, tails_of
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.place_errors import place_error
 from genbif_core.continuation.signatures import PERIOD_UNIT
-from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.connection import Connection
 from genbif_core.piecewise import extremes_between
 

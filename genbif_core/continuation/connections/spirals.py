@@ -19,7 +19,7 @@ from genbif_core.continuation.connections.homotopy import connect_by_homotopy
 from genbif_core.continuation.connections.saddle import Saddle, equilibrium_near
 from genbif_core.continuation.connections.shots import PROMISING, ROUNDING, Shooter, passes_of
 from genbif_core.continuation.connections.stretches import Stretch
-from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.family import Row
 from genbif_core.diagrams.branches import SpecialPoint
 
 # Shots are taken at so many values of the parameter, and at so many phases for each.

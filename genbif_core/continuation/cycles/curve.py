@@ -20,7 +20,7 @@ from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
 from genbif_core.continuation.cycles.floquet import log_determinant
 from genbif_core.continuation.cycles.space import Space, Spaces
-from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.family import Row
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 

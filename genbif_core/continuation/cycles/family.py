@@ -16,7 +16,7 @@ from genbif_core.continuation.cycles.floquet import exponents_along, flow_factor
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.periodic_schur import log_eigenvalues
 from genbif_core.continuation.cycles.space import Space
-from genbif_core.continuation.tracing import Family, Row, before_growth
+from genbif_core.continuation.family import Family, Row, before_growth
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
 from genbif_core.jit import compiled

@@ -1,7 +1,8 @@
 """From traced branches to the parts of a diagram, with each special point listed once."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,11 @@ from genbif_core.arrays import Complexes, Floats
 from genbif_core.continuation.arclength.path import Point, norm
 from genbif_core.continuation.by_kind import normal_form_at
 from genbif_core.continuation.equilibria.branch_points import BLUR
+from genbif_core.continuation.equilibria.continua import Continua, Continuum
 from genbif_core.continuation.equilibria.tracing import EquilibriumTrace, Sample
 from genbif_core.continuation.notes import branches_named, listed, on_doubts, on_ends
 from genbif_core.continuation.window import Window
-from genbif_core.diagrams.branches import Branch, SpecialPoint
+from genbif_core.diagrams.branches import Branch, SpecialPoint, place_of
 from genbif_core.diagrams.ends import End
 from genbif_core.systems.system import System
 
@@ -29,6 +31,8 @@ _DEGENERATE, _NEARLY_DEGENERATE = 1e-11, 1e-5
 _BESIDE_POLE, _POLE = 1e-4, 1e3
 # A branch is vertical if the parameter changes by less than this along it.
 _VERTICAL = 1e-10
+# A note gives so many variables of a state.
+_SHOWN = 6
 
 
 class Collected(NamedTuple):
@@ -37,15 +41,22 @@ class Collected(NamedTuple):
     notes: list[str]
 
 
-def collect(system: System, window: Window, traces: Sequence[EquilibriumTrace]) -> Collected:
+def collect(
+    system: System, window: Window, traces: Sequence[EquilibriumTrace], continua: Continua | None = None
+) -> Collected:
+    continua = continua or Continua(system, window)
     special = sorted(_distinct_points(traces), key=lambda sample: sample.point.u[-1])
     places = np.array([sample.point.u for sample in special]).reshape(-1, system.m)
     branches = [_branch(trace, _marks(trace, special, places), window) for trace in traces]
     parameter, crossings = system.names[-1], places[[sample.kind == "branch_point" for sample in special]]
-    # A stalled branch of equilibria is an error, which the caller raises.
     notes = on_ends(dict(enumerate(branches)), {parameter: window.ranges[0]}, [End.BUDGET, End.STALLED])
     notes += on_doubts(f"{parameter} = {value}" for value in _doubts(traces, crossings))
-    if spans := {index: span for index, branch in enumerate(branches) if (span := _undecided(branch, window))}:
+    lines = [index for index, trace in enumerate(traces) if _is_line(trace, branches[index])]
+    notes += _notes_on_lines(parameter, {index: traces[index] for index in lines}, continua)
+    notes += [_note_on(continuum, system.names, window) for continuum in continua.found]
+    # A continuum's note already says why an eigenvalue is zero along it.
+    others = (k for k, trace in enumerate(traces) if k not in lines and not continua.borders(trace.seed))
+    if spans := {index: span for index in others if (span := _undecided(branches[index], window))}:
         notes.append(
             f"On {branches_named(spans)}, at {listed(f'{parameter} = {span}' for span in spans.values())}, a real "
             "part is zero to within rounding error. It is shown as unstable, and bifurcations there may be missed. "
@@ -53,7 +64,71 @@ def collect(system: System, window: Window, traces: Sequence[EquilibriumTrace]) 
         )
     singular = places[[sample.kind in ("fold", "branch_point") for sample in special]]
     points = [_special_point(sample, singular) for sample in special]
-    return Collected(branches, points, notes)
+    owners = _owners(special, points)
+    for surface in continua.found:
+        on_it = (k for k, sample in enumerate(special) if continua.at_value(sample.point.u) is surface)
+        if there := [k for k in on_it if special[k].kind == "branch_point"]:
+            # Of all the places where branches cross a surface of equilibria, that with the most species is listed.
+            best = max(there, key=lambda k: np.count_nonzero(list(points[k].state.values())))
+            remark = f"degenerate: the equilibria form {surface.shape}"
+            points[best] = replace(points[best], coefficients={"dimension": float(surface.dimension)}, remark=remark)
+            owners = [best if k in there else owner for k, owner in enumerate(owners)]
+    kept = {owner: number for number, owner in enumerate(sorted(set(owners)))}
+    branches = [replace(one, marks={row: kept[owners[k]] for row, k in one.marks.items()}) for one in branches]
+    return Collected(branches, [points[k] for k in kept], notes)
+
+
+def _owners(special: list[Sample], points: list[SpecialPoint]) -> list[int]:
+    """Return for each point the one that is listed for it. Branch points that agree within their errors are one."""
+    owners, errors = list(range(len(points))), [sum(point.error.values()) for point in points]
+    crossings = [k for k, sample in enumerate(special) if sample.kind == "branch_point"]
+    for first, second in combinations(crossings, 2):
+        a, b = special[first].point, special[second].point
+        error = errors[first] + errors[second]
+        if abs(a.u[-1] - b.u[-1]) < error and norm((a.u - b.u) / a.scale) < min(BLUR, 2 * error / a.scale[-1]):
+            owners[second] = owners[first]
+    return owners
+
+
+def _is_vertical(trace: EquilibriumTrace) -> bool:
+    values = [sample.point.u[-1] for sample in trace.samples]
+    return bool(np.ptp(values) < _VERTICAL * trace.samples[0].point.scale[-1])
+
+
+def _is_line(trace: EquilibriumTrace, branch: Branch) -> bool:
+    """Whether the branch is a curve of equilibria at one value of the parameter, along which an eigenvalue is zero."""
+    return _is_vertical(trace) and bool((branch.eigenvalues.real == 0).any(axis=1).mean() > 0.5)
+
+
+def _notes_on_lines(parameter: str, lines: dict[int, EquilibriumTrace], continua: Continua) -> list[str]:
+    by_value: dict[str, list[str]] = {}
+    for index, trace in lines.items():
+        if not continua.at_value(trace.seed):
+            value = continua.window.rounded(trace.seed, _VERTICAL)[-1]
+            by_value.setdefault(place_of({parameter: value}), []).append(str(index))
+    return [
+        f"At {place} the equilibria are not isolated: they form a continuum, the line of equilibria on "
+        f"branch{'es' * (len(numbers) > 1)} {', '.join(numbers)}. None of them attracts by itself, so they are shown "
+        "as unstable. Simulate at that value to see where a start comes to rest."
+        for place, numbers in by_value.items()
+    ]
+
+
+def _note_on(continuum: Continuum, names: Sequence[str], window: Window) -> str:
+    values = list(zip(names, window.rounded(continuum.u, _VERTICAL).tolist(), strict=True))
+    state, place = place_of(dict(values[:-1][:_SHOWN])), place_of(dict(values[-1:]))
+    if continuum.persists:
+        return (
+            f"Some equilibria are not isolated: they form a continuum, {continuum.shape} through ({state}) at {place}, "
+            f"which persists as {names[-1]} changes. It is not followed, and its bifurcations are missed. Simulate to "
+            "see where a start comes to rest. If the model conserves a quantity, make that a parameter, and replace "
+            "one variable by a definition."
+        )
+    return (
+        f"At {place} the equilibria are not isolated: they form a continuum, {continuum.shape} through ({state}). It "
+        "is not drawn, and one point stands for all the places where branches cross it. Simulate at that value to see "
+        "where a start comes to rest."
+    )
 
 
 def _marks(trace: EquilibriumTrace, special: list[Sample], places: Floats) -> dict[int, int]:
@@ -132,8 +207,7 @@ def _distinct_points(traces: Sequence[EquilibriumTrace]) -> list[Sample]:
 
 def _marked(trace: EquilibriumTrace) -> list[Sample]:
     """Return its special points. Where the parameter never changes, a turn is only rounding error."""
-    values = [sample.point.u[-1] for sample in trace.samples]
-    is_vertical = np.ptp(values) < _VERTICAL * trace.samples[0].point.scale[-1]
+    is_vertical = _is_vertical(trace)
     return [sample for sample in trace.samples if sample.kind and not (is_vertical and sample.kind == "fold")]
 
 
@@ -150,5 +224,8 @@ def _special_point(sample: Sample, singular: Floats) -> SpecialPoint:
         coefficients, remark = {"omega": around.frequencies[0]}, "degenerate: another eigenvalue is zero"
     else:
         coefficients, remark = normal_form_at(sample.kind, around)
-    values = list(zip(around.system.names, sample.problem.window.rounded(u).tolist(), strict=True))
-    return SpecialPoint(sample.kind, dict(values[-1:]), dict(values[:-1]), coefficients, remark or sample.remark)
+    rounded, error = sample.problem.window.rounded(u), sample.problem.place_error(sample.point, sample.kind)
+    values = list(zip(around.system.names, rounded.tolist(), strict=True))
+    errors = {} if error is None else {around.system.names[-1]: error + float(abs(rounded[-1] - u[-1]))}
+    remark = remark or sample.remark
+    return SpecialPoint(sample.kind, dict(values[-1:]), dict(values[:-1]), coefficients, remark, error=errors)

@@ -23,7 +23,7 @@ from genbif_core.continuation.external.package import (
     StepRequest,
 )
 from genbif_core.continuation.external.scaling import Scaling
-from genbif_core.continuation.tracing import Family
+from genbif_core.continuation.family import Family
 from genbif_core.diagrams.branches import place_of
 
 # A package is not asked again after this many crashes, since each may cost its whole time limit.

@@ -12,7 +12,7 @@ from genbif_core.continuation.external.confirmation import Reports, is_accurate,
 from genbif_core.continuation.external.follower import ExternalStepper, GuardedPackage
 from genbif_core.continuation.external.orbit_adapters import ConnectionCoordinates, from_saddle
 from genbif_core.continuation.external.package import PackageFailure
-from genbif_core.continuation.tracing import Row
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.abilities import Abilities
 from genbif_core.diagrams.diagram import Diagram

@@ -21,8 +21,8 @@ from genbif_core.continuation.connections.saddle import ARRIVING, LEAVING
 from genbif_core.continuation.connections.to_cycles.limit_set import LimitSet, LimitSetFamily
 from genbif_core.continuation.connections.to_cycles.problem import ROUGH, Findings, ToCycleProblem, nearness
 from genbif_core.continuation.connections.to_cycles.saddle_cycle import SaddleCycle
+from genbif_core.continuation.family import Family, Row
 from genbif_core.continuation.signatures import signature_scale
-from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.connection import Connection
 from genbif_core.diagrams.ends import End
 from genbif_core.piecewise import STRIDE, WEIGHTS

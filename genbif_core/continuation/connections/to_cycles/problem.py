@@ -25,8 +25,8 @@ from genbif_core.continuation.connections.to_cycles.saddle_cycle import CycleLim
 from genbif_core.continuation.connections.truncation import spliced
 from genbif_core.continuation.cycles.orbit_problem import OrbitProblem
 from genbif_core.continuation.cycles.space import Space
+from genbif_core.continuation.family import Row
 from genbif_core.continuation.place_errors import place_error
-from genbif_core.continuation.tracing import Row
 from genbif_core.diagrams.connection import Connection
 from genbif_core.model.expression import ONE, symbol, total
 from genbif_core.piecewise import STRIDE

@@ -19,8 +19,8 @@ from genbif_core.continuation.arclength.follower import ON_WALL, Step, StepContr
 from genbif_core.continuation.arclength.path import WALL_NOISE, Arc, Event, Point, Rejected, normalized
 from genbif_core.continuation.equilibria.curves.plane import Plane
 from genbif_core.continuation.equilibria.step_checks import is_smooth, wall_distances
+from genbif_core.continuation.family import Family, Row
 from genbif_core.continuation.place_errors import place_error, way_to_zero
-from genbif_core.continuation.tracing import Family, Row
 from genbif_core.diagrams.ends import End
 from genbif_core.linalg import sort_falling
 from genbif_core.model.cancellation import without_cancellation

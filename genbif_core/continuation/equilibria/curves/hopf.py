@@ -12,7 +12,7 @@ from genbif_core.continuation.arclength.path import Point, Rejected, norm
 from genbif_core.continuation.equilibria.curves.family import Curve, Examined
 from genbif_core.continuation.equilibria.curves.measures import examine_hopf
 from genbif_core.continuation.equilibria.curves.plane import Plane
-from genbif_core.continuation.tracing import Family
+from genbif_core.continuation.family import Family
 from genbif_core.diagrams.ends import End
 from genbif_core.model.derivatives import along, flat, jacobian
 from genbif_core.model.expression import Expr, symbol
