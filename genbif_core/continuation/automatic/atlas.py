@@ -137,7 +137,7 @@ class Atlas:
         if (index := self._index_of_paused(branch.tracer)) is None:
             index = len(self.traces)
         self.traces[index : index + 1] = [(branch, marks)]
-        self._traced[index : index + 1] = [self.branch_of(branch, marks)]
+        self._traced[index : index + 1] = [self.branch_of(*joined([(branch, marks)], self.window)[0])]
         self._known_traces[index : index + 1] = [self._rows_of(self._traced[index])]
         self.steps, self.newest = sum(len(found.rows) for found, _ in self.traces), self.points[count:]
         number = len(self.base.branches) + index

@@ -26,14 +26,15 @@ def joined(traces: Sequence[Marked], window: Window) -> list[Marked]:
         marks = a_marks | {row + len(a.rows) - 1: index for row, index in b_marks.items()}
         pieces[first] = replace(a, rows=rows, ends=ends, limits=limits, doubts=a.doubts + b.doubts), marks
         del pieces[second]
-    return [
-        (replace(found, ends=(End.CLOSED, End.CLOSED)) if _is_loop(found, window) else found, marks)
-        for found, marks in pieces
-    ]
+    return [(_closed(found, window), marks) for found, marks in pieces]
 
 
-def _is_loop(found: Trace, window: Window) -> bool:
-    return End.JOINED in found.ends and _coincide(found.rows[0], found.rows[-1], window)
+def _closed(found: Trace, window: Window) -> Trace:
+    """A loop ends exactly on its first row, or else a value of the parameter could fall into the gap."""
+    if not ({End.JOINED, End.CLOSED} & {*found.ends} and _coincide(found.rows[0], found.rows[-1], window)):
+        return found
+    rows = found.rows if found.rows[0].kind or found.rows[-1].kind else [*found.rows[:-1], found.rows[0]]
+    return replace(found, rows=rows, ends=(End.CLOSED, End.CLOSED))
 
 
 def _coincide(a: Row, b: Row, window: Window) -> bool:

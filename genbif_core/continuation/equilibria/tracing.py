@@ -74,6 +74,9 @@ def trace_branch(
     keep(forward.unfinished)
     ahead = forward.run(share)
     if ahead is End.CLOSED:
+        # A loop ends exactly on its seed, or else a value of the parameter could fall into the gap.
+        if not (last := forward.trace.samples[-1]).kind:
+            forward.trace.samples[-1] = replace(last, point=replace(seed, s=last.point.s))
         return forward.trace
     backward = _HalfBranch(problem, _reversed(problem, seed), loose_ends, stepper)
     keep(lambda: _joined(backward.unfinished(), End.INTERRUPTED, forward.trace, ahead))

@@ -119,6 +119,13 @@ def test_pieces_of_a_loop_that_were_followed_in_turns_make_one_branch(monkeypatc
     assert not diagram.notes
 
 
+@pytest.mark.parametrize("own", [-0.3, 0.1, 0.5])
+def test_a_loop_has_its_solution_at_the_value_where_it_was_seeded(own):
+    model = model_of(ROTATION, {"p": own}, 1.2, h="1 - p^2 - (x^2 + y^2 - 2)^2")
+    diagram = genbif.diagram(model, {"p": (-2, 2)})
+    assert sorted(point.remark for point in diagram.at(own) if point.period) == ["stable", "unstable"]
+
+
 def test_a_budget_that_runs_out_is_noted_and_more_effort_helps():
     def notes(effort):
         return " ".join(genbif.diagram("rosenzweig_macarthur", {"K": (1, 30)}, effort=effort).notes)
