@@ -12,7 +12,9 @@ from benchmarks import auto
 from benchmarks.timing import Row, alternately
 from genbif_core.arrays import Floats
 from genbif_core.continuation import tracing
+from genbif_core.continuation.arclength.follower import Stepper
 from genbif_core.continuation.arclength.path import Point
+from genbif_core.continuation.family import Family
 from genbif_core.diagrams.ends import End
 from genbif_core.registry import backend_named
 
@@ -88,10 +90,12 @@ class Race:
         self.peer.run()
 
 
-def traced(family: tracing.Family, seed: Point, origin: End) -> tracing.Trace:
+def traced(family: Family, seed: Point, origin: End) -> tracing.Trace:
     """The whole way along the seed's tangent, with no known branch to stop at."""
     nothing = tracing.Known(np.zeros((0, len(family.row(seed).signature))), np.zeros(0))
-    found = tracing.trace(tracing.Seed(family, seed, origin), nothing)
+    found = tracing.Tracer(tracing.Seed(family, seed, origin), family.max_steps, Stepper()).advance(
+        nothing, tracing.Turn()
+    )
     assert found
     return found
 

@@ -114,6 +114,12 @@ def shipped_analysis(study, name):
     return _ANALYSES.get(name) or _ANALYSES.setdefault(name, job.stage.run({}))
 
 
+def notes_on_branches(diagram):
+    """The notes but for the audit's findings of chaos, tori and escape, which are true of the model."""
+    findings = "Simulations reach chaos", "Simulations reach a torus", "No attractor was found"
+    return [note for note in diagram.notes if not note.startswith(findings)]
+
+
 def points_of(diagram, kind):
     return [point for point in diagram.points if point.kind == kind]
 

@@ -1,8 +1,9 @@
-"""Draws the manual's graphs with Graphviz: the .dot files here, and what starts from what by the table of kinds."""
+"""Draws the manual's pictures: the .dot files here, what starts from what by the table of kinds, and an audit."""
 
 import subprocess
 from pathlib import Path
 
+import genbif_core as genbif
 from genbif_core.diagrams.kinds import KINDS
 
 HERE = Path(__file__).parent
@@ -46,6 +47,21 @@ def graphs() -> dict[str, str]:
     return written | {"starts": starts_graph("starts"), "curves": starts_graph("curves")}
 
 
+def draw_audit() -> None:
+    """Draw a diagram with a state of each attractor that its audit has reached."""
+    diagram = genbif.diagram("lorenz", {"r": (0.5, 30)}, connect=False)
+    figure = diagram.plot(variable="x")
+    axes, chaotic = figure.axes[0], [check.parameters["r"] for check in diagram.audit if check.kind == "chaos"]
+    matched = [(check.parameters["r"], check.state["x"]) for check in diagram.audit if check.is_matched]
+    axes.plot(*zip(*matched, strict=True), "o", color="#1f77b4", markersize=4, zorder=2.5)
+    axes.text(6, 7.5, "matched", color="#1f77b4", family="serif")
+    for value in chaotic:
+        axes.axvline(value, color="#d62728", alpha=0.35)
+    axes.text(min(chaotic) - 0.4, 2, "chaos", color="#d62728", family="serif", ha="right")
+    figure.savefig(HERE / "audit.png", dpi=110, metadata={"Software": None})
+
+
 if __name__ == "__main__":
+    draw_audit()
     for name, graph in graphs().items():
         subprocess.run(["dot", "-Tsvg", *FONT, "-o", HERE / f"{name}.svg"], input=graph.encode(), check=True)

@@ -55,7 +55,8 @@ def on_ends(branches: Mapping[int, Branch], vary: Ranges, ends: Sequence[End] = 
     groups: dict[End | None, list[_Stop]] = {}
     for number, branch in branches.items():
         for side, end in enumerate(branch.ends):
-            tried = branch.limits[side].tried if isinstance(branch, CycleBranch) else ""
+            # Where the budget has ended a branch, its long period says nothing of a connection.
+            tried = branch.limits[side].tried if isinstance(branch, CycleBranch) and end is not End.BUDGET else ""
             if tried or (end in ends and not _is_joined(branch, -side, branches.values(), vary)):
                 is_minor = end is not End.INTERRUPTED and _is_far_unstable(branch, -side)
                 place = place_of(dict(zip(vary, branch.parameters[-side], strict=True)))

@@ -66,7 +66,7 @@ _END_MESSAGES = {
     End.UNBOUNDED: "a variable grows without bound; if it is only large, start it at a larger value",
     End.SWITCH: "no regular branch leaves this switch of min, max, abs or if; smooth the switch to go on",
     End.BRANCH_POINT: "ends at a degenerate branch point; the branches beyond it are listed on their own",
-    End.BUDGET: "the steps ran out; raise --effort to go on",
+    End.BUDGET: "the budget ran out; raise --effort, or narrow the range",
     End.STALLED: "Newton's method fails even at the smallest step; end the range or the domain before that place",
     End.PERIOD: "the period grows without bound, as it does towards a homoclinic or heteroclinic orbit",
     End.UNRESOLVED: "the orbit needs more mesh intervals than are allowed",

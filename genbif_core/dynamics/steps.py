@@ -19,6 +19,8 @@ from genbif_core.linalg import fastest_rate, padded, solve_in_place
 END, SCRATCH = 12, 13
 # The extrapolation takes 2, 3, … substeps in so many columns, and has this order.
 COLUMNS = 6
+# An extrapolated step fails if a substep beyond its end would be so many times the largest within it.
+_ABRUPT = 10.0
 # The rows of `scales`: each component's two tolerances, 0 for a variable that must stay zero and otherwise 1, and
 # each variable's weight in the inner product of tangent vectors.
 ABSOLUTE, RELATIVE, IS_FREE, METRIC = range(4)
@@ -129,13 +131,13 @@ def _extrapolation(work: Workspace, t: float, y: Floats, h: float, out: Floats) 
     the error.
     """
     n, matrix, stages, scales, linear = work.n, work.matrix, work.stages, work.scales, work.frozen
-    right, rates = padded(n), stages[END]
+    right, rates, largest = padded(n), stages[END], stages[SCRATCH]
     for column in range(COLUMNS):
         substep = h / (column + 2)
         if not _invert(work, 1.0, substep):
             return np.nan, 0.0
         for i in range(len(y)):
-            out[i], rates[i] = y[i], stages[0, i]
+            out[i], rates[i], largest[i] = y[i], stages[0, i], 0.0
         for count in range(column + 2):
             if count:
                 derivative(work, t + count * substep, out, rates)
@@ -147,6 +149,7 @@ def _extrapolation(work: Workspace, t: float, y: Floats, h: float, out: Floats) 
                     for k in range(n):
                         total += matrix[i, right + k] * rates[first + k]
                     out[first + i] += substep * total * scales[IS_FREE, first + i]
+                    largest[first + i] = max(largest[first + i], abs(substep * total))
             if len(y) > n:
                 out[-1] += substep * rates[-1]
         # The rows of `stages` from 1 on hold the latest diagonal of Aitken and Neville's table.
@@ -162,6 +165,12 @@ def _extrapolation(work: Workspace, t: float, y: Floats, h: float, out: Floats) 
     for i in range(counted):
         tolerance = scales[ABSOLUTE, i] + scales[RELATIVE, i] * max(abs(y[i]), abs(out[i]))
         error += ((out[i] - stages[2, i]) / tolerance) ** 2 + 0 * rates[i]
+        # No substep sees the rates at the end. A further one shows if they change abruptly there, as in an outbreak.
+        further = 0.0
+        for k in range(n if i < n else 0):
+            further += substep * matrix[i, right + k] * rates[k] * scales[IS_FREE, i]
+        if abs(further) > _ABRUPT * (largest[i] + _ABRUPT * tolerance):
+            return np.nan, 0.0
     return np.sqrt(error / counted), h * fastest_rate(linear, n, n, n)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import ALL_TESTS, assert_points, model_of
+from support import ALL_TESTS, assert_points, model_of, notes_on_branches
 
 import genbif_core as genbif
 
@@ -43,7 +43,7 @@ def test_a_surface_at_one_value_is_one_point(equations, dimension, shape):
     assert_points(diagram, branch_point=[1])
     assert diagram.points[0].coefficients == {"dimension": dimension}
     assert all(np.ptp(branch.parameters) == pytest.approx(0.7) for branch in diagram.branches)
-    (note,) = diagram.notes
+    (note,) = notes_on_branches(diagram)
     assert shape in note
 
 

@@ -6,11 +6,12 @@ import re
 import numpy as np
 import pytest
 from exact_connections import leaf, leaf_with_focus, nagumo, pulse
-from support import ALL_TESTS, branches_of, model_of, points_of, shoot, values_by_kind
+from support import ALL_TESTS, branches_of, model_of, notes_on_branches, points_of, shoot, values_by_kind
 
 import genbif_core as genbif
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.automatic import connections
+from genbif_core.continuation.automatic.simulations import Simulations
 from genbif_core.continuation.connections.curve import ConnectionCurve
 from genbif_core.continuation.connections.long_cycles import Unconfirmed
 from genbif_core.continuation.cycles import curve as cycle_curves
@@ -73,6 +74,11 @@ def fail(*_):
     raise Rejected
 
 
+def without_searches(monkeypatch):
+    monkeypatch.setattr("genbif_core.continuation.automatic.table.SEARCHES", {})
+    monkeypatch.setattr(Simulations, "run", lambda *_: None)
+
+
 def last_points(diagram, branch):
     return [diagram.points[branch.marks[row]].kind for row in (0, len(branch.states) - 1) if row in branch.marks]
 
@@ -124,14 +130,14 @@ def test_cycles_end_at_a_connection_that_only_a_shot_has_confirmed(monkeypatch):
 
 def test_branches_that_stall_far_from_any_point_share_one_note(monkeypatch):
     block(monkeypatch, CycleProblem, lambda row: 0.001 < row.parameters[0] < 0.999 and row.extremes[1, 0] > 0.3)
-    monkeypatch.setattr("genbif_core.continuation.automatic.table.SEARCHES", {})
+    without_searches(monkeypatch)
     (note,) = genbif.diagram(BUBBLE, {"p": (-1, 2)}).notes
     assert note.startswith("Branches 1, 2 are incomplete, and stop at p = 0.1; p = 0.9: ")
 
 
 def test_a_branch_that_stalls_where_it_is_far_from_stable_has_a_short_note(monkeypatch):
     block(monkeypatch, CycleProblem, lambda row: row.parameters[0] > 0.5)
-    monkeypatch.setattr("genbif_core.continuation.automatic.table.SEARCHES", {})
+    without_searches(monkeypatch)
     model = model_of({"x": "x*h - y", "y": "y*h + x"}, {"p": 0.5}, h="x^2 + y^2 - p")
     notes = genbif.diagram(model, {"p": (-1, 1)}).notes
     assert notes == ["Branch 1 stops short at p = 0.5, where the cycles are far from stable."]
@@ -139,7 +145,7 @@ def test_a_branch_that_stalls_where_it_is_far_from_stable_has_a_short_note(monke
 
 def test_failed_starts_share_one_note(monkeypatch):
     monkeypatch.setattr(starts, "from_hopf", fail)
-    monkeypatch.setattr("genbif_core.continuation.automatic.table.SEARCHES", {})
+    without_searches(monkeypatch)
     (note,) = genbif.diagram(BUBBLE, {"p": (-1, 2)}).notes
     assert "from the Hopf point at p = 0; the Hopf point at p = 1." in note
 
@@ -147,7 +153,7 @@ def test_failed_starts_share_one_note(monkeypatch):
 @pytest.mark.parametrize("a", [-0.2, 0.2])
 def test_a_failed_start_beside_a_homoclinic_orbit_is_noted_if_an_attractor_is_lost(a, monkeypatch):
     monkeypatch.setattr(connections, "cycle_near_homoclinic", fail)
-    monkeypatch.setattr("genbif_core.continuation.automatic.cycles.simulated_cycles", lambda *_: ())
+    monkeypatch.setattr(Simulations, "run", lambda *_: None)
     notes = genbif.diagram(leaf(a), {"p": (0.035, 0.045)}).notes
     assert ["from the homoclinic point at p = 0.04" in note for note in notes] == [True] * (a < 0)
 
@@ -156,14 +162,15 @@ def test_equilibria_that_use_up_their_steps_have_a_note_unless_another_branch_go
     monkeypatch.setattr(tracing, "MAX_STEPS", 20)
     line = genbif.diagram(model_of({"x": "p - x"}, {"p": 0}), {"p": (-2, 2)})
     assert ("budget" in line.branches[0].ends, line.notes) == (True, [])
+    # Only saddles are left out once there are too many branches.
     monkeypatch.setattr("genbif_core.continuation.automatic.equilibria.MAX_BRANCHES", 1)
-    assert "Branch 0 is incomplete" in genbif.diagram(line.model, line.vary).notes[0]
+    assert "Branch 0 is incomplete" in genbif.diagram(model_of({"x": "x - p"}, {"p": 0}), line.vary).notes[0]
 
 
 def test_an_eigenvalue_that_passes_through_infinity_raises_no_doubt():
     model = model_of({"x": "p - x", "y": "y/(x - 1.234)", "z": "z"}, {"p": 0.5})
     diagram = genbif.diagram(model, {"p": (0, 2)}, cycles=False)
-    assert (diagram.points, diagram.notes) == ([], [])
+    assert (diagram.points, notes_on_branches(diagram)) == ([], [])
 
 
 def test_a_shot_goes_on_past_a_turn_that_only_the_units_make_look_close():

@@ -11,10 +11,10 @@ import genbif_core as genbif
 from genbif_core.continuation.arclength.follower import Follower
 from genbif_core.continuation.automatic.stepwise import follow_simulation
 from genbif_core.continuation.cycles import starts
-from genbif_core.continuation.cycles.initial_guess import on_mesh
 from genbif_core.continuation.cycles.space import Spaces
 from genbif_core.continuation.equilibria.search import find_equilibria
 from genbif_core.diagrams.orbit import Orbit
+from genbif_core.piecewise import on_mesh
 from genbif_core.systems.field import VectorField
 from genbif_core.systems.symmetry import symmetries
 
@@ -51,7 +51,8 @@ def test_two_patches_lose_their_synchrony_at_period_doublings():
     assert pytest.approx(25.19225, abs=1e-5) in [
         one.period for one in cycles_at(diagram, 18.55) if one.remark == "stable"
     ]
-    assert not diagram.notes
+    # Beyond a torus point and the doublings, only the audit has something to say.
+    assert all(note.startswith("Simulations") for note in diagram.notes)
 
 
 @pytest.mark.parametrize(

@@ -302,7 +302,8 @@ Workspace.start_at = greedy
     with started(*command) as process:
         errors = process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 1
-    assert [line for line in errors.splitlines() if not line.startswith(("searching", "branch", "compiling"))] == [
+    progress = "searching", "simulating", "branch", "compiling", *"0123456789"
+    assert [line for line in errors.splitlines() if not line.startswith(progress)] == [
         "error: out of memory; the partial result is in out"
     ]
     assert_partial(kept := genbif.load_result("out"), "ran out of memory")

@@ -168,7 +168,7 @@ def test_a_plane_hides_the_kinds_that_it_is_told_to():
 
 
 def test_a_cascade_keeps_its_labels_apart():
-    diagram = genbif.diagram("adaptive_control", {"alpha": (0.5, 3)})
+    diagram = genbif.diagram("adaptive_control", {"alpha": (0.5, 3)}, connect=False)
     assert_labels_apart(diagram.plot(), 5)
     doublings = [point for point in diagram.points if point.kind == "period_doubling"]
     crowded = replace(diagram, points=diagram.points + 20 * doublings)

@@ -81,7 +81,7 @@ def test_reproducing_one_figure_keeps_the_others_in_the_report(browser, here):
     assert texts(browser, "nav a") == ["stiefs_fig3_5", "yeakel2011_fig1", "yeakel2011_fig2"]
     assert "out of date" in texts(browser, "#figure-yeakel2011_fig1")[0]
     assert texts(browser, "#study-stiefs_fig3_5 .command") == ["genbif reproduce stiefs_fig3_5"]
-    assert texts(browser, "#study-stiefs_fig3_5 .computed") == ["0.10714286", "5.899553571429"]
+    assert texts(browser, "#study-stiefs_fig3_5 .computed") == ["0.10714286", "5.8995535714"]
     links = browser.execute_script("return [...document.links].map(link => link.getAttribute('href'))")
     assert all(
         browser.find_elements("id", link[1:]) if link[0] == "#" else (second.folder / link).exists() for link in links

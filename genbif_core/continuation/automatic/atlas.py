@@ -51,6 +51,8 @@ _SHRINKING_SLACK = 3.0
 _ONE_TANGENCY, _SAME_ENDS = 1e-6, 1e-3
 # A sign change that was not confirmed needs no note within this distance of a special point.
 _BESIDE_POINT = 10 * SAME
+# A curve of fewer rows, with uncertain ends, may be a stub.
+_STUB = 10
 _SHRUNK = (End.HOPF, End.BAUTIN, End.ZERO_HOPF, End.DOUBLE_HOPF)
 
 _log = logging.getLogger("genbif")
@@ -131,7 +133,7 @@ class Atlas:
 
     def merge(self, branch: Trace) -> bool:
         """Add the branch. One that has gone on after a pause takes the place of its earlier part."""
-        if len(branch.rows) < 2:
+        if len(branch.rows) < 2 or self._is_echo(branch):
             return False
         count, marks = len(self.points), self._marks_of(branch)
         if (index := self._index_of_paused(branch.tracer)) is None:
@@ -144,6 +146,11 @@ class Atlas:
         ends = ", ".join(branch.ends) if not branch.is_paused else "not reached yet"
         _log.info("branch %d (%s): %d points, ends: %s", number, branch.kind, len(branch.rows), ends)
         return True
+
+    def _is_echo(self, found: Trace) -> bool:
+        """Whether this is a stub on a known curve. Canards are too blurred to be recognized at once."""
+        is_stub = len(self.base.vary) == 2 and len(found.rows) < _STUB and found.ends == (End.UNCERTAIN, End.UNCERTAIN)
+        return is_stub and self.is_passed(replace(self.point_of(found.rows[1]), kind=found.kind), found.kind)
 
     def _marks_of(self, found: Trace) -> dict[int, int]:
         return {k: self.index_of(self.point_of(row)) for k, row in enumerate(found.rows) if row.kind}

@@ -94,12 +94,13 @@ class Audit:
         has_grown = self.equilibria.follow([*roots, *self._missed_centres()])
         for point in self.atlas.rebase(self.equilibria.diagram()) if has_grown else ():
             self.work.start_at(point)
-        own = self.simulations.model.parameters[self.simulations.parameter]
+        # The first simulation was at the model's own value, which matters most.
+        first = next(iter(self.simulations.values), None)
         for sighting in new:
             sighting.is_seeded = True
             if sighting.kind is Outcome.CYCLE and self.work.scope.cycles and not self._is_matched(sighting):
                 sighting.remark, has_grown = OUT_OF_WORK, True
-                rank = priority, 0, sighting.value != own, not sighting.is_from_start
+                rank = priority, 0, sighting.value != first, not sighting.is_from_start
                 self.work.pipeline.add([Source(rank, partial(self._cycle, sighting), self._seeding)])
         return has_grown
 
@@ -118,6 +119,9 @@ class Audit:
             return
         if (depth := _doublings(self.atlas.branches, sighting)) > self.work.scope.doublings:
             sighting.remark = DOUBLED
+            # An orbit on a torus also comes close to closing after many turns.
+            if sighting.is_tentative:
+                self.simulations.classify(sighting)
             return
         remark = UNSOLVED
         with contextlib.suppress(Rejected):

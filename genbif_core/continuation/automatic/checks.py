@@ -17,23 +17,21 @@ from genbif_core.diagrams.diagram import Diagram
 # covers the error of a simulation, plus a part of the chord, which covers the bend.
 _NEAR, _BEND = 3e-3, 0.1
 _ENCLOSED = 0.2  # An orbit circles a solution that lies in its box, widened by this part.
-_ROUNDING = 1e-13  # A real part below this part of the largest eigenvalue has no sign.
 _LISTED = 3  # A note lists so many places, and counts the others.
 
 # Why an equilibrium or a cycle that attracts is on no stable branch.
 OUT_OF_WORK = "the budget ran out"
-DOUBLED = "its period has doubled more often than was asked for"
+DOUBLED = "it winds round a shorter one more often than the doublings allow"
 UNSOLVED = "Newton's method finds no isolated cycle there"
 NOT_STABLE = "its multipliers do not show it to be stable"
 OTHER_BACKEND = "this backend has not found it"
 NOT_FOLLOWED = "cycles were not followed"
-NEUTRAL = "it is neutrally stable"
+NEUTRAL = "its eigenvalues do not show it to be stable"
 # Why an orbit has not settled.
 NOT_EXAMINED = "it was not followed for long"
 NEARING = "it still circles a stable solution"
 _ADVICE = {
     OUT_OF_WORK: "Raise --effort to follow it, as with --effort 3.",
-    NEUTRAL: "It is neutrally stable, so where an orbit rests depends on its start.",
     OTHER_BACKEND: "The native backend follows it.",
     DOUBLED: "Raise --doublings to follow it.",
 }
@@ -82,7 +80,7 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
             remark = "" if one.is_examined else OUT_OF_WORK
             remark = NEARING if any(known.has_one_within(one) for known in stable.values()) else remark
             remark = remark if has_cycles else NOT_EXAMINED
-        if one.kind is Outcome.EQUILIBRIUM and branch is None and _is_neutral(one):
+        if one.kind is Outcome.EQUILIBRIUM and branch is None and not one.is_attractor:
             remark = NEUTRAL
         if one.kind is Outcome.CYCLE:
             remark = (remark or OUT_OF_WORK) if has_cycles else NOT_FOLLOWED
@@ -95,13 +93,11 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
     return checks
 
 
-def _is_neutral(sighting: Sighting) -> bool:
-    eigenvalues = sighting.limit.eigenvalues
-    return eigenvalues is not None and bool(eigenvalues[0].real >= -_ROUNDING * np.abs(eigenvalues).max())
+def notes_on(checks: Sequence[Check], ignored: Sequence[str] = ()) -> list[str]:
+    """Say what attracts and is not in the diagram, and where nothing was seen to attract.
 
-
-def notes_on(checks: Sequence[Check]) -> list[str]:
-    """Say what attracts and is not in the diagram, and where nothing was seen to attract."""
+    Checks with one of the `ignored` remarks get no note, as the diagram has another that explains them.
+    """
     is_open = [check.kind in (Outcome.ESCAPE, Outcome.UNDECIDED) for check in checks]
     held = {_place(check) for check, flag in zip(checks, is_open, strict=True) if check.has_stable or not flag}
     groups: dict[tuple[Outcome, str], list[Check]] = {}
@@ -109,9 +105,9 @@ def notes_on(checks: Sequence[Check]) -> list[str]:
         # Some starts escape or wander in most models. That matters where no attractor is known, and if it is the
         # model's own start that never settles.
         is_expected = flag and _place(check) in held and not (check.is_from_start and not check.remark)
-        # Far from the model's own start, all rates may be too small to tell from zero.
-        is_expected |= check.remark == NEUTRAL and not check.is_from_start
-        if not (check.is_matched or is_expected or check.remark in (NOT_FOLLOWED, NOT_EXAMINED, NEARING)):
+        # The branches of equilibria have their own notes on continua and on eigenvalues that have no sign.
+        is_expected |= check.remark == NEUTRAL
+        if not (check.is_matched or is_expected or check.remark in (NOT_FOLLOWED, NOT_EXAMINED, NEARING, *ignored)):
             groups.setdefault((check.kind, check.remark * (check.kind is not Outcome.ESCAPE)), []).append(check)
     return [_note(group[0], _places(group, checks)) for group in groups.values()]
 

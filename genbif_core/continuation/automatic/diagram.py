@@ -91,7 +91,7 @@ def _diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagra
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
     checks = [_in_plane(check, line, vary) for line in (*atlas.base.scans, *sketches) for check in line.audit]
     # A plane has no branches of cycles, so one that has doubled often is no loss.
-    notes, diagram = notes_on([check for check in checks if check.remark != DOUBLED]), atlas.diagram()
+    notes, diagram = notes_on(checks, ignored=[DOUBLED]), atlas.diagram()
     return solver.credited(replace(diagram, audit=checks, notes=diagram.notes + notes), atlas.window)
 
 
@@ -148,7 +148,8 @@ def _scans(model: Model, vary: Ranges, scanner: Scanner, notes: list[str]) -> It
         yield whole
         line = whole.credited
         # The plane's own audit has what the scan's simulations found.
-        notes += [f"{title}: {note}" for note in line.notes if note not in notes_on(line.audit)]
+        audited_notes = notes_on(line.audit)
+        notes += [f"{title}: {note}" for note in line.notes if note not in audited_notes]
     if len(failures) == len(vary):
         raise ComputationError(" ".join(failures))
     notes += failures

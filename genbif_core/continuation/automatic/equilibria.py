@@ -23,7 +23,7 @@ from genbif_core.continuation.window import Window
 from genbif_core.diagrams.diagram import Diagram
 from genbif_core.diagrams.ends import End
 from genbif_core.errors import ComputationError
-from genbif_core.metering import charge, with_effort
+from genbif_core.metering import charge, spent, with_effort
 from genbif_core.systems.field import VectorField
 from genbif_core.systems.spectrum import Spectrum
 from genbif_core.systems.system import System
@@ -179,6 +179,8 @@ class EquilibriumAtlas:
                 is_reached = partial(self._is_switched, u)
                 yield Source((count, False), partial(departures, sample, count), budget, 0, u, is_reached)
 
+        # Stable branches get some work even if the search has used up the budget.
+        self.attractors.ceiling = max(self.attractors.ceiling, spent() + 2 * _ATTRACTOR_WORK)
         pipeline = Pipeline(self, crossing)
         counts = itertools.repeat(0) if unstable is None else unstable
         pipeline.add(source(count, u, False) for u, count in zip(roots, counts, strict=False))

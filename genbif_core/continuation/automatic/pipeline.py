@@ -54,6 +54,7 @@ class Budget:
     is_for_attractors: bool = False
     # A budget that only counts its sources leaves the limits of work, and the note on those, to another one.
     work_from: "Budget | None" = None
+    has_noted: bool = False
 
 
 @dataclass(eq=False)
@@ -111,6 +112,7 @@ class Pipeline(Generic[S, B]):
         for budget, sources in self._left_out.items():
             if note := budget.note(source.origin for source in sources if not source.is_reached()):
                 self.book.notes.append(note)
+                budget.has_noted = True
         self._left_out.clear()
 
     def _follow_next_seed(self) -> None:

@@ -10,7 +10,7 @@ from genbif_core.continuation.automatic import table
 from genbif_core.continuation.automatic.atlas import Atlas
 from genbif_core.continuation.automatic.audit import Audit
 from genbif_core.continuation.automatic.checkpoints import Checkpoints
-from genbif_core.continuation.automatic.checks import OTHER_BACKEND, checks_of, notes_on
+from genbif_core.continuation.automatic.checks import DOUBLED, OTHER_BACKEND, checks_of, notes_on
 from genbif_core.continuation.automatic.equilibria import Equilibria
 from genbif_core.continuation.automatic.section import window_of
 from genbif_core.continuation.automatic.simulations import Simulations
@@ -80,7 +80,7 @@ def scan(
 
         with side_computation(), own_budget(min(_TANGENCIES_WORK, max(_TANGENCIES_WORK / 10, 1 - spent()))):
             add_tangencies(work)
-    diagram = _with_checks(atlas.diagram(), window, simulations, scope.cycles)
+    diagram = _with_checks(atlas.diagram(), window, simulations, scope.cycles, work.doublings.has_noted)
     equilibria.check(diagram)
     return Scan(diagram, solver.credited(diagram, window), window)
 
@@ -92,7 +92,7 @@ def _first_simulations(equilibria: Equilibria, sampling: Sampling) -> Simulation
     simulations = Simulations(field, equilibria.window)
     values = simulations.across(sampling.values)
     simulations.run(map(simulations.own_start, values), _OWN_PART * _SIMULATIONS_WORK)
-    if boxes := [one.limit.box for one in simulations.sightings if one.kind is not Outcome.ESCAPE]:
+    if boxes := [one.limit.box for one in simulations.sightings if one.is_attractor]:
         equilibria.fit_window(with_attractors(field, equilibria.window, np.array(boxes), len(equilibria.roots) > 0))
         simulations.window, simulations.flow.sizes = equilibria.window, equilibria.window.typical
     simulations.run(map(simulations.random_start, values * sampling.random), began + _SIMULATIONS_WORK - spent())
@@ -114,6 +114,9 @@ def audited(diagram: Diagram, has_cycles: bool) -> Diagram:
     return _with_checks(diagram, window, simulations, has_cycles)
 
 
-def _with_checks(diagram: Diagram, window: Window, simulations: Simulations, has_cycles: bool) -> Diagram:
+def _with_checks(
+    diagram: Diagram, window: Window, simulations: Simulations, has_cycles: bool, notes_doublings: bool = False
+) -> Diagram:
     checks = checks_of(diagram, window, simulations.sightings, has_cycles)
-    return replace(diagram, audit=checks, notes=diagram.notes + notes_on(checks))
+    notes = notes_on(checks, ignored=[DOUBLED] * notes_doublings)
+    return replace(diagram, audit=checks, notes=diagram.notes + notes)

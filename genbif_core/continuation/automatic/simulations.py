@@ -10,6 +10,7 @@ import numpy as np
 from genbif_core.arrays import Bools, Floats
 from genbif_core.continuation.arclength.path import distance
 from genbif_core.continuation.equilibria.guesses import moved_inside
+from genbif_core.continuation.equilibria.invariances import is_singular
 from genbif_core.continuation.signatures import orbit_extremes, signature, signature_scale
 from genbif_core.continuation.window import Window
 from genbif_core.diagrams.audit import Outcome
@@ -38,10 +39,16 @@ _ORBIT_WORK, _OF_THE_REST = 0.015, 1 / 3
 # An orbit is costly if its first turns take this part. It need then only close roughly, in runs of so many turns.
 _COSTLY, _FEW_TURNS = 1.5e-3, 16
 _SECOND_LOOK_WORK = 0.03  # A second look at one that has not settled gets this part.
+# A model's own value is often exactly that of a bifurcation, so it is moved by this part of the range.
+_BESIDE_OWN = 7.07e-4
+# Beyond so many variables the budget grows with their cube, but the simulations' part only with their number.
+_LARGE_MODEL = 50
 # The logarithms of random starts scatter around the typical state by these amounts, in turn.
 _SPREADS = (1.0, 2.0, 0.5, 2.0, 1.5)
 _FLIPPED = 0.3  # The chance that a variable which can change its sign starts with the other one.
 _ARRIVED = 1e-3  # An orbit has arrived at a known equilibrium if each variable is within this part of its value.
+_ROUNDING = 1e-13  # A real part below this part of the largest eigenvalue has no sign.
+_BEYOND_BOUND = 10  # An orbit that still moves at so many times the diagram's bound has escaped.
 _SAME_CYCLE = 3e-3  # Simulated cycles are one if their signatures are this near.
 _BESIDE, _OFFSET = 3, 0.05  # Orbits start beside so many unstable equilibria at one value, and this far from them.
 
@@ -68,6 +75,13 @@ class Sighting:
     is_costly: bool = False
 
     @property
+    def is_attractor(self) -> bool:
+        """Whether the orbit has surely settled. Far out it may only seem at rest, as all rates are lost in rounding."""
+        if (eigenvalues := self.limit.eigenvalues) is not None:
+            return bool(eigenvalues[0].real < -_ROUNDING * np.abs(eigenvalues).max())
+        return self.kind not in (Outcome.ESCAPE, Outcome.UNDECIDED)
+
+    @property
     def signature(self) -> Floats:
         low, high = orbit_extremes(self.orbit) if self.orbit else self.limit.box
         return signature(low, high, np.array([self.value]), self.orbit.period if self.orbit else 1.0)
@@ -85,7 +99,7 @@ class Simulations:
 
     def __init__(self, field: VectorField, window: Window) -> None:
         self.field, self.window, self.model, self.parameter = field, window, field.model, field.names[-1]
-        self.sightings = list[Sighting]()
+        self.sightings, self._thrift = list[Sighting](), min(1.0, _LARGE_MODEL / field.n) ** 2
         self.random, self._drawn = np.random.default_rng(0), 0
         self._at: dict[float, list[Sighting]] = {}
 
@@ -98,19 +112,20 @@ class Simulations:
 
     @property
     def values(self) -> list[float]:
-        return sorted(self._at)
+        """Where orbits were simulated, in the order of the first one."""
+        return list(self._at)
 
     def at(self, value: float) -> ParametrizedFlow:
         self.flow.set_parameters({self.parameter: value})
         return self.flow
 
     def across(self, count: int) -> list[float]:
-        """Return the model's own value and so many all over the range. Each beginning of the list is spread out."""
+        """Return a value beside the model's own, and so many all over the range. Any first few are spread out."""
         count, (low, high) = with_effort(count), self.window.ranges[0]
         # The irrational offset avoids round values of the parameter, at which a model is often degenerate.
         parts = (np.arange(count) + 1 / np.sqrt(5)) / count
         order = np.argsort((np.arange(count) * (np.sqrt(5) - 1) / 2 + 0.7) % 1)
-        own = self.model.parameters[self.parameter]
+        own = self.model.parameters[self.parameter] + _BESIDE_OWN * (high - low)
         return [own] * (low < own < high) + [low + (high - low) * float(part) for part in parts[order]]
 
     def pushed(self, value: float, state: Floats, size: float = PUSH, is_own: bool = False) -> Start:
@@ -146,7 +161,7 @@ class Simulations:
 
     def run(self, starts: Iterable[Start], work: float) -> None:
         """Simulate from the starts in turn, until this part of the diagram's budget is spent."""
-        end = spent() + work
+        end = spent() + work * self._thrift
         for start in starts:
             if spent() >= end:
                 break
@@ -171,10 +186,22 @@ class Simulations:
         if limit.regime == "aperiodic" and (old := self._reached(limit, there)):
             old.orbits, old.is_from_start = old.orbits + 1, old.is_from_start or start.is_own
             return
+        limit = self._with_escape(limit)
         new = Sighting(start.value, _kind_of(limit), limit, None, 1, start.is_own, limit.reason, is_costly=is_costly)
         self._add(new)
         if is_costly and new.kind is Outcome.UNDECIDED and new in self.sightings:
             self._closes(new, _FEW_TURNS, _FEW_TURNS)
+
+    def _with_escape(self, limit: OmegaLimit) -> OmegaLimit:
+        """An orbit that is far out has escaped. One that has left the domain by the integrator's error has not."""
+        excess = np.abs(limit.state) / self.window.bound
+        is_far = excess.max() > _BEYOND_BOUND and limit.regime in ("aperiodic", "equilibrium")
+        # Far out, huge terms may cancel to within rounding error. Such a false rest has a singular Jacobian.
+        if is_far and (limit.regime == "aperiodic" or is_singular(self.flow.jacobian(limit.state))):
+            return replace(limit, regime="escape", reason=f"grows without bound in {self.flow.names[excess.argmax()]}")
+        if limit.regime == "escape" and (limit.state[~self._may_flip] < 0).any():
+            return _at_start(np.where(self._may_flip, limit.state, np.abs(limit.state)))
+        return limit
 
     def _reached(self, limit: OmegaLimit, known: list[Sighting]) -> Sighting | None:
         """Return the known attractor at which an orbit has arrived. It need not be followed any further."""
@@ -231,7 +258,7 @@ class Simulations:
 
     def look_again(self, work: float) -> None:
         """Spend this part of the budget on the orbits that have not settled, those from the model's own start first."""
-        moving, end = [one for one in self.sightings if not one.is_examined], spent() + work
+        moving, end = [one for one in self.sightings if not one.is_examined], spent() + work * self._thrift
         for sighting in sorted(moving, key=lambda one: not one.is_from_start):
             if spent() < end and sighting.kind is Outcome.UNDECIDED:
                 with contextlib.suppress(Exhausted), at_most(_SECOND_LOOK_WORK * whole()):
@@ -257,6 +284,7 @@ class Simulations:
         regime, _, limit = classify(flow, sighting.limit.state, _MORE_TURNS)
         if regime == "extinction" and limit.regime == "aperiodic":
             regime, _, limit = classify(flow, limit.state, _MORE_TURNS)
+        limit = self._with_escape(limit)
         is_irregular = limit.regime == "aperiodic" and regime in ("chaos", "torus")
         self._replace(sighting, Outcome(regime) if is_irregular else _kind_of(limit), limit)
 

@@ -53,7 +53,8 @@ def follow(diagram: Diagram, point: SpecialPoint, vary: Mapping[str, Any] | None
     _check_ranges(model, base.vary)
     kind, is_listed = kind_named(point.kind), len(diagram.vary) == 2 and point in diagram.points
     point = replace(point, parameters={name: model.parameters[name] for name in base.vary})
-    work = _workspace(base, model)
+    # A zero says nothing of a variable's size, so the first guess stands in for it.
+    work = _workspace(base, model.with_values({x: diagram.model.variables[x] for x, v in point.state.items() if not v}))
     atlas = work.atlas
     try:
         if work.is_plane:

@@ -121,9 +121,14 @@ class Saddle:
         return np.asarray(rows)
 
     def eigenvectors(self, index: int) -> tuple[Floats, Floats]:
-        """Return the unit right eigenvector of a real eigenvalue, and the left one whose product with it is 1."""
+        """Return the unit right eigenvector of a real eigenvalue, and the left one whose product with it is 1.
+
+        Raise `Rejected` if the eigenvalue is defective, as at a Bogdanov–Takens point.
+        """
         left, _, right = np.linalg.svd(self.matrix - self.rates[index].real * np.eye(len(self.rates)))
-        return right[-1], left[:, -1] / (left[:, -1] @ right[-1])
+        if not (product := left[:, -1] @ right[-1]):
+            raise Rejected
+        return right[-1], left[:, -1] / product
 
     def admits(self, side: Side) -> bool:
         """Return whether the populations that vanish here all grow, for a source, or all decay, for a target."""

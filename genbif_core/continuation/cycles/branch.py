@@ -20,6 +20,7 @@ from genbif_core.continuation.cycles.space import Space
 from genbif_core.continuation.family import Row
 from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
+from genbif_core.metering import with_effort
 from genbif_core.piecewise import slopes_of
 from genbif_core.systems.spectrum import MARGIN, Crossing
 
@@ -77,7 +78,7 @@ class CycleProblem(CycleFamily):
         work = creeping_work(rows, *self.window.ranges[0])
         if work > FAR:
             self._creeps_from = min(self._creeps_from, len(rows))
-        is_in_vain = work > OUT_OF_REACH and len(rows) > self._creeps_from + PACE_ROWS
+        is_in_vain = work > with_effort(OUT_OF_REACH) and len(rows) > self._creeps_from + PACE_ROWS
         return super().ending(points, rows) or (End.BUDGET if is_in_vain else None)
 
     def adapted(self, point: Point) -> Point:

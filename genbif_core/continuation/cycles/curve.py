@@ -7,6 +7,7 @@ an eigenfunction would be up to 27 times as costly to solve, and its right-hand 
 import contextlib
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,6 +33,8 @@ _NOISE, _MIN_NOISE, _MAX_NOISE = 2e-9, 1e-6, 5e-5
 _RESONANCE_NOISE, _MAX_LOG_RATIO = 1e-9, 9
 # Each point of a curve is solved for its multiplier, so it must be nearer to the unit circle than one on a branch.
 _ON_CURVE = CONFIRMED / 10
+# Where their error is above the first, the tolerance of the mesh falls, down to about the second.
+_ROUGH, _FINEST = _ON_CURVE / 30, 2e-8
 # The angle of a torus curve's multipliers tends to 0 at a zero-Hopf point. Above this, the end is a double Hopf point.
 _ZERO_HOPF_ANGLE = 0.3
 # Within so many times `near_singular` of a singular end, rounding error may stop the curve.
@@ -109,6 +112,12 @@ class CycleCurve(LevelCurve, CycleFamily):
             log_ratio = complex(np.clip((a - b).real, -_MAX_LOG_RATIO, _MAX_LOG_RATIO), (a - b).imag)
             tests[-1], noise[-1] = -(np.sinh(log_ratio / 2) ** 2).real, _RESONANCE_NOISE
         return tests, noise, found
+
+    def adapted(self, point: Point) -> Point:
+        """Among canards the multipliers need a finer mesh than the orbit, so refine it before they are lost."""
+        if point.local.findings.error > _ROUGH and self.accuracy.tolerance > _FINEST:
+            self.accuracy = replace(self.accuracy, tolerance=self.accuracy.tolerance / 10)
+        return super().adapted(point)
 
     def refined(self, point: Point) -> Point:
         guess, direction = self.system.on_mesh(np.repeat(point.local.widths / 2, 2), point.u, point.tangent)

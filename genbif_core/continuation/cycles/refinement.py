@@ -55,7 +55,7 @@ def refined(problem: CycleFamily, test: int, zero: Point, arc: Arc, is_singular:
         noise = (zero if np.isinf(zero.error) else fine).local.findings.error_near_circle / 2
         blur = _effect(problem, zero, arc, _distance_to_zero(noise, lambda point: point.tests[test], arc, length))
         error = _SAFETY * move + blur
-        is_affordable = halvings < _MAX_HALVINGS and len(zero.local.widths) <= problem.accuracy.intervals[1]
+        is_affordable = halvings < _MAX_HALVINGS and len(zero.local.widths) < problem.accuracy.intervals[1]
         is_placed = move + blur * np.isinf(zero.error) < _PLACE_TOLERANCE * scale
         is_blurred = zero.local.findings.error_near_circle > max(
             CONFIRMED / 2, _GAIN * fine.local.findings.error_near_circle

@@ -69,7 +69,7 @@ def collect(
         on_it = (k for k, sample in enumerate(special) if continua.at_value(sample.point.u) is surface)
         if there := [k for k in on_it if special[k].kind == "branch_point"]:
             # Of all the places where branches cross a surface of equilibria, that with the most species is listed.
-            best = max(there, key=lambda k: np.count_nonzero(list(points[k].state.values())))
+            best = max(there, key=lambda k: np.count_nonzero(window.rounded(special[k].point.u, BLUR)[:-1]))
             remark = f"degenerate: the equilibria form {surface.shape}"
             points[best] = replace(points[best], coefficients={"dimension": float(surface.dimension)}, remark=remark)
             owners = [best if k in there else owner for k, owner in enumerate(owners)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Floats
+from genbif_core.arrays import TINY, Floats, finite
 from genbif_core.continuation.equilibria.guesses import guessed_sizes
 from genbif_core.errors import ComputationError
 from genbif_core.model.expression import in_order, names_in
@@ -43,7 +43,9 @@ def refuse_conserved(field: VectorField, low: float, high: float) -> None:
     for axis in (1, 0, 1):
         f = f / np.abs(f).max(axis=axis, keepdims=True, initial=TINY)
     singular, right = np.linalg.svd(f, full_matrices=False)[1:]
-    if singular[-1] <= _DEPENDENT * singular[0] and _is_singular_at(field, points[0]):
+    # The rates also seem dependent where one variable is far smaller than the others. Their Jacobian then does not.
+    jacobian = field.rates_and_jacobian(points[0], field.free_sides)[1][:, : field.n]
+    if singular[-1] <= _DEPENDENT * singular[0] and is_singular(jacobian):
         names = [name for name, weight in zip(field.names, right[-1], strict=False) if abs(weight) > _LEAST_WEIGHT]
         what = f"a weighted sum of {', '.join(names)}" if len(names) > 1 else names[0]
         raise ComputationError(
@@ -52,9 +54,9 @@ def refuse_conserved(field: VectorField, low: float, high: float) -> None:
         )
 
 
-def _is_singular_at(field: VectorField, u: Floats) -> bool:
-    """The rates may only seem dependent, where one variable is far smaller than the others. Their Jacobian is not."""
-    matrix = field.rates_and_jacobian(u, field.free_sides)[1][:, : field.n].copy()
+def is_singular(jacobian: Floats) -> bool:
+    """Whether the matrix is all but singular in any units of its rows and columns."""
+    matrix = finite(jacobian)
     for axis in (1, 0, 1, 0):
         matrix /= np.abs(matrix).max(axis=axis, keepdims=True, initial=TINY)
     singular = np.linalg.svd(matrix, compute_uv=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from genbif_core.arrays import TINY, Bools, Floats
+from genbif_core.arrays import TINY, Bools, Floats, finite
 from genbif_core.continuation.equilibria.guesses import guessed_sizes, moved_inside
 from genbif_core.continuation.equilibria.multistart import Starts, converge
 from genbif_core.continuation.equilibria.velocities import with_velocities
@@ -42,6 +42,8 @@ _FAR = 1e4
 _ROOM = 100
 # What is below this part of its usual size is rounding error: a singular value, or a component of a root.
 _ZERO = 1e-13
+# A size is at least this part of the terms that determine the variable, at so many roots.
+_RESOLVED, _CONDITIONED_ROOTS = 1e-6, 12
 # These quantiles of the roots give the typical and the largest size. Roots far from the guess may be many, as those of
 # a sine are, or extreme, as next to a pole.
 _TYPICAL_QUANTILE, _LARGEST_QUANTILE = 0.4, 0.98
@@ -113,6 +115,21 @@ def _are_cancellations(field: VectorField, roots: Floats, sizes: Floats) -> Bool
     return are_false
 
 
+@np.errstate(all="ignore")
+def _resolvable(field: VectorField, roots: Floats) -> Floats:
+    """Return the least size of each variable that rounding allows, from Skeel's condition number at some roots.
+
+    A tiny variable whose rate is a difference of large terms is known only to the rounding error of those.
+    """
+    some, floors = roots[:: 1 + len(roots) // _CONDITIONED_ROOTS], [np.zeros(field.n)] * (not len(roots))
+    for u, jacobian in zip(some, finite(field.rates_and_jacobians(some)[1][:, :, :-1]), strict=True):
+        try:
+            floors.append(_RESOLVED * np.abs(np.linalg.inv(jacobian)) @ (np.abs(jacobian) @ np.abs(u[:-1])))
+        except np.linalg.LinAlgError:
+            floors.append(np.zeros(field.n))
+    return np.minimum(np.median(finite(np.array(floors)), axis=0), np.abs(roots[:, :-1]).max(axis=0, initial=0))
+
+
 def _fitted(field: VectorField, window: Window, roots: Floats, guessed: Floats) -> Window:
     typical, largest = guessed.copy(), guessed.copy()
     for index, column in enumerate(np.abs(roots[:, :-1]).T):
@@ -120,7 +137,7 @@ def _fitted(field: VectorField, window: Window, roots: Floats, guessed: Floats) 
         if len(nonzero):
             typical[index] = np.quantile(nonzero, _TYPICAL_QUANTILE)
             largest[index] = max(np.quantile(nonzero, _LARGEST_QUANTILE), guessed[index])
-    typical = with_velocities(field, roots, typical, _ZERO * guessed)
+    typical = np.maximum(with_velocities(field, roots, typical, _ZERO * guessed), _resolvable(field, roots))
     largest = np.maximum(largest, typical)
     return Window.around(field, window.low, window.high, typical, _FAR * largest)
 

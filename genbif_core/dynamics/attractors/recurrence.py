@@ -17,6 +17,7 @@ _CLOSED, _BACK = 5e-3, 0.05
 _SAME_PERIOD, _NOISE = 0.02, 1e-4
 # An orbit that has come back so often without closing is no cycle. Until then, its runs grow by this factor.
 _RETURNS, _LONGER = 4, 4
+_VANISHED = 1e-6  # A variable has all but vanished below this part of its size.
 _LEAST_EXTENT = 1e-3  # An extent counts as at least this part of the size, or a constant variable would never return.
 # Collocation corrects a rough period, so its mesh has few intervals. One below `_NARROWEST` would be lost in rounding.
 _STEPS_PER_INTERVAL, _NARROWEST, _MAX_STEPS = 4, 1e-12, 200_000
@@ -73,7 +74,11 @@ def rough_period(flow: ParametrizedFlow, state: Floats, period: float) -> Orbit 
     """Return one period from the state as a guess for collocation, or None if it cannot be integrated."""
     trajectory = Trajectory(flow, state)
     path = trajectory.rough_path(period, _MAX_STEPS)
-    nodes = path[:, 1:] * ~trajectory.is_absent
+    # A variable that has all but vanished is made zero, so that a cycle in an invariant subspace is known as such.
+    is_gone = trajectory.is_absent | ~trajectory.is_logarithm & (
+        np.abs(path[:, 1:]).max(axis=0) < _VANISHED * flow.sizes
+    )
+    nodes = path[:, 1:] * ~is_gone
     if path[-1, 0] < period or (meshed := on_mesh(path[:, 0], nodes, _STEPS_PER_INTERVAL, _NARROWEST)) is None:
         return None
     return Orbit(period, meshed[1], meshed[0], trajectory.signs)

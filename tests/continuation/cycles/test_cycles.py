@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import assert_points, branches_of, diagram_of, loop_by_shooting, model_of, points_of, shoot
+from scipy.integrate import solve_ivp
+from scipy.optimize import root
+from support import (
+    assert_points,
+    branches_of,
+    diagram_of,
+    loop_by_shooting,
+    model_of,
+    notes_on_branches,
+    points_of,
+    shoot,
+)
 
 import genbif_core as genbif
 
@@ -155,8 +166,16 @@ def test_a_fold_among_canards_is_no_branch_point():
     diagram = diagram_of({"v": "v - v^3/3 - w + 0.5", "w": "0.08*(v + 0.7 - p*w)"}, (0, 4))
     kinds = ["fold", "hopf", "homoclinic", "cycle_fold", "homoclinic", "hopf", "homoclinic"]
     assert [point.kind for point in diagram.points] == kinds
-    for point in points_of(diagram, "homoclinic"):
+    first, canard, last = points_of(diagram, "homoclinic")
+    for point in (first, last):
         assert point.parameters["p"] == pytest.approx(loop_by_shooting(diagram, point), rel=1e-8)
+    # No shot follows a canard back to its saddle. But on either side of the loop, it leaves the canard another way.
+    ends = []
+    for factor in (1 - 1e-8, 1 + 1e-8):
+        model, orbit = diagram.model.with_values({"p": factor * canard.parameters["p"]}), canard.connection
+        start = orbit.states[0] - orbit.source + root(model.rhs, orbit.source, jac=model.jacobian, tol=1e-14).x
+        ends.append(solve_ivp(lambda _, u, f=model.rhs: f(u), (0, 900), start, "DOP853", rtol=1e-12, atol=1e-15).y[0])
+    assert sorted(np.ptp(v[-len(v) // 5 :]) > 1 for v in ends) == [False, True]
 
 
 def test_van_der_pols_hopf_point_is_degenerate_and_his_cycle_passes_by_it():
@@ -198,7 +217,7 @@ def test_the_budget_of_doublings_is_kept_and_stated():
     rossler = model_of({"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - c)"}, {"c": 2})
     diagram = genbif.diagram(rossler, {"c": (0.1, 4.19)}, doublings=1)
     assert [round(point.period / 5.8) for point in points_of(diagram, "period_doubling")] == [1, 2]
-    (note,) = diagram.notes
+    (note,) = notes_on_branches(diagram)
     assert f"c = {diagram.points[-1].parameters['c']:.6g} were left out" in note
     # The Hopf point lies on the fold, where l1 has a pole.
     (hopf,) = points_of(diagram, "hopf")

@@ -118,10 +118,9 @@ def test_the_points_of_van_voorns_models():
     assert_points(shipped_diagram(*LORENZ), branch_point=[1], hopf=[470 / 19] * 2, **connections)
     toxicant = "toxicant_chemostat", "D", 0.001, 0.5
     diagram = shipped_diagram(*toxicant)
-    loop = loop_by_shooting(diagram, diagram.points[1])
-    assert_points(
-        diagram, 1e-7, branch_point=[0.004683544], homoclinic=[loop], hopf=[0.0056202441], fold=[0.4197645298]
-    )
+    # Below the first loop there are stable cycles which no Hopf point leads to, and which simulation finds.
+    loops = [loop_by_shooting(diagram, point) for point in diagram.points[1:3]]
+    assert_points(diagram, 1e-7, branch_point=[0.004683544], homoclinic=loops, hopf=[0.0056202441], fold=[0.4197645298])
     assert places_of(shipped_diagram(*toxicant, c_r=1), "fold")[-1] == pytest.approx([0.4452270289], rel=1e-7)
 
 
