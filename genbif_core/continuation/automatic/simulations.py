@@ -77,7 +77,7 @@ class Sighting:
     @property
     def is_attractor(self) -> bool:
         """Whether the orbit has surely settled. Far out it may only seem at rest, as all rates are lost in rounding."""
-        if (eigenvalues := self.limit.eigenvalues) is not None:
+        if self.kind is Outcome.EQUILIBRIUM and (eigenvalues := self.limit.eigenvalues) is not None:
             return bool(eigenvalues[0].real < -_ROUNDING * np.abs(eigenvalues).max())
         return self.kind not in (Outcome.ESCAPE, Outcome.UNDECIDED)
 

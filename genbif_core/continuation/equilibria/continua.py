@@ -90,12 +90,14 @@ class Continua:
         if not self._is_still(self.system.rates(self.window.rounded(u, _ABSENT), sides)):
             return is_known
         if not (is_known and least < _ZERO):
-            if self._failures >= _MAX_FAILURES or (new := self._through(u, sides)) is None:
-                self._failures += 1
-                return False
-            self.found += [] if new.persists and is_known else [new]
-            if not new.persists:
+            new = self._through(u, sides) if self._failures < _MAX_FAILURES else None
+            self._failures += new is None
+            self.found += [] if new is None or (new.persists and is_known) else [new]
+            if new is not None and not new.persists:
                 return True
+            # Where a known continuum runs into a singular corner, no step along it succeeds.
+            if new is None and not is_known:
+                return False
         present: Bools = ~self.system.on_boundary(u, _ABSENT * self.window.typical, sides)[1]
         within = matrix[present][:, np.append(present, True)]
         return bool(present.any() and np.linalg.svd(within, compute_uv=False)[-1] <= _SMALL)

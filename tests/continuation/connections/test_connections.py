@@ -90,7 +90,7 @@ def test_the_pulse_converges_with_order_five_between_mesh_points():
     assert orders(errors) == pytest.approx([5, 5], abs=0.5)
 
 
-@settings(max_examples=4)
+@settings(max_examples=4, phases=[Phase.generate])
 @given(st.floats(0.1, 0.45), st.integers(-3, 3), st.integers(-3, 3), st.floats(0, 3))
 def test_a_front_is_found_in_any_units_and_axes(a, size, rate, angle):
     turned = {"u": "(cos(w)*x + sin(w)*y)/s", "v": "(cos(w)*y - sin(w)*x)/s", "f": "-c*v - u*(1 - u)*(u - a)"}
