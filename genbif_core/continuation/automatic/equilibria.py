@@ -38,7 +38,7 @@ _ATTRACTOR_WORK, _SADDLE_WORK, _ATTRACTORS = 0.1, 0.04, 1.05
 # A branch point bounds an attractor if one of so many rows on either side of it is stable.
 _NEIGHBOURS = 2
 # For the order of the work, a real part below this part of the largest eigenvalue has no sign.
-_NO_SIGN = 1e-15
+_NO_SIGN = 1e-11
 # A branch stops a little short of a singular wall. A root within this distance of its end lies in that gap.
 _BESIDE_END = 2e-5
 # A branch that is shorter than this is a singular point.
@@ -88,6 +88,7 @@ class Equilibria:
             self.atlas.follow(roots, unstable=self._unstable_at(np.reshape(roots, (-1, self.field.m))))
         return len(self.atlas.arcs) > count
 
+    @np.errstate(all="ignore")
     def _unstable_at(self, roots: Floats) -> list[int]:
         """Return roughly how many directions do not decay at each root."""
         typical, n = self.window.typical, self.field.n

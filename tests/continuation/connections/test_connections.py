@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from exact_connections import leaf, leaf_with_focus, nagumo, nagumo_diagram, pulse
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 from support import assert_points, branches_of, diagram_of, model_of, places_of, points_of
