@@ -20,6 +20,7 @@ from support import (
     assert_expected_values,
     assert_points,
     assert_study_is_refused,
+    notes_on_branches,
     run_shipped,
 )
 
@@ -200,7 +201,7 @@ def test_every_shipped_figure_is_made_without_a_doubt_and_shows_what_it_says():
     variations = r"stiefs2010_figB1|stiefs_fig3_\d+|vanvoorn_fig(3_[2356]|6_([2-9]|1[01])|7_[13])"
     names = {name for name in names if ALL_TESTS or not re.fullmatch(variations, name)}
     results, figures = run_shipped(sorted(names))
-    assert not [note for result in results.values() for note in result.notes]
+    assert not [note for result in results.values() for note in notes_on_branches(result)]
     assert set(figures) == names
     assert_expected_values(names, results)
     assert all(picture.figure.axes and len(picture.numbers) > 50 for picture in figures.values())

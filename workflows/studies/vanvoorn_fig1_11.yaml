@@ -8,6 +8,7 @@ analyses:
     set: {d1: 0.4, d2: 0.01}
     doublings: 1
     connect: false
+    effort: 3
   food_chain_tangencies:
     stage: connect
     model: food_chain

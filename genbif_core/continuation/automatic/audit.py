@@ -11,7 +11,14 @@ import numpy as np
 from genbif_core.arrays import TINY, Floats
 from genbif_core.continuation.arclength.path import Rejected
 from genbif_core.continuation.automatic.checkpoints import Checkpoints
-from genbif_core.continuation.automatic.checks import DOUBLED, NOT_STABLE, OUT_OF_WORK, UNSOLVED, StableSolutions
+from genbif_core.continuation.automatic.checks import (
+    DOUBLED,
+    NOT_STABLE,
+    ON_UNSTABLE_BRANCH,
+    OUT_OF_WORK,
+    UNSOLVED,
+    StableSolutions,
+)
 from genbif_core.continuation.automatic.cycles import seeds_from
 from genbif_core.continuation.automatic.equilibria import Equilibria
 from genbif_core.continuation.automatic.pipeline import Budget, Source
@@ -128,7 +135,7 @@ class Audit:
             if sighting.orbit:
                 problem, point = starts.from_orbit(self.work.spaces, sighting.orbit, np.array([sighting.value]))
                 if problem.is_attracting(point):
-                    sighting.orbit = problem.row(point).orbit
+                    sighting.orbit, sighting.remark = problem.row(point).orbit, ON_UNSTABLE_BRANCH
                     yield from seeds_from(self.work, [(problem, point)], None, depth)
                     return
                 remark = NOT_STABLE

@@ -23,6 +23,7 @@ _LISTED = 3  # A note lists so many places, and counts the others.
 OUT_OF_WORK = "the budget ran out"
 DOUBLED = "it winds round a shorter one more often than the doublings allow"
 UNSOLVED = "Newton's method finds no isolated cycle there"
+ON_UNSTABLE_BRANCH = "the branch that passes there is not shown as stable"
 NOT_STABLE = "its multipliers do not show it to be stable"
 OTHER_BACKEND = "this backend has not found it"
 NOT_FOLLOWED = "cycles were not followed"
@@ -56,6 +57,8 @@ class StableSolutions:
     def branch_of(self, sighting: Sighting) -> int | None:
         """Return the index of the branch on which the sighting lies, or None."""
         own, steps = sighting.signature, self.across(sighting.value)
+        # A cycle that was solved for and followed may be the very end of its branch, as beside a connection.
+        steps = np.arange(len(self.pairs)) if sighting.remark == ON_UNSTABLE_BRANCH else steps
         starts, ends = np.swapaxes((self.pairs[steps] - own) / signature_scale(self.window, own), 0, 1)
         lengths = np.linalg.norm(chords := ends - starts, axis=1)
         parts = (-np.vecdot(starts, chords) / (lengths**2 + TINY)).clip(0, 1)
@@ -101,12 +104,15 @@ def notes_on(checks: Sequence[Check], ignored: Sequence[str] = ()) -> list[str]:
     is_open = [check.kind in (Outcome.ESCAPE, Outcome.UNDECIDED) for check in checks]
     held = {_place(check) for check, flag in zip(checks, is_open, strict=True) if check.has_stable or not flag}
     groups: dict[tuple[Outcome, str], list[Check]] = {}
+    has_chaos = any(check.kind is Outcome.CHAOS for check in checks)
     for check, flag in zip(checks, is_open, strict=True):
         # Some starts escape or wander in most models. That matters where no attractor is known, and if it is the
         # model's own start that never settles.
         is_expected = flag and _place(check) in held and not (check.is_from_start and not check.remark)
         # The branches of equilibria have their own notes on continua and on eigenvalues that have no sign.
         is_expected |= check.remark == NEUTRAL
+        # In a model with chaos there is no end of orbits to follow for longer, and that note stands for them.
+        is_expected |= has_chaos and check.kind is Outcome.UNDECIDED and check.remark == OUT_OF_WORK
         if not (check.is_matched or is_expected or check.remark in (NOT_FOLLOWED, NOT_EXAMINED, NEARING, *ignored)):
             groups.setdefault((check.kind, check.remark * (check.kind is not Outcome.ESCAPE)), []).append(check)
     return [_note(group[0], _places(group, checks)) for group in groups.values()]

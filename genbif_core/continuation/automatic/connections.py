@@ -30,6 +30,8 @@ _MAX_NEW_BRANCHES = 8
 _SAME, _AT_END = 1e-8, 1e-9
 # A branch that was given up for one of these reasons may tend to a connection, if its period has grown by this factor.
 _GAVE_UP, _GROWTH = (End.STALLED, End.UNRESOLVED, End.BUDGET), 3
+# A branch has as good as reached the end of the range within this part of it.
+_NEAR_END = 1e-6
 # Two orbits have the same extremes, and the same ends, to within these parts of their size.
 _SAME_EXTREMES, _SAME_ENDS = 0.02, 1e-3
 # An orbit is as long as another down to the first ratio, and has another loop from the second on.
@@ -91,6 +93,10 @@ def end_cycles(work: Workspace) -> None:
         try:
             rows = limits_of(work.bvps, row)
         except Unconfirmed as failure:
+            # The period also grows without bound where a rate vanishes at the end of the range.
+            if min(work.atlas.window.range_distances(row.parameters)) < _NEAR_END:
+                found.ends = (found.ends[0], End.RANGE) if side else (End.RANGE, found.ends[1])
+                continue
             tried = f"The period grew to {period:.4g}, and no connection was confirmed: {failure}"
             found.limits[side] = Limit((), tried)
             continue

@@ -10,7 +10,7 @@ import numpy as np
 
 from genbif_core.continuation.automatic import table
 from genbif_core.continuation.automatic.atlas import Atlas
-from genbif_core.continuation.automatic.checks import DOUBLED, notes_on
+from genbif_core.continuation.automatic.checks import DOUBLED, OUT_OF_WORK, notes_on
 from genbif_core.continuation.automatic.equilibria import equilibrium_diagram
 from genbif_core.continuation.automatic.scan import Scan, audited, scan
 from genbif_core.continuation.automatic.solver import NATIVE_SOLVER, Solver
@@ -90,8 +90,10 @@ def _diagram(model: Model, vary: Ranges, scope: Scope, solver: Solver) -> Diagra
     if not (origins or bounds):
         atlas.notes.append("No scan across the plane met a bifurcation. Set the parameters nearer to one.")
     checks = [_in_plane(check, line, vary) for line in (*atlas.base.scans, *sketches) for check in line.audit]
-    # A plane has no branches of cycles, so one that has doubled often is no loss.
-    notes, diagram = notes_on(checks, ignored=[DOUBLED]), atlas.diagram()
+    # A plane has no branches of cycles, so one that has doubled often is no loss. A sketch is short of work by design.
+    scanned = sum(len(line.audit) for line in atlas.base.scans)
+    noted = checks[:scanned] + [check for check in checks[scanned:] if check.remark != OUT_OF_WORK]
+    notes, diagram = notes_on(noted, ignored=[DOUBLED]), atlas.diagram()
     return solver.credited(replace(diagram, audit=checks, notes=diagram.notes + notes), atlas.window)
 
 

@@ -107,12 +107,14 @@ class Continua:
         is_possible = any(one.persists for one in self.found)
         return is_possible and (own := self._through(u, self.system.sides_at(u))) is not None and own.persists
 
+    @np.errstate(all="ignore")
     def _balanced(self, u: Floats, sides: Floats) -> Floats | None:
         """Return the Jacobian in the scale, with rows of the size 1. A row of rounding errors stays small."""
         jacobian = self.system.rates_and_jacobian(u, sides)[1]
         if not (isinstance(jacobian, np.ndarray) and np.isfinite(jacobian).all()):
             return None
-        return jacobian * self.window.scale(u) / self._sizes(u, jacobian)[:, None]
+        matrix = jacobian * self.window.scale(u) / self._sizes(u, jacobian)[:, None]
+        return matrix if np.isfinite(matrix).all() else None
 
     def _sizes(self, u: Floats, jacobian: Floats) -> Floats:
         sizes, speeds = np.abs(jacobian * self.window.scale(u)).max(axis=1), self.window.speeds
