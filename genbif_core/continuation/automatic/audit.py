@@ -19,6 +19,7 @@ from genbif_core.continuation.automatic.checks import (
     UNSOLVED,
     StableSolutions,
 )
+from genbif_core.continuation.automatic.connections import end_cycles
 from genbif_core.continuation.automatic.cycles import seeds_from
 from genbif_core.continuation.automatic.equilibria import Equilibria
 from genbif_core.continuation.automatic.pipeline import Budget, Source
@@ -83,8 +84,15 @@ class Audit:
         if self.work.scope.cycles:
             self._second_looks(self._looks_left)
         self._rounds -= 1
-        if self._seed(priority) and self._rounds > 0:
-            self._queue(priority, partial(self._round, priority))
+        # Further rounds wait for the end, since in a chaotic model they find ever narrower windows.
+        if self._seed(priority) and priority is Priority.LAST_AUDIT and self.work.scope.cycles:
+            self.work.pipeline.add([Source((priority, 1), self._end_cycles, self.work.searches)])
+            if self._rounds > 0:
+                self._queue(priority, partial(self._round, priority))
+
+    def _end_cycles(self) -> tuple[()]:
+        end_cycles(self.work)
+        return ()
 
     def _second_looks(self, work: float) -> None:
         began = spent()

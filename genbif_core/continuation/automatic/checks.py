@@ -65,12 +65,14 @@ class StableSolutions:
         misses = np.linalg.norm(starts + parts[:, None] * chords, axis=1) / (_NEAR + _BEND * lengths)
         return int(self.indices[steps[misses.argmin()]]) if misses.min(initial=np.inf) < 1 else None
 
-    def has_one_within(self, sighting: Sighting) -> bool:
-        """Whether an orbit still circles a stable solution, as it does for long beside a bifurcation."""
+    def is_neared_by(self, sighting: Sighting) -> bool:
+        """Whether an orbit still circles a stable solution, or spirals out to one, as it does beside a bifurcation."""
         low, high = sighting.limit.box
         slack = _ENCLOSED * (high - low) + _NEAR * (np.abs(high) + self.window.typical)
         minima, maxima = np.split(self.pairs[self.across(sighting.value), :, :-2], 2, axis=2)
-        return bool(((minima.max(axis=1) > low - slack) & (maxima.min(axis=1) < high + slack)).all(axis=1).any())
+        is_around = (minima.max(axis=1) > low - slack) & (maxima.min(axis=1) < high + slack)
+        is_within = (minima.min(axis=1) < low + slack) & (maxima.max(axis=1) > high - slack)
+        return bool((is_around.all(axis=1) | is_within.all(axis=1)).any())
 
 
 def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], has_cycles: bool) -> list[Check]:
@@ -78,10 +80,13 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
     (name,), checks = diagram.vary, []
     stable = {kind: StableSolutions(diagram.branches, window, kind) for kind in (Outcome.EQUILIBRIUM, Outcome.CYCLE)}
     for one in sorted(sightings, key=lambda one: one.value):
+        # A very slow approach to a cycle has two exponents of zero, as a torus does.
+        if one.kind is Outcome.TORUS and stable[Outcome.CYCLE].is_neared_by(one):
+            one.kind = Outcome.UNDECIDED
         branch, remark = stable[one.kind].branch_of(one) if one.kind in stable else None, one.remark
         if one.kind is Outcome.UNDECIDED:
             remark = "" if one.is_examined else OUT_OF_WORK
-            remark = NEARING if any(known.has_one_within(one) for known in stable.values()) else remark
+            remark = NEARING if any(known.is_neared_by(one) for known in stable.values()) else remark
             remark = remark if has_cycles else NOT_EXAMINED
         if one.kind is Outcome.EQUILIBRIUM and branch is None and not one.is_attractor:
             remark = NEUTRAL

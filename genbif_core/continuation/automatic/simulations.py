@@ -41,7 +41,7 @@ _COSTLY, _FEW_TURNS = 1.5e-3, 16
 _SECOND_LOOK_WORK = 0.03  # A second look at one that has not settled gets this part.
 # A model's own value is often exactly that of a bifurcation, so it is moved by this part of the range.
 _BESIDE_OWN = 7.07e-4
-# Beyond so many variables the budget grows with their cube, but the simulations' part only with their number.
+# Beyond so many variables the budget grows with their cube, but the simulations' part of it does not.
 _LARGE_MODEL = 50
 # The logarithms of random starts scatter around the typical state by these amounts, in turn.
 _SPREADS = (1.0, 2.0, 0.5, 2.0, 1.5)
@@ -99,7 +99,7 @@ class Simulations:
 
     def __init__(self, field: VectorField, window: Window) -> None:
         self.field, self.window, self.model, self.parameter = field, window, field.model, field.names[-1]
-        self.sightings, self._thrift = list[Sighting](), min(1.0, _LARGE_MODEL / field.n) ** 2
+        self.sightings, self._thrift = list[Sighting](), min(1.0, _LARGE_MODEL / field.n) ** 3
         self.random, self._drawn = np.random.default_rng(0), 0
         self._at: dict[float, list[Sighting]] = {}
 
@@ -192,13 +192,16 @@ class Simulations:
         if is_costly and new.kind is Outcome.UNDECIDED and new in self.sightings:
             self._closes(new, _FEW_TURNS, _FEW_TURNS)
 
-    def _with_escape(self, limit: OmegaLimit) -> OmegaLimit:
-        """An orbit that is far out has escaped. One that has left the domain by the integrator's error has not."""
+    def _with_escape(self, limit: OmegaLimit, is_late: bool = False) -> OmegaLimit:
+        """An orbit that still moves far out when it `is_late` has escaped. One that the integrator's error has taken
+        out of the domain has not."""
         excess = np.abs(limit.state) / self.window.bound
-        is_far = excess.max() > _BEYOND_BOUND and limit.regime in ("aperiodic", "equilibrium")
-        # Far out, huge terms may cancel to within rounding error. Such a false rest has a singular Jacobian.
-        if is_far and (limit.regime == "aperiodic" or is_singular(self.flow.jacobian(limit.state))):
-            return replace(limit, regime="escape", reason=f"grows without bound in {self.flow.names[excess.argmax()]}")
+        if excess.max() > _BEYOND_BOUND:
+            # Far out, huge terms may cancel to within rounding error. Such a false rest has a singular Jacobian.
+            is_false = limit.regime == "equilibrium" and is_singular(self.flow.jacobian(limit.state), _ROUNDING)
+            if is_false or (is_late and limit.regime == "aperiodic"):
+                reason = f"grows without bound in {self.flow.names[excess.argmax()]}"
+                return replace(limit, regime="escape", reason=reason)
         if limit.regime == "escape" and (limit.state[~self._may_flip] < 0).any():
             return _at_start(np.where(self._may_flip, limit.state, np.abs(limit.state)))
         return limit
@@ -284,7 +287,7 @@ class Simulations:
         regime, _, limit = classify(flow, sighting.limit.state, _MORE_TURNS)
         if regime == "extinction" and limit.regime == "aperiodic":
             regime, _, limit = classify(flow, limit.state, _MORE_TURNS)
-        limit = self._with_escape(limit)
+        limit = self._with_escape(limit, is_late=regime != "chaos")
         is_irregular = limit.regime == "aperiodic" and regime in ("chaos", "torus")
         self._replace(sighting, Outcome(regime) if is_irregular else _kind_of(limit), limit)
 
@@ -302,4 +305,9 @@ def _at_start(state: Floats) -> OmegaLimit:
 
 
 def _kind_of(limit: OmegaLimit) -> Outcome:
-    return Outcome.UNDECIDED if limit.regime == "aperiodic" or limit.is_unstable else Outcome(limit.regime)
+    """An orbit may seem at rest where a species is so rare that it counts as extinct, and yet will come back."""
+    rates = limit.eigenvalues if limit.regime == "equilibrium" and limit.extinct.any() else None
+    is_invaded = rates is not None and rates[0].real > np.sqrt(_ROUNDING) * np.abs(rates).max()
+    return (
+        Outcome.UNDECIDED if limit.regime == "aperiodic" or limit.is_unstable or is_invaded else Outcome(limit.regime)
+    )

@@ -45,7 +45,7 @@ def refuse_conserved(field: VectorField, low: float, high: float) -> None:
     singular, right = np.linalg.svd(f, full_matrices=False)[1:]
     # The rates also seem dependent where one variable is far smaller than the others. Their Jacobian then does not.
     jacobian = field.rates_and_jacobian(points[0], field.free_sides)[1][:, : field.n]
-    if singular[-1] <= _DEPENDENT * singular[0] and is_singular(jacobian):
+    if singular[-1] <= _DEPENDENT * singular[0] and is_singular(jacobian, np.sqrt(_DEPENDENT)):
         names = [name for name, weight in zip(field.names, right[-1], strict=False) if abs(weight) > _LEAST_WEIGHT]
         what = f"a weighted sum of {', '.join(names)}" if len(names) > 1 else names[0]
         raise ComputationError(
@@ -54,13 +54,13 @@ def refuse_conserved(field: VectorField, low: float, high: float) -> None:
         )
 
 
-def is_singular(jacobian: Floats) -> bool:
+def is_singular(jacobian: Floats, tolerance: float) -> bool:
     """Whether the matrix is all but singular in any units of its rows and columns."""
     matrix = finite(jacobian)
     for axis in (1, 0, 1, 0):
         matrix /= np.abs(matrix).max(axis=axis, keepdims=True, initial=TINY)
     singular = np.linalg.svd(matrix, compute_uv=False)
-    return bool(singular[-1] <= np.sqrt(_DEPENDENT) * singular[0])
+    return bool(singular[-1] <= tolerance * singular[0])
 
 
 def within_one_period(field: VectorField, low: float, high: float) -> tuple[VectorField, list[str]]:
