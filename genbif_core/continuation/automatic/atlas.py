@@ -240,6 +240,7 @@ class Atlas:
     def diagram(self) -> Diagram:
         traces = joined(self.traces, self.window)
         branches = self.base.branches + [self.branch_of(*self._with_end_points(*pair)) for pair in traces]
+        branches = [branch for branch in branches if not _is_covered_stub(branch, branches)]
         notes = self.notes + self._notes_on(branches)
         order = sorted(range(len(self.points)), key=lambda index: list(self.points[index].parameters.values()))
         branches = [branch.renumbered(order) for branch in branches]
@@ -322,7 +323,7 @@ class Atlas:
                     rows, marks = [*rows, row], marks | {len(rows): index}
                 else:
                     rows, marks = [row, *rows], {0: index} | {k + 1: other for k, other in marks.items()}
-            elif limits[side].tried:
+            elif limits[side].tried or (found.kind == "cycle" and ends[side] is End.BUDGET):
                 if indices := connections_beside(found.rows if side else found.rows[::-1], self.points, self.window):
                     ends[side], limits[side] = End(self.points[indices[0]].kind), Limit(indices)
             # A cycle may also shrink onto an equilibrium that lies on a switch.
@@ -370,6 +371,14 @@ class Atlas:
 
 def can_pause(kind: str) -> bool:
     return kind_named(kind).of in ("equilibrium", "cycle")
+
+
+def _is_covered_stub(branch: Branch, others: list[Branch]) -> bool:
+    """One curve of cycle folds leaves a Bautin point. A start there that has failed is no loss if that has arrived."""
+    if branch.kind != "cycle_fold" or branch.ends[0] is not End.BAUTIN or branch.ends[1] not in GIVEN_UP:
+        return False
+    longer = (one for one in others if one.kind == branch.kind and len(one.states) > 2 * len(branch.states))
+    return any(set(branch.marks.values()) <= set(_end_points(one)) for one in longer)
 
 
 def _end_points(branch: Branch) -> list[int]:

@@ -15,7 +15,7 @@ from genbif_core.arrays import TINY, Complexes, Floats
 from genbif_core.continuation.arclength.follower import Follower, Step, StepControl
 from genbif_core.continuation.arclength.path import Point, Rejected, distance, norm
 from genbif_core.continuation.collocation.level_curve import LevelCurve
-from genbif_core.continuation.collocation.problem import MeshSolution
+from genbif_core.continuation.collocation.problem import Accuracy, MeshSolution
 from genbif_core.continuation.collocation.system import NewtonResult
 from genbif_core.continuation.cycles import starts
 from genbif_core.continuation.cycles.family import CONFIRMED, CycleFamily, Findings
@@ -118,6 +118,10 @@ class CycleCurve(LevelCurve, CycleFamily):
         if point.local.findings.error > _ROUGH and self.accuracy.tolerance > _FINEST:
             self.accuracy = replace(self.accuracy, tolerance=self.accuracy.tolerance / 10)
         return super().adapted(point)
+
+    def reversed(self, point: Point) -> Point:
+        self.accuracy = Accuracy()
+        return super().reversed(point)
 
     def refined(self, point: Point) -> Point:
         guess, direction = self.system.on_mesh(np.repeat(point.local.widths / 2, 2), point.u, point.tangent)
