@@ -38,7 +38,8 @@ def equilibrium(n: int) -> float:
 
 def collocation_step(n: int, intervals: int, nodes: int) -> float:
     """One Newton step for a boundary-value problem."""
-    return 50 + intervals * (0.3 + 0.004 * nodes + 0.07 * n**2 + 0.006 * n**3)
+    # The matrices of a long mesh do not stay in the processor's cache.
+    return 50 + intervals * (1 + min(intervals / 4000, 0.6)) * (0.3 + 0.004 * nodes + 0.07 * n**2 + 0.006 * n**3)
 
 
 def floquet(n: int, factors: int, decompositions: int) -> float:

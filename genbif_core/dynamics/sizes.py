@@ -14,7 +14,7 @@ _STEPS, _FIRST_STEP = 40, 0.3
 # This quantile of a variable's values stands for them, since a long step may overshoot by far.
 _QUANTILE = 0.75
 # A variable that only rises for a while and then decays has at least this part of a higher quantile.
-_OF_PEAK, _PEAK_QUANTILE = 1e-3, 0.95
+_OF_PEAK, _PEAK_QUANTILE = 0.1, 0.95
 # A rate below this part of its terms is rounding error.
 _ROUNDING = 1e-12
 # A size that is right to within this factor is as good as any. So the size 1 is kept wherever it will do.
