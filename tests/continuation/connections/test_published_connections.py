@@ -61,7 +61,7 @@ def test_the_lorenz_orbits_are_found_where_no_cycle_leads_to_them():
     ids=["food_chain", "circuit"],
 )
 def test_the_simplest_orbit_of_a_saddle_focus(arguments, values, value, tolerance):
-    diagram = shipped_diagram(*arguments, **values)
+    diagram = genbif.diagram(arguments[0], {arguments[1]: arguments[2:]}, set=values, doublings=0, connect=False)
     point = min(points_of(diagram, "homoclinic"), key=lambda point: point.connection.length)
     assert point.parameters[arguments[1]] == pytest.approx(value, abs=tolerance)
     rates = np.linalg.eigvals(diagram.model_at(point).jacobian(list(point.state.values())))

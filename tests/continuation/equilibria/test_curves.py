@@ -31,7 +31,8 @@ def only(diagram, kind, *place):
 
 @cache
 def shipped_plane(name, **ranges):
-    return genbif.diagram(name, ranges)
+    # The search for tangencies takes seconds, and `test_to_cycles.py` has it.
+    return genbif.diagram(name, ranges, connect=False)
 
 
 def test_the_cusp():
