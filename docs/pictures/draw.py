@@ -57,7 +57,7 @@ def draw_audit() -> None:
     axes.text(6, 7.5, "matched", color="#1f77b4", family="serif")
     for value in chaotic:
         axes.axvline(value, color="#d62728", alpha=0.35)
-    axes.text(min(chaotic) - 0.4, 2, "chaos", color="#d62728", family="serif", ha="right")
+    axes.text(min(chaotic) - 0.4, 12.5, "chaos", color="#d62728", family="serif", ha="right")
     figure.savefig(HERE / "audit.png", dpi=110, metadata={"Software": None})
 
 

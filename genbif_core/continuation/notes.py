@@ -41,7 +41,8 @@ class _Stop(NamedTuple):
 
 def listed(items: Iterable[str], separator: str = "; ", more: str = "more places") -> str:
     distinct = list(dict.fromkeys(items))
-    return separator.join(distinct[:_LISTED] + [f"and {len(distinct) - _LISTED} {more}"] * (len(distinct) > _LISTED))
+    left = len(distinct) - _LISTED
+    return separator.join(distinct[:_LISTED] + [f"and {left} {more.removesuffix('s' * (left == 1))}"] * (left > 0))
 
 
 def branches_named(numbers: Iterable[int]) -> str:

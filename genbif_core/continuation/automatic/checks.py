@@ -131,7 +131,7 @@ def _note(first: Check, places: str) -> str:
         case Outcome.TORUS:
             return f"Simulations reach a torus at {places}. No branch can show that, but {look}."
         case Outcome.CYCLE:
-            advice = _ADVICE.get(first.remark, f"To see it, {look}.")
+            advice = _ADVICE.get(first.remark, f"{look}.")
             return (
                 f"Simulations reach a cycle that no stable branch has, at {places}. "
                 f"The first has the period {first.period:.4g}, and {first.remark}. {advice}"
@@ -142,7 +142,7 @@ def _note(first: Check, places: str) -> str:
             return f"Simulations come to rest where no branch is stable, at {places}; the first at ({state}). {advice}"
         case Outcome.ESCAPE:
             return f"No attractor was found at {places}: the orbits escape. The first {first.remark}."
-    advice = "Raise --effort to follow them for longer." if first.remark else f"To see what attracts there, {look}."
+    advice = "Raise --effort to follow them for longer." if first.remark else f"If there is one, {look}."
     return f"Simulations did not settle at {places}, so an attractor may be missing there. {advice}"
 
 

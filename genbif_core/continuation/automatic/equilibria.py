@@ -68,6 +68,7 @@ class Equilibria:
 
     def __init__(self, field: VectorField, low: float, high: float, solver: Solver, ceiling: float = 1.0) -> None:
         self.model, self.vary = field.model, {field.names[-1]: (low, high)}
+        self._has_begun = False
         refuse_conserved(field, low, high)
         self.field, self.notes = within_one_period(field, low, high)
         _log.info("searching for equilibria of %s", self.model.name)
@@ -81,10 +82,11 @@ class Equilibria:
 
     def follow(self, roots: Sequence[Floats]) -> bool:
         """Follow the branches through the roots, and return whether one of them was new."""
-        count = len(self.atlas.arcs)
-        if not count:
+        count, is_first, self._has_begun = len(self.atlas.arcs), not self._has_begun, True
+        # Later on, an interruption keeps the caller's diagram, which has more than the equilibria.
+        if is_first:
             keep(self.diagram)
-        with side_computation() if count else nested(self.diagram):
+        with nested(self.diagram) if is_first else side_computation():
             self.atlas.follow(roots, unstable=self._unstable_at(np.reshape(roots, (-1, self.field.m))))
         return len(self.atlas.arcs) > count
 
