@@ -46,7 +46,7 @@ test-lowest: $(LOWEST)/installed
 
 # A split sample on a private Slurm of one node. It needs Debian's slurm-wlm and munge.
 test-slurm: .venv/installed-dev
-	GENBIF_NEEDS_SLURM=1 $(BIN)/pytest tests/study/test_slurm.py
+	GENBIF_NEEDS_SLURM=1 GENBIF_ALL_TESTS=1 $(BIN)/pytest tests/study/test_slurm.py
 
 # make bench ONLY=surfaces runs one group.
 bench: .venv/installed-bench

@@ -51,10 +51,13 @@ class Corrector:
             raise Rejected(undefined=True)
         return values
 
+    @np.errstate(all="ignore")
     def null_vector(self, u: Floats, gauges: Floats, units: Floats) -> Floats:
         """Return a direction along the curve at u."""
         jacobian = self.values_at(u)[len(self.speeds) :].reshape(-1, len(u))[self.rows]
         matrix = (np.vstack([jacobian, *gauges, np.zeros(len(u))]) * units)[:, self.columns]
+        if not np.isfinite(matrix).all():
+            raise Rejected(undefined=True)
         vector = np.zeros(len(u))
         vector[self.columns] = np.linalg.svd(matrix / np.abs(matrix).max(axis=1, keepdims=True, initial=TINY))[2][-1]
         return vector * units
