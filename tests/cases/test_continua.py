@@ -70,7 +70,7 @@ def test_a_curve_at_one_value_is_one_branch_with_one_note(power):
 def test_a_continuum_that_persists_has_one_note_and_no_points(equations, branches):
     diagram = equilibria(equations, (0.5, 2))
     assert (diagram.points, len(diagram.branches)) == ([], branches)
-    (note,) = diagram.notes
+    (note,) = notes_on_branches(diagram)
     assert "persists as p changes" in note
 
 

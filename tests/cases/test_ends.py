@@ -278,7 +278,9 @@ def test_a_hopf_curve_in_a_model_with_velocities():
 @pytest.mark.parametrize(("model", "vary", "count"), [(KOPER, KOPER_PLANE, 2), (JANSEN_RIT, JANSEN_RIT_PLANE, 1)])
 def test_each_bautin_point_has_its_curve(model, vary, count):
     plane = genbif.diagram(model, vary)
-    assert [last_points(plane, curve) for curve in branches_of(plane, "cycle_fold")] == [["bautin"]] * count
+    # The audit may add a curve of folds that no Bautin point leads to.
+    ends = [last_points(plane, curve) for curve in branches_of(plane, "cycle_fold")]
+    assert [points for points in ends if points] == [["bautin"]] * count
     assert not plane.notes
 
 

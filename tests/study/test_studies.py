@@ -198,7 +198,7 @@ def test_every_shipped_figure_is_made_without_a_doubt_and_shows_what_it_says():
     # The comparison of backends depends on what is installed, and has its test beside theirs.
     names = set(provided("studies")) - {"stiefs2010_backends", *CHAOS_STUDIES}
     # These are variations on the others, and the tests of published values have their numbers.
-    variations = r"stiefs2010_figB1|stiefs_fig3_\d+|vanvoorn_fig(2_3|3_[2356]|6_([2-9]|1[01])|7_[13])"
+    variations = r"stiefs2010_figB1|stiefs_fig3_\d+|vanvoorn_fig(3_[2356]|6_([2-9]|1[01])|7_[13])"
     names = {name for name in names if ALL_TESTS or not re.fullmatch(variations, name)}
     results, figures = run_shipped(sorted(names))
     assert not [note for result in results.values() for note in notes_on_branches(result)]

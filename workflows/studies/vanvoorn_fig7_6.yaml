@@ -6,6 +6,7 @@ analyses:
     model: letellier_aziz_alaoui
     vary: &plane {a1: [1.2, 2.4], c0: [0.028, 0.045]}
     doublings: 1
+    effort: 3
     connect: false
   letellier_tangencies: {stage: connect, model: letellier_aziz_alaoui, vary: *plane, kinds: cycle_to_cycle, saddle_cycles: 1}
   letellier_shilnikov:

@@ -83,6 +83,9 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
         # A very slow approach to a cycle has two exponents of zero, as a torus does.
         if one.kind is Outcome.TORUS and stable[Outcome.CYCLE].is_neared_by(one):
             one.kind = Outcome.UNDECIDED
+        # A very slow spiral into a focus passes for a small cycle, which Newton's method then cannot find.
+        if one.remark == UNSOLVED and _is_small(one, window) and any(x.is_neared_by(one) for x in stable.values()):
+            one.kind = Outcome.UNDECIDED
         branch, remark = stable[one.kind].branch_of(one) if one.kind in stable else None, one.remark
         if one.kind is Outcome.UNDECIDED:
             remark = "" if one.is_examined else OUT_OF_WORK
@@ -99,6 +102,11 @@ def checks_of(diagram: Diagram, window: Window, sightings: Sequence[Sighting], h
         has_stable = any(len(known.across(one.value)) for known in stable.values())
         checks.append(Check({name: float(one.value)}, one.kind, state, *found, has_stable))
     return checks
+
+
+def _is_small(sighting: Sighting, window: Window) -> bool:
+    low, high = sighting.limit.box
+    return bool((high - low < _ENCLOSED * (np.abs(high) + window.typical)).all())
 
 
 def notes_on(checks: Sequence[Check], ignored: Sequence[str] = ()) -> list[str]:

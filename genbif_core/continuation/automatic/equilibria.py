@@ -257,7 +257,8 @@ class EquilibriumAtlas:
         # Beside a pole Newton's steps are tiny, and the Jacobian huge, far from any root.
         singular = [u for u in singular if not np.any(np.abs(self.system.rates(u)) > _FALSE_ROOT * self.window.speeds)]
         values = {round(u[-1] / (self.window.high - self.window.low), _DECIMALS) for u in singular}
-        if len(values) <= (_LONE_FAILURES if self.traces else 0):
+        # The note on a continuum that persists stands for these too.
+        if len(values) <= (_LONE_FAILURES if self.traces else 0) or any(one.persists for one in self.continua.found):
             return []
         place = self._describe(singular[0])
         return [f"Equilibria such as {place} were not followed: their Jacobian is singular or not defined."]

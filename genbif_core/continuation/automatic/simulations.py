@@ -257,7 +257,8 @@ class Simulations:
         new = [one for one in self.sightings if one.kind is Outcome.EQUILIBRIUM and not one.is_seeded]
         for one in new:
             one.is_seeded = True
-        return [np.append(one.limit.state, one.value) for one in new]
+        # A random start may seem at rest where all rates are lost in rounding.
+        return [np.append(one.limit.state, one.value) for one in new if one.is_attractor or one.is_from_start]
 
     def look_again(self, work: float) -> None:
         """Spend this part of the budget on the orbits that have not settled, those from the model's own start first."""

@@ -23,6 +23,7 @@ from genbif_core.continuation.family import Family, Row, before_growth
 from genbif_core.continuation.place_errors import place_error
 from genbif_core.diagrams.ends import End
 from genbif_core.jit import compiled
+from genbif_core.metering import with_effort
 
 # The ends are cut to the first goal, and anew when they miss the second or are far too long. No step misses the third.
 _AIMED, _KEPT, _ALLOWED = Truncation(3e-11, 8e-3), Truncation(1e-9, 2e-2), Truncation(3e-8, 5e-2)
@@ -248,7 +249,7 @@ class ConnectionCurve(ConnectionProblem, Family):
         is_short = sum(self._lengths) < _CRAWL_LENGTH * self.control.resolution
         if is_short and len(rows) > len(self._lengths) == _CRAWL and (end := self.ending_in_doubt(point, rows)):
             return end
-        if len(rows) * len(point.local.widths) > _MAX_WORK:
+        if len(rows) * len(point.local.widths) > with_effort(_MAX_WORK):
             return End.BUDGET
         is_lost = self._error > _ACCURATE and len(point.local.widths) == self.accuracy.intervals[1]
         return super().ending(points, rows) if self.is_resolved(point) and not is_lost else End.UNRESOLVED

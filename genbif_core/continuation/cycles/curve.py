@@ -24,6 +24,7 @@ from genbif_core.continuation.cycles.space import Space, Spaces
 from genbif_core.continuation.family import Row
 from genbif_core.diagrams.ends import End
 from genbif_core.diagrams.orbit import Orbit
+from genbif_core.metering import with_effort
 
 # The budget of steps times intervals, in one direction.
 _MAX_WORK = 50_000
@@ -155,7 +156,7 @@ class CycleCurve(LevelCurve, CycleFamily):
         is_long = rows[-1].coefficients["period"] > _LONG * rows[0].coefficients["period"]
         if self.is_connecting(rows, _STATIONARY) or (is_long and self.before_growth(rows, _SLOW, 2)):
             return End.PERIOD
-        if sum(len(row.orbit.widths) for row in rows if row.orbit) > _MAX_WORK:
+        if sum(len(row.orbit.widths) for row in rows if row.orbit) > with_effort(_MAX_WORK):
             return End.BUDGET
         if self.is_confirmed(points[-1]):
             return super().ending(points, rows)
