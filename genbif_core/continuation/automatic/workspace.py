@@ -25,6 +25,10 @@ from genbif_core.metering import with_effort
 DOUBLINGS_PER_DEPTH, MAX_CONNECTION_CURVES, MAX_CYCLE_CURVES = 3, 10, 12
 # The parts of the budget of work after which attractors, saddles and the last searches get no more.
 _ATTRACTORS, _SADDLES, _SEARCHES = 0.9, 0.7, 1.0
+# No curve is begun after this part, so that the rest can finish those that were.
+_NEW_CURVES = 0.7
+# After so many turns, a curve of cycles ranks with those of twice its period.
+_TURNS_PER_DOUBLING = 4
 MORE_EFFORT = "Raise --effort to go on, as with --effort 3."
 
 
@@ -51,7 +55,6 @@ class Priority(IntEnum):
     CONNECTION_CURVES = auto()
     CYCLE_CURVES = auto()
     AUDIT_OF_PLANE = auto()
-    MORE_OF_CURVES = auto()
 
 
 class Origin(NamedTuple):
@@ -107,6 +110,7 @@ class Workspace:
         self.doublings.work_from = self.attractors
         self.searches = Budget(self._searches_left_out, ceiling=_SEARCHES, is_for_attractors=True)
         self.curves = Budget(partial(self._curves_left_out, "cycles"), with_effort(MAX_CYCLE_CURVES))
+        self.curves.ceiling = _NEW_CURVES
         note = partial(self._curves_left_out, "connections")
         self.connection_curves = Budget(note, with_effort(MAX_CONNECTION_CURVES))
 
@@ -153,14 +157,17 @@ class Workspace:
         if not (branch.is_paused and (tracer := branch.tracer) and can_pause(branch.kind)):
             return
         if self.is_plane:
-            priority, ceiling = Priority.MORE_OF_CURVES, _SEARCHES
-            priority = Priority.EQUILIBRIUM_CURVES if kind_named(branch.kind).of == "equilibrium" else priority
+            priority, ceiling = Priority.EQUILIBRIUM_CURVES, _SEARCHES
         elif tracer.is_rewarding:
             priority, ceiling = Priority.MORE_OF_ATTRACTING_CYCLES if seed.depth < 2 else Priority.CASCADES, _ATTRACTORS
         else:
             priority, ceiling = Priority.MORE_OF_SADDLE_CYCLES, self.cycles.ceiling
         budget = Budget(lambda _: "", ceiling=ceiling, is_for_attractors=tracer.is_rewarding)
-        yield Source((priority, tracer.turns), lambda: [seed._replace(tracer=tracer)], budget)
+        rank: tuple[float, float] = priority, tracer.turns
+        if self.is_plane and (orbit := branch.rows[0].orbit):
+            # Curves of short cycles matter most, but a costly one falls behind with each turn.
+            rank = Priority.CYCLE_CURVES, orbit.period * (1 + tracer.turns / _TURNS_PER_DOUBLING)
+        yield Source(rank, lambda: [seed._replace(tracer=tracer)], budget)
 
     def _doublings_left_out(self, origins: Iterator[SpecialPoint]) -> str:
         if not (places := self.atlas.places(list(origins))):

@@ -67,6 +67,8 @@ def find_equilibria(field: VectorField, low: float, high: float) -> tuple[Floats
         window = _fitted(field, window, roots[on_slice] if on_slice.any() else roots, sizes)
         rounded = np.round(np.arcsinh(roots / np.append(window.typical, high - low)), _DECIMALS) + 0.0
         roots = roots[np.sort(np.unique(rounded, axis=0, return_index=True)[1])]
+    # Beside a huge exponential, Newton's steps are lost in rounding while the rates are still as large as anywhere.
+    roots = roots[~(np.abs(field.many_rates(roots)) > window.speeds).any(axis=1)]
     distances = np.linalg.norm((roots - guess) / window.scale(guess), axis=1)
     return roots[np.argsort(distances, kind="stable")], window
 

@@ -26,7 +26,7 @@ _EVEN = np.linspace(0, 1, Solution.degree + 1)
 # This matrix takes a polynomial's values at evenly spaced times to those at our nodes.
 _TO_NODES = np.vander(PLACES, increasing=True) @ np.linalg.inv(np.vander(_EVEN, increasing=True))
 # The package's mesh is finer than ours, since it cannot gain intervals during a request, nor put points on switches.
-_FINER, _LEAST_INTERVALS = 1.25, 40
+_FINER, _LEAST_INTERVALS = 1.25, 50
 # Two meshes give slightly different orbits, so these must agree less closely than equilibria.
 _ORBIT_AGREEMENT = 2e-3
 # Resampled on our mesh, the package's cycle may lie this many times as far from the tangent as one of our own.
