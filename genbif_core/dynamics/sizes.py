@@ -15,6 +15,8 @@ _STEPS, _FIRST_STEP = 40, 0.3
 _QUANTILE = 0.75
 # A variable that only rises for a while and then decays has at least this part of a higher quantile.
 _OF_PEAK, _PEAK_QUANTILE = 0.1, 0.95
+# After the first few steps, one that multiplies a variable's peak by so much has overshot, and the later ones are void.
+_JUMP, _SETTLING = 1e3, 6
 # A rate below this part of its terms is rounding error.
 _ROUNDING = 1e-12
 # A size that is right to within this factor is as good as any. So the size 1 is kept wherever it will do.
@@ -61,7 +63,9 @@ def _response(start: Floats, linear: Linear) -> Floats:
             state[moves] += np.linalg.solve(matrix, f[moves])
         except np.linalg.LinAlgError:
             break
-        if not np.isfinite(state).all():
+        peaks = np.abs(states).max(axis=0)
+        has_overshot = len(states) > _SETTLING and (np.abs(state) / _JUMP > peaks)[peaks > 0].any()
+        if has_overshot or not np.isfinite(state).all():
             break
         states.append(state)
     usual, peak = np.quantile(np.abs(states), (_QUANTILE, _PEAK_QUANTILE), axis=0)
